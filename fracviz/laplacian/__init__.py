@@ -1,0 +1,1 @@
+"""The integral fractional Laplacian on P1 elements."""

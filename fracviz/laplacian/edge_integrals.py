@@ -1,0 +1,247 @@
+"""Kernels for E[e, e′] = ∫ₑ ∫ₑ′ |x − y|^α over pairs of edges, with α = 2 − 2s.
+
+A segment is the tuple (x, y, dx, dy) of its midpoint and its direction from end to end. A point is
+a segment of no length. All distances must be below one, which `power_table` relies on.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from fracviz.fem.quadrature import gauss
+from fracviz.runtime.arrays import Floats, Indices
+from fracviz.runtime.jit import inlined, kernel
+
+_Segment = tuple[float, float, float, float]
+PowerTable = tuple[float, ...]
+
+_TERMS = 18  # Of the polynomial for the mantissa's power: an error of about 1e-15.
+_EXPONENT_BITS = 7  # Covers squared distances from 2⁻¹²⁷ to 2.
+_STACK = 256  # Bisection needs one place for each halving of either segment.
+
+
+class Rules(NamedTuple):
+    """Gauss rules of rising order, and from what gap between two edges each is accurate."""
+
+    gaps: Floats  # (R,) in lengths of the longer edge; falling.
+    orders: Indices  # (R,)
+    nodes: Floats  # (R, highest order) on (−½, ½).
+    weights: Floats  # (R, highest order)
+
+
+def rules(orders: tuple[int, ...], tolerance: float) -> Rules:
+    """Rules that each reach `tolerance`.
+
+    The integrand is analytic within the ellipse ρ = 2g + √(1 + 4g²) about an edge, where g is the
+    gap in edge lengths, and n Gauss points converge like ρ⁻²ⁿ.
+    """
+    nodes, weights = np.zeros((2, len(orders), orders[-1]))
+    for index, order in enumerate(orders):
+        nodes[index, :order], weights[index, :order] = gauss(order)
+    rho = tolerance ** (-0.5 / np.array(orders))
+    return Rules((rho - 1 / rho) / 4, np.array(orders), nodes - 0.5, weights)
+
+
+STANDARD = rules((3, 4, 6, 12), 3e-9)
+
+
+def power_table(exponent: float) -> PowerTable:
+    """Coefficients with which `_power` gives x^exponent.
+
+    With x = m·2ᵉ, the table holds a polynomial for m^exponent about m = 1.5, and the factor that
+    each bit of e contributes. That takes neither a branch nor a look-up, so it vectorises.
+    """
+    fit = np.polynomial.Chebyshev.interpolate(lambda t: (1.5 + t / 2) ** exponent, _TERMS - 1)
+    polynomial = np.polynomial.chebyshev.cheb2poly(fit.coef) * 2.0 ** np.arange(_TERMS)
+    polynomial = np.pad(polynomial, (0, _TERMS - len(polynomial)))
+    factors = 2.0 ** (exponent * 2.0 ** np.arange(_EXPONENT_BITS))
+    return tuple(np.concatenate([polynomial / factors.prod(), factors]).tolist())
+
+
+def _reinterpret(source: Any, target: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(target))
+
+    return intrinsic(lambda typing_context, value: (target(source), generate))
+
+
+_as_bits = _reinterpret(types.float64, types.int64)
+_as_float = _reinterpret(types.int64, types.float64)
+
+
+@inlined
+def _power(x: float, table: PowerTable) -> float:
+    bits = _as_bits(x)
+    m: float = _as_float((bits & 0x000FFFFFFFFFFFFF) | 0x3FF0000000000000) - 1.5
+    even, odd = table[_TERMS - 2], table[_TERMS - 1]
+    for term in range(_TERMS - 4, -1, -2):
+        even = even * (m * m) + table[term]
+        odd = odd * (m * m) + table[term + 1]
+    value = even + m * odd
+    for bit in range(_EXPONENT_BITS):
+        value *= table[_TERMS + bit] if bits & (1 << (52 + bit)) else 1.0
+    return value
+
+
+@inlined
+def _segment(edges: Floats, index: int) -> _Segment:
+    return edges[0, index], edges[1, index], edges[2, index], edges[3, index]
+
+
+@inlined
+def _squared_length(a: _Segment) -> float:
+    return a[2] * a[2] + a[3] * a[3]
+
+
+@inlined
+def _squared_distance(x: float, y: float, a: _Segment) -> float:
+    x, y = x - a[0], y - a[1]
+    t = min(0.5, max(-0.5, (x * a[2] + y * a[3]) / max(_squared_length(a), 1e-300)))
+    return (x - t * a[2]) ** 2 + (y - t * a[3]) ** 2
+
+
+@kernel
+def _rule_for(a: _Segment, b: _Segment, gaps: Floats) -> int:
+    """The first rule that is accurate for two segments, or len(gaps) if they are too close."""
+    squared_gap = min(
+        _squared_distance(a[0] - a[2] / 2, a[1] - a[3] / 2, b),
+        _squared_distance(a[0] + a[2] / 2, a[1] + a[3] / 2, b),
+        _squared_distance(b[0] - b[2] / 2, b[1] - b[3] / 2, a),
+        _squared_distance(b[0] + b[2] / 2, b[1] + b[3] / 2, a),
+    )
+    longer = max(_squared_length(a), _squared_length(b))
+    rule = 0
+    while rule < len(gaps) and squared_gap < gaps[rule] ** 2 * longer:
+        rule += 1
+    return rule
+
+
+@kernel
+def _gauss_means(
+    a: _Segment, others: Floats, count: int, rules: Rules, rule: int, table: PowerTable, out: Floats
+) -> None:
+    """The mean of |x − y|^α over `a` and each of the first `count` others. This is the hot loop."""
+    x, y, dx, dy = others[0], others[1], others[2], others[3]
+    nodes, weights = rules.nodes[rule], rules.weights[rule]
+    out[:count] = 0.0
+    for i in range(rules.orders[rule]):
+        px, py = a[0] + nodes[i] * a[2], a[1] + nodes[i] * a[3]
+        for j in range(rules.orders[rule]):
+            t, weight = nodes[j], weights[i] * weights[j]
+            for k in range(count):
+                squared = (x[k] + t * dx[k] - px) ** 2 + (y[k] + t * dy[k] - py) ** 2
+                out[k] += weight * _power(squared, table)
+
+
+@kernel
+def _bisected_mean(a: _Segment, b: _Segment, rules: Rules, table: PowerTable, stack: Floats) -> float:
+    """The mean over two close segments: halve the longer until the highest rule is accurate."""
+    order, nodes, weights = rules.orders[-1], rules.nodes[-1], rules.weights[-1]
+    total, share, depth = 0.0, 1.0, 0
+    while True:
+        if _squared_length(a) > _squared_length(b):
+            a, b = b, a
+        # The limit on the share ends the bisection where segments touch without sharing a vertex.
+        if share > 1e-9 and _rule_for(a, b, rules.gaps) == len(rules.gaps):
+            share, dx, dy = share / 2, b[2] / 2, b[3] / 2
+            for index, value in enumerate((*a, b[0] + dx / 2, b[1] + dy / 2, dx, dy, share)):
+                stack[depth, index] = value
+            b = (b[0] - dx / 2, b[1] - dy / 2, dx, dy)
+            depth += 1
+            continue
+        is_point = _squared_length(a) == 0.0
+        for i in range(1 if is_point else order):
+            px, py = a[0] + nodes[i] * a[2] - b[0], a[1] + nodes[i] * a[3] - b[1]
+            weight = share if is_point else share * weights[i]
+            for j in range(order):
+                squared = (nodes[j] * b[2] - px) ** 2 + (nodes[j] * b[3] - py) ** 2
+                total += weight * weights[j] * _power(squared + 1e-38, table)
+        if depth == 0:
+            return total
+        depth -= 1
+        top = stack[depth]
+        a, b, share = (top[0], top[1], top[2], top[3]), (top[4], top[5], top[6], top[7]), top[8]
+
+
+@kernel
+def _close_mean(
+    edges: Floats, ends: Indices, e: int, f: int, alpha: float, rules: Rules, table: PowerTable, stack: Floats
+) -> float:
+    a, b = _segment(edges, e), _segment(edges, f)
+    if e == f:
+        return 2 * math.pow(_squared_length(a), alpha / 2) / ((alpha + 1) * (alpha + 2))
+    for i in range(2):
+        for j in range(2):
+            if ends[e, i] == ends[f, j]:
+                # Homogeneity about the shared vertex leaves integrals from the far ends only.
+                far_a = (a[0] + (0.5 - i) * a[2], a[1] + (0.5 - i) * a[3], 0.0, 0.0)
+                far_b = (b[0] + (0.5 - j) * b[2], b[1] + (0.5 - j) * b[3], 0.0, 0.0)
+                from_a = _bisected_mean(far_a, b, rules, table, stack)
+                return (from_a + _bisected_mean(far_b, a, rules, table, stack)) / (alpha + 2)
+    return _bisected_mean(a, b, rules, table, stack)
+
+
+@kernel
+def edge_means(
+    edges: Floats,
+    ends: Indices,
+    rows: Indices,
+    columns: Indices,
+    lower_half: bool,
+    alpha: float,
+    rules: Rules,
+    table: PowerTable,
+) -> Floats:
+    """(rows, columns) E[e, e′] / (|e| |e′|), for (4, E) segments with (E, 2) vertex numbers.
+
+    With `lower_half`, and `columns` sorted, only e′ ≤ e is computed and the diagonal is halved, so
+    that the result and its transpose add up to the whole.
+    """
+    width, kinds = len(columns), len(rules.gaps)
+    means = np.zeros((len(rows), width))
+    others, picked = np.empty((4, width)), np.empty((4, width))
+    lengths, clearance, values = np.empty(width), np.empty(width), np.empty(width)
+    for k in range(width):
+        for part in range(4):
+            others[part, k] = edges[part, columns[k]]
+        lengths[k] = math.sqrt(_squared_length(_segment(others, k)))
+    x, y, far = others[0], others[1], rules.gaps[0]
+    queues, queued = np.empty((kinds + 1, width), np.int64), np.empty(kinds + 1, np.int64)
+    stack = np.empty((_STACK, 9))
+
+    for row in range(len(rows)):
+        e, out = rows[row], means[row]
+        a, count = _segment(edges, e), width
+        while lower_half and count > 0 and columns[count - 1] > e:
+            count -= 1
+        # Nearly all pairs are far. Treat all as such, then queue the others by the rule they need.
+        _gauss_means(a, others, count, rules, np.int64(0), table, out)  # type: ignore[arg-type]
+        length = math.sqrt(_squared_length(a))
+        for k in range(count):
+            safe = far * max(length, lengths[k]) + (length + lengths[k]) / 2
+            clearance[k] = (x[k] - a[0]) ** 2 + (y[k] - a[1]) ** 2 - safe * safe
+        queued[:] = 0
+        for k in range(count):
+            if clearance[k] < 0:
+                rule = _rule_for(a, _segment(others, k), rules.gaps)
+                queues[rule, queued[rule]] = k
+                queued[rule] += 1
+        for rule in range(1, kinds):
+            queue = queues[rule, : queued[rule]]
+            for place, k in enumerate(queue):
+                for part in range(4):
+                    picked[part, place] = others[part, k]
+            # Whole vectors are faster than a scalar remainder; the spare results go unused.
+            padded = min(width, (len(queue) + 15) // 16 * 16)
+            picked[:, len(queue) : padded] = 0.0
+            _gauss_means(a, picked, padded, rules, rule, table, values)
+            for place, k in enumerate(queue):
+                out[k] = values[place]
+        for k in queues[kinds, : queued[kinds]]:
+            out[k] = _close_mean(edges, ends, e, columns[k], alpha, rules, table, stack)
+        if lower_half and count > 0 and columns[count - 1] == e:
+            out[count - 1] /= 2
+    return means

@@ -1,0 +1,1 @@
+"""What every layer needs to run: progress, threads, compilation and caches."""
