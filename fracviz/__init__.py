@@ -1,0 +1,20 @@
+"""Optimal control of the fractional heat equation, solved fast enough to teach with."""
+
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.progress import Cancelled
+from fracviz.scenario import Scenario
+from fracviz.solution import ConvergenceWarning, Solution
+from fracviz.solver import solve, stiffness
+from fracviz.study import Study, convergence
+
+__all__ = [
+    "Cancelled",
+    "ConvergenceWarning",
+    "Mesh",
+    "Scenario",
+    "Solution",
+    "Study",
+    "convergence",
+    "solve",
+    "stiffness",
+]

@@ -111,7 +111,9 @@ def _decompose(turn: Indices, flip: Indices, turns: int) -> Symmetry:
         orbit, which = np.nonzero(fixed > 0.5)
         if not len(orbit):
             continue
-        values = np.einsum("gij,nj->gni", matrices, directions[orbit, :, which])
+        chosen = directions[orbit, :, which]
+        chosen *= np.sign(chosen @ [1, 0.3][:copies])[:, None]  # Stored modes rely on the same signs.
+        values = np.einsum("gij,nj->gni", matrices, chosen)
         values *= np.sqrt(copies * orbit_sizes[orbit])[:, None] / (2 * turns)
         rows = np.repeat(images[:, orbit], copies, axis=1)
         columns = np.broadcast_to(np.arange(rows.shape[1]), rows.shape)

@@ -1,0 +1,1 @@
+"""The discrete control problem and its optimisers."""

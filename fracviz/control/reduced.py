@@ -1,0 +1,60 @@
+"""The control problem with the state eliminated, and what every optimiser returns."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from fracviz.control.heat import Heat
+from fracviz.runtime.arrays import Floats
+from fracviz.runtime.progress import Progress
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """Minimise j(z) = ½‖Sz + r‖² + (μ/2)‖z‖² over a ≤ z ≤ b, where r = U(z = 0) − u_d."""
+
+    heat: Heat
+    free_misfit: Floats  # r, with u_d projected onto the P1 space.
+    mu: float
+    lower: float | Floats
+    upper: float | Floats
+
+    def clip(self, control: Floats) -> Floats:
+        """The nearest admissible control."""
+        return np.clip(control, self.lower, self.upper)
+
+    def misfit(self, control: Floats) -> Floats:
+        """U − u_d."""
+        return self.heat.state(control) + self.free_misfit
+
+    def cost_and_gradient(self, control: Floats) -> tuple[float, Floats]:
+        """j(z), and its gradient S*(Sz + r) + μz in the L²(Q) inner product."""
+        heat, misfit = self.heat, self.misfit(control)
+        cost = (heat.state_product(misfit, misfit) + self.mu * heat.control_product(control, control)) / 2
+        return cost, heat.pull_back(misfit) + self.mu * control
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Where an optimiser stopped."""
+
+    control: Floats  # (C, K)
+    misfit: Floats  # (N, K) U − u_d for that control, in the operator's coordinates.
+    adjoint: Floats  # (N, K) nodal values.
+    residuals: tuple[float, ...]  # Relative: at the start, then after each iteration.
+    sweeps: int  # Pairs of a state and an adjoint solve.
+    converged: bool
+
+
+class Optimiser(Protocol):
+    """A method that solves the reduced problem."""
+
+    def __call__(self, problem: Reduced, guess: Floats | None, progress: Progress) -> Optimum:
+        """`guess` is the misfit of a nearby problem on the same operator and steps."""
+
+
+def share_done(residual: float, tolerance: float) -> float:
+    """How far a relative residual has come toward its tolerance, on a logarithmic scale."""
+    return min(max(math.log(max(residual, tolerance)) / math.log(tolerance), 0.0), 1.0)

@@ -1,0 +1,1 @@
+"""The data of each problem, and the exact solutions where they are known."""

@@ -1,0 +1,60 @@
+"""Functions on the unit ball whose fractional Laplacian is known (Dyda, Kuznetsov and Kwaśnicki)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import binom, eval_jacobi, gamma
+
+from fracviz.runtime.arrays import Floats
+
+
+@dataclass(frozen=True)
+class JacobiLoad:
+    """f = λ · rˡ cos(ℓθ) · Pₖ(2r² − 1), with P the Jacobi polynomial of type (s, ℓ + dim/2 − 1).
+
+    In 1-D, ℓ is 0 or 1 and the first factor is xˡ.
+    """
+
+    dim: int
+    s: float
+    k: int
+    ell: int
+
+    def __call__(self, points: Floats) -> Floats:
+        return self.factor * self.polynomial(points)
+
+    @property
+    def factor(self) -> float:
+        """λ."""
+        s, k = self.s, self.k
+        return float(4**s * gamma(1 + s) ** 2 * binom(s + k + self._beta, s) * binom(s + k, s))
+
+    def polynomial(self, points: Floats) -> Floats:
+        """f / λ."""
+        z = points[:, 0] + 1j * points[:, 1] if self.dim == 2 else points[:, 0]
+        radial = eval_jacobi(self.k, self.s, self._beta, 2 * (points**2).sum(axis=1) - 1) if self.k else 1
+        values: Floats = (z**self.ell).real * radial
+        return values
+
+    def energy(self) -> float:
+        """∫ f u over the ball, which is ‖u‖²ₛ, from the norm of the Jacobi polynomial."""
+        s, k, beta = self.s, self.k, self._beta
+        sphere = 2 if self.dim == 1 else np.pi * (1 if self.ell else 2)
+        radial = gamma(k + s + 1) * gamma(k + beta + 1) / (gamma(k + s + beta + 1) * gamma(k + 1))
+        return float(self.factor * sphere * radial / (2 * (2 * k + s + beta + 1)))
+
+    @property
+    def _beta(self) -> float:
+        return self.ell + self.dim / 2 - 1
+
+
+@dataclass(frozen=True)
+class JacobiSolution:
+    """u = (f / λ) · (1 − r²)₊ˢ, which solves (−Δ)ˢu = f in the ball."""
+
+    load: JacobiLoad
+
+    def __call__(self, points: Floats) -> Floats:
+        weight = np.maximum(1 - np.einsum("pi,pi->p", points, points), 0) ** self.load.s
+        values: Floats = self.load.polynomial(points) * weight
+        return values

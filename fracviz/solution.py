@@ -1,0 +1,69 @@
+"""The result of one solve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.arrays import Floats, frozen
+from fracviz.scenario import Scenario
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """The optimiser stopped before it reached its tolerance."""
+
+
+class Errors(dict[str, float]):
+    """Error norms by name. A dict, so that it prints and serialises, but shared and so read-only."""
+
+    def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
+        raise TypeError("errors are read-only; copy them with dict(...)")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Errors, (dict(self),)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """The optimal state, control and adjoint. All arrays are read-only."""
+
+    scenario: Scenario
+    mesh: Mesh
+    times: Floats  # (K + 1,)
+    state: Floats  # (K + 1, V), zero on the boundary.
+    adjoint: Floats  # (K + 1, V), zero on the boundary.
+    control: Floats  # (K, C); row k holds on (tₖ, tₖ₊₁].
+    active: NDArray[np.int8]  # (K, C): −1 at the lower bound, +1 at the upper, else 0.
+    tracking: Floats  # (K,) ½‖U − u_d‖² on each step.
+    effort: Floats  # (K,) (μ/2)‖Z‖² on each step.
+    errors: Mapping[str, float] | None  # None without an exact solution.
+    converged: bool
+    residuals: tuple[float, ...]  # The optimiser's relative residual, iteration by iteration.
+    sweeps: int  # Pairs of a state and an adjoint solve that it took.
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                frozen(value)
+
+    @property
+    def cost(self) -> float:
+        """The discrete J."""
+        return float(np.diff(self.times) @ (self.tracking + self.effort))
+
+    def active_shares(self, side: int) -> Floats:
+        """(K,) the share of the domain at the lower (−1) or upper (+1) bound, on each step."""
+        shares: Floats = (self.active == side) @ self.mesh.volumes / self.mesh.volumes.sum()
+        return shares
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solution, tuple(getattr(self, field.name) for field in fields(self))
+
+    def __repr__(self) -> str:
+        status = "" if self.converged else ", NOT CONVERGED"
+        return f"<Solution of {self.scenario!r}: cost {self.cost:.6g}{status}>"

@@ -1,0 +1,114 @@
+"""The cached solver: a `Scenario` in, a `Solution` out. Safe to call from any thread."""
+
+import warnings
+
+import numpy as np
+
+from fracviz import stages
+from fracviz.capacity import check_fits
+from fracviz.control.heat import Heat
+from fracviz.control.newton import newton
+from fracviz.control.reduced import Reduced
+from fracviz.laplacian.assembly import assemble
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.arrays import Floats, frozen
+from fracviz.runtime.progress import Progress, silent
+from fracviz.runtime.threads import blas
+from fracviz.scenario import Scenario
+from fracviz.solution import ConvergenceWarning, Errors, Solution
+
+cache = stages.cache
+
+
+def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solution:
+    """Solve the discrete control problem, reusing every stage whose inputs are unchanged.
+
+    `progress(label, share)` is called as the work goes on, and may raise to cancel it. A solve that
+    does not converge warns, and its solution has `converged` false.
+
+    >>> round(solve(Scenario(level=2)).errors["control"], 2)
+    0.11
+    """
+    run = Scenario() if scenario is None else scenario
+    if not isinstance(run, Scenario):
+        raise TypeError(f"scenario must be a Scenario, not {type(run).__name__}")
+    solution = cache.get(run, lambda report: _solve(run, report), progress)
+    if not solution.converged:
+        message = f"the optimiser did not converge: it stopped at a residual of {solution.residuals[-1]:.1e}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    return solution
+
+
+def stiffness(mesh: Mesh, s: float) -> Floats:
+    """(N, N) the stiffness matrix of (−Δ)ˢ, dense and ordered as `mesh.interior`."""
+    return assemble(mesh, Scenario(s=s).s)
+
+
+def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Reduced, Floats, Floats]:
+    """The problem for an optimiser, with U⁰ and the projected u_d in the operator's coordinates."""
+    operator, data = stages.operator(scenario, progress), scenario.data
+    progress("integrating the data", 0.0)
+    heat = Heat(stages.space(scenario), operator, scenario.T / scenario.step_count, progress)
+    initial = operator.forcing(stages.initial_loads(scenario, data.initial))
+    target = operator.project(operator.forcing(stages.loads(scenario, data.target)))
+    loads = sum((stages.loads(scenario, source) for source in data.sources), np.zeros_like(target))
+    free_misfit = heat.free_state(initial, operator.forcing(loads)) - target
+    problem = Reduced(heat, free_misfit, scenario.mu, scenario.lower, scenario.upper)
+    return problem, operator.project(initial), target
+
+
+def _solve(scenario: Scenario, progress: Progress) -> Solution:
+    check_fits(scenario)
+    with blas.serial():
+        problem, initial, target = reduced_problem(scenario, progress)
+        space, operator, data = problem.heat.space, problem.heat.operator, scenario.data
+
+        # The last misfit on this operator and time grid is a good start when μ or a bound moves.
+        guess_key = ("guess", stages.operator_key(scenario), scenario.T, scenario.step_count, data.target)
+        optimum = newton(problem, cache.peek(guess_key), progress)
+        if optimum.converged:
+            cache.put(guess_key, frozen(optimum.misfit))
+
+        control, coordinates = optimum.control, optimum.misfit + target
+        state = operator.nodal(np.hstack([initial, coordinates]))
+        # The part of u_d that no P1 function reaches adds a constant to the cost.
+        unreached = stages.squared_norms(scenario, data.target) - _products(target, operator.mass(target))
+        tracking = (_products(optimum.misfit, operator.mass(optimum.misfit)) + np.maximum(unreached, 0)) / 2
+
+        errors = None
+        if data.exact:
+            energies = _products(coordinates, operator.stiffness(coordinates))
+            errors = Errors(
+                data.exact.errors(space, scenario.times, state[:, 1:], optimum.adjoint, control, energies)
+            )
+
+        # Where the bounds coincide, the side is the one that the adjoint pushes toward.
+        at_upper = control >= problem.upper
+        at_lower = control <= problem.lower
+        active = at_upper.astype(np.int8) - at_lower
+        pinned = at_upper & at_lower
+        if pinned.any():
+            pushed_up = space.cell_mean @ optimum.adjoint / -scenario.mu >= problem.upper
+            active[pinned] = np.where(pushed_up[pinned], 1, -1)
+
+        return Solution(
+            scenario=scenario,
+            mesh=space.mesh,
+            times=scenario.times,
+            state=space.on_vertices(state),
+            adjoint=space.on_vertices(np.pad(optimum.adjoint, ((0, 0), (0, 1)))),
+            control=np.ascontiguousarray(control.T),
+            active=np.ascontiguousarray(active.T),
+            tracking=tracking,
+            effort=scenario.mu / 2 * (space.mesh.volumes @ control**2),
+            errors=errors,
+            converged=optimum.converged,
+            residuals=optimum.residuals,
+            sweeps=optimum.sweeps,
+        )
+
+
+def _products(coordinates: Floats, forcing: Floats) -> Floats:
+    """(K,) column by column."""
+    products: Floats = np.einsum("nk,nk->k", coordinates, forcing)
+    return products
