@@ -1,0 +1,5 @@
+"""The dashboard: `panel serve app.py`."""
+
+from fracviz.dashboard.page import create
+
+create().servable()

@@ -1,0 +1,1 @@
+"""The live page: Panel widgets, page state and background work."""

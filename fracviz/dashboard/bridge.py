@@ -1,0 +1,51 @@
+"""The one component through which the page's script and the server talk."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import param
+from bokeh.document import Document
+from panel.custom import JSComponent
+from panel.io.state import set_curdoc
+
+
+class Bridge(JSComponent):  # type: ignore[misc]
+    """Parameters go to `web/live.js`; its messages come to `on_message`."""
+
+    scene = param.Bytes(default=b"", doc="A packed scene.")
+    chart = param.Dict(default={})
+    download = param.Bytes(default=b"", doc="A packed file for the browser to save.")
+    status = param.Dict(default={}, doc="The link, progress, messages and other small facts.")
+
+    _esm = "export function render({ model }) { window.fracviz.connect(model); }"
+
+    def __init__(self, on_message: Callable[[Any], None]) -> None:
+        super().__init__(margin=0)
+        self._on_message = on_message
+
+    def _handle_msg(self, data: Any) -> None:
+        self._on_message(data)
+
+
+class Outbox:
+    """Carries updates from any thread to the document's own. Of each kind only the newest arrives."""
+
+    def __init__(self, document: Document, deliver: Callable[[dict[str, Any]], None]) -> None:
+        self._document, self._deliver = document, deliver
+        self._lock = threading.Lock()
+        self._updates: dict[str, Any] = {}
+
+    def post(self, updates: dict[str, Any]) -> None:
+        """Queue updates."""
+        with self._lock:
+            scheduled = bool(self._updates)
+            self._updates |= updates
+        if not scheduled:
+            self._document.add_next_tick_callback(self._flush)
+
+    def _flush(self) -> None:
+        with self._lock:
+            updates, self._updates = self._updates, {}
+        with set_curdoc(self._document):
+            self._deliver(updates)

@@ -1,0 +1,119 @@
+"""One page's background work: the newest request wins, and what is stale never reaches the page."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from fracviz.dashboard.scheduler import Job
+from fracviz.runtime.progress import Cancelled
+
+_log = logging.getLogger(__name__)
+
+GRACE_SECONDS = 0.25
+_REPORT_SECONDS = 0.12
+
+Post = Callable[[dict[str, Any]], None]
+"""Takes updates for the page, on any thread."""
+
+
+class Task:
+    """What a piece of work sees: a way to report progress and to send results."""
+
+    def __init__(self, work: Callable[["Task"], None], post: Post, topic: str, lock: threading.RLock) -> None:
+        self.shown = threading.Event()  # Set once a picture is out, or the task has ended.
+        self.started = self._reported = time.monotonic()
+        self._post, self._topic, self._lock = post, topic, lock
+        with lock:
+            self.job = Job(lambda job: self._run(work))
+
+    def progress(self, label: str, share: float) -> None:
+        """The callback for the solver. Work that ends quickly shows no progress at all."""
+        self.job.checkpoint()
+        if time.monotonic() - self._reported > _REPORT_SECONDS:
+            self._reported = time.monotonic()
+            self.send(**{self._topic: {"label": label[:1].upper() + label[1:], "share": share}})
+
+    def send(self, **updates: Any) -> None:
+        """Pass updates to the page, unless the task has been cancelled."""
+        with self._lock:
+            if self.job.cancelled.is_set():
+                raise Cancelled
+            self._post(updates)
+
+    def cancel(self) -> None:
+        """Nothing more is sent once this returns."""
+        with self._lock:
+            self.job.cancelled.set()
+
+    def _run(self, work: Callable[["Task"], None]) -> None:
+        with self._lock:  # Waits until `self.job` is set.
+            pass
+        try:
+            self.job.checkpoint()
+            work(self)
+            self.send(**{self._topic: None})
+        except Cancelled:
+            raise
+        except Exception as error:
+            self.send(**{self._topic: None, f"{self._topic}_failure": explain(error)})
+        finally:
+            self.shown.set()
+
+
+def explain(error: Exception) -> str:
+    """A failure in words for the page. Only a `ValueError` is expected; others are logged."""
+    if isinstance(error, ValueError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The server ran out of memory on this request. Try a lower level or fewer steps."
+    _log.error("a request failed", exc_info=error)
+    return f"The computation failed ({type(error).__name__}). The server's log has the details."
+
+
+class Worker:
+    """Runs one task at a time under a topic.
+
+    A task that has only just begun may still show its picture before the next replaces it. Without
+    that, a steady drag would cancel every solve and the picture would stand still until it ended.
+    """
+
+    def __init__(self, post: Post, topic: str) -> None:
+        self._post, self._topic = post, topic
+        self._lock = threading.RLock()
+        self._task: Task | None = None
+        self._waiting: Callable[[Task], None] | None = None
+
+    @property
+    def has_waiting(self) -> bool:
+        """Whether newer work is about to replace the running task."""
+        return self._waiting is not None
+
+    def submit(self, work: Callable[[Task], None]) -> None:
+        """Do `work` in place of whatever is running or waiting. Returns at once."""
+        with self._lock:
+            relay_runs, self._waiting = self.has_waiting, work
+            if self._task is None or self._task.shown.is_set():
+                self._start_waiting()
+            elif not relay_runs:
+                threading.Thread(target=self._relay, args=(self._task,), daemon=True).start()
+
+    def cancel(self) -> None:
+        """Drop all work."""
+        with self._lock:
+            if self._task is not None:
+                self._task.cancel()
+            self._task = self._waiting = None
+
+    def _relay(self, running: Task) -> None:
+        running.shown.wait(running.started + GRACE_SECONDS - time.monotonic())
+        with self._lock:
+            if self._task is running:
+                self._start_waiting()
+
+    def _start_waiting(self) -> None:
+        work = self._waiting
+        self.cancel()
+        if work is not None:
+            self._task = Task(work, self._post, self._topic, self._lock)

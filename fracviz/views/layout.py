@@ -1,0 +1,17 @@
+"""The HTML, styles and scripts that the live page and the snapshot share."""
+
+import functools
+
+import jinja2
+from bokeh.palettes import RdBu11, interp_palette
+
+# Blue through white to red: safe under colour blindness, and zero is white.
+PALETTE = interp_palette(RdBu11[1:-1], 255)
+
+
+@functools.cache
+def templates() -> jinja2.Environment:
+    """Templates by their path in the package, such as "views/web/layout.html"."""
+    environment = jinja2.Environment(loader=jinja2.PackageLoader("fracviz", ""), autoescape=True)
+    environment.globals["palette"] = PALETTE
+    return environment

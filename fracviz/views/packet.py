@@ -1,0 +1,36 @@
+"""Nested data with arrays as one block of bytes, which `web/packet.js` reads without copying.
+
+Layout: the header's length as a little-endian uint32, the header in JSON, then each distinct array
+once, aligned to four bytes. Floats travel as float32.
+"""
+
+import hashlib
+import json
+import struct
+from typing import Any
+
+import numpy as np
+
+
+def pack(content: Any) -> bytes:
+    """Encode dicts, lists, finite numbers, text and arrays. Arrays arrive flat."""
+    chunks: list[bytes] = []
+    offsets: dict[bytes, int] = {}
+    size = 0
+
+    def describe(array: Any) -> dict[str, Any]:
+        nonlocal size
+        if not isinstance(array, np.ndarray):
+            raise TypeError(f"cannot pack a {type(array).__name__}")
+        kind = "f4" if array.dtype.kind == "f" else "i1" if array.itemsize == 1 else "i4"
+        data = array.astype("<" + kind).tobytes()
+        digest = hashlib.sha1(data, usedforsecurity=False).digest()
+        if digest not in offsets:
+            offsets[digest] = size
+            chunks.append(data + bytes(-len(data) % 4))
+            size += len(chunks[-1])
+        return {"$array": [kind, offsets[digest], array.size]}
+
+    header = json.dumps(content, default=describe, allow_nan=False, separators=(",", ":")).encode()
+    header += b" " * (-len(header) % 4)
+    return b"".join([struct.pack("<I", len(header)), header, *chunks])

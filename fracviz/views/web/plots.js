@@ -1,0 +1,88 @@
+// Bokeh plots that belong to the browser alone, so that changing them sends nothing to a server.
+
+/** Give every plot of a Bokeh document the page's type and colours. */
+function dress(bokehDocument) {
+  const [ink, line, font] = ["--ink", "--line", "--font"].map(rootStyle);
+  const size = `${0.9 * parseFloat(rootStyle("font-size"))}px`;
+  const text = (prefix) => ({
+    [`${prefix}_text_color`]: ink,
+    [`${prefix}_text_font`]: font,
+    [`${prefix}_text_font_size`]: size,
+    [`${prefix}_text_font_style`]: "normal",
+  });
+  for (const model of bokehDocument.all_models) {
+    if (model instanceof Bokeh.Plot) {
+      model.setv({ background_fill_color: null, border_fill_color: null, outline_line_color: line });
+    } else if (model instanceof Bokeh.Axis) {
+      model.setv({ ...text("axis_label"), ...text("major_label"), axis_label_standoff: 2 });
+      model.setv({ axis_line_color: null, major_tick_line_color: line, minor_tick_line_color: null });
+    } else if (model instanceof Bokeh.Grid) {
+      model.setv({ grid_line_color: line, grid_line_alpha: 0.55 });
+    } else if (model instanceof Bokeh.Legend) {
+      model.setv({ ...text("label"), ...text("title"), background_fill_color: null, border_line_color: null });
+      model.setv({ margin: 0, padding: 6, spacing: 0 });
+    }
+  }
+}
+
+/** Curves on fixed axes. A curve is {x, y, colour, width, dash}. */
+class CurvePlot {
+  constructor(box, xLabel) {
+    this.source = new Bokeh.ColumnDataSource({ data: { x: [], y: [], colour: [], width: [], dash: [] } });
+    this.figure = Bokeh.Plotting.figure({
+      sizing_mode: "stretch_both",
+      toolbar_location: null,
+      tools: [],
+      x_range: [-1, 1],
+      y_range: [-1, 1],
+      x_axis_label: xLabel,
+    });
+    this.figure.multi_line({
+      xs: { field: "x" },
+      ys: { field: "y" },
+      line_color: { field: "colour" },
+      line_width: { field: "width" },
+      line_dash: { field: "dash" },
+      source: this.source,
+    });
+    const holder = element("div");
+    box.append(holder);
+    this.document = new Bokeh.Document({ roots: [this.figure] });
+    dress(this.document);
+    this.views = Bokeh.embed.add_document_standalone(this.document, holder);
+  }
+
+  setRanges([left, right], [bottom, top]) {
+    this.figure.x_range.setv({ start: left, end: right });
+    this.figure.y_range.setv({ start: bottom, end: top });
+  }
+
+  draw(curves) {
+    const column = (name, fallback) => curves.map((curve) => curve[name] ?? fallback);
+    this.source.data = {
+      x: column("x"),
+      y: column("y"),
+      colour: column("colour"),
+      width: column("width", 2.5),
+      dash: column("dash", "solid"),
+    };
+  }
+
+  async remove() {
+    discard(await this.views, this.document);
+  }
+}
+
+/** Take an embedded document off the page and out of Bokeh's registries. */
+function discard(views, bokehDocument) {
+  for (const view of [...views]) view.remove();
+  bokehDocument.clear();
+  Bokeh.documents.splice(Bokeh.documents.indexOf(bokehDocument) >>> 0, 1);
+}
+
+/** A line of samples and names, for curves that have a name. */
+function fillLegend(legend, curves, ...remarks) {
+  const entry = ({ name, colour, width = 2.5, dash = "solid" }) =>
+    element("span", {}, element("i", { style: `border-top: ${width}px ${dash} ${colour}` }), name);
+  legend.replaceChildren(...curves.filter((curve) => curve.name).map(entry), ...remarks);
+}
