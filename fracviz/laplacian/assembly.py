@@ -3,6 +3,7 @@
 import numpy as np
 
 from fracviz.laplacian.edge_integrals import STANDARD, Rules, edge_means
+from fracviz.laplacian.interval import mend_far_entries
 from fracviz.laplacian.jumps import FacetKernel, jump_matrix
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices
@@ -43,7 +44,11 @@ def assemble(
         # Added in a fixed order, so that the result does not depend on the threads' timing.
         for some, product in zip(batch, spread(times_jumps, batch), strict=True):
             _add_rows(matrix, some, product, row_jumps.indptr, row_jumps.indices, row_jumps.data)
-    return matrix + matrix.T if whole else matrix
+    if whole:
+        matrix = matrix + matrix.T
+    if mesh.dim == 1 and count:
+        mend_far_entries(matrix, mesh, s, np.arange(count) if rows is None else rows)
+    return matrix
 
 
 @kernel

@@ -1,0 +1,66 @@
+"""Group the unknowns into nested boxes, and sort pairs of boxes into near and far."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.arrays import Floats, Indices
+
+LEAF_SIZE = 48
+OPENING = 2.0  # Two boxes are far apart if the larger diameter is at most this many times their gap.
+
+
+@dataclass(frozen=True)
+class ClusterTree:
+    """A complete binary tree: cluster c has the children 2c + 1 and 2c + 2, and the leaves come last."""
+
+    order: Indices  # (N,) the unknowns, so that each cluster is a range of them.
+    leaf_starts: Indices  # (L + 1,)
+    low: Floats  # (2L − 1, dim) corners of the boxes around the clusters' supports.
+    high: Floats
+
+    @property
+    def first_leaf(self) -> int:
+        """The number of the first leaf among the clusters."""
+        return len(self.leaf_starts) - 2
+
+    def members(self, leaf: int) -> Indices:
+        """The unknowns of a leaf, counted from the first leaf."""
+        return self.order[self.leaf_starts[leaf] : self.leaf_starts[leaf + 1]]
+
+    def pairs(self) -> tuple[Indices, Indices]:
+        """Near pairs of leaves and far pairs of clusters, which with their mirror images tile the matrix."""
+        pairs, far = np.zeros((1, 2), dtype=np.int64), []
+        diameters = np.linalg.norm(self.high - self.low, axis=1)
+        while True:
+            a, b = pairs.T
+            gaps = np.maximum(np.maximum(self.low[a] - self.high[b], self.low[b] - self.high[a]), 0)
+            apart = np.maximum(diameters[a], diameters[b]) <= OPENING * np.linalg.norm(gaps, axis=1)
+            far.append(pairs[apart])
+            pairs = pairs[~apart]
+            if pairs[0, 0] >= self.first_leaf:
+                return pairs[np.lexsort(pairs.T[::-1])] - self.first_leaf, np.concatenate(far)
+            pairs = (2 * pairs[:, None] + [[1, 1], [1, 2], [2, 1], [2, 2]]).reshape(-1, 2)
+            pairs = pairs[pairs[:, 0] <= pairs[:, 1]]
+
+
+def cluster_tree(mesh: Mesh) -> ClusterTree:
+    """Halve the unknowns across their widest extent until the leaves are small."""
+    points = mesh.points[mesh.interior]
+    leaves = [np.arange(len(points))]
+    while len(leaves[0]) > LEAF_SIZE:
+        axes = [np.ptp(points[leaf], axis=0).argmax() for leaf in leaves]
+        ordered = [leaf[np.argsort(points[leaf, axis])] for leaf, axis in zip(leaves, axes, strict=True)]
+        leaves = [half for leaf in ordered for half in np.array_split(leaf, 2)]
+    order, starts = np.concatenate(leaves), np.cumsum([0, *map(len, leaves)])
+
+    corners, boxes = mesh.points[mesh.cells], []
+    for extreme in (np.minimum, np.maximum):
+        supports = mesh.points.copy()
+        extreme.at(supports, mesh.cells, extreme.reduce(corners, axis=1)[:, None])
+        generations = [extreme.reduceat(supports[mesh.interior[order]], starts[:-1])]
+        while len(generations[0]) > 1:
+            generations.insert(0, extreme(generations[0][::2], generations[0][1::2]))
+        boxes.append(np.concatenate(generations))
+    return ClusterTree(order, starts, *boxes)

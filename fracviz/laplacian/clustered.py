@@ -1,0 +1,47 @@
+"""The paper's large-scale method as an `Operator`: panel clustering, and multigrid for each step."""
+
+import numpy as np
+from scipy.sparse.linalg import splu
+
+from fracviz.laplacian.multigrid import TOLERANCE, Multigrid, hierarchy
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.arrays import Floats
+from fracviz.runtime.progress import Progress, silent
+
+
+class Clustered:
+    """An `Operator` whose coordinates are the nodal values."""
+
+    accuracy = 10 * TOLERANCE
+
+    def __init__(self, mesh: Mesh, s: float, progress: Progress = silent) -> None:
+        self._grid = hierarchy(mesh, s, progress)
+        self._last_solver: Multigrid | None = None
+
+    def forcing(self, loads: Floats) -> Floats:
+        return loads
+
+    def nodal(self, coordinates: Floats) -> Floats:
+        return coordinates
+
+    def mass(self, coordinates: Floats) -> Floats:
+        forcing: Floats = self._grid.mass @ coordinates
+        return forcing
+
+    def project(self, forcing: Floats) -> Floats:
+        return np.ascontiguousarray(splu(self._grid.mass.tocsc()).solve(forcing))
+
+    def stiffness(self, coordinates: Floats) -> Floats:
+        return np.column_stack([self._grid.stiffness @ column for column in coordinates.T])
+
+    def march(self, forcing: Floats, tau: float, backward: bool, progress: Progress) -> Floats:
+        solver = self._last_solver
+        if solver is None or solver.tau != tau:
+            solver = self._last_solver = Multigrid(self._grid, tau)
+        result, x = np.empty(forcing.shape), np.zeros(len(forcing))
+        steps = range(forcing.shape[1])
+        for count, step in enumerate(reversed(steps) if backward else steps):
+            progress("stepping backward" if backward else "stepping forward", count / len(steps))
+            x, _ = solver.solve(self.mass(x) + tau * forcing[:, step], x)
+            result[:, step] = x
+        return result

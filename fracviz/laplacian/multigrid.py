@@ -1,0 +1,101 @@
+"""Solve (M + τA) x = b by conjugate gradients, preconditioned by a geometric multigrid V-cycle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import LinearOperator, cg
+
+from fracviz.fem.comparison import interpolation
+from fracviz.fem.space import mass_matrix
+from fracviz.laplacian.clustering import ClusteredMatrix
+from fracviz.mesh.coarsen import coarsened
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.arrays import Floats
+from fracviz.runtime.progress import Progress, silent
+
+TOLERANCE = 1e-9
+MAX_ITERATIONS = 200
+_DIRECT_UNKNOWNS = 300
+_SMOOTHER_STEPS = 3
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One mesh's matrices, and the grids below it."""
+
+    mass: sparse.csr_array
+    stiffness: ClusteredMatrix
+    local_stiffness: sparse.csr_array  # A between neighbouring vertices only.
+    coarser: "Grid | None"
+    prolongation: sparse.csr_array | None
+
+
+def hierarchy(mesh: Mesh, s: float, progress: Progress = silent) -> Grid:
+    """The grid of `mesh`, above ever coarser ones. Each has its own operator."""
+    mass, stiffness = mass_matrix(mesh), ClusteredMatrix(mesh, s, progress)
+    coarse = coarsened(mesh) if len(mesh.interior) > _DIRECT_UNKNOWNS else None
+    below = (hierarchy(coarse, s, progress), interpolation(coarse, mesh)) if coarse else (None, None)
+    return Grid(mass, stiffness, stiffness.on_pattern_of(mass), *below)
+
+
+class Multigrid:
+    """The solver for one time step τ."""
+
+    def __init__(self, grid: Grid, tau: float) -> None:
+        self.tau, self._grid = tau, grid
+        self._coarser = Multigrid(grid.coarser, tau) if grid.coarser else None
+        self._inverse = None
+        count = grid.mass.shape[0]
+        if count <= _DIRECT_UNKNOWNS:
+            self._inverse = linalg.inv(np.array([self._multiply(column) for column in np.eye(count)]))
+            return
+        self._local = grid.mass + tau * grid.local_stiffness
+        # Dividing by the absolute row sums leaves no eigenvalue of the sparse part above one.
+        self._relaxation = 1.5 / abs(self._local).sum(axis=1)
+        self._damping = 1.0
+        self._damping = 1.1 / self._largest_smoothed_eigenvalue()
+
+    def solve(self, b: Floats, guess: Floats | None = None) -> tuple[Floats, int]:
+        """x, and the number of iterations."""
+        iterates: list[Floats] = []
+        system, cycle = (
+            LinearOperator((len(b),) * 2, apply, dtype=float) for apply in (self._multiply, self._cycle)
+        )
+        x, unfinished = cg(
+            system, b, guess, rtol=TOLERANCE, maxiter=MAX_ITERATIONS, M=cycle, callback=iterates.append
+        )
+        if unfinished:
+            raise ValueError(
+                f"operator 'clustered' did not converge in {MAX_ITERATIONS} multigrid iterations; "
+                "the mesh may have very thin cells. Use operator='modal' or a better mesh"
+            )
+        return x, len(iterates)
+
+    def _multiply(self, x: Floats) -> Floats:
+        product: Floats = self._grid.mass @ x + self.tau * (self._grid.stiffness @ x)
+        return product
+
+    def _smooth(self, residual: Floats) -> Floats:
+        """A few Jacobi steps on the sparse part, which cost far less than one full product."""
+        x: Floats = self._relaxation * residual
+        for _ in range(_SMOOTHER_STEPS - 1):
+            x += self._relaxation * (residual - self._local @ x)
+        return self._damping * x
+
+    def _cycle(self, b: Floats) -> Floats:
+        if self._inverse is not None:
+            exact: Floats = self._inverse @ b
+            return exact
+        x, prolongation = self._smooth(b), self._grid.prolongation
+        if self._coarser is not None and prolongation is not None:
+            x += prolongation @ self._coarser._cycle((b - self._multiply(x)) @ prolongation)
+        return x + self._smooth(b - self._multiply(x))
+
+    def _largest_smoothed_eigenvalue(self) -> float:
+        """By power iteration. The cycle is positive definite while damping keeps this below two."""
+        x, growth = np.random.default_rng(0).standard_normal(self._local.shape[0]), 1.0
+        for _ in range(12):
+            x = self._smooth(self._multiply(x / np.linalg.norm(x)))
+            growth = float(np.linalg.norm(x))
+        return growth

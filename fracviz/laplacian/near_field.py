@@ -1,0 +1,83 @@
+"""The matrix between leaves that are close, in dense blocks from the jump formula."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fracviz.laplacian.cluster_tree import ClusterTree
+from fracviz.laplacian.jumps import FacetKernel, jump_matrix
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.arrays import Floats, Indices
+from fracviz.runtime.jit import kernel
+from fracviz.runtime.progress import Progress
+from fracviz.runtime.threads import spread
+
+
+class NearField(NamedTuple):
+    """For each leaf, its rows against itself and the near leaves after it; unknowns in the tree's order.
+
+    A leaf's block with itself is halved, so that these entries and their mirror images add up to A.
+    """
+
+    leaf_starts: Indices  # (L + 1,)
+    column_starts: Indices  # (L + 1,) into `columns`.
+    columns: Indices  # Rising within each leaf.
+    value_starts: Indices  # (L + 1,) into `values`.
+    values: Floats  # Each leaf's block, row by row.
+
+
+def near_field(mesh: Mesh, s: float, tree: ClusterTree, pairs: Indices, progress: Progress) -> NearField:
+    """Assemble the blocks, on all cores."""
+    starts, leaves = tree.leaf_starts, range(tree.first_leaf + 1)
+    partners = np.split(pairs[:, 1], np.searchsorted(pairs[:, 0], leaves[1:]))
+    columns = [np.concatenate([np.arange(starts[b], starts[b + 1]) for b in near]) for near in partners]
+    widths = np.array([len(some) for some in columns])
+    value_starts = np.cumsum([0, *(np.diff(starts) * widths)])
+    values = np.empty(value_starts[-1])
+    jumps, facet_kernel = jump_matrix(mesh).T.tocsr()[tree.order], FacetKernel(mesh, s)
+
+    def assemble_leaf(leaf: int) -> None:
+        left, right = jumps[starts[leaf] : starts[leaf + 1]], jumps[columns[leaf]]
+        row_facets, column_facets = np.unique(left.indices), np.unique(right.indices)
+        block = (
+            left[:, row_facets] @ facet_kernel.block(row_facets, column_facets) @ right[:, column_facets].T
+        )
+        block[:, : len(block)] /= 2
+        values[value_starts[leaf] : value_starts[leaf + 1]] = block.ravel()
+
+    spread(assemble_leaf, leaves, lambda share: progress("assembling the near field", share))
+    return NearField(starts, np.cumsum([0, *widths]), np.concatenate(columns), value_starts, values)
+
+
+@kernel
+def near_product(near: NearField, x: Floats) -> Floats:
+    """Each stored entry is read once and used for both of its places."""
+    y = np.zeros(len(x))
+    for leaf in range(len(near.leaf_starts) - 1):
+        columns = near.columns[near.column_starts[leaf] : near.column_starts[leaf + 1]]
+        gathered, mirrored, start = x[columns], np.zeros(len(columns)), near.value_starts[leaf]
+        for i in range(near.leaf_starts[leaf], near.leaf_starts[leaf + 1]):
+            row, total, value = near.values[start : start + len(columns)], 0.0, x[i]
+            for j in range(len(columns)):
+                total += row[j] * gathered[j]
+                mirrored[j] += row[j] * value
+            y[i] += total
+            start += len(columns)
+        for j, column in enumerate(columns):
+            y[column] += mirrored[j]
+    return y
+
+
+@kernel
+def near_entries(near: NearField, rows: Indices, columns: Indices) -> Floats:
+    """A[i, j] for pairs of unknowns whose supports meet, and which are therefore near."""
+    entries = np.empty(len(rows))
+    for entry in range(len(rows)):
+        i, j = min(rows[entry], columns[entry]), max(rows[entry], columns[entry])
+        leaf = np.searchsorted(near.leaf_starts, i, side="right") - 1
+        stored = near.columns[near.column_starts[leaf] : near.column_starts[leaf + 1]]
+        place = (
+            near.value_starts[leaf] + (i - near.leaf_starts[leaf]) * len(stored) + np.searchsorted(stored, j)
+        )
+        entries[entry] = near.values[place] * (2 if j < near.leaf_starts[leaf + 1] else 1)
+    return entries
