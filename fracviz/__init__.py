@@ -1,6 +1,8 @@
 """Optimal control of the fractional heat equation, solved fast enough to teach with."""
 
 from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.reading import read_mesh
+from fracviz.problems.strokes import Stroke
 from fracviz.runtime.progress import Cancelled
 from fracviz.scenario import Scenario
 from fracviz.solution import ConvergenceWarning, Solution
@@ -13,8 +15,10 @@ __all__ = [
     "Mesh",
     "Scenario",
     "Solution",
+    "Stroke",
     "Study",
     "convergence",
+    "read_mesh",
     "solve",
     "stiffness",
 ]

@@ -1,14 +1,19 @@
-"""Estimate what a run needs from its scenario alone, and refuse what the machine cannot hold."""
+"""Estimate what a run needs from its scenario alone: choose its operator, and refuse what cannot fit."""
 
+import functools
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import psutil
 
 from fracviz.mesh.ball import disc_size
+from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.scenario import Scenario
 
 _USABLE_SHARE = 0.8
+_LARGEST_MODAL_BLOCK = 6500  # Beyond this the cubic eigenproblem costs more than a clustered solve.
 
 
 @dataclass(frozen=True)
@@ -18,55 +23,88 @@ class Size:
     unknowns: int
     cells: int
     steps: int
-    symmetric: bool
+    largest_block: float  # As a share of the unknowns.
 
-    @property
-    def memory(self) -> float:
+    def memory(self, operator: str, optimiser: str) -> float:
         """Peak bytes, roughly."""
-        # The eigensolver holds four matrices for each block in progress; two of N/6 on the disc.
-        operator = 8 * self.unknowns**2 * (0.4 if self.symmetric else 4.2)
-        fields = 8 * (self.steps + 1) * (16 * self.unknowns + 9 * self.cells)
-        return operator + fields + 3000 * self.cells
+        # The eigensolver holds four matrices of each block in progress, beside the finished ones.
+        dense = 8 * self.unknowns**2 * min(4.2, 14 * self.largest_block**2)
+        fields = (
+            8 * (self.steps + 1) * (16 * self.unknowns + (9 if optimiser == "newton" else 60) * self.cells)
+        )
+        return (dense if operator == "modal" else 10_000 * self.unknowns) + fields + 3000 * self.cells
 
 
 def size(scenario: Scenario) -> Size:
     """Count a run's unknowns without building its mesh."""
-    domain, level = scenario.domain, scenario.level
-    if not isinstance(domain, Mesh):
-        return Size(*disc_size(level), scenario.step_count, symmetric=True)
-    unknowns, cells, boundary = len(domain.interior), len(domain.cells), len(domain.boundary)
-    for _ in range(level):
-        unknowns += cells if domain.dim == 1 else (3 * cells - boundary) // 2
-        cells, boundary = cells * 2**domain.dim, boundary * domain.dim
-    return Size(unknowns, cells, scenario.step_count, symmetric=False)
+    region, level = scenario.region, scenario.level
+    if isinstance(region, Mesh):
+        return Size(*_refined_size(region, level), scenario.step_count, 1.0)
+    counts = (
+        disc_size(level, scenario.grading)
+        if region == "disc"
+        else _refined_size(_first_mesh(region), level - 1)
+    )
+    return Size(*counts, scenario.step_count, DOMAINS[region].largest_block)
 
 
+def chosen_operator(scenario: Scenario) -> str:
+    """The scenario's operator; for "auto", modal while that is the faster and fits in memory."""
+    if scenario.operator != "auto":
+        return scenario.operator
+    run = size(scenario)
+    fits = run.memory("modal", scenario.optimiser) <= machine_memory()
+    return "modal" if fits and run.unknowns * run.largest_block <= _LARGEST_MODAL_BLOCK else "clustered"
+
+
+def memory_needed(scenario: Scenario) -> float:
+    """Peak bytes of a solve, roughly."""
+    return size(scenario).memory(chosen_operator(scenario), scenario.optimiser)
+
+
+@functools.cache
 def machine_memory() -> float:
-    """The bytes that one run may take."""
-    return _USABLE_SHARE * float(psutil.virtual_memory().total)
+    """The bytes that one run may take, within a container's limit if there is one."""
+    total = psutil.virtual_memory().total
+    with suppress(OSError, ValueError):
+        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return _USABLE_SHARE * float(total)
 
 
 def check_fits(scenario: Scenario) -> None:
     """Raise a `ValueError` with the estimate and what would fit, if the run is too large."""
-    needed, available = size(scenario), machine_memory()
-    if needed.memory <= available:
+    if _fits(scenario):
         return
+    run = size(scenario)
+    levels, halvings = range(scenario.level - 1, 0, -1), range(1, run.steps.bit_length())
+    remedies = {
+        "operator": ["clustered"],
+        "level": list(levels),
+        "steps": [run.steps >> count for count in halvings if run.steps >> count >= 8],
+    }
+    advice = []
+    for field, values in remedies.items():
+        fitting = (value for value in values if _fits(replace(scenario, **{field: value})))
+        advice += [f"{field}={value!r}" for value in [next(fitting, None)] if value is not None]
     raise ValueError(
-        f"level {scenario.level} ({needed.unknowns:,} unknowns) with {needed.steps:,} steps needs about "
-        f"{needed.memory / 1e9:,.1f} GB, and this machine allows {available / 1e9:.1f} GB; "
-        + _what_fits(scenario, available)
+        f"level {scenario.level} ({run.unknowns:,} unknowns) with {run.steps:,} steps needs about "
+        f"{memory_needed(scenario) / 1e9:,.1f} GB, and this machine allows {machine_memory() / 1e9:.1f} GB; "
+        + (f"it would fit with {' or '.join(advice)}" if advice else "use a coarser mesh and fewer steps")
     )
 
 
-def _what_fits(scenario: Scenario, available: float) -> str:
-    advice = []
-    for level in range(scenario.level - 1, 0, -1):
-        if size(replace(scenario, level=level)).memory <= available:
-            advice.append(f"level {level} would fit")
-            break
-    for halvings in range(1, scenario.step_count.bit_length()):
-        steps = scenario.step_count >> halvings
-        if replace(size(scenario), steps=steps).memory <= available:
-            advice.append(f"steps={steps} would fit at this level")
-            break
-    return ", or ".join(advice) or "use a coarser mesh"
+def _fits(scenario: Scenario) -> bool:
+    return memory_needed(scenario) <= machine_memory()
+
+
+@functools.cache
+def _first_mesh(domain: str) -> Mesh:
+    return DOMAINS[domain].mesh(1, 1.0)
+
+
+def _refined_size(mesh: Mesh, refinements: int) -> tuple[int, int]:
+    unknowns, cells, boundary = len(mesh.interior), len(mesh.cells), len(mesh.boundary)
+    for _ in range(refinements):
+        unknowns += cells if mesh.dim == 1 else (3 * cells - boundary) // 2
+        cells, boundary = cells * 2**mesh.dim, boundary * mesh.dim
+    return unknowns, cells

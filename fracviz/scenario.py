@@ -1,20 +1,30 @@
-"""The single description of a run. Widgets, links and command flags are views of it."""
+"""The single description of a run. Widgets, links, command flags and files are views of it."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from fracviz.formula.parser import parse
+from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.placement import PLACEMENTS, Placement, placement
 from fracviz.problems.catalogue import PROBLEMS, Data
+from fracviz.problems.strokes import Stroke, checked_strokes
+from fracviz.problems.typed import LARGEST
 from fracviz.runtime.arrays import Floats, frozen
-from fracviz.runtime.checks import choice, number, whole_number
+from fracviz.runtime.checks import choice, number, quoted, whole_number
+
+OPTIMISERS = ("newton", "bfgs")
+OPERATORS = ("auto", "modal", "clustered")
+FORMULAS = ("target", "source", "initial")
+MAX_LEVEL = 12
+MAX_MODE = 8
 
 DEFAULT_LEVEL: Any = None
 """Stands for level 4 on a built-in domain, and for level 0, the mesh itself, on a `Mesh`."""
-
-_LARGEST = 1e12  # Of finite bounds, so that their squares stay far from overflow.
 
 
 @dataclass(frozen=True)
@@ -34,12 +44,22 @@ class Scenario:
     problem: str = "I"
     s: float = 0.75
     mu: float = 0.1
-    lower: float = -0.5
-    upper: float = 0.5
+    lower: float | str = -0.5
+    upper: float | str = 0.5
     level: int = DEFAULT_LEVEL
     steps: int | None = None
     T: float = 1.0
     domain: str | Mesh = "disc"
+    placement: str = "auto"
+    grading: float = 1.0
+    optimiser: str = "newton"
+    operator: str = "auto"
+    u_mode: tuple[int, int] | None = None
+    v_mode: tuple[int, int] | None = None
+    target: str | None = None
+    source: str | None = None
+    initial: str | None = None
+    strokes: tuple[Stroke, ...] = ()
 
     def __post_init__(self) -> None:
         own_mesh = isinstance(self.domain, Mesh)
@@ -50,17 +70,75 @@ class Scenario:
             "mu": number("mu", self.mu, 1e-8, 1e8),
             "lower": _bound("lower", self.lower, -math.inf),
             "upper": _bound("upper", self.upper, math.inf),
-            "level": whole_number("level", level, 0 if own_mesh else 1, 12),
+            "level": whole_number("level", level, 0 if own_mesh else 1, MAX_LEVEL),
             "steps": None if self.steps is None else whole_number("steps", self.steps, 1, 100_000),
             "T": number("T", self.T, 1e-3, 100),
-            "domain": self.domain if own_mesh else choice("domain", self.domain, ("disc",)),
+            "domain": self.domain if own_mesh else choice("domain", self.domain, tuple(DOMAINS)),
+            "placement": choice("placement", self.placement, PLACEMENTS),
+            "grading": number("grading", self.grading, 1, 2),
+            "optimiser": choice("optimiser", self.optimiser, OPTIMISERS),
+            "operator": choice("operator", self.operator, OPERATORS),
+            "u_mode": _mode("u_mode", self.u_mode),
+            "v_mode": _mode("v_mode", self.v_mode),
+            **{name: _formula(name, getattr(self, name)) for name in FORMULAS},
+            "strokes": checked_strokes(self.strokes),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        if self.lower > self.upper:
-            raise ValueError(
-                f"lower must not exceed upper, but lower is {self.lower:g} and upper is {self.upper:g}"
-            )
+        self._check_combination()
+
+    def _check_combination(self) -> None:
+        problem, lower, upper = PROBLEMS[self.problem], self.lower, self.upper
+        for name, other in PROBLEMS.items():
+            for field in other.own_fields:
+                if getattr(self, field) and other is not problem:
+                    raise ValueError(f"{field} belongs to problem {name!r}, but problem is {self.problem!r}")
+        if isinstance(lower, str) or isinstance(upper, str):
+            if problem.manufactured:
+                field = "lower" if isinstance(lower, str) else "upper"
+                raise ValueError(
+                    f"{field} must be a number in problem {self.problem!r}; formulas need 'custom'"
+                )
+        elif lower > upper:
+            raise ValueError(f"lower must not exceed upper, but lower is {lower:g} and upper is {upper:g}")
+        if self.problem == "1d" and self.region != "interval":
+            raise ValueError("domain must be 'interval' in problem '1d'")
+        if self.grading != 1 and not self.on_ball:
+            raise ValueError("grading must be 1 on any domain but the disc and the interval")
+        for field in ("u_mode", "v_mode"):
+            if self.dim == 1 and (getattr(self, field) or (0, 0))[1] > 1:
+                raise ValueError(f"{field} must have ℓ = 0 or 1 on the interval")
+
+    @property
+    def region(self) -> str | Mesh:
+        """The domain in effect: for problem "1d" the default disc is the 1-D one, the interval."""
+        return "interval" if self.problem == "1d" and self.domain == "disc" else self.domain
+
+    @cached_property
+    def moved(self) -> Placement | None:
+        """How a `Mesh` is moved and scaled before solving; None if the domain is used as it is."""
+        return placement(self.domain, self.placement) if isinstance(self.domain, Mesh) else None
+
+    @property
+    def dim(self) -> int:
+        """The dimension of the domain."""
+        return self.region.dim if isinstance(self.region, Mesh) else DOMAINS[self.region].dim
+
+    @property
+    def on_ball(self) -> bool:
+        """Whether the domain is the unit ball, where the exact solutions live."""
+        return self.region in ("disc", "interval")
+
+    @property
+    def smooth(self) -> bool:
+        """Whether the domain has no corners, as the error estimate needs."""
+        return self.dim == 1 if isinstance(self.region, Mesh) else DOMAINS[self.region].smooth
+
+    @property
+    def h(self) -> float:
+        """The mesh size: 2^−level, times the longest edge of a `Mesh`."""
+        coarsest = float(self.domain.diameters.max()) if isinstance(self.domain, Mesh) else 1.0
+        return coarsest / (self.moved.radius if self.moved else 1.0) / 2.0**self.level
 
     @property
     def expected_rate(self) -> float:
@@ -69,7 +147,7 @@ class Scenario:
 
     @property
     def step_count(self) -> int:
-        """K: `steps`, or else ⌈T · 2^(level·γ)⌉, which makes τ ≈ h^γ."""
+        """K: `steps`, or else ⌈T / h^γ⌉."""
         return self.steps or math.ceil(self.T * self.h**-self.expected_rate - 1e-9) or 1
 
     @property
@@ -78,33 +156,38 @@ class Scenario:
         return frozen(np.linspace(0, self.T, self.step_count + 1))
 
     @property
-    def h(self) -> float:
-        """The mesh size: 2^−level, times the longest edge of a `Mesh`."""
-        coarsest = self.domain.diameters.max() if isinstance(self.domain, Mesh) else 1
-        return float(coarsest) / 2.0**self.level
-
-    @property
-    def dim(self) -> int:
-        """The dimension of the domain."""
-        return self.domain.dim if isinstance(self.domain, Mesh) else 2
-
-    @property
-    def on_ball(self) -> bool:
-        """Whether the domain is the unit ball, where the exact solutions live."""
-        return self.domain == "disc"
-
-    @property
-    def theorem_applies(self) -> bool:
-        """Whether the error estimate covers this run: it needs a smooth boundary."""
-        return self.on_ball
-
-    @property
     def data(self) -> Data:
         """f, u_d, u₀ and the exact solution."""
         return PROBLEMS[self.problem].data(self)
 
 
-def _bound(name: str, value: Any, absent: float) -> float:
+def _bound(name: str, value: Any, absent: float) -> float | str:
+    if isinstance(value, str):
+        formula = parse(value.strip(), name)
+        if not formula.is_constant:
+            return value.strip()
+        value = float(formula.evaluate({}))
     if isinstance(value, float | np.floating) and value == absent:
         return absent
-    return number(name, value, -_LARGEST, _LARGEST, f" or {absent}")
+    return number(name, value, -LARGEST, LARGEST, f", {absent} or a formula")
+
+
+def _formula(name: str, value: Any) -> str | None:
+    if isinstance(value, int | float):
+        value = repr(number(name, value, -LARGEST, LARGEST))
+    if value is not None and not isinstance(value, str):
+        raise ValueError(f"{name} must be a formula as text, such as 'sin(pi t) x', not {quoted(value)}")
+    if value is None or not value.strip():
+        return None
+    parse(value.strip(), name)
+    return value.strip()
+
+
+def _mode(name: str, value: Any) -> tuple[int, int] | None:
+    if value is None:
+        return None
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(f"{name} must be a pair (k, ℓ) of whole numbers, not {quoted(value)}")
+    return whole_number(f"k of {name}", value[0], 0, MAX_MODE), whole_number(
+        f"ℓ of {name}", value[1], 0, MAX_MODE
+    )

@@ -6,10 +6,12 @@ import numpy as np
 
 from fracviz import stages
 from fracviz.capacity import check_fits
+from fracviz.control.bfgs import bfgs
 from fracviz.control.heat import Heat
 from fracviz.control.newton import newton
-from fracviz.control.reduced import Reduced
+from fracviz.control.reduced import Optimiser, Reduced
 from fracviz.laplacian.assembly import assemble
+from fracviz.mesh.conformity import check_conforming
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.progress import Progress, silent
@@ -18,6 +20,8 @@ from fracviz.scenario import Scenario
 from fracviz.solution import ConvergenceWarning, Errors, Solution
 
 cache = stages.cache
+
+OPTIMISERS: dict[str, Optimiser] = {"newton": newton, "bfgs": bfgs}
 
 
 def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solution:
@@ -41,7 +45,9 @@ def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solu
 
 def stiffness(mesh: Mesh, s: float) -> Floats:
     """(N, N) the stiffness matrix of (−Δ)ˢ, dense and ordered as `mesh.interior`."""
-    return assemble(mesh, Scenario(s=s).s)
+    s = Scenario(s=s).s
+    check_conforming(mesh)
+    return assemble(mesh, s)
 
 
 def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Reduced, Floats, Floats]:
@@ -50,10 +56,10 @@ def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Re
     progress("integrating the data", 0.0)
     heat = Heat(stages.space(scenario), operator, scenario.T / scenario.step_count, progress)
     initial = operator.forcing(stages.initial_loads(scenario, data.initial))
-    target = operator.project(operator.forcing(stages.loads(scenario, data.target)))
-    loads = sum((stages.loads(scenario, source) for source in data.sources), np.zeros_like(target))
+    target = operator.project(operator.forcing(stages.target(scenario, data.target, progress)[0]))
+    loads = sum((stages.loads(scenario, source, progress) for source in data.sources), np.zeros_like(target))
     free_misfit = heat.free_state(initial, operator.forcing(loads)) - target
-    problem = Reduced(heat, free_misfit, scenario.mu, scenario.lower, scenario.upper)
+    problem = Reduced(heat, free_misfit, scenario.mu, *stages.bounds(scenario, progress))
     return problem, operator.project(initial), target
 
 
@@ -65,14 +71,14 @@ def _solve(scenario: Scenario, progress: Progress) -> Solution:
 
         # The last misfit on this operator and time grid is a good start when μ or a bound moves.
         guess_key = ("guess", stages.operator_key(scenario), scenario.T, scenario.step_count, data.target)
-        optimum = newton(problem, cache.peek(guess_key), progress)
+        optimum = OPTIMISERS[scenario.optimiser](problem, cache.peek(guess_key), progress)
         if optimum.converged:
             cache.put(guess_key, frozen(optimum.misfit))
 
         control, coordinates = optimum.control, optimum.misfit + target
         state = operator.nodal(np.hstack([initial, coordinates]))
         # The part of u_d that no P1 function reaches adds a constant to the cost.
-        unreached = stages.squared_norms(scenario, data.target) - _products(target, operator.mass(target))
+        unreached = stages.target(scenario, data.target)[1] - _products(target, operator.mass(target))
         tracking = (_products(optimum.misfit, operator.mass(optimum.misfit)) + np.maximum(unreached, 0)) / 2
 
         errors = None
@@ -104,7 +110,7 @@ def _solve(scenario: Scenario, progress: Progress) -> Solution:
             errors=errors,
             converged=optimum.converged,
             residuals=optimum.residuals,
-            sweeps=optimum.sweeps,
+            sweeps=optimum.sweeps[-1],
         )
 
 

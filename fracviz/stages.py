@@ -3,21 +3,27 @@
 import functools
 import hashlib
 from collections.abc import Hashable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from fracviz.capacity import chosen_operator
 from fracviz.fem.space import Space
+from fracviz.laplacian.clustered import Clustered
 from fracviz.laplacian.modes import Modes, decompose
 from fracviz.laplacian.operator import Operator
-from fracviz.mesh.ball import disc
+from fracviz.mesh.conformity import check_conforming
+from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.symmetry import find_symmetry
 from fracviz.problems.fields import Field, Source
+from fracviz.problems.typed import Typed, describe_place
 from fracviz.runtime import disk
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.memory import MemoryCache
 from fracviz.runtime.progress import Progress, silent
+from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
 
 cache = MemoryCache(budget=512 * 2**20)
@@ -30,11 +36,11 @@ def space(scenario: Scenario) -> Space:
     """The mesh, with its mass matrix and quadrature."""
 
     def build(_: Progress) -> Space:
-        if not isinstance(scenario.domain, Mesh):
-            return Space(disc(scenario.level))
-        mesh = scenario.domain
-        for _level in range(scenario.level):
-            mesh = mesh.refined()
+        region = scenario.region
+        if not isinstance(region, Mesh):
+            return Space(DOMAINS[region].mesh(scenario.level, scenario.grading))
+        check_conforming(region)
+        mesh = (scenario.moved.apply(region) if scenario.moved else region).refined(scenario.level)
         if not len(mesh.interior):
             raise ValueError("domain must have an interior vertex, but has none; raise the level")
         return Space(mesh)
@@ -44,46 +50,84 @@ def space(scenario: Scenario) -> Space:
 
 def operator(scenario: Scenario, progress: Progress = silent) -> Operator:
     """The fractional Laplacian on the mesh."""
+    if chosen_operator(scenario) == "modal":
+        return modes(scenario, progress)
+    return cache.get(
+        operator_key(scenario), lambda report: Clustered(space(scenario).mesh, scenario.s, report), progress
+    )
+
+
+def modes(scenario: Scenario, progress: Progress = silent) -> Modes:
+    """The modal operator, from memory, from disk or anew."""
 
     def build(report: Progress) -> Modes:
         here = space(scenario)
         symmetry = cache.get(("symmetry", _mesh_key(scenario)), lambda _: find_symmetry(here.mesh))
-        if len(here.mesh.interior) < WORTH_STORING:
-            return Modes(symmetry, decompose(here, symmetry, scenario.s, report))
-        decomposition = disk.load(disk_key(scenario))
+        stored = len(here.mesh.interior) >= WORTH_STORING
+        decomposition = disk.load(disk_key(scenario)) if stored else None
         if decomposition is None:
             decomposition = decompose(here, symmetry, scenario.s, report)
-            disk.store(disk_key(scenario), decomposition)
+            if stored:
+                disk.store(disk_key(scenario), decomposition)
         return Modes(symmetry, decomposition)
 
-    return cache.get(operator_key(scenario), build, progress)
+    with blas.serial():
+        return cache.get(operator_key(replace(scenario, operator="modal")), build, progress)
 
 
-def loads(scenario: Scenario, source: Source) -> Floats:
-    """(N, K) the loads of one source, or of the target."""
+def loads(scenario: Scenario, source: Source, progress: Progress = silent) -> Floats:
+    """(N, K) the loads of one source."""
     key = ("loads", source, _grid_key(scenario))
-    return cache.get(key, lambda _: frozen(source.loads(space(scenario), scenario.times)))
+    return cache.get(
+        key, lambda report: frozen(source.loads(space(scenario), scenario.times, report)), progress
+    )
 
 
-def squared_norms(scenario: Scenario, field: Field) -> Floats:
-    """(K,) ‖u_d‖² on each step."""
-    key = ("norms", field, _grid_key(scenario))
-    return cache.get(key, lambda _: frozen(field.squared_norms(space(scenario), scenario.times)))
+def target(scenario: Scenario, field: Field, progress: Progress = silent) -> tuple[Floats, Floats]:
+    """(N, K) the loads of u_d, and (K,) its squared norms."""
+
+    def build(report: Progress) -> tuple[Floats, Floats]:
+        loads, norms = field.loads_and_norms(space(scenario), scenario.times, report)
+        return frozen(loads), frozen(norms)
+
+    return cache.get(("target", field, _grid_key(scenario)), build, progress)
 
 
 def initial_loads(scenario: Scenario, field: Field) -> Floats:
     """(N, 1) the loads of u₀."""
+    return cache.get(
+        ("initial", field, _mesh_key(scenario)), lambda _: frozen(field.initial_loads(space(scenario)))
+    )
 
-    def build(_: Progress) -> Floats:
-        here = space(scenario)
-        return frozen(here.load(field.at(here.quadrature.points, np.zeros(1))))
 
-    return cache.get(("initial", field, _mesh_key(scenario)), build)
+def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Floats, float | Floats]:
+    """The lower and the upper bound: a number, or (C, K) the means of a formula."""
+
+    def bound(name: str, value: float | str) -> float | Floats:
+        if not isinstance(value, str):
+            return value
+        field = Typed(name, value, scenario.T)
+        return cache.get(
+            ("bound", field, _grid_key(scenario)),
+            lambda report: frozen(field.cell_means(space(scenario), scenario.times, report)),
+            progress,
+        )
+
+    lower, upper = bound("lower", scenario.lower), bound("upper", scenario.upper)
+    crossed = np.greater(
+        lower, upper + 1e-12 * np.abs(upper)
+    )  # Means of equal formulas may differ by rounding.
+    if crossed.any():
+        step, cell = np.argwhere(crossed.T)[0]
+        mesh, times = space(scenario).mesh, scenario.times
+        place = describe_place(mesh.points[mesh.cells[cell]].mean(axis=0), times[step : step + 2].mean())
+        raise ValueError(f"lower must not exceed upper, but it does near {place}")
+    return lower, upper
 
 
 def operator_key(scenario: Scenario) -> Hashable:
     """What the operator depends on."""
-    return "operator", _mesh_key(scenario), scenario.s
+    return "operator", chosen_operator(scenario), _mesh_key(scenario), scenario.s
 
 
 def disk_key(scenario: Scenario) -> str:
@@ -92,7 +136,7 @@ def disk_key(scenario: Scenario) -> str:
 
 
 def _mesh_key(scenario: Scenario) -> Hashable:
-    return scenario.domain, scenario.level
+    return scenario.region, scenario.moved, scenario.level, scenario.grading
 
 
 def _grid_key(scenario: Scenario) -> Hashable:

@@ -64,7 +64,7 @@ class Study:
         rate = self.expected_rate
         if self.refine == "time":
             return dict(zip(NORMS, (rate, rate, rate, None), strict=True))
-        if not self.scenario.theorem_applies:
+        if not self.scenario.smooth or self.scenario.grading != 1:
             return dict.fromkeys(NORMS)
         return dict(zip(NORMS, (rate, rate, rate, 0.5), strict=True))
 

@@ -32,17 +32,18 @@ def newton(problem: Reduced, guess: Floats | None = None, progress: Progress = s
     y = np.zeros_like(problem.free_misfit) if guess is None else guess
     unclipped = heat.pull_back(y) / -mu
     residuals: list[float] = []
-    sweeps = 0
+    sweeps: list[int] = []
+    steps = 0
     while True:
         control = problem.clip(unclipped)
         misfit = problem.misfit(control)
         F = y - misfit
         size = norm(F)
         residuals.append(size / max(norm(y), norm(misfit), 1e-3 * norm(problem.free_misfit), 1e-300))
-        sweeps += 1
+        sweeps.append(max(sweeps, default=0) + steps + 1)
         converged = residuals[-1] <= tolerance
         if converged or len(residuals) > MAX_ITERATIONS or not math.isfinite(size):
-            return Optimum(control, misfit, heat.adjoint(y), tuple(residuals), sweeps, converged)
+            return Optimum(control, misfit, heat.adjoint(y), tuple(residuals), tuple(sweeps), converged)
 
         # Solve roughly while the active set may still change, and no finer than the goal needs.
         reduction = max(min(0.1, math.sqrt(residuals[-1])), 0.5 * tolerance / residuals[-1])
@@ -52,7 +53,6 @@ def newton(problem: Reduced, guess: Floats | None = None, progress: Progress = s
         length = _line_search(problem, unclipped, control, F, direction, change)
         y = y + length * direction
         unclipped = unclipped + length * change
-        sweeps += steps
 
 
 def _newton_direction(

@@ -44,7 +44,7 @@ class Optimum:
     misfit: Floats  # (N, K) U − u_d for that control, in the operator's coordinates.
     adjoint: Floats  # (N, K) nodal values.
     residuals: tuple[float, ...]  # Relative: at the start, then after each iteration.
-    sweeps: int  # Pairs of a state and an adjoint solve.
+    sweeps: tuple[int, ...]  # Pairs of a state and an adjoint solve spent up to each residual.
     converged: bool
 
 

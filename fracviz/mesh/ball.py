@@ -1,4 +1,4 @@
-"""Meshes of the unit disc and of the interval (−1, 1), uniform or graded toward the boundary."""
+"""Meshes in rings: the unit disc and the interval (−1, 1), uniform or graded, and an annulus."""
 
 import numpy as np
 
@@ -24,14 +24,13 @@ def disc(level: int, grading: float = 1.0) -> Mesh:
     >>> [len(disc(level).interior) for level in (1, 2, 3, 4)]
     [7, 37, 169, 721]
     """
-    radii, counts = _radii(level, grading), _ring_counts(level, grading)
-    points, cells, inner_start, outer_start = [np.zeros((1, 2))], [], 0, 1
-    for radius, inner, outer in zip(radii[1:], counts[:-1], counts[1:], strict=True):
-        angles = np.linspace(0, 2 * np.pi, _SECTORS * outer, endpoint=False)
-        points.append(radius * np.column_stack([np.cos(angles), np.sin(angles)]))
-        cells.append(_band(inner_start, inner, outer_start, outer))
-        inner_start, outer_start = outer_start, outer_start + len(angles)
-    return Mesh(np.concatenate(points), np.concatenate(cells))
+    return _rings(_radii(level, grading), _ring_counts(level, grading))
+
+
+def annulus(level: int) -> Mesh:
+    """⅓ < r < 1, in 2^level bands."""
+    counts = np.arange(2 ** (level - 1), 3 * 2 ** (level - 1) + 1)
+    return _rings(counts / counts[-1], counts)
 
 
 def disc_size(level: int, grading: float = 1.0) -> tuple[int, int]:
@@ -54,6 +53,16 @@ def _ring_counts(level: int, grading: float) -> Indices:
         if counts[ring - 1] % 2 and counts[ring] % 2:
             counts[ring] += 1
     return counts
+
+
+def _rings(radii: Floats, counts: Indices) -> Mesh:
+    """Join rings with so many edges per sector. A ring of no edges is the centre."""
+    sizes = np.maximum(_SECTORS * counts, 1)
+    starts = np.cumsum(sizes) - sizes
+    angles = np.concatenate([np.linspace(0, 2 * np.pi, size, endpoint=False) for size in sizes])
+    points = np.repeat(radii, sizes)[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    bands = [_band(starts[j], counts[j], starts[j + 1], counts[j + 1]) for j in range(len(counts) - 1)]
+    return Mesh(points, np.concatenate(bands))
 
 
 def _band(inner_start: int, inner: int, outer_start: int, outer: int) -> Indices:

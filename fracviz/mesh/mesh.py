@@ -100,8 +100,10 @@ class Mesh:
         centre = ", ".join(f"{x:.6g}" for x in self.points[self.cells[cell]].mean(axis=0))
         return f"cell {cell} near ({centre})"
 
-    def refined(self) -> "Mesh":
-        """The mesh with every edge halved. The vertices of this one keep their numbers."""
+    def refined(self, times: int = 1) -> "Mesh":
+        """The mesh with every edge halved, so many times. The vertices of this one keep their numbers."""
+        if not times:
+            return self
         count = len(self.points)
         if self.dim == 1:
             edges, (a, b), middle = self.cells, self.cells.T, count + np.arange(len(self.cells))
@@ -110,7 +112,9 @@ class Mesh:
             edges, (a, b, c), (bc, ca, ab) = self.facets, self.cells.T, count + self.cell_facets.T
             children = [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]
         points = np.concatenate([self.points, self.points[edges].mean(axis=1)])
-        return Mesh(points, np.array(children).transpose(2, 0, 1).reshape(-1, self.dim + 1))
+        return Mesh(points, np.array(children).transpose(2, 0, 1).reshape(-1, self.dim + 1)).refined(
+            times - 1
+        )
 
     @cached_property
     def _facet_numbering(self) -> tuple[Indices, Indices]:

@@ -1,7 +1,7 @@
 """The problems by name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from fracviz.problems.exact import Exact
 from fracviz.problems.fields import Field, Products, Source, Wave
 from fracviz.problems.jacobi import JacobiLoad, JacobiSolution
+from fracviz.problems.typed import Typed
 from fracviz.runtime.arrays import Floats
 
 if TYPE_CHECKING:
@@ -32,13 +33,24 @@ class Problem:
     title: str
     note: str
     data: Callable[["Scenario"], Data]
+    manufactured: bool = False  # Whether the data are built from a chosen solution.
+    own_fields: tuple[str, ...] = ()  # Fields of `Scenario` that no other problem reads.
+    as_formulas: Mapping[str, str] = field(default_factory=dict)  # The same data for problem "custom".
 
 
 def _manufactured(scenario: "Scenario", u_mode: tuple[int, int], v_mode: tuple[int, int]) -> Data:
     u, v = (JacobiSolution(JacobiLoad(scenario.dim, scenario.s, *mode)) for mode in (u_mode, v_mode))
-    exact = Exact(u, v, scenario.mu, scenario.lower, scenario.upper, scenario.T)
+    exact = Exact(u, v, scenario.mu, float(scenario.lower), float(scenario.upper), scenario.T)
     data = Data(exact.sources, exact.target, exact.state)
     return replace(data, exact=exact) if scenario.on_ball else data
+
+
+def _custom(scenario: "Scenario") -> Data:
+    source = Typed("source", scenario.source or "0", scenario.T)
+    target = Typed("target", scenario.target or "0", scenario.T, scenario.strokes)
+    return Data(
+        (source,) if scenario.source else (), target, Typed("initial", scenario.initial or "0", scenario.T)
+    )
 
 
 def _one(points: Floats) -> Floats:
@@ -64,16 +76,40 @@ _ROTATING = Data((), Products(((Wave(1, np.pi), _x), (Wave(1, np.pi, np.pi / 2),
 
 _COMPENSATED = "Only z̄ answers to μ and the bounds: f compensates, so ū and p̄ stay put."
 
+DEFAULT_MODES = {"u_mode": (1, 0), "v_mode": (0, 1)}
+
 PROBLEMS = {
-    "I": Problem("Problem I: exact solution", _COMPENSATED, lambda run: _manufactured(run, (0, 1), (0, 0))),
+    "I": Problem(
+        "Problem I", _COMPENSATED, lambda run: _manufactured(run, (0, 1), (0, 0)), manufactured=True
+    ),
     "II": Problem(
-        "Problem II: a heated dome",
+        "Problem II",
         "The target is (1 − r²) cos t, and the source f = cos t heats everywhere.",
         lambda run: _SECOND,
+        as_formulas={"target": "cos(t) (1 - r^2)", "source": "cos(t)", "initial": "1 - r^2"},
     ),
     "rotating": Problem(
         "A rotating target",
         "The target x cos πt + y sin πt turns, and the control chases it from rest.",
         lambda run: _ROTATING,
+        as_formulas={"target": "x cos(pi t) + y sin(pi t)"},
+    ),
+    "1d": Problem(
+        "On the interval", _COMPENSATED, lambda run: _manufactured(run, (0, 0), (0, 0)), manufactured=True
+    ),
+    "exact": Problem(
+        "The exact family",
+        _COMPENSATED,
+        lambda run: _manufactured(
+            run, run.u_mode or DEFAULT_MODES["u_mode"], run.v_mode or DEFAULT_MODES["v_mode"]
+        ),
+        manufactured=True,
+        own_fields=("u_mode", "v_mode"),
+    ),
+    "custom": Problem(
+        "Your own problem",
+        "Type the target, the source and the initial state, or paint the target.",
+        _custom,
+        own_fields=("target", "source", "initial", "strokes"),
     ),
 }

@@ -13,6 +13,7 @@ from fracviz.fem.space import Space
 from fracviz.problems.fields import Shape, Wave
 from fracviz.runtime.arrays import Floats, Indices
 from fracviz.runtime.jit import inlined, kernel
+from fracviz.runtime.progress import Progress, silent
 
 _PIECES_PER_RADIAN = 64  # φ is then right to 3e-5, and to O(τ²) once steps are shorter still.
 
@@ -29,7 +30,11 @@ class Clipped:
     def __neg__(self) -> "Clipped":
         return Clipped(self.wave.scaled(-1), self.shape, -self.upper, -self.lower)
 
-    def loads(self, space: Space, times: Floats) -> Floats:
+    def at(self, points: Floats, times: Floats) -> Floats:
+        """(P, len(times)) values."""
+        return np.clip(np.outer(self.shape(points), self.wave(times)), self.lower, self.upper)
+
+    def loads(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:
         """(N, K) ∫ z φᵢ, with z averaged over each step."""
         mesh, rule, pieces = space.mesh, space.quadrature, self._pieces(times)
         shares = rule.barycentric * rule.weights[:, None]

@@ -1,6 +1,7 @@
 """Control problems built backward from their solution."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ class Exact:
     """ū = ψu, p̄ = −μφv and z̄ = clip(φv, a, b), with ψ = cos t and φ = (0.1/μ) sin(T − t).
 
     The factor 0.1/μ keeps p̄ fixed, so that z̄ answers to μ; μ = 0.1 gives the paper's problems.
+    φ is also divided by the peak of v, which is 1 for the paper's v, so that every v reaches the bounds.
     """
 
     u: JacobiSolution
@@ -80,6 +82,6 @@ class Exact:
             "state_hs": distance(Wave(), load.energy(), space.load(load(rule.points)), state, energies),
         }
 
-    @property
+    @cached_property
     def _mu_phi(self) -> Wave:
-        return Wave(_PAPER_MU, 1.0, self.T - np.pi / 2)
+        return Wave(_PAPER_MU / self.v.peak, 1.0, self.T - np.pi / 2)

@@ -11,6 +11,7 @@ import numpy as np
 
 from fracviz.fem.space import Space
 from fracviz.runtime.arrays import Floats
+from fracviz.runtime.progress import Progress, silent
 
 Shape = Callable[[Floats], Floats]
 """(P,) values at (P, dim) points."""
@@ -19,7 +20,7 @@ Shape = Callable[[Floats], Floats]
 class Source(Protocol):
     """What a right-hand side must offer."""
 
-    def loads(self, space: Space, times: Floats) -> Floats:
+    def loads(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:
         """(N, K) ∫ f φᵢ, with f averaged over each step."""
 
 
@@ -29,8 +30,13 @@ class Field(Source, Protocol):
     def at(self, points: Floats, times: Floats) -> Floats:
         """(P, len(times)) values."""
 
-    def squared_norms(self, space: Space, times: Floats) -> Floats:
-        """(K,) ∫ f², with f averaged over each step."""
+    def loads_and_norms(
+        self, space: Space, times: Floats, progress: Progress = silent
+    ) -> tuple[Floats, Floats]:
+        """The loads, and (K,) ∫ f² with f averaged over each step."""
+
+    def initial_loads(self, space: Space) -> Floats:
+        """(N, 1) the loads at t = 0."""
 
 
 @dataclass(frozen=True)
@@ -71,14 +77,18 @@ class Products:
         waves = np.reshape([wave(times) for wave, _ in self.terms], (-1, len(times)))
         return self._shapes(points) @ waves
 
-    def loads(self, space: Space, times: Floats) -> Floats:
+    def loads(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:
         return space.load(self._shapes(space.quadrature.points)) @ self._means(times)
 
-    def squared_norms(self, space: Space, times: Floats) -> Floats:
+    def loads_and_norms(
+        self, space: Space, times: Floats, progress: Progress = silent
+    ) -> tuple[Floats, Floats]:
         shapes, means = self._shapes(space.quadrature.points), self._means(times)
         gram = (shapes.T * space.quadrature.weights) @ shapes
-        norms: Floats = np.einsum("ik,ij,jk->k", means, gram, means)
-        return norms
+        return space.load(shapes) @ means, np.einsum("ik,ij,jk->k", means, gram, means)
+
+    def initial_loads(self, space: Space) -> Floats:
+        return space.load(self.at(space.quadrature.points, np.zeros(1)))
 
     def _shapes(self, points: Floats) -> Floats:
         return np.reshape([shape(points) for _, shape in self.terms], (-1, len(points))).T

@@ -58,3 +58,8 @@ class JacobiSolution:
         weight = np.maximum(1 - np.einsum("pi,pi->p", points, points), 0) ** self.load.s
         values: Floats = self.load.polynomial(points) * weight
         return values
+
+    @property
+    def peak(self) -> float:
+        """The greatest |u|, which is taken on the x-axis."""
+        return float(np.abs(self(np.linspace(0, 1, 1001)[:, None] * np.eye(self.load.dim)[0])).max())

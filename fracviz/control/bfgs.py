@@ -1,0 +1,110 @@
+"""The paper's optimiser: bound-constrained BFGS, here SciPy's L-BFGS-B.
+
+It works on x = √(τ |cell|) · z, whose Euclidean inner product is that of L²(Q). In the plain cell
+values its iteration count would grow with the level.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from fracviz.control.reduced import Optimum, Reduced, share_done
+from fracviz.runtime.arrays import Floats
+from fracviz.runtime.progress import Progress, silent
+
+TOLERANCE = 1e-7  # For ‖z − clip(−p/μ)‖, relative to ‖z‖.
+MAX_ITERATIONS = 5000
+_RESTARTS = 6
+
+
+class _Search:
+    """The scaled problem, and the record of its solution."""
+
+    def __init__(self, problem: Reduced, progress: Progress) -> None:
+        heat = problem.heat
+        self.problem, self.progress = problem, progress
+        self.tolerance = max(TOLERANCE, 10 * heat.operator.accuracy * max(1, 0.1 / problem.mu))
+        self.scale = np.sqrt(heat.tau * heat.space.mesh.volumes)[:, None] * np.ones(
+            problem.free_misfit.shape[1]
+        )
+        self.lower, self.upper = (problem.lower * self.scale).ravel(), (problem.upper * self.scale).ravel()
+        self.sweeps = 0
+        self.residuals: list[float] = []
+        self.sweep_counts: list[int] = []
+        self._last: tuple[Floats, Floats] | None = None
+
+    def control(self, x: Floats) -> Floats:
+        """Undo the scaling, so that values on a bound are exactly on it."""
+        at_lower, at_upper = (
+            (x <= self.lower).reshape(self.scale.shape),
+            (x >= self.upper).reshape(self.scale.shape),
+        )
+        free = x.reshape(self.scale.shape) / self.scale
+        return np.where(at_lower, self.problem.lower, np.where(at_upper, self.problem.upper, free))
+
+    def gradient(self, x: Floats) -> Floats:
+        """Of j/μ, whose Hessian is the identity plus a compact operator."""
+        if self._last is None or not np.array_equal(x, self._last[0]):
+            self.progress("optimising", share_done(min(self.residuals, default=1.0), self.tolerance))
+            _, gradient = self.problem.cost_and_gradient(self.control(x))
+            self._last = x.copy(), (gradient * self.scale / self.problem.mu).ravel()
+            self.sweeps += 1
+        return self._last[1]
+
+    def record(self, x: Floats) -> None:
+        """Note an iterate's residual."""
+        projected = np.clip(x - self.gradient(x), self.lower, self.upper)
+        size = max(np.linalg.norm(x), np.linalg.norm(projected), 1e-300)
+        self.residuals.append(float(np.linalg.norm(x - projected) / size))
+        self.sweep_counts.append(self.sweeps)
+
+    @property
+    def finished(self) -> bool:
+        """Whether there is no point in going on."""
+        last = self.residuals[-1]
+        return last <= self.tolerance or not math.isfinite(last) or len(self.residuals) > MAX_ITERATIONS
+
+    def descend(self, start: Floats) -> Floats:
+        """Run L-BFGS-B until it is finished or rounding stops its line search."""
+        start_gradient = self.gradient(start)
+
+        def cost_and_gradient(x: Floats) -> tuple[float, Floats]:
+            # The change of a quadratic, exactly; far less rounding than in a difference of costs.
+            gradient = self.gradient(x)
+            return float((gradient + start_gradient) @ (x - start)) / 2, gradient
+
+        def after_iteration(intermediate_result: Any) -> None:
+            self.record(intermediate_result.x)
+            if self.finished:
+                raise StopIteration
+
+        options = {"ftol": 0, "gtol": 0, "maxiter": MAX_ITERATIONS, "maxfun": 10 * MAX_ITERATIONS}
+        bounds = Bounds(self.lower, self.upper)
+        x: Floats = minimize(
+            cost_and_gradient,
+            start,
+            method="L-BFGS-B",
+            jac=True,
+            bounds=bounds,
+            callback=after_iteration,
+            options=options,
+        ).x
+        return x
+
+
+def bfgs(problem: Reduced, guess: Floats | None = None, progress: Progress = silent) -> Optimum:
+    """Solve the problem. It always starts from z = 0, so that its iteration counts can be compared."""
+    search = _Search(problem, progress)
+    x = np.clip(0.0, search.lower, search.upper)
+    search.record(x)
+    for _ in range(_RESTARTS):
+        if not search.finished:
+            x = search.descend(x)
+    control = search.control(x)
+    misfit = problem.misfit(control)
+    history = tuple(search.residuals), tuple(search.sweep_counts)
+    return Optimum(
+        control, misfit, problem.heat.adjoint(misfit), *history, search.residuals[-1] <= search.tolerance
+    )

@@ -1,0 +1,1 @@
+"""Formulas that people type. They are parsed into a tree and never run as code."""

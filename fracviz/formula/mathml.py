@@ -1,0 +1,64 @@
+"""Typeset a formula's tree. The markup is built from the tree's own symbols, never from typed text."""
+
+from html import escape
+
+from fracviz.formula.tree import COMPARISONS, Node
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_BINDING = {"+": _SUM, "-": _SUM, "negate": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+
+
+def mathml(node: Node) -> str:
+    """A <math> element."""
+    return f"<math>{_markup(node)}</math>"
+
+
+def _markup(node: Node, least: int = _SUM) -> str:
+    """One element, in parentheses if the node binds less tightly than `least`."""
+    symbol = node.symbol
+    if isinstance(symbol, float):
+        digits, _, exponent = f"{symbol:.15g}".replace("-", "−").partition("e")
+        markup, binding = f"<mn>{digits}</mn>", _SUM if symbol < 0 else _ATOM
+        if exponent:
+            power = exponent.lstrip("+0").replace("−0", "−")
+            markup, binding = _row(markup, _sign("×"), f"<msup><mn>10</mn><mn>{power}</mn></msup>"), _SUM
+    else:
+        markup, binding = _operation(symbol, node.children), _BINDING.get(symbol, _ATOM)
+    return _fenced(markup) if binding < least else markup
+
+
+def _operation(symbol: str, children: tuple[Node, ...]) -> str:
+    if not children:
+        return f"<mi>{symbol}</mi>"
+    first, last = children[0], children[-1]
+    if symbol in ("+", "-"):
+        return _row(_markup(first), _sign(symbol.replace("-", "−")), _markup(last, _PRODUCT))
+    if symbol in COMPARISONS:
+        return _fenced(_row(_markup(first), _sign(symbol), _markup(last)), "[]")
+    match symbol:
+        case "negate":
+            return _row(_sign("−"), _markup(first, _PRODUCT))
+        case "*":
+            left = _markup(first, _SUM if first.symbol == "negate" else _PRODUCT)
+            return _row(left, _sign("·"), _markup(last, _PRODUCT))
+        case "/":
+            return f"<mfrac>{_markup(first)}{_markup(last)}</mfrac>"
+        case "^":
+            return f"<msup>{_markup(first, _ATOM)}{_markup(last)}</msup>"
+        case "sqrt":
+            return f"<msqrt>{_markup(first)}</msqrt>"
+        case "abs":
+            return _fenced(_markup(first), "||")
+    return _row(f"<mi>{symbol}</mi>", _fenced(_sign(",").join([_markup(child) for child in children])))
+
+
+def _row(*parts: str) -> str:
+    return f"<mrow>{''.join(parts)}</mrow>"
+
+
+def _sign(sign: str) -> str:
+    return f"<mo>{escape(sign)}</mo>"
+
+
+def _fenced(markup: str, fences: str = "()") -> str:
+    return _row(_sign(fences[0]), markup, _sign(fences[1]))

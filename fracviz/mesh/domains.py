@@ -1,0 +1,43 @@
+"""The built-in domains by name. At level L each has a mesh size of about 2^−L."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fracviz.mesh.ball import annulus, disc, interval
+from fracviz.mesh.mesh import Mesh
+
+
+@dataclass(frozen=True)
+class Domain:
+    """A family of meshes, by level and grading. Only the unit ball can be graded."""
+
+    title: str
+    dim: int
+    smooth: bool
+    largest_block: float  # The share of the unknowns in the largest block that its symmetry leaves.
+    mesh: Callable[[int, float], Mesh]
+
+
+def _quadrants(level: int, count: int) -> Mesh:
+    """The first quadrants of (−1, 1)², counted anticlockwise."""
+    rim = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)][: 2 * count + 1]
+    cells = [(0, 1 + i, 1 + (i + 1) % len(rim)) for i in range(2 * count)]
+    return Mesh([(0, 0), *rim], cells).refined(level)
+
+
+def _two_discs(level: int) -> Mesh:
+    one = disc(level - 1)
+    points = [0.45 * one.points + [centre, 0] for centre in (-0.55, 0.55)]
+    return Mesh(np.concatenate(points), np.concatenate([one.cells, one.cells + len(one.points)]))
+
+
+DOMAINS = {
+    "disc": Domain("Disc", 2, True, 1 / 6, disc),
+    "interval": Domain("Interval", 1, True, 1 / 2, interval),
+    "square": Domain("Square", 2, False, 1 / 4, lambda level, _: _quadrants(level, 4)),
+    "l-shape": Domain("L-shape", 2, False, 1, lambda level, _: _quadrants(level, 3)),
+    "annulus": Domain("Annulus", 2, True, 1 / 6, lambda level, _: annulus(level)),
+    "two-discs": Domain("Two discs", 2, True, 1 / 4, lambda level, _: _two_discs(level)),
+}
