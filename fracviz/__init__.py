@@ -1,5 +1,7 @@
 """Optimal control of the fractional heat equation, solved fast enough to teach with."""
 
+from fracviz.batch import sweep
+from fracviz.forms.scenario_file import load_scenario, save_scenario
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.reading import read_mesh
 from fracviz.problems.strokes import Stroke
@@ -18,7 +20,10 @@ __all__ = [
     "Stroke",
     "Study",
     "convergence",
+    "load_scenario",
     "read_mesh",
+    "save_scenario",
     "solve",
     "stiffness",
+    "sweep",
 ]

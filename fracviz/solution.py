@@ -1,7 +1,9 @@
 """The result of one solve."""
 
+import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from types import ModuleType
 from typing import Any, NoReturn
 
 import numpy as np
@@ -10,6 +12,11 @@ from numpy.typing import NDArray
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.scenario import Scenario
+
+
+def notebook() -> ModuleType:
+    """The display code. It lies in a higher layer, and is loaded only when a result is shown."""
+    return importlib.import_module("fracviz.export.notebook")
 
 
 class ConvergenceWarning(RuntimeWarning):
@@ -60,6 +67,26 @@ class Solution:
         """(K,) the share of the domain at the lower (−1) or upper (+1) bound, on each step."""
         shares: Floats = (self.active == side) @ self.mesh.volumes / self.mesh.volumes.sum()
         return shares
+
+    @property
+    def active_share(self) -> float:
+        """The share of space-time at either bound."""
+        return float((self.active_shares(-1) + self.active_shares(+1)).mean())
+
+    def step_at(self, t: float) -> int:
+        """The row of `control` that holds at time t."""
+        return int(np.searchsorted(self.times[1:-1], t - 1e-9 * self.times[1]))
+
+    def plot(self, field: str = "state", t: float = 0.0) -> Any:
+        """The state, control, adjoint or active set at time t: a HoloViews `TriMesh`, or in 1-D a `Curve`."""
+        return notebook().field_element(self, field, t)
+
+    def curves(self) -> Any:
+        """The two parts of the cost over time, as an `Overlay` of HoloViews curves."""
+        return notebook().cost_curves(self)
+
+    def _repr_html_(self) -> str:
+        return str(notebook().solution_html(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solution, tuple(getattr(self, field.name) for field in fields(self))

@@ -132,7 +132,7 @@ def operator_key(scenario: Scenario) -> Hashable:
 
 def disk_key(scenario: Scenario) -> str:
     """What stored modes depend on, the code that made them included."""
-    return f"modes {_method_digest()} {space(scenario).mesh.digest} {scenario.s!r}"
+    return f"modes {source_digest('mesh', 'fem', 'laplacian')} {space(scenario).mesh.digest} {scenario.s!r}"
 
 
 def _mesh_key(scenario: Scenario) -> Hashable:
@@ -144,9 +144,10 @@ def _grid_key(scenario: Scenario) -> Hashable:
 
 
 @functools.cache
-def _method_digest() -> str:
+def source_digest(*layers: str) -> str:
+    """A fingerprint of the code in these folders, or in all: stored results of other code are outdated."""
     digest = hashlib.sha256()
-    for layer in ("mesh", "fem", "laplacian"):
-        for path in sorted((Path(__file__).parent / layer).glob("*.py")):
+    for layer in layers or ("",):
+        for path in sorted((Path(__file__).parent / layer).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()

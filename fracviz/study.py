@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from fracviz.capacity import check_fits
+from fracviz.batch import each, solve_all
 from fracviz.difference import difference
+from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices, frozen
-from fracviz.runtime.checks import choice
-from fracviz.runtime.progress import Progress, prefixed, silent
-from fracviz.scenario import Scenario
-from fracviz.solution import Solution
-from fracviz.solver import solve
+from fracviz.runtime.checks import choice, whole_number
+from fracviz.runtime.progress import Progress, silent
+from fracviz.scenario import MAX_LEVEL, Scenario
+from fracviz.solution import Solution, notebook
 
 NORMS = ("control", "state", "adjoint", "state_hs")
 REFINEMENTS = ("both", "space", "time")
@@ -68,32 +70,46 @@ class Study:
             return dict.fromkeys(NORMS)
         return dict(zip(NORMS, (rate, rate, rate, 0.5), strict=True))
 
+    def plot(self, norms: Sequence[str] = NORMS) -> Any:
+        """The errors beside theory's slopes, as an `Overlay` of HoloViews curves."""
+        return notebook().study_overlay(self, [choice("norms", norm, NORMS) for norm in norms])
+
+    def _repr_html_(self) -> str:
+        return str(notebook().study_html(self))
+
 
 def convergence(
     scenario: Scenario | None = None,
     levels: Iterable[int] = range(1, 6),
     refine: str = "both",
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Study:
     """Measure errors against the exact solution or, without one, against the finest level.
 
     `refine` is "both" (K = ⌈T · 2^(level·γ)⌉, whatever `scenario.steps` says), "space" (one K for
     all levels) or "time" (the scenario's mesh with K = ⌈T · 2^level⌉, against a far smaller step).
+    The runs are spread over `executor` if one is given.
 
     >>> convergence(Scenario(s=0.75), levels=range(2, 5)).rates["control"].round(2)
     array([0.94, 0.97])
     """
     scenario, refine = scenario or Scenario(), choice("refine", refine, REFINEMENTS)
     runs = plan(scenario, levels, refine)
-    solutions = [solve(run, prefixed(progress, f"level {level}")) for level, run in runs]
-    return measure(scenario, [level for level, _ in runs], solutions, refine, progress)
+    solutions = solve_all({f"level {level}": run for level, run in runs}, executor, progress)
+    # Measuring against a finer run needs its operator, so that too is work for the executor.
+    ((_, study),) = each(
+        measure, [("errors", (scenario, [level for level, _ in runs], solutions, refine))], executor, progress
+    )
+    return study
 
 
 def plan(scenario: Scenario, levels: Iterable[int], refine: str = "both") -> list[tuple[int, Scenario]]:
-    """The levels and runs of a study, coarsest first. Refuses at once if one would not fit."""
+    """The levels and runs of a study, coarsest first."""
     if not isinstance(levels, Iterable):
         raise ValueError(f"levels must be a series such as range(2, 6), not {levels!r}")
-    ordered = sorted({replace(scenario, level=level).level for level in levels})
+    lowest = 0 if refine == "time" or isinstance(scenario.domain, Mesh) else 1
+    ordered = sorted({whole_number("each of levels", level, lowest, MAX_LEVEL) for level in levels})
     needed = 1 if scenario.data.exact or refine == "time" else 2
     if len(ordered) < needed:
         raise ValueError("levels must hold at least one level, and two where there is no exact solution")
@@ -104,7 +120,6 @@ def plan(scenario: Scenario, levels: Iterable[int], refine: str = "both") -> lis
         finest = replace(scenario, level=ordered[-1], steps=None)
         steps = (scenario.steps or _FINER_IN_TIME * finest.step_count) if refine == "space" else None
         runs = [replace(scenario, level=level, steps=steps) for level in ordered]
-    check_fits(runs[-1])
     return list(zip(ordered, runs, strict=True))
 
 

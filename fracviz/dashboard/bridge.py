@@ -14,7 +14,8 @@ class Bridge(JSComponent):  # type: ignore[misc]
     """Parameters go to `web/live.js`; its messages come to `on_message`."""
 
     scene = param.Bytes(default=b"", doc="A packed scene.")
-    chart = param.Dict(default={})
+    chart = param.Bytes(default=b"", doc="A packed chart.")
+    kept = param.List(default=[], doc="The texts of uploads, for the browser to keep.")
     download = param.Bytes(default=b"", doc="A packed file for the browser to save.")
     status = param.Dict(default={}, doc="The link, progress, messages and other small facts.")
 

@@ -5,45 +5,61 @@ from dataclasses import replace
 
 from fracviz import solver, stages
 from fracviz.capacity import size
-from fracviz.dashboard.worker import Task
+from fracviz.dashboard.limits import Limits
+from fracviz.dashboard.worker import Task, is_large
+from fracviz.runtime.progress import Progress, prefixed
 from fracviz.scenario import Scenario
-from fracviz.views.charts.live import growing_chart
+from fracviz.views.charts.catalogue import growing_chart
+from fracviz.views.charts.plotting import content
+from fracviz.views.charts.studies import Effort
 from fracviz.views.packet import pack
 from fracviz.views.scene import scene
+from fracviz.views.setting import Setting
 
-_INSTANT_UNKNOWNS = 1100  # Up to here a whole solve keeps up with a slider.
+_INSTANT_UNKNOWNS = {1: 300, 2: 1500}  # By dimension: up to here a whole solve keeps up with a slider.
 _PATIENCE_SECONDS = 0.2
 _CHART_DELAY_SECONDS = 0.2  # While a slider is still moving, no chart is begun.
 
 
-def draw(scenario: Scenario, task: Task) -> None:
+def draw(setting: Setting, limits: Limits, task: Task) -> None:
     """Send the scene, and then the chart as it grows."""
-    coarse = _preview_of(scenario)
-    # With the operator at hand the real picture may be quick, and a preview would only flicker.
-    patience = _PATIENCE_SECONDS if solver.cache.peek(stages.operator_key(scenario)) else 0.0
-    preview_at = time.monotonic() + patience
+    unsolved = [run for run in setting.runs if solver.cache.peek(run) is None]
+    coarse = [_instant(run) if run in unsolved else run for run in setting.runs]
+    # With the operators at hand the real picture may be quick, and a preview would only flicker.
+    patient = all(solver.cache.peek(stages.operator_key(run)) for run in unsolved) and not is_large(unsolved)
+    preview_at = time.monotonic() + _PATIENCE_SECONDS * patient if coarse != setting.runs else None
 
-    def progress(label: str, share: float) -> None:
-        nonlocal coarse
-        if coarse is not None and time.monotonic() >= preview_at:
-            notice = f"Preview at level {coarse.level}, while level {scenario.level} is computed"
-            preview, coarse = solver.solve(coarse, task.progress), None
-            task.send(scene=pack(scene(preview, notice)))
-            task.shown.set()
+    def send(runs: list[Scenario], notice: str, progress: Progress) -> None:
+        solutions = [solver.solve(run, prefixed(progress, f"level {run.level}")) for run in runs]
+        drawn = {} if notice else {"drawn": setting}
+        task.send(scene=pack(scene(solutions, setting.fields, notice, progress)), **drawn)
+        task.shown.set()
+
+    def previewing(label: str, share: float) -> None:
+        nonlocal preview_at
+        if preview_at is not None and time.monotonic() >= preview_at:
+            preview_at = None
+            low, high = next((a.level, b.level) for a, b in zip(coarse, setting.runs, strict=True) if a != b)
+            send(coarse, f"Preview at level {low}, while level {high} is computed", task.progress)
             task.job.step_back(0.05)
-        task.progress(f"level {scenario.level}: {label}", share)
+        task.progress(label, share)
 
-    task.send(scene=pack(scene(solver.solve(scenario, progress))), drawn=scenario)
-    task.shown.set()
+    previewing("starting", 0.0)
+    with task.room_for(unsolved):
+        send(setting.runs, "", previewing)
     task.job.step_back(_CHART_DELAY_SECONDS)
-    for chart in growing_chart(scenario, task.progress):
-        task.send(chart=chart)
+    with task.room_for(setting.runs):
+        for chart in growing_chart(setting.chart, setting.runs, Effort(task.progress, limits.allows)):
+            task.send(chart=pack(content(chart)))
 
 
-def _preview_of(scenario: Scenario) -> Scenario | None:
-    """The finest coarser run that is instant, if this one is not."""
-    for level in range(scenario.level, 0, -1):
-        coarse = replace(scenario, level=level)
-        if size(coarse).unknowns <= _INSTANT_UNKNOWNS:
-            return coarse if level < scenario.level else None
-    return None
+def _instant(scenario: Scenario) -> Scenario:
+    """The run itself if it is instant, else the finest coarser one that is, by the fastest method."""
+    level = scenario.level
+    while level > 1 and size(replace(scenario, level=level)).unknowns > _INSTANT_UNKNOWNS[scenario.dim]:
+        level -= 1
+    return (
+        scenario
+        if level == scenario.level
+        else replace(scenario, level=level, optimiser="newton", operator="auto")
+    )

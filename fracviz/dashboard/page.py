@@ -1,111 +1,233 @@
-"""One visitor's page: it holds the scenario, and joins the widgets, the work and the browser."""
+"""One visitor's page: it holds the setting, and joins the widgets, the work and the browser."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
 from functools import partial
 from itertools import count
 from typing import Any
-from urllib.parse import urlencode
 
-import numpy as np
 import panel as pn
 
-from fracviz import spelling
-from fracviz.dashboard import limits
+from fracviz.dashboard import downloads, links, uploads
 from fracviz.dashboard.bridge import Bridge, Outbox
 from fracviz.dashboard.controls import Controls
 from fracviz.dashboard.drawing import draw
-from fracviz.dashboard.worker import Task, Worker
-from fracviz.export.snapshot import snapshot
+from fracviz.dashboard.edits import Editor
+from fracviz.dashboard.frame import frame
+from fracviz.dashboard.host import Host
+from fracviz.dashboard.housekeeping import release_memory_soon
+from fracviz.dashboard.limits import Limits
+from fracviz.dashboard.links import Bookmark
+from fracviz.dashboard.worker import Worker, explain
+from fracviz.export import formats
+from fracviz.lessons.lesson import Lesson
+from fracviz.mesh.mesh import Mesh
+from fracviz.problems.strokes import Stroke
+from fracviz.runtime.checks import whole_number
 from fracviz.scenario import Scenario
-from fracviz.views.layout import templates
-from fracviz.views.packet import pack
+from fracviz.views.setting import Look, Setting
+
+_TOPICS = ("drawing", "exporting", "reading")
+_MAX_COMPLAINTS = 4
 
 
-def create() -> pn.Template:
+def create(host: Host | None = None) -> pn.Template:
     """The page for the session that is being opened."""
-    return Page().template
+    return Page(host or Host(Limits().from_environment())).template
 
 
 class Page:
-    """All methods run on the document's thread."""
+    """Runs on the document's thread. An `_on_…` method answers the browser's message of that name."""
 
-    def __init__(self) -> None:
-        self._serials = count()
-        self._controls = Controls(self._edit)
-        self._bridge = Bridge(self._receive)
+    def __init__(self, host: Host) -> None:
+        self._limits, self._serials = host.limits, count()
+        self._editor, self._shelf = Editor(host.limits), uploads.Shelf()
+        self._controls, self._bridge = Controls(self._edit), Bridge(self._receive)
         outbox = Outbox(pn.state.curdoc, self._deliver)
-        self._drawing, self._exporting = Worker(outbox.post, "drawing"), Worker(outbox.post, "exporting")
-        self.template = pn.Template(
-            templates().get_template("dashboard/web/page.html"),
-            items=self._controls.widgets | {"bridge": self._bridge},
-            location=False,
-        )
+        self._workers = {topic: Worker(outbox.post, topic, host.limits.max_seconds) for topic in _TOPICS}
+        self.template = frame(host, self._controls.widgets | {"bridge": self._bridge})
         pn.state.on_session_destroyed(self._close)
 
-        link = {
+        self._link = {
             name: values[-1].decode(errors="replace")
             for name, values in pn.state.session_args.items()
             if not name.startswith("bokeh-")
         }
-        self._drawn = Scenario()
-        scenario, complaints = spelling.salvage(link, Scenario(), limits.check)
-        self._request(
-            scenario, "Part of the link was ignored: " + "; ".join(complaints) if complaints else ""
-        )
+        self._wanted = self._drawn = Setting(host.limits.lowered(Scenario()))
+        self._bookmark: Bookmark | None = None
+        self._open_link()
+        self._set_status(restore=any(text.startswith(uploads.PREFIX) for text in self._link.values()))
+
+    # From the widgets and the browser.
 
     def _edit(self, texts: dict[str, str]) -> None:
-        try:
-            scenario = replace(
-                self._wanted, **{name: spelling.read(name, text) for name, text in texts.items()}
-            )
-            limits.check(scenario)
-        except ValueError as error:
-            self._controls.show(self._wanted)
-            self._say(str(error))
-        else:
-            self._request(scenario)
+        with self._refusals():
+            self._change({name: links.read_value(name, text, self._shelf) for name, text in texts.items()})
 
     def _receive(self, message: Any) -> None:
-        if message == "reset":
-            self._request(Scenario(problem=self._wanted.problem))
-        elif message == "export":
-            self._set_status(exporting={"label": "Exporting", "share": 0})
-            self._exporting.submit(partial(_export, self._wanted, next(self._serials)))
+        with self._refusals():
+            handler: Callable[..., None] = getattr(self, f"_on_{message.pop('action')}")
+            handler(**message)
 
-    def _request(self, scenario: Scenario, message: str = "") -> None:
-        self._drawing.submit(partial(draw, scenario))
-        self._adopt(scenario, message, outdated=True, drawing={"label": "", "share": 0})
+    def _on_reset(self) -> None:
+        self._request(replace(self._wanted, scenario=self._editor.reset(self._wanted.scenario)))
 
-    def _adopt(self, scenario: Scenario, message: str, **status: Any) -> None:
-        self._wanted = scenario
-        self._controls.show(scenario)
-        self._say(message, link=urlencode(spelling.differences(scenario)), **status)
+    def _on_view(self, **choice: Any) -> None:
+        self._request(
+            replace(self._wanted, **{key: choice[key] for key in choice.keys() & {"fields", "chart"}})
+        )
+
+    def _on_pin(self) -> None:
+        self._request(replace(self._wanted, pinned=None if self._wanted.pinned else self._wanted.scenario))
+
+    def _on_paint(self, stroke: dict[str, Any] | None) -> None:
+        """Add a stroke or, without one, clear them all."""
+        scenario = self._wanted.scenario
+        strokes = (*scenario.strokes, Stroke(**stroke)) if stroke else ()
+        self._request(replace(self._wanted, scenario=self._editor.painted(scenario, strokes)))
+
+    def _on_undo(self) -> None:
+        self._request(replace(self._wanted, scenario=self._editor.unpainted(self._wanted.scenario)))
+
+    def _on_lesson(self, name: str | None, step: int = 0) -> None:
+        if name is None:
+            self._bookmark = None
+            self._publish()
+            return
+        lesson = links.find_lesson(name, self._shelf)
+        step = whole_number("step", step, 0, len(lesson.steps) - 1)
+        self._open(lesson.steps[step].setting, lesson.steps[step].look, Bookmark(name, lesson, step))
+
+    def _on_upload(self, files: dict[str, str]) -> None:
+        limits = self._limits
+        self._start("reading", lambda task: task.send(upload=uploads.read(files, limits, task.progress)))
+
+    def _on_restore(self, texts: list[str]) -> None:
+        self._start(
+            "reading", lambda task: task.send(restored=[uploads.restored(text) for text in texts[:8]])
+        )
+
+    def _on_estimate(self, **message: Any) -> None:
+        try:
+            self._set_status(estimate={"text": formats.describe(*self._order(message)), "allowed": True})
+        except ValueError as error:
+            self._set_status(estimate={"text": str(error), "allowed": False})
+
+    def _on_export(self, **message: Any) -> None:
+        self._start(
+            "exporting", partial(downloads.deliver, *self._order(message), self._limits, next(self._serials))
+        )
+
+    def _on_leave(self) -> None:
+        for worker in self._workers.values():
+            worker.cancel()
+
+    # From the workers.
 
     def _deliver(self, updates: dict[str, Any]) -> None:
         self._drawn = updates.get("drawn", self._drawn)
-        status = {topic: updates[topic] for topic in ("drawing", "exporting") if topic in updates}
-        if "chart" in updates:
-            status["outdated"] = False
+        status = {topic: updates[topic] for topic in _TOPICS if topic in updates}
+        status |= {"outdated": False} if "chart" in updates else {}
         parameters = {name: updates[name] for name in ("scene", "chart", "download") if name in updates}
         self._bridge.param.update(**parameters, status=self._bridge.status | status)
-        if "drawing_failure" in updates:
-            self._adopt(self._drawn, updates["drawing_failure"])
-        if "exporting_failure" in updates:
-            self._say(updates["exporting_failure"])
+        with self._refusals():
+            if "upload" in updates:
+                self._use(updates["upload"])
+            if "restored" in updates:
+                self._keep(*updates["restored"])
+                self._open_link()
+        for topic in _TOPICS:
+            if reason := updates.get(f"{topic}_failure"):
+                if topic == "drawing" and self._wanted != self._drawn:
+                    self._editor.failed(self._wanted.scenario, self._drawn.scenario, reason)
+                    self._request(self._drawn)
+                self._publish(reason)
 
-    def _say(self, message: str, **status: Any) -> None:
-        # The serial number makes the same message show again after it was dismissed.
-        self._set_status(message=[message, next(self._serials)], **status)
+    def _use(self, upload: uploads.Upload) -> None:
+        if isinstance(upload.content, Scenario):
+            self._open(replace(self._wanted, scenario=upload.content), None, None)
+            if isinstance(upload.content.domain, Mesh):
+                self._keep(uploads.of_mesh(upload.content.domain))
+        elif isinstance(upload.content, Lesson):
+            self._keep(upload)
+            self._on_lesson(upload.token)
+        else:
+            self._change({"domain": upload.content})
+            self._keep(upload)
+
+    # Changing the state.
+
+    def _open_link(self) -> None:
+        opened = links.read(self._link, self._limits, self._shelf)
+        self._open(opened.setting, opened.look, opened.bookmark)
+        if opened.complaints:
+            self._publish("Part of the link was ignored: " + "; ".join(opened.complaints[:_MAX_COMPLAINTS]))
+
+    def _open(self, setting: Setting, look: Look | None, bookmark: Bookmark | None) -> None:
+        """Go to a setting that did not come from the widgets."""
+        for run in setting.runs:
+            self._limits.check(run)
+        self._editor.forget()
+        self._bookmark = bookmark
+        self._request(setting, **({"look": [asdict(look), next(self._serials)]} if look else {}))
+
+    def _change(self, values: dict[str, Any]) -> None:
+        self._request(replace(self._wanted, scenario=self._editor.edited(self._wanted.scenario, values)))
+
+    def _request(self, setting: Setting, **status: Any) -> None:
+        self._wanted = setting
+        self._workers["drawing"].submit(partial(draw, setting, self._limits))
+        self._publish(outdated=True, drawing={"label": "", "share": 0}, **status)
+
+    def _start(self, topic: str, work: Callable[[Any], None]) -> None:
+        self._workers[topic].submit(work)
+        self._publish(**{topic: {"label": topic.capitalize(), "share": 0}})
+
+    def _keep(self, *kept: uploads.Upload) -> None:
+        for upload in kept:
+            self._shelf.add(upload)
+        self._bridge.kept = self._shelf.texts
+
+    def _order(self, message: dict[str, Any]) -> Any:
+        return downloads.ordered(
+            message, self._wanted, self._bookmark.lesson if self._bookmark else None, self._limits
+        )
+
+    @contextmanager
+    def _refusals(self) -> Iterator[None]:
+        """Whatever goes wrong becomes a message, and the widgets return to the state that holds."""
+        try:
+            yield
+        except Exception as error:
+            self._publish(explain(error))
+
+    def _publish(self, message: str = "", **status: Any) -> None:
+        setting, scenario, bookmark = self._wanted, self._wanted.scenario, self._bookmark
+        drafts = {name: text for name, (text, _) in self._editor.drafts.items()}
+        self._controls.show(scenario, self._limits.levels(scenario), drafts)
+        self._set_status(
+            message=[message, next(self._serials)],  # The number makes a dismissed message show again.
+            link=links.write(setting, bookmark),
+            view={"fields": setting.fields, "chart": setting.chart},
+            flags={
+                "custom": scenario.problem == "custom",
+                "family": scenario.problem == "exact",
+                "ball": scenario.on_ball,
+                "plane": scenario.dim == 2,
+                "own-mesh": isinstance(scenario.domain, Mesh),
+                "pinned": setting.pinned is not None,
+                "lesson": bookmark is not None,
+            },
+            formulas=self._editor.understood(scenario),
+            lesson=bookmark
+            and {"name": bookmark.name, "step": bookmark.step, "content": bookmark.lesson.content()},
+            **status,
+        )
 
     def _set_status(self, **status: Any) -> None:
         self._bridge.status = self._bridge.status | status
 
     def _close(self, context: object) -> None:
-        self._drawing.cancel()
-        self._exporting.cancel()
-
-
-def _export(scenario: Scenario, serial: int, task: Task) -> None:
-    task.job.step_back()
-    content = np.frombuffer(snapshot(scenario, task.progress).encode(), np.int8)
-    task.send(download=pack({"name": "fracviz.html", "content": content, "serial": serial}))
+        self._on_leave()
+        release_memory_soon()

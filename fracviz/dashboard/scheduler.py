@@ -8,7 +8,8 @@ slice. So no job waits behind more than one slice of each other, and quick ones 
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from fracviz.runtime.progress import Cancelled
 from fracviz.runtime.threads import CORES
@@ -51,7 +52,8 @@ class Scheduler:
 
     def __init__(self, cores: int = CORES) -> None:
         self.quick = Lane(max(2, cores))
-        self.slow = Lane(max(2, cores // 2))
+        self.slow = Lane(max(1, cores // 2))
+        self.large = Lane(1)  # Held from start to end by work that takes much memory.
 
 
 scheduler = Scheduler()
@@ -65,8 +67,24 @@ class Job:
         self.finished = threading.Event()
         self._lanes = lanes
         self._lane: Lane | None = None
-        self._entered = 0.0
+        self._entered = self._worked = 0.0
         threading.Thread(target=self._run, args=(work,), name="fracviz-job", daemon=True).start()
+
+    @property
+    def worked(self) -> float:
+        """Seconds spent in a lane, and so not waiting."""
+        return self._worked + (time.monotonic() - self._entered if self._lane else 0.0)
+
+    @contextmanager
+    def alone_in_size(self) -> Iterator[None]:
+        """Wait, outside the lanes, until no other large job is in progress."""
+        self._leave()
+        self._lanes.large.enter(self.cancelled)
+        try:
+            self.step_back()
+            yield
+        finally:
+            self._lanes.large.leave()
 
     def checkpoint(self) -> None:
         """Raise `Cancelled` if the job is no longer wanted, and let others have their turn."""
@@ -99,5 +117,6 @@ class Job:
 
     def _leave(self) -> None:
         if self._lane is not None:
+            self._worked = self.worked
             self._lane.leave()
             self._lane = None

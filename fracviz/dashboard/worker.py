@@ -3,37 +3,62 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from fracviz.capacity import memory_needed
 from fracviz.dashboard.scheduler import Job
 from fracviz.runtime.progress import Cancelled
+from fracviz.scenario import Scenario
 
 _log = logging.getLogger(__name__)
 
 GRACE_SECONDS = 0.25
 _REPORT_SECONDS = 0.12
+_LARGE_BYTES = 200e6
 
 Post = Callable[[dict[str, Any]], None]
 """Takes updates for the page, on any thread."""
 
 
+def is_large(runs: Iterable[Scenario]) -> bool:
+    """Whether one of the runs takes much memory to solve."""
+    return any(memory_needed(run) > _LARGE_BYTES for run in runs)
+
+
 class Task:
     """What a piece of work sees: a way to report progress and to send results."""
 
-    def __init__(self, work: Callable[["Task"], None], post: Post, topic: str, lock: threading.RLock) -> None:
+    def __init__(
+        self, work: Callable[["Task"], None], post: Post, topic: str, seconds: float, lock: threading.RLock
+    ) -> None:
         self.shown = threading.Event()  # Set once a picture is out, or the task has ended.
         self.started = self._reported = time.monotonic()
-        self._post, self._topic, self._lock = post, topic, lock
+        self._post, self._topic, self._seconds, self._lock = post, topic, seconds, lock
         with lock:
             self.job = Job(lambda job: self._run(work))
 
     def progress(self, label: str, share: float) -> None:
         """The callback for the solver. Work that ends quickly shows no progress at all."""
         self.job.checkpoint()
+        if self.job.worked > self._seconds:
+            raise ValueError(
+                f"Stopped after the {self._seconds:g} s that this server allows; try a lower level."
+            )
         if time.monotonic() - self._reported > _REPORT_SECONDS:
             self._reported = time.monotonic()
             self.send(**{self._topic: {"label": label[:1].upper() + label[1:], "share": share}})
+
+    @contextmanager
+    def room_for(self, runs: Iterable[Scenario]) -> Iterator[None]:
+        """Take turns over large runs. Were they all to advance at once, they would fill the memory."""
+        if not is_large(runs):
+            yield
+            return
+        self.send(**{self._topic: {"label": "Waiting for a turn at large problems", "share": 0}})
+        with self.job.alone_in_size():
+            yield
 
     def send(self, **updates: Any) -> None:
         """Pass updates to the page, unless the task has been cancelled."""
@@ -79,8 +104,8 @@ class Worker:
     that, a steady drag would cancel every solve and the picture would stand still until it ended.
     """
 
-    def __init__(self, post: Post, topic: str) -> None:
-        self._post, self._topic = post, topic
+    def __init__(self, post: Post, topic: str, seconds: float) -> None:
+        self._post, self._topic, self._seconds = post, topic, seconds
         self._lock = threading.RLock()
         self._task: Task | None = None
         self._waiting: Callable[[Task], None] | None = None
@@ -106,6 +131,12 @@ class Worker:
                 self._task.cancel()
             self._task = self._waiting = None
 
+    def _pass_on(self, updates: dict[str, Any]) -> None:
+        # With newer work waiting, this task's end or failure no longer says how the page stands.
+        stale = (self._topic, f"{self._topic}_failure") if self.has_waiting else ()
+        if fresh := {name: value for name, value in updates.items() if name not in stale}:
+            self._post(fresh)
+
     def _relay(self, running: Task) -> None:
         running.shown.wait(running.started + GRACE_SECONDS - time.monotonic())
         with self._lock:
@@ -116,4 +147,4 @@ class Worker:
         work = self._waiting
         self.cancel()
         if work is not None:
-            self._task = Task(work, self._post, self._topic, self._lock)
+            self._task = Task(work, self._pass_on, self._topic, self._seconds, self._lock)

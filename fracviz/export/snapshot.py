@@ -2,23 +2,79 @@
 
 import base64
 import functools
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import asdict
+from typing import Any
 
 from bokeh.util.paths import static_path
 
+from fracviz.batch import each
+from fracviz.capacity import size
+from fracviz.export.order import Order
 from fracviz.runtime.progress import Progress, silent
-from fracviz.scenario import Scenario
 from fracviz.solver import solve
-from fracviz.views.charts.live import finished_chart
+from fracviz.views.charts.catalogue import finished_chart
+from fracviz.views.charts.plotting import content
+from fracviz.views.charts.studies import Allowance, Effort
 from fracviz.views.layout import templates
 from fracviz.views.packet import pack
 from fracviz.views.scene import scene
+from fracviz.views.setting import Setting
+from fracviz.views.wording import NAMES, figure
+
+_PAGE_BYTES = 1_550_000  # Bokeh, the stage and the charts' figures.
+_EXTRA_FIELDS = {"chase": 1, "misfit": 2, "uncontrolled": 2, "error": 4}  # In arrays the size of the state.
 
 
-def snapshot(scenario: Scenario, progress: Progress = silent) -> str:
-    """The page for one run: its animation, active set, cut, convergence plot and parameters."""
-    content = {"scene": scene(solve(scenario, progress)), "chart": finished_chart(scenario, progress)}
-    encoded = base64.b64encode(pack(content)).decode()
+def snapshot(order: Order, effort: Effort, executor: Executor | None = None) -> str:
+    """The page with every setting of the order: animation, active set, cut, chart and parameters."""
+    settings = order.settings
+    calls = [(f"Export {i + 1} of {len(settings)}", (s, effort.allows)) for i, s in enumerate(settings)]
+    frames = dict(each(_frame, calls, executor, effort.progress))
+    scenario = order.setting.scenario
+    sliders = [
+        {
+            "name": NAMES[name][0],
+            "values": [figure(value) for value in values],
+            "start": _nearest(values, getattr(scenario, name)),
+        }
+        for name, values in order.sliders.items()
+    ]
+    lesson = order.lesson.content() if order.lesson else None
+    return page(
+        [frames[i] for i in range(len(settings))], sliders=sliders, lesson=lesson, look=asdict(order.look)
+    )
+
+
+def page(frames: Sequence[dict[str, Any]], **more: Any) -> str:
+    """The page for frames, each a scene and a chart."""
+    encoded = base64.b64encode(pack({"frames": frames, **more})).decode()
     return templates().get_template("export/web/snapshot.html").render(bokeh=_bokeh(), content=encoded)
+
+
+def estimate(order: Order) -> float:
+    """About how many bytes the file will have; known before anything is solved."""
+    arrays: dict[object, float] = {}
+    for setting in order.settings:
+        for run in setting.runs:
+            counts = size(run)
+            field = 4 * (counts.steps + 1) * (counts.cells / run.dim + counts.unknowns / 15)
+            formulas = sum(isinstance(bound, str) for bound in (run.lower, run.upper))
+            arrays[run.region, run.level, run.grading] = 30 * counts.cells
+            arrays[run] = 2 * field + (5 + 4 * formulas) * counts.steps * counts.cells + 6000
+            arrays[run, setting.fields] = _EXTRA_FIELDS.get(setting.fields, 0) * field
+    return _PAGE_BYTES + 4 / 3 * sum(arrays.values())
+
+
+def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> dict[str, Any]:
+    solutions = [solve(run, progress) for run in setting.runs]
+    chart = finished_chart(setting.chart, setting.runs, Effort(progress, allows))
+    return {"scene": scene(solutions, setting.fields, progress=progress), "chart": content(chart)}
+
+
+def _nearest(values: Sequence[float], own: float | str) -> int:
+    return 0 if isinstance(own, str) else min(range(len(values)), key=lambda index: abs(values[index] - own))
 
 
 @functools.cache

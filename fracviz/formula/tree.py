@@ -9,10 +9,9 @@ import numpy as np
 VARIABLES = ("x", "y", "r", "θ", "t", "T")
 CONSTANTS = {"π": np.pi, "e": np.e}
 
-FUNCTIONS: dict[str, np.ufunc] = {
-    name: getattr(np, name)
-    for name in "sin cos tan sinh cosh tanh arcsin arccos arctan exp log log10 sqrt abs sign floor ceil".split()
-} | {"min": np.minimum, "max": np.maximum, "atan2": np.arctan2}
+_UNARY = "sin cos tan sinh cosh tanh arcsin arccos arctan exp log log10 sqrt abs sign floor ceil"
+FUNCTIONS: dict[str, np.ufunc] = {name: getattr(np, name) for name in _UNARY.split()}
+FUNCTIONS |= {"min": np.minimum, "max": np.maximum, "atan2": np.arctan2}
 
 
 def _indicator(compare: np.ufunc) -> Callable[[Any, Any], Any]:

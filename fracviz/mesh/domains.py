@@ -18,6 +18,7 @@ class Domain:
     smooth: bool
     largest_block: float  # The share of the unknowns in the largest block that its symmetry leaves.
     mesh: Callable[[int, float], Mesh]
+    note: str = ""
 
 
 def _quadrants(level: int, count: int) -> Mesh:
@@ -39,5 +40,7 @@ DOMAINS = {
     "square": Domain("Square", 2, False, 1 / 4, lambda level, _: _quadrants(level, 4)),
     "l-shape": Domain("L-shape", 2, False, 1, lambda level, _: _quadrants(level, 3)),
     "annulus": Domain("Annulus", 2, True, 1 / 6, lambda level, _: annulus(level)),
-    "two-discs": Domain("Two discs", 2, True, 1 / 4, lambda level, _: _two_discs(level)),
+    "two-discs": Domain(
+        "Two discs", 2, True, 1 / 4, lambda level, _: _two_discs(level), "Heat jumps across the gap."
+    ),
 }

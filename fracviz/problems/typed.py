@@ -95,9 +95,8 @@ class Typed:
         usable = np.abs(values) <= LARGEST
         if not usable.all():
             step, point = np.argwhere(~usable.T)[0]
-            raise ValueError(
-                f"{self.name} is not finite (or beyond {LARGEST:g}) at {describe_place(points[point], times[step])}"
-            )
+            reason = f"exceeds {LARGEST:g}" if np.isfinite(values[point, step]) else "is not finite"
+            raise ValueError(f"{self.name} {reason} at {describe_place(points[point], times[step])}")
         return values
 
     def _check_between_samples(self, mesh: Mesh, times: Floats) -> None:

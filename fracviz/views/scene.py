@@ -5,29 +5,56 @@ from typing import Any
 
 import numpy as np
 
-from fracviz.problems.catalogue import PROBLEMS
+from fracviz import stages
+from fracviz.runtime.progress import Progress, silent
 from fracviz.solution import Solution
 from fracviz.views import wording
-from fracviz.views.fields import Animated, optimum
+from fracviz.views.fields import FIELD_SETS, Animated, Unavailable, optimum
 
 _EXACT_SAMPLES = 401
 
 
-def scene(solution: Solution, notice: str = "") -> dict[str, Any]:
-    """The content that `web/stage.js` shows. A notice is displayed over the picture."""
-    fields = optimum(solution)
+def scene(
+    solutions: Sequence[Solution], fields: str = "optimum", notice: str = "", progress: Progress = silent
+) -> dict[str, Any]:
+    """What `web/stage.js` shows for one run, or for a pinned run and the current one."""
+    notices = [notice, *map(wording.warning, solutions)]
+    try:
+        rows = [FIELD_SETS[fields][1](solution, progress) for solution in solutions]
+    except Unavailable as reason:
+        rows = [optimum(solution) for solution in solutions]
+        notices.append(str(reason))
+    columns = list(zip(*rows, strict=False))  # A very coarse mesh has fewer eigenfunctions.
+    labels = wording.labels([solution.scenario for solution in solutions])
     return {
-        "notice": " ".join(filter(None, [notice, wording.warning(solution)])),
-        "note": PROBLEMS[solution.scenario.problem].note,
-        "panels": [{"title": field.title, "limit": field.limit} for field in fields],
-        "runs": [_run(solution, fields)],
+        "notice": " ".join(filter(None, notices)),
+        "note": wording.note(solutions[-1].scenario),
+        "panels": [_panel(column[0], rows) for column in columns],
+        "runs": [_run(*run) for run in zip(solutions, rows, labels, strict=True)],
     }
 
 
-def _run(solution: Solution, fields: Sequence[Animated]) -> dict[str, Any]:
+def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[float, float]:
+    """The range to show, for all times and runs. It holds zero; a colour scale is made symmetric."""
+    name = field.scale or field.title
+    sharing = [other.values for row in rows for other in row if (other.scale or other.title) == name]
+    low, high = (
+        min(values.min(initial=0) for values in sharing),
+        max(values.max(initial=0) for values in sharing),
+    )
+    reach = max(-low, high) / field.zoom
+    return float(max(low, -reach)), float(min(high, reach))
+
+
+def _panel(field: Animated, rows: Sequence[Sequence[Animated]]) -> dict[str, Any]:
+    low, high = value_range(field, rows)
+    return {"title": field.title, "range": [low, high], "limit": max(-low, high), "saturates": field.zoom > 1}
+
+
+def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str, Any]:
     scenario, mesh = solution.scenario, solution.mesh
     return {
-        "label": "",
+        "label": label,
         "parameters": wording.parameters(scenario),
         "facts": wording.facts(solution),
         "mesh": {
@@ -41,30 +68,22 @@ def _run(solution: Solution, fields: Sequence[Animated]) -> dict[str, Any]:
         "duration": scenario.T,
         "steps": scenario.step_count,
         "fields": [
-            {
-                "values": field.values,
-                "on": field.on,
-                "rows": len(field.values),
-                "marksActive": field.marks_active,
-            }
-            for field in fields
+            {"values": f.values, "rows": len(f.values), "on": f.on, "role": f.role, "caption": f.caption}
+            for f in fields
         ],
         "active": solution.active,
         "activeShares": [solution.active_shares(-1), solution.active_shares(+1)],
-        "projection": _projection(solution),
-    }
-
-
-def _projection(solution: Solution) -> dict[str, Any]:
-    """The terms of z̄ = clip(−p̄/μ, a, b), for the cut."""
-    scenario = solution.scenario
-    bounds = [bound if np.isfinite(bound) else None for bound in (scenario.lower, scenario.upper)]
-    return {
-        "adjoint": solution.adjoint,
-        "control": solution.control,
-        "mu": scenario.mu,
-        "bounds": bounds,
-        "exact": _exact_control(solution),
+        # The terms of z̄ = clip(−p̄/μ, a, b), for the cut.
+        "projection": {
+            "adjoint": solution.adjoint,
+            "control": solution.control,
+            "mu": scenario.mu,
+            "bounds": [
+                bound.T if isinstance(bound, np.ndarray) else bound if np.isfinite(bound) else None
+                for bound in stages.bounds(scenario)
+            ],
+            "exact": _exact_control(solution),
+        },
     }
 
 
@@ -80,6 +99,6 @@ def _exact_control(solution: Solution) -> dict[str, Any] | None:
     return {
         "places": points[:, 0],
         "shape": exact.v(points),
-        "angularIndex": exact.v.load.ell,
+        "angularIndex": exact.v.load.ell if scenario.dim == 2 else 0,
         "wave": [wave.amplitude, wave.frequency, wave.phase],
     }

@@ -1,9 +1,37 @@
 """How numbers and runs are described to a reader."""
 
+from typing import Any
+
+from fracviz.forms.editing import differences
+from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.scenario import Scenario
 from fracviz.solution import Solution
+
+# Each field's name in a list of parameters, and its symbol in a short label.
+NAMES = {
+    "problem": ("Problem", "problem"),
+    "domain": ("Domain", "domain"),
+    "s": ("Order s", "s"),
+    "mu": ("Control cost μ", "μ"),
+    "lower": ("Lower bound a", "a"),
+    "upper": ("Upper bound b", "b"),
+    "level": ("Mesh level", "level"),
+    "steps": ("Time steps", "steps"),
+    "T": ("Final time T", "T"),
+    "placement": ("Placement", "placement"),
+    "grading": ("Grading κ", "κ"),
+    "optimiser": ("Optimiser", "optimiser"),
+    "operator": ("Operator", "operator"),
+    "u_mode": ("(k, ℓ) of u", "u"),
+    "v_mode": ("(k, ℓ) of v", "v"),
+    "target": ("Target", "target"),
+    "source": ("Source f", "f"),
+    "initial": ("Initial state", "u₀"),
+    "strokes": ("Painted strokes", "strokes"),
+}
+_ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -11,29 +39,56 @@ def figure(value: float, digits: int = 4) -> str:
     return f"{value:.{digits}g}".replace("-", "−").replace("inf", "∞")
 
 
+def value_of(scenario: Scenario, field: str) -> str:
+    """One field, in words."""
+    in_effect = {"steps": scenario.step_count, "domain": scenario.region, "strokes": len(scenario.strokes)}
+    value: Any = in_effect.get(field, getattr(scenario, field))
+    if isinstance(value, Mesh):
+        return "own mesh"
+    return figure(value, 10) if isinstance(value, float) else "none" if value is None else str(value)
+
+
 def parameters(scenario: Scenario) -> list[tuple[str, str]]:
     """What made a run, as labels and values."""
+    listed = {*_ALWAYS_LISTED, *differences(scenario)}
+    return [(name, value_of(scenario, field)) for field, (name, _) in NAMES.items() if field in listed]
+
+
+def labels(runs: list[Scenario]) -> list[str]:
+    """Short names that tell a pinned run from the current one; a lone run needs none."""
+    if len(runs) == 1:
+        return [""]
+    differing = [field for field in NAMES if field in differences(*runs)]
+    if not differing:
+        return ["pinned", "current"]
     return [
-        ("Problem", PROBLEMS[scenario.problem].title),
-        ("Domain", "a given mesh" if isinstance(scenario.domain, Mesh) else scenario.domain),
-        ("Order s", figure(scenario.s, 10)),
-        ("Control cost μ", figure(scenario.mu, 10)),
-        ("Lower bound a", figure(scenario.lower, 10)),
-        ("Upper bound b", figure(scenario.upper, 10)),
-        ("Mesh level", str(scenario.level)),
-        ("Time steps", str(scenario.step_count)),
-        ("Final time T", figure(scenario.T, 10)),
+        ", ".join(f"{NAMES[field][1]} = {value_of(run, field)[:24]}" for field in differing[:2])
+        for run in runs
     ]
 
 
 def facts(solution: Solution) -> list[tuple[str, str]]:
     """The headline results of a run."""
-    share = (solution.active_shares(-1) + solution.active_shares(+1)).mean()
     return [
         ("Cost J", figure(solution.cost)),
-        ("Active in space-time", f"{share:.1%}"),
-        ("Unknowns × steps", f"{len(solution.mesh.interior):,} × {len(solution.control)}"),
+        ("Active share", f"{solution.active_share:.1%}"),
+        ("Unknowns", f"{len(solution.mesh.interior):,}"),
     ]
+
+
+def note(scenario: Scenario) -> str:
+    """What a student should know of the problem and its domain."""
+    problem = PROBLEMS[scenario.problem]
+    sentences = [problem.note]
+    if problem.manufactured and not scenario.on_ball:
+        sentences = ["The data are those of the disc; on this domain there is no exact solution."]
+    if not scenario.smooth:
+        sentences.append("The theorem needs a smooth boundary, so with corners it does not apply.")
+    if isinstance(scenario.region, Mesh):
+        sentences.append(_placement(scenario))
+    elif DOMAINS[scenario.region].note:
+        sentences.append(DOMAINS[scenario.region].note)
+    return " ".join(sentences)
 
 
 def warning(solution: Solution) -> str:
@@ -41,3 +96,14 @@ def warning(solution: Solution) -> str:
     if solution.converged:
         return ""
     return f"Not converged: the optimiser stopped at a residual of {solution.residuals[-1]:.1e}."
+
+
+def _placement(scenario: Scenario) -> str:
+    if scenario.moved is None:
+        return "The mesh keeps its own place and scale."
+    radius = scenario.moved.radius
+    centre = ", ".join(figure(x if abs(x) > 1e-9 * radius else 0, 6) for x in scenario.moved.centre)
+    return (
+        f"The mesh was moved from ({centre}) to the origin and its lengths divided by {figure(radius)}; "
+        "scale changes the problem."
+    )

@@ -1,11 +1,5 @@
 // Joins the stage to the server, through the parameters and messages of bridge.py.
 
-function saveFile({ name, content }) {
-  const href = URL.createObjectURL(new Blob([content]));
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
 function showMessage(text) {
   setText(find("#message span"), text);
   find("#message").hidden = !text;
@@ -13,42 +7,101 @@ function showMessage(text) {
 
 /** Bokeh's inputs and slider handles come without names that a screen reader could use. */
 function labelWidgets() {
-  for (const place of document.querySelectorAll(".widget")) {
+  for (const place of document.querySelectorAll(".widget:not([data-labelled])")) {
     const names = place.dataset.label.split("|");
     const inputs = find("[data-root-id] > *", place)?.shadowRoot?.querySelectorAll("input, select, [role=slider]");
-    inputs?.forEach((input, index) => input.setAttribute("aria-label", names[index]));
+    inputs?.forEach((input, index) => {
+      input.setAttribute("aria-label", names[index]);
+      input.spellcheck = false;
+      input.autocapitalize = "off";
+      place.dataset.labelled = "";
+    });
   }
 }
 
 class Connection {
   constructor(model) {
-    this.model = model;
-    this.messageSerial = null;
+    const send = (action, details = {}) => model.send_msg({ action, ...details });
+    Object.assign(this, { send, seen: {}, sharing: new Sharing(send), painter: new Painter(send) });
+    this.listenToPage();
+
     const follow = (name, handle) => {
       model.on(name, () => handle(model[name]));
       handle(model[name]);
     };
-    follow("scene", (bytes) => bytes.byteLength && stage.show(unpack(bytes)));
-    follow("chart", (chart) => chart.title && stage.chart.show(chart));
-    follow("download", (bytes) => bytes.byteLength && saveFile(unpack(bytes)));
     follow("status", (status) => this.showStatus(status));
-    for (const action of ["reset", "export"]) find(`#${action}`).onclick = () => model.send_msg(action);
-    find("#message button").onclick = () => showMessage("");
+    follow("scene", (bytes) => bytes.byteLength && this.showScene(unpack(bytes)));
+    follow("chart", (bytes) => bytes.byteLength && stage.chart.show(unpack(bytes)));
+    follow("download", (bytes) => bytes.byteLength && saveFile(unpack(bytes)));
+    model.on("kept", () => memory.set("sessionStorage", "uploads", JSON.stringify(model.kept)));
+    const texts = JSON.parse(memory.get("sessionStorage", "uploads"));
+    if (model.status.restore && texts) send("restore", { texts });
+    model.document.on_event("connection_lost", () => reconnect(this.sharing));
   }
 
-  showStatus({ link, message, outdated, drawing, exporting }) {
-    const work = exporting ?? drawing;
+  listenToPage() {
+    const { send } = this;
+    for (const action of ["reset", "pin"]) find(`#${action}`).onclick = () => send(action);
+    find("#field-choice").onchange = ({ target }) => send("view", { fields: target.value });
+    find("#chart-choice").onchange = ({ target }) => send("view", { chart: target.value });
+    for (const button of document.querySelectorAll("[data-lesson]")) {
+      button.onclick = () => send("lesson", { name: button.dataset.lesson });
+    }
+    find("#lesson-close").onclick = () => send("lesson", { name: null });
+    stage.lesson.onStep = (step) => send("lesson", { name: this.lessonName, step });
+    stage.onDraw = () => this.sharing.followSoon();
+    find("#message button").onclick = () => showMessage("");
+    addEventListener("pagehide", () => send("leave"));
+  }
+
+  /** Whether a part of the status differs from when it was last asked about. */
+  isNew(name, value) {
+    const [before, now] = [this.seen[name], JSON.stringify(value)];
+    this.seen[name] = now;
+    return now !== before;
+  }
+
+  showScene(scene) {
+    stage.show(scene);
+    this.painter.markTarget();
+  }
+
+  showStatus(status) {
+    const { link, message, outdated, drawing, exporting, reading, view, flags, formulas, lesson, look, estimate } = status;
+    const work = exporting ?? reading ?? drawing;
     document.body.classList.toggle("busy", Boolean(work));
     find("#progress").hidden = !work?.label;
     setText(find("#progress span"), work?.label ?? "");
     if (work?.share) find("#progress progress").value = work.share;
     else find("#progress progress").removeAttribute("value");
-
-    if (message[1] !== this.messageSerial) showMessage(message[0]);
-    this.messageSerial = message[1];
     stage.chart.setOutdated(outdated);
-    history.replaceState(null, "", link ? `?${link}` : location.pathname);
+
+    if (this.isNew("message", message)) {
+      showMessage(message[0]);
+      if (message[0]) stage.refresh(); // Wipes the sketch of a stroke that was refused.
+      find("#field-choice").value = view.fields;
+      find("#chart-choice").value = view.chart;
+    }
+    if (this.isNew("flags", flags)) this.showFlags(flags);
+    if (this.isNew("lesson", lesson)) stage.lesson.show(lesson?.content ?? null, lesson?.step);
+    if (this.isNew("look", look)) stage.setLook(look[0]);
+    if (estimate) this.sharing.showEstimate(estimate);
+    this.lessonName = lesson?.name;
+    this.sharing.query = link;
+    this.sharing.followSoon();
+    showFormulas(formulas);
     labelWidgets();
+  }
+
+  showFlags(flags) {
+    for (const part of document.querySelectorAll("[data-when]")) part.hidden = !flags[part.dataset.when];
+    const typing = flags.custom && !flags.lesson;
+    find("#own-problem").hidden = !typing;
+    find("#pin").ariaPressed = String(flags.pinned);
+    // T belongs with the formulas while they are on show.
+    this.finalTime ??= find("#home-of-T .setting");
+    find(typing ? "#tools" : "#home-of-T").prepend(this.finalTime);
+    if (!(typing && flags.plane) && this.painter.value) this.painter.choose(0);
   }
 }
 

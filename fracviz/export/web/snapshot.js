@@ -1,6 +1,46 @@
-// Plays what is stored in this file.
+// Plays what is stored in this file: one frame, one for each place of the sliders, or a lesson's.
 
-const stored = unpack(Uint8Array.from(atob(find("#content").textContent), (byte) => byte.charCodeAt(0)).buffer);
-stage.show(stored.scene);
-stage.chart.show(stored.chart);
-fillPairs(find("#parameters"), stored.scene.runs.at(-1).parameters);
+function storedContent() {
+  const text = atob(find("#content").textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  return unpack(bytes.buffer);
+}
+
+const { frames, sliders = [], lesson, look = { t: null, angle: 0, mesh: false } } = storedContent();
+
+function showFrame(index) {
+  const { scene, chart } = frames[index];
+  stage.show(scene);
+  stage.chart.show(chart);
+  fillPairs(find("#parameters"), scene.runs.map((run) => run.parameters));
+}
+
+const inputs = sliders.map(({ name, values, start }) => {
+  const input = element("input", { type: "range", min: 0, max: values.length - 1, value: start, ariaLabel: name });
+  const output = element("output");
+  input.oninput = followSliders;
+  find("#sliders").append(element("label", {}, name, output, input));
+  return { input, output, values };
+});
+
+function followSliders() {
+  let index = 0;
+  for (const { input, output, values } of inputs) {
+    output.value = input.ariaValueText = values[input.valueAsNumber];
+    index = index * values.length + input.valueAsNumber;
+  }
+  showFrame(index);
+}
+
+if (lesson) {
+  stage.lesson.onStep = (step) => {
+    showFrame(step);
+    stage.lesson.show(lesson, step);
+    stage.setLook(lesson.steps[step].look);
+  };
+  stage.lesson.onStep(0);
+} else {
+  followSliders();
+  stage.setLook(look);
+}

@@ -1,1 +1,1 @@
-"""The charts beside the animation, in HoloViews."""
+"""The charts beside the animation: described as data, and drawn by HoloViews."""

@@ -1,63 +1,75 @@
-"""A HoloViews plot with its title and explanation, and its way to the browser."""
+"""A chart as plain data, which HoloViews draws for the page and Matplotlib for print."""
 
-import json
-import threading
 from dataclasses import dataclass
-from typing import Any
 
-import holoviews as hv
-import holoviews.plotting.bokeh  # Registers the backend, with none of `hv.extension`'s notebook output.
-from bokeh.embed import json_item
+import numpy as np
+
+from fracviz.runtime.arrays import Floats
 
 # Okabe and Ito's colours, which stay apart under colour blindness and on light and dark grounds.
-VERMILION, BLUE, GREEN, PURPLE, ORANGE, GREY = (
-    "#d55e00",
-    "#2f8fd0",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#808a96",
-)
+VERMILION, BLUE, GREEN, PURPLE, GREY = "#d55e00", "#2f8fd0", "#009e73", "#cc79a7", "#808a96"
 
-holoviews_lock = threading.RLock()
-"""HoloViews keeps every object's options in one global store. Threads hold this while they use it."""
+
+@dataclass(frozen=True)
+class Style:
+    """A line, perhaps with a marker at each point."""
+
+    colour: str
+    marker: str | None = None  # "circle", "square", "triangle" or "diamond".
+    dash: str = "solid"  # Or "dashed" or "dotted".
+    width: float = 2.5
+    alpha: float = 1.0
+
+
+THEORY = Style(GREY, dash="dashed", width=2)
+HIGHLIGHT = Style(GREY, width=14, alpha=0.25)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One curve. Without a label it stays out of the legend."""
+
+    label: str
+    x: Floats
+    y: Floats
+    style: Style
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The labels and kinds of the axes, and the legend's heading."""
+
+    x_label: str = ""
+    y_label: str = ""
+    log_x: bool = False
+    log_y: bool = False
+    legend: str = ""
 
 
 @dataclass(frozen=True)
 class Chart:
-    """What the chart card shows. There may be nothing to plot; the note then says why."""
+    """A titled plot with its explanation. If there is nothing to plot, the note says why."""
 
     title: str
-    plot: Any
     note: str
+    series: tuple[Series, ...] = ()
+    axes: Axes = Axes()
+    x_ticks: tuple[tuple[float, str], ...] = ()
 
-    def content(self) -> dict[str, str | None]:
-        """What `web/chart.js` shows."""
-        item = None
-        if self.plot is not None:
-            with holoviews_lock:
-                figure = hv.render(self.plot, backend="bokeh")
-                figure.update(sizing_mode="stretch_both", width=None, height=None, toolbar_location=None)
-                figure.output_backend = "canvas"  # WebGL costs more to start than these few points to draw.
-                figure.toolbar.active_drag = figure.toolbar.active_scroll = None
-                item = json.dumps(json_item(figure), separators=(",", ":"))
-        return {"title": self.title, "note": self.note, "item": item}
+    @property
+    def x_range(self) -> tuple[float, float]:
+        """With a margin."""
+        return _range(np.concatenate([series.x for series in self.series]), self.axes.log_x)
 
-
-def styled(element: Any, **options: Any) -> Any:
-    """An element with Bokeh options, whichever backend the user has chosen for their own plots."""
-    return element.opts(backend="bokeh", **options)
+    @property
+    def y_range(self) -> tuple[float, float]:
+        """With a margin."""
+        return _range(np.concatenate([series.y for series in self.series]), self.axes.log_y)
 
 
-def series(x: Any, y: Any, label: str, colour: str, marker: str = "circle", dash: str = "solid") -> list[Any]:
-    """A line through measured points, which hovering reads out."""
-    return [
-        styled(hv.Curve((x, y), label=label), color=colour, line_width=2.5, line_dash=dash),
-        styled(hv.Scatter((x, y), label=label), color=colour, size=9, marker=marker, tools=["hover"]),
-    ]
-
-
-def overlay(layers: list[Any], xlabel: str, ylabel: str, **options: Any) -> Any:
-    """Layers on common axes, with the legend beside them so that it hides no data."""
-    defaults = {"legend_position": "right", "show_grid": True, "title": "", "width": 640, "height": 340}
-    return styled(hv.Overlay(layers), xlabel=xlabel, ylabel=ylabel, **(defaults | options))
+def _range(values: Floats, logarithmic: bool) -> tuple[float, float]:
+    scaled = np.log(values) if logarithmic else values
+    margin = 0.07 * np.ptp(scaled) if np.ptp(scaled) > 1e-6 * np.abs(scaled).max() else 0.5
+    ends = np.array([scaled.min() - margin, scaled.max() + margin])
+    low, high = np.exp(ends) if logarithmic else ends
+    return float(low), float(high)

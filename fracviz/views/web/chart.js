@@ -16,24 +16,44 @@ class ChartCard {
 
   show(chart) {
     this.wanted = chart;
-    this.queue = this.queue.then(() => chart === this.wanted && this.embed(chart)).catch(reportError);
+    this.queue = this.queue.then(() => chart === this.wanted && this.draw(chart)).catch(reportError);
   }
 
-  async embed(chart) {
-    const holder = element("div", { style: "visibility: hidden" });
-    find(".plot", this.card).append(holder);
-    const next = { chart, holder };
-    if (chart.item) {
-      next.document = Bokeh.Document.from_json(JSON.parse(chart.item).doc);
-      dress(next.document);
-      next.views = await Bokeh.embed.add_document_standalone(next.document, holder);
+  async draw(chart) {
+    const figure = chart.figure ? new TextDecoder().decode(chart.figure) : null;
+    const before = this.shown;
+    const next = before?.figure === figure ? { ...before, chart } : { chart, figure, holder: element("div") };
+    if (figure) {
+      next.document ??= Bokeh.Document.from_json(JSON.parse(figure));
+      stream(next.document, chart);
     }
-    if (this.shown?.document) discard(this.shown.views, this.shown.document);
-    this.shown?.holder.remove();
-    holder.style.visibility = "";
+    if (next.holder !== before?.holder) {
+      next.holder.style.visibility = "hidden";
+      find(".plot", this.card).append(next.holder);
+      if (figure) next.views = await embed(next.document, next.holder);
+      if (before?.document) discard(before.views, before.document);
+      before?.holder.remove();
+      next.holder.style.visibility = "";
+    }
     this.shown = next;
     setText(find("h2", this.card), chart.title);
-    setText(find(".note", this.card), chart.note);
+    setRichText(find(".note", this.card), chart.note);
     this.setOutdated(Boolean(this.outdated));
+  }
+}
+
+/** Put a chart's numbers and labels into the figure that HoloViews made for its arrangement. */
+function stream(bokehDocument, { series, ranges, ticks }) {
+  const [plot] = bokehDocument.roots();
+  const seriesOf = (renderer) => series[Number(renderer.name.split(" ")[1])];
+  for (const renderer of plot.renderers) renderer.data_source.data = { x: seriesOf(renderer).x, y: seriesOf(renderer).y };
+  for (const model of bokehDocument.all_models) {
+    if (model instanceof Bokeh.LegendItem) model.label = { value: seriesOf(model.renderers[0]).label };
+  }
+  [plot.x_range, plot.y_range].forEach((range, axis) => range.setv({ start: ranges[axis][0], end: ranges[axis][1] }));
+  if (ticks.length) {
+    const ticker = new Bokeh.FixedTicker({ ticks: ticks.map(([place]) => place) });
+    plot.below[0].setv({ ticker, major_label_overrides: new Map(ticks) });
+    plot.center.find((grid) => grid.dimension === 0).ticker = ticker;
   }
 }

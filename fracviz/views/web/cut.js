@@ -1,147 +1,37 @@
-// The projection formula along a line through the middle of the domain.
-
-const CUT_STYLES = {
-  bound: { kind: "bound", colour: "#808a96", width: 1.5, dash: "dashed" },
-  unclipped: { kind: "unclipped", colour: "#2f8fd0", width: 2.5 },
-  control: { kind: "control", colour: "#d55e00", width: 3.5 },
-  exact: { kind: "exact", width: 1.5 },
-};
-
-/** The pieces of the cut, cell by cell. Each end has its place along the line and two vertices to blend. */
-function cutPieces(mesh, degrees) {
-  const { points, cells, dim } = mesh;
-  const { centre, low, high } = extent(mesh);
-  const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
-  const offset = (vertex, axis) => points[dim * vertex + axis] - centre[axis];
-  const along = (vertex) => cos * offset(vertex, 0) + sin * offset(vertex, 1);
-  // A hair to one side, so that a cut along mesh edges belongs to the cells on that side.
-  const hair = 1e-6 * (high[0] - low[0]);
-  const across = (vertex) => cos * offset(vertex, 1) - sin * offset(vertex, 0) - hair;
-
-  const pieces = [];
-  for (let cell = 0; cell < cells.length / (dim + 1); cell++) {
-    const ends = [];
-    for (let corner = 0; corner <= dim; corner++) {
-      const from = cells[(dim + 1) * cell + corner];
-      const to = cells[(dim + 1) * cell + ((corner + 1) % (dim + 1))];
-      if (dim === 1) {
-        ends.push({ place: points[from], from, to, share: 0 });
-      } else if (across(from) > 0 !== across(to) > 0) {
-        const share = across(from) / (across(from) - across(to));
-        ends.push({ place: (1 - share) * along(from) + share * along(to), from, to, share });
-      }
-    }
-    ends.sort((a, b) => a.place - b.place);
-    const grazed = dim === 2 && ends[1]?.place - ends[0]?.place < 20 * hair;
-    if (ends.length && !grazed) pieces.push({ cell, ends });
-  }
-  return pieces.sort((a, b) => a.ends[0].place + a.ends[1].place - b.ends[0].place - b.ends[1].place);
-}
-
-/** The two points where the cut enters and finally leaves a plane domain. */
-function cutEnds(mesh, degrees) {
-  const pieces = cutPieces(mesh, degrees);
-  const { centre } = extent(mesh);
-  const angle = (degrees * Math.PI) / 180;
-  return [pieces[0]?.ends[0].place ?? 0, pieces.at(-1)?.ends[1].place ?? 0].map((place) => [
-    centre[0] + place * Math.cos(angle),
-    centre[1] + place * Math.sin(angle),
-  ]);
-}
-
-/** The curve of vertex or cell values along the pieces, broken where the cut leaves the domain. */
-function trace(pieces, values, onCells, factor = 1) {
-  const [x, y] = [[], []];
-  for (const { cell, ends } of pieces) {
-    if (ends[0].place - x.at(-1) > 1e-3 * (pieces.at(-1).ends[1].place - pieces[0].ends[0].place)) {
-      x.push(NaN);
-      y.push(NaN);
-    }
-    for (const { place, from, to, share } of ends) {
-      x.push(place);
-      y.push(factor * (onCells ? values[cell] : (1 - share) * values[from] + share * values[to]));
-    }
-  }
-  return { x, y };
-}
-
-/** The bounds, −p̄/μ, the computed control and the exact one, at one time. */
-function projectionCurves(run, pieces, degrees, time, ink) {
-  const { adjoint, control, mu, bounds, exact } = run.projection;
-  const step = stepOf(run, time);
-  const curves = bounds
-    .filter((bound) => bound !== null)
-    .map((bound, index) => ({
-      ...CUT_STYLES.bound,
-      x: [pieces[0]?.ends[0].place, pieces.at(-1)?.ends[1].place],
-      y: [bound, bound],
-      name: index ? null : "bounds",
-    }));
-  // The control of a step answers to the adjoint at the step's start.
-  const unclipped = trace(pieces, row(adjoint, run.steps + 1, step), false, -1 / mu);
-  curves.push({ ...CUT_STYLES.unclipped, ...unclipped, name: "−p̄/μ" });
-  curves.push({ ...CUT_STYLES.control, ...trace(pieces, row(control, run.steps, step), true), name: "computed Z̄" });
-  if (exact) {
-    const [amplitude, frequency, phase] = exact.wave;
-    const factor = amplitude * Math.cos(frequency * time - phase) * Math.cos((exact.angularIndex * degrees * Math.PI) / 180);
-    const y = exact.shape.map((value) => clamp(factor * value, bounds[0] ?? -Infinity, bounds[1] ?? Infinity));
-    curves.push({ ...CUT_STYLES.exact, colour: ink, x: exact.places, y, name: "exact z̄" });
-  }
-  return curves;
-}
-
-/**
- * A vertical range for all times, and the extremes of −p̄/μ that lie beyond it:
- * for small μ they would flatten everything else.
- */
-function projectionRange(run, pieces, degrees) {
-  const spans = { bound: [], unclipped: [0, 0], control: [0, 0], exact: [0, 0] };
-  for (let step = 0; step < run.steps; step++) {
-    for (const { kind, y } of projectionCurves(run, pieces, degrees, ((step + 0.001) * run.duration) / run.steps)) {
-      const values = [...spans[kind], ...y.filter(Number.isFinite)];
-      if (values.length) spans[kind] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-    }
-  }
-  const size = (values) => Math.max(...values.map(Math.abs));
-  const reach = 2.5 * size(spans.control) || size(spans.unclipped) || 1;
-  const shown = [
-    ...spans.control,
-    ...spans.exact,
-    ...spans.unclipped.map((value) => clamp(value, -reach, reach)),
-    ...spans.bound.filter((value) => Math.abs(value) <= 4 * reach),
-  ];
-  const margin = 0.08 * (Math.max(...shown) - Math.min(...shown) || 1);
-  const range = [Math.min(...shown) - margin, Math.max(...shown) + margin];
-  return { range, beyond: spans.unclipped.filter((value) => value < range[0] || value > range[1]) };
-}
+// The projection formula along a line through the middle of a plane domain.
 
 class Cut {
-  constructor(stage, card) {
-    this.stage = stage;
-    this.legend = find(".legend", card);
-    this.plot = new CurvePlot(find(".plot", card), null);
+  static title = "The control along a cut";
+
+  constructor(stage, legend) {
+    Object.assign(this, { stage, legend, box: element("div", { className: "plot" }) });
+    this.plot = new CurvePlot(this.box);
   }
 
-  show(run) {
-    this.run = run;
-    this.pieces = cutPieces(run.mesh, this.stage.cutAngle);
-    this.drawn = null;
-    this.ink = rootStyle("--ink");
-    const { range, beyond } = projectionRange(run, this.pieces, this.stage.cutAngle);
-    const [first, last] = [this.pieces[0]?.ends[0].place ?? -1, this.pieces.at(-1)?.ends[1].place ?? 1];
-    this.plot.setRanges([first - 0.01 * (last - first), last + 0.01 * (last - first)], range);
-    const remark = `−p̄/μ leaves the plot, reaching ${beyond.map((value) => formatNumber(value)).join(" and ")}`;
-    const remarks = beyond.length ? [element("span", { className: "note" }, remark)] : [];
-    fillLegend(this.legend, this.curves(0), ...remarks);
+  show(runs) {
+    const angle = this.stage.cutAngle;
+    this.cuts = runs.filter(({ mesh }) => mesh.dim === 2).map((run) => ({ run, pieces: cutPieces(run.mesh, angle) }));
+    Object.assign(this, { drawn: null, ink: rootStyle("--ink") });
+    const extents = this.cuts.map(({ run, pieces }) => projectionRange(run, pieces, angle));
+    const union = (ranges) => [Math.min(...ranges.flat()), Math.max(...ranges.flat())];
+    const range = union(extents.map((extent) => extent.range));
+    this.plot.setRanges(union(this.cuts.map(({ pieces }) => cutSpan(pieces))), range);
+    fillLegend(this.legend, this.curves(0), extents.at(-1).beyond.filter((value) => value < range[0] || value > range[1]));
   }
 
   curves(time) {
-    return projectionCurves(this.run, this.pieces, this.stage.cutAngle, time, this.ink);
+    const { run, pieces } = this.cuts.at(-1);
+    const pinned = (cut) => ({ ...CUT_STYLES.pinned, ...controlTrace(cut.run, cut.pieces, time), name: "pinned Z̄" });
+    return [...projectionCurves(run, pieces, this.stage.cutAngle, time, this.ink), ...this.cuts.slice(0, -1).map(pinned)];
   }
 
   draw(time) {
-    const moment = this.run.projection.exact ? time : stepOf(this.run, time);
+    const moment = this.cuts.map(({ run }) => (run.projection.exact ? time : stepOf(run, time))).join();
     if (moment !== this.drawn) this.plot.draw(this.curves(time));
     this.drawn = moment;
+  }
+
+  remove() {
+    this.plot.remove();
   }
 }

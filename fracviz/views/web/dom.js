@@ -13,13 +13,23 @@ function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
-/** Fill a description list from [label, ...values] rows. */
-function fillPairs(list, rows) {
-  const cells = rows.flatMap(([label, ...values]) => [
-    element("dt", {}, label),
-    ...values.map((value) => element("dd", {}, value)),
-  ]);
-  list.replaceChildren(...cells);
+/** Text in which "u_d" and "h^0.75" get a real subscript or superscript. */
+function setRichText(target, text) {
+  const pieces = text.split(/(_d\b|\^\([^()]*\)|\^[\w]+(?:\.\d+)?)/).map((piece, index) => {
+    if (index % 2 === 0) return piece;
+    return element(piece[0] === "_" ? "sub" : "sup", {}, piece.slice(1).replace(/^\((.*)\)$/, "$1"));
+  });
+  target.replaceChildren(...pieces);
+}
+
+/** Fill a description list with a column of values for each list of [label, value] pairs. */
+function fillPairs(list, columns) {
+  const maps = columns.map((pairs) => new Map(pairs));
+  const labels = [...new Set(columns.flat().map(([label]) => label))];
+  const line = (label, values) => [element("dt", {}, label), ...values.map((value) => element("dd", {}, value))];
+  const heading = columns.length > 1 ? line("", ["pinned", "now"]) : [];
+  list.style.setProperty("--columns", columns.length);
+  list.replaceChildren(...heading, ...labels.flatMap((label) => line(label, maps.map((map) => map.get(label) ?? "–"))));
 }
 
 function formatNumber(value, digits = 3) {
@@ -61,3 +71,21 @@ class Tooltip {
     this.box.style.top = `${this.event.top + 16}px`;
   }
 }
+
+/** What the browser keeps for this page, where it allows that. */
+const memory = {
+  get(store, key) {
+    try {
+      return window[store].getItem(`fracviz-${key}`);
+    } catch {
+      return null;
+    }
+  },
+  set(store, key, value) {
+    try {
+      window[store].setItem(`fracviz-${key}`, value);
+    } catch {
+      // A private window or a sandboxed frame: the choice lasts until the page is closed.
+    }
+  },
+};

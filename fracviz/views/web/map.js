@@ -35,8 +35,9 @@ class MapView {
     this.tooltip = new Tooltip(this.surface.canvas, (x, y) => this.describe(x, y));
   }
 
-  show(run, field, limit) {
+  show(run, field, { limit }) {
     if (run.mesh.key !== this.run?.mesh.key) this.raster = null;
+    this.box.dataset.role = field.role;
     Object.assign(this, { run, field, limit, drawn: null, outlined: null });
   }
 
@@ -55,7 +56,7 @@ class MapView {
     if (moment !== this.drawn) {
       this.drawn = moment;
       this.values = valuesAt(run, field, time);
-      this.active = field.marksActive ? row(run.active, run.steps, stepOf(run, time)) : null;
+      this.active = field.role === "control" ? row(run.active, run.steps, stepOf(run, time)) : null;
       const image = this.raster.paint(this.values, field.on === "cells", this.limit, this.active, surface.density);
       surface.canvas.getContext("2d").putImageData(image, 0, 0);
       this.tooltip.refresh();
@@ -88,7 +89,7 @@ class MapView {
       stroke(edges(run.mesh.edges), "#18222e99", clamp(spacing / 14, 0.15, 0.8));
     }
     stroke(edges(run.mesh.boundary), "#66727f", 1.6);
-    if (this.field.marksActive) {
+    if (this.field.role === "control") {
       const ends = cutEnds(run.mesh, this.stage.cutAngle).map((point) => raster.toPixel(...point));
       stroke([ends], "#ffffffcc", 3);
       stroke([ends], "#18222e", 1.2, [5, 4]);

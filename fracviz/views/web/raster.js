@@ -97,7 +97,7 @@ class Raster {
     const { cell, pixels, sides } = this;
     for (let at = 0; at < cell.length; at++) {
       if (cell[at] < 0) continue;
-      pixels[at] = COLOURS[(this.sample(values, onCells, at) * factor + offset) | 0];
+      pixels[at] = COLOURS[clamp(this.sample(values, onCells, at) * factor + offset, 0, COLOURS.length - 1) | 0];
       if (active) sides[at] = active[cell[at]];
     }
     if (active) markActive(pixels, sides, this.width, density);

@@ -1,26 +1,62 @@
 // Shows scenes and charts, and keeps what is the viewer's own: the time and the way of looking.
 
+const mayAutoplay = () => !matchMedia("(prefers-reduced-motion: reduce)").matches;
+
 class Stage {
   constructor() {
     this.scene = null;
     this.panels = [];
-    this.cutAngle = 0;
+    this.onDraw = () => {};
     this.clock = new Clock(() => this.draw());
-    this.cut = new Cut(this, find("#cut"));
     this.chart = new ChartCard(find("#chart"));
+    this.lesson = new LessonBar();
     find("#show-mesh").onchange = () => this.draw();
+    find("#angle").oninput = () => this.refresh();
   }
 
   get showsMesh() {
     return find("#show-mesh").checked;
   }
 
-  show(scene) {
-    const first = !this.scene;
-    const { runs, panels } = scene;
-    const current = runs.at(-1);
-    this.scene = scene;
+  get cutAngle() {
+    return find("#angle").valueAsNumber;
+  }
 
+  /** As views/setting.py has it. */
+  get look() {
+    return { t: this.clock.playing ? null : this.clock.time, angle: this.cutAngle, mesh: this.showsMesh };
+  }
+
+  setLook({ t, angle, mesh }) {
+    find("#show-mesh").checked = mesh;
+    find("#angle").value = angle;
+    this.clock.setPlaying(t === null && mayAutoplay());
+    this.clock.seek(t ?? 0);
+    this.refresh();
+  }
+
+  refresh() {
+    if (this.scene) this.show(this.scene);
+  }
+
+  show(scene) {
+    const { runs, panels } = scene;
+    this.scene = scene;
+    document.body.classList.toggle("compared", runs.length > 1);
+    this.arrange(runs, panels);
+    this.panels.forEach((panel, index) => panel.show(runs, index, panels[index]));
+    this.detail.show(runs);
+
+    fillPairs(find("#facts"), runs.map((run) => run.facts));
+    setText(find("#problem-note"), scene.note);
+    setText(find("#notice"), scene.notice);
+    find("#notice").hidden = !scene.notice;
+
+    this.clock.setGrid(Math.max(...runs.map((run) => run.duration)), runs.at(-1).steps);
+  }
+
+  /** Build new views only where the last scene's do not fit. */
+  arrange(runs, panels) {
     const arrangement = JSON.stringify([panels.map(({ title }) => title), runs.map(({ mesh }) => mesh.dim)]);
     if (arrangement !== this.arrangement) {
       this.arrangement = arrangement;
@@ -28,22 +64,21 @@ class Stage {
       this.panels = panels.map(({ title }) => new Panel(this, title, runs));
       find("#fields").replaceChildren(...this.panels.map((panel) => panel.box));
     }
-    this.panels.forEach((panel, index) => panel.show(runs, index, panels[index].limit));
-    this.cut.show(current);
-
-    fillPairs(find("#facts"), current.facts);
-    setText(find("#problem-note"), scene.note);
-    setText(find("#notice"), scene.notice);
-    find("#notice").hidden = !scene.notice;
-
-    this.clock.setGrid(Math.max(...runs.map((run) => run.duration)), current.steps);
-    if (first) this.clock.setPlaying(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+    const Detail = runs.at(-1).mesh.dim === 2 ? Cut : SpaceTime;
+    if (!(this.detail instanceof Detail)) {
+      this.detail?.remove();
+      this.detail = new Detail(this, find("#cut .legend"));
+      find("#cut .body").replaceChildren(this.detail.box);
+      find("#cut label").hidden = Detail !== Cut;
+      setText(find("#cut h2"), Detail.title);
+    }
   }
 
   draw() {
     if (!this.scene) return;
     for (const panel of this.panels) panel.draw(this.clock.time);
-    this.cut.draw(this.clock.time);
+    this.detail.draw(this.clock.time);
+    this.onDraw();
   }
 }
 

@@ -1,0 +1,168 @@
+"""What each command does. The exit status is 0, 2 for bad input, 3 if a solve did not converge."""
+
+import io
+import json
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import fields, replace
+
+from fracviz import stages
+from fracviz.capacity import check_fits, chosen_operator, size
+from fracviz.cli import inputs
+from fracviz.cli.arguments import parser
+from fracviz.cli.console import Console
+from fracviz.dashboard.limits import CLASSROOM, Limits
+from fracviz.export import formats, tables
+from fracviz.export.order import Order
+from fracviz.forms.spelling import read_number, read_numbers
+from fracviz.runtime import disk
+from fracviz.runtime.progress import prefixed
+from fracviz.solution import ConvergenceWarning
+from fracviz.solver import solve
+from fracviz.study import NORMS, convergence
+from fracviz.views import wording
+from fracviz.views.charts.convergence import explanation
+from fracviz.views.charts.studies import Effort, study_levels
+from fracviz.views.setting import Look, Setting
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # Not every console can show μ.
+    flags, console = parser().parse_args(arguments), Console()
+    commands = {
+        "serve": _serve,
+        "solve": _solve,
+        "convergence": _convergence,
+        "export": _export,
+        "reproduce": _reproduce,
+        "cache": _cache,
+    }
+    unconverged = []
+
+    def warn(message: Warning | str, category: type[Warning], *details: object) -> None:
+        unconverged.append(issubclass(category, ConvergenceWarning))
+        console.say(f"fracviz: warning: {message}", result=False)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", ConvergenceWarning)
+            warnings.showwarning = warn  # type: ignore[assignment]
+            commands[flags.command](flags, console)
+    except (ValueError, OSError, MemoryError) as error:
+        console.say(f"fracviz: {error if str(error) else 'out of memory; try a lower level'}", result=False)
+        return 2
+    except KeyboardInterrupt:
+        console.say("fracviz: interrupted", result=False)
+        return 130
+    return 3 if any(unconverged) else 0
+
+
+def _serve(flags: Namespace, console: Console) -> None:
+    from fracviz.dashboard.server import Options, serve  # Only this command needs Panel.
+
+    given = {
+        limit.name: value for limit in fields(Limits) if (value := getattr(flags, limit.name)) is not None
+    }
+    limits = replace((CLASSROOM if flags.classroom else Limits()).from_environment(), **given)
+    passphrase = flags.passphrase or os.environ.get("FRACVIZ_PASSPHRASE")
+    reach = flags.port, flags.classroom, flags.address, flags.allow_websocket_origin, flags.prefix
+    serve(Options(limits, *reach, passphrase, flags.num_procs, flags.show))
+
+
+def _solve(flags: Namespace, console: Console) -> None:
+    solution = solve(inputs.scenario(flags), console.progress)
+    if flags.json:
+        console.say(json.dumps(tables.solution_record(solution), indent=2))
+        return
+    rows = [*wording.parameters(solution.scenario), *wording.facts(solution)]
+    rows += [(f"Error, {norm}", f"{error:.3e}") for norm, error in (solution.errors or {}).items()]
+    outcome, iterations = "yes" if solution.converged else "NO", len(solution.residuals) - 1
+    rows.append(
+        (
+            "Converged",
+            f"{outcome}, residual {solution.residuals[-1]:.1e} after {iterations} iterations",
+        )
+    )
+    console.say(f"{tables.aligned(rows, right=False)}\n\n{wording.note(solution.scenario)}")
+
+
+def _convergence(flags: Namespace, console: Console) -> None:
+    scenario = inputs.scenario(flags)
+    levels = inputs.levels(flags.levels) if flags.levels else study_levels(scenario, flags.refine)
+    with inputs.executor(flags.scheduler) as executor:
+        study = convergence(scenario, levels, flags.refine, executor, console.progress)
+    readable = f"{tables.aligned(tables.study_cells(study))}\n\n{explanation(study, NORMS)}"
+    console.say(json.dumps(tables.study_record(study), indent=2) if flags.json else readable)
+
+
+def _export(flags: Namespace, console: Console) -> None:
+    scenario, suffix = inputs.scenario(flags), flags.out.suffix.lower()
+    pinned = (
+        inputs.amended(scenario, inputs.assignments("--compare", flags.compare)) if flags.compare else None
+    )
+    order = Order(
+        Setting(scenario, pinned, flags.fields, flags.chart),
+        Look(None if flags.time is None else read_number("time", flags.time)),
+        {
+            name: read_numbers(name, text)
+            for name, text in inputs.assignments("--slider", flags.slider).items()
+        },
+        inputs.chosen_lesson(flags.lesson) if flags.lesson else None,
+        flags.part,
+    )
+    formats.check(order, suffix)
+    console.say(f"Estimated size: {formats.describe(order, suffix)}", result=False)
+    with inputs.executor(flags.scheduler) as executor:
+        paths = formats.write(order, flags.out, flags.force, Effort(console.progress), executor)
+    more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
+    console.say(f"Wrote {paths[0]}{more} ({sum(path.stat().st_size for path in paths) / 1e6:.2f} MB)")
+
+
+def _reproduce(flags: Namespace, console: Console) -> None:
+    from fracviz.export.reproduce import reproduce  # Only this command always needs Matplotlib.
+
+    with inputs.executor(flags.scheduler) as executor:
+        console.say(
+            f"Wrote {reproduce(flags.directory, flags.finer, flags.force, executor, console.progress)}"
+        )
+
+
+def _cache(flags: Namespace, console: Console) -> None:
+    if flags.action == "clear":
+        disk.clear()
+    elif flags.action == "warm":
+        _warm(flags, console)
+    count, used = disk.usage()
+    console.say(
+        f"{disk.directory()} holds {count} decompositions: {used / 1e6:.0f} of {disk.budget() / 1e6:.0f} MB"
+    )
+
+
+def _warm(flags: Namespace, console: Console) -> None:
+    base = inputs.scenario(flags)
+    orders = read_numbers("s", " ".join(flags.each_s)) if flags.each_s else [base.s]
+    finest = max(inputs.levels(flags.each_level)) if flags.each_level else base.level if flags.scenario else 6
+    # A page at one level also solves all the coarser ones, for its study.
+    runs = [
+        replace(base, s=s, level=level) for s in orders for level in study_levels(replace(base, level=finest))
+    ]
+    runs = [run for run in runs if size(run).unknowns >= stages.WORTH_STORING]
+    for run in runs:
+        check_fits(run)
+        if chosen_operator(run) != "modal":
+            raise ValueError(f"level {run.level} uses the clustered operator, which is not kept on disk")
+    solve(replace(base, level=1), console.progress)  # Compiles the kernels, which are kept too.
+    for run in runs:
+        stages.cache.clear()  # What is in memory would not be written.
+        stages.modes(run, prefixed(console.progress, f"s = {run.s:g}, level {run.level}"))
+    missing = sum(not disk.contains(stages.disk_key(run)) for run in runs)
+    if missing:
+        raise OSError(
+            f"{missing} of {len(runs)} decompositions were not kept: {disk.directory()} is full or read-only"
+        )

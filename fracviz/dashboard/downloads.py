@@ -1,0 +1,59 @@
+"""Exports from the page: the request that the browser sends, and the work that answers it."""
+
+import io
+import tempfile
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fracviz.dashboard.limits import Limits
+from fracviz.dashboard.worker import Task
+from fracviz.export import formats
+from fracviz.export.order import Order
+from fracviz.forms.spelling import read_numbers
+from fracviz.lessons.lesson import Lesson
+from fracviz.views.charts.studies import Effort
+from fracviz.views.packet import pack
+from fracviz.views.setting import Look, Setting
+
+
+def ordered(
+    message: Mapping[str, Any], setting: Setting, lesson: Lesson | None, limits: Limits
+) -> tuple[Order, str]:
+    """The order and its suffix, or a `ValueError` if the host does not allow it."""
+    sliders = {
+        name: read_numbers(name, text) for name, text in message.get("sliders", {}).items() if text.strip()
+    }
+    suffix, look = message["suffix"], Look(**message["look"])
+    order = Order(setting, look, sliders, lesson if message.get("lesson") else None, message.get("part"))
+    formats.check(order, suffix)
+    for run in {run for each in order.settings for run in each.runs}:
+        limits.check(run)
+    megabytes = formats.estimate(order, suffix) / 1e6
+    if megabytes > limits.max_export_mb:
+        raise ValueError(
+            f"this export would have about {megabytes:.0f} MB, and the server allows {limits.max_export_mb}"
+        )
+    return order, suffix
+
+
+def deliver(order: Order, suffix: str, limits: Limits, serial: int, task: Task) -> None:
+    """Send the file, or a ZIP archive where the format has several."""
+    runs = [] if suffix == ".json" else [run for setting in order.settings for run in setting.runs]
+    if runs:
+        task.job.step_back()
+    with task.room_for(runs), tempfile.TemporaryDirectory() as directory:
+        name = f"fracviz-{order.part}" if order.part else "fracviz"
+        paths = formats.write(
+            order, Path(directory, name + suffix), False, Effort(task.progress, limits.allows)
+        )
+        name, content = paths[0].name, paths[0].read_bytes()
+        if len(paths) > 1:
+            with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+                for path in paths:
+                    archive.write(path, path.name)
+            name, content = f"{name}.zip", buffer.getvalue()
+    task.send(download=pack({"name": name, "content": np.frombuffer(content, np.int8), "serial": serial}))

@@ -1,0 +1,32 @@
+"""The page's HTML around its widgets."""
+
+import functools
+from typing import Any
+
+import panel as pn
+import segno
+
+from fracviz.dashboard.host import Host
+from fracviz.lessons.lesson import built_in
+from fracviz.views.charts.catalogue import CHARTS
+from fracviz.views.fields import FIELD_SETS
+from fracviz.views.layout import templates
+
+
+def frame(host: Host, widgets: dict[str, Any]) -> pn.Template:
+    """The template, with the widgets in their places."""
+    template = pn.Template(templates().get_template("dashboard/web/page.html"), items=widgets, location=False)
+    for name, value in _variables(host).items():
+        template.add_variable(name, value)
+    return template
+
+
+@functools.cache
+def _variables(host: Host) -> dict[str, Any]:
+    return {
+        "host": host,
+        "room_code": host.room_link and segno.make(host.room_link).svg_data_uri(light="white"),
+        "field_sets": {name: title for name, (title, _) in FIELD_SETS.items()},
+        "charts": {name: title for name, (title, _) in CHARTS.items()},
+        "lessons": {name: lesson.title for name, lesson in built_in().items()},
+    }

@@ -1,0 +1,169 @@
+"""A page's state as the query of a link. The browser adds its own part, the `Look`."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+from urllib.parse import urlencode
+
+from fracviz.dashboard import uploads
+from fracviz.dashboard.limits import Limits, check_ranges
+from fracviz.forms import spelling
+from fracviz.forms.editing import differences
+from fracviz.lessons.lesson import Lesson, built_in
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.checks import choice, whole_number
+from fracviz.scenario import Scenario
+from fracviz.views.setting import Look, Setting
+
+_PINNED = "pin."
+_VIEW_KEYS = ("fields", "chart")
+_LOOK_KEYS = ("t", "angle", "mesh")
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    """A step of a lesson, counted from 0."""
+
+    name: str
+    lesson: Lesson
+    step: int
+
+
+@dataclass
+class Opened:
+    """What a link asks for, and a complaint about each part of it that was ignored."""
+
+    setting: Setting
+    look: Look = field(default_factory=Look)
+    bookmark: Bookmark | None = None
+    complaints: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def tolerating(self) -> Iterator[None]:
+        """Turn a bad value into a complaint."""
+        try:
+            yield
+        except ValueError as error:
+            self.complaints.append(str(error))
+
+
+def write(setting: Setting, bookmark: Bookmark | None) -> str:
+    """The query. It leaves out what is at its default."""
+    query = {"lesson": bookmark.name, "step": str(bookmark.step + 1)} if bookmark else {}
+    if bookmark:  # Marks the link as complete, so that it does not depend on the lesson's own settings.
+        query["problem"] = setting.scenario.problem
+    query |= _texts(setting.scenario)
+    if setting.pinned:
+        query |= {
+            _PINNED + name: text
+            for name, text in ({"problem": setting.pinned.problem} | _texts(setting.pinned)).items()
+        }
+    plain = Setting(setting.scenario)
+    query |= {
+        key: getattr(setting, key) for key in _VIEW_KEYS if getattr(setting, key) != getattr(plain, key)
+    }
+    return urlencode(query, safe=",")
+
+
+def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Opened:
+    """Everything in the query that can be used."""
+    opened = Opened(Setting(limits.lowered(Scenario())))
+    with opened.tolerating():
+        if "lesson" in query:
+            lesson = find_lesson(query["lesson"], shelf)
+            opened.bookmark = Bookmark(query["lesson"], lesson, 0)
+            step = whole_number(
+                "step", spelling.read_number("step", query.get("step", "1")), 1, len(lesson.steps)
+            )
+            opened.bookmark = Bookmark(query["lesson"], lesson, step - 1)
+
+    other = (*_VIEW_KEYS, *_LOOK_KEYS, "lesson", "step")
+    own = {key: text for key, text in query.items() if key not in other and not key.startswith(_PINNED)}
+    pinned = {key.removeprefix(_PINNED): text for key, text in query.items() if key.startswith(_PINNED)}
+    if opened.bookmark and "problem" not in own:
+        with opened.tolerating():
+            scene = opened.bookmark.lesson.steps[opened.bookmark.step]
+            for run in scene.setting.runs:
+                limits.check(run)
+            opened.setting, opened.look = scene.setting, scene.look
+
+    def salvaged(base: Scenario, texts: Mapping[str, str]) -> Scenario:
+        values = {}
+        for name, text in texts.items():
+            with opened.tolerating():
+                value = read_value(name, text, shelf)
+                check_ranges({name: value})
+                values[name] = value
+        return _salvage(base, values, limits, opened.complaints.append)
+
+    scenario = salvaged(opened.setting.scenario, own)
+    opened.setting = replace(opened.setting, scenario=scenario)
+    if pinned:
+        opened.setting = replace(opened.setting, pinned=salvaged(limits.lowered(Scenario()), pinned))
+    for key in query.keys() & {*_VIEW_KEYS, *_LOOK_KEYS}:
+        with opened.tolerating():
+            value: Any = query[key] if key in _VIEW_KEYS else spelling.read_number(key, query[key])
+            if key in _VIEW_KEYS:
+                opened.setting = replace(opened.setting, **{key: value})
+            else:
+                opened.look = replace(opened.look, **{key: value})
+    return opened
+
+
+def read_value(name: str, text: str, shelf: uploads.Shelf) -> Any:
+    """A field's value, where a domain may also be one of this page's uploads."""
+    if name == "domain" and text.startswith(uploads.PREFIX):
+        return shelf.find(text, Mesh)
+    return spelling.read(name, text)
+
+
+def write_value(value: Any) -> str:
+    """The inverse of `read_value`."""
+    return uploads.mesh_token(value) if isinstance(value, Mesh) else spelling.write(value)
+
+
+def find_lesson(name: str, shelf: uploads.Shelf) -> Lesson:
+    """A built-in lesson, or one of this page's uploads."""
+    if name.startswith(uploads.PREFIX):
+        uploaded: Lesson = shelf.find(name, Lesson)
+        return uploaded
+    return built_in()[choice("lesson", name, tuple(built_in()))]
+
+
+def _texts(scenario: Scenario) -> dict[str, str]:
+    return {name: write_value(value) for name, value in differences(scenario).items()}
+
+
+def _salvage(
+    base: Scenario, values: dict[str, Any], limits: Limits, complain: Callable[[str], None]
+) -> Scenario:
+    """`base` with all of the values if they fit together, and else with as many as do."""
+
+    def attempt(start: Scenario, changes: dict[str, Any]) -> Scenario | str:
+        try:
+            scenario = replace(start, **changes)
+            scenario = scenario if "level" in changes or "steps" in changes else limits.lowered(scenario)
+            limits.check(scenario)
+        except ValueError as error:
+            return str(error)
+        return scenario
+
+    if isinstance(values.get("domain"), Mesh):
+        values = {"level": 0} | values
+    if isinstance(whole := attempt(base, values), Scenario):
+        return whole
+    # A value may become valid only after another, as lower=0.7 does after upper=0.9.
+    while True:
+        refused = {}
+        for name, value in values.items():
+            if isinstance(result := attempt(base, {name: value}), Scenario):
+                base = result
+            else:
+                refused[name] = result
+        if len(refused) == len(values):
+            break
+        values = {name: values[name] for name in refused}
+    for reason in refused.values():
+        complain(reason)
+    return base

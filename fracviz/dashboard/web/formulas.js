@@ -1,0 +1,22 @@
+// Under each formula: how it was understood, or its mistake.
+
+function showFormulas(formulas) {
+  for (const place of document.querySelectorAll("[data-formula]")) {
+    const formula = formulas[place.dataset.formula];
+    const shown = JSON.stringify(formula);
+    if (place.shown === shown) continue;
+    place.shown = shown;
+    place.className = formula?.mistake ? "mistake" : "";
+    place.replaceChildren();
+    if (formula?.math) {
+      place.innerHTML = formula.math; // Made by formula/mathml.py, which passes on no typed text.
+      place.prepend(place.dataset.name ?? "");
+    } else if (formula?.text) {
+      const [letters, at] = [[...formula.text], formula.position];
+      const [before, after] = [letters.slice(Math.max(0, at - 14), at), letters.slice(at + 1, at + 12)];
+      place.append(element("code", {}, ...before, element("mark", {}, letters[at] ?? "…"), ...after), " ", formula.mistake);
+    } else if (formula) {
+      place.append(formula.mistake);
+    }
+  }
+}

@@ -1,0 +1,101 @@
+// Links, uploads and downloads.
+
+function saveFile({ name, content }) {
+  const href = URL.createObjectURL(new Blob([content]));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+const asBase64 = (file) =>
+  new Promise((resolve, reject) => {
+    const reader = Object.assign(new FileReader(), { onerror: () => reject(reader.error) });
+    reader.onload = () => resolve(reader.result.split("base64,")[1] ?? "");
+    reader.readAsDataURL(file);
+  });
+
+class Sharing {
+  constructor(send) {
+    this.send = send;
+    this.query = ""; // The server's part of the link.
+    this.pending = null;
+
+    const picker = find("#picker");
+    for (const button of document.querySelectorAll("[data-picks]")) button.onclick = () => picker.click();
+    picker.onchange = () => this.upload([...picker.files]).finally(() => (picker.value = ""));
+
+    find("#export").onclick = () => send("export", { suffix: ".html", look: stage.look });
+    find("#save").onclick = () => send("export", { suffix: ".json", look: stage.look });
+    find("#order").oninput = () => this.estimate();
+    find("#order").onsubmit = (event) => {
+      event.preventDefault();
+      send("export", this.order);
+      find("#share").close();
+    };
+    find("[data-opens=share]").onclick = () => {
+      const base = find("#link").dataset.base || location.origin + location.pathname;
+      find("#link").value = base + this.search({ ...stage.look, t: stage.clock.time });
+      setText(find("#copy"), "Copy link");
+      this.estimate();
+    };
+    find("#copy").onclick = () => this.copy();
+  }
+
+  search({ t, angle, mesh }) {
+    const time = t === null ? "" : `t=${Number(t.toPrecision(9))}`;
+    const query = [this.query, time, angle && `angle=${angle}`, mesh && "mesh=1"].filter(Boolean).join("&");
+    return query && `?${query}`;
+  }
+
+  /** Keep the address bar at the page's state. Browsers limit how often it may change. */
+  followSoon() {
+    this.pending ??= setTimeout(() => {
+      this.pending = null;
+      this.follow();
+    }, 350);
+  }
+
+  follow() {
+    const search = this.search(stage.look);
+    if (search !== location.search) history.replaceState(null, "", location.pathname + search);
+  }
+
+  async copy() {
+    find("#link").select();
+    // The clipboard's own interface exists only on secure pages, which a classroom's is not.
+    const copied = await navigator.clipboard?.writeText(find("#link").value).then(() => true, () => false);
+    setText(find("#copy"), copied || document.execCommand("copy") ? "Copied" : "Press Ctrl-C");
+  }
+
+  get order() {
+    const [suffix, part = null] = find("#format").value.split(" ");
+    const isPage = suffix === ".html";
+    const lesson = isPage && Boolean(stage.lesson.lesson) && find("#whole-lesson").checked;
+    const inputs = isPage && !lesson ? [...document.querySelectorAll("[data-slider]")] : [];
+    const sliders = Object.fromEntries(inputs.map((input) => [input.dataset.slider, input.value]));
+    return { suffix, part, lesson, sliders, look: isPage ? stage.look : { t: stage.clock.time } };
+  }
+
+  estimate() {
+    find("#snapshot-options").hidden = this.order.suffix !== ".html";
+    this.send("estimate", this.order);
+  }
+
+  showEstimate({ text, allowed }) {
+    setText(find("#estimate"), text);
+    find("#estimate").className = allowed ? "" : "mistake";
+    find("#download").disabled = !allowed;
+  }
+
+  async upload(files) {
+    if (!files.length) return;
+    // Checked here too, since the connection would drop on a very large message.
+    const [megabytes, most] = [files.reduce((sum, file) => sum + file.size, 0) / 1e6, find("#picker").dataset.megabytes];
+    if (megabytes > most) return showMessage(`An upload may have ${most} MB, and this one has ${megabytes.toFixed(1)} MB.`);
+    try {
+      const entries = await Promise.all(files.map(async (file) => [file.name, await asBase64(file)]));
+      this.send("upload", { files: Object.fromEntries(entries) });
+    } catch (error) {
+      showMessage(`The browser could not read the file: ${error.message}`);
+    }
+  }
+}

@@ -1,0 +1,89 @@
+"""Further results about a solved scenario. Each is cached like the solution itself."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fracviz import stages
+from fracviz.control.newton import newton
+from fracviz.runtime.arrays import Floats, frozen
+from fracviz.runtime.progress import Progress, silent
+from fracviz.runtime.threads import blas
+from fracviz.scenario import Scenario
+from fracviz.solver import OPTIMISERS, reduced_problem, solve
+
+
+def uncontrolled_state(scenario: Scenario, progress: Progress = silent) -> Floats:
+    """(K + 1, V) the state for z = 0."""
+
+    def build(report: Progress) -> Floats:
+        with blas.serial():
+            problem, initial, target = reduced_problem(scenario, report)
+            state = problem.heat.operator.nodal(np.hstack([initial, problem.free_misfit + target]))
+        return frozen(problem.heat.space.on_vertices(state))
+
+    return stages.cache.get(("uncontrolled", scenario), build, progress)
+
+
+def eigenfunctions(scenario: Scenario, count: int, progress: Progress = silent) -> tuple[Floats, Floats]:
+    """The lowest eigenvalues, a repeated one once, and (count, V) an eigenfunction of each with peak 1."""
+    modes, space = stages.modes(scenario, progress), stages.space(scenario)
+    order = np.argsort(modes.eigenvalues, kind="stable")
+    chosen = order[np.diff(np.log(modes.eigenvalues[order]), prepend=-np.inf) > 1e-9][:count]
+    amplitudes = np.zeros((len(order), len(chosen)))
+    amplitudes[chosen, np.arange(len(chosen))] = 1
+    functions = space.on_vertices(modes.nodal(amplitudes))
+    # A lopsided weight fixes the signs, so that the pictures do not flip as s moves.
+    signs = np.where(functions @ np.exp(space.mesh.points @ [3.0, 1.3][: space.mesh.dim]) < 0, -1, 1)
+    return modes.eigenvalues[chosen], functions * (signs / np.abs(functions).max(axis=1))[:, None]
+
+
+def trade_off(scenario: Scenario, weights: tuple[float, ...], progress: Progress = silent) -> Floats:
+    """(2, len(weights)) ½‖U − u_d‖² and ½‖Z‖² at each μ, with f and u_d held as the scenario has them.
+
+    Entries are NaN where the optimiser did not converge.
+    """
+
+    def build(report: Progress) -> Floats:
+        solution = solve(scenario, report)
+        parts, guess = np.full((2, len(weights)), np.nan), None
+        with blas.serial():
+            problem, _, _ = reduced_problem(scenario, report)
+            heat, own = problem.heat, problem.misfit(solution.control.T)
+            unreached = heat.tau * solution.tracking.sum() - heat.state_product(own, own) / 2
+            for index in np.argsort(weights)[::-1]:
+                optimum = newton(replace(problem, mu=weights[index]), guess, report)
+                guess = optimum.misfit
+                if optimum.converged:
+                    parts[0, index] = unreached + heat.state_product(guess, guess) / 2
+                    parts[1, index] = heat.control_product(optimum.control, optimum.control) / 2
+        return frozen(parts)
+
+    return stages.cache.get(("trade-off", scenario, weights), build, progress)
+
+
+def history(
+    scenario: Scenario, progress: Progress = silent
+) -> tuple[tuple[int, ...], tuple[float, ...], bool]:
+    """The sweeps and residuals of the scenario's optimiser from a cold start, and whether it converged."""
+
+    def build(report: Progress) -> tuple[tuple[int, ...], tuple[float, ...], bool]:
+        with blas.serial():
+            optimum = OPTIMISERS[scenario.optimiser](reduced_problem(scenario, report)[0], None, report)
+        return optimum.sweeps, optimum.residuals, optimum.converged
+
+    return stages.cache.get(("history", scenario), build, progress)
+
+
+def boundary_layer(scenario: Scenario, values: Floats) -> tuple[Floats, Floats]:
+    """Distances from the boundary, and the greatest |value| at about each, for (V,) vertex values."""
+    mesh = stages.space(scenario).mesh
+    points = mesh.points @ np.array([1, 1j][: mesh.dim])
+    inner, distances = points[mesh.interior], np.full(len(mesh.interior), np.inf)
+    for start, stop in points[mesh.boundary[:, [0, -1]]]:
+        along = ((inner - start) / (stop - start)).real.clip(0, 1) if stop != start else 0
+        np.minimum(distances, np.abs(inner - start - along * (stop - start)), out=distances)
+    sizes, bands = np.abs(values[mesh.interior]), np.floor(4 * np.log2(distances / distances.min()) + 0.5)
+    order = np.lexsort((-sizes, bands))
+    greatest = order[np.unique(bands[order], return_index=True)[1]]
+    return distances[greatest], sizes[greatest]

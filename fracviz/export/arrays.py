@@ -1,0 +1,123 @@
+"""The fields themselves, for ParaView and NumPy."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+import h5py
+import meshio
+import numpy as np
+
+from fracviz.forms.scenario_file import dumps
+from fracviz.runtime.arrays import Floats
+from fracviz.runtime.files import atomic
+from fracviz.solution import Solution
+
+
+def write_npz(solution: Solution, path: Path) -> None:
+    """Every array of the solution under its own name, and the scenario file's text."""
+    mesh = solution.mesh
+    names = ("times", "state", "adjoint", "control", "active", "tracking", "effort", "cost", "converged")
+    arrays: dict[str, Any] = {"points": mesh.points, "cells": mesh.cells, "interior": mesh.interior}
+    arrays |= {name: getattr(solution, name) for name in names}
+    with atomic(path) as partial, partial.open("wb") as file:
+        np.savez_compressed(file, scenario=dumps(solution.scenario), **arrays)
+
+
+def write_vtu(solution: Solution, path: Path, t: float) -> None:
+    """The fields at the end of a step, the one nearest to t."""
+    with atomic(path) as partial:
+        _write_vtu(solution, partial, int(np.abs(solution.times - t).argmin()))
+
+
+def write_pvd(solution: Solution, path: Path) -> None:
+    """One VTU file for each time, and the index that makes them a series in ParaView."""
+    root = Element("VTKFile", type="Collection", version="0.1")
+    collection = SubElement(root, "Collection")
+    with ExitStack() as files:  # The index is entered first, and so appears last.
+        index = files.enter_context(atomic(path))
+        for k, frame in enumerate(pvd_frames(path, len(solution.control))):
+            _write_vtu(solution, files.enter_context(atomic(frame)), k)
+            SubElement(collection, "DataSet", timestep=repr(solution.times[k].item()), file=frame.name)
+        _write_xml(root, index)
+
+
+def pvd_frames(path: Path, steps: int) -> list[Path]:
+    """The files that go with a PVD index."""
+    return [path.with_name(f"{path.stem}_{k:04}.vtu") for k in range(steps + 1)]
+
+
+def xdmf_store(path: Path) -> Path:
+    """The HDF5 file that goes with an XDMF file. A colon would end its name in the references."""
+    return path.with_name(path.stem.replace(":", "_") + ".h5")
+
+
+def write_xdmf(solution: Solution, path: Path) -> None:
+    """A time series. meshio's own writer is not used: it puts the HDF5 file in the working directory."""
+    mesh, store_path = solution.mesh, xdmf_store(path)
+    root = Element("Xdmf", Version="3.0")
+    series = SubElement(
+        SubElement(root, "Domain"), "Grid", Name="fracviz", GridType="Collection", CollectionType="Temporal"
+    )
+    topology = (
+        {"TopologyType": "Triangle"}
+        if mesh.dim == 2
+        else {"TopologyType": "Polyline", "NodesPerElement": "2"}
+    )
+
+    with atomic(path) as index, atomic(store_path) as partial, h5py.File(partial, "w") as store:
+
+        def refer(parent: Element, name: str, values: Any) -> None:
+            if name not in store:
+                store[name] = values
+            kind = {
+                "DataType": "Float" if values.dtype.kind == "f" else "Int",
+                "Precision": str(values.itemsize),
+            }
+            item = SubElement(
+                parent, "DataItem", kind, Dimensions=" ".join(map(str, values.shape)), Format="HDF"
+            )
+            item.text = f"{store_path.name}:/{name}"
+
+        store.attrs.update(scenario=dumps(solution.scenario), converged=solution.converged)
+        points = _in_space(mesh.points)
+        for k, time in enumerate(solution.times.tolist()):
+            grid = SubElement(series, "Grid", Name=f"time {k}", GridType="Uniform")
+            SubElement(grid, "Time", Value=repr(time))
+            refer(
+                SubElement(grid, "Topology", topology, NumberOfElements=str(len(mesh.cells))),
+                "cells",
+                mesh.cells,
+            )
+            refer(SubElement(grid, "Geometry", GeometryType="XYZ"), "points", points)
+            for centre, fields in zip(("Node", "Cell"), _fields(solution, k), strict=True):
+                for name, values in fields.items():
+                    attribute = SubElement(
+                        grid, "Attribute", Name=name, AttributeType="Scalar", Center=centre
+                    )
+                    refer(attribute, f"{name}_{k}", values)
+        _write_xml(root, index)
+
+
+def _fields(solution: Solution, k: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Vertex and cell data at tₖ. The control is that of the step that ends there; at t₀, of the first."""
+    step = max(k - 1, 0)
+    on_cells = {"control": solution.control[step], "active": solution.active[step].astype(np.int32)}
+    return {"state": solution.state[k], "adjoint": solution.adjoint[k]}, on_cells
+
+
+def _write_vtu(solution: Solution, path: Path, k: int) -> None:
+    mesh, (on_vertices, on_cells) = solution.mesh, _fields(solution, k)
+    cells = {"triangle" if mesh.dim == 2 else "line": mesh.cells}
+    cell_data = {name: [values] for name, values in on_cells.items()}
+    meshio.vtu.write(path, meshio.Mesh(_in_space(mesh.points), cells, on_vertices, cell_data))
+
+
+def _in_space(points: Floats) -> Floats:
+    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+
+
+def _write_xml(root: Element, path: Path) -> None:
+    indent(root)
+    ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)

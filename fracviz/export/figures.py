@@ -1,0 +1,186 @@
+"""Figures for slides and print, in Matplotlib. No window and no global state is used."""
+
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path as Outline
+from PIL import Image
+
+from fracviz.runtime.progress import Progress
+from fracviz.solution import Solution
+from fracviz.views import wording
+from fracviz.views.charts.chart import BLUE, VERMILION, Chart
+from fracviz.views.fields import Animated
+from fracviz.views.layout import PALETTE
+from fracviz.views.scene import value_range
+
+_lock = threading.RLock()  # Matplotlib's fonts and its parser of mathematics are shared between threads.
+
+_MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", None: None}
+_HATCHES = {-1: ("..", "z̄ = a"), +1: ("//", "z̄ = b")}
+_TYPE_SIZE = 15
+GIF_FRAMES = 48
+_GIF_SECONDS = 6
+
+
+def save(figure: Figure, target: Path | IO[bytes], kind: str) -> None:
+    """Write a figure as "png", "svg" or "pdf"."""
+    with _lock:
+        figure.savefig(target, format=kind, dpi=150)
+
+
+def chart_figure(chart: Chart) -> Figure:
+    """A chart, with its note beneath."""
+    with _lock:
+        figure = Figure(figsize=(9.6, 5.4), layout="constrained")
+        axes, layout = figure.subplots(), chart.axes
+        for series in chart.series:
+            style = series.style
+            look = {
+                "color": style.colour,
+                "marker": _MARKERS[style.marker],
+                "linestyle": style.dash,
+                "alpha": style.alpha,
+            }
+            axes.plot(series.x, series.y, label=_typeset(series.label), linewidth=0.8 * style.width, **look)
+        if chart.series:
+            axes.set(xscale="log" if layout.log_x else "linear", yscale="log" if layout.log_y else "linear")
+            axes.set(xlim=chart.x_range, ylim=chart.y_range)
+            legend = {"title": layout.legend, "title_fontsize": _TYPE_SIZE - 2, "fontsize": _TYPE_SIZE - 2}
+            axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, **legend)
+        if chart.x_ticks:
+            axes.set_xticks(*zip(*chart.x_ticks, strict=True))
+            axes.set_xticks([], minor=True)
+        axes.set_xlabel(_typeset(layout.x_label), fontsize=_TYPE_SIZE)
+        axes.set_ylabel(_typeset(layout.y_label), fontsize=_TYPE_SIZE)
+        axes.set_title(chart.title, fontsize=_TYPE_SIZE + 2)
+        axes.tick_params(which="both", labelsize=_TYPE_SIZE - 2)
+        axes.grid(alpha=0.3)
+        figure.supxlabel(_typeset(chart.note), fontsize=10, color="0.3", wrap=True)
+        return figure
+
+
+def fields_figure(
+    solutions: Sequence[Solution], rows: Sequence[Sequence[Animated]]
+) -> tuple[Figure, Callable[[float], None]]:
+    """A row of fields for each run, and the function that sets the figure's time."""
+    with _lock:
+        figure = Figure(figsize=(12.8, 1.2 + 3.4 * len(rows)), layout="constrained")
+        grid = figure.subplots(len(rows), max(map(len, rows)), squeeze=False)
+        labels = wording.labels([solution.scenario for solution in solutions])
+        painters = []
+        for solution, fields, label, line in zip(solutions, rows, labels, grid, strict=True):
+            for field, axes in zip(fields, line, strict=False):
+                title = " · ".join(filter(None, [field.title, field.caption])) + (
+                    f"\n{label}" if label else ""
+                )
+                axes.set_title(_typeset(title), fontsize=_TYPE_SIZE + 1)
+                draw = _map if solution.mesh.dim == 2 else _curve
+                painters.append(draw(axes, solution, field, max(map(abs, value_range(field, rows))) or 1.0))
+        if any(field.role == "control" for field in rows[-1]):
+            patches = [
+                Patch(fill=False, hatch=hatch, label=f"active: {name}") for hatch, name in _HATCHES.values()
+            ]
+            figure.legend(
+                handles=patches, loc="outside lower center", ncols=2, frameon=False, fontsize=_TYPE_SIZE - 2
+            )
+    settings = [
+        (symbol, wording.value_of(solutions[-1].scenario, name))
+        for name, (_, symbol) in wording.NAMES.items()
+    ]
+    heading = ",  ".join(f"{symbol} = {value[:20]}" for symbol, value in settings[:7])
+    warning = " ".join(filter(None, map(wording.warning, solutions)))
+
+    def set_time(t: float) -> None:
+        with _lock:
+            figure.suptitle(f"t = {t:.2f}     {heading}\n{warning}".strip(), fontsize=_TYPE_SIZE - 1)
+            for paint in painters:
+                paint(t)
+
+    return figure, set_time
+
+
+def write_gif(
+    solutions: Sequence[Solution], rows: Sequence[Sequence[Animated]], path: Path, progress: Progress
+) -> None:
+    """The animation, in a loop of the page's own length."""
+    figure, set_time = fields_figure(solutions, rows)
+    figure.set_dpi(80)
+    canvas, frames = FigureCanvasAgg(figure), []
+    for index, t in enumerate(np.linspace(0, max(solution.scenario.T for solution in solutions), GIF_FRAMES)):
+        progress("drawing the frames", index / GIF_FRAMES)
+        set_time(t)
+        with _lock:
+            canvas.draw()
+            figure.set_layout_engine("none")  # Later frames must not shift.
+        frames.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))
+    duration = 1000 * _GIF_SECONDS / GIF_FRAMES
+    frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=duration, loop=0)
+
+
+def _map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callable[[float], None]:
+    mesh = solution.mesh
+    colours = {"cmap": ListedColormap(PALETTE), "vmin": -limit, "vmax": limit, "rasterized": True}
+    if field.on == "cells":
+        image = axes.tripcolor(*mesh.points.T, mesh.cells, facecolors=field.values[0], **colours)
+    else:
+        image = axes.tripcolor(*mesh.points.T, mesh.cells, field.values[0], shading="gouraud", **colours)
+    outline = np.pad(mesh.points[mesh.boundary], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(
+        -1, 2
+    )
+    axes.plot(*outline.T, color="0.4", linewidth=1.2)
+    axes.set_aspect("equal")
+    axes.axis("off")
+    axes.figure.colorbar(
+        image, ax=axes, shrink=0.8, extend="both" if field.zoom > 1 else "neither"
+    ).ax.tick_params(labelsize=_TYPE_SIZE - 3)
+    corners = mesh.points[mesh.cells[:, [0, 1, 2, 0]]]
+
+    def paint(t: float) -> None:
+        image.set_array(field.at(solution, t))
+        if field.role == "control":
+            _hatch(axes, corners, solution.active[solution.step_at(t)])
+
+    return paint
+
+
+def _curve(axes: Any, solution: Solution, field: Animated, limit: float) -> Callable[[float], None]:
+    mesh = solution.mesh
+    cells = np.argsort(mesh.points[mesh.cells, 0].sum(axis=1))
+    ends = np.take_along_axis(mesh.cells, np.argsort(mesh.points[mesh.cells, 0], axis=1), axis=1)
+    x = mesh.points[ends[cells].ravel(), 0]
+    (line,) = axes.plot(x, 0 * x, color=VERMILION if field.on == "cells" else BLUE, linewidth=2.5)
+    axes.set(ylim=(-1.1 * limit, 1.1 * limit), xlabel="x")
+    axes.tick_params(labelsize=_TYPE_SIZE - 3)
+    axes.grid(alpha=0.3)
+
+    def paint(t: float) -> None:
+        values = field.at(solution, t)
+        line.set_ydata(np.repeat(values[cells], 2) if field.on == "cells" else values[ends[cells].ravel()])
+        if field.role == "control":
+            heights = np.outer(values, [0, 0, 1, 1, 0])
+            columns = np.stack([mesh.points[ends[:, [0, 1, 1, 0, 0]], 0], heights], axis=2)
+            _hatch(axes, columns, solution.active[solution.step_at(t)])
+
+    return paint
+
+
+def _hatch(axes: Any, shapes: Any, active: Any) -> None:
+    """Replace the marks of the active set, from one closed polygon for each cell."""
+    for patch in list(axes.patches):
+        patch.remove()
+    for side, (hatch, _) in _HATCHES.items():
+        if (active == side).any():
+            outline = Outline.make_compound_path_from_polys(shapes[active == side, :-1])
+            axes.add_artist(PathPatch(outline, fill=False, hatch=hatch, edgecolor="0.1", linewidth=0))
+
+
+def _typeset(text: str) -> str:
+    return text.replace("u_d", "$u_d$")

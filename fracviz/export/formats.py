@@ -1,0 +1,136 @@
+"""Write an order in the format that a file's suffix names."""
+
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+from fracviz.capacity import check_fits, size
+from fracviz.export import snapshot, tables
+from fracviz.export.order import Order
+from fracviz.forms.scenario_file import dumps
+from fracviz.runtime.files import atomic, check_writable
+from fracviz.runtime.progress import Progress, silent
+from fracviz.scenario import Scenario
+from fracviz.solver import solve
+from fracviz.views.charts.catalogue import finished_chart
+from fracviz.views.charts.studies import Effort, finished
+from fracviz.views.fields import FIELD_SETS
+from fracviz.views.setting import Look, Setting
+
+_GIF_BYTES = 3e6
+_FIGURES = (".png", ".svg", ".pdf")
+_ARRAYS = (".xdmf", ".vtu", ".pvd", ".npz")
+SUFFIXES = (".html", *_ARRAYS, ".csv", *_FIGURES, ".gif", ".json")
+_PARTS = {".csv": ("convergence", "series"), **dict.fromkeys(_FIGURES, ("fields", "series", "convergence"))}
+
+
+def export(
+    scenario: Scenario,
+    path: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    t: float | None = None,
+    part: str | None = None,
+    sliders: Mapping[str, Sequence[Any]] | None = None,
+    compare: Scenario | None = None,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> list[Path]:
+    """Write a scenario's results, and return the files. docs/export.md describes each format."""
+    order = Order(Setting(scenario, compare), Look(t), sliders or {}, part=part)
+    return write(order, Path(path), overwrite, Effort(progress), executor)
+
+
+def check(order: Order, suffix: str) -> None:
+    """Raise a `ValueError` if the format cannot hold the order, or a run is too large."""
+    if suffix not in SUFFIXES:
+        raise ValueError(f"the suffix must be one of {', '.join(SUFFIXES)}, not {suffix!r}")
+    if suffix != ".html" and (order.sliders or order.lesson):
+        raise ValueError("only an .html file can hold sliders or a lesson")
+    if order.part and order.part not in _PARTS.get(suffix, ()):
+        raise ValueError(
+            f"a {suffix} file has no part {order.part!r}; .csv has series and convergence, figures fields too"
+        )
+    for setting in order.settings if suffix != ".json" else []:
+        for run in setting.runs:
+            check_fits(run)
+
+
+def estimate(order: Order, suffix: str) -> float:
+    """About how many bytes the output will have."""
+    if suffix == ".html":
+        return snapshot.estimate(order)
+    if suffix == ".gif":
+        return _GIF_BYTES * len(order.setting.runs)
+    counts = size(order.setting.scenario)
+    times = 1 if suffix == ".vtu" else counts.steps + 1
+    return (times + 2) * (16 * counts.unknowns + 12 * counts.cells) if suffix in _ARRAYS else 5e5
+
+
+def describe(order: Order, suffix: str) -> str:
+    """The estimate in words."""
+    count, megabytes = len(order.settings), estimate(order, suffix) / 1e6
+    return (f"about {megabytes:.1f} MB" if megabytes > 0.5 else "under 1 MB") + f", {count} scenes" * (
+        count > 1
+    )
+
+
+def write(
+    order: Order, path: Path, overwrite: bool, effort: Effort, executor: Executor | None = None
+) -> list[Path]:
+    """Write the files, each atomically, after checking that all of them may be written."""
+    suffix, scenario = path.suffix.lower(), order.setting.scenario
+    check(order, suffix)
+    if suffix in _ARRAYS:
+        return _write_arrays(order, path, overwrite, effort.progress)
+    check_writable(path, overwrite)
+    with atomic(path) as partial:
+        if suffix == ".html":
+            partial.write_text(snapshot.snapshot(order, effort, executor), encoding="utf-8")
+        elif suffix == ".json":
+            partial.write_text(dumps(scenario), encoding="utf-8")
+        elif suffix == ".csv" and order.part == "series":
+            tables.write_csv(tables.series_rows(solve(scenario, effort.progress)), partial)
+        elif suffix == ".csv":
+            tables.write_csv(tables.study_file_rows(finished(scenario, effort)), partial)
+        else:
+            _write_picture(order, partial, effort)
+    return [path]
+
+
+def _write_arrays(order: Order, path: Path, overwrite: bool, progress: Progress) -> list[Path]:
+    from fracviz.export import arrays  # meshio and h5py are slow to import, and seldom needed.
+
+    suffix, scenario = path.suffix.lower(), order.setting.scenario
+    companions = {".xdmf": [arrays.xdmf_store(path)], ".pvd": arrays.pvd_frames(path, scenario.step_count)}
+    paths = [path, *companions.get(suffix, [])]
+    for file in paths:
+        check_writable(file, overwrite)
+    solution = solve(scenario, progress)
+    if suffix == ".vtu":
+        arrays.write_vtu(solution, path, order.look.t or 0.0)
+    else:
+        {".xdmf": arrays.write_xdmf, ".pvd": arrays.write_pvd, ".npz": arrays.write_npz}[suffix](
+            solution, path
+        )
+    return paths
+
+
+def _write_picture(order: Order, path: Path, effort: Effort) -> None:
+    from fracviz.export import figures  # As is Matplotlib.
+
+    setting, kind = order.setting, path.suffix.lower().removeprefix(".")
+    solutions = [solve(run, effort.progress) for run in setting.runs]
+    if order.part in ("series", "convergence"):
+        chart = finished_chart("cost" if order.part == "series" else setting.chart, setting.runs, effort)
+        figures.save(figures.chart_figure(chart), path, kind)
+        return
+    rows = [FIELD_SETS[setting.fields][1](solution, effort.progress) for solution in solutions]
+    if kind == "gif":
+        figures.write_gif(solutions, rows, path, effort.progress)
+        return
+    figure, set_time = figures.fields_figure(solutions, rows)
+    set_time(min(order.look.t or 0.0, max(run.T for run in setting.runs)))
+    figures.save(figure, path, kind)

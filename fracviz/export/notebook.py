@@ -1,0 +1,81 @@
+"""Solutions and studies in Jupyter: as HTML that needs no set-up, and as HoloViews objects."""
+
+import base64
+import io
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from fracviz.export import figures, snapshot, tables
+from fracviz.runtime.checks import choice, number
+from fracviz.solution import Solution
+from fracviz.study import NORMS, Study
+from fracviz.views.charts.convergence import convergence_chart
+from fracviz.views.charts.insights import cost_chart
+from fracviz.views.charts.plotting import content, load_holoviews, to_holoviews
+from fracviz.views.fields import Animated, optimum
+from fracviz.views.layout import PALETTE, templates
+from fracviz.views.scene import scene
+
+
+def solution_html(solution: Solution) -> str:
+    """The snapshot in a frame of its own. Its chart is the cost over time, which needs no further solve."""
+    page = snapshot.page([{"scene": scene([solution]), "chart": content(cost_chart([solution]))}])
+    style = "width: 100%; height: 640px; border: 0"
+    return f'<iframe title="Solution" srcdoc="{escape(page)}" style="{style}"></iframe>'
+
+
+def study_html(study: Study) -> str:
+    """The chart and the table."""
+    picture = io.BytesIO()
+    figures.save(figures.chart_figure(convergence_chart(study, NORMS, mark_level=False)), picture, "png")
+    encoded = base64.b64encode(picture.getvalue()).decode()
+    return (
+        templates()
+        .get_template("export/web/study.html")
+        .render(picture=encoded, cells=tables.study_cells(study))
+    )
+
+
+def study_overlay(study: Study, norms: Sequence[str]) -> Any:
+    """See `Study.plot`."""
+    return to_holoviews(convergence_chart(study, norms, mark_level=False))
+
+
+def cost_curves(solution: Solution) -> Any:
+    """See `Solution.curves`."""
+    return to_holoviews(cost_chart([solution]))
+
+
+def field_element(solution: Solution, name: str, t: float) -> Any:
+    """See `Solution.plot`."""
+    fields = dict(zip(("state", "control", "adjoint"), optimum(solution), strict=True))
+    fields["active"] = Animated("Active set", solution.active.astype(float), "cells")
+    name, t = choice("field", name, tuple(fields)), number("t", t, 0, solution.scenario.T)
+    hv, mesh, field = load_holoviews(), solution.mesh, fields[name]
+    values, label = field.at(solution, t), f"{field.title}, t = {t:g}"
+    if mesh.dim == 1:
+        on_cells = field.on == "cells"
+        x = mesh.points[mesh.cells, 0].mean(axis=1) if on_cells else mesh.points[:, 0]
+        curve = hv.Curve((x, values), "x", name, label=label).sort()
+        return curve.opts(backend="bokeh", interpolation="steps-mid" if on_cells else "linear")
+
+    # Bokeh colours whole triangles, so a vertex field also carries its mean on each.
+    on_vertices = [values] if field.on == "vertices" else []
+    nodes = hv.Nodes(
+        (*mesh.points.T, np.arange(len(mesh.points)), *on_vertices), vdims=[name] * len(on_vertices)
+    )
+    colour = f"mean {name}" if on_vertices else name
+    cells = (*mesh.cells.T, values[mesh.cells].mean(axis=1) if on_vertices else values)
+    limit = float(np.abs(field.values).max()) or 1.0
+    look = {
+        "filled": True,
+        "edge_color": colour,
+        "edge_cmap": list(PALETTE),
+        "edge_line_alpha": 0,
+        "node_alpha": 0,
+    }
+    size = {"colorbar": True, "clim": (-limit, limit), "data_aspect": 1, "frame_width": 280}
+    return hv.TriMesh((cells, nodes), vdims=[colour], label=label).opts(backend="bokeh", **look, **size)

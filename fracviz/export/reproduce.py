@@ -1,0 +1,178 @@
+"""Every figure of the paper's section 7, with its numbers and one report."""
+
+import base64
+import json
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from bokeh.palettes import Viridis11
+
+from fracviz import stages
+from fracviz.batch import each
+from fracviz.capacity import check_fits
+from fracviz.export import figures, tables
+from fracviz.runtime.checks import whole_number
+from fracviz.runtime.files import atomic, check_writable
+from fracviz.runtime.progress import Progress, silent
+from fracviz.scenario import Scenario
+from fracviz.study import NORMS, Study, convergence
+from fracviz.views.charts.chart import Chart, Style
+from fracviz.views.charts.convergence import convergence_chart, error_series, guide
+from fracviz.views.layout import templates
+
+_STORE = "studies"
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """One convergence study of the paper."""
+
+    name: str
+    title: str
+    scenario: Scenario
+    finest: int
+
+    @property
+    def levels(self) -> range:
+        """From the coarsest on which a slope means something."""
+        return range(min(2, self.finest - 2), self.finest + 1)
+
+
+def experiments(finer: int = 0) -> list[Experiment]:
+    """The studies, `finer` levels beyond the default."""
+    line = [
+        Experiment(f"1d-s0.{i}", f"1-D, s = 0.{i}", Scenario("1d", i / 10), 10 + finer) for i in range(1, 10)
+    ]
+    disc = [
+        Experiment(f"{name}-s{s}", f"Problem {name}, s = {s}", Scenario(name, s), 6 + finer)
+        for name in ("I", "II")
+        for s in (0.25, 0.75)
+    ]
+    graded = Experiment(
+        "I-graded-s0.75", "Problem I, s = 0.75, graded with κ = 2", Scenario(grading=2), 5 + finer
+    )
+    return [*line, *disc, graded]
+
+
+def reproduce(
+    directory: str | os.PathLike[str],
+    finer: int = 0,
+    overwrite: bool = False,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> Path:
+    """Write the figures, tables and report into `directory`, and return the report's path.
+
+    Each finished study is kept there, so a second call goes on where an interrupted one stopped.
+    """
+    directory, wanted = Path(directory), experiments(whole_number("finer", finer, -2, 2))
+    for experiment in wanted:
+        check_fits(replace(experiment.scenario, level=experiment.finest))
+    directory.mkdir(parents=True, exist_ok=True)
+    if not (directory / _STORE).is_dir():  # Files from an earlier call are ours to replace; others are not.
+        names = ["1d-state", "1d-control", *(experiment.name for experiment in wanted)]
+        for file in ["report.html", *(f"{name}.{kind}" for name in names for kind in ("png", "pdf", "csv"))]:
+            check_writable(directory / file, overwrite)
+        (directory / _STORE).mkdir()
+
+    studies = {experiment: study for experiment in wanted if (study := _load(directory, experiment))}
+    missing = [experiment for experiment in wanted if experiment not in studies]
+    calls = [
+        (f"[{len(studies) + i + 1}/{len(wanted)}] {e.title}", (e.scenario, e.levels))
+        for i, e in enumerate(missing)
+    ]
+    for index, study in each(convergence, calls, executor, progress):
+        studies[missing[index]] = study
+        with atomic(_stored(directory, missing[index])) as partial:
+            partial.write_text(
+                json.dumps({"key": _key(missing[index]), **tables.study_record(study)}), encoding="utf-8"
+            )
+    return _write_report(directory, {experiment: studies[experiment] for experiment in wanted}, progress)
+
+
+def _stored(directory: Path, experiment: Experiment) -> Path:
+    return directory / _STORE / f"{experiment.name}.json"
+
+
+def _key(experiment: Experiment) -> str:
+    return f"{experiment!r} {stages.source_digest()}"
+
+
+def _load(directory: Path, experiment: Experiment) -> Study | None:
+    """The study that an earlier call finished, if it is whole and was made by this same code."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        record = json.loads(_stored(directory, experiment).read_text(encoding="utf-8"))
+        if record["key"] == _key(experiment):
+            columns = {
+                name: np.array([row[name] for row in record["levels"]]) for name in record["levels"][0]
+            }
+            return Study(
+                experiment.scenario,
+                record["refine"],
+                tuple(columns["level"].tolist()),
+                columns["h"],
+                columns["steps"],
+                columns["unknowns"],
+                {norm: columns[norm] for norm in NORMS},
+                record["reference"] and replace(experiment.scenario, **record["reference"]),
+                record["converged"],
+            )
+    return None
+
+
+def _charts(studies: dict[Experiment, Study]) -> Iterator[tuple[str, Chart, dict[Experiment, Study]]]:
+    """Each figure's name and chart, with the studies in it."""
+    line = {experiment: study for experiment, study in studies.items() if study.scenario.dim == 1}
+    for norm in ("state", "control"):
+        curves = []
+        for study, colour in zip(line.values(), Viridis11, strict=False):
+            (curve,) = error_series(study, norm, f"s = {study.scenario.s}", Style(colour, "circle"))
+            curves.append(replace(curve, label=f"{curve.label} ({study.expected_rate:.2g})"))
+        curves += [guide(curves[0], 0.6, "slope 0.6"), guide(curves[-1], 1, "slope 1", below=True)]
+        frame = convergence_chart(study, [norm], mark_level=False)
+        axes = replace(frame.axes, legend="Slope (theory)")
+        yield (
+            f"1d-{norm}",
+            replace(frame, title=f"1-D: error of the {norm}", series=tuple(curves), axes=axes),
+            line,
+        )
+    for experiment, study in studies.items():
+        if experiment not in line:
+            chart = convergence_chart(study, ("control", "state", "state_hs"), mark_level=False)
+            yield experiment.name, replace(chart, title=experiment.title), {experiment: study}
+
+
+def _write_report(directory: Path, studies: dict[Experiment, Study], progress: Progress) -> Path:
+    entries = []
+    for name, chart, shown in _charts(studies):
+        progress(f"drawing {name}", 0.0)
+        figure = figures.chart_figure(chart)
+        for kind in ("png", "pdf"):
+            with atomic(directory / f"{name}.{kind}") as partial:
+                figures.save(figure, partial, kind)
+        rows = [
+            {"s": study.scenario.s} | row for study in shown.values() for row in tables.study_file_rows(study)
+        ]
+        with atomic(directory / f"{name}.csv") as partial:
+            tables.write_csv(rows, partial)
+        picture = base64.b64encode((directory / f"{name}.png").read_bytes()).decode()
+        cells = [(experiment.title, tables.study_cells(study)) for experiment, study in shown.items()]
+        entries.append({"name": name, "title": chart.title, "picture": picture, "tables": cells})
+
+    summary = [["Study", "Levels", *NORMS]]
+    for experiment, study in studies.items():
+        slopes = [
+            f"{study.rates[n][-1]:.2f} ({study.expected_rates[n] or 0:.2g})".replace("(0)", "(none)")
+            for n in NORMS
+        ]
+        title = experiment.title + ("" if study.converged else " (NOT CONVERGED)")
+        summary.append([title, f"{study.levels[-2]}–{study.levels[-1]}", *slopes])
+    with atomic(directory / "report.html") as partial:
+        report = templates().get_template("export/web/report.html").render(summary=summary, figures=entries)
+        partial.write_text(report, encoding="utf-8")
+    return directory / "report.html"

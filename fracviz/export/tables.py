@@ -1,0 +1,120 @@
+"""Results as tables: rows of plain values, written as CSV, as JSON or for reading."""
+
+import csv
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from fracviz.forms.scenario_file import to_record
+from fracviz.solution import Solution
+from fracviz.study import NORMS, Study
+
+Row = dict[str, Any]
+
+
+def study_rows(study: Study) -> list[Row]:
+    """One row for each level. A rate leads from the level before; None where there is none."""
+    rows, rates = [], study.rates
+    for i, level in enumerate(study.levels):
+        row: Row = {"level": level, "h": study.h[i].item(), "unknowns": study.unknowns[i].item()}
+        row |= {"steps": study.steps[i].item(), "tau": study.tau[i].item()}
+        for norm in NORMS:
+            rate = rates[norm][i - 1].item() if i else math.nan
+            row |= {norm: study.errors[norm][i].item(), f"{norm}_rate": None if math.isnan(rate) else rate}
+        rows.append(row)
+    return rows
+
+
+def study_file_rows(study: Study) -> list[Row]:
+    """`study_rows`, each saying also what it was measured against and whether that converged."""
+    reference = study.reference
+    against = "exact" if reference is None else f"level {reference.level} with {reference.step_count} steps"
+    return [row | {"against": against, "converged": study.converged} for row in study_rows(study)]
+
+
+def series_rows(solution: Solution) -> list[Row]:
+    """One row for each time step."""
+    columns = {
+        "t_start": solution.times[:-1],
+        "t_end": solution.times[1:],
+        "tracking": solution.tracking,
+        "effort": solution.effort,
+        "share_at_lower": solution.active_shares(-1),
+        "share_at_upper": solution.active_shares(+1),
+        "state_min": solution.state[1:].min(axis=1),
+        "state_max": solution.state[1:].max(axis=1),
+        "control_min": solution.control.min(axis=1),
+        "control_max": solution.control.max(axis=1),
+    }
+    steps = range(len(solution.control))
+    return [
+        {name: values[k].item() for name, values in columns.items()} | {"converged": solution.converged}
+        for k in steps
+    ]
+
+
+def solution_record(solution: Solution) -> Row:
+    """The scenario and the headline results."""
+    return {
+        "scenario": to_record(solution.scenario),
+        "unknowns": len(solution.mesh.interior),
+        "cells": len(solution.mesh.cells),
+        "steps": len(solution.control),
+        "cost": solution.cost,
+        "active_share": solution.active_share,
+        "errors": solution.errors,
+        "converged": solution.converged,
+        "iterations": len(solution.residuals) - 1,
+        "residual": solution.residuals[-1],
+    }
+
+
+def study_record(study: Study) -> Row:
+    """The whole study."""
+    return {
+        "scenario": to_record(study.scenario),
+        "refine": study.refine,
+        "expected_rate": study.expected_rate,
+        "expected_rates": study.expected_rates,
+        "reference": study.reference
+        and {"level": study.reference.level, "steps": study.reference.step_count},
+        "converged": study.converged,
+        "levels": study_rows(study),
+    }
+
+
+def write_csv(rows: Sequence[Row], path: Path) -> None:
+    """Numbers keep all their digits."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def study_cells(study: Study) -> list[list[str]]:
+    """The table for reading: a header, the levels, and theory's slopes."""
+    rows: list[list[Any]] = [
+        ["level", "h", "unknowns", "steps"],
+        *[[] for _ in study.levels],
+        ["theory", "", "", ""],
+    ]
+    for cells, row in zip(rows[1:-1], study_rows(study), strict=True):
+        cells += [row["level"], f"{row['h']:.4g}", row["unknowns"], row["steps"]]
+        for norm in NORMS:
+            cells += [f"{row[norm]:.3e}", _rate(row[f"{norm}_rate"])]
+    for norm in NORMS:
+        rows[0] += [norm, "rate"]
+        rows[-1] += ["", _rate(study.expected_rates[norm])]
+    return [[str(cell) for cell in row] for row in rows]
+
+
+def aligned(cells: Sequence[Sequence[str]], right: bool = True) -> str:
+    """Cells as text in columns."""
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    pad = str.rjust if right else str.ljust
+    return "\n".join("  ".join(map(pad, row, widths)).rstrip() for row in cells)
+
+
+def _rate(rate: float | None) -> str:
+    return "-" if rate is None else f"{rate:.2f}"

@@ -1,0 +1,53 @@
+"""Changing a scenario as a person means it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from fracviz.forms.spelling import FIELDS
+from fracviz.mesh.mesh import Mesh
+from fracviz.problems.catalogue import PROBLEMS
+from fracviz.scenario import Scenario
+
+_DEFAULT = Scenario()
+
+
+def changed(base: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """`base` with these values. A new problem or domain drops what belonged to the old one alone."""
+    dropped: list[str] = []
+    if "problem" in values:
+        name = Scenario(problem=values["problem"]).problem
+        dropped += [
+            field for other, problem in PROBLEMS.items() if other != name for field in problem.own_fields
+        ]
+        if PROBLEMS[name].manufactured and str in (type(base.lower), type(base.upper)):
+            dropped += ["lower", "upper"]
+        if name == "1d":
+            dropped.append("domain")
+    implied = {field: getattr(_DEFAULT, field) for field in dropped}
+    domain = (implied | dict(values)).get("domain", base.domain)
+    if domain != base.domain:
+        if not Scenario(domain=domain).on_ball:
+            implied["grading"] = _DEFAULT.grading
+        if isinstance(domain, Mesh) or isinstance(base.domain, Mesh):
+            implied |= {"level": None, "placement": _DEFAULT.placement}
+    return replace(base, **(implied | dict(values)))
+
+
+def as_custom(scenario: Scenario) -> Scenario:
+    """The problem "custom" to start from: this scenario's own data if they have formulas."""
+    if scenario.problem == "custom":
+        return scenario
+    formulas = PROBLEMS[scenario.problem].as_formulas or PROBLEMS["rotating"].as_formulas
+    return changed(scenario, {"problem": "custom", "domain": scenario.region, **formulas})
+
+
+def differences(scenario: Scenario, base: Scenario | None = None) -> dict[str, Any]:
+    """The fields in which `scenario` differs from `base`, or from the defaults."""
+    default_level = base is None and isinstance(scenario.domain, Mesh)  # A mesh has another default level.
+    base = base or _DEFAULT
+    return {
+        name: getattr(scenario, name)
+        for name in FIELDS
+        if getattr(scenario, name) != getattr(base, name) or (name == "level" and default_level)
+    }

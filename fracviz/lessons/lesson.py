@@ -1,0 +1,126 @@
+"""A lesson is a TOML file of steps. Each step sets the scene, and may ask for a prediction."""
+
+import functools
+import tomllib
+from dataclasses import asdict, dataclass
+from importlib import resources
+from typing import Any
+
+from fracviz.forms.documents import check_header, check_keys, decode
+from fracviz.forms.editing import changed
+from fracviz.forms.scenario_file import read_record
+from fracviz.runtime.checks import quoted, whole_number
+from fracviz.scenario import Scenario
+from fracviz.views.setting import Look, Setting
+
+FORMAT = "fracviz-lesson"
+VERSION = 1
+MAX_STEPS = 30
+MAX_TEXT = 600
+
+_STEP_KEYS = (
+    "text",
+    "question",
+    "choices",
+    "answer",
+    "scenario",
+    "pinned",
+    "fields",
+    "chart",
+    "t",
+    "angle",
+    "mesh",
+)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One scene, with what is said about it."""
+
+    text: str
+    setting: Setting
+    look: Look
+    question: str = ""
+    choices: tuple[str, ...] = ()
+    answer: int | None = None  # Counted from 1. The next step reveals it.
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A title and its steps."""
+
+    title: str
+    steps: tuple[Step, ...]
+
+    def content(self) -> dict[str, Any]:
+        """What `views/web/lesson.js` shows."""
+        said = ("text", "question", "choices", "answer")
+        steps = [
+            {key: getattr(step, key) for key in said} | {"look": asdict(step.look)} for step in self.steps
+        ]
+        return {"title": self.title, "steps": steps}
+
+
+@functools.cache
+def built_in() -> dict[str, Lesson]:
+    """The lessons that come with fracviz, by name and in teaching order."""
+    files = sorted(
+        (file for file in resources.files(__package__).iterdir() if file.name.endswith(".toml")), key=str
+    )
+    return {
+        file.name.removesuffix(".toml").partition("-")[2]: loads(file.read_bytes(), file.name)
+        for file in files
+    }
+
+
+def loads(content: bytes, name: str) -> Lesson:
+    """The lesson in a file's content. A bad one raises a `ValueError` that names the step and the cause."""
+    place = ""
+    try:
+        document = tomllib.loads(decode(content))
+        check_header(document, FORMAT, VERSION, ["title", "steps"])
+        title, tables = _text("title", document.get("title")), document.get("steps")
+        if not isinstance(tables, list) or not 0 < len(tables) <= MAX_STEPS:
+            raise ValueError(f"it must have 1 to {MAX_STEPS} steps, each headed [[steps]]")
+        steps: list[Step] = []
+        for table in tables:
+            place = f"in step {len(steps) + 1}, "
+            steps.append(_step(table, steps[-1].setting.scenario if steps else Scenario()))
+        return Lesson(title, tuple(steps))
+    except tomllib.TOMLDecodeError as error:
+        reason = f"it is not valid TOML: {error}"
+    except RecursionError:
+        reason = "it is nested too deeply"
+    except ValueError as error:
+        reason = place + str(error)
+    raise ValueError(f"cannot open {name} as a lesson: {reason}")
+
+
+def _step(table: Any, previous: Scenario) -> Step:
+    if not isinstance(table, dict):
+        raise ValueError("a table headed [[steps]] is expected")
+    check_keys(table, _STEP_KEYS)
+    scenario = changed(previous, read_record(table.get("scenario", {})))
+    pinned = changed(scenario, read_record(table["pinned"])) if "pinned" in table else None
+    setting = Setting(scenario, pinned, **{key: table[key] for key in ("fields", "chart") if key in table})
+    look = Look(**{key: table[key] for key in ("t", "angle", "mesh") if key in table})
+
+    choices = table.get("choices", [])
+    if not isinstance(choices, list) or len(choices) > 5:
+        raise ValueError(f"choices must be a list of up to 5 texts, not {quoted(choices)}")
+    if (choices and "question" not in table) or ("answer" in table and not choices):
+        raise ValueError("an answer needs choices, and choices need a question")
+    return Step(
+        _text("text", table.get("text")),
+        setting,
+        look,
+        _text("question", table["question"]) if "question" in table else "",
+        tuple(_text("each choice", choice) for choice in choices),
+        whole_number("answer", table["answer"], 1, len(choices)) if "answer" in table else None,
+    )
+
+
+def _text(name: str, value: Any) -> str:
+    if not isinstance(value, str) or not 0 < len(value.strip()) <= MAX_TEXT:
+        raise ValueError(f"{name} must be a text of 1 to {MAX_TEXT} characters, not {quoted(value)}")
+    return " ".join(value.split())

@@ -1,0 +1,37 @@
+"""The charts by name."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from fracviz.scenario import Scenario
+from fracviz.views.charts import insights, studies
+from fracviz.views.charts.chart import Chart
+from fracviz.views.charts.studies import Effort
+
+CHARTS: dict[str, tuple[str, Callable[[Sequence[Scenario], Effort], Iterator[Chart]]]] = {
+    "convergence": ("Convergence", studies.convergence),
+    "norms": ("All norms", partial(studies.all_norms, refine="both")),
+    "space": ("Space alone", partial(studies.all_norms, refine="space")),
+    "time": ("Time alone", partial(studies.all_norms, refine="time")),
+    "grading": ("Graded meshes", studies.grading),
+    "layer": ("Boundary layer", insights.boundary_layer),
+    "cost": ("Cost in time", insights.cost),
+    "active": ("Active share", insights.active),
+    "tradeoff": ("Trade-off in μ", insights.trade_off),
+    "optimisers": ("Optimisers", insights.optimisers),
+}
+
+
+def growing_chart(name: str, runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+    """The chart in ever more complete states. One that cannot be made says why in its note."""
+    title, make = CHARTS[name]
+    try:
+        yield from make(runs, effort)
+    except ValueError as reason:
+        yield Chart(title, str(reason))
+
+
+def finished_chart(name: str, runs: Sequence[Scenario], effort: Effort) -> Chart:
+    """The last state of `growing_chart`."""
+    *_, chart = growing_chart(name, runs, effort)
+    return chart

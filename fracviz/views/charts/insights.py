@@ -1,0 +1,134 @@
+"""Charts about one solved run. In a comparison, those over time show the pinned run dotted."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fracviz import derived
+from fracviz.runtime.arrays import Floats
+from fracviz.runtime.progress import prefixed
+from fracviz.scenario import Scenario
+from fracviz.solution import Solution
+from fracviz.solver import solve
+from fracviz.views.charts.chart import BLUE, GREEN, VERMILION, Axes, Chart, Series, Style
+from fracviz.views.charts.convergence import guide
+from fracviz.views.charts.studies import Effort
+from fracviz.views.wording import figure
+
+_WEIGHTS = tuple(10.0 ** (power / 2) for power in range(-8, 3))
+_LAYER_DEPTH = 0.3
+
+
+def cost(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+    """The two parts of the cost, step by step."""
+    yield cost_chart([solve(run, effort.progress) for run in runs])
+
+
+def cost_chart(solutions: Sequence[Solution]) -> Chart:
+    """`cost`, for runs that are already solved."""
+    series = _over_time(solutions, lambda run: {"tracking": run.tracking, "control": run.effort})
+    note = "The areas under ½‖ū − u_d‖² and (μ/2)‖z̄‖² add up to J."
+    return Chart("The cost over time", note, series, Axes("time t", "cost rate"))
+
+
+def active(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+    """The share of the domain at each bound, step by step."""
+    series = _over_time(
+        [solve(run, effort.progress) for run in runs],
+        lambda run: {"at a": 100 * run.active_shares(-1), "at b": 100 * run.active_shares(+1)},
+    )
+    note = "The adjoint vanishes at the final time, so the control then falls to the value nearest zero."
+    yield Chart("The active set over time", note, series, Axes("time t", "% of domain"))
+
+
+def trade_off(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+    """What each further unit of control buys."""
+    scenario = runs[-1]
+    weights = tuple(sorted({*_WEIGHTS, scenario.mu}))
+    tracking, size = derived.trade_off(scenario, weights, prefixed(effort.progress, "Trade-off"))
+    solved, own = np.isfinite(size), np.equal(weights, scenario.mu)
+    series = [Series("μ varies", size[solved], tracking[solved], Style(BLUE, "circle"))]
+    series.append(
+        Series(
+            f"μ = {figure(scenario.mu)}",
+            size[own & solved],
+            tracking[own & solved],
+            Style(VERMILION, "square"),
+        )
+    )
+    note = f"½‖ū − u_d‖² from μ = {weights[-1]:g} (left) to {weights[0]:g}, with f and u_d held fixed."
+    if not solved.all():
+        note += " Values of μ that did not converge are left out."
+    yield Chart(
+        "The trade-off",
+        note,
+        tuple(s for s in series if len(s.x)),
+        Axes("control used, ½‖z̄‖²", "tracking error"),
+    )
+
+
+def optimisers(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+    """Both optimisers' residuals against the work spent."""
+    series = []
+    note = "Each from a cold start, in its own residual. A sweep is one state and one adjoint solve."
+    for name, label, style in (
+        ("newton", "Newton", Style(VERMILION, "circle")),
+        ("bfgs", "BFGS", Style(BLUE, "square")),
+    ):
+        run = replace(runs[-1], optimiser=name)
+        if not effort.allows(run):
+            note += f" {label} is too large at this level."
+            continue
+        sweeps, residuals, converged = derived.history(run, prefixed(effort.progress, label))
+        x, y = np.array(sweeps, dtype=float), np.array(residuals)
+        if y.any():
+            series.append(Series(f"{label}: {len(x) - 1}", x[y > 0], y[y > 0], style))
+        if not converged or not y.all():
+            note += f" {label} {'ends at exactly zero' if converged else 'did not converge'}."
+        yield Chart(
+            "Newton and BFGS",
+            note,
+            tuple(series),
+            Axes("sweeps", "residual", log_y=True, legend="Iterations"),
+        )
+
+
+def boundary_layer(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+    """The size of the state and adjoint against the distance to the boundary."""
+    solution = solve(runs[-1], effort.progress)
+    middle, s = len(solution.control) // 2, solution.scenario.s
+    series = []
+    for name, rows, style in (
+        ("ū", solution.state, Style(BLUE, "square")),
+        ("p̄", solution.adjoint, Style(GREEN, "triangle")),
+    ):
+        distances, sizes = derived.boundary_layer(solution.scenario, rows[middle])
+        near = (distances <= max(_LAYER_DEPTH, distances[0])) & (sizes > 0)
+        x, y = distances[near], sizes[near]
+        # The first vertex over- or undershoots, as a straight line follows distˢ poorly.
+        slope = f": {np.polyfit(np.log(x[1:4]), np.log(y[1:4]), 1)[0]:.2f}" if len(x) > 2 else ""
+        slope = slope.replace("-", "−")
+        series += [Series(f"|{name}|{slope}", x, y, style)] if len(x) else []
+    series += [guide(curve, s, f"distˢ: {figure(s)}") for curve in series[:1]]
+    note = f"Greatest values at t = {solution.times[middle]:.2g}; slopes from the second to the fourth point."
+    note = note if series else "The state and the adjoint are zero, so they have no layer."
+    yield Chart(
+        "The boundary layer",
+        note,
+        tuple(series),
+        Axes("distance to the boundary", "size", True, True, "Slope"),
+    )
+
+
+def _over_time(
+    solutions: Sequence[Solution], parts: Callable[[Solution], dict[str, Floats]]
+) -> tuple[Series, ...]:
+    series = []
+    for index, solution in enumerate(solutions):
+        pinned = index < len(solutions) - 1
+        for (name, values), colour in zip(parts(solution).items(), (BLUE, VERMILION), strict=True):
+            style = Style(colour, dash="dotted" if pinned else "solid")
+            staircase = np.repeat(solution.times, 2)[1:-1], np.repeat(values, 2)
+            series.append(Series(name + ", pinned" * pinned, *staircase, style))
+    return tuple(series)
