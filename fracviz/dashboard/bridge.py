@@ -30,23 +30,28 @@ class Bridge(JSComponent):  # type: ignore[misc]
 
 
 class Outbox:
-    """Carries updates from any thread to the document's own. Of each kind only the newest arrives."""
+    """Carries updates from any thread to the document's own. Of each kind only the newest arrives.
+
+    It holds them until `open`: what is sent while a browser is still loading the document can be lost.
+    """
 
     def __init__(self, document: Document, deliver: Callable[[dict[str, Any]], None]) -> None:
         self._document, self._deliver = document, deliver
         self._lock = threading.Lock()
         self._updates: dict[str, Any] = {}
+        self._held = True  # Also while a delivery is already on its way.
 
     def post(self, updates: dict[str, Any]) -> None:
         """Queue updates."""
         with self._lock:
-            scheduled = bool(self._updates)
             self._updates |= updates
-        if not scheduled:
-            self._document.add_next_tick_callback(self._flush)
+            held, self._held = self._held, True
+        if not held:
+            self._document.add_next_tick_callback(self.open)
 
-    def _flush(self) -> None:
+    def open(self) -> None:
+        """Deliver what is queued, and from now on whatever follows. Call it on the document's thread."""
         with self._lock:
-            updates, self._updates = self._updates, {}
+            updates, self._updates, self._held = self._updates, {}, False
         with set_curdoc(self._document):
             self._deliver(updates)

@@ -50,7 +50,7 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
     task.job.step_back(_CHART_DELAY_SECONDS)
     with task.room_for(setting.runs):
         for chart in growing_chart(setting.chart, setting.runs, Effort(task.progress, limits.allows)):
-            task.send(chart=pack(content(chart)))
+            task.send(chart=pack(content(chart)), outdated=False)
 
 
 def _instant(scenario: Scenario) -> Scenario:

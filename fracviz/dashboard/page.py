@@ -44,8 +44,10 @@ class Page:
         self._limits, self._serials = host.limits, count()
         self._editor, self._shelf = Editor(host.limits), uploads.Shelf()
         self._controls, self._bridge = Controls(self._edit), Bridge(self._receive)
-        outbox = Outbox(pn.state.curdoc, self._deliver)
-        self._workers = {topic: Worker(outbox.post, topic, host.limits.max_seconds) for topic in _TOPICS}
+        self._outbox = Outbox(pn.state.curdoc, self._deliver)
+        self._workers = {
+            topic: Worker(self._outbox.post, topic, host.limits.max_seconds) for topic in _TOPICS
+        }
         self.template = frame(host, self._controls.widgets | {"bridge": self._bridge})
         pn.state.on_session_destroyed(self._close)
 
@@ -69,6 +71,9 @@ class Page:
         with self._refusals():
             handler: Callable[..., None] = getattr(self, f"_on_{message.pop('action')}")
             handler(**message)
+
+    def _on_ready(self) -> None:
+        self._outbox.open()
 
     def _on_reset(self) -> None:
         self._request(replace(self._wanted, scenario=self._editor.reset(self._wanted.scenario)))
@@ -126,19 +131,19 @@ class Page:
     # From the workers.
 
     def _deliver(self, updates: dict[str, Any]) -> None:
-        self._drawn = updates.get("drawn", self._drawn)
-        status = {topic: updates[topic] for topic in _TOPICS if topic in updates}
-        status |= {"outdated": False} if "chart" in updates else {}
-        parameters = {name: updates[name] for name in ("scene", "chart", "download") if name in updates}
-        self._bridge.param.update(**parameters, status=self._bridge.status | status)
+        self._drawn = updates.pop("drawn", self._drawn)
+        upload, restored = updates.pop("upload", None), updates.pop("restored", None)
+        failures = {topic: updates.pop(f"{topic}_failure", None) for topic in _TOPICS}
+        parameters = {name: updates.pop(name) for name in ("scene", "chart", "download") if name in updates}
+        self._bridge.param.update(**parameters, status=self._bridge.status | updates)
         with self._refusals():
-            if "upload" in updates:
-                self._use(updates["upload"])
-            if "restored" in updates:
-                self._keep(*updates["restored"])
+            if upload:
+                self._use(upload)
+            if restored:
+                self._keep(*restored)
                 self._open_link()
-        for topic in _TOPICS:
-            if reason := updates.get(f"{topic}_failure"):
+        for topic, reason in failures.items():
+            if reason:
                 if topic == "drawing" and self._wanted != self._drawn:
                     self._editor.failed(self._wanted.scenario, self._drawn.scenario, reason)
                     self._request(self._drawn)
@@ -177,12 +182,12 @@ class Page:
 
     def _request(self, setting: Setting, **status: Any) -> None:
         self._wanted = setting
-        self._workers["drawing"].submit(partial(draw, setting, self._limits))
-        self._publish(outdated=True, drawing={"label": "", "share": 0}, **status)
+        self._publish(**status)
+        self._workers["drawing"].submit(partial(draw, setting, self._limits), outdated=True)
 
     def _start(self, topic: str, work: Callable[[Any], None]) -> None:
-        self._workers[topic].submit(work)
-        self._publish(**{topic: {"label": topic.capitalize(), "share": 0}})
+        self._publish()
+        self._workers[topic].submit(work, topic.capitalize())
 
     def _keep(self, *kept: uploads.Upload) -> None:
         for upload in kept:
@@ -226,7 +231,7 @@ class Page:
         )
 
     def _set_status(self, **status: Any) -> None:
-        self._bridge.status = self._bridge.status | status
+        self._outbox.post(status)
 
     def _close(self, context: object) -> None:
         self._on_leave()

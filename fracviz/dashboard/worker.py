@@ -115,9 +115,13 @@ class Worker:
         """Whether newer work is about to replace the running task."""
         return self._waiting is not None
 
-    def submit(self, work: Callable[[Task], None]) -> None:
-        """Do `work` in place of whatever is running or waiting. Returns at once."""
+    def submit(self, work: Callable[[Task], None], label: str = "", **updates: Any) -> None:
+        """Do `work` in place of whatever is running or waiting. Returns at once.
+
+        `updates` go out before anything of the new work, and after the end of any earlier one.
+        """
         with self._lock:
+            self._post({self._topic: {"label": label, "share": 0}, f"{self._topic}_failure": None, **updates})
             relay_runs, self._waiting = self.has_waiting, work
             if self._task is None or self._task.shown.is_set():
                 self._start_waiting()

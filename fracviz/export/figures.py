@@ -138,9 +138,8 @@ def _map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callab
     axes.plot(*outline.T, color="0.4", linewidth=1.2)
     axes.set_aspect("equal")
     axes.axis("off")
-    axes.figure.colorbar(
-        image, ax=axes, shrink=0.8, extend="both" if field.zoom > 1 else "neither"
-    ).ax.tick_params(labelsize=_TYPE_SIZE - 3)
+    scale = axes.figure.colorbar(image, ax=axes, shrink=0.8, extend="both" if field.zoom > 1 else "neither")
+    scale.ax.tick_params(labelsize=_TYPE_SIZE - 3)
     corners = mesh.points[mesh.cells[:, [0, 1, 2, 0]]]
 
     def paint(t: float) -> None:

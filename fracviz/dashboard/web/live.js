@@ -25,18 +25,13 @@ class Connection {
     Object.assign(this, { send, seen: {}, sharing: new Sharing(send), painter: new Painter(send) });
     this.listenToPage();
 
-    const follow = (name, handle) => {
-      model.on(name, () => handle(model[name]));
-      handle(model[name]);
-    };
-    follow("status", (status) => this.showStatus(status));
-    follow("scene", (bytes) => bytes.byteLength && this.showScene(unpack(bytes)));
-    follow("chart", (bytes) => bytes.byteLength && stage.chart.show(unpack(bytes)));
-    follow("download", (bytes) => bytes.byteLength && saveFile(unpack(bytes)));
+    model.on("status", () => this.showStatus(model.status));
+    model.on("scene", () => this.showScene(unpack(model.scene)));
+    model.on("chart", () => stage.chart.show(unpack(model.chart)));
+    model.on("download", () => saveFile(unpack(model.download)));
     model.on("kept", () => memory.set("sessionStorage", "uploads", JSON.stringify(model.kept)));
-    const texts = JSON.parse(memory.get("sessionStorage", "uploads"));
-    if (model.status.restore && texts) send("restore", { texts });
     model.document.on_event("connection_lost", () => reconnect(this.sharing));
+    send("ready");
   }
 
   listenToPage() {
@@ -85,6 +80,8 @@ class Connection {
     if (this.isNew("flags", flags)) this.showFlags(flags);
     if (this.isNew("lesson", lesson)) stage.lesson.show(lesson?.content ?? null, lesson?.step);
     if (this.isNew("look", look)) stage.setLook(look[0]);
+    const texts = this.isNew("restore", status.restore) && status.restore && memory.get("sessionStorage", "uploads");
+    if (texts) this.send("restore", { texts: JSON.parse(texts) });
     if (estimate) this.sharing.showEstimate(estimate);
     this.lessonName = lesson?.name;
     this.sharing.query = link;

@@ -33,10 +33,11 @@ def convergence_chart(
 ) -> Chart:
     """One study. With more than the usual two norms, each slope is followed by theory's."""
     series, guides = [], {}
+    theory_in_labels = len(norms) > 2 and any(study.expected_rates.values())
     for norm in norms:
         name, style = NORM_STYLES[norm]
         expected = study.expected_rates[norm]
-        beside = f" ({'none' if expected is None else f'{expected:.3g}'})" if len(norms) > 2 else ""
+        beside = f" ({'none' if expected is None else f'{expected:.3g}'})" if theory_in_labels else ""
         for measured in error_series(study, norm, name, style):
             series.append(replace(measured, label=measured.label + beside))
             if expected is not None and expected not in guides:
@@ -48,7 +49,7 @@ def convergence_chart(
         heights = np.concatenate([curve.y for curve in series])
         label = "" if len(norms) > 2 else "this run" if study.refine == "time" else f"level {scenario.level}"
         series.append(Series(label, np.full(2, here), np.array([heights.min(), heights.max()]), HIGHLIGHT))
-    legend = "Slope (theory)" if len(norms) > 2 else "Slope"
+    legend = "Slope (theory)" if theory_in_labels else "Slope"
     return _chart(_title(study), explanation(study, norms), series, study, legend, "state_hs" in norms)
 
 
@@ -61,9 +62,9 @@ def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
     rates = [
         "none" if (rate := study.expected_rates["control"]) is None else f"{rate:.3g}" for study in studies
     ]
-    note = f"Pinned: {labels[0]}. " + explanation(studies[1], ["control"])
-    if studies[0].reference != studies[1].reference or not studies[0].converged:
-        note += " Pinned: " + explanation(studies[0], ["control"])
+    pinned, current = (explanation(study, ["control"]) for study in studies)
+    extra = [sentence for sentence in pinned.split(". ") if sentence not in current]
+    note = f"{current} Pinned ({labels[0]}) is dotted. " + ". ".join(extra)
     return _chart(f"Theory: {rates[0]} pinned, {rates[1]} now", note, series, studies[1], "Slope")
 
 

@@ -5,7 +5,7 @@ const embedded = new Set(); // The documents on the page.
 /** Give every plot of a Bokeh document the page's type and colours. */
 function dress(bokehDocument) {
   const [card, ink, line, font] = ["--card", "--ink", "--line", "--font"].map(rootStyle);
-  const size = `${0.9 * parseFloat(rootStyle("font-size"))}px`;
+  const size = `${rootStyle("--plot-type") * parseFloat(rootStyle("font-size"))}px`;
   const text = (prefix) => ({
     [`${prefix}_text_color`]: ink,
     [`${prefix}_text_font`]: font,
@@ -22,7 +22,7 @@ function dress(bokehDocument) {
       model.setv({ grid_line_color: line, grid_line_alpha: 0.55 });
     } else if (model instanceof Bokeh.Legend) {
       model.setv({ ...text("label"), ...text("title"), background_fill_color: null, border_line_color: null });
-      model.setv({ margin: 0, padding: 0, spacing: 0, stylesheets: [":host { margin-left: 10px; }"] });
+      model.setv({ margin: 0, padding: 0, spacing: 0, stylesheets: [":host { padding-left: 10px; }"] });
     }
   }
 }

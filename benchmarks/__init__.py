@@ -1,0 +1,1 @@
+"""Speed, memory and load, measured as ratios within one run. docs/performance.md has the results."""

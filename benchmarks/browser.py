@@ -1,0 +1,56 @@
+"""What a lecturer waits for, timed in headless Chromium on the same cores as the server."""
+
+import statistics
+import time
+
+from playwright.sync_api import sync_playwright
+
+from tests.support.browser import launch
+from tests.support.server import PANEL, Server
+
+_WATCH_FOR_PICTURE = """() => {
+  const before = fracviz.stage.scene;
+  window.response = new Promise((resolve) => {
+    addEventListener("keydown", (key) => {
+      const look = () => (fracviz.stage.scene === before ? requestAnimationFrame(look) : setTimeout(done));
+      const done = () => resolve((performance.now() - key.timeStamp) / 1000);
+      look();
+    }, { once: true, capture: true });
+  });
+}"""
+_COUNT_FRAMES = """async () => {
+  const { stage } = fracviz;
+  const [draw, start] = [stage.draw, performance.now()];
+  let frames = 0;
+  stage.draw = () => { frames++; draw.call(stage); };
+  await new Promise((resolve) => setTimeout(resolve, 5000));
+  return (1000 * frames) / (performance.now() - start);
+}"""
+_IDLE = "window.fracviz?.stage.chart.shown && !document.body.classList.contains('busy')"
+
+
+def measure() -> tuple[float, float, float]:
+    """Median seconds from `panel serve app.py` to a picture, and from a move of s to one; frames a second."""
+    with sync_playwright() as playwright:
+        browser, starts = launch(playwright), []
+        for _ in range(4):
+            page, begun = browser.new_page(viewport={"width": 1280, "height": 720}), time.perf_counter()
+            with Server(command=PANEL) as server:
+                page.goto(server.url)
+                page.wait_for_function("window.fracviz?.stage.panels[0]?.views[0].raster", timeout=120_000)
+                starts.append(time.perf_counter() - begun)
+                page.close()
+        with Server(command=PANEL) as server:
+            page, responses = browser.new_page(viewport={"width": 1280, "height": 720}), []
+            page.goto(server.url)
+            page.wait_for_function(_IDLE)
+            page.get_by_role("slider", name="Order s").focus()
+            # While it plays, and at uneven times, so that some moves interrupt the last one's study.
+            for move in range(15):
+                page.evaluate(_WATCH_FOR_PICTURE)
+                page.keyboard.press("ArrowLeft")
+                responses.append(page.evaluate("response"))
+                time.sleep(0.2 * (move % 5))
+            page.goto(server.url + "?level=5")
+            page.wait_for_function(_IDLE)
+            return statistics.median(starts[1:]), statistics.median(responses), page.evaluate(_COUNT_FRAMES)

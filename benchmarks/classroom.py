@@ -1,0 +1,153 @@
+"""A class of forty on one server, over loopback websockets: `python -m benchmarks.classroom`."""
+
+import argparse
+import asyncio
+import random
+import tempfile
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from benchmarks.common import Table
+from fracviz import Scenario, solve
+from fracviz.views.wording import facts, parameters
+from tests.support.client import Visitor
+from tests.support.server import Server
+
+PAGES = 40
+PAUSE = 5.0
+
+
+class Student:
+    """Moves one slider at a time, each to a place of their own, so that the cache seldom helps."""
+
+    def __init__(self, visitor: Any, seed: int) -> None:
+        self.visitor, self.scenario, self._random = visitor, Scenario("rotating"), random.Random(seed)
+
+    async def move(self) -> float:
+        """Seconds from the move to its picture."""
+        before, draw = self.scenario, self._random.randint
+        while self.scenario == before:
+            s, power, bound = draw(5, 95) / 100, draw(-60, 20) / 20, draw(2, 20) / 20
+            slider, position, change = self._random.choice(
+                [
+                    ("s", s, {"s": s}),
+                    ("mu", power, {"mu": float(f"{10**power:.2g}")}),
+                    ("bounds", [before.lower, bound], {"upper": bound}),
+                ]
+            )
+            self.scenario = replace(before, **change)  # type: ignore[arg-type]
+        wanted, start = dict(parameters(self.scenario)), time.monotonic()
+        self.visitor.set(f"{slider}_slider", position)
+        await self.visitor.until(lambda: self.visitor.parameters == wanted)
+        return time.monotonic() - start
+
+    async def work(self, moves: int, pause: float = PAUSE) -> list[float]:
+        """Move at a steady pace, from a moment of their own."""
+        start, responses = time.monotonic() + self._random.uniform(0, pause), []
+        for index in range(moves):
+            await asyncio.sleep(start + index * pause - time.monotonic())
+            responses.append(await self.move())
+        return responses
+
+
+async def arrive(url: str, count: int, within: float) -> list[Any]:
+    """Open pages evenly over some seconds, and wait until all have drawn."""
+
+    async def one(delay: float) -> Any:
+        await asyncio.sleep(delay)
+        visitor = await Visitor.open(url)
+        await visitor.until(lambda: visitor.scene)
+        return visitor
+
+    return await asyncio.gather(*(one(within * index / count) for index in range(count)))
+
+
+async def keep_level_6_running(visitor: Any, finished: list[float]) -> None:
+    """Ask for a new level-6 solve whenever the last is done."""
+    visitor.set("level_slider", 6)
+    for s in range(30, 90):
+        start = time.monotonic()
+        visitor.set("s_slider", s / 100)
+        wanted = dict(parameters(Scenario("rotating", s / 100, level=6)))
+        await visitor.until(lambda wanted=wanted: visitor.parameters == wanted, timeout=300)
+        finished.append(time.monotonic() - start)
+
+
+async def leave(visitors: list[Any], server: Any) -> float:
+    """Close the pages, and return the server's megabytes once it has let them go."""
+    for visitor in visitors:
+        visitor.close()
+    await asyncio.sleep(20)
+    return float(server.process.memory_info().rss / 1e6)
+
+
+async def run(server: Any, moves: int, table: Table) -> None:
+    """The whole lecture."""
+    url, peak = server.url + "?problem=rotating", [0.0]
+
+    async def watch_memory() -> None:
+        while True:
+            peak[0] = max(peak[0], server.process.memory_info().rss / 1e6)
+            await asyncio.sleep(0.1)
+
+    watcher = asyncio.create_task(watch_memory())
+    (lecturer,) = await arrive(url, 1, 0)
+    await lecturer.until(lambda: lecturer.idle)
+    lone = np.percentile(await Student(lecturer, -1).work(60, pause=1.0), [50, 95])
+    table.add("a lone user", f"median {1000 * lone[0]:.0f} ms, 95th percentile {1000 * lone[1]:.0f} ms")
+
+    start = time.monotonic()
+    students = [Student(visitor, seed) for seed, visitor in enumerate(await arrive(url, PAGES, 10))]
+    table.add(f"{PAGES} pages opened within 10 s", f"the last drew at {time.monotonic() - start:.1f} s", "all draw", True)
+
+    async def lecture(name: str) -> None:
+        responses = np.percentile(await asyncio.gather(*(student.work(moves) for student in students)), [50, 95])
+        measured = f"median {1000 * responses[0]:.0f} ms, 95th {1000 * responses[1]:.0f} ms: {responses[1] / lone[1]:.1f}×"
+        table.add(name, measured, "5× the lone 95th", responses[1] <= 5 * lone[1])
+
+    await lecture(f"{PAGES} pages, {moves} moves each")
+    table.add("peak memory at level 4", f"{peak[0]:.0f} MB", "2,000 MB", peak[0] < 2000)
+    finished: list[float] = []
+    heavy = asyncio.create_task(keep_level_6_running(lecturer, finished))
+    await lecture("the same, while one page runs level 6")
+    heavy.cancel()
+    table.add("  its level-6 solves", ", ".join(f"{seconds:.0f} s" for seconds in finished) or "none finished")
+    table.add("  peak memory", f"{peak[0]:.0f} MB")
+    visitors = [student.visitor for student in students]
+    start = time.monotonic()
+    lecturer.close()
+    await asyncio.gather(*(visitor.until(lambda visitor=visitor: visitor.idle) for visitor in visitors))
+    table.add("  every chart finished after a further", f"{time.monotonic() - start:.0f} s")
+
+    faults = sum(len(visitor.messages) + visitor.dropped for visitor in visitors) + server.output.count("Traceback")
+    table.add("errors and dropped pages", str(faults), "0", not faults)
+    right = sum(student.visitor.facts == dict(facts(solve(student.scenario))) for student in students)
+    table.add("pages that end on the right result", f"{right} of {PAGES}", "all", right == PAGES)
+
+    first = await leave(visitors, server)
+    for batch in range(1, 200 // PAGES):
+        visitors = await arrive(url, PAGES, 10)
+        await asyncio.gather(*(Student(v, PAGES * batch + i).work(1) for i, v in enumerate(visitors)))
+        last = await leave(visitors, server)
+    table.add("memory after 40 pages, and after 200", f"{first:.0f} MB, {last:.0f} MB", "+10%", last <= 1.1 * first)
+    watcher.cancel()
+
+
+def main() -> None:
+    """Measure and print."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--moves", type=int, default=24, help="of each page in each phase; 24 take two minutes")
+    moves, table = parser.parse_args().moves, Table()
+    flags = ("--classroom", "--address", "127.0.0.1")
+    with tempfile.TemporaryDirectory() as empty, Server(*flags, env={"FRACVIZ_CACHE_DIR": empty}) as server:
+        try:
+            asyncio.run(asyncio.wait_for(run(server, moves, table), timeout=1800))
+        finally:
+            table.show()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Servers, browsers and websocket clients, for the tests and the benchmarks."""

@@ -1,0 +1,42 @@
+"""Get a Chromium: one on PATH, else the system's package, else Playwright's own. Never none."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge")
+_INSTALLERS = {
+    "apt-get": [["update"], ["install", "-y", "chromium"]],
+    "dnf": [["install", "-y", "chromium"]],
+    "pacman": [["-S", "--noconfirm", "chromium"]],
+    "apk": [["add", "chromium"]],
+}
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def _on_path():
+    for path in filter(None, map(shutil.which, _NAMES)):
+        # Ubuntu's package may be only a stub that points to a snap.
+        if subprocess.run([path, "--version"], capture_output=True).returncode == 0:
+            return path
+    return None
+
+
+def _from_system():
+    as_root = [] if hasattr(os, "geteuid") and os.geteuid() == 0 else ["sudo", "-n"]
+    manager = next(filter(shutil.which, _INSTALLERS), None)
+    if manager and (not as_root or shutil.which("sudo")):
+        for arguments in _INSTALLERS[manager]:
+            subprocess.run([*as_root, manager, *arguments], env=os.environ | {"DEBIAN_FRONTEND": "noninteractive"})
+    return _on_path()
+
+
+def launch(playwright):
+    path, own = _on_path(), Path(playwright.chromium.executable_path)
+    if path is None and not own.exists():
+        path = _from_system()
+        if path is None and subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"]).returncode:
+            raise RuntimeError("The browser tests need Chromium, and none could be installed. Put one on PATH.")
+    return playwright.chromium.launch(executable_path=path or own, args=[*_QUIET, "--disable-gpu"])

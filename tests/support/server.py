@@ -1,0 +1,64 @@
+"""A real server on loopback, in a process of its own."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).parents[2]
+FRACVIZ = (sys.executable, "-m", "fracviz", "serve")
+PANEL = (sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1")
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Server:
+    def __init__(self, *flags, command=FRACVIZ, port=None, cwd=ROOT, env=None, path="/app"):
+        self.port = port or free_port()
+        self.url = f"http://127.0.0.1:{self.port}{path}"
+        self._log = tempfile.NamedTemporaryFile("w+", encoding="utf-8")  # noqa: SIM115
+        origin = ("--allow-websocket-origin", f"127.0.0.1:{self.port}") if command == PANEL else ()
+        self.process = psutil.Popen(
+            [*command, "--port", str(self.port), *origin, *flags],
+            cwd=cwd,
+            env=os.environ | (env or {}),
+            stdout=self._log,
+            stderr=subprocess.STDOUT,
+        )
+        deadline = time.monotonic() + 60
+        while not self._listening():
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                output = self.output
+                self.stop()
+                raise RuntimeError(f"the server did not start:\n{output}")
+            time.sleep(0.02)
+
+    def _listening(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    @property
+    def output(self):
+        return Path(self._log.name).read_text(encoding="utf-8")
+
+    def stop(self):
+        if self.process.poll() is None:
+            for process in [self.process, *self.process.children(recursive=True)]:
+                process.kill()
+            self.process.wait()
+        self._log.close()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *details):
+        self.stop()
