@@ -101,10 +101,17 @@ async def run(server: Any, moves: int, table: Table) -> None:
 
     start = time.monotonic()
     students = [Student(visitor, seed) for seed, visitor in enumerate(await arrive(url, PAGES, 10))]
-    table.add(f"{PAGES} pages opened within 10 s", f"the last drew at {time.monotonic() - start:.1f} s", "all draw", True)
+    table.add(
+        f"{PAGES} pages opened within 10 s",
+        f"the last drew at {time.monotonic() - start:.1f} s",
+        "all draw",
+        True,
+    )
 
     async def lecture(name: str) -> None:
-        responses = np.percentile(await asyncio.gather(*(student.work(moves) for student in students)), [50, 95])
+        responses = np.percentile(
+            await asyncio.gather(*(student.work(moves) for student in students)), [50, 95]
+        )
         measured = f"median {1000 * responses[0]:.0f} ms, 95th {1000 * responses[1]:.0f} ms: {responses[1] / lone[1]:.1f}×"
         table.add(name, measured, "5× the lone 95th", responses[1] <= 5 * lone[1])
 
@@ -114,7 +121,9 @@ async def run(server: Any, moves: int, table: Table) -> None:
     heavy = asyncio.create_task(keep_level_6_running(lecturer, finished))
     await lecture("the same, while one page runs level 6")
     heavy.cancel()
-    table.add("  its level-6 solves", ", ".join(f"{seconds:.0f} s" for seconds in finished) or "none finished")
+    table.add(
+        "  its level-6 solves", ", ".join(f"{seconds:.0f} s" for seconds in finished) or "none finished"
+    )
     table.add("  peak memory", f"{peak[0]:.0f} MB")
     visitors = [student.visitor for student in students]
     start = time.monotonic()
@@ -122,7 +131,9 @@ async def run(server: Any, moves: int, table: Table) -> None:
     await asyncio.gather(*(visitor.until(lambda visitor=visitor: visitor.idle) for visitor in visitors))
     table.add("  every chart finished after a further", f"{time.monotonic() - start:.0f} s")
 
-    faults = sum(len(visitor.messages) + visitor.dropped for visitor in visitors) + server.output.count("Traceback")
+    faults = sum(len(visitor.messages) + visitor.dropped for visitor in visitors) + server.output.count(
+        "Traceback"
+    )
     table.add("errors and dropped pages", str(faults), "0", not faults)
     right = sum(student.visitor.facts == dict(facts(solve(student.scenario))) for student in students)
     table.add("pages that end on the right result", f"{right} of {PAGES}", "all", right == PAGES)
@@ -132,14 +143,18 @@ async def run(server: Any, moves: int, table: Table) -> None:
         visitors = await arrive(url, PAGES, 10)
         await asyncio.gather(*(Student(v, PAGES * batch + i).work(1) for i, v in enumerate(visitors)))
         last = await leave(visitors, server)
-    table.add("memory after 40 pages, and after 200", f"{first:.0f} MB, {last:.0f} MB", "+10%", last <= 1.1 * first)
+    table.add(
+        "memory after 40 pages, and after 200", f"{first:.0f} MB, {last:.0f} MB", "+10%", last <= 1.1 * first
+    )
     watcher.cancel()
 
 
 def main() -> None:
     """Measure and print."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--moves", type=int, default=24, help="of each page in each phase; 24 take two minutes")
+    parser.add_argument(
+        "--moves", type=int, default=24, help="of each page in each phase; 24 take two minutes"
+    )
     moves, table = parser.parse_args().moves, Table()
     flags = ("--classroom", "--address", "127.0.0.1")
     with tempfile.TemporaryDirectory() as empty, Server(*flags, env={"FRACVIZ_CACHE_DIR": empty}) as server:

@@ -31,7 +31,9 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
 
 def peak_megabytes() -> float:
     """The most memory that this process has held."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e6 / 1024
+    )
 
 
 def isolated(function: Callable[..., _Result], *arguments: Any) -> _Result:
@@ -56,7 +58,12 @@ class Table:
     def against_peer(self, work: str, ours: float, peer: float | None, factor: float, more: str = "") -> None:
         """One row for a time that should be `factor` times below the peer's."""
         ratio = "" if peer is None else f", {peer / ours:.3g}× faster"
-        self.add(work, f"{ours:.3g} s{ratio}{more}", f"{factor:g}×", None if peer is None else peer / ours >= factor)
+        self.add(
+            work,
+            f"{ours:.3g} s{ratio}{more}",
+            f"{factor:g}×",
+            None if peer is None else peer / ours >= factor,
+        )
 
     def show(self) -> None:
         """Print the table under the machine's description."""

@@ -25,7 +25,12 @@ def clustered(level: int) -> dict[str, float]:
         product = median_seconds(lambda: made[0] @ x, 101)
         grid = hierarchy(mesh, S)
         iterations = [Multigrid(grid, tau).solve(grid.mass @ x)[1] for tau in (2.0**-level, 1.0)]
-    return {"assembly": assembly, "product": product, "storage": bytes_held(made[0]) / 1e6, "iterations": max(iterations)}
+    return {
+        "assembly": assembly,
+        "product": product,
+        "storage": bytes_held(made[0]) / 1e6,
+        "iterations": max(iterations),
+    }
 
 
 def control_solve() -> tuple[float, float, float, bool]:
@@ -39,16 +44,26 @@ def main() -> None:
     """Measure and print."""
     table, ours = Table(), {level: isolated(clustered, level) for level in (4, 5, 6, 7)}
     counts = [int(result["iterations"]) for result in ours.values()]
-    table.add("multigrid iterations, levels 4 to 7", ", ".join(map(str, counts)), "bounded", counts[-1] <= counts[1] + 1)
+    table.add(
+        "multigrid iterations, levels 4 to 7",
+        ", ".join(map(str, counts)),
+        "bounded",
+        counts[-1] <= counts[1] + 1,
+    )
     for part, unit, scale in (("assembly", "s", 1), ("product", "ms", 1000), ("storage", "MB", 1)):
         values = np.array([ours[level][part] for level in (5, 6, 7)])
         growth = values[1:] / values[:-1]
-        measured = f"{', '.join(f'{scale * v:.3g}' for v in values)} {unit}; ×{growth[0]:.1f}, ×{growth[1]:.1f}"
+        measured = (
+            f"{', '.join(f'{scale * v:.3g}' for v in values)} {unit}; ×{growth[0]:.1f}, ×{growth[1]:.1f}"
+        )
         table.add(f"{part}, levels 5 to 7", measured, f"×{GROWTH}", growth.max() <= GROWTH)
 
     theirs = isolated(peer.peer, disc(6), S, "H2") if peer.available() else None
     if theirs:
-        table.add("PyNucleus, level 6", f"{theirs.assembly:.3g} s, {1000 * theirs.product:.3g} ms, {theirs.megabytes:.0f} MB")
+        table.add(
+            "PyNucleus, level 6",
+            f"{theirs.assembly:.3g} s, {1000 * theirs.product:.3g} ms, {theirs.megabytes:.0f} MB",
+        )
     table.against_peer("assembly, level 6", ours[6]["assembly"], theirs.assembly if theirs else None, 10)
     table.against_peer("product, level 6", ours[6]["product"], theirs.product if theirs else None, 1)
 

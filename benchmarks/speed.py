@@ -43,7 +43,9 @@ def cold_solves(scenario: Scenario, repeats: int) -> dict[str, float]:
         assembly = seconds(lambda: assemble(mesh, scenario.s, symmetry.representatives))
     modes, optimiser = seconds(lambda: stages.modes(scenario)), seconds(lambda: solve(scenario))
     # About 7n³ for each generalised eigenproblem, and two products with the eigenvectors in each sweep.
-    work = sum(7 * b.size**3 + 4 * (sweeps + 3) * scenario.step_count * b.copies * b.size**2 for b in symmetry.blocks)
+    work = sum(
+        7 * b.size**3 + 4 * (sweeps + 3) * scenario.step_count * b.copies * b.size**2 for b in symmetry.blocks
+    )
     profile = {"assembly": assembly, "eigenmodes": modes - assembly, "control": optimiser}
     return {"seconds": statistics.median(times), "memory": memory, "operations": work, **profile}
 
@@ -82,25 +84,40 @@ def main() -> None:
     table, (eigh, rate) = Table(), isolated(baselines)
     table.add("baseline: SciPy's eigh, level 5", f"{eigh:.3g} s")
     table.add("matrix product", f"{rate / 1e9:.0f} GFlop/s")
-    cases = [(f"level {level}", Scenario(level=level), factor) for level, factor in ((4, 40), (5, 40), (6, 12))]
-    for name, scenario, factor in [*cases, ("no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 4)]:
+    cases = [
+        (f"level {level}", Scenario(level=level), factor) for level, factor in ((4, 40), (5, 40), (6, 12))
+    ]
+    for name, scenario, factor in [
+        *cases,
+        ("no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 4),
+    ]:
         theirs = peer.fastest_assembly(stages.space(scenario).mesh, S)
         ours = isolated(cold_solves, scenario, 7 if factor == 40 else 3)
         if theirs:
             table.add(f"PyNucleus's assembly, {name}", f"{theirs:.3g} s")
         table.against_peer(f"a new s, {name}", ours["seconds"], theirs, factor)
-        table.add("  of which", ", ".join(f"{part} {ours[part]:.2g} s" for part in ("assembly", "eigenmodes", "control")))
+        table.add(
+            "  of which",
+            ", ".join(f"{part} {ours[part]:.2g} s" for part in ("assembly", "eigenmodes", "control")),
+        )
         table.add("  share of the matrix-product rate", f"{ours['operations'] / ours['seconds'] / rate:.0%}")
         if scenario.level in (0, 5):
             table.add("  against the baseline", f"{eigh / ours['seconds']:.2g}× its speed")
         bounded = ("1,500 MB", ours["memory"] < 1500) if scenario.level == 6 else ("", None)
         table.add("  peak memory", f"{ours['memory']:.0f} MB", *bounded)
         if scenario.level in (4, 5):
-            table.against_peer(f"a new μ or bound, {name}", isolated(nearby_solves, scenario.level), theirs, 150)
+            table.against_peer(
+                f"a new μ or bound, {name}", isolated(nearby_solves, scenario.level), theirs, 150
+            )
 
     for problem in ("I", "II", "rotating"):
         dear, cheap = (isolated(cold_solves, Scenario(problem, mu=mu), 7)["seconds"] for mu in (0.1, 1e-4))
-        table.add(f"μ = 1e-4 from cold, problem {problem}", f"{cheap:.2g} s, {cheap / dear:.2g}× μ = 0.1", "5×", cheap <= 5 * dear)
+        table.add(
+            f"μ = 1e-4 from cold, problem {problem}",
+            f"{cheap:.2g} s, {cheap / dear:.2g}× μ = 0.1",
+            "5×",
+            cheap <= 5 * dear,
+        )
     for level in (5, 6):
         error = max(isolated(eigenvalue_error, level, s) for s in (0.05, S))
         table.add(f"eigenvalues, level {level}, s = 0.05 and 0.75", f"{error:.1e}", "1e-6", error <= 1e-6)

@@ -53,6 +53,9 @@ class Controls:
             name: pn.widgets.Select(options=options, **look) for name, options in _CHOICES.items()
         }
 
+        for widget in self.widgets.values():
+            # Panel would hold each change back for 50 ms; the page's worker merges changes itself.
+            widget._priority_changes = ["value"]
         for name, box in self._boxes.items():
             box.param.watch(partial(self._typed, name), "value")
         for name, slider in self._sliders.items():

@@ -5,17 +5,31 @@ from typing import Any
 
 import panel as pn
 import segno
+from bokeh.document import Document
 
 from fracviz.dashboard.host import Host
 from fracviz.lessons.lesson import built_in
 from fracviz.views.charts.catalogue import CHARTS
 from fracviz.views.fields import FIELD_SETS
-from fracviz.views.layout import templates
+from fracviz.views.layout import TITLE, templates
+
+
+class _Template(pn.Template):
+    """Panel's own goes over all earlier widgets for each one added, which would double a page's cost."""
+
+    def server_doc(self, doc: Document | None = None, *arguments: Any, **options: Any) -> Document:
+        doc = doc or pn.state.curdoc
+        with doc.models.freeze():
+            return super().server_doc(doc, *arguments, **options)
+
+    def __repr__(self) -> str:
+        return "<fracviz page>"
 
 
 def frame(host: Host, widgets: dict[str, Any]) -> pn.Template:
     """The template, with the widgets in their places."""
-    template = pn.Template(templates().get_template("dashboard/web/page.html"), items=widgets, location=False)
+    pn.state.curdoc.title = TITLE
+    template = _Template(templates().get_template("dashboard/web/page.html"), items=widgets, location=False)
     for name, value in _variables(host).items():
         template.add_variable(name, value)
     return template

@@ -5,6 +5,8 @@ import functools
 import jinja2
 from bokeh.palettes import RdBu11, interp_palette
 
+TITLE = "fracviz: optimal control of the fractional heat equation"
+
 # Blue through white to red: safe under colour blindness, and zero is white.
 PALETTE = interp_palette(RdBu11[1:-1], 255)
 
@@ -13,5 +15,5 @@ PALETTE = interp_palette(RdBu11[1:-1], 255)
 def templates() -> jinja2.Environment:
     """Templates by their path in the package, such as "views/web/layout.html"."""
     environment = jinja2.Environment(loader=jinja2.PackageLoader("fracviz", ""), autoescape=True)
-    environment.globals["palette"] = PALETTE
+    environment.globals.update(palette=PALETTE, page_title=TITLE)
     return environment

@@ -29,7 +29,9 @@ def _from_system():
     manager = next(filter(shutil.which, _INSTALLERS), None)
     if manager and (not as_root or shutil.which("sudo")):
         for arguments in _INSTALLERS[manager]:
-            subprocess.run([*as_root, manager, *arguments], env=os.environ | {"DEBIAN_FRONTEND": "noninteractive"})
+            subprocess.run(
+                [*as_root, manager, *arguments], env=os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+            )
     return _on_path()
 
 
@@ -37,6 +39,11 @@ def launch(playwright):
     path, own = _on_path(), Path(playwright.chromium.executable_path)
     if path is None and not own.exists():
         path = _from_system()
-        if path is None and subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"]).returncode:
-            raise RuntimeError("The browser tests need Chromium, and none could be installed. Put one on PATH.")
+        if (
+            path is None
+            and subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"]).returncode
+        ):
+            raise RuntimeError(
+                "The browser tests need Chromium, and none could be installed. Put one on PATH."
+            )
     return playwright.chromium.launch(executable_path=path or own, args=[*_QUIET, "--disable-gpu"])

@@ -60,13 +60,16 @@ class Visitor:
         self.token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         headers = {"Origin": origin or f"http://{parts.netloc}", **(headers or {})}
         request = HTTPRequest(f"ws://{parts.netloc}{parts.path}/ws", headers=headers, request_timeout=120)
-        self._socket = await websocket_connect(request, subprotocols=["bokeh", self.token], max_message_size=2**28)
+        self._socket = await websocket_connect(
+            request, subprotocols=["bokeh", self.token], max_message_size=2**28
+        )
         await self._read()
         self._write("PULL-DOC-REQ", {})
         while "doc" not in (content := (await self._read())[0]):
             pass
         self._roots = {root["attributes"].get("name"): root["id"] for root in content["doc"]["roots"]}
         self._listener = asyncio.create_task(self._listen())
+        self._event("document_ready", [])
         self.send("ready")
         return self
 
@@ -76,10 +79,8 @@ class Visitor:
         self._write("PATCH-DOC", {"events": [event]})
 
     def send(self, action, **details):
-        values = _encoded({"data": {"action": action, **details}})
-        values["entries"].append(["model", {"id": self._roots["bridge"]}])
-        message = {"type": "event", "name": "data_event", "values": values}
-        self._write("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": message}]})
+        data = _encoded({"action": action, **details})
+        self._event("data_event", [["data", data], ["model", {"id": self._roots["bridge"]}]])
 
     def upload(self, files):
         self.send("upload", files={name: base64.b64encode(data).decode() for name, data in files.items()})
@@ -96,7 +97,9 @@ class Visitor:
 
     @property
     def idle(self):
-        return bool(self.status) and not any(self.status.get(topic) for topic in ("drawing", "exporting", "reading"))
+        return bool(self.status) and not any(
+            self.status.get(topic) for topic in ("drawing", "exporting", "reading")
+        )
 
     async def until(self, condition, timeout=90):
         async with asyncio.timeout(timeout):
@@ -114,6 +117,12 @@ class Visitor:
     def close(self):
         self._listener.cancel()
         self._socket.close()
+
+    def _event(self, name, entries):
+        message = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
+        self._write(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": message}]}
+        )
 
     def _write(self, kind, content):
         for frame in ({"msgid": str(next(self._ids)), "msgtype": kind}, {}, content):

@@ -1,5 +1,7 @@
 // The projection formula along a line through the middle of a plane domain.
 
+const CUT_MILLISECONDS = 45; // Bokeh takes longer over the cut than we do over all three fields.
+
 class Cut {
   static title = "The control along a cut";
 
@@ -27,8 +29,10 @@ class Cut {
 
   draw(time) {
     const moment = this.cuts.map(({ run }) => (run.projection.exact ? time : stepOf(run, time))).join();
-    if (moment !== this.drawn) this.plot.draw(this.curves(time));
-    this.drawn = moment;
+    const tooSoon = this.stage.clock.playing && this.drawn && performance.now() - this.drawnAt < CUT_MILLISECONDS;
+    if (moment === this.drawn || tooSoon) return;
+    this.plot.draw(this.curves(time));
+    Object.assign(this, { drawn: moment, drawnAt: performance.now() });
   }
 
   remove() {
