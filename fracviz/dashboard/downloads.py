@@ -44,7 +44,7 @@ def deliver(order: Order, suffix: str, limits: Limits, serial: int, task: Task) 
     """Send the file, or a ZIP archive where the format has several."""
     runs = [] if suffix == ".json" else [run for setting in order.settings for run in setting.runs]
     if runs:
-        task.job.step_back()
+        task.job.move_to(task.job.lanes.slow)
     with task.room_for(runs), tempfile.TemporaryDirectory() as directory:
         name = f"fracviz-{order.part}" if order.part else "fracviz"
         paths = formats.write(

@@ -41,13 +41,13 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
             preview_at = None
             low, high = next((a.level, b.level) for a, b in zip(coarse, setting.runs, strict=True) if a != b)
             send(coarse, f"Preview at level {low}, while level {high} is computed", task.progress)
-            task.job.step_back(0.05)
+            task.job.move_to(task.job.lanes.slow, pause=0.05)
         task.progress(label, share)
 
     previewing("starting", 0.0)
     with task.room_for(unsolved):
         send(setting.runs, "", previewing)
-    task.job.step_back(_CHART_DELAY_SECONDS)
+    task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
     with task.room_for(setting.runs):
         for chart in growing_chart(setting.chart, setting.runs, Effort(task.progress, limits.allows)):
             task.send(chart=pack(content(chart)), outdated=False)

@@ -1,8 +1,13 @@
-"""Share the cores fairly between pages, with slider moves ahead of long work.
+"""Share the cores fairly between pages, with slider moves ahead of all other work.
 
-Each job has a thread, but runs only while it holds a place in a lane. A job starts in the quick
-lane. Once it has used up its slice it goes to the back of the slow lane, and again after each further
-slice. So no job waits behind more than one slice of each other, and quick ones never behind slow ones.
+Each job has a thread, but runs only while it holds a place in a lane. After each slice of time it goes
+to the back of its lane, so no job waits for more than one slice of each other. There are three lanes:
+
+    quick    pictures, until they turn out to take long
+    slow     fine levels and exports, which somebody is waiting for
+    charts   studies, which fill in when there is time
+
+The last two stand still while the first has work, though never for long.
 """
 
 import threading
@@ -14,14 +19,17 @@ from contextlib import contextmanager
 from fracviz.runtime.progress import Cancelled
 from fracviz.runtime.threads import CORES
 
-SLICE_SECONDS = 0.4
+SLICE_SECONDS = 0.3
+QUICK_SECONDS = 2.0
+# A quick job may be waiting for a value that a job in another lane is computing, so that one must move on.
+_LONGEST_PAUSE, _RUN_AFTER_PAUSE = 0.5, 0.03
 
 
 class Lane:
     """A number of places, given out in the order of arrival."""
 
     def __init__(self, places: int) -> None:
-        self._free = places
+        self._places, self._taken = places, 0
         self._queue: deque[object] = deque()
         self._changed = threading.Condition()
 
@@ -31,11 +39,11 @@ class Lane:
         with self._changed:
             self._queue.append(ticket)
             try:
-                while not (self._free and self._queue[0] is ticket):
+                while self._taken == self._places or self._queue[0] is not ticket:
                     self._changed.wait(0.25)
                     if cancelled.is_set():
                         raise Cancelled
-                self._free -= 1
+                self._taken += 1
             finally:
                 self._queue.remove(ticket)
                 self._changed.notify_all()
@@ -43,8 +51,13 @@ class Lane:
     def leave(self) -> None:
         """Give the place back."""
         with self._changed:
-            self._free += 1
+            self._taken -= 1
             self._changed.notify_all()
+
+    def wait_until_empty(self, timeout: float) -> bool:
+        """Whether it was, or became, empty in time."""
+        with self._changed:
+            return self._changed.wait_for(lambda: not self._taken and not self._queue, timeout)
 
 
 class Scheduler:
@@ -53,7 +66,8 @@ class Scheduler:
     def __init__(self, cores: int = CORES) -> None:
         self.quick = Lane(max(2, cores))
         self.slow = Lane(max(1, cores // 2))
-        self.large = Lane(1)  # Held from start to end by work that takes much memory.
+        self.charts = Lane(max(1, cores // 2))
+        self.large = Lane(1)  # Not for running in: work that takes much memory holds it from start to end.
 
 
 scheduler = Scheduler()
@@ -65,42 +79,48 @@ class Job:
     def __init__(self, work: Callable[["Job"], None], lanes: Scheduler = scheduler) -> None:
         self.cancelled = threading.Event()
         self.finished = threading.Event()
-        self._lanes = lanes
-        self._lane: Lane | None = None
-        self._entered = self._worked = 0.0
+        self.lanes = lanes
+        self._lane, self._inside = lanes.quick, False
+        self._entered = self._worked = self._next_pause = 0.0
         threading.Thread(target=self._run, args=(work,), name="fracviz-job", daemon=True).start()
 
     @property
     def worked(self) -> float:
-        """Seconds spent in a lane, and so not waiting."""
-        return self._worked + (time.monotonic() - self._entered if self._lane else 0.0)
-
-    @contextmanager
-    def alone_in_size(self) -> Iterator[None]:
-        """Wait, outside the lanes, until no other large job is in progress."""
-        self._leave()
-        self._lanes.large.enter(self.cancelled)
-        try:
-            self.step_back()
-            yield
-        finally:
-            self._lanes.large.leave()
+        """Seconds spent in a lane, less the pauses."""
+        return self._worked + (time.monotonic() - self._entered if self._inside else 0.0)
 
     def checkpoint(self) -> None:
         """Raise `Cancelled` if the job is no longer wanted, and let others have their turn."""
+        quick, now = self.lanes.quick, time.monotonic()
+        if self._inside and self._lane is not quick and now >= self._next_pause:
+            if not quick.wait_until_empty(_LONGEST_PAUSE):
+                self._next_pause = time.monotonic() + _RUN_AFTER_PAUSE
+            self._entered += time.monotonic() - now
         if self.cancelled.is_set():
             raise Cancelled
-        if self._lane is None:
-            self._enter(self._lanes.quick)
-        elif time.monotonic() - self._entered > SLICE_SECONDS:
-            self.step_back()
+        if not self._inside or time.monotonic() - self._entered > SLICE_SECONDS:
+            self.move_to(
+                self.lanes.slow if self._lane is quick and self.worked > QUICK_SECONDS else self._lane
+            )
 
-    def step_back(self, pause: float = 0.0) -> None:
-        """Go on in the slow lane, after a pause in which the job may be cancelled at no cost."""
+    def move_to(self, lane: Lane, pause: float = 0.0) -> None:
+        """Go to the back of a lane, after a pause in which the job may be cancelled at no cost."""
         self._leave()
         if self.cancelled.wait(pause):
             raise Cancelled
-        self._enter(self._lanes.slow)
+        lane.enter(self.cancelled)
+        self._lane, self._inside, self._entered = lane, True, time.monotonic()
+
+    @contextmanager
+    def alone_in_size(self) -> Iterator[None]:
+        """Wait until no other large job is in progress, and go on in the slow lane."""
+        self._leave()
+        self.lanes.large.enter(self.cancelled)
+        try:
+            self.move_to(self.lanes.slow)
+            yield
+        finally:
+            self.lanes.large.leave()
 
     def _run(self, work: Callable[["Job"], None]) -> None:
         try:
@@ -111,12 +131,7 @@ class Job:
             self._leave()
             self.finished.set()
 
-    def _enter(self, lane: Lane) -> None:
-        lane.enter(self.cancelled)
-        self._lane, self._entered = lane, time.monotonic()
-
     def _leave(self) -> None:
-        if self._lane is not None:
-            self._worked = self.worked
+        if self._inside:
+            self._worked, self._inside = self.worked, False
             self._lane.leave()
-            self._lane = None

@@ -15,7 +15,7 @@ from fracviz.scenario import Scenario
 _log = logging.getLogger(__name__)
 
 GRACE_SECONDS = 0.25
-_REPORT_SECONDS = 0.12
+_REPORT_SECONDS = 0.2
 _LARGE_BYTES = 200e6
 
 Post = Callable[[dict[str, Any]], None]

@@ -1,0 +1,103 @@
+import io
+import zipfile
+
+from playwright.sync_api import expect
+
+from fracviz import Mesh, Scenario
+from fracviz.lessons.lesson import built_in
+from tests.support.meshes import gmsh_text, irregular, write
+
+FAR = Mesh(irregular().points * 250 + 4000, irregular().cells)
+
+
+def saved(download, directory):
+    download.save_as(directory / download.suggested_filename)
+    return directory / download.suggested_filename
+
+
+def test_an_upload_and_refused_uploads(server, visit, tmp_path):
+    screen = visit(server.url + "?problem=rotating")
+    screen("#more summary").click()
+    screen.choose("Domain", "L-shape")
+    expect(screen("#problem-note")).to_contain_text("with corners it does not apply")
+    write(tmp_path / "a.xdmf", FAR.points, {"triangle": FAR.cells})
+    screen.pick("Upload a mesh…", tmp_path / "a.h5", tmp_path / "a.xdmf")
+    screen.shows(Scenario("rotating", domain=FAR))
+    expect(screen("#problem-note")).to_contain_text(
+        "moved from (4000, 4000) to the origin and its lengths divided by 353.6"
+    )
+
+    (tmp_path / "cut.msh").write_bytes(gmsh_text(FAR)[:900])
+    (tmp_path / "big.msh").write_bytes(bytes(21_000_000))
+    for name, message in [
+        ("cut.msh", "truncated"),
+        ("big.msh", "may have 10 MB"),
+        ("a.xdmf", "another file"),
+    ]:
+        screen.pick("Upload a mesh…", tmp_path / name)
+        screen.says(message)
+    screen.type("Mesh level", "1")
+    screen.shows(Scenario("rotating", domain=FAR, level=1))
+
+
+def test_each_download(server, visit):
+    screen = visit(server.url + "?level=1&t=0.5")
+    starts = {
+        ".html": b"<!DOCTYPE", ".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF", ".gif": b"GIF8", ".vtu": b"<?xml",
+        ".csv convergence": b"level,h", ".csv series": b"t_start", ".xdmf": b"PK", ".pvd": b"PK", ".npz": b"PK",
+    }  # fmt: skip
+    inside = {".xdmf": "fracviz.h5", ".pvd": "fracviz_0002.vtu", ".npz": "control.npy"}
+    for option in screen("#format option").evaluate_all("(options) => options.map(({ value }) => value)"):
+        screen.button("Share…").click()
+        screen("#format").select_option(option)
+        content = screen.download("Download").path().read_bytes()
+        assert content.lstrip().startswith(starts.get(option) or starts[option.split()[0]]), option
+        assert option not in inside or inside[option] in zipfile.ZipFile(io.BytesIO(content)).namelist()
+
+
+def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):
+    path = saved(visit(server.url + "?s=0.25&mu=0.05").download("Export"), tmp_path)
+    screen = visit(path.as_uri(), offline=True)
+    screen.shows(Scenario(s=0.25, mu=0.05))
+    pictures = set()
+    while len(pictures) < 3:
+        pictures.add(screen.pixels())
+    expect(screen("#parameters")).to_contain_text("Order s0.25Control cost μ0.05")
+    expect(screen("#chart .plot")).to_contain_text("theory: 0.75")
+    expect(screen("#cut .legend")).to_contain_text("exact z̄")
+    screen.pause_at(0.1)
+    assert "0.5, at the upper bound" in screen.value_under_pointer(1)[0]
+    assert (screen.requests, screen.overflow()) == ([path.as_uri()], [0, 0])
+
+
+def test_an_offline_comparison_with_sliders(server, visit, tmp_path):
+    page = visit(server.url + "?problem=II&level=2&pin.problem=II&pin.level=2&chart=cost&t=0.3")
+    page.button("Share…").click()
+    page.box("Values of s").fill("0.25 2")
+    expect(page("#estimate")).to_contain_text("s must be")
+    expect(page.button("Download")).to_be_disabled()
+    page.box("Values of s").fill("0.25:0.75:3")
+    page.box("Values of level").fill("2 3")
+    expect(page("#estimate")).to_contain_text("MB, 6 scenes")
+    screen, pinned = (
+        visit(saved(page.download("Download"), tmp_path).as_uri(), offline=True),
+        Scenario("II", level=2),
+    )
+    screen.shows(pinned, pinned)
+    screen.slider("Order s").press("ArrowLeft")
+    screen.slider("Mesh level").press("ArrowRight")
+    screen.shows(pinned, Scenario("II", 0.5, level=3))
+    assert screen.time == 0.3
+
+
+def test_an_offline_lesson(server, visit, device, tmp_path):
+    page = visit(server.url + "?lesson=projection")
+    page.button("Share…").click()
+    page("#whole-lesson").check()
+    screen = visit(saved(page.download("Download"), tmp_path).as_uri(), device, offline=True)
+    screen("#lesson-question button").first.click()
+    for step in built_in()["projection"].steps[1:]:
+        screen.button("Next").click()
+        screen.shows(*step.setting.runs)
+    screen.button("Back").click()
+    expect(screen("#lesson-text")).to_contain_text("Not as you predicted")

@@ -1,0 +1,113 @@
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fracviz import Scenario, Stroke
+from fracviz.dashboard import links, uploads
+from fracviz.dashboard.edits import Editor
+from fracviz.dashboard.limits import Limits
+from fracviz.forms.spelling import FIELDS
+from fracviz.lessons.lesson import built_in
+from fracviz.views.setting import Look, Setting
+from tests.support.meshes import irregular
+
+PAINTED = Scenario(
+    "custom", lower=0.7, upper=np.inf, target="x + 1/3", strokes=[Stroke(-1, 0.2, [(0, 0.1), (-0.5, 1)])]
+)
+
+
+def read(query, limits=None, shelf=None):
+    return links.read(
+        dict(parse_qsl(query, keep_blank_values=True)), limits or Limits(), shelf or uploads.Shelf()
+    )
+
+
+def test_the_documented_link():
+    opened = read("problem=II&s=0.25&mu=0.01&level=4")
+    assert (opened.setting, opened.look, opened.complaints) == (
+        Setting(Scenario("II", 0.25, 0.01)),
+        Look(),
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        Setting(Scenario()),
+        Setting(Scenario("1d", level=10), Scenario(), "error", "norms"),
+        Setting(PAINTED, Scenario("exact", v_mode=(1, 2), grading=1.5)),
+        Setting(Scenario(domain=irregular(), level=4)),
+    ],
+)
+@pytest.mark.parametrize("bookmark", [None, links.Bookmark("rate", built_in()["rate"], 2)])
+def test_a_link_gives_back_its_state(setting, bookmark):
+    shelf = uploads.Shelf()
+    shelf.add(uploads.of_mesh(irregular()))
+    opened = read(links.write(setting, bookmark) + "&t=0.25&angle=30&mesh=1", shelf=shelf)
+    assert (opened.setting, opened.bookmark, opened.look, opened.complaints) == (
+        setting,
+        bookmark,
+        Look(0.25, 30, True),
+        [],
+    )
+
+
+def test_a_bare_lesson_link_takes_the_steps_scene():
+    assert read("lesson=rate&step=3").setting == built_in()["rate"].steps[2].setting
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"),
+    [
+        ("s=7", "s must be a number from 0.05 to 0.95"),
+        ("s=nan", "s must be"),
+        ("s=", "s must be a number"),
+        ("level=9", "level may be at most 6"),
+        ("steps=5000", "steps may be at most 1,024"),
+        ("T=100", "steps may be at most"),
+        ("colour=red", "'colour' is not a known setting"),
+        ("domain=pyproject.toml", "domain must be one of"),
+        ("domain=upload-abc", "uploaded mesh"),
+        ("lesson=../x", "lesson must be one of"),
+        ("chart=pie", "chart must be one of"),
+        ("t=-1", "t must be"),
+        ("target=x", "target belongs to"),
+    ],
+)
+def test_a_bad_value_is_named_and_the_rest_is_kept(bad, message):
+    opened = read(f"lower=0.7&{bad}&upper=0.9&mu=0.01")
+    assert opened.setting == Setting(Scenario(mu=0.01, lower=0.7, upper=0.9))
+    assert len(opened.complaints) == 1
+    assert message in opened.complaints[0]
+
+
+@settings(derandomize=True, max_examples=300, deadline=None, database=None)
+@given(
+    st.dictionaries(
+        st.sampled_from([*FIELDS, "pin.level", "pin.domain", "lesson", "step", "t", "mesh", "fields"]),
+        st.text(max_size=6)
+        | st.sampled_from(
+            ["1", "2", "12", "0.5", "-inf", "1e400", "1d", "custom", "rate", "x", "0,1", "annulus"]
+        ),
+    )
+)
+def test_any_link_gives_runs_within_the_limits(query):
+    limits = Limits(max_level=3, max_steps=20)
+    assert all(limits.allows(run) for run in links.read(query, limits, uploads.Shelf()).setting.runs)
+
+
+def test_limits_from_the_environment(monkeypatch):
+    monkeypatch.setenv("FRACVIZ_MAX_LEVEL", "3")
+    assert read("", Limits().from_environment()).setting.scenario.level == 3
+
+
+def test_changing_the_problem_loses_neither_formulas_nor_paint():
+    editor = Editor(Limits())
+    line = editor.edited(editor.edited(PAINTED, {"problem": "1d"}), {"level": 9})
+    back = editor.edited(line, {"problem": "custom"})
+    assert (back.target, back.strokes, back.level) == (PAINTED.target, PAINTED.strokes, 6)
+    assert editor.unpainted(editor.painted(back, ())) == back

@@ -1,0 +1,129 @@
+import queue
+import threading
+import time
+
+import pytest
+
+from fracviz import Scenario
+from fracviz.dashboard import scheduler, worker
+from fracviz.dashboard.scheduler import Job, Scheduler
+from fracviz.dashboard.worker import Worker
+
+WAIT = 20
+
+
+@pytest.fixture
+def posts():
+    return queue.Queue()
+
+
+def until_end(posts):
+    """Everything posted up to the end of the work, merged in order."""
+    seen = []
+    while not seen or seen[-1].get("drawing", 1) is not None:
+        seen.append(posts.get(timeout=WAIT))
+    return seen
+
+
+def pictures(seen):
+    return [update["picture"] for update in seen if "picture" in update]
+
+
+def endless(started, stopped):
+    def work(task):
+        started.set()
+        try:
+            while True:
+                task.progress("working", 0.5)
+                time.sleep(0.005)
+        finally:
+            stopped.set()
+
+    return work
+
+
+def test_long_work_reports_progress_and_is_cancelled_by_the_next(posts):
+    page, started, stopped = Worker(posts.put, "drawing", 60), threading.Event(), threading.Event()
+    page.submit(endless(started, stopped))
+    while posts.get(timeout=WAIT)["drawing"] != {"label": "Working", "share": 0.5}:
+        pass
+    page.submit(lambda task: task.send(picture="new"))
+    assert pictures(until_end(posts)) == ["new"]
+    assert stopped.wait(WAIT)
+
+
+def test_a_drag_shows_the_picture_in_progress_and_then_only_the_newest(posts, monkeypatch):
+    monkeypatch.setattr(worker, "GRACE_SECONDS", WAIT)
+    page, gate = Worker(posts.put, "drawing", 60), threading.Event()
+    page.submit(lambda task: (gate.wait(WAIT), task.send(picture=0)))
+    for number in range(1, 20):
+        page.submit(lambda task, number=number: task.send(picture=number))
+    gate.set()
+    assert pictures(until_end(posts)) == [0, 19]
+
+
+def test_a_closed_page_stops_its_work_and_hears_no_more(posts):
+    page, started, stopped = Worker(posts.put, "drawing", 60), threading.Event(), threading.Event()
+    page.submit(endless(started, stopped))
+    assert started.wait(WAIT)
+    page.cancel()
+    heard = posts.qsize()
+    assert stopped.wait(WAIT)
+    assert posts.qsize() == heard
+
+
+def test_work_is_stopped_at_the_hosts_limit(posts):
+    Worker(posts.put, "drawing", 0.05).submit(endless(threading.Event(), threading.Event()))
+    assert "Stopped after the 0.05 s" in until_end(posts)[-1]["drawing_failure"]
+
+
+def test_large_runs_take_turns_and_small_ones_pass(posts):
+    inside, leave, order = threading.Event(), threading.Event(), []
+
+    def work(name, level):
+        def run(task):
+            with task.room_for([Scenario(level=level)]):
+                order.append(name)
+                inside.set()
+                while name == "first" and not leave.wait(0.005):
+                    task.progress("working", 0)
+
+        return run
+
+    Worker(lambda updates: None, "drawing", 60).submit(work("first", 6))
+    assert inside.wait(WAIT)
+    for name, level in (("second", 6), ("small", 4)):
+        Worker(posts.put, "drawing", 60).submit(work(name, level))
+    until_end(posts)
+    assert order == ["first", "small"]
+    leave.set()
+    until_end(posts)
+    assert order == ["first", "small", "second"]
+
+
+def test_quick_work_passes_slow_work_that_never_yields():
+    lanes, release, stuck = Scheduler(cores=2), threading.Event(), threading.Event()
+    slow = [
+        Job(lambda job: (job.move_to(lanes.slow), stuck.set(), release.wait(WAIT)), lanes) for _ in range(6)
+    ]
+    assert stuck.wait(WAIT)
+    assert Job(lambda job: job.checkpoint(), lanes).finished.wait(WAIT / 2)
+    assert not any(job.finished.is_set() for job in slow)
+    release.set()
+    assert all(job.finished.wait(WAIT) for job in slow)
+
+
+def test_slow_jobs_take_turns(monkeypatch):
+    monkeypatch.setattr(scheduler, "SLICE_SECONDS", 0.0)
+    lanes, turns = Scheduler(cores=2), []
+
+    def work(job):
+        job.move_to(lanes.slow)
+        while len(turns) < 60:
+            turns.append(job)
+            time.sleep(0.005)
+            job.checkpoint()
+
+    jobs = [Job(work, lanes) for _ in range(3)]
+    assert all(job.finished.wait(WAIT) for job in jobs)
+    assert [turns[-30:].count(job) for job in jobs] == [10, 10, 10]

@@ -1,0 +1,178 @@
+import base64
+import csv
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import holoviews as hv
+import meshio
+import nbclient
+import nbformat
+import numpy as np
+import pytest
+from PIL import Image
+
+from fracviz import Cancelled, Scenario, convergence, load_scenario, read_mesh, solve
+from fracviz.export import figures, formats
+from fracviz.export.formats import export
+from fracviz.export.order import Order
+from fracviz.forms.scenario_file import loads
+from fracviz.lessons.lesson import built_in
+from fracviz.views.charts.studies import Effort
+from fracviz.views.setting import Setting
+from tests.support.client import unpack
+
+RUN = Scenario("rotating", level=2, steps=3)
+LINE = Scenario("1d", level=3, steps=3)
+
+
+def stored(path):
+    return unpack(
+        base64.b64decode(re.search(r'id="content"[^>]*>([^<]*)<', path.read_text(encoding="utf-8"))[1])
+    )
+
+
+def check_frame(solution, k, point_data, cell_data):
+    for name in ("state", "adjoint"):
+        np.testing.assert_array_equal(point_data[name], getattr(solution, name)[k])
+    for name in ("control", "active"):
+        np.testing.assert_array_equal(cell_data[name][0], getattr(solution, name)[max(k - 1, 0)])
+
+
+@pytest.mark.parametrize("run", [RUN, LINE], ids=["2-D", "1-D"])
+def test_series_read_back_whole(tmp_path, run):
+    solution = solve(run)
+    assert export(run, tmp_path / "a.xdmf") == [tmp_path / "a.xdmf", tmp_path / "a.h5"]
+    with meshio.xdmf.TimeSeriesReader(tmp_path / "a.xdmf") as series:
+        points, (cells,) = series.read_points_cells()
+        np.testing.assert_array_equal(points[:, : run.dim], solution.mesh.points)
+        np.testing.assert_array_equal(cells.data, solution.mesh.cells)
+        assert series.num_steps == 4
+        for k in range(4):
+            time, *data = series.read_data(k)
+            assert time == solution.times[k]
+            check_frame(solution, k, *data)
+    assert read_mesh(tmp_path / "a.xdmf") == solution.mesh
+
+    export(run, tmp_path / "b.pvd")
+    entries = list(ElementTree.parse(tmp_path / "b.pvd").iter("DataSet"))
+    assert [float(entry.get("timestep")) for entry in entries] == solution.times.tolist()
+    for k, entry in enumerate(entries):
+        frame = meshio.read(tmp_path / entry.get("file"))
+        check_frame(solution, k, frame.point_data, frame.cell_data)
+    frame = meshio.read(export(run, tmp_path / "c.vtu", t=0.6)[0])
+    check_frame(solution, 2, frame.point_data, frame.cell_data)
+
+
+def test_arrays_tables_and_the_scenario(tmp_path):
+    solution = solve(RUN)
+    with np.load(export(RUN, tmp_path / "a.NPZ")[0]) as archive:
+        np.testing.assert_array_equal(archive["control"], solution.control)
+        assert loads(str(archive["scenario"]).encode(), "a") == RUN
+    assert load_scenario(export(RUN, tmp_path / "a.json")[0]) == RUN
+    steps = list(csv.DictReader(export(RUN, tmp_path / "a.csv", part="series")[0].read_text().splitlines()))
+    assert sum(float(row["tracking"]) + float(row["effort"]) for row in steps) / 3 == pytest.approx(
+        solution.cost
+    )
+    levels = list(csv.DictReader(export(Scenario(), tmp_path / "b.csv")[0].read_text().splitlines()))
+    assert [float(row["control"]) for row in levels] == pytest.approx(convergence().errors["control"])
+    assert (levels[0]["control_rate"], levels[0]["against"]) == ("", "exact")
+
+
+@pytest.mark.parametrize(
+    ("run", "options"),
+    [(RUN, {"t": 0.2}), (LINE, {"compare": RUN}), (LINE, {"part": "convergence"}), (RUN, {"part": "series"})],
+)
+def test_figures_show_both_colours(tmp_path, run, options):
+    pixels = np.array(Image.open(export(run, tmp_path / "a.png", **options)[0]).convert("RGB"), dtype=int)
+    warmth = pixels[..., 0] - pixels[..., 2]
+    assert pixels.shape[1] >= 1400
+    assert min((warmth > 80).sum(), (warmth < -80).sum()) > 1000
+
+
+def test_vector_figures_and_the_animation(tmp_path, monkeypatch):
+    assert export(RUN, tmp_path / "a.pdf")[0].read_bytes().startswith(b"%PDF")
+    assert ElementTree.parse(export(RUN, tmp_path / "a.svg")[0]).getroot().tag.endswith("svg")
+    monkeypatch.setattr(figures, "GIF_FRAMES", 4)
+    with Image.open(export(RUN, tmp_path / "a.gif")[0]) as film:
+        first = np.array(film.convert("RGB"), dtype=int)
+        film.seek(2)
+        assert film.n_frames == 4
+        assert (np.abs(np.array(film.convert("RGB")) - first).max(axis=2) > 40).mean() > 0.05
+
+
+@pytest.mark.parametrize(
+    ("order", "most"),
+    [
+        (Order(Setting(Scenario())), 5e6),
+        (Order(Setting(Scenario()), sliders={"s": np.arange(1, 10) / 10}), 10e6),
+        (Order(Setting(Scenario()), lesson=built_in()["adjoint"]), 5e6),
+    ],
+    ids=["one", "nine", "lesson"],
+)
+def test_snapshots_are_small_and_as_estimated(tmp_path, order, most):
+    (path,) = formats.write(order, tmp_path / "a.html", False, Effort())
+    assert path.stat().st_size < most
+    assert path.stat().st_size == pytest.approx(formats.estimate(order, ".html"), rel=0.15)
+    assert len(stored(path)["frames"]) == len(order.settings)
+
+
+@pytest.mark.parametrize(
+    ("name", "existing"), [("a.html", "a.html"), ("a.xdmf", "a.h5"), ("a.pvd", "a_0002.vtu")]
+)
+def test_a_file_is_replaced_only_when_asked(tmp_path, name, existing):
+    (tmp_path / existing).write_text("mine")
+    with pytest.raises(FileExistsError, match=existing):
+        export(RUN, tmp_path / name)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    export(RUN, tmp_path / name, overwrite=True)
+    assert (tmp_path / existing).stat().st_size > 100
+
+
+def test_an_interrupted_export_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def stop(figure, path, kind):
+        path.write_text("half")
+        raise Cancelled
+
+    monkeypatch.setattr(figures, "save", stop)
+    (tmp_path / "a.png").write_text("mine")
+    with pytest.raises(Cancelled):
+        export(RUN, tmp_path / "a.png", overwrite=True)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("a.doc", {}, "suffix must be one of"),
+        ("a.png", {"sliders": {"s": [0.5]}}, "only an .html"),
+        ("a.npz", {"part": "series"}, "no part 'series'"),
+        ("a.html", {"sliders": {"T": [1]}}, "slider must be one of"),
+        ("a.html", {"sliders": {"s": [0.5, 2]}}, "s must be"),
+        ("a.html", {"sliders": {"s": []}}, "combinations"),
+    ],
+)
+def test_bad_orders(tmp_path, name, options, message):
+    with pytest.raises(ValueError, match=message):
+        export(RUN, tmp_path / name, **options)
+
+
+def test_holoviews_objects_hold_the_values_and_compose():
+    solution, study = solve(RUN), convergence(Scenario(), [1, 2])
+    state, control = solution.plot("state", 1 / 3), solution.plot("control", 0.5)
+    assert isinstance(state, hv.TriMesh)
+    np.testing.assert_allclose(state.nodes["state"], solution.state[1])
+    np.testing.assert_array_equal(control["control"], solution.control[1])
+    np.testing.assert_array_equal(study.plot(["state"]).get(0)["y"], study.errors["state"])
+    layout = state + control + solution.curves() + study.plot() + solve(LINE).plot("active")
+    assert len(hv.render(layout, backend="bokeh").children) == 5
+
+
+def test_the_example_notebook_runs_and_displays():
+    notebook = nbformat.read(Path(__file__).parents[2] / "docs" / "example.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300, kernel_name="python3").execute()
+    shown = "".join(
+        out.get("data", {}).get("text/html", "") for cell in notebook.cells for out in cell.get("outputs", [])
+    )
+    assert "<iframe" in shown
+    assert "<th>unknowns</th>" in shown

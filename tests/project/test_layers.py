@@ -1,0 +1,86 @@
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import yaml
+
+from tests.support.server import ROOT
+
+# From the top. A module may import from its own row and from those below.
+LAYERS = [
+    {"__init__", "__main__"},
+    {"cli"},
+    {"dashboard"},
+    {"export"},
+    {"lessons"},
+    {"views"},
+    {"study", "batch", "derived", "difference"},
+    {"solver"},
+    {"stages", "solution", "capacity", "forms"},
+    {"scenario", "problems"},
+    {"formula"},
+    {"control"},
+    {"laplacian"},
+    {"fem"},
+    {"mesh"},
+    {"runtime"},
+]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def imports():
+    for path in (ROOT / "fracviz").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                yield from (
+                    (path.relative_to(ROOT / "fracviz"), (prefix + name.name).split("."))
+                    for name in node.names
+                )
+
+
+def test_imports_point_down():
+    depth = {name: index for index, layer in enumerate(LAYERS) for name in layer}
+    own = [(path, name[1]) for path, name in imports() if name[0] == "fracviz"]
+    assert len(own) > 100
+    assert [
+        (str(path), name) for path, name in own if depth[name] < depth[path.parts[0].removesuffix(".py")]
+    ] == []
+
+
+def test_solving_imports_no_interface():
+    code = "import fracviz, sys; fracviz.convergence(levels=[1, 2]); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "numba" in loaded
+    assert not {"panel", "bokeh", "holoviews", "matplotlib", "meshio"} & set(loaded)
+
+
+def test_the_declared_dependencies_are_the_imported_ones():
+    declared = {
+        re.match(r"[\w-]+", item)[0]
+        for item in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dask"]
+    }
+    foreign = {name[0] for _, name in imports()} - sys.stdlib_module_names - {"fracviz"}
+    assert {packages_distributions()[name][0].lower() for name in foreign} == declared
+
+
+def test_the_conda_environment_keeps_in_step():
+    *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert packages == ["python" + PROJECT["requires-python"], *PROJECT["dependencies"], "pip"]
+    assert pip == {"pip": ["-e ."]}
+
+
+def test_the_docs_link_to_files_that_exist():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    targets = [
+        page.parent / link
+        for page in pages
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    ]
+    assert [target for target in targets if not target.exists()] == []
+    assert set(pages[1:]) <= {target.resolve() for target in targets}

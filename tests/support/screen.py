@@ -1,0 +1,108 @@
+"""The page or a snapshot in a browser, used as a person would use it."""
+
+import re
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+from fracviz import solve
+from fracviz.views.wording import facts
+
+DESKTOP = {"viewport": {"width": 1280, "height": 720}}
+PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
+
+expect.set_options(timeout=60_000)
+
+
+class Screen:
+    def __init__(self, context, url):
+        self.page = context.new_page()
+        self.errors, self.requests, self.frames = [], [], []
+        self.page.on("console", lambda entry: entry.type == "error" and self.errors.append(entry.text))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("websocket", self._watch)
+        self.page.set_default_timeout(60_000)
+        self.page.goto(url)
+        self.page.wait_for_function("window.fracviz?.stage.panels.length")
+
+    def _watch(self, socket):
+        for direction in ("framesent", "framereceived"):
+            socket.on(direction, lambda frame: self.frames.append(len(frame)))
+
+    def __call__(self, selector):
+        return self.page.locator(selector)
+
+    @property
+    def hosts(self):
+        return {urlsplit(url).hostname for url in self.requests if url.startswith(("http", "ws"))}
+
+    @property
+    def time(self):
+        return self.page.evaluate("fracviz.stage.clock.time")
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True).locator("visible=true")
+
+    def slider(self, name):
+        return self.page.get_by_role("slider", name=name, exact=True)
+
+    def box(self, name):
+        return self.page.get_by_role("textbox", name=name, exact=True)
+
+    def type(self, name, text):
+        self.box(name).fill(text)
+        self.box(name).press("Enter")
+
+    def choose(self, name, label):
+        self.page.get_by_role("combobox", name=name, exact=True).select_option(label=label)
+
+    def pause_at(self, share):
+        self("#scrub").fill(str(share))
+
+    def settle(self):
+        """Wait for the end of all work, the chart included."""
+        self.page.wait_for_function(
+            "!document.body.classList.contains('busy') && fracviz.stage.chart.shown?.chart === fracviz.stage.chart.wanted"
+        )
+
+    def shows(self, *runs):
+        """Wait until the numbers on the page are those that Python finds for these scenarios."""
+        columns = [facts(solve(run)) for run in runs]
+        cells = [column[row][1] for row in range(3) for column in columns]
+        expect(self("#facts dd")).to_have_text(["pinned", "now"] * (len(runs) - 1) + cells)
+
+    def says(self, words):
+        expect(self("#message")).to_contain_text(words)
+
+    def pixels(self, panel=1):
+        """What one of the maps has drawn, after the next frame."""
+        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return self(".panel").nth(panel).locator("canvas").first.evaluate("(canvas) => canvas.toDataURL()")
+
+    def value_under_pointer(self, panel):
+        """The value and the place that hovering gives, a little off the centre of a map."""
+        canvas = self(".panel").nth(panel).locator("canvas").first
+        box = canvas.bounding_box()
+        canvas.hover(position={"x": box["width"] * 0.62, "y": box["height"] * 0.41})
+        text = self("#tooltip").inner_text()
+        return text, [
+            float(number.replace("−", "-")) for number in re.findall(r"−?\d[\d.]*(?:e[−+]\d+)?", text)
+        ]
+
+    def download(self, button):
+        with self.page.expect_download() as started:
+            self.button(button).click()
+        return started.value
+
+    def pick(self, button, *paths):
+        with self.page.expect_file_chooser() as chooser:
+            self.button(button).click()
+        chooser.value.set_files(paths)
+
+    def overflow(self):
+        """How far the page reaches beyond the window, to the right and down."""
+        return self.page.evaluate(
+            "[document.documentElement.scrollWidth - document.documentElement.clientWidth,"
+            " Math.max(document.documentElement.scrollHeight - innerHeight, sidebar.scrollHeight - sidebar.clientHeight)]"
+        )

@@ -1,0 +1,142 @@
+import csv
+import json
+
+import pytest
+
+from fracviz import Scenario, convergence, save_scenario, solve, stages
+from fracviz.cli.arguments import SCENARIO_FLAGS
+from fracviz.cli.main import main
+from fracviz.control import newton
+from fracviz.export import reproduce
+from fracviz.forms.spelling import FIELDS
+from tests.support.meshes import gmsh_text, irregular
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def command(line, status=0):
+        assert main(line.split()) == status
+        out, err = capsys.readouterr()
+        return err if status == 2 else out
+
+    return command
+
+
+def test_every_field_but_the_paint_is_a_flag():
+    assert set(FIELDS) - set(SCENARIO_FLAGS) == {"strokes"}
+
+
+def test_solve_prints_a_table_or_json(run):
+    expected = solve(Scenario(s=0.25, lower=-float("inf"), upper=-1e-3, level=2))
+    line = "solve --s 0.25 --lower -inf --upper -1e-3 --level 2"
+    assert f"{expected.errors['control']:.3e}" in run(line)
+    record = json.loads(run(line + " --json"))
+    assert (record["cost"], record["errors"], record["scenario"]["lower"]) == (
+        expected.cost,
+        expected.errors,
+        "-inf",
+    )
+
+
+def test_convergence_prints_a_table_or_json(run):
+    assert run("convergence --levels 2-4").splitlines()[3].split()[:6] == [
+        "4",
+        "0.0625",
+        "721",
+        "16",
+        "2.936e-02",
+        "0.97",
+    ]
+    record = json.loads(run("convergence --problem II --lower 0 --upper 0 --levels 1 2 3 --json"))
+    assert record["reference"]["level"] == 3
+    assert [row["control_rate"] for row in record["levels"]] == [None, None]
+
+
+def test_flags_amend_a_scenario_file_and_a_domain_may_be_a_file(run, tmp_path):
+    save_scenario(Scenario("custom", 0.3, target="-x^2"), tmp_path / "a.json")
+    (tmp_path / "a.msh").write_bytes(gmsh_text(irregular()))
+    expected = solve(Scenario("custom", 0.3, target="-x^2", source="-y", domain=irregular()))
+    assert (
+        json.loads(run("solve --scenario a.json --domain a.msh --source -y --json"))["cost"] == expected.cost
+    )
+
+
+def test_export_replaces_only_with_force(run):
+    line = "export a.html --problem 1d --slider mu=0.1,1 --compare s=0.25"
+    assert "Wrote a.html" in run(line)
+    assert "--force" in run(line, 2)
+    assert "Wrote a.html" in run(line + " --force")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("solve --s 0,5", "decimals with a point"),
+        ("solve --level 12", "GB"),
+        ("solve --domain a.msh", "no such file"),
+        ("solve --domain circle", "domain must be one of"),
+        ("solve --scenario a.json", "a.json"),
+        ("convergence --levels 5-2", "rising range"),
+        ("export a/b.html", "does not exist"),
+        ("export a.html --slider s", "NAME=VALUE"),
+        ("export a.html --lesson none", "lesson must be"),
+        ("serve --max-level 0", "max_level must be"),
+    ],
+)
+def test_bad_input_is_one_clear_line(run, line, message):
+    assert message in run(line, 2).splitlines()[-1]
+
+
+@pytest.mark.usefixtures("cold")
+def test_an_unconverged_solve_is_said_and_has_its_own_status(run, monkeypatch):
+    monkeypatch.setattr(newton, "MAX_ITERATIONS", 1)
+    assert "NO, residual" in run("solve --level 2", 3)
+
+
+@pytest.mark.usefixtures("cold")
+def test_warming_and_clearing_the_cache(run, tmp_path, monkeypatch, count_calls):
+    monkeypatch.setenv("FRACVIZ_CACHE_DIR", str(tmp_path))
+    assert "holds 2 " in run("cache warm --s 0.3 0.6 --level 5")
+    stages.cache.clear()
+    decompositions = count_calls(stages, "decompose")
+    stages.modes(Scenario(s=0.3, level=5))
+    assert not decompositions
+    assert "holds 0 " in run("cache clear")
+    monkeypatch.setenv("FRACVIZ_CACHE_MB", "1")
+    assert "not kept" in run("cache warm --level 5", 2)
+
+
+def test_reproduce_writes_every_figure_and_resumes(run, tmp_path, monkeypatch):
+    started = []
+
+    def interrupted(scenario, levels, progress):
+        started.append(scenario)
+        if len(started) == 11:
+            raise KeyboardInterrupt
+        return convergence(scenario, levels, progress=progress)
+
+    monkeypatch.setattr(reproduce, "convergence", interrupted)
+    run("reproduce out --finer -2", 130)
+    (tmp_path / "out" / "studies" / "1d-s0.1.json").write_text("{")
+    assert "report.html" in run("reproduce out --finer -2")
+    assert len(started) == 11 + 5  # The damaged one, and the four that had not finished.
+
+    names = ["1d-state", "1d-control", "I-s0.25", "I-s0.75", "II-s0.25", "II-s0.75", "I-graded-s0.75"]
+    files = {f"{name}.{kind}" for name in names for kind in ("png", "pdf", "csv")}
+    assert {path.name for path in (tmp_path / "out").iterdir()} == files | {"report.html", "studies"}
+    assert (tmp_path / "out" / "report.html").read_text(encoding="utf-8").count("data:image/png") == 7
+    rows = list(csv.DictReader((tmp_path / "out" / "I-s0.25.csv").read_text().splitlines()))
+    assert [float(row["control"]) for row in rows] == pytest.approx([0.1818, 0.1217, 0.0783], rel=0.01)
+    assert (
+        len(
+            {row["s"] for row in csv.DictReader((tmp_path / "out" / "1d-state.csv").read_text().splitlines())}
+        )
+        == 9
+    )
+
+
+def test_reproduce_leaves_files_that_are_not_its_own(run, tmp_path):
+    (tmp_path / "report.html").write_text("mine")
+    assert "report.html exists" in run("reproduce .", 2)
