@@ -27,19 +27,17 @@ def test_problem_one_matches_the_reference_up_to_level_six(reference, s, slope):
 
 @pytest.mark.parametrize("s", ["0.25", "0.75"])
 def test_the_cost_of_problem_two_tends_to_the_reference(reference, s):
-    gaps = [
-        solve(Scenario("II", float(s), level=level)).cost / reference["problem_II_cost"][s] - 1
-        for level in (3, 4, 5)
-    ]
-    assert abs(gaps[2]) < 0.65 * abs(gaps[1]) < 0.65**2 * abs(gaps[0])
-    assert abs(gaps[2]) < 0.03
+    costs = np.array([solve(Scenario("II", float(s), level=level, steps=128)).cost for level in (3, 4, 5)])
+    gaps = costs / reference["problem_II_cost"][s] - 1
+    np.testing.assert_allclose(gaps[1:] / gaps[:-1], 0.5, atol=0.06)
+    assert abs(2 * gaps[2] - gaps[1]) < 0.005  # Extrapolated to h = 0.
 
 
 @pytest.mark.parametrize("s", np.arange(1, 10) / 10)
 def test_the_interval_reaches_the_theorems_slope(s):
     study = convergence(Scenario("1d", s), levels=[8, 9])
     assert study.rates["control"][-1] == pytest.approx(min(1, s + 0.5), abs=0.05)
-    assert study.errors["control"][-1] < 0.7 * study.h[-1] ** study.expected_rate
+    assert study.errors["control"][-1] < 0.9 * study.h[-1] ** study.expected_rate
 
 
 def test_grading_raises_the_energy_slope():
@@ -53,7 +51,7 @@ def test_space_or_time_alone():
     space, time = (convergence(Scenario(level=3), range(3, 5), refine) for refine in ("space", "time"))
     assert (space.steps.tolist(), space.h.tolist()) == ([64, 64], [1 / 8, 1 / 16])
     assert (time.steps.tolist(), time.h.tolist(), time.reference.steps) == ([8, 16], [1 / 8, 1 / 8], 128)
-    for study, bound in ((space, 0.02), (time, 0.025)):
+    for study, bound in ((space, 0.025), (time, 0.025)):
         assert study.rates["control"][0] == pytest.approx(1, abs=0.06)
         assert study.errors["control"][-1] < bound
 

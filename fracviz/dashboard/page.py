@@ -73,6 +73,7 @@ class Page:
             handler(**message)
 
     def _on_ready(self) -> None:
+        self._session = pn.state.curdoc.session_context.session
         self._outbox.open()
 
     def _on_reset(self) -> None:
@@ -131,6 +132,8 @@ class Page:
     # From the workers.
 
     def _deliver(self, updates: dict[str, Any]) -> None:
+        if not self._session.connection_count:  # Bokeh itself would let the work run on for many seconds.
+            self._on_leave()
         self._drawn = updates.pop("drawn", self._drawn)
         upload, restored = updates.pop("upload", None), updates.pop("restored", None)
         failures = {topic: updates.pop(f"{topic}_failure", None) for topic in _TOPICS}

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from fracviz.capacity import memory_needed
@@ -34,10 +34,12 @@ class Task:
         self, work: Callable[["Task"], None], post: Post, topic: str, seconds: float, lock: threading.RLock
     ) -> None:
         self.shown = threading.Event()  # Set once a picture is out, or the task has ended.
-        self.started = self._reported = time.monotonic()
+        self.started = time.monotonic()
+        self._unreported: dict[str, Any] | None = None
         self._post, self._topic, self._seconds, self._lock = post, topic, seconds, lock
         with lock:
             self.job = Job(lambda job: self._run(work))
+            self._note("waiting for its turn", 0.0)
 
     def progress(self, label: str, share: float) -> None:
         """The callback for the solver. Work that ends quickly shows no progress at all."""
@@ -46,9 +48,7 @@ class Task:
             raise ValueError(
                 f"Stopped after the {self._seconds:g} s that this server allows; try a lower level."
             )
-        if time.monotonic() - self._reported > _REPORT_SECONDS:
-            self._reported = time.monotonic()
-            self.send(**{self._topic: {"label": label[:1].upper() + label[1:], "share": share}})
+        self._note(label, share)
 
     @contextmanager
     def room_for(self, runs: Iterable[Scenario]) -> Iterator[None]:
@@ -56,7 +56,7 @@ class Task:
         if not is_large(runs):
             yield
             return
-        self.send(**{self._topic: {"label": "Waiting for a turn at large problems", "share": 0}})
+        self._note("waiting for a turn at large problems", 0.0)
         with self.job.alone_in_size():
             yield
 
@@ -65,12 +65,27 @@ class Task:
         with self._lock:
             if self.job.cancelled.is_set():
                 raise Cancelled
+            self._unreported = None
             self._post(updates)
 
     def cancel(self) -> None:
         """Nothing more is sent once this returns."""
         with self._lock:
             self.job.cancelled.set()
+
+    def _note(self, label: str, share: float) -> None:
+        """Report a little later, if no result has come by then. The work itself may be silent for long."""
+        with self._lock:
+            if self._unreported is None:
+                timer = threading.Timer(_REPORT_SECONDS, self._report)
+                timer.daemon = True
+                timer.start()
+            self._unreported = {"label": label[:1].upper() + label[1:], "share": share}
+
+    def _report(self) -> None:
+        with self._lock, suppress(Cancelled):
+            if self._unreported is not None:
+                self.send(**{self._topic: self._unreported})
 
     def _run(self, work: Callable[["Task"], None]) -> None:
         with self._lock:  # Waits until `self.job` is set.

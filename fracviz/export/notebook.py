@@ -68,7 +68,8 @@ def field_element(solution: Solution, name: str, t: float) -> Any:
         (*mesh.points.T, np.arange(len(mesh.points)), *on_vertices), vdims=[name] * len(on_vertices)
     )
     colour = f"mean {name}" if on_vertices else name
-    cells = (*mesh.cells.T, values[mesh.cells].mean(axis=1) if on_vertices else values)
+    cells = dict(zip(("node1", "node2", "node3"), mesh.cells.T, strict=True))
+    cells[colour] = values[mesh.cells].mean(axis=1) if on_vertices else values
     limit = float(np.abs(field.values).max()) or 1.0
     look = {
         "filled": True,

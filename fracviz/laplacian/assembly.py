@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fracviz.laplacian.edge_integrals import STANDARD, Rules, edge_means
+from fracviz.laplacian.edge_integrals import Rules, edge_means
 from fracviz.laplacian.interval import mend_far_entries
 from fracviz.laplacian.jumps import FacetKernel, jump_matrix
 from fracviz.mesh.mesh import Mesh
@@ -16,7 +16,7 @@ _TASKS_PER_BATCH = 8 * CORES
 
 
 def assemble(
-    mesh: Mesh, s: float, rows: Indices | None = None, progress: Progress = silent, rules: Rules = STANDARD
+    mesh: Mesh, s: float, rows: Indices | None = None, progress: Progress = silent, rules: Rules | None = None
 ) -> Floats:
     """(R, N) the rows of A[i, j] = 𝒜(φᵢ, φⱼ) for the sorted unknowns `rows`; by default all."""
     jumps = jump_matrix(mesh)

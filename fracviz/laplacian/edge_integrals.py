@@ -45,7 +45,12 @@ def rules(orders: tuple[int, ...], tolerance: float) -> Rules:
     return Rules((rho - 1 / rho) / 4, np.array(orders), nodes - 0.5, weights)
 
 
-STANDARD = rules((3, 4, 6, 12), 3e-9)
+def standard_rules(aspect: float) -> Rules:
+    """The rules for a mesh whose thinnest cell is so many times longer than it is high.
+
+    The jumps of a thin cell are large and nearly cancel, which magnifies quadrature errors.
+    """
+    return rules((3, 4, 6, 12), max(3e-9 * min(1.0, 3 / aspect) ** 2, 1e-16))
 
 
 def power_table(exponent: float) -> PowerTable:

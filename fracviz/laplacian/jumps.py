@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import exprel, gamma
 
-from fracviz.laplacian.edge_integrals import STANDARD, Rules, edge_means, power_table
+from fracviz.laplacian.edge_integrals import Rules, edge_means, power_table, standard_rules
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices
 
@@ -28,8 +28,9 @@ def jump_matrix(mesh: Mesh) -> sparse.csr_array:
 class FacetKernel:
     """The mean of the kernel, constant included, over pairs of facets."""
 
-    def __init__(self, mesh: Mesh, s: float, rules: Rules = STANDARD) -> None:
-        self._mesh, self._s, self._rules = mesh, s, rules
+    def __init__(self, mesh: Mesh, s: float, rules: Rules | None = None) -> None:
+        self._mesh, self._s = mesh, s
+        self._rules = rules or standard_rules(float((mesh.diameters**mesh.dim / (2 * mesh.volumes)).max()))
         used = mesh.points[mesh.facets]
         low, high = used.min(axis=(0, 1)), used.max(axis=(0, 1))
         self._size = float(np.linalg.norm(high - low))

@@ -31,7 +31,7 @@ def coarsened(mesh: Mesh) -> Mesh | None:
 
 def _independent_vertices(mesh: Mesh) -> Indices:
     """A maximal set without neighbours. The boundary chooses first, its sharpest corners before all."""
-    edges, count = mesh.cells if mesh.dim == 1 else mesh.facets, len(mesh.points)
+    edges, count = mesh.edges, len(mesh.points)
     graph = sparse.csr_array((np.ones(len(edges)), edges.T), (count, count))
     graph = (graph + graph.T).tocsr()
 

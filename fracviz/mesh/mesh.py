@@ -95,6 +95,21 @@ class Mesh:
         others = np.linalg.inv(self.spans()).transpose(0, 2, 1)
         return np.concatenate([-others.sum(axis=1, keepdims=True), others], axis=1)
 
+    def inner_points(self) -> Floats:
+        """(V, dim) the vertices, nudged off the boundary, where data such as √(1 − r²) may have no value."""
+        centres = self.points[self.cells].mean(axis=1)
+        inward = np.full(self.points.shape, centres[0])
+        inward[self.cells] = centres[:, None]
+        share = np.ones((len(self.points), 1))  # A point of no cell goes to some cell's centre.
+        share[self.boundary], share[self.interior] = 1e-3, 0
+        points: Floats = self.points + share * (inward - self.points)
+        return points
+
+    @property
+    def edges(self) -> Indices:
+        """(·, 2) the pairs of neighbouring vertices."""
+        return self.cells if self.dim == 1 else self.facets
+
     def describe_cell(self, cell: int) -> str:
         """Name a cell by its number and place, for messages."""
         centre = ", ".join(f"{x:.6g}" for x in self.points[self.cells[cell]].mean(axis=0))
@@ -106,12 +121,12 @@ class Mesh:
             return self
         count = len(self.points)
         if self.dim == 1:
-            edges, (a, b), middle = self.cells, self.cells.T, count + np.arange(len(self.cells))
+            (a, b), middle = self.cells.T, count + np.arange(len(self.cells))
             children = [[a, middle], [middle, b]]
         else:
-            edges, (a, b, c), (bc, ca, ab) = self.facets, self.cells.T, count + self.cell_facets.T
+            (a, b, c), (bc, ca, ab) = self.cells.T, count + self.cell_facets.T
             children = [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]
-        points = np.concatenate([self.points, self.points[edges].mean(axis=1)])
+        points = np.concatenate([self.points, self.points[self.edges].mean(axis=1)])
         return Mesh(points, np.array(children).transpose(2, 0, 1).reshape(-1, self.dim + 1)).refined(
             times - 1
         )

@@ -101,16 +101,12 @@ class Typed:
 
     def _check_between_samples(self, mesh: Mesh, times: Floats) -> None:
         """Quadrature points miss the poles of 1/r, 1/t or 1/(x − 0.3), so look for those apart."""
-        points = mesh.points[mesh.interior]
+        points, edges = mesh.inner_points(), mesh.edges
         self._finite_values(points, times)
-        edges = mesh.cells if mesh.dim == 1 else mesh.facets
-        inner_edges = np.searchsorted(mesh.interior, edges[np.isin(edges, mesh.interior).all(axis=1)])
         for divisor in _divisors(parse(self.text)):
             negative = self._values(divisor, points, times) < 0
-            for edge, k in np.argwhere(negative[inner_edges[:, 0]] != negative[inner_edges[:, 1]])[:1]:
-                self._check_at_sign_change(
-                    divisor, *(np.append(p, times[k]) for p in points[inner_edges[edge]])
-                )
+            for edge, k in np.argwhere(negative[edges[:, 0]] != negative[edges[:, 1]])[:1]:
+                self._check_at_sign_change(divisor, *(np.append(p, times[k]) for p in points[edges[edge]]))
             for vertex, k in np.argwhere(np.diff(negative, axis=1))[:1]:
                 self._check_at_sign_change(divisor, *(np.append(points[vertex], t) for t in times[k : k + 2]))
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from fracviz import derived
 from fracviz.capacity import chosen_operator
-from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solution import Solution
@@ -50,7 +49,7 @@ def optimum(solution: Solution, progress: Progress = silent) -> list[Animated]:
 
 
 def _target(solution: Solution) -> Animated:
-    values = solution.scenario.data.target.at(_just_inside(solution.mesh), solution.times)
+    values = solution.scenario.data.target.at(solution.mesh.inner_points(), solution.times)
     return Animated("Target u_d", values.T, role="target")
 
 
@@ -98,17 +97,6 @@ def _modes(solution: Solution, progress: Progress) -> list[Animated]:
         Animated(f"Eigenfunction {index + 1}", function[None], caption=f"λ = {figure(value)}")
         for index, (value, function) in enumerate(zip(values, functions, strict=True))
     ]
-
-
-def _just_inside(mesh: Mesh) -> Floats:
-    """The vertices, nudged off the boundary, where data such as √(1 − r²) may have no value."""
-    centres = mesh.points[mesh.cells].mean(axis=1)
-    inward = np.full(mesh.points.shape, centres[0])
-    inward[mesh.cells] = centres[:, None]
-    share = np.ones((len(mesh.points), 1))  # A point of no cell is never drawn, wherever it goes.
-    share[mesh.boundary], share[mesh.interior] = 1e-3, 0
-    points: Floats = mesh.points + share * (inward - mesh.points)
-    return points
 
 
 FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]] = {

@@ -13,11 +13,21 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens pages. None may log an error or ask anything of another host."""
+    """Opens pages. None may log an error or ask anything of another host.
+
+    Pages ask for reduced motion unless `plays`, as an animation takes a core from the server.
+    """
     screens = []
 
-    def open_page(url, device=DESKTOP, **options):
-        screens.append(Screen(browser.new_context(**device, **options), url))
+    def open_page(url, device=DESKTOP, plays=False, **options):
+        screens.append(
+            Screen(
+                browser.new_context(
+                    **device, **options, reduced_motion="no-preference" if plays else "reduce"
+                ),
+                url,
+            )
+        )
         return screens[-1]
 
     yield open_page

@@ -56,8 +56,8 @@ def test_each_download(server, visit):
 
 
 def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):
-    path = saved(visit(server.url + "?s=0.25&mu=0.05").download("Export"), tmp_path)
-    screen = visit(path.as_uri(), offline=True)
+    path = saved(visit(server.url + "?s=0.25&mu=0.05", plays=True).download("Export"), tmp_path)
+    screen = visit(path.as_uri(), plays=True, offline=True)
     screen.shows(Scenario(s=0.25, mu=0.05))
     pictures = set()
     while len(pictures) < 3:

@@ -36,15 +36,14 @@ def test_a_mistake_is_pointed_at_and_the_picture_stays(server, visit):
     expect(screen("[data-formula=target] msup")).to_have_text("x2")
     before = screen.pixels()
     for text, message, marked in [
-        ("x + 0,5", "comma", ","),
-        ("<img src=x>", "no meaning", "="),
-        ("1/r", "not finite at x = 0", None),
+        ("x + 0,5", "comma", [","]),
+        ("<img src=x>", "not known", ["i"]),
+        ("1/r", "not finite at x = 0", []),
     ]:
         screen.type("Target", text)
-        expect(screen("[data-formula=target]")).to_contain_text(message if marked != "=" else "not known")
+        expect(screen("[data-formula=target]")).to_contain_text(message)
+        expect(screen("[data-formula=target] mark")).to_have_text(marked)
         expect(screen.box("Target")).to_have_value(text)
-        if marked == ",":
-            expect(screen("[data-formula=target] mark")).to_have_text(",")
     screen.shows(good)
     assert (screen.pixels(), screen("#own-problem img, #message img").count()) == (before, 0)
 

@@ -168,7 +168,7 @@ def test_a_move_passes_endless_work_and_closing_a_page_ends_that_work(room):
 
 def test_the_longest_link_opens(room):
     path = [(-0.11 - i / 100, -0.33) for i in range(MAX_POINTS // MAX_STROKES)]
-    run = Scenario("custom", level=2, target="θ" * 120, strokes=[Stroke(-1, 0.25, path)] * MAX_STROKES)
+    run = Scenario("custom", level=2, target="θ+" * 119 + "θ", strokes=[Stroke(-1, 0.25, path)] * MAX_STROKES)
 
     async def visit():
         page = await drawn(f"{room.url}?{links.write(Setting(run, run, chart='cost'), None)}")
@@ -192,9 +192,7 @@ def test_a_passphrase_guards_the_page_and_the_default_is_this_computer_only():
         assert "passphrase" in form
         assert "http" not in form
         cookies = log_in("open sesame")
-        assert (
-            asyncio.run(drawn(server.url, headers={"Cookie": cookies})).parameters["Problem"] == "Problem I"
-        )
+        assert asyncio.run(drawn(server.url, headers={"Cookie": cookies})).parameters["Problem"] == "I"
 
         taken = subprocess.run(
             [*FRACVIZ, "--port", str(server.port)], capture_output=True, text=True, timeout=60

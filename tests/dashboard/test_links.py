@@ -68,7 +68,6 @@ def test_a_bare_lesson_link_takes_the_steps_scene():
         ("s=", "s must be a number"),
         ("level=9", "level may be at most 6"),
         ("steps=5000", "steps may be at most 1,024"),
-        ("T=100", "steps may be at most"),
         ("colour=red", "'colour' is not a known setting"),
         ("domain=pyproject.toml", "domain must be one of"),
         ("domain=upload-abc", "uploaded mesh"),

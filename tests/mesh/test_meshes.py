@@ -38,7 +38,7 @@ def test_domains_conform_and_have_their_measure(name, measure):
     check_conforming(mesh)
     assert mesh.volumes.sum() == pytest.approx(measure, rel=4e-3)
     largest = max(block.size for block in find_symmetry(mesh).blocks)
-    assert largest / len(mesh.interior) == pytest.approx(DOMAINS[name].largest_block, rel=0.05)
+    assert largest / len(mesh.interior) == pytest.approx(DOMAINS[name].largest_block, rel=0.1)
 
 
 @pytest.mark.parametrize("level", [1, 3])

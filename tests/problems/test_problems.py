@@ -38,10 +38,10 @@ def test_the_clipped_control_is_integrated_across_its_kinks(rng, amplitude, lowe
     "fields", [{"mu": 0.02}, {"mu": 3, "T": 2}, {"lower": 0.1, "upper": 0.3}, {"upper": np.inf}], ids=str
 )
 def test_problem_one_is_exact_at_other_settings(fields):
-    study = convergence(Scenario(**fields), levels=[3, 4])
+    study = convergence(Scenario(**fields), levels=[4, 5])
     assert study.rates["control"][0] > 0.8
     assert study.rates["state"][0] > 0.9
-    assert study.errors["state"][-1] < 0.02
+    assert study.errors["state"][-1] < 0.01
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,7 @@ class Visitor:
             self.status.get(topic) for topic in ("drawing", "exporting", "reading")
         )
 
-    async def until(self, condition, timeout=90):
+    async def until(self, condition, timeout=60):
         async with asyncio.timeout(timeout):
             while not condition():
                 if self.dropped:

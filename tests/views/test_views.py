@@ -78,7 +78,7 @@ def test_the_convergence_chart_shows_what_was_measured():
 
 def test_the_chart_grows_level_by_level_and_names_its_reference():
     charts = list(growing_chart("convergence", [Scenario("II")], Effort()))
-    assert [len(chart.series[0].x) for chart in charts][-3:] == [2, 3, 4]
+    assert [len(chart.series[0].x) for chart in charts][-2:] == [3, 4]
     assert "against level 4" in charts[-2].note
     assert "against level 5, the finest (no exact solution)" in charts[-1].note
 

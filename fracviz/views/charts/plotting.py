@@ -41,7 +41,7 @@ def to_holoviews(chart: Chart) -> Any:
     ranges = {"xlim": chart.x_range, "ylim": chart.y_range} if layers else {}
     return hv.Overlay(layers).opts(
         backend="bokeh",
-        title=chart.title,
+        title=chart.title.replace("{", "{{").replace("}", "}}"),  # HoloViews takes it as a format.
         logx=axes.log_x,
         logy=axes.log_y,
         xticks=list(chart.x_ticks) or None,
