@@ -112,8 +112,9 @@ async def run(server: Any, moves: int, table: Table) -> None:
         responses = np.percentile(
             await asyncio.gather(*(student.work(moves) for student in students)), [50, 95]
         )
-        measured = f"median {1000 * responses[0]:.0f} ms, 95th {1000 * responses[1]:.0f} ms: {responses[1] / lone[1]:.1f}×"
-        table.add(name, measured, "5× the lone 95th", responses[1] <= 5 * lone[1])
+        (median, high), ratio = 1000 * responses, responses[1] / lone[1]
+        measured = f"median {median:.0f} ms, 95th {high:.0f} ms: {ratio:.1f}×"
+        table.add(name, measured, "5× the lone 95th", ratio <= 5)
 
     await lecture(f"{PAGES} pages, {moves} moves each")
     table.add("peak memory at level 4", f"{peak[0]:.0f} MB", "2,000 MB", peak[0] < 2000)

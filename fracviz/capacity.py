@@ -4,6 +4,7 @@ import functools
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -77,7 +78,7 @@ def check_fits(scenario: Scenario) -> None:
         return
     run = size(scenario)
     levels, halvings = range(scenario.level - 1, 0, -1), range(1, run.steps.bit_length())
-    remedies = {
+    remedies: dict[str, list[Any]] = {
         "operator": ["clustered"],
         "level": list(levels),
         "steps": [run.steps >> count for count in halvings if run.steps >> count >= 8],

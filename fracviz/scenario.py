@@ -188,6 +188,5 @@ def _mode(name: str, value: Any) -> tuple[int, int] | None:
         return None
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError(f"{name} must be a pair (k, ℓ) of whole numbers, not {quoted(value)}")
-    return whole_number(f"k of {name}", value[0], 0, MAX_MODE), whole_number(
-        f"ℓ of {name}", value[1], 0, MAX_MODE
-    )
+    k, ell = value
+    return whole_number(f"k of {name}", k, 0, MAX_MODE), whole_number(f"ℓ of {name}", ell, 0, MAX_MODE)

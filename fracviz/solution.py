@@ -65,8 +65,7 @@ class Solution:
 
     def active_shares(self, side: int) -> Floats:
         """(K,) the share of the domain at the lower (−1) or upper (+1) bound, on each step."""
-        shares: Floats = (self.active == side) @ self.mesh.volumes / self.mesh.volumes.sum()
-        return shares
+        return (self.active == side) @ self.mesh.volumes / self.mesh.volumes.sum()
 
     @property
     def active_share(self) -> float:

@@ -116,5 +116,4 @@ def _solve(scenario: Scenario, progress: Progress) -> Solution:
 
 def _products(coordinates: Floats, forcing: Floats) -> Floats:
     """(K,) column by column."""
-    products: Floats = np.einsum("nk,nk->k", coordinates, forcing)
-    return products
+    return np.einsum("nk,nk->k", coordinates, forcing)

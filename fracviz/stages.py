@@ -114,9 +114,8 @@ def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Flo
         )
 
     lower, upper = bound("lower", scenario.lower), bound("upper", scenario.upper)
-    crossed = np.greater(
-        lower, upper + 1e-12 * np.abs(upper)
-    )  # Means of equal formulas may differ by rounding.
+    # Means of equal formulas may differ by rounding.
+    crossed = np.greater(lower, upper + 1e-12 * np.abs(upper))
     if crossed.any():
         step, cell = np.argwhere(crossed.T)[0]
         mesh, times = space(scenario).mesh, scenario.times

@@ -20,7 +20,8 @@ from fracviz.solution import Solution, notebook
 NORMS = ("control", "state", "adjoint", "state_hs")
 REFINEMENTS = ("both", "space", "time")
 
-_FINER_IN_TIME = 4  # How much finer than the finest run a step must be to count as exact in time.
+_FINER_IN_TIME = 4  # Space alone: the common step is this much finer than the finest level's own.
+_REFERENCE_HALVINGS = 3  # Time alone: the reference halves the finest step so many times.
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +115,7 @@ def plan(scenario: Scenario, levels: Iterable[int], refine: str = "both") -> lis
     if len(ordered) < needed:
         raise ValueError("levels must hold at least one level, and two where there is no exact solution")
     if refine == "time":
-        ordered.append(ordered[-1] + int(math.log2(_FINER_IN_TIME)) + 1)
+        ordered.append(ordered[-1] + _REFERENCE_HALVINGS)
         runs = [replace(scenario, steps=math.ceil(scenario.T * 2**level)) for level in ordered]
     else:
         finest = replace(scenario, level=ordered[-1], steps=None)

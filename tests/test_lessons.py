@@ -98,7 +98,8 @@ def test_grading():
 def test_a_teachers_own_lesson_carries_settings_from_step_to_step(encoding):
     text = (
         HEAD
-        + 'text = "a"\nscenario = { s = 0.3, upper = inf }\n[[steps]]\ntext = "b"\npinned = { mu = 1 }\nt = 0.5\n'
+        + 'text = "a"\nscenario = { s = 0.3, upper = inf }\n'
+        + '[[steps]]\ntext = "b"\npinned = { mu = 1 }\nt = 0.5\n'
     )
     lesson = loads(text.replace("\n", "\r\n").encode(encoding), "mine.toml")
     last = lesson.steps[1]

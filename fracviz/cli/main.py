@@ -84,10 +84,7 @@ def _solve(flags: Namespace, console: Console) -> None:
     rows += [(f"Error, {norm}", f"{error:.3e}") for norm, error in (solution.errors or {}).items()]
     outcome, iterations = "yes" if solution.converged else "NO", len(solution.residuals) - 1
     rows.append(
-        (
-            "Converged",
-            f"{outcome}, residual {solution.residuals[-1]:.1e} after {iterations} iterations",
-        )
+        ("Converged", f"{outcome}, residual {solution.residuals[-1]:.1e} after {iterations} iterations")
     )
     console.say(f"{tables.aligned(rows, right=False)}\n\n{wording.note(solution.scenario)}")
 

@@ -26,9 +26,8 @@ class _Search:
         heat = problem.heat
         self.problem, self.progress = problem, progress
         self.tolerance = max(TOLERANCE, 10 * heat.operator.accuracy * max(1, 0.1 / problem.mu))
-        self.scale = np.sqrt(heat.tau * heat.space.mesh.volumes)[:, None] * np.ones(
-            problem.free_misfit.shape[1]
-        )
+        steps = problem.free_misfit.shape[1]
+        self.scale = np.outer(np.sqrt(heat.tau * heat.space.mesh.volumes), np.ones(steps))
         self.lower, self.upper = (problem.lower * self.scale).ravel(), (problem.upper * self.scale).ravel()
         self.sweeps = 0
         self.residuals: list[float] = []
@@ -37,10 +36,8 @@ class _Search:
 
     def control(self, x: Floats) -> Floats:
         """Undo the scaling, so that values on a bound are exactly on it."""
-        at_lower, at_upper = (
-            (x <= self.lower).reshape(self.scale.shape),
-            (x >= self.upper).reshape(self.scale.shape),
-        )
+        at_lower = (x <= self.lower).reshape(self.scale.shape)
+        at_upper = (x >= self.upper).reshape(self.scale.shape)
         free = x.reshape(self.scale.shape) / self.scale
         return np.where(at_lower, self.problem.lower, np.where(at_upper, self.problem.upper, free))
 
@@ -56,7 +53,7 @@ class _Search:
     def record(self, x: Floats) -> None:
         """Note an iterate's residual."""
         projected = np.clip(x - self.gradient(x), self.lower, self.upper)
-        size = max(np.linalg.norm(x), np.linalg.norm(projected), 1e-300)
+        size = np.max([np.linalg.norm(x), np.linalg.norm(projected), 1e-300])
         self.residuals.append(float(np.linalg.norm(x - projected) / size))
         self.sweep_counts.append(self.sweeps)
 

@@ -43,8 +43,7 @@ class Heat:
 
     def pull_back(self, misfit: Floats) -> Floats:
         """S* y: the cell means of the adjoint."""
-        means: Floats = self.space.cell_mean @ self.adjoint(misfit)
-        return means
+        return self.space.cell_mean @ self.adjoint(misfit)
 
     def state_product(self, u: Floats, v: Floats) -> float:
         """The L²(Q) inner product of two states."""

@@ -10,7 +10,7 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 
-class Bridge(JSComponent):  # type: ignore[misc]
+class Bridge(JSComponent):
     """Parameters go to `web/live.js`; its messages come to `on_message`."""
 
     scene = param.Bytes(default=b"", doc="A packed scene.")

@@ -14,11 +14,18 @@ from fracviz.views.fields import FIELD_SETS
 from fracviz.views.layout import TITLE, templates
 
 
+def current_document() -> Document:
+    """The document of the session that is being opened."""
+    if pn.state.curdoc is None:
+        raise RuntimeError("the dashboard needs a server: run `panel serve app.py` or `fracviz serve`")
+    return pn.state.curdoc
+
+
 class _Template(pn.Template):
     """Panel's own goes over all earlier widgets for each one added, which would double a page's cost."""
 
     def server_doc(self, doc: Document | None = None, *arguments: Any, **options: Any) -> Document:
-        doc = doc or pn.state.curdoc
+        doc = doc or current_document()
         with doc.models.freeze():
             return super().server_doc(doc, *arguments, **options)
 
@@ -28,7 +35,7 @@ class _Template(pn.Template):
 
 def frame(host: Host, widgets: dict[str, Any]) -> pn.Template:
     """The template, with the widgets in their places."""
-    pn.state.curdoc.title = TITLE
+    current_document().title = TITLE
     template = _Template(templates().get_template("dashboard/web/page.html"), items=widgets, location=False)
     for name, value in _variables(host).items():
         template.add_variable(name, value)

@@ -126,8 +126,7 @@ def write_value(value: Any) -> str:
 def find_lesson(name: str, shelf: uploads.Shelf) -> Lesson:
     """A built-in lesson, or one of this page's uploads."""
     if name.startswith(uploads.PREFIX):
-        uploaded: Lesson = shelf.find(name, Lesson)
-        return uploaded
+        return shelf.find(name, Lesson)
     return built_in()[choice("lesson", name, tuple(built_in()))]
 
 

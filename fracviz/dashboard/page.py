@@ -14,13 +14,14 @@ from fracviz.dashboard.bridge import Bridge, Outbox
 from fracviz.dashboard.controls import Controls
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
-from fracviz.dashboard.frame import frame
+from fracviz.dashboard.frame import current_document, frame
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.housekeeping import release_memory_soon
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.links import Bookmark
-from fracviz.dashboard.worker import Worker, explain
+from fracviz.dashboard.worker import Task, Worker, explain
 from fracviz.export import formats
+from fracviz.export.order import Order
 from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.strokes import Stroke
@@ -44,11 +45,12 @@ class Page:
         self._limits, self._serials = host.limits, count()
         self._editor, self._shelf = Editor(host.limits), uploads.Shelf()
         self._controls, self._bridge = Controls(self._edit), Bridge(self._receive)
-        self._outbox = Outbox(pn.state.curdoc, self._deliver)
+        self._outbox = Outbox(current_document(), self._deliver)
         self._workers = {
             topic: Worker(self._outbox.post, topic, host.limits.max_seconds) for topic in _TOPICS
         }
         self.template = frame(host, self._controls.widgets | {"bridge": self._bridge})
+        self._context: Any = current_document().session_context
         pn.state.on_session_destroyed(self._close)
 
         self._link = {
@@ -73,7 +75,6 @@ class Page:
             handler(**message)
 
     def _on_ready(self) -> None:
-        self._session = pn.state.curdoc.session_context.session
         self._outbox.open()
 
     def _on_reset(self) -> None:
@@ -121,9 +122,8 @@ class Page:
             self._set_status(estimate={"text": str(error), "allowed": False})
 
     def _on_export(self, **message: Any) -> None:
-        self._start(
-            "exporting", partial(downloads.deliver, *self._order(message), self._limits, next(self._serials))
-        )
+        order, suffix = self._order(message)
+        self._start("exporting", partial(downloads.deliver, order, suffix, self._limits, next(self._serials)))
 
     def _on_leave(self) -> None:
         for worker in self._workers.values():
@@ -132,7 +132,7 @@ class Page:
     # From the workers.
 
     def _deliver(self, updates: dict[str, Any]) -> None:
-        if not self._session.connection_count:  # Bokeh itself would let the work run on for many seconds.
+        if not self._context.session.connection_count:  # Bokeh would let the work run on for many seconds.
             self._on_leave()
         self._drawn = updates.pop("drawn", self._drawn)
         upload, restored = updates.pop("upload", None), updates.pop("restored", None)
@@ -188,7 +188,7 @@ class Page:
         self._publish(**status)
         self._workers["drawing"].submit(partial(draw, setting, self._limits), outdated=True)
 
-    def _start(self, topic: str, work: Callable[[Any], None]) -> None:
+    def _start(self, topic: str, work: Callable[[Task], None]) -> None:
         self._publish()
         self._workers[topic].submit(work, topic.capitalize())
 
@@ -197,7 +197,7 @@ class Page:
             self._shelf.add(upload)
         self._bridge.kept = self._shelf.texts
 
-    def _order(self, message: dict[str, Any]) -> Any:
+    def _order(self, message: dict[str, Any]) -> tuple[Order, str]:
         return downloads.ordered(
             message, self._wanted, self._bookmark.lesson if self._bookmark else None, self._limits
         )

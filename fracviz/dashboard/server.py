@@ -45,10 +45,8 @@ class Options:
 
 def serve(options: Options) -> None:
     """Serve until interrupted. This ends the process, so that no solve in progress delays the exit."""
-    port, processes = (
-        whole_number("port", options.port, 1, 65535),
-        whole_number("num-procs", options.processes, 1, 64),
-    )
+    port = whole_number("port", options.port, 1, 65535)
+    processes = whole_number("num-procs", options.processes, 1, 64)
     if processes > 1 and not hasattr(os, "fork"):
         raise ValueError("num-procs must be 1 on Windows")
     address = options.address or ("0.0.0.0" if options.classroom else network.LOOPBACK)
@@ -59,9 +57,8 @@ def serve(options: Options) -> None:
         f"http://{name}:{port}{prefix}/app"
         for name in (["localhost"] if everywhere or here else []) + reachable
     ]
-    host = Host(
-        options.limits, links[-len(reachable)] if reachable else links[0] if options.classroom else ""
-    )
+    room_link = links[-len(reachable)] if reachable else links[0] if options.classroom else ""
+    host = Host(options.limits, room_link)
 
     def app() -> pn.Template:
         return create(host)
@@ -127,8 +124,7 @@ def _announce(links: list[str], host: Host, options: Options) -> None:
 def _stop(number: int, frame: object) -> None:
     for child in psutil.Process().children():
         with suppress(psutil.Error):
-            if child.cmdline() == psutil.Process().cmdline() or "reading_process" in " ".join(
-                child.cmdline()
-            ):
+            command = child.cmdline()  # A browser that --show opened is a child too, and stays.
+            if command == psutil.Process().cmdline() or "reading_process" in " ".join(command):
                 child.terminate()
     os._exit(0)

@@ -43,7 +43,7 @@ def chart_figure(chart: Chart) -> Figure:
         axes, layout = figure.subplots(), chart.axes
         for series in chart.series:
             style = series.style
-            look = {
+            look: dict[str, Any] = {
                 "color": style.colour,
                 "marker": _MARKERS[style.marker],
                 "linestyle": style.dash,
@@ -78,10 +78,8 @@ def fields_figure(
         painters = []
         for solution, fields, label, line in zip(solutions, rows, labels, grid, strict=True):
             for field, axes in zip(fields, line, strict=False):
-                title = " · ".join(filter(None, [field.title, field.caption])) + (
-                    f"\n{label}" if label else ""
-                )
-                axes.set_title(_typeset(title), fontsize=_TYPE_SIZE + 1)
+                title = " · ".join(filter(None, [field.title, field.caption]))
+                axes.set_title(_typeset(f"{title}\n{label}".strip()), fontsize=_TYPE_SIZE + 1)
                 draw = _map if solution.mesh.dim == 2 else _curve
                 painters.append(draw(axes, solution, field, max(map(abs, value_range(field, rows))) or 1.0))
         if any(field.role == "control" for field in rows[-1]):
@@ -132,10 +130,8 @@ def _map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callab
         image = axes.tripcolor(*mesh.points.T, mesh.cells, facecolors=field.values[0], **colours)
     else:
         image = axes.tripcolor(*mesh.points.T, mesh.cells, field.values[0], shading="gouraud", **colours)
-    outline = np.pad(mesh.points[mesh.boundary], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(
-        -1, 2
-    )
-    axes.plot(*outline.T, color="0.4", linewidth=1.2)
+    outline = np.pad(mesh.points[mesh.boundary], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    axes.plot(*outline.reshape(-1, 2).T, color="0.4", linewidth=1.2)
     axes.set_aspect("equal")
     axes.axis("off")
     scale = axes.figure.colorbar(image, ax=axes, shrink=0.8, extend="both" if field.zoom > 1 else "neither")

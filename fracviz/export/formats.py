@@ -72,9 +72,8 @@ def estimate(order: Order, suffix: str) -> float:
 def describe(order: Order, suffix: str) -> str:
     """The estimate in words."""
     count, megabytes = len(order.settings), estimate(order, suffix) / 1e6
-    return (f"about {megabytes:.1f} MB" if megabytes > 0.5 else "under 1 MB") + f", {count} scenes" * (
-        count > 1
-    )
+    amount = f"about {megabytes:.1f} MB" if megabytes > 0.5 else "under 1 MB"
+    return f"{amount}, {count} scenes" if count > 1 else amount
 
 
 def write(
@@ -112,9 +111,8 @@ def _write_arrays(order: Order, path: Path, overwrite: bool, progress: Progress)
     if suffix == ".vtu":
         arrays.write_vtu(solution, path, order.look.t or 0.0)
     else:
-        {".xdmf": arrays.write_xdmf, ".pvd": arrays.write_pvd, ".npz": arrays.write_npz}[suffix](
-            solution, path
-        )
+        writers = {".xdmf": arrays.write_xdmf, ".pvd": arrays.write_pvd, ".npz": arrays.write_npz}
+        writers[suffix](solution, path)
     return paths
 
 

@@ -49,5 +49,4 @@ class Overlap:
 
     def cell_distances(self, coarse: Floats, fine: Floats) -> Floats:
         """(K,) squared distances between rows of cell values."""
-        squares: Floats = (coarse[:, self._areas.row] - fine[:, self._areas.col]) ** 2 @ self._areas.data
-        return squares
+        return (coarse[:, self._areas.row] - fine[:, self._areas.col]) ** 2 @ self._areas.data

@@ -41,8 +41,7 @@ class Space:
 
     def load(self, values: Floats) -> Floats:
         """(N, ...) ∫ f φᵢ, from the (Q, ...) values of f at the quadrature points."""
-        loads: Floats = self._load @ values
-        return loads
+        return self._load @ values
 
     def on_vertices(self, unknowns: Floats) -> Floats:
         """(K, V) rows of vertex values, from (N, K) columns of unknowns."""

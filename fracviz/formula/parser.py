@@ -52,7 +52,8 @@ class _Parser:
         return node
 
     def _comparison(self) -> Node:
-        left, links = self._sum(), []
+        links: list[Node] = []
+        left = self._sum()
         while self._next in COMPARISONS:
             if len(links) == 2:
                 self._fail("a chain may have two comparisons; multiply further ones, as in (x<1)(y<1)")

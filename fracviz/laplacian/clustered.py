@@ -25,8 +25,7 @@ class Clustered:
         return coordinates
 
     def mass(self, coordinates: Floats) -> Floats:
-        forcing: Floats = self._grid.mass @ coordinates
-        return forcing
+        return self._grid.mass @ coordinates
 
     def project(self, forcing: Floats) -> Floats:
         return np.ascontiguousarray(splu(self._grid.mass.tocsc()).solve(forcing))

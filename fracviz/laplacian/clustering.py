@@ -31,8 +31,7 @@ class ClusteredMatrix:
             near, far = spread(lambda part: part(), parts)
         else:
             near, far = (part() for part in parts)
-        product: Floats = (near + far)[self._place]
-        return product
+        return (near + far)[self._place]
 
     def on_pattern_of(self, mass: sparse.csr_array) -> sparse.csr_array:
         """The entries between neighbouring vertices."""

@@ -16,7 +16,7 @@ from fracviz.runtime.arrays import Floats
 
 def eigenpairs(A: Floats, M: Floats) -> tuple[Floats, Floats]:
     """Rising λ and rows v with A v = λ M v and vᵀ M v = 1. Both matrices are overwritten."""
-    A, M = np.require(A, np.float64, "CW"), np.require(M, np.float64, "CW")
+    A, M = (np.require(matrix, np.float64, ["C", "W"]) for matrix in (A, M))
     n = len(A)
     values, info = np.empty(n), np.zeros(1, np.intc)
     # The documented minimum, and room for the blocked reduction of small matrices.

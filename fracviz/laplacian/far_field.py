@@ -48,9 +48,8 @@ class _Series:
         self.powers = np.array([powers for powers in every if sum(powers) <= self.degree])
         nodes, weights = (np.array(list(itertools.product(x, repeat=dim))) for x in leggauss(self.degree + 1))
         self.nodes = nodes  # (G, dim)
-        self.fit = (
-            self.at(nodes) * weights.prod(axis=1)[:, None] * (self.powers + 0.5).prod(axis=1)
-        ).T  # (R, G)
+        weighted = self.at(nodes) * weights.prod(axis=1)[:, None]
+        self.fit = (weighted * (self.powers + 0.5).prod(axis=1)).T  # (R, G)
 
     def at(self, points: Floats) -> Floats:
         """(..., R) values at (..., dim) points."""
@@ -58,8 +57,7 @@ class _Series:
             legvander(points[..., axis], self.degree)[..., powers]
             for axis, powers in enumerate(self.powers.T)
         ]
-        values: Floats = factors[0] if len(factors) == 1 else factors[0] * factors[1]
-        return values
+        return np.asarray(factors[0] if len(factors) == 1 else factors[0] * factors[1])
 
 
 def far_field(mesh: Mesh, s: float, tree: ClusterTree, pairs: Indices, progress: Progress) -> FarField:

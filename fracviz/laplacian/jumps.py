@@ -62,5 +62,4 @@ class FacetKernel:
         """(r³⁻²ˢ − r²) / (1 − 2s). J annihilates r², and taking it off removes the pole at s = ½."""
         r = np.abs(self._ends[rows, 0] - self._ends[columns, 0].T)
         log = np.log(r, out=np.zeros_like(r), where=r > 0)
-        values: Floats = r**2 * log * exprel((1 - 2 * self._s) * log)
-        return values
+        return r**2 * log * exprel((1 - 2 * self._s) * log)

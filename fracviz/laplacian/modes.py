@@ -51,8 +51,7 @@ class Modes:
         return self._multiply(self._vectors, self._basis_transposed @ loads)
 
     def nodal(self, coordinates: Floats) -> Floats:
-        values: Floats = self._basis @ self._multiply([v.T for v in self._vectors], coordinates)
-        return values
+        return self._basis @ self._multiply([v.T for v in self._vectors], coordinates)
 
     def mass(self, coordinates: Floats) -> Floats:
         return coordinates

@@ -73,8 +73,7 @@ class Multigrid:
         return x, len(iterates)
 
     def _multiply(self, x: Floats) -> Floats:
-        product: Floats = self._grid.mass @ x + self.tau * (self._grid.stiffness @ x)
-        return product
+        return self._grid.mass @ x + self.tau * (self._grid.stiffness @ x)
 
     def _smooth(self, residual: Floats) -> Floats:
         """A few Jacobi steps on the sparse part, which cost far less than one full product."""
@@ -85,8 +84,7 @@ class Multigrid:
 
     def _cycle(self, b: Floats) -> Floats:
         if self._inverse is not None:
-            exact: Floats = self._inverse @ b
-            return exact
+            return self._inverse @ b
         x, prolongation = self._smooth(b), self._grid.prolongation
         if self._coarser is not None and prolongation is not None:
             x += prolongation @ self._coarser._cycle((b - self._multiply(x)) @ prolongation)

@@ -102,8 +102,7 @@ class Mesh:
         inward[self.cells] = centres[:, None]
         share = np.ones((len(self.points), 1))  # A point of no cell goes to some cell's centre.
         share[self.boundary], share[self.interior] = 1e-3, 0
-        points: Floats = self.points + share * (inward - self.points)
-        return points
+        return self.points + share * (inward - self.points)
 
     @property
     def edges(self) -> Indices:
@@ -127,9 +126,8 @@ class Mesh:
             (a, b, c), (bc, ca, ab) = self.cells.T, count + self.cell_facets.T
             children = [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]
         points = np.concatenate([self.points, self.points[self.edges].mean(axis=1)])
-        return Mesh(points, np.array(children).transpose(2, 0, 1).reshape(-1, self.dim + 1)).refined(
-            times - 1
-        )
+        cells = np.array(children).transpose(2, 0, 1).reshape(-1, self.dim + 1)
+        return Mesh(points, cells).refined(times - 1)
 
     @cached_property
     def _facet_numbering(self) -> tuple[Indices, Indices]:

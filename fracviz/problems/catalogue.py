@@ -58,8 +58,7 @@ def _one(points: Floats) -> Floats:
 
 
 def _dome(points: Floats) -> Floats:
-    values: Floats = 1 - (points**2).sum(axis=1)
-    return values
+    return 1 - (points**2).sum(axis=1)
 
 
 def _x(points: Floats) -> Floats:

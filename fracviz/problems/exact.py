@@ -1,5 +1,6 @@
 """Control problems built backward from their solution."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -67,7 +68,7 @@ class Exact:
         def distance(wave: Wave, norm: float, loads: Floats, columns: Floats, norms: Floats) -> float:
             """From ‖w‖², the functional (w, ·) and ‖W‖², in any one inner product."""
             squares = wave.mean_squares(times) * norm - 2 * wave.means(times) * (loads @ columns) + norms
-            return float(np.sqrt(max(np.diff(times) @ squares, 0.0)))
+            return math.sqrt(max(float(np.diff(times) @ squares), 0.0))
 
         def l2_distance(field: Products, columns: Floats) -> float:
             ((wave, shape),) = field.terms

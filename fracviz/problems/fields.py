@@ -3,7 +3,7 @@
 Fields are hashable values, so each serves as the cache key of its own loads.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -17,7 +17,7 @@ Shape = Callable[[Floats], Floats]
 """(P,) values at (P, dim) points."""
 
 
-class Source(Protocol):
+class Source(Hashable, Protocol):
     """What a right-hand side must offer."""
 
     def loads(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:

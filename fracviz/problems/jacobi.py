@@ -33,8 +33,7 @@ class JacobiLoad:
         """f / λ."""
         z = points[:, 0] + 1j * points[:, 1] if self.dim == 2 else points[:, 0]
         radial = eval_jacobi(self.k, self.s, self._beta, 2 * (points**2).sum(axis=1) - 1) if self.k else 1
-        values: Floats = (z**self.ell).real * radial
-        return values
+        return (z**self.ell).real * radial
 
     def energy(self) -> float:
         """∫ f u over the ball, which is ‖u‖²ₛ, from the norm of the Jacobi polynomial."""
@@ -56,8 +55,7 @@ class JacobiSolution:
 
     def __call__(self, points: Floats) -> Floats:
         weight = np.maximum(1 - np.einsum("pi,pi->p", points, points), 0) ** self.load.s
-        values: Floats = self.load.polynomial(points) * weight
-        return values
+        return self.load.polynomial(points) * weight
 
     @property
     def peak(self) -> float:

@@ -43,8 +43,7 @@ class Stroke:
             along = np.clip((offsets * span.conjugate()).real / max(abs(span) ** 2, 1e-30), 0, 1)
             distance[near] = np.minimum(distance[near], np.abs(offsets - along * span))
         depth = np.clip(2 - 2 * distance / self.radius, 0, 1)
-        cover: Floats = depth**2 * (3 - 2 * depth)
-        return cover
+        return depth**2 * (3 - 2 * depth)
 
 
 def checked_strokes(strokes: Any) -> tuple[Stroke, ...]:

@@ -14,7 +14,7 @@ import numba
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Reassociation lets sums vectorise. Infinities stay legal, because bounds may be infinite.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
 
 
 def kernel(function: _Function) -> _Function:

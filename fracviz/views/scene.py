@@ -38,10 +38,8 @@ def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[fl
     """The range to show, for all times and runs. It holds zero; a colour scale is made symmetric."""
     name = field.scale or field.title
     sharing = [other.values for row in rows for other in row if (other.scale or other.title) == name]
-    low, high = (
-        min(values.min(initial=0) for values in sharing),
-        max(values.max(initial=0) for values in sharing),
-    )
+    low = min(values.min(initial=0) for values in sharing)
+    high = max(values.max(initial=0) for values in sharing)
     reach = max(-low, high) / field.zoom
     return float(max(low, -reach)), float(min(high, reach))
 

@@ -43,8 +43,9 @@ def test_an_upload_and_refused_uploads(server, visit, tmp_path):
 def test_each_download(server, visit):
     screen = visit(server.url + "?level=1&t=0.5")
     starts = {
-        ".html": b"<!DOCTYPE", ".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF", ".gif": b"GIF8", ".vtu": b"<?xml",
-        ".csv convergence": b"level,h", ".csv series": b"t_start", ".xdmf": b"PK", ".pvd": b"PK", ".npz": b"PK",
+        ".html": b"<!DOCTYPE", ".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF", ".gif": b"GIF8",
+        ".vtu": b"<?xml", ".csv convergence": b"level,h", ".csv series": b"t_start",
+        ".xdmf": b"PK", ".pvd": b"PK", ".npz": b"PK",
     }  # fmt: skip
     inside = {".xdmf": "fracviz.h5", ".pvd": "fracviz_0002.vtu", ".npz": "control.npy"}
     for option in screen("#format option").evaluate_all("(options) => options.map(({ value }) => value)"):

@@ -106,7 +106,8 @@ def test_painting_comparing_and_reopening_a_link_and_a_file(server, visit, devic
 
 
 def test_a_teachers_lesson_file_and_a_link_to_a_step(server, visit, tmp_path):
-    text = 'format = "fracviz-lesson"\nversion = 1\ntitle = "<i>Mine</i>"\n[[steps]]\ntext = "a"\n[[steps]]\ntext = "b"\nscenario = { level = 2 }'
+    text = 'format = "fracviz-lesson"\nversion = 1\ntitle = "<i>Mine</i>"\n'
+    text += '[[steps]]\ntext = "a"\n[[steps]]\ntext = "b"\nscenario = { level = 2 }'
     (tmp_path / "a.toml").write_text(text)
     screen = visit(server.url + "?lesson=projection&step=2")
     screen.shows(Scenario("rotating", lower=-0.2, upper=0.2))

@@ -134,7 +134,11 @@ def test_placement_can_be_declined():
             {"triangle": np.vstack([FAN, FAN + 5])},
             "overlaps",
         ),
-        (np.vstack([SQUARE, SQUARE + [0.93, 0.95]]), {"triangle": np.vstack([FAN, FAN + 5])}, "sides cross"),
+        (
+            np.vstack([SQUARE, np.add(SQUARE, [0.93, 0.95])]),
+            {"triangle": np.vstack([FAN, FAN + 5])},
+            "sides cross",
+        ),
         (
             np.vstack([SQUARE, [[0.25, 0.25]]]),
             {"triangle": [*FAN[1:], [0, 1, 5], [5, 1, 4]]},
@@ -186,7 +190,7 @@ def test_limits(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="did not finish"):
         read_mesh(path)
     monkeypatch.setattr(reading, "MAX_MEGABYTES", 0.001)
-    with pytest.raises(ValueError, match="the limit is 0.001"):
+    with pytest.raises(ValueError, match=r"the limit is 0\.001"):
         read_mesh(path)
 
 

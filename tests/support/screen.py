@@ -63,7 +63,8 @@ class Screen:
     def settle(self):
         """Wait for the end of all work, the chart included."""
         self.page.wait_for_function(
-            "!document.body.classList.contains('busy') && fracviz.stage.chart.shown?.chart === fracviz.stage.chart.wanted"
+            "!document.body.classList.contains('busy')"
+            " && fracviz.stage.chart.shown?.chart === fracviz.stage.chart.wanted"
         )
 
     def shows(self, *runs):
@@ -104,5 +105,6 @@ class Screen:
         """How far the page reaches beyond the window, to the right and down."""
         return self.page.evaluate(
             "[document.documentElement.scrollWidth - document.documentElement.clientWidth,"
-            " Math.max(document.documentElement.scrollHeight - innerHeight, sidebar.scrollHeight - sidebar.clientHeight)]"
+            " Math.max(document.documentElement.scrollHeight - innerHeight,"
+            " sidebar.scrollHeight - sidebar.clientHeight)]"
         )

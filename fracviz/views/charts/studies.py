@@ -8,6 +8,7 @@ from fracviz.capacity import size
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.progress import Progress, prefixed, silent
 from fracviz.scenario import MAX_LEVEL, Scenario
+from fracviz.solution import Solution
 from fracviz.solver import solve
 from fracviz.study import NORMS, Study, measure, plan
 from fracviz.views.charts.chart import Chart
@@ -56,8 +57,9 @@ def growing(scenario: Scenario, effort: Effort, refine: str = "both") -> Iterato
         levels.pop()
     if len(levels) < least:
         raise ValueError("There is no exact solution, and no second level within reach to compare with.")
-    runs, solutions, shown = plan(scenario, levels, refine), [], time.monotonic()
-    for level, run in runs:
+    solutions: list[Solution] = []
+    shown = time.monotonic()
+    for level, run in plan(scenario, levels, refine):
         slow = (
             size(run).unknowns > _USUAL_UNKNOWNS[run.dim] / 3
             or time.monotonic() - shown > _NOTICEABLE_SECONDS
