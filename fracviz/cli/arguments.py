@@ -70,7 +70,7 @@ def parser() -> argparse.ArgumentParser:
         "out", type=Path, metavar="OUT", help="html, xdmf, vtu, pvd, npz, csv, png, svg, pdf, gif or json"
     )
     export.add_argument(
-        "--time", help="the time that a figure or a VTU file shows, or at which a snapshot opens"
+        "--time", help="the time that a figure or a VTU file shows (T/4), or at which a snapshot opens"
     )
     export.add_argument("--part", choices=PARTS, help="what a CSV file or a figure holds")
     export.add_argument("--fields", choices=FIELD_SETS, default="optimum", help="the fields to show")

@@ -109,7 +109,7 @@ def _write_arrays(order: Order, path: Path, overwrite: bool, progress: Progress)
         check_writable(file, overwrite)
     solution = solve(scenario, progress)
     if suffix == ".vtu":
-        arrays.write_vtu(solution, path, order.look.t or 0.0)
+        arrays.write_vtu(solution, path, order.still_time)
     else:
         writers = {".xdmf": arrays.write_xdmf, ".pvd": arrays.write_pvd, ".npz": arrays.write_npz}
         writers[suffix](solution, path)
@@ -130,5 +130,5 @@ def _write_picture(order: Order, path: Path, effort: Effort) -> None:
         figures.write_gif(solutions, rows, path, effort.progress)
         return
     figure, set_time = figures.fields_figure(solutions, rows)
-    set_time(min(order.look.t or 0.0, max(run.T for run in setting.runs)))
+    set_time(order.still_time)
     figures.save(figure, path, kind)

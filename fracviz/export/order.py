@@ -40,6 +40,12 @@ class Order:
         object.__setattr__(self, "sliders", {name: sorted(set(values)) for name, values in sliders.items()})
 
     @property
+    def still_time(self) -> float:
+        """The time that a figure or a VTU file shows. By default T/4, since many problems start at rest."""
+        end = max(run.T for run in self.setting.runs)
+        return end / 4 if self.look.t is None else min(self.look.t, end)
+
+    @property
     def settings(self) -> list[Setting]:
         """The lesson's steps, or every combination of the sliders with the last varying fastest."""
         if self.lesson:

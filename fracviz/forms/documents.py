@@ -30,7 +30,7 @@ def check_header(document: Any, kind: str, version: int, keys: Collection[str]) 
     if not isinstance(document, dict) or document.get("format") != kind:
         raise ValueError(f'its "format" must be "{kind}"')
     found = document.get("version")
-    if isinstance(found, bool) or not isinstance(found, int) or found < 1:
+    if isinstance(found, bool) or not isinstance(found, int | float) or found < 1 or found % 1:
         raise ValueError(f'its "version" must be a whole number such as {version}, not {quoted(found)}')
     if found > version:
         raise ValueError(

@@ -25,10 +25,6 @@ class ClusterTree:
         """The number of the first leaf among the clusters."""
         return len(self.leaf_starts) - 2
 
-    def members(self, leaf: int) -> Indices:
-        """The unknowns of a leaf, counted from the first leaf."""
-        return self.order[self.leaf_starts[leaf] : self.leaf_starts[leaf + 1]]
-
     def pairs(self) -> tuple[Indices, Indices]:
         """Near pairs of leaves and far pairs of clusters, which with their mirror images tile the matrix."""
         pairs, far = np.zeros((1, 2), dtype=np.int64), []

@@ -12,6 +12,7 @@ from fracviz.fem.space import Space
 from fracviz.formula.parser import parse
 from fracviz.formula.tree import Node
 from fracviz.mesh.mesh import Mesh
+from fracviz.problems.poles import find_pole
 from fracviz.problems.strokes import Stroke, painted
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
@@ -100,45 +101,7 @@ class Typed:
         return values
 
     def _check_between_samples(self, mesh: Mesh, times: Floats) -> None:
-        """Quadrature points miss the poles of 1/r, 1/t or 1/(x − 0.3), so look for those apart."""
-        points, edges = mesh.inner_points(), mesh.edges
-        self._finite_values(points, times)
-        for divisor in _divisors(parse(self.text)):
-            negative = self._values(divisor, points, times) < 0
-            for edge, k in np.argwhere(negative[edges[:, 0]] != negative[edges[:, 1]])[:1]:
-                self._check_at_sign_change(divisor, *(np.append(p, times[k]) for p in points[edges[edge]]))
-            for vertex, k in np.argwhere(np.diff(negative, axis=1))[:1]:
-                self._check_at_sign_change(divisor, *(np.append(points[vertex], t) for t in times[k : k + 2]))
-
-    def _check_at_sign_change(self, divisor: Node, start: Floats, stop: Floats) -> None:
-        """Close in on the sign change between two places (x, y, t), and test the formula beside it."""
-        for _ in range(5):
-            line = np.linspace(start, stop, 65)
-            negative = self._values(divisor, line[:, :-1], line[:, -1]).diagonal() < 0
-            index = int(np.argmax(negative != negative[0]))
-            start, stop = line[max(index - 1, 0)], line[index]
-        # A pole grows by 10⁶ over this last approach; sin(x)/x and a jump do not.
-        line = np.array([stop, stop + 1e6 * (stop - start)])
-        close, away = np.abs(self._values(parse(self.text), line[:, :-1], line[:, -1]).diagonal())
-        if close > 1e3 * max(away, 1e-3):
-            raise ValueError(f"{self.name} is not finite at {describe_place(stop[:-1], stop[-1])}")
-
-
-def _divisors(formula: Node) -> Iterator[Node]:
-    """The parts at whose zeros the formula may have a pole."""
-    for node in formula.walk():
-        if node.symbol == "/":
-            yield from _factors(node.children[1])
-        elif node.symbol == "tan":
-            yield Node("cos", node.children)
-        elif node.symbol == "^" and node.children[1].is_constant and node.children[1].evaluate({}) < 0:
-            yield from _factors(node.children[0])
-
-
-def _factors(node: Node) -> Iterator[Node]:
-    """Parts that vanish with the whole. They change sign even where a square or a modulus does not."""
-    if node.symbol in ("^", "abs", "sqrt", "*"):
-        for child in node.children if node.symbol == "*" else node.children[:1]:
-            yield from _factors(child)
-    else:
-        yield node
+        self._finite_values(mesh.inner_points(), times)
+        pole = find_pole(parse(self.text), self._values, mesh, times)
+        if pole is not None:
+            raise ValueError(f"{self.name} is not finite at {describe_place(pole[:-1], pole[-1])}")

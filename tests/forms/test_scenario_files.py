@@ -64,6 +64,10 @@ def test_a_file_of_version_one_still_means_the_same():
     assert solve(scenario).cost == pytest.approx(0.20564012, rel=1e-6)
 
 
+def test_a_tool_may_have_rewritten_whole_numbers_with_a_point():
+    assert loads(document({"level": 3.0}, version=1.0), "a.json") == Scenario(level=3)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_files_saved_on_windows(encoding):
     assert loads(dumps(PAINTED).replace("\n", "\r\n").encode(encoding), "a.json") == PAINTED
@@ -73,6 +77,7 @@ def test_files_saved_on_windows(encoding):
     ("content", "message"),
     [
         (document(version=2), "version 2, and this fracviz reads up to version 1"),
+        (document(version=1.5), '"version" must be'),
         (document(version="1"), '"version" must be'),
         (document(colour=1), "the key 'colour'"),
         (document({"sigma": 1}), "'sigma' is not a known setting"),

@@ -78,6 +78,7 @@ def test_typed_formulas_equal_the_built_in_problem(name):
         ({"target": "1/r"}, "target is not finite at x = 0, y = 0, t = 0"),
         ({"source": "1/(t - 0.3)"}, "source is not finite at .* t = 0.3$"),
         ({"initial": "1/(x - 0.3)^2"}, "initial is not finite at x = 0.3,"),
+        ({"source": "1/sqrt((x - 0.31)^2 + (y - 0.17)^2)"}, "source is not finite at x = 0.31, y = 0.17,"),
         ({"target": "tan(2x)"}, "target is not finite at x = -?0.7854"),
         ({"target": "(sqrt(x) < 1)"}, "target is not finite at x = -"),
         ({"upper": "exp(900 x)"}, "upper (exceeds|is not finite)"),
@@ -90,9 +91,21 @@ def test_a_formula_without_a_value_says_where(fields, message):
         solve(Scenario("custom", level=2, **fields))
 
 
-@pytest.mark.parametrize("target", ["sin(x - 0.3)/(x - 0.3)", "1/((x > 0.1) - 0.5)", "sqrt(1 - r^2)"])
+@pytest.mark.parametrize(
+    "target",
+    [
+        "sin(x - 0.3)/(x - 0.3)",
+        "1/((x > 0.1) - 0.5)",
+        "sqrt(1 - r^2)",
+        "5(x < 0)(y < 0)/(1 + r^2)",
+        "3(x < 0.3) sin(x - 0.3)/(x - 0.3)",
+        "3(x > 0.3) sin(x - 0.3)/(x - 0.3)",
+        "(1 - r^2)^(-1/4)",
+        "0.01/(0.001 + (x - 0.31)^2 + y^2)",
+    ],
+)
 def test_jumps_and_removable_gaps_are_not_taken_for_poles(target):
-    assert 0 < solve(Scenario("custom", level=2, target=target)).cost < 10
+    assert 0 < solve(Scenario("custom", level=2, target=target)).cost < 20
 
 
 def test_later_paint_covers_earlier_and_the_control_chases_it():

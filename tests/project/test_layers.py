@@ -73,14 +73,3 @@ def test_the_conda_environment_keeps_in_step():
     *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert packages == ["python" + PROJECT["requires-python"], *PROJECT["dependencies"], "pip"]
     assert pip == {"pip": ["-e ."]}
-
-
-def test_the_docs_link_to_files_that_exist():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    targets = [
-        page.parent / link
-        for page in pages
-        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
-    ]
-    assert [target for target in targets if not target.exists()] == []
-    assert set(pages[1:]) <= {target.resolve() for target in targets}

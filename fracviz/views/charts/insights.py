@@ -127,8 +127,10 @@ def _over_time(
     series = []
     for index, solution in enumerate(solutions):
         pinned = index < len(solutions) - 1
-        for (name, values), colour in zip(parts(solution).items(), (BLUE, VERMILION), strict=True):
-            style = Style(colour, dash="dotted" if pinned else "solid")
+        # The first is broader, so that it still shows where the two coincide.
+        styles = Style(BLUE, width=4.5), Style(VERMILION, width=2)
+        for (name, values), style in zip(parts(solution).items(), styles, strict=True):
+            style = replace(style, dash="dotted") if pinned else style
             staircase = np.repeat(solution.times, 2)[1:-1], np.repeat(values, 2)
             series.append(Series(name + ", pinned" * pinned, *staircase, style))
     return tuple(series)
