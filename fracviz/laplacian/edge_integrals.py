@@ -24,8 +24,9 @@ _STACK = 256  # Bisection needs one place for each halving of either segment.
 
 
 class Rules(NamedTuple):
-    """Gauss rules of rising order, and from what gap between two edges each is accurate."""
+    """A series for far edges and Gauss rules of rising order for the rest, and where each is accurate."""
 
+    far: float  # The distance of the midpoints from which the series holds, in lengths of the longer edge.
     gaps: Floats  # (R,) in lengths of the longer edge; falling.
     orders: Indices  # (R,)
     nodes: Floats  # (R, highest order) on (−½, ½).
@@ -36,13 +37,14 @@ def rules(orders: tuple[int, ...], tolerance: float) -> Rules:
     """Rules that each reach `tolerance`.
 
     The integrand is analytic within the ellipse ρ = 2g + √(1 + 4g²) about an edge, where g is the
-    gap in edge lengths, and n Gauss points converge like ρ⁻²ⁿ.
+    gap in edge lengths, and n Gauss points converge like ρ⁻²ⁿ. On the same scale, the first term that
+    the series leaves out is about a hundredth of distance⁻⁸.
     """
     nodes, weights = np.zeros((2, len(orders), orders[-1]))
     for index, order in enumerate(orders):
         nodes[index, :order], weights[index, :order] = gauss(order)
     rho = tolerance ** (-0.5 / np.array(orders))
-    return Rules((rho - 1 / rho) / 4, np.array(orders), nodes - 0.5, weights)
+    return Rules((100 * tolerance) ** (-1 / 8), (rho - 1 / rho) / 4, np.array(orders), nodes - 0.5, weights)
 
 
 def standard_rules(aspect: float) -> Rules:
@@ -50,7 +52,7 @@ def standard_rules(aspect: float) -> Rules:
 
     The jumps of a thin cell are large and nearly cancel, which magnifies quadrature errors.
     """
-    return rules((3, 4, 6, 12), max(3e-9 * min(1.0, 3 / aspect) ** 2, 1e-16))
+    return rules((4, 6, 12), max(3e-9 * min(1.0, 3 / aspect) ** 2, 1e-16))
 
 
 def power_table(exponent: float) -> PowerTable:
@@ -64,6 +66,16 @@ def power_table(exponent: float) -> PowerTable:
     polynomial = np.pad(polynomial, (0, _TERMS - len(polynomial)))
     factors = 2.0 ** (exponent * 2.0 ** np.arange(_EXPONENT_BITS))
     return tuple(np.concatenate([polynomial / factors.prod(), factors]).tolist())
+
+
+def series_table(alpha: float) -> PowerTable:
+    """The coefficients of aⁱbʲ in ((1 + a)² + b²)^(α/2), for even i and j, by total degree up to six."""
+    powers = [(degree - j, j) for degree in (2, 4, 6) for j in range(0, degree + 1, 2)]
+    return tuple(float(_choose(alpha / 2, j // 2) * _choose(alpha - j, i)) for i, j in powers)
+
+
+def _choose(top: float, count: int) -> float:
+    return math.prod((top - k) / (k + 1) for k in range(count))
 
 
 def _reinterpret(source: Any, target: Any) -> Any:
@@ -124,11 +136,51 @@ def _rule_for(a: _Segment, b: _Segment, gaps: Floats) -> int:
     return rule
 
 
+@inlined
+def _series_mean(p1: float, p2: float, q1: float, q2: float, c: PowerTable) -> float:
+    """The mean of the Taylor series over (a, b) = u·p + t·q, for u and t uniform on (−½, ½).
+
+    The moments of a and b follow from their cumulants, which add over u and t. Odd degrees vanish.
+    """
+    pa, pm, pb, qa, qm, qb = p1 * p1, p1 * p2, p2 * p2, q1 * q1, q1 * q2, q2 * q2
+    k2, k4, k6 = 1 / 12, -1 / 120, 1 / 252
+    aa, ab, bb = k2 * (pa + qa), k2 * (pm + qm), k2 * (pb + qb)
+    a4, a3b, a2b2 = k4 * (pa * pa + qa * qa), k4 * (pa * pm + qa * qm), k4 * (pa * pb + qa * qb)
+    b4, ab3 = k4 * (pb * pb + qb * qb), k4 * (pb * pm + qb * qm)
+    a6, a4b2 = k6 * (pa * pa * pa + qa * qa * qa), k6 * (pa * pa * pb + qa * qa * qb)
+    b6, a2b4 = k6 * (pb * pb * pb + qb * qb * qb), k6 * (pa * pb * pb + qa * qb * qb)
+    mixed = 6 * a2b2 + 3 * aa * bb + 12 * ab * ab
+    second = c[0] * aa + c[1] * bb
+    fourth = c[2] * (a4 + 3 * aa * aa) + c[3] * (a2b2 + aa * bb + 2 * ab * ab) + c[4] * (b4 + 3 * bb * bb)
+    sixth = c[5] * (a6 + 15 * aa * (a4 + aa * aa)) + c[6] * (a4b2 + a4 * bb + 8 * a3b * ab + aa * mixed)
+    sixth += c[8] * (b6 + 15 * bb * (b4 + bb * bb)) + c[7] * (a2b4 + b4 * aa + 8 * ab3 * ab + bb * mixed)
+    return 1 + second + fourth + sixth
+
+
+@kernel
+def _far_means(
+    a: _Segment, others: Floats, count: int, table: PowerTable, series: PowerTable, out: Floats
+) -> None:
+    """The mean of |x − y|^α over `a` and each of the first `count` others. This is the hot loop.
+
+    It takes one power for each pair, and a series in the two directions as seen from that distance.
+    """
+    x, y, dx, dy = others[0], others[1], others[2], others[3]
+    for k in range(count):
+        rx, ry = x[k] - a[0], y[k] - a[1]
+        squared = rx * rx + ry * ry + 1e-38
+        inverse = 1 / squared
+        rx, ry = rx * inverse, ry * inverse
+        p1, p2 = a[2] * rx + a[3] * ry, a[3] * rx - a[2] * ry
+        q1, q2 = dx[k] * rx + dy[k] * ry, dy[k] * rx - dx[k] * ry
+        out[k] = _power(squared, table) * _series_mean(p1, p2, q1, q2, series)
+
+
 @kernel
 def _gauss_means(
     a: _Segment, others: Floats, count: int, rules: Rules, rule: int, table: PowerTable, out: Floats
 ) -> None:
-    """The mean of |x − y|^α over `a` and each of the first `count` others. This is the hot loop."""
+    """`_far_means`, by a Gauss rule."""
     x, y, dx, dy = others[0], others[1], others[2], others[3]
     nodes, weights = rules.nodes[rule], rules.weights[rule]
     out[:count] = 0.0
@@ -199,6 +251,7 @@ def edge_means(
     alpha: float,
     rules: Rules,
     table: PowerTable,
+    series: PowerTable,
 ) -> Floats:
     """(rows, columns) E[e, e′] / (|e| |e′|), for (4, E) segments with (E, 2) vertex numbers.
 
@@ -208,12 +261,12 @@ def edge_means(
     width, kinds = len(columns), len(rules.gaps)
     means = np.zeros((len(rows), width))
     others, picked = np.empty((4, width)), np.empty((4, width))
-    lengths, clearance, values = np.empty(width), np.empty(width), np.empty(width)
+    reaches, clearance, values = np.empty(width), np.empty(width), np.empty(width)
     for k in range(width):
         for part in range(4):
             others[part, k] = edges[part, columns[k]]
-        lengths[k] = math.sqrt(_squared_length(_segment(others, k)))
-    x, y, far = others[0], others[1], rules.gaps[0]
+        reaches[k] = rules.far**2 * _squared_length(_segment(others, k))
+    x, y = others[0], others[1]
     queues, queued = np.empty((kinds + 1, width), np.int64), np.empty(kinds + 1, np.int64)
     stack = np.empty((_STACK, 9))
 
@@ -223,18 +276,17 @@ def edge_means(
         while lower_half and count > 0 and columns[count - 1] > e:
             count -= 1
         # Nearly all pairs are far. Treat all as such, then queue the others by the rule they need.
-        _gauss_means(a, others, count, rules, np.int64(0), table, out)  # type: ignore[arg-type]
-        length = math.sqrt(_squared_length(a))
+        _far_means(a, others, count, table, series, out)
+        reach = rules.far**2 * _squared_length(a)
         for k in range(count):
-            safe = far * max(length, lengths[k]) + (length + lengths[k]) / 2
-            clearance[k] = (x[k] - a[0]) ** 2 + (y[k] - a[1]) ** 2 - safe * safe
+            clearance[k] = (x[k] - a[0]) ** 2 + (y[k] - a[1]) ** 2 - max(reach, reaches[k])
         queued[:] = 0
         for k in range(count):
             if clearance[k] < 0:
                 rule = _rule_for(a, _segment(others, k), rules.gaps)
                 queues[rule, queued[rule]] = k
                 queued[rule] += 1
-        for rule in range(1, kinds):
+        for rule in range(kinds):
             queue = queues[rule, : queued[rule]]
             for place, k in enumerate(queue):
                 for part in range(4):

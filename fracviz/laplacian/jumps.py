@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import exprel, gamma
 
-from fracviz.laplacian.edge_integrals import Rules, edge_means, power_table, standard_rules
+from fracviz.laplacian.edge_integrals import Rules, edge_means, power_table, series_table, standard_rules
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices
 
@@ -39,7 +39,7 @@ class FacetKernel:
         if mesh.dim == 2:
             first, second = self._ends[:, 0], self._ends[:, 1]
             self._segments = np.ascontiguousarray(np.hstack([(first + second) / 2, second - first]).T)
-            self._table = power_table(1 - s)
+            self._tables = power_table(1 - s), series_table(2 - 2 * s)
 
     def block(self, rows: Indices, columns: Indices, lower_half: bool = False) -> Floats:
         """The values for these facets; for `lower_half` see `edge_means`."""
@@ -52,7 +52,7 @@ class FacetKernel:
         else:
             values = edge_means(
                 self._segments, self._mesh.facets, np.array(rows, np.int64), np.array(columns, np.int64),
-                lower_half, 2 - 2 * s, self._rules, self._table,
+                lower_half, 2 - 2 * s, self._rules, *self._tables,
             )  # fmt: skip
             constant = gamma(s - 1) / (4 ** (2 - s) * np.pi * gamma(2 - s))
         values *= constant * self._size ** (4 - self._mesh.dim - 2 * s)

@@ -22,6 +22,8 @@ _THREADED_SIZE = 600  # Size from which a lone block is worth LAPACK's own threa
 def decompose(space: Space, symmetry: Symmetry, s: float, progress: Progress = silent) -> list[Floats]:
     """Eigenvalues and eigenvectors (as rows) of each block in turn."""
     stiffness_rows = assemble(space.mesh, s, symmetry.representatives, progress)
+    if len(symmetry.blocks) > 1:  # Each product with a sparse basis would make this copy anew.
+        stiffness_rows = np.asfortranarray(stiffness_rows)
     mass_rows = space.mass[symmetry.representatives]
 
     def solve_block(block: Block) -> tuple[Floats, Floats]:
