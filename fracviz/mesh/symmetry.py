@@ -1,6 +1,7 @@
 """The dihedral symmetry of a mesh, and the basis in which invariant matrices are block diagonal."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -20,6 +21,8 @@ class Block:
     size: int
     copies: int  # The representation's dimension: the block occurs this many times.
     basis: sparse.csr_array  # (N, size · copies); column j · copies + i is vector j of copy i.
+    orbits: Indices  # (size,) the orbit on which each vector lives.
+    leads: Floats  # (size, copies) its value at that orbit's representative, times the orbit's size / copies.
 
 
 @dataclass(frozen=True)
@@ -27,29 +30,30 @@ class Symmetry:
     """Orbits of the unknowns, and blocks whose bases together are orthonormal and complete."""
 
     representatives: Indices  # (R,) one unknown of each orbit.
-    orbit_sizes: Indices  # (R,)
     blocks: tuple[Block, ...]
 
     def reduce(self, rows: Floats | sparse.csr_array, block: Block) -> Floats:
-        """One block of an invariant matrix, from the (R, N) rows of the representatives alone.
+        """One block of a symmetric, invariant matrix, from the (R, N) rows of the representatives alone.
 
         Summed over the copies, each vertex of an orbit contributes the same to an entry.
         """
-        if len(self.blocks) == 1:
-            return rows.toarray() if sparse.issparse(rows) else rows  # type: ignore[union-attr]
-        weights = sparse.diags_array(self.orbit_sizes / block.copies)
+        whole = len(self.blocks) == 1
+        product: Any = rows if whole else rows @ block.basis
+        product = product.toarray() if sparse.issparse(product) else product
+        if whole:
+            return product
+        columns = product.T.reshape(block.size, block.copies, -1)
         total = np.zeros((block.size, block.size))
         for copy in range(block.copies):
-            basis = block.basis[:, copy :: block.copies]
-            total += (weights @ basis[self.representatives]).T @ (rows @ basis)
+            total += columns[:, copy].take(block.orbits, axis=1) * block.leads[:, copy]
         return total
 
 
 def no_symmetry(mesh: Mesh) -> Symmetry:
     """The trivial group, which gives one block."""
     count = len(mesh.interior)
-    whole = Block(count, 1, sparse.eye_array(count, format="csr"))
-    return Symmetry(frozen(np.arange(count)), frozen(np.ones(count, dtype=np.int64)), (whole,))
+    every = frozen(np.arange(count))
+    return Symmetry(every, (Block(count, 1, sparse.eye_array(count, format="csr"), every, np.ones((count, 1))),))
 
 
 def find_symmetry(mesh: Mesh) -> Symmetry:
@@ -118,5 +122,6 @@ def _decompose(turn: Indices, flip: Indices, turns: int) -> Symmetry:
         rows = np.repeat(images[:, orbit], copies, axis=1)
         columns = np.broadcast_to(np.arange(rows.shape[1]), rows.shape)
         basis = sparse.csr_array((values.ravel(), (rows.ravel(), columns.ravel())), (count, rows.shape[1]))
-        blocks.append(Block(len(orbit), copies, basis))
-    return Symmetry(frozen(representatives), frozen(orbit_sizes), tuple(blocks))
+        leads = chosen * np.sqrt(orbit_sizes[orbit] / copies)[:, None]
+        blocks.append(Block(len(orbit), copies, basis, orbit, leads))
+    return Symmetry(frozen(representatives), tuple(blocks))
