@@ -67,6 +67,8 @@ async def arrive(url: str, count: int, within: float) -> list[Any]:
 
 async def keep_level_6_running(visitor: Any, finished: list[float]) -> None:
     """Ask for a new level-6 solve whenever the last is done."""
+    visitor.send("reset")
+    await visitor.until(lambda: visitor.parameters == dict(parameters(Scenario("rotating"))))
     visitor.set("level_slider", 6)
     for s in range(30, 90):
         start = time.monotonic()
@@ -122,9 +124,8 @@ async def run(server: Any, moves: int, table: Table) -> None:
     heavy = asyncio.create_task(keep_level_6_running(lecturer, finished))
     await lecture("the same, while one page runs level 6")
     heavy.cancel()
-    table.add(
-        "  its level-6 solves", ", ".join(f"{seconds:.0f} s" for seconds in finished) or "none finished"
-    )
+    solves = f"{len(finished)} finished, each in {np.median(finished):.0f} s" if finished else "none finished"
+    table.add("  its level-6 solves", solves, "some finish", bool(finished))
     table.add("  peak memory", f"{peak[0]:.0f} MB")
     visitors = [student.visitor for student in students]
     start = time.monotonic()

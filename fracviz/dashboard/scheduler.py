@@ -7,9 +7,11 @@ to the back of its lane, so no job waits for more than one slice of each other. 
     slow     fine levels and exports, which somebody is waiting for
     charts   studies, which fill in when there is time
 
-The last two stand still while the first has work, though never for long.
+The last two stand still while the first has work, though never for long. They cannot stop in the midst
+of an eigenproblem, so while others are moving sliders they also keep to half of the cores.
 """
 
+import math
 import threading
 import time
 from collections import deque
@@ -17,10 +19,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from fracviz.runtime.progress import Cancelled
-from fracviz.runtime.threads import CORES
+from fracviz.runtime.threads import CORES, usable_cores
 
 SLICE_SECONDS = 0.3
 QUICK_SECONDS = 2.0
+_BUSY_SECONDS = 3.0  # For so long after somebody's move, another is expected.
 # A quick job may be waiting for a value that a job in another lane is computing, so that one must move on.
 _LONGEST_PAUSE, _RUN_AFTER_PAUSE = 0.5, 0.03
 
@@ -29,6 +32,7 @@ class Lane:
     """A number of places, given out in the order of arrival."""
 
     def __init__(self, places: int) -> None:
+        self.last_entry = -math.inf
         self._places, self._taken = places, 0
         self._queue: deque[object] = deque()
         self._changed = threading.Condition()
@@ -43,7 +47,7 @@ class Lane:
                     self._changed.wait(0.25)
                     if cancelled.is_set():
                         raise Cancelled
-                self._taken += 1
+                self._taken, self.last_entry = self._taken + 1, time.monotonic()
             finally:
                 self._queue.remove(ticket)
                 self._changed.notify_all()
@@ -81,7 +85,7 @@ class Job:
         self.finished = threading.Event()
         self.lanes = lanes
         self._lane, self._inside = lanes.quick, False
-        self._entered = self._worked = self._next_pause = 0.0
+        self._entered = self._worked = self._next_pause = self._last_quick = 0.0
         threading.Thread(target=self._run, args=(work,), name="fracviz-job", daemon=True).start()
 
     @property
@@ -96,6 +100,8 @@ class Job:
             if not quick.wait_until_empty(_LONGEST_PAUSE):
                 self._next_pause = time.monotonic() + _RUN_AFTER_PAUSE
             self._entered += time.monotonic() - now
+            busy = quick.last_entry > max(self._last_quick, now - _BUSY_SECONDS)
+            usable_cores.set(max(1, CORES // 2) if busy else CORES)
         if self.cancelled.is_set():
             raise Cancelled
         if not self._inside or time.monotonic() - self._entered > SLICE_SECONDS:
@@ -110,6 +116,8 @@ class Job:
             raise Cancelled
         lane.enter(self.cancelled)
         self._lane, self._inside, self._entered = lane, True, time.monotonic()
+        if lane is self.lanes.quick:
+            self._last_quick = self._entered
 
     @contextmanager
     def alone_in_size(self) -> Iterator[None]:

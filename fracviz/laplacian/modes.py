@@ -13,7 +13,7 @@ from fracviz.mesh.symmetry import Block, Symmetry
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.jit import kernel
 from fracviz.runtime.progress import Progress, silent
-from fracviz.runtime.threads import CORES, blas, spread
+from fracviz.runtime.threads import CORES, blas, spread, usable_cores
 
 _PARALLEL_WORK = 4e6  # Multiplications from which a product is worth handing to other threads.
 _THREADED_SIZE = 600  # Size from which a lone block is worth LAPACK's own threads.
@@ -30,7 +30,8 @@ def decompose(space: Space, symmetry: Symmetry, s: float, progress: Progress = s
         return eigenpairs(symmetry.reduce(stiffness_rows, block), symmetry.reduce(mass_rows, block))
 
     blocks = symmetry.blocks
-    with blas.threaded() if len(blocks) == 1 and blocks[0].size >= _THREADED_SIZE else nullcontext():
+    threaded = len(blocks) == 1 and blocks[0].size >= _THREADED_SIZE and usable_cores.get() == CORES
+    with blas.threaded() if threaded else nullcontext():
         pairs = spread(solve_block, blocks, lambda share: progress("finding the eigenmodes", share))
     return [array for pair in pairs for array in pair]
 

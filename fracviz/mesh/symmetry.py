@@ -53,7 +53,9 @@ def no_symmetry(mesh: Mesh) -> Symmetry:
     """The trivial group, which gives one block."""
     count = len(mesh.interior)
     every = frozen(np.arange(count))
-    return Symmetry(every, (Block(count, 1, sparse.eye_array(count, format="csr"), every, np.ones((count, 1))),))
+    return Symmetry(
+        every, (Block(count, 1, sparse.eye_array(count, format="csr"), every, np.ones((count, 1))),)
+    )
 
 
 def find_symmetry(mesh: Mesh) -> Symmetry:

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the controller finds it)
@@ -16,6 +17,9 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+usable_cores = ContextVar("usable_cores", default=CORES)
+"""How many cores `spread` takes. A thread may lower this for itself, to leave room for others."""
 
 
 @functools.cache
@@ -51,7 +55,7 @@ def spread(
             waiting.clear()
 
     pool = _helpers(os.getpid())
-    helpers = [pool.submit(work, lambda: None) for _ in range(min(CORES, len(items)) - 1)]
+    helpers = [pool.submit(work, lambda: None) for _ in range(min(usable_cores.get(), len(items)) - 1)]
     work(lambda: report(len(results) / len(items)))
     for helper in helpers:
         if not helper.cancel():

@@ -8,6 +8,7 @@ from fracviz import Scenario
 from fracviz.dashboard import scheduler, worker
 from fracviz.dashboard.scheduler import Job, Scheduler
 from fracviz.dashboard.worker import Worker
+from fracviz.runtime.threads import CORES, usable_cores
 
 WAIT = 20
 
@@ -111,6 +112,25 @@ def test_quick_work_passes_slow_work_that_never_yields():
     assert not any(job.finished.is_set() for job in slow)
     release.set()
     assert all(job.finished.wait(WAIT) for job in slow)
+
+
+def test_slow_work_keeps_to_half_the_cores_only_while_others_move(monkeypatch):
+    monkeypatch.setattr(scheduler, "CORES", 8)
+    monkeypatch.setattr(scheduler, "_BUSY_SECONDS", WAIT)
+    lanes, cores = Scheduler(cores=2), []
+
+    def work(job):
+        job.checkpoint()
+        job.move_to(lanes.slow)
+        for _ in range(2):
+            job.checkpoint()
+            cores.append(usable_cores.get())
+            Job(lambda other: (other.checkpoint(), cores.append(usable_cores.get())), lanes).finished.wait(
+                WAIT
+            )
+
+    assert Job(work, lanes).finished.wait(WAIT)
+    assert cores == [8, CORES, 4, CORES]
 
 
 def test_slow_jobs_take_turns(monkeypatch):
