@@ -10,21 +10,66 @@ from typing import Any
 
 import numpy as np
 from numba.extending import get_cython_function_address
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from fracviz.runtime.arrays import Floats
+
+_DENSE_SIZE = 400  # Up to here the mass matrix is not worth treating as banded.
 
 
 def eigenpairs(A: Floats, M: Floats) -> tuple[Floats, Floats]:
     """Rising λ and rows v with A v = λ M v and vᵀ M v = 1. Both matrices are overwritten."""
     A, M = (np.require(matrix, np.float64, ["C", "W"]) for matrix in (A, M))
     n = len(A)
+    if n <= _DENSE_SIZE:
+        return _eigenvalues("dsygvd", n, 1, "V", "L", n, A, n, M, n), A
+    # With M = L Lᵀ the problem is that of L⁻¹ A L⁻ᵀ. A banded L spares a fifth of the work.
+    factor = _BandedFactor(sparse.csr_array(M))
+    factor.solve(A, out=M)
+    factor.solve(M.T, out=A)
+    values = _eigenvalues("dsyevd", n, "V", "L", n, A, n)
+    factor.solve_from_the_right(A)
+    return values, np.take(A, np.argsort(factor.order), axis=1, out=M, mode="clip")
+
+
+class _BandedFactor:
+    """The Cholesky factor L of a sparse matrix, reordered so that it has two diagonals of blocks."""
+
+    def __init__(self, M: sparse.csr_array) -> None:
+        self.order = reverse_cuthill_mckee(M, symmetric_mode=True)
+        M = M[self.order][:, self.order]
+        width = max(int(np.subtract(*M.nonzero()).max()), 32)
+        self._blocks = []  # Rows, the rows before, the diagonal block's inverse, and the block beside it.
+        before, inverse = slice(0), np.zeros((0, 0))
+        for start in range(0, M.shape[0], width):
+            rows = slice(start, start + width)
+            beside = M[rows, before] @ inverse.T
+            inverse = np.linalg.inv(np.linalg.cholesky(M[rows, rows].toarray() - beside @ beside.T))
+            self._blocks.append((rows, before, inverse, beside))
+            before = rows
+
+    def solve(self, X: Floats, out: Floats) -> None:
+        """out = L⁻¹ X[order]."""
+        for rows, before, inverse, beside in self._blocks:
+            np.matmul(inverse, X[self.order[rows]] - beside @ out[before], out=out[rows])
+
+    def solve_from_the_right(self, X: Floats) -> None:
+        """Replace X by X L⁻¹."""
+        for rows, before, inverse, beside in reversed(self._blocks):
+            X[:, rows] = X[:, rows] @ inverse
+            X[:, before] -= X[:, rows] @ beside
+
+
+def _eigenvalues(name: str, n: int, *arguments: Any) -> Floats:
+    """Call one of LAPACK's divide-and-conquer solvers. It leaves the eigenvectors in its first matrix."""
     values, info = np.empty(n), np.zeros(1, np.intc)
     # The documented minimum, and room for the blocked reduction of small matrices.
     work, indices = np.empty(1 + 70 * n + 2 * n * n + 8192), np.empty(3 + 5 * n, np.intc)
-    _lapack("dsygvd", 1, "V", "L", n, A, n, M, n, values, work, len(work), indices, len(indices), info)
+    _lapack(name, *arguments, values, work, len(work), indices, len(indices), info)
     if info[0]:
-        raise np.linalg.LinAlgError(f"the eigenvalue solver failed (LAPACK dsygvd, info = {info[0]})")
-    return values, A
+        raise np.linalg.LinAlgError(f"the eigenvalue solver failed (LAPACK {name}, info = {info[0]})")
+    return values
 
 
 def _lapack(name: str, *arguments: Any) -> None:

@@ -7,14 +7,15 @@ from scipy.special import gamma
 
 from fracviz import Mesh, Scenario, stages, stiffness
 from fracviz.fem.comparison import interpolation
-from fracviz.fem.space import Space
+from fracviz.fem.space import Space, mass_matrix
 from fracviz.laplacian.assembly import assemble
 from fracviz.laplacian.edge_integrals import _power, power_table, rules
+from fracviz.laplacian.eigen import eigenpairs
 from fracviz.laplacian.modes import Modes, decompose
 from fracviz.mesh.ball import disc, interval
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.symmetry import find_symmetry, no_symmetry
-from tests.support.meshes import irregular
+from tests.support.meshes import irregular, renumbered
 
 THIN = Mesh(irregular().points * [1, 0.01], irregular().cells)
 
@@ -98,3 +99,15 @@ def test_eigenvalues_fall_toward_the_reference(reference, domain, levels, gap, s
     assert (fine > 0).all()
     assert (fine < gap).all()
     assert (fine < 0.56 * coarse).all()
+
+
+@pytest.mark.parametrize(
+    ("domain", "level"), [("disc", 2), ("l-shape", 4), ("two-discs", 5), ("interval", 8)]
+)
+def test_eigenpairs_in_any_numbering_are_those_of_scipy(rng, domain, level):
+    mesh = renumbered(DOMAINS[domain].mesh(level, 1.0), rng)
+    A, M = assemble(mesh, 0.4), mass_matrix(mesh).toarray()
+    values, vectors = eigenpairs(A.copy(), M.copy())
+    np.testing.assert_allclose(values, eigvalsh(A, M), rtol=1e-11)
+    np.testing.assert_allclose(vectors @ M @ vectors.T, np.eye(len(A)), atol=1e-12)
+    np.testing.assert_allclose(vectors @ A @ vectors.T, np.diag(values), atol=1e-10)

@@ -2,6 +2,7 @@
 
 const SECONDS_PER_LOOP = 6;
 const REST_AT_END = 0.08; // Of a loop, so that the final time can be seen.
+const BUSY_FRAME_MILLISECONDS = 45; // While the server works: on a laptop it needs the same cores.
 
 class Clock {
   constructor(onChange) {
@@ -58,6 +59,10 @@ class Clock {
   }
 
   advance(now, before) {
+    if (now - before < BUSY_FRAME_MILLISECONDS && document.body.classList.contains("busy")) {
+      this.request = requestAnimationFrame((next) => this.advance(next, before));
+      return;
+    }
     const seconds = Math.min((now - before) / 1000, 0.25); // A hidden tab must not jump on return.
     const share = !this.ready ? 0 : (seconds * Number(find("#speed").value)) / SECONDS_PER_LOOP;
     this.overrun = this.time < this.duration ? 0 : this.overrun + share;
