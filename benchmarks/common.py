@@ -54,14 +54,11 @@ class Table:
         verdict = ("not compared" if target else "") if met is None else "met" if met else "MISSED"
         self._rows.append([work, measured, target, verdict])
 
-    def against_peer(self, work: str, ours: float, peer: float | None, factor: float, more: str = "") -> None:
+    def against_peer(self, work: str, ours: float, peer: float | None, factor: float) -> None:
         """One row for a time that should be `factor` times below the peer's."""
         ratio = "" if peer is None else f", {peer / ours:.3g}× faster"
         self.add(
-            work,
-            f"{ours:.3g} s{ratio}{more}",
-            f"{factor:g}×",
-            None if peer is None else peer / ours >= factor,
+            work, f"{ours:.3g} s{ratio}", f"{factor:g}×", None if peer is None else peer / ours >= factor
         )
 
     def show(self) -> None:

@@ -1,7 +1,9 @@
 """The solver and the page against their targets: `python -m benchmarks.speed`."""
 
 import statistics
+import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import scipy.linalg
@@ -14,10 +16,10 @@ from fracviz.laplacian.assembly import assemble
 from fracviz.laplacian.edge_integrals import rules
 from fracviz.mesh.ball import disc
 from fracviz.mesh.symmetry import find_symmetry
-from fracviz.runtime.threads import blas
 from fracviz.solver import cache
 
 S = 0.75
+_PARTS = ("mesh", "assembly", "eigenmodes", "control")
 
 
 def shaken_disc() -> Mesh:
@@ -28,41 +30,55 @@ def shaken_disc() -> Mesh:
     return Mesh(points, mesh.cells)
 
 
-def cold_solves(scenario: Scenario, repeats: int) -> dict[str, float]:
-    """Whole solves with nothing cached, not even the mesh: time, memory, and the last one's profile."""
+def cold_solves(scenario: Scenario, duration: float) -> list[dict[str, float]]:
+    """Whole solves with nothing cached, not even the mesh, for so many seconds. Each with its profile."""
     solve(Scenario(level=2))
-    times = []
-    for _ in range(repeats):
+    samples: list[dict[str, float]] = []
+    end = time.monotonic() + duration
+    while time.monotonic() < end:
         cache.clear()
-        times.append(seconds(lambda: solve(scenario)))
-    memory, sweeps = peak_megabytes(), solve(scenario).sweeps
-    cache.clear()
-    mesh = stages.space(scenario).mesh
-    symmetry = find_symmetry(mesh)
-    with blas.serial():
-        assembly = seconds(lambda: assemble(mesh, scenario.s, symmetry.representatives))
-    modes, optimiser = seconds(lambda: stages.modes(scenario)), seconds(lambda: solve(scenario))
-    # About 7n³ for each generalised eigenproblem, and two products with the eigenvectors in each sweep.
-    work = sum(
-        7 * b.size**3 + 4 * (sweeps + 3) * scenario.step_count * b.copies * b.size**2 for b in symmetry.blocks
-    )
-    profile = {"assembly": assembly, "eigenmodes": modes - assembly, "control": optimiser}
-    return {"seconds": statistics.median(times), "memory": memory, "operations": work, **profile}
+        marks: dict[str, float] = {}
+        start = time.perf_counter()
+        solution = solve(scenario, partial(_mark, marks))
+        stop = time.perf_counter()
+        labels = ("assembling the operator", "finding the eigenmodes", "integrating the data")
+        parts = np.diff([start, *(marks[label] for label in labels), stop]).tolist()
+        # About 5n³ for each eigenproblem, and two products with the eigenvectors in each sweep.
+        products = 4 * (solution.sweeps + 3) * scenario.step_count
+        blocks = find_symmetry(solution.mesh).blocks
+        work = sum(5 * block.size**3 + products * block.copies * block.size**2 for block in blocks)
+        totals = {"seconds": stop - start, "memory": peak_megabytes(), "operations": work}
+        samples.append(totals | dict(zip(_PARTS, parts, strict=True)))
+    return samples
 
 
-def nearby_solves(level: int) -> float:
-    """The median over small moves of μ and of a bound."""
+def _mark(marks: dict[str, float], label: str, share: float) -> None:
+    marks.setdefault(label, time.perf_counter())
+
+
+def medians(samples: list[dict[str, float]]) -> dict[str, float]:
+    """Of each quantity."""
+    return {name: statistics.median(sample[name] for sample in samples) for name in samples[0]}
+
+
+def nearby_solves(level: int, duration: float) -> list[float]:
+    """Small moves of μ and of a bound, for so many seconds."""
     scenario = Scenario(level=level)
-    solve(scenario)
     moves = [replace(scenario, mu=0.1 * 1.12**i) for i in range(1, 6)]
     moves += [replace(moves[-1], upper=0.5 - 0.05 * i) for i in range(1, 6)]
-    return statistics.median(seconds(lambda run=run: solve(run)) for run in moves)  # type: ignore[misc]
+    times: list[float] = []
+    end = time.monotonic() + duration
+    while time.monotonic() < end:
+        cache.clear()
+        solve(scenario)
+        times += [seconds(partial(solve, run)) for run in moves]
+    return times
 
 
 def baselines() -> tuple[float, float]:
     """Seconds for SciPy's dense generalised `eigh` at level 5, and the machine's operations a second."""
     A, M, square = stiffness(disc(5), S), mass_matrix(disc(5)).toarray(), np.ones((3000, 3000))
-    rate = 2 * 3000**3 / min(seconds(lambda: square @ square) for _ in range(3))
+    rate = 2 * 3000**3 / min(seconds(lambda: square @ square) for _ in range(10))
     return seconds(lambda: scipy.linalg.eigh(A, M)), rate
 
 
@@ -79,39 +95,45 @@ def eigenvalue_error(level: int, s: float) -> float:
     return worst
 
 
+def compare(table: Table, name: str, scenario: Scenario, factor: float, eigh: float, rate: float) -> None:
+    """One mesh's rows. Ours is timed before and after the peer, as a shared machine's speed drifts."""
+    samples, nearby, theirs = [], [], None
+    for before in (True, False):
+        samples += isolated(cold_solves, scenario, 12)
+        nearby += isolated(nearby_solves, scenario.level, 6) if scenario.level in (4, 5) else []
+        if before:
+            theirs = peer.fastest_assembly(stages.space(scenario).mesh, S)
+    ours = medians(samples)
+    if theirs:
+        table.add(f"PyNucleus's assembly, {name}", f"{theirs:.3g} s")
+    table.against_peer(f"a new s, {name}", ours["seconds"], theirs, factor)
+    times = [sample["seconds"] for sample in samples]
+    table.add(f"  fastest and slowest of {len(times)}", f"{min(times):.2g} s, {max(times):.2g} s")
+    table.add("  of which", ", ".join(f"{part} {ours[part]:.2g} s" for part in _PARTS))
+    table.add("  share of the matrix-product rate", f"{ours['operations'] / ours['seconds'] / rate:.0%}")
+    if scenario.level in (0, 5):
+        table.add("  against the baseline", f"{eigh / ours['seconds']:.2g}× its speed")
+    memory = max(sample["memory"] for sample in samples)
+    table.add(
+        "  peak memory", f"{memory:.0f} MB", *(("1,500 MB", memory < 1500) if scenario.level == 6 else ())
+    )
+    if nearby:
+        table.against_peer(f"a new μ or bound, {name}", statistics.median(nearby), theirs, 150)
+
+
 def main() -> None:
     """Measure and print."""
     table, (eigh, rate) = Table(), isolated(baselines)
     table.add("baseline: SciPy's eigh, level 5", f"{eigh:.3g} s")
     table.add("matrix product", f"{rate / 1e9:.0f} GFlop/s")
-    cases = [
-        (f"level {level}", Scenario(level=level), factor) for level, factor in ((4, 40), (5, 40), (6, 12))
-    ]
-    for name, scenario, factor in [
-        *cases,
-        ("no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 4),
-    ]:
-        theirs = peer.fastest_assembly(stages.space(scenario).mesh, S)
-        ours = isolated(cold_solves, scenario, 7 if factor == 40 else 3)
-        if theirs:
-            table.add(f"PyNucleus's assembly, {name}", f"{theirs:.3g} s")
-        table.against_peer(f"a new s, {name}", ours["seconds"], theirs, factor)
-        table.add(
-            "  of which",
-            ", ".join(f"{part} {ours[part]:.2g} s" for part in ("assembly", "eigenmodes", "control")),
-        )
-        table.add("  share of the matrix-product rate", f"{ours['operations'] / ours['seconds'] / rate:.0%}")
-        if scenario.level in (0, 5):
-            table.add("  against the baseline", f"{eigh / ours['seconds']:.2g}× its speed")
-        bounded = ("1,500 MB", ours["memory"] < 1500) if scenario.level == 6 else ("", None)
-        table.add("  peak memory", f"{ours['memory']:.0f} MB", *bounded)
-        if scenario.level in (4, 5):
-            table.against_peer(
-                f"a new μ or bound, {name}", isolated(nearby_solves, scenario.level), theirs, 150
-            )
+    for level, factor in ((4, 40), (5, 40), (6, 12)):
+        compare(table, f"level {level}", Scenario(level=level), factor, eigh, rate)
+    compare(table, "no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 4, eigh, rate)
 
     for problem in ("I", "II", "rotating"):
-        dear, cheap = (isolated(cold_solves, Scenario(problem, mu=mu), 7)["seconds"] for mu in (0.1, 1e-4))
+        dear, cheap = (
+            medians(isolated(cold_solves, Scenario(problem, mu=mu), 2))["seconds"] for mu in (0.1, 1e-4)
+        )
         table.add(
             f"μ = 1e-4 from cold, problem {problem}",
             f"{cheap:.2g} s, {cheap / dear:.2g}× μ = 0.1",

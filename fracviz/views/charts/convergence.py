@@ -41,7 +41,10 @@ def convergence_chart(
         for measured in error_series(study, norm, name, style):
             series.append(replace(measured, label=measured.label + beside))
             if expected is not None and expected not in guides:
-                guides[expected] = guide(measured, expected, "" if beside else f"theory: {expected:.4g}")
+                line = guide(measured, expected, "" if beside else f"theory: {expected:.4g}")
+                # With no entry in the legend, its colour says which norm it belongs to.
+                coloured = replace(line, style=replace(THEORY, colour=style.colour))
+                guides[expected] = coloured if beside else line
     series += guides.values()
     scenario = study.scenario
     if series and mark_level:
