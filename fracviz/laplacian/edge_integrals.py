@@ -61,9 +61,8 @@ def power_table(exponent: float) -> PowerTable:
     With x = m·2ᵉ, the table holds a polynomial for m^exponent about m = 1.5, and the factor that
     each bit of e contributes. That takes neither a branch nor a look-up, so it vectorises.
     """
-    fit = np.polynomial.Chebyshev.interpolate(lambda t: (1.5 + t / 2) ** exponent, _TERMS - 1)
-    polynomial = np.polynomial.chebyshev.cheb2poly(fit.coef) * 2.0 ** np.arange(_TERMS)
-    polynomial = np.pad(polynomial, (0, _TERMS - len(polynomial)))
+    nodes = np.polynomial.chebyshev.chebpts1(_TERMS) / 2
+    polynomial = np.linalg.solve(np.vander(nodes, increasing=True), (1.5 + nodes) ** exponent)
     factors = 2.0 ** (exponent * 2.0 ** np.arange(_EXPONENT_BITS))
     return tuple(np.concatenate([polynomial / factors.prod(), factors]).tolist())
 

@@ -1,5 +1,7 @@
 """Meshes in rings: the unit disc and the interval (−1, 1), uniform or graded, and an annulus."""
 
+import functools
+
 import numpy as np
 
 from fracviz.mesh.mesh import Mesh
@@ -33,6 +35,7 @@ def annulus(level: int) -> Mesh:
     return _rings(counts / counts[-1], counts)
 
 
+@functools.lru_cache(maxsize=256)
 def disc_size(level: int, grading: float = 1.0) -> tuple[int, int]:
     """The unknowns and cells of `disc`, without building it."""
     counts = _SECTORS * _ring_counts(level, grading)
@@ -59,7 +62,7 @@ def _rings(radii: Floats, counts: Indices) -> Mesh:
     """Join rings with so many edges per sector. A ring of no edges is the centre."""
     sizes = np.maximum(_SECTORS * counts, 1)
     starts = np.cumsum(sizes) - sizes
-    angles = np.concatenate([np.linspace(0, 2 * np.pi, size, endpoint=False) for size in sizes])
+    angles = np.concatenate([np.arange(size) * (2 * np.pi / size) for size in sizes])
     points = np.repeat(radii, sizes)[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
     bands = [_band(starts[j], counts[j], starts[j + 1], counts[j + 1]) for j in range(len(counts) - 1)]
     return Mesh(points, np.concatenate(bands))

@@ -71,7 +71,7 @@ class Mesh:
     @cached_property
     def volumes(self) -> Floats:
         """(C,) lengths or areas."""
-        return frozen(np.abs(np.linalg.det(self.spans())) / self.dim)
+        return frozen(np.abs(_determinants(self.spans())) / self.dim)
 
     @cached_property
     def diameters(self) -> Floats:
@@ -92,7 +92,9 @@ class Mesh:
 
     def gradients(self) -> Floats:
         """(C, dim + 1, dim) the gradient of each corner's hat function on each cell."""
-        others = np.linalg.inv(self.spans()).transpose(0, 2, 1)
+        spans = self.spans()
+        cofactors = spans[:, ::-1, ::-1] * [[1, -1], [-1, 1]] if self.dim == 2 else np.ones_like(spans)
+        others = cofactors / _determinants(spans)[:, None, None]
         return np.concatenate([-others.sum(axis=1, keepdims=True), others], axis=1)
 
     def inner_points(self) -> Floats:
@@ -152,6 +154,12 @@ class Mesh:
 
     def __repr__(self) -> str:
         return f"<Mesh in {self.dim}-D: {len(self.cells)} cells, {len(self.interior)} unknowns>"
+
+
+def _determinants(spans: Floats) -> Floats:
+    """Written out, since LAPACK is slow on many tiny matrices."""
+    (a, b), (c, d) = spans[:, 0, [0, -1]].T, spans[:, -1, [0, -1]].T
+    return a * d - b * c if spans.shape[1] == 2 else a
 
 
 def _checked_points(points: ArrayLike) -> Floats:

@@ -31,8 +31,8 @@ class JacobiLoad:
 
     def polynomial(self, points: Floats) -> Floats:
         """f / λ."""
-        z = points[:, 0] + 1j * points[:, 1] if self.dim == 2 else points[:, 0]
-        radial = eval_jacobi(self.k, self.s, self._beta, 2 * (points**2).sum(axis=1) - 1) if self.k else 1
+        z = points[:, 0] + 1j * points[:, 1] if self.ell > 1 else points[:, 0]
+        radial = eval_jacobi(self.k, self.s, self._beta, 2 * _squared_radii(points) - 1) if self.k else 1
         return (z**self.ell).real * radial
 
     def energy(self) -> float:
@@ -54,10 +54,14 @@ class JacobiSolution:
     load: JacobiLoad
 
     def __call__(self, points: Floats) -> Floats:
-        weight = np.maximum(1 - np.einsum("pi,pi->p", points, points), 0) ** self.load.s
+        weight = np.maximum(1 - _squared_radii(points), 0) ** self.load.s
         return self.load.polynomial(points) * weight
 
     @property
     def peak(self) -> float:
         """The greatest |u|, which is taken on the x-axis."""
         return float(np.abs(self(np.linspace(0, 1, 1001)[:, None] * np.eye(self.load.dim)[0])).max())
+
+
+def _squared_radii(points: Floats) -> Floats:
+    return points[:, 0] ** 2 + points[:, 1] ** 2 if points.shape[1] == 2 else points[:, 0] ** 2
