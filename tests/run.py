@@ -4,6 +4,7 @@ import hashlib
 import os
 import subprocess
 import sys
+import tempfile
 import venv
 from pathlib import Path
 
@@ -27,8 +28,14 @@ def main():
         if run("pip", "install", "--quiet", "--editable", ".[test]"):
             return "The installation failed."
         stamp.write_text(wanted)
-    checks = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("pytest", *sys.argv[1:])]
-    failed = [" ".join(check) for check in checks if run(*check)]
+    # mypy takes most of a minute from cold, and the tests leave a core free.
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as report:
+        mypy = subprocess.Popen([PYTHON, "-m", "mypy"], cwd=ROOT, stdout=report, stderr=report)
+        checks = [("ruff", "check"), ("ruff", "format", "--check"), ("pytest", *sys.argv[1:])]
+        failed = [" ".join(check) for check in checks if run(*check)]
+        failed += ["mypy"] if mypy.wait() else []
+        report.seek(0)
+        print("+ mypy", report.read(), sep="\n", end="")
     return f"Failed: {', '.join(failed)}" if failed else 0
 
 
