@@ -53,7 +53,10 @@ def convergence_chart(
         label = "" if len(norms) > 2 else "this run" if study.refine == "time" else f"level {scenario.level}"
         series.append(Series(label, np.full(2, here), np.array([heights.min(), heights.max()]), HIGHLIGHT))
     legend = "Slope (theory)" if theory_in_labels else "Slope"
-    return _chart(_title(study), explanation(study, norms), series, study, legend, "state_hs" in norms)
+    note = explanation(study, norms)
+    if theory_in_labels and guides:  # The legend has no room for these.
+        note += " Dashed: theory." + (" Grey: this run." if mark_level else "")
+    return _chart(_title(study), note, series, study, legend, "state_hs" in norms)
 
 
 def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
