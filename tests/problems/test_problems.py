@@ -105,7 +105,7 @@ def test_a_formula_without_a_value_says_where(fields, message):
     ],
 )
 def test_jumps_and_removable_gaps_are_not_taken_for_poles(target):
-    assert 0 < solve(Scenario("custom", level=2, target=target)).cost < 20
+    assert 0 < solve(Scenario("custom", level=2, target=target)).cost < 10
 
 
 def test_later_paint_covers_earlier_and_the_control_chases_it():
