@@ -74,6 +74,7 @@ def series_table(alpha: float) -> PowerTable:
 
 
 def _choose(top: float, count: int) -> float:
+    """SciPy's `binom` is NaN at a negative whole number, which s = ½ gives."""
     return math.prod((top - k) / (k + 1) for k in range(count))
 
 

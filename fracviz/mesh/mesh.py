@@ -97,6 +97,7 @@ class Mesh:
         others = cofactors / _determinants(spans)[:, None, None]
         return np.concatenate([-others.sum(axis=1, keepdims=True), others], axis=1)
 
+    @cached_property
     def inner_points(self) -> Floats:
         """(V, dim) the vertices, nudged off the boundary, where data such as √(1 − r²) may have no value."""
         centres = self.points[self.cells].mean(axis=1)
@@ -104,7 +105,7 @@ class Mesh:
         inward[self.cells] = centres[:, None]
         share = np.ones((len(self.points), 1))  # A point of no cell goes to some cell's centre.
         share[self.boundary], share[self.interior] = 1e-3, 0
-        return self.points + share * (inward - self.points)
+        return frozen(self.points + share * (inward - self.points))
 
     @property
     def edges(self) -> Indices:

@@ -17,7 +17,7 @@ _Approach = tuple[Floats, Floats]  # A place (x, y, t) beside a zero, and a step
 
 def find_pole(formula: Node, evaluate: Evaluate, mesh: Mesh, times: Floats) -> Floats | None:
     """A place (x, y, t) inside the mesh at which a divisor vanishes and the formula grows without bound."""
-    for divisor in _divisors(formula):
+    for divisor in (part for part in _divisors(formula) if not part.is_constant):
         for place, gap in _zeros(divisor, evaluate, mesh, times):
             around = place + np.outer([0, -1e6, 1e6], gap)
             divisors, values = (np.abs(_along(part, evaluate, around)) for part in (divisor, formula))
@@ -30,7 +30,7 @@ def find_pole(formula: Node, evaluate: Evaluate, mesh: Mesh, times: Floats) -> F
 
 def _zeros(divisor: Node, evaluate: Evaluate, mesh: Mesh, times: Floats) -> Iterator[_Approach]:
     """Where the divisor may vanish: at a change of sign in space or in time, or at its least size."""
-    points, edges = mesh.inner_points(), mesh.edges
+    points, edges = mesh.inner_points, mesh.edges
     values = evaluate(divisor, points, times)
     negative = values < 0
     for edge, k in np.argwhere(negative[edges[:, 0]] != negative[edges[:, 1]])[:1]:

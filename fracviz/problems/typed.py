@@ -101,7 +101,7 @@ class Typed:
         return values
 
     def _check_between_samples(self, mesh: Mesh, times: Floats) -> None:
-        self._finite_values(mesh.inner_points(), times)
+        self._finite_values(mesh.inner_points, times)
         pole = find_pole(parse(self.text), self._values, mesh, times)
         if pole is not None:
             raise ValueError(f"{self.name} is not finite at {describe_place(pole[:-1], pole[-1])}")

@@ -49,7 +49,7 @@ def optimum(solution: Solution, progress: Progress = silent) -> list[Animated]:
 
 
 def _target(solution: Solution) -> Animated:
-    values = solution.scenario.data.target.at(solution.mesh.inner_points(), solution.times)
+    values = solution.scenario.data.target.at(solution.mesh.inner_points, solution.times)
     return Animated("Target u_d", values.T, role="target")
 
 
