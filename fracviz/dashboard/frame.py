@@ -7,6 +7,7 @@ import panel as pn
 import segno
 from bokeh.document import Document
 
+from fracviz.dashboard.boxes import BOX_LENGTH, MENUS
 from fracviz.dashboard.host import Host
 from fracviz.lessons.lesson import built_in
 from fracviz.views.charts.catalogue import CHARTS
@@ -47,6 +48,8 @@ def _variables(host: Host) -> dict[str, Any]:
     return {
         "host": host,
         "room_code": host.room_link and segno.make(host.room_link).svg_data_uri(light="white"),
+        "menus": MENUS,
+        "box_length": BOX_LENGTH,
         "field_sets": {name: title for name, (title, _) in FIELD_SETS.items()},
         "charts": {name: title for name, (title, _) in CHARTS.items()},
         "lessons": {name: lesson.title for name, lesson in built_in().items()},

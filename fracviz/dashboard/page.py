@@ -10,8 +10,8 @@ from typing import Any
 import panel as pn
 
 from fracviz.dashboard import downloads, links, uploads
+from fracviz.dashboard.boxes import box_texts
 from fracviz.dashboard.bridge import Bridge, Outbox
-from fracviz.dashboard.controls import Controls
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
 from fracviz.dashboard.frame import current_document, frame
@@ -19,6 +19,7 @@ from fracviz.dashboard.host import Host
 from fracviz.dashboard.housekeeping import ignore_writes_to_closed_pages, release_memory_soon
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.links import Bookmark
+from fracviz.dashboard.sliders import Sliders
 from fracviz.dashboard.worker import Task, Worker, explain
 from fracviz.export import formats
 from fracviz.export.order import Order
@@ -45,12 +46,13 @@ class Page:
     def __init__(self, host: Host) -> None:
         self._limits, self._serials = host.limits, count()
         self._editor, self._shelf = Editor(host.limits), uploads.Shelf()
-        self._controls, self._bridge = Controls(self._edit), Bridge(self._receive)
+        self._sliders, self._bridge = Sliders(self._edit), Bridge(self._receive)
+        self._edits_answered = 0
         self._outbox = Outbox(current_document(), self._deliver)
         self._workers = {
             topic: Worker(self._outbox.post, topic, host.limits.max_seconds) for topic in _TOPICS
         }
-        self.template = frame(host, self._controls.widgets | {"bridge": self._bridge})
+        self.template = frame(host, self._sliders.widgets | {"bridge": self._bridge})
         self._context: Any = current_document().session_context
         pn.state.on_session_destroyed(self._close)
 
@@ -77,6 +79,10 @@ class Page:
 
     def _on_ready(self) -> None:
         self._outbox.open()
+
+    def _on_edit(self, name: str, text: str) -> None:
+        self._edits_answered += 1
+        self._edit({name: text})
 
     def _on_reset(self) -> None:
         self._request(replace(self._wanted, scenario=self._editor.reset(self._wanted.scenario)))
@@ -214,9 +220,11 @@ class Page:
     def _publish(self, message: str = "", **status: Any) -> None:
         setting, scenario, bookmark = self._wanted, self._wanted.scenario, self._bookmark
         drafts = {name: text for name, (text, _) in self._editor.drafts.items()}
-        self._controls.show(scenario, self._limits.levels(scenario), drafts)
+        self._sliders.show(scenario, self._limits.levels(scenario))
         self._set_status(
             message=[message, next(self._serials)],  # The number makes a dismissed message show again.
+            boxes={"texts": box_texts(scenario, drafts), "answered": self._edits_answered},
+            sliders=self._sliders.positions,
             link=links.write(setting, bookmark),
             view={"fields": setting.fields, "chart": setting.chart},
             flags={

@@ -116,9 +116,9 @@ def test_limits_hold_on_every_way_in(room):
         export = {"suffix": ".html", "look": {}}
         for act, refusal in [
             (lambda: page.set("level_slider", 7), "level may be at most 5"),
-            (lambda: page.set("steps_box", "301"), "steps may be at most 300"),
-            (lambda: page.set("T_box", "50"), "steps may be at most 300"),
-            (lambda: page.set("target_box", "x+" * 300), "at most 400 characters"),
+            (lambda: page.send("edit", name="steps", text="301"), "steps may be at most 300"),
+            (lambda: page.send("edit", name="T", text="50"), "steps may be at most 300"),
+            (lambda: page.send("edit", name="target", text="x+" * 300), "at most 400 characters"),
             (lambda: page.upload({"a.json": dumps(Scenario(level=6)).encode()}), "level may be at most 5"),
             (lambda: page.upload({"a.toml": lesson}), "level may be at most 5"),
             (lambda: page.upload({"a.msh": bytes(1_100_000)}), "may have 1 MB"),

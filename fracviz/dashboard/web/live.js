@@ -5,24 +5,11 @@ function showMessage(text) {
   find("#message").hidden = !text;
 }
 
-/** Bokeh's inputs and slider handles come without names that a screen reader could use. */
-function labelWidgets() {
-  for (const place of document.querySelectorAll(".widget:not([data-labelled])")) {
-    const names = place.dataset.label.split("|");
-    const inputs = find("[data-root-id] > *", place)?.shadowRoot?.querySelectorAll("input, select, [role=slider]");
-    inputs?.forEach((input, index) => {
-      input.setAttribute("aria-label", names[index]);
-      input.spellcheck = false;
-      input.autocapitalize = "off";
-      place.dataset.labelled = "";
-    });
-  }
-}
-
 class Connection {
   constructor(model) {
     const send = (action, details = {}) => model.send_msg({ action, ...details });
     Object.assign(this, { send, seen: {}, sharing: new Sharing(send), painter: new Painter(send) });
+    Object.assign(this, { boxes: new Boxes(send), sliders: new Sliders(model.document) });
     this.listenToPage();
 
     model.on("status", () => this.showStatus(model.status));
@@ -87,7 +74,8 @@ class Connection {
     this.sharing.query = link;
     this.sharing.followSoon();
     showFormulas(formulas);
-    labelWidgets();
+    this.boxes.show(status.boxes);
+    this.sliders.show(status.sliders);
   }
 
   showFlags(flags) {

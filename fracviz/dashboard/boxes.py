@@ -1,0 +1,32 @@
+"""The page's text boxes and menus, as a view of a scenario. `web/boxes.js` fills them.
+
+They are not Panel's, whose boxes answer Enter with the text last typed in them, let the server overwrite
+what is being typed, and keep a wrong value when an edit and an answer cross.
+"""
+
+from collections.abc import Mapping
+
+from fracviz.dashboard.links import write_value
+from fracviz.formula.tokens import MAX_LENGTH
+from fracviz.mesh.domains import DOMAINS
+from fracviz.problems.catalogue import DEFAULT_MODES, PROBLEMS
+from fracviz.scenario import FORMULAS, Scenario
+
+# More than a formula may have, so that a long one is refused and not cut short.
+BOX_LENGTH = 10 * MAX_LENGTH
+MENUS = {
+    "problem": {name: problem.title for name, problem in PROBLEMS.items()},
+    "domain": {name: domain.title for name, domain in DOMAINS.items()},
+    "placement": {"auto": "Fit if far off", "fit": "Fit to the disc", "as-given": "As given"},
+    "optimiser": {"newton": "Newton", "bfgs": "BFGS"},
+    "operator": {"auto": "By size", "modal": "Modal", "clustered": "Clustered"},
+}
+_TYPED = ("s", "mu", "lower", "upper", "level", "steps", "T", "grading", *DEFAULT_MODES, *FORMULAS)
+
+
+def box_texts(scenario: Scenario, drafts: Mapping[str, str]) -> dict[str, str]:
+    """What each box and menu says, by field. Drafts stay in their boxes."""
+    values = {name: getattr(scenario, name) for name in (*_TYPED, *MENUS)} | {"domain": scenario.region}
+    values |= {name: values[name] or "" for name in FORMULAS}
+    values |= {name: values[name] or mode for name, mode in DEFAULT_MODES.items()}
+    return {name: drafts.get(name, write_value(value)) for name, value in values.items()}

@@ -1,0 +1,39 @@
+// The text boxes and menus of boxes.py. The server's texts never replace typing, nor an edit on its way.
+
+class Boxes {
+  constructor(send) {
+    Object.assign(this, { send, all: document.querySelectorAll("[data-box]"), unsent: null, edits: 0 });
+    for (const box of this.all) {
+      box.oninput = () => (this.unsent = box);
+      box.onchange = box.onblur = () => this.submit();
+      box.onkeydown = ({ key, isComposing }) => void (key === "Enter" && !isComposing && this.submit());
+    }
+    // Dragging a slider or painting leaves the focus in the box.
+    addEventListener("pointerdown", ({ target }) => target === this.unsent || this.submit(), true);
+  }
+
+  submit() {
+    if (!this.unsent) return;
+    this.send("edit", { name: this.unsent.dataset.box, text: this.unsent.value });
+    this.unsent = null;
+    this.edits += 1;
+  }
+
+  /** `answered` counts the edits that the server had seen when it wrote the texts. */
+  show({ texts, answered }) {
+    if (answered < this.edits) return;
+    for (const box of this.all) {
+      const text = texts[box.dataset.box];
+      box.disabled = false;
+      if (box === this.unsent || box.value === text) continue;
+      if (box.dataset.box === "domain") this.offerMesh(box, text);
+      box.value = text;
+    }
+  }
+
+  offerMesh(menu, domain) {
+    if ([...menu.options].some(({ value }) => value === domain)) return;
+    this.ownMesh ??= menu.appendChild(new Option("Your mesh"));
+    this.ownMesh.value = domain;
+  }
+}

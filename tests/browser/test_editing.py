@@ -1,0 +1,80 @@
+"""What is typed or dragged is neither lost nor contradicted, however late the server answers."""
+
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+from fracviz import Scenario
+
+
+@contextmanager
+def stalled(server):
+    server.process.suspend()
+    try:
+        yield
+    finally:
+        server.process.resume()
+
+
+def test_enter_without_typing_changes_nothing(server, visit):
+    screen = visit(server.url + "?problem=custom&target=x&level=2&chart=cost")
+    screen.type("Mesh level", "1")
+    screen.shows(Scenario("custom", target="x", level=1))
+    screen.slider("Mesh level").press("ArrowRight")
+    expect(screen.box("Mesh level")).to_have_value("2")
+    for name in ("Mesh level", "Target"):
+        screen.box(name).press("Enter")
+    screen.type("Control cost μ", "0.01")
+    screen.shows(Scenario("custom", target="x", level=2, mu=0.01))
+
+
+def test_an_answer_leaves_typing_alone(server, visit):
+    screen = visit(server.url + "?problem=1d&level=7&chart=cost")
+    with stalled(server):
+        screen.choose("Problem", "The exact family")  # The answer lowers the level to 6.
+        screen.box("Mesh level").fill("3")
+    expect(screen.box("(k, ℓ) of v")).to_be_visible()
+    expect(screen.box("Mesh level")).to_have_value("3")
+    screen.box("Mesh level").press("Enter")
+    screen.shows(Scenario("exact", level=3))
+
+
+def test_an_edit_that_crosses_an_answer_wins(server, visit):
+    screen = visit(server.url + "?problem=1d&level=7&chart=cost")
+    with stalled(server):
+        screen.choose("Problem", "The exact family")
+        screen.type("Mesh level", "3")
+    screen.shows(Scenario("exact", level=3))
+    expect(screen.box("Mesh level")).to_have_value("3")
+    expect(screen.slider("Mesh level")).to_have_attribute("aria-valuenow", "3.0")
+
+
+def test_a_drag_replaces_unfinished_typing(server, visit):
+    screen = visit(server.url + "?level=2&chart=cost")
+    screen.box("Order s").fill("0.75")
+    handle = screen.slider("Order s").bounding_box()
+    screen.page.mouse.move(handle["x"] + 8, handle["y"] + 8)
+    screen.page.mouse.down()
+    screen.page.mouse.move(0, handle["y"] + 8, steps=5)
+    screen.page.mouse.up()
+    expect(screen.box("Order s")).to_have_value("0.05")
+    screen.type("Mesh level", "3")
+    screen.shows(Scenario(s=0.05, level=3))
+
+
+def test_a_slider_move_that_crosses_an_answer_wins(server, visit):
+    screen = visit(server.url + "?level=2&chart=cost")
+    with stalled(server):
+        screen.type("Order s", "0.3")
+        screen.slider("Order s").press("ArrowLeft")
+    screen.shows(Scenario(s=0.74, level=2))
+    expect(screen.box("Order s")).to_have_value("0.74")
+    expect(screen.slider("Order s")).to_have_attribute("aria-valuetext", "0.74")
+
+
+def test_the_message_about_a_formula_leaves_its_box_in_view(server, visit):
+    screen = visit(server.url + "?problem=custom&level=2&chart=cost")
+    screen.type("Source f", "2x+*")
+    screen.says("* is not expected here")
+    formulas, message = screen("#own-problem").bounding_box(), screen("#message").bounding_box()
+    assert message["y"] > formulas["y"] + formulas["height"]
