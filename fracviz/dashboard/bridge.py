@@ -37,6 +37,8 @@ class Outbox:
 
     def __init__(self, document: Document, deliver: Callable[[dict[str, Any]], None]) -> None:
         self._document, self._deliver = document, deliver
+        context: Any = document.session_context
+        self._loop = context.server_context.application_context.io_loop
         self._lock = threading.Lock()
         self._updates: dict[str, Any] = {}
         self._held = True  # Also while a delivery is already on its way.
@@ -47,6 +49,11 @@ class Outbox:
             self._updates |= updates
             held, self._held = self._held, True
         if not held:
+            self._loop.add_callback(self._schedule)
+
+    def _schedule(self) -> None:
+        # A callback added from another thread can be lost while Panel holds the document's events.
+        if self._document.session_context is not None:
             self._document.add_next_tick_callback(self.open)
 
     def open(self) -> None:

@@ -16,11 +16,12 @@ from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
 from fracviz.dashboard.frame import current_document, frame
 from fracviz.dashboard.host import Host
-from fracviz.dashboard.housekeeping import ignore_writes_to_closed_pages, release_memory_soon
+from fracviz.dashboard.housekeeping import release_memory_soon
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.links import Bookmark
 from fracviz.dashboard.sliders import Sliders
 from fracviz.dashboard.worker import Task, Worker, explain
+from fracviz.dashboard.writes import repair_writes
 from fracviz.export import formats
 from fracviz.export.order import Order
 from fracviz.lessons.lesson import Lesson
@@ -36,7 +37,7 @@ _MAX_COMPLAINTS = 4
 
 def create(host: Host | None = None) -> pn.Template:
     """The page for the session that is being opened."""
-    ignore_writes_to_closed_pages()
+    repair_writes()
     return Page(host or Host(Limits().from_environment())).template
 
 

@@ -11,10 +11,9 @@ from urllib.parse import urlencode
 import psutil
 import pytest
 from tornado.httpclient import HTTPClient, HTTPClientError
-from tornado.websocket import WebSocketClosedError
 
 from fracviz import Scenario, Stroke, solve
-from fracviz.dashboard import housekeeping, links, network
+from fracviz.dashboard import links, network
 from fracviz.forms.scenario_file import dumps
 from fracviz.problems.strokes import MAX_POINTS, MAX_STROKES
 from fracviz.views.setting import Setting
@@ -165,17 +164,6 @@ def test_a_move_passes_endless_work_and_closing_a_page_ends_that_work(room):
     asyncio.run(visit())
     wait_for(room, "endless work stopped")
     wait_for(room, "page of s=0.13 freed")
-
-
-def test_a_write_to_a_closed_page_is_the_only_lost_error_kept_out_of_the_log(caplog):
-    async def lose_errors():
-        for error in (WebSocketClosedError(), KeyError()):
-            asyncio.get_running_loop().create_future().set_exception(error)
-
-    housekeeping.ignore_writes_to_closed_pages()
-    asyncio.run(lose_errors())
-    logged = {record.exc_info[0] for record in caplog.records if record.exc_info}
-    assert logged & {KeyError, WebSocketClosedError} == {KeyError}
 
 
 def test_the_longest_link_opens(room):
