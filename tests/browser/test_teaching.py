@@ -119,3 +119,11 @@ def test_a_teachers_lesson_file_and_a_link_to_a_step(server, visit, tmp_path):
     screen.page.wait_for_url("**lesson=upload-*step=2**")
     screen.page.reload()
     expect(screen("#lesson h2")).to_have_text("<i>Mine</i> · 2 of 2")
+
+
+def test_both_bounds_share_a_line_in_presentation_mode(server, visit):
+    screen = visit(server.url + "?level=2&chart=cost")
+    screen.page.keyboard.press("p")
+    expect(screen("html.presenting")).to_have_count(1)
+    lower, upper = (screen.box(name).bounding_box() for name in ("Lower bound a", "Upper bound b"))
+    assert lower["y"] == upper["y"]
