@@ -1,0 +1,4 @@
+"""The mesh file formats: `kinds` tells them apart, and `readers` hands each to its module.
+
+Nothing here may import the rest of fracviz, `runtime.arrays` aside: the reading process must start quickly.
+"""

@@ -1,0 +1,132 @@
+"""Tell a file's format from its content. The suffix decides only where the content cannot."""
+
+import re
+from itertools import islice
+from pathlib import PurePath
+from typing import NamedTuple
+
+from fracviz.mesh.formats import foreign
+from fracviz.mesh.formats.foreign import FOREIGN, Foreign
+from fracviz.mesh.formats.source import bare
+
+HDF5_MARK = b"\x89HDF\r\n\x1a\n"
+_START = 20_000
+
+
+class Kind(NamedTuple):
+    """A format that is read."""
+
+    name: str
+    suffixes: str
+    signature: bytes = b""
+
+
+# Each signature is searched for with ^ at the start of any line. The surer ones come first.
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("legacy VTK", ".vtk", rb"\A\s*(?i:# *vtk +DataFile)"),
+        Kind("PLY", ".ply", rb"\A\s*ply\s+(format|comment)"),
+        Kind("VTK XML", ".vtu .vtp .vts .vtr .vti .pvtu .pvtp .pvd .vtm", rb"<VTKFile\b"),
+        Kind("XDMF", ".xdmf .xmf", rb"<Xdmf\b"),
+        Kind("FEniCS XML", ".xml", rb"<dolfin\b"),
+        Kind("Gmsh", ".msh", rb"^[ \t]*\$(MeshFormat|NOD)[ \t\r]*$"),
+        Kind(
+            "Medit",
+            ".mesh .meshb",
+            rb"^[ \t]*(MeshVersionFormatted|Dimension\s+\d\s+Vertices)"
+            rb"|\A(\0\0\0)?\x01\0\0\0[\x01-\x04]\0\0\0\x03",
+        ),
+        Kind("OFF", ".off", rb"\A(\s*#.*\n)*\s*(ST)?C?N?4?n?OFF(?![A-Za-z])"),
+        Kind("STL", ".stl", rb"\A\s*(?i:solid\b.*\s+(facet|endsolid))"),
+        Kind("Netgen", ".vol", rb"^mesh3d[ \t]*$"),
+        Kind("UNV", ".unv", rb"\A\s*-1[ \t]*\n\s*\d+[ \t]*\n"),
+        Kind("Exodus", ".e .exo .ex2", rb"\ACDF[\x01\x02\x05]"),
+        Kind("Fluent", "", rb"\A\s*\(\d+\s"),
+        Kind("WKT", ".wkt", rb"\A\s*TIN\b"),
+        Kind("SU2", ".su2", rb"^[ \t]*NDIME *="),
+        Kind("Kratos", ".mdpa", rb"^[ \t]*Begin (Nodes|ModelPartData)"),
+        Kind("PERMAS", ".post .dato", rb"^\$(ENTER COMPONENT|STRUCTURE\s+\$COOR)"),
+        Kind("Abaqus", ".inp", rb"^[ \t]*\*(?i:heading|node|element|include|part)[ \t]*(,|$)"),
+        Kind("Nastran", ".bdf .nas .fem", rb"^(?i:[ \t]*BEGIN +BULK|GRID\*?[ \t,]+\d|CEND\b|INCLUDE +['\"])"),
+        Kind("Tecplot", ".dat .tec", rb"^[ \t]*(?i:VARIABLES\s*=|ZONE\b[\s,]*\w+ *=)"),
+        Kind("OBJ", ".obj", rb"^[ \t]*v[ \t]+[-+.\d]\S*[ \t]+[-+.\d]"),
+        Kind("FLAC3D", ".f3grid", rb"^G[ \t]+\d+[ \t]+[-+.\d]"),
+        Kind("FreeFEM", ""),
+        Kind("UCD", ".ucd .avs"),
+        Kind("Triangle .node", ".node"),
+        Kind("Triangle .ele", ".ele"),
+        Kind("PLY2", ".ply2"),
+        Kind("UGRID", ".ugrid"),
+        Kind("MED", ".med .rmed"),
+        Kind("H5M", ".h5m"),
+        Kind("HMF", ".hmf"),
+    )
+}
+# The names of groups stand in an HDF5 file as they are.
+_IN_HDF5: dict[bytes, Kind | Foreign] = {
+    b"ENS_MAA": KINDS["MED"],
+    b"CGNSLibraryVersion": foreign.CGNS,
+    b"VTKHDF": foreign.VTKHDF,
+    b"num_el_blk": KINDS["Exodus"],
+    b"elemtypes": KINDS["H5M"],
+    b"0.1-alpha": KINDS["HMF"],
+}
+
+
+def identify(name: str, content: bytes) -> Kind | Foreign:
+    """The format of a file, given its content as `source.plain` leaves it."""
+    suffix = PurePath(bare(name)).suffix
+    every: list[Kind | Foreign] = [*KINDS.values(), *FOREIGN]
+    hint = next((kind for kind in every if suffix in kind.suffixes.split()), None)
+    if content.startswith(HDF5_MARK):
+        inside = next((kind for word, kind in _IN_HDF5.items() if word in content), foreign.HDF5)
+        return hint if hint and hint in _IN_HDF5.values() else inside
+    if len(content) == 84 + 50 * int.from_bytes(content[80:84], "little"):
+        return KINDS["STL"]
+    start = content[:_START]
+    found = _signed(FOREIGN, start) or _signed(tuple(KINDS.values()), start) or _table(content, hint)
+    if found := found or _signed(tuple(KINDS.values()), content):  # After long comments.
+        return found
+    if isinstance(hint, Foreign):
+        return hint
+    if hint is None:
+        return Foreign(
+            "neither its content nor its suffix is that of a known mesh format; "
+            "export the mesh as Gmsh (.msh) or VTK (.vtu)"
+        )
+    if hint.name == "UGRID" or (hint.name in ("STL", "FLAC3D") and b"\0" in start):  # These have no mark.
+        return hint
+    return Foreign(
+        f"it is not in {hint.name} format, as its suffix suggests, nor in another that is known; "
+        "export the mesh as Gmsh (.msh) or VTK (.vtu)"
+    )
+
+
+def _signed(kinds: tuple[Kind | Foreign, ...], content: bytes) -> Kind | Foreign | None:
+    return next((k for k in kinds if k.signature and re.search(k.signature, content, re.MULTILINE)), None)
+
+
+def _table(content: bytes, hint: Kind | Foreign | None) -> Kind | Foreign | None:
+    """Formats that are bare numbers differ in the lengths of their first two rows."""
+    lines = islice(re.finditer(rb"(?m)^[ \t]*([^#\s][^#\n]*)", content), 2)
+    rows = [line[1].replace(b",", b" ").split() for line in lines]
+    if len(rows) < 2 or not all(word.isdigit() and len(word) < 12 for word in rows[0]):
+        return None
+    if isinstance(hint, Foreign) and hint.suffixes != ".bin":
+        return hint
+    header, width = [int(word) for word in rows[0]], len(rows[1])
+    match header:
+        case [_, _, _, _, _] if width in (3, 4):
+            return KINDS["UCD"]
+        case [_, 2 | 3 as dim, _, 0 | 1] if width > dim:
+            return KINDS["Triangle .node"]
+        case [_, 3 | 4 | 6 | 10 as corners, _] if width > corners and all(map(bytes.isdigit, rows[1][:4])):
+            return KINDS["Triangle .ele"]
+        case [_, _, _] if width in (3, 4):
+            return KINDS["FreeFEM"]
+        case [_] if width == 1:
+            return KINDS["PLY2"]
+        case [_, _, _, _, _, _, _]:
+            return KINDS["UGRID"]
+    return hint if isinstance(hint, Kind) and hint.name.startswith("Triangle") else None
