@@ -226,6 +226,7 @@ class Page:
             message=[message, next(self._serials)],  # The number makes a dismissed message show again.
             boxes={"texts": box_texts(scenario, drafts), "answered": self._edits_answered},
             sliders=self._sliders.positions,
+            levels=self._sliders.level_range,
             link=links.write(setting, bookmark),
             view={"fields": setting.fields, "chart": setting.chart},
             flags={

@@ -8,7 +8,7 @@ from typing import Any
 import panel as pn
 
 from fracviz.dashboard.limits import RANGES
-from fracviz.scenario import Scenario
+from fracviz.scenario import MAX_LEVEL, Scenario
 from fracviz.views.layout import templates
 
 _BOUND_RANGE = (-2.0, 2.0)
@@ -20,6 +20,7 @@ class Sliders:
     def __init__(self, on_edit: Callable[[dict[str, str]], None]) -> None:
         self._on_edit = on_edit
         self._showing = False
+        self.level_range = {"start": 0, "end": MAX_LEVEL}
         style = templates().get_template("dashboard/web/sliders.css").render()
         bare: dict[str, Any] = {"margin": 0, "sizing_mode": "stretch_width", "show_value": False}
         bare["stylesheets"] = [style]
@@ -29,7 +30,7 @@ class Sliders:
             "s": pn.widgets.FloatSlider(start=least_s, end=most_s, step=0.01, **bare),
             "mu": pn.widgets.FloatSlider(start=least_mu, end=most_mu, step=0.05, **bare),
             "bounds": pn.widgets.RangeSlider(start=_BOUND_RANGE[0], end=_BOUND_RANGE[1], step=0.05, **bare),
-            "level": pn.widgets.IntSlider(start=1, end=6, **bare),
+            "level": pn.widgets.IntSlider(start=0, end=MAX_LEVEL, **bare),
             "grading": pn.widgets.FloatSlider(start=1, end=2, step=0.1, **bare),
         }
         for name, slider in self._sliders.items():
@@ -55,9 +56,11 @@ class Sliders:
         ]
         positions: dict[str, Any] = {name: getattr(scenario, name) for name in ("s", "level", "grading")}
         positions |= {"mu": math.log10(scenario.mu), "bounds": tuple(bounds)}
+        # `web/sliders.js` applies it. Given a narrower range from here, Bokeh 3.10 would clamp the value
+        # and send that back like a move of the user's.
+        self.level_range = {"start": levels[0], "end": max(levels[-1], levels[0] + 1)}
         self._showing = True
         try:
-            self._sliders["level"].param.update(start=levels[0], end=max(levels[-1], levels[0] + 1))
             for name, slider in self._sliders.items():
                 # Writing to a slider that already stands right would jerk it out of a drag.
                 if _fields_at(name, slider.value) != _fields_at(name, positions[name]):

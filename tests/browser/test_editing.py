@@ -1,10 +1,14 @@
 """What is typed or dragged is neither lost nor contradicted, however late the server answers."""
 
 from contextlib import contextmanager
+from dataclasses import replace
 
 from playwright.sync_api import expect
 
 from fracviz import Scenario
+from fracviz.forms.scenario_file import dumps
+from fracviz.lessons.lesson import built_in
+from tests.support.meshes import irregular
 
 
 @contextmanager
@@ -78,3 +82,30 @@ def test_the_message_about_a_formula_leaves_its_box_in_view(server, visit):
     screen.says("* is not expected here")
     formulas, message = screen("#own-problem").bounding_box(), screen("#message").bounding_box()
     assert message["y"] > formulas["y"] + formulas["height"]
+
+
+def test_a_narrower_or_shifted_range_of_levels_is_no_edit(server, visit, tmp_path):
+    screen, slider = visit(server.url + "?problem=1d&level=7&chart=cost"), "Mesh level"
+    expect(screen.slider(slider)).to_have_attribute("aria-valuemax", "10.0")
+    screen.button("Lessons").click()
+    screen.button(built_in()["projection"].title).click()
+    expect(screen.slider(slider)).to_have_attribute("aria-valuemax", "6.0")
+    screen.button("Leave the lesson").click()
+    screen.type("Order s", "0.6")  # Its answer follows any echo.
+    screen.shows(replace(built_in()["projection"].steps[0].setting.scenario, s=0.6))
+
+    screen.choose("Problem", "On the interval")
+    screen.type("Mesh level", "8")
+    (tmp_path / "a.json").write_text(dumps(Scenario("II", domain=irregular())))
+    screen.button("Share…").click()
+    screen.pick("Open a scenario…", tmp_path / "a.json")
+    expect(screen.slider(slider)).to_have_attribute("aria-valuemin", "0.0")
+    screen.type("Order s", "0.5")
+    screen.shows(Scenario("II", 0.5, domain=irregular()))
+    expect(screen.slider(slider)).to_have_attribute("aria-valuenow", "0.0")
+
+    screen("#more summary").click()
+    screen.choose("Domain", "Disc")
+    expect(screen.slider(slider)).to_have_attribute("aria-valuemin", "1.0")
+    screen.slider(slider).press("ArrowLeft")
+    screen.shows(Scenario("II", 0.5, level=3))

@@ -75,7 +75,7 @@ class Connection {
     this.sharing.followSoon();
     showFormulas(formulas);
     this.boxes.show(status.boxes);
-    this.sliders.show(status.sliders);
+    this.sliders.show(status.sliders, status.levels);
   }
 
   showFlags(flags) {

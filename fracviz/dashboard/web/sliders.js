@@ -10,12 +10,20 @@ class Sliders {
   }
 
   /** The server never echoes a move, so one that its own overtook would leave the handle behind. */
-  show(positions) {
+  show(positions, levels) {
     for (const [name, value] of Object.entries(positions)) {
       const model = this.models.get_model_by_name(name);
       if (this.movedByServer.has(model)) model.setv({ value }, { sync: false });
     }
+    this.limit(this.models.get_model_by_name("level_slider"), levels);
     this.label();
+  }
+
+  /** Change the range and the value at once, so that Bokeh finds nothing to clamp and report. */
+  limit(model, { start, end }) {
+    if (model.start === start && model.end === end) return;
+    const value = clamp(model.value, start, end);
+    model.setv({ start, end, value, value_throttled: value }, { sync: false });
   }
 
   label() {
