@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from fracviz import Mesh, Scenario
 from fracviz.lessons.lesson import built_in
 from tests.support.meshes import gmsh_text, irregular, write
+from tests.support.server import eventually
 
 FAR = Mesh(irregular().points * 250 + 4000, irregular().cells)
 
@@ -61,8 +62,7 @@ def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):
     screen = visit(path.as_uri(), plays=True, offline=True)
     screen.shows(Scenario(s=0.25, mu=0.05))
     pictures = set()
-    while len(pictures) < 3:
-        pictures.add(screen.pixels())
+    eventually(lambda: pictures.add(screen.pixels()) or len(pictures) >= 3)
     expect(screen("#parameters")).to_contain_text("Order s0.25Control cost μ0.05")
     expect(screen("#chart .plot")).to_contain_text("theory: 0.75")
     expect(screen("#cut .legend")).to_contain_text("exact z̄")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from fracviz import Scenario, solve
 from fracviz.mesh.locate import locate
 from tests.support.meshes import gmsh_text, irregular
-from tests.support.server import Server
+from tests.support.server import Server, eventually
 
 
 def test_it_fits_a_projector_and_plays_with_no_server_traffic(server, visit):
@@ -21,8 +21,7 @@ def test_it_fits_a_projector_and_plays_with_no_server_traffic(server, visit):
     assert screen("#statement math").first.bounding_box()["width"] > 100
 
     traffic, pictures = (len(screen.frames), len(screen.requests)), set()
-    while len(pictures) < 3:
-        pictures.add(screen.pixels())
+    eventually(lambda: pictures.add(screen.pixels()) or len(pictures) >= 3)
     screen.button("Pause").click()
     screen.pause_at(0.25)
     screen.button("Step forward").click()

@@ -1,11 +1,9 @@
 """A real server and real websockets, on loopback."""
 
 import asyncio
-import re
 import signal
 import subprocess
 import sys
-import time
 from urllib.parse import urlencode
 
 import psutil
@@ -20,7 +18,7 @@ from fracviz.views.setting import Setting
 from fracviz.views.wording import facts
 from tests.support.client import Visitor
 from tests.support.meshes import gmsh_text, irregular
-from tests.support.server import FRACVIZ, ROOT, Server
+from tests.support.server import FRACVIZ, ROOT, Server, eventually
 
 WATCHED = (sys.executable, "-m", "tests.support.watched_server")
 LIMITS = "--max-level 5 --max-steps 300 --max-unknowns 4000 --max-upload-mb 1 --max-export-mb 3"
@@ -55,16 +53,8 @@ def listening(server):
     }
 
 
-def wait_for(server, pattern):
-    deadline = time.monotonic() + 40
-    while not (match := re.search(pattern, server.output)):
-        assert time.monotonic() < deadline, server.output
-        time.sleep(0.1)
-    return match
-
-
 def test_the_room_gets_a_link_and_a_code(room):
-    wait_for(room, f"The room's link is http://localhost:{room.port}/heat/app\n[▀▄█]")
+    room.prints(f"The room's link is http://localhost:{room.port}/heat/app\n[▀▄█]")
     page = HTTPClient().fetch(room.url).body.decode()
     assert 'alt="QR code of the room\'s link" src="data:image/svg+xml' in page
 
@@ -73,7 +63,7 @@ def test_a_classroom_listens_for_the_room_and_admits_its_own_origins_only():
     addresses = network.room_addresses()
     with Server("--classroom") as server:
         assert listening(server) == {"0.0.0.0"}
-        wait_for(server, f"The room's link is http://{[*addresses, 'localhost'][0]}:{server.port}/app")
+        server.prints(f"The room's link is http://{[*addresses, 'localhost'][0]}:{server.port}/app")
 
         async def visit():
             for name in [
@@ -162,8 +152,8 @@ def test_a_move_passes_endless_work_and_closing_a_page_ends_that_work(room):
         stuck.close()
 
     asyncio.run(visit())
-    wait_for(room, "endless work stopped")
-    wait_for(room, "page of s=0.13 freed")
+    room.prints("endless work stopped")
+    room.prints("page of s=0.13 freed")
 
 
 def test_the_longest_link_opens(room):
@@ -212,9 +202,9 @@ def test_several_processes_share_the_disk_cache_and_ctrl_c_stops_them_mid_solve(
             page.set("s_slider", 0.13)
             await page.until(lambda: page.scene["notice"])
 
-        wait_for(server, "fracviz is at")
-        while len(children := server.process.children()) < 2:
-            time.sleep(0.05)
+        server.prints("fracviz is at")
+        eventually(lambda: len(server.process.children()) == 2)
+        children = server.process.children()
         asyncio.run(visit())
         assert server.output.count("solving I s=0.37 level=5") == 2
         assert server.output.count("decomposing s=0.37 unknowns=2977") == 1

@@ -9,6 +9,7 @@ from fracviz.dashboard import scheduler, worker
 from fracviz.dashboard.scheduler import Job, Scheduler
 from fracviz.dashboard.worker import Worker
 from fracviz.runtime.threads import CORES, usable_cores
+from tests.support.server import eventually
 
 WAIT = 20
 
@@ -46,8 +47,7 @@ def endless(started, stopped):
 def test_long_work_reports_progress_and_is_cancelled_by_the_next(posts):
     page, started, stopped = Worker(posts.put, "drawing", 60), threading.Event(), threading.Event()
     page.submit(endless(started, stopped))
-    while posts.get(timeout=WAIT)["drawing"] != {"label": "Working", "share": 0.5}:
-        pass
+    eventually(lambda: posts.get(timeout=WAIT)["drawing"] == {"label": "Working", "share": 0.5})
     page.submit(lambda task: task.send(picture="new"))
     assert pictures(until_end(posts)) == ["new"]
     assert stopped.wait(WAIT)

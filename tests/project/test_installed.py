@@ -14,7 +14,7 @@ from tests.support.server import ROOT, Server
 
 
 def run(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=180, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 

@@ -54,7 +54,7 @@ def test_imports_point_down():
 def test_solving_imports_no_interface():
     code = "import fracviz, sys; fracviz.convergence(levels=[1, 2]); print(*sys.modules)"
     loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True, timeout=120
     ).stdout.split()
     assert "numba" in loaded
     assert not {"panel", "bokeh", "holoviews", "matplotlib", "meshio"} & set(loaded)
@@ -71,5 +71,6 @@ def test_the_declared_dependencies_are_the_imported_ones():
 
 def test_the_conda_environment_keeps_in_step():
     *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert packages == ["python" + PROJECT["requires-python"], *PROJECT["dependencies"], "pip"]
+    everywhere = [item for item in PROJECT["dependencies"] if ";" not in item]  # The others concern wheels.
+    assert packages == ["python" + PROJECT["requires-python"], *everywhere, "pip"]
     assert pip == {"pip": ["-e ."]}

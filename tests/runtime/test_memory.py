@@ -56,8 +56,8 @@ def test_spread_keeps_order_and_stops_when_cancelled():
         raise Cancelled
 
     with pytest.raises(Cancelled):
-        spread(lambda item: (gate.wait(), done.append(item)), range(10_000), cancel)
-    gate.wait()
+        spread(lambda item: (gate.wait(30), done.append(item)), range(10_000), cancel)
+    assert gate.wait(30)
     assert len(done) < 1000
 
 

@@ -13,13 +13,14 @@ _INSTALLERS = {
     "pacman": [["-S", "--noconfirm", "chromium"]],
     "apk": [["add", "chromium"]],
 }
+_INSTALL_SECONDS = 500
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 def _on_path():
     for path in filter(None, map(shutil.which, _NAMES)):
         # Ubuntu's package may be only a stub that points to a snap.
-        if subprocess.run([path, "--version"], capture_output=True).returncode == 0:
+        if subprocess.run([path, "--version"], capture_output=True, timeout=60).returncode == 0:
             return path
     return None
 
@@ -29,9 +30,8 @@ def _from_system():
     manager = next(filter(shutil.which, _INSTALLERS), None)
     if manager and (not as_root or shutil.which("sudo")):
         for arguments in _INSTALLERS[manager]:
-            subprocess.run(
-                [*as_root, manager, *arguments], env=os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
-            )
+            quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+            subprocess.run([*as_root, manager, *arguments], env=quiet, timeout=_INSTALL_SECONDS)
     return _on_path()
 
 
@@ -39,10 +39,8 @@ def launch(playwright):
     path, own = _on_path(), Path(playwright.chromium.executable_path)
     if path is None and not own.exists():
         path = _from_system()
-        if (
-            path is None
-            and subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"]).returncode
-        ):
+        download = [sys.executable, "-m", "playwright", "install", "chromium"]
+        if path is None and subprocess.run(download, timeout=_INSTALL_SECONDS).returncode:
             raise RuntimeError(
                 "The browser tests need Chromium, and none could be installed. Put one on PATH."
             )

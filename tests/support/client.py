@@ -55,6 +55,11 @@ class Visitor:
 
     @classmethod
     async def open(cls, url, headers=None, origin=None):
+        async with asyncio.timeout(120):
+            return await cls._open(url, headers, origin)
+
+    @classmethod
+    async def _open(cls, url, headers, origin):
         self, parts = cls(), urlsplit(url)
         page = await AsyncHTTPClient(max_clients=100).fetch(url, headers=headers, request_timeout=120)
         self.token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]

@@ -1,6 +1,7 @@
 """A real server on loopback, in a process of its own."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -19,6 +20,15 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def eventually(condition, seconds=40):
+    """The condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still not so after {seconds} s"
+        time.sleep(0.05)
+    return value
 
 
 class Server:
@@ -50,11 +60,17 @@ class Server:
     def output(self):
         return Path(self._log.name).read_text(encoding="utf-8")
 
+    def prints(self, pattern, seconds=40):
+        try:
+            return eventually(lambda: re.search(pattern, self.output), seconds)
+        except AssertionError:
+            raise AssertionError(f"no {pattern!r} in:\n{self.output}") from None
+
     def stop(self):
         if self.process.poll() is None:
             for process in [self.process, *self.process.children(recursive=True)]:
                 process.kill()
-            self.process.wait()
+            self.process.wait(30)
         self._log.close()
 
     def __enter__(self):
