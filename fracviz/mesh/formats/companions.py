@@ -12,10 +12,11 @@ from fracviz.mesh.formats.source import bare, plain, unpacked
 _UNPACKED = 20_000_000  # This runs in the caller's process, which has no limit on its memory.
 _START = 50_000
 _REFERENCES = {
-    "Abaqus": rb"(?im)(?:^[ \t]*\*\w[^\n]{0,200}?|^)[ \t,]input *= *\"?([^,\"\n]+)|^input *= *\"?([^,\"\n]+)",
+    "Abaqus": rb"(?im)^(?:[ \t]*\*\w.{0,200}?,)?[ \t]*input *= *\"?([^,\"\n]{1,999})",
     "Nastran": rb"(?im)^[ \t]*include[ \t]+(?:['\"]([^'\"]{1,999})|(\S+))",
     "VTK XML": rb"\b(?:Source|file) *= *[\"']([^\"']{1,999})",
-    "XDMF": rb"href *= *[\"']([^\"']{1,999})|>([^<>]{1,999}):[^<>:]{1,999}<|Binary[^<>]{0,999}>([^<>]{1,999})<",
+    "XDMF": rb"href *= *[\"']([^\"']{1,999})|>([^<>]{1,999}):[^<>:]{1,999}<"
+    rb"|Binary[^<>]{0,999}>([^<>]{1,999})<",
 }
 
 

@@ -57,7 +57,7 @@ FOREIGN = (
     ),
     Foreign(
         "it holds FEniCS's markers or values for a mesh; open the .xml of the mesh itself",
-        rb"<dolfin[^>]*>\s*<(mesh_?function|mesh_value_collection|function_data)",
+        rb"<dolfin[^<>]*>\s*<(mesh_?function|mesh_value_collection|function_data)",
         accessory=True,
     ),
     Foreign(
@@ -76,13 +76,13 @@ FOREIGN = (
     _geometry("OpenCASCADE geometry", rb"^CASCADE Topology|<XAO\b", ".brep .xao"),
     _geometry(
         "a FreeFEM script",
-        rb"^\s*(border \w+ *\(|mesh \w+ *=)",
+        rb"^[ \t]*(border \w+ *\(|mesh \w+ *=)",
         ".edp .idp",
         'add savemesh(Th, "a.msh"); to it and run it',
     ),
     _geometry(
         "a Gmsh script (.geo)",
-        rb"^\s*(SetFactory *\(|(Point|Rectangle|Disk) *\(\w+\) *=)",
+        rb"^[ \t]*(SetFactory *\(|(Point|Rectangle|Disk) *\(\w+\) *=)",
         ".geo .geo_unrolled",
     ),
     _geometry("Netgen geometry", rb"^(splinecurves2d|algebraic3d)", ".in2d", "mesh it and save the .vol"),
@@ -112,7 +112,7 @@ FOREIGN = (
     _mesh("a Gmsh view (.pos)", rb'^(View "[^"]*" *\{|\$PostFormat)', ".pos", "save the mesh itself as .msh"),
     _mesh("a MATLAB file", rb"\A(MATLAB \d|%+ Matlab mesh)", ".m .mat", MATLAB),
     _mesh("an OpenFOAM file", rb"^FoamFile\b", ".foam", "convert the case with foamToVTK"),
-    _mesh("a GiD mesh", rb"^(?i:MESH\b.*\bdimension\b.*\bElemType)"),
+    _mesh("a GiD mesh", rb"^(?i:MESH\b.{0,80}\bdimension\b.{0,9}\bElemType)"),
     _mesh("a libMesh or XDA file", rb"\A(libMesh-|LIBM |DEAL 0)", ".xda .xdr"),
     _mesh("a DUNE grid file", rb"\A\s*DGF\b", ".dgf"),
     _mesh("a Plot3D grid", b"", ".p3d", BY_GMSH),

@@ -14,6 +14,7 @@ from xml.parsers.expat import errors
 from fracviz.mesh.formats.refusal import Refusal, truncated
 
 MAX_BYTES = 200_000_000
+GZIP_MARK = b"\x1f\x8b\x08"
 _MAX_DEPTH = 16
 _WIDE_TEXT = {
     "utf-32": rb"\xff\xfe\0\0|\0\0\xfe\xff",
@@ -94,7 +95,7 @@ def bare(name: str) -> str:
 
 def unpacked(data: bytes, limit: int) -> bytes:
     """Up to `limit` bytes of what gzip packed; anything else as it is."""
-    if not data.startswith(b"\x1f\x8b\x08"):
+    if not data.startswith(GZIP_MARK):
         return data
     try:
         return gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit)
