@@ -5,6 +5,7 @@ from fracviz.forms.scenario_file import load_scenario, save_scenario
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.reading import read_mesh
 from fracviz.problems.strokes import Stroke
+from fracviz.runtime.notices import InputWarning
 from fracviz.runtime.progress import Cancelled
 from fracviz.scenario import Scenario
 from fracviz.solution import ConvergenceWarning, Solution
@@ -14,6 +15,7 @@ from fracviz.study import Study, convergence
 __all__ = [
     "Cancelled",
     "ConvergenceWarning",
+    "InputWarning",
     "Mesh",
     "Scenario",
     "Solution",

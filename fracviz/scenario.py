@@ -20,6 +20,7 @@ from fracviz.runtime.checks import choice, number, quoted, whole_number
 OPTIMISERS = ("newton", "bfgs")
 OPERATORS = ("auto", "modal", "clustered")
 FORMULAS = ("target", "source", "initial")
+MAY_BE_FORMULAS = (*FORMULAS, "lower", "upper")
 MAX_LEVEL = 12
 MAX_MODE = 8
 

@@ -13,7 +13,7 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import quoted
 from fracviz.runtime.files import atomic, check_writable
-from fracviz.scenario import Scenario
+from fracviz.scenario import MAY_BE_FORMULAS, Scenario
 
 FORMAT = "fracviz-scenario"
 VERSION = 1
@@ -63,7 +63,9 @@ def read_record(record: Any) -> dict[str, Any]:
     for name, value in record.items():
         spelling.check_field(name)
         if isinstance(value, str):
-            value = spelling.read(name, value)
+            value = spelling.read(
+                name, spelling.stored_formula(name, value) if name in MAY_BE_FORMULAS else value
+            )
         elif name == "domain" and isinstance(value, dict):
             value = Mesh(**_with_keys(value, "domain", "points", "cells"))
         elif name == "strokes" and isinstance(value, list):

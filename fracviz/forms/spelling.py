@@ -7,8 +7,10 @@ from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
+from fracviz.formula.stored import with_products_spelled_out
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import quoted, whole_number
+from fracviz.runtime.notices import InputWarning, warn
 from fracviz.scenario import Scenario
 
 AUTO = "auto"
@@ -17,7 +19,7 @@ FIELDS = tuple(field.name for field in fields(Scenario))
 
 def read_number(name: str, text: str) -> float:
     """A number as people type it."""
-    cleaned = text.strip().replace("−", "-").replace("∞", "inf")
+    cleaned = re.sub(r"∞|\\infty|(?:np|numpy|math)\.inf", "inf", text.strip().replace("−", "-"))
     try:
         return float(cleaned.replace("_", "?"))
     except ValueError:
@@ -82,6 +84,14 @@ def read(name: str, text: str) -> Any:
     """The value that `text` spells for a field. `Scenario` checks what it allows."""
     check_field(name)
     return _READERS[name](name, text) if name in _READERS else text
+
+
+def stored_formula(name: str, text: str) -> str:
+    """A formula from a file or link of any release. Where it had to be mended, an `InputWarning` says so."""
+    mended = with_products_spelled_out(text)
+    if mended != text:
+        warn(InputWarning(f"The {name} {quoted(text)} was read as a product, {quoted(mended)}."))
+    return mended
 
 
 def check_field(name: str) -> None:

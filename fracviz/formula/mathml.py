@@ -2,7 +2,7 @@
 
 from html import escape
 
-from fracviz.formula.tree import COMPARISONS, Node
+from fracviz.formula.tree import COMPARISONS, LOGIC, Node
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _BINDING = {"+": _SUM, "-": _SUM, "negate": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
@@ -35,6 +35,9 @@ def _operation(symbol: str, children: tuple[Node, ...]) -> str:
         return _row(_markup(first), _sign(symbol.replace("-", "−")), _markup(last, _PRODUCT))
     if symbol in COMPARISONS:
         return _fenced(_row(_markup(first), _sign(symbol), _markup(last)), "[]")
+    if symbol in LOGIC:
+        word = f'<mo lspace="0.3em" rspace="0.3em">{symbol}</mo>'
+        return _fenced(_row(*[_markup(first)] * (symbol != "not"), word, _markup(last)), "[]")
     match symbol:
         case "negate":
             return _row(_sign("−"), _markup(first, _PRODUCT))
@@ -47,6 +50,8 @@ def _operation(symbol: str, children: tuple[Node, ...]) -> str:
             return f"<msup>{_markup(first, _ATOM)}{_markup(last)}</msup>"
         case "sqrt":
             return f"<msqrt>{_markup(first)}</msqrt>"
+        case "cbrt":
+            return f"<mroot>{_markup(first)}<mn>3</mn></mroot>"
         case "abs":
             return _fenced(_markup(first), "||")
     return _row(f"<mi>{symbol}</mi>", _fenced(_sign(",").join([_markup(child) for child in children])))

@@ -1,27 +1,42 @@
 """Read a formula by recursive descent. From loosest to tightest:
 
+    either     = both { "or" both }
+    both       = negation { "and" negation }
+    negation   = { "not" } comparison
     comparison = sum { "<" sum }            a chain such as 0.2 < r < 0.5 needs every link
     sum        = product { "+" product }
     product    = signed { ["*" | "/"] signed }
-    signed     = { "-" } power              so −x² is −(x²)
+    signed     = { "-" | "¬" } power        so −x² is −(x²)
     power      = atom [ "^" signed ]
-    atom       = number | name | function atom | "(" comparison ")" | "|" comparison "|"
+    atom       = number | name | function atom | "frac" atom atom | "(" either ")" | "|" either "|"
 
 A form that people read in two ways gets a message, not a guess.
 """
 
 import functools
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import NoReturn
+import math
 
-from fracviz.formula.tokens import FormulaError, Token, tokenize
-from fracviz.formula.tree import COMPARISONS, CONSTANTS, FUNCTIONS, VARIABLES, Node
+from fracviz.formula.arguments import check_arguments
+from fracviz.formula.cursor import CLOSERS, MAX_NESTING, Cursor
+from fracviz.formula.indices import resolve_indices
+from fracviz.formula.spellings import COORDINATES
+from fracviz.formula.tokens import DoubtfulProduct, FormulaError, Token, tokenize
+from fracviz.formula.tree import (
+    ARGUMENTS,
+    COMPARISONS,
+    CONSTANTS,
+    FUNCTIONS,
+    LOGIC,
+    SHORTHANDS,
+    VARIABLES,
+    Node,
+)
 
-MAX_NESTING = 24
+__all__ = ["MAX_NESTING", "MAX_TOKENS", "parse"]
+
 MAX_TOKENS = 240
 
-_CLOSERS: dict[str | float, str] = {"(": ")", "[": "]", "{": "}"}
+_CALLS = (*FUNCTIONS, *SHORTHANDS)
 
 
 @functools.lru_cache(maxsize=256)
@@ -32,157 +47,223 @@ def parse(text: str, field: str = "the formula") -> Node:
     -15.0
     """
     try:
-        return _Parser(text).formula()
+        return _read(text)
     except FormulaError as error:
-        raise FormulaError(error.reason, error.text, error.position, field) from None
+        raise type(error)(error.reason, error.text, error.position, field) from None
 
 
-class _Parser:
-    def __init__(self, text: str) -> None:
-        self._text, self._tokens, self._index = text, tokenize(text), 0
-        self._depth = 0
+def _read(text: str) -> Node:
+    """A bar after a value opens a modulus, unless that fails or gives the modulus of a comparison."""
+    tokens = resolve_indices(tokenize(text), text)
+    mistakes = []
+    for or_bars in (0, 1, 2):
+        try:
+            return _Parser(text, tokens, or_bars).formula()
+        except FormulaError as error:
+            mistakes.append(error)
+    # The reading that got furthest is most likely the one meant.
+    raise max(mistakes, key=lambda error: math.inf if isinstance(error, DoubtfulProduct) else error.position)
+
+
+class _Parser(Cursor):
+    def __init__(self, text: str, tokens: list[Token], or_bars: int) -> None:
+        """After a value, `or_bars` bars in a row mean "or"."""
+        super().__init__(text, tokens)
+        self._or_bars = or_bars
         self._in_bars = False
-        if len(self._tokens) > MAX_TOKENS + 1:
-            self._fail(f"a formula may have at most {MAX_TOKENS} symbols", self._tokens[MAX_TOKENS])
+        self._doubtful_bar: int | None = None  # Where a factor begins that is the modulus of a comparison.
+        if len(tokens) > MAX_TOKENS + 1:
+            self.fail(f"a formula may have at most {MAX_TOKENS} symbols", tokens[MAX_TOKENS])
 
     def formula(self) -> Node:
-        node = self._comparison()
-        if self._next != "":
-            self._unexpected()
+        node = self._either()
+        if self.next != "":
+            self.unexpected()
+        if self._doubtful_bar is not None:
+            reason = "as “or”, | needs a comparison on each side; before a modulus put *"
+            raise DoubtfulProduct(reason, self.text, self._doubtful_bar)
+        return node
+
+    def _either(self) -> Node:
+        node = self._both()
+        while self.next == "or" or self._bars_mean_or():
+            sign = self.take()
+            if sign.symbol == "|" and self._or_bars == 2:
+                self.take()
+            node = self._logical(Node("or", (node, self._both())), sign)
+        return node
+
+    def _both(self) -> Node:
+        node = self._negation()
+        while self.next == "and":
+            sign = self.take()
+            node = self._logical(Node("and", (node, self._negation())), sign)
+        return node
+
+    def _negation(self) -> Node:
+        if self.next != "not":
+            return self._comparison()
+        sign = self.take()
+        with self.nested():
+            return self._logical(Node("not", (self._negation(),)), sign)
+
+    def _logical(self, node: Node, sign: Token) -> Node:
+        """Languages disagree on what logic makes of other numbers than 1 and 0."""
+        if not all(child.is_condition for child in node.children):
+            self.fail(f"{sign.typed} needs comparisons, as in x (x>0 and (y>0 or not r<0.5))", sign)
         return node
 
     def _comparison(self) -> Node:
         links: list[Node] = []
         left = self._sum()
-        while self._next in COMPARISONS:
+        while self.next in COMPARISONS:
             if len(links) == 2:
-                self._fail("a chain may have two comparisons; multiply further ones, as in (x<1)(y<1)")
-            symbol, right = self._take().symbol, self._sum()
+                self.fail("a chain may have two comparisons; multiply further ones, as in (x<1)(y<1)")
+            symbol, right = self.take().symbol, self._sum()
             if links and any(node.symbol in COMPARISONS for node in left.walk()):
-                self._fail("the middle of a chain cannot hold another comparison")  # It is evaluated twice.
+                self.fail("the middle of a chain cannot hold another comparison")  # It is evaluated twice.
             links.append(Node(symbol, (left, right)))
             left = right
         return Node("*", tuple(links)) if len(links) == 2 else links[0] if links else left
 
     def _sum(self) -> Node:
         node = self._product()
-        while self._next in ("+", "-"):
-            node = Node(self._take().symbol, (node, self._product()))
+        while self.next in ("+", "-"):
+            node = Node(self.take().symbol, (node, self._product()))
         return node
 
     def _product(self) -> Node:
         node, divided = self._signed(), False
         while True:
-            if self._next in ("*", "/"):
-                divided = self._next == "/"
-                node = Node(self._take().symbol, (node, self._signed()))
+            if self.next in ("*", "/"):
+                divided = self.next == "/"
+                node = Node(self.take().symbol, (node, self._signed()))
             elif not self._factor_follows():
                 return node
             elif divided:
-                self._fail("a/bc can mean (a/b)c or a/(bc); add parentheses")
-            elif isinstance(self._next, float):
-                self._fail("put *, ^ or another sign before this number")
+                self.fail("a/bc can mean (a/b)c or a/(bc); add parentheses")
+            elif isinstance(self.next, float):
+                numbered = self.at(-1).symbol == "x" and self.next in (0, 1, 2)
+                self.fail("put *, ^ or another sign before this number" + f"; {COORDINATES}" * numbered)
             else:
-                node = Node("*", (node, self._power()))
+                node = Node("*", (node, self._unsigned_factor()))
+
+    def _unsigned_factor(self) -> Node:
+        """A factor with no sign before it."""
+        start = self.at(0)
+        after_whole = self.at(-1).typed.isdigit() and self.at(-2).symbol != "^"
+        factor = inner = self._power()
+        if start.symbol == "frac" and after_whole and _is_common_fraction(factor):
+            self.fail("this can be a mixed number or a product; put + or * before the fraction", start)
+        while start.symbol == "|" and inner.symbol == "abs":
+            inner = inner.children[0]
+            if inner.is_condition:
+                self._doubtful_bar = start.position
+        return factor
 
     def _signed(self) -> Node:
-        if self._next not in ("+", "-"):
+        if self.next not in ("+", "-", "¬"):
             return self._power()
-        with self._nested():
-            return Node("negate", (self._signed(),)) if self._take().symbol == "-" else self._signed()
+        with self.nested():
+            sign, node = self.take(), self._signed()
+        if sign.symbol == "¬":
+            return self._logical(Node("not", (node,)), sign)
+        return Node("negate", (node,)) if sign.symbol == "-" else node
 
     def _power(self) -> Node:
         base = self._atom()
-        if self._next != "^":
+        if self.next != "^":
             return base
-        self._take()
-        with self._nested():
+        self.take()
+        with self.nested():
             exponent = self._signed()
-        bracketed = self._tokens[self._index - 1].symbol in _CLOSERS.values()
-        if base.is_constant and not bracketed and self._factor_follows() and self._next not in FUNCTIONS:
-            self._fail("e^2t can mean e^(2t) or (e^2)t; add parentheses")
+        bracketed = self.at(-1).symbol in CLOSERS.values()
+        if base.is_constant and not bracketed and self._factor_follows() and self.next not in _CALLS:
+            self.fail("e^2t can mean e^(2t) or (e^2)t; add parentheses")
         return Node("^", (base, exponent))
 
     def _atom(self) -> Node:
-        symbol = self._next
+        symbol = self.next
         if isinstance(symbol, float) or symbol in VARIABLES or symbol in CONSTANTS:
-            return Node(self._take().symbol)
-        if symbol in FUNCTIONS:
-            with self._nested():
+            return Node(self.take().symbol)
+        if symbol in _CALLS:
+            with self.nested():
                 return self._call()
+        if symbol == "frac":
+            self.take()
+            with self.nested():
+                return Node("/", (self._atom(), self._atom()))
         if symbol == "|":
-            return Node("abs", self._enclosed(1))
-        if symbol in _CLOSERS:
-            return self._enclosed(1)[0]
-        return self._unexpected()
+            return Node("abs", self._enclosed())
+        if symbol in CLOSERS:
+            return self._enclosed()[0]
+        return self.unexpected()
 
     def _call(self) -> Node:
-        name, exponent = str(self._take().symbol), None
-        if self._next == "^":  # sin^2(x)
-            self._take()
-            if not isinstance(self._next, float) or self._next <= 0:
-                self._fail(f"this can mean a power or an inverse; write ({name}(x))^n or the inverse's name")
-            exponent = Node(self._take().symbol)
-        count = FUNCTIONS[name].nin
-        if self._next in _CLOSERS:
-            arguments = self._enclosed(count)
+        function, exponent = self.take(), None
+        name = str(function.symbol)
+        braced = self.at(3).symbol == "{"
+        if name == "sqrt" and self.next == "[" and (braced or function.typed == r"\sqrt"):
+            degree, radicand = self._atom(), self._atom()
+            root = Node("^", (radicand, Node("/", (Node(1.0), degree))))
+            return Node("cbrt", (radicand,)) if degree == Node(3.0) else root
+        if self.next == "^":  # sin^2(x)
+            self.take()
+            start = self.at(0)
+            exponent = self._atom() if isinstance(self.next, float) or self.next == "{" else Node(0.0)
+            if not isinstance(exponent.symbol, float) or exponent.symbol <= 0:
+                advice = f"write ({name}(x))^n or the inverse's name"
+                self.fail(f"this can mean a power or an inverse; {advice}", start)
+        if self.next in CLOSERS:
+            arguments = self._enclosed(function)
         else:
-            start = self._tokens[self._index]
-            arguments = (self._atom(),) if count == 1 and self._next != "" else ()
-            runs_on = self._next in ("^", "/") or (self._factor_follows() and self._next not in FUNCTIONS)
+            start, alone = self.at(0), ARGUMENTS.get(name, (1,))[0] == 1
+            arguments = (self._atom(),) if alone and self.next != "" else ()
+            runs_on = self.next in ("^", "/") or (self._factor_follows() and self.next not in _CALLS)
             if runs_on or not arguments:
-                self._fail(f"put what {name} applies to in parentheses", start)
-        node = Node(name, arguments)
+                self.fail(f"put what {name} applies to in parentheses", start)
+        node = SHORTHANDS[name](*arguments) if name in SHORTHANDS else Node(name, arguments)
+        if node.symbol in LOGIC:
+            self._logical(node, function)
         return node if exponent is None else Node("^", (node, exponent))
 
-    def _enclosed(self, count: int) -> tuple[Node, ...]:
-        """`count` values with commas between them, in brackets or bars."""
-        opening = self._take()
-        closer, outer_bars = _CLOSERS.get(opening.symbol, "|"), self._in_bars
+    def _enclosed(self, function: Token | None = None) -> tuple[Node, ...]:
+        """One value in brackets or bars, or those of a function with commas between them."""
+        opening = self.take()
+        closer, outer_bars = CLOSERS.get(opening.symbol, "|"), self._in_bars
         self._in_bars = closer == "|"
-        with self._nested():
-            values = [self._comparison()]
-            while len(values) < count:
-                if self._next != ",":
-                    self._fail("this function takes two values, with a comma between them")
-                self._take()
-                values.append(self._comparison())
-        if self._next == "":
-            self._fail(f"this {opening.symbol} is never closed", opening)
-        if self._next != closer:
-            self._unexpected()
-        self._take()
+        with self.nested():
+            values = self._arguments(function) if function else (self._either(),)
+        if self.next == "":
+            doubled = closer == "|" and outer_bars
+            advice = "; as “or”, || needs a comparison on each side" * doubled
+            self.fail(f"this {opening.typed} is never closed{advice}", opening)
+        if self.next != closer:
+            self.unexpected()
+        self.take()
         self._in_bars = outer_bars
+        return values
+
+    def _arguments(self, function: Token) -> tuple[Node, ...]:
+        if function.symbol in ("min", "max") and self.list_follows():  # max([x, y])
+            return self._enclosed(function)
+        values, commas = [self._either()], []
+        while self.next == ",":
+            commas.append(self.take())
+            values.append(self._either())
+        check_arguments(self, function, values, commas)
         return tuple(values)
 
-    @property
-    def _next(self) -> str | float:
-        return self._tokens[self._index].symbol
-
-    def _take(self) -> Token:
-        self._index += 1
-        return self._tokens[self._index - 1]
+    def _bars_mean_or(self) -> bool:
+        ahead = [self.at(offset).symbol for offset in range(self._or_bars)]
+        return set(ahead) == {"|"} and not self._in_bars
 
     def _factor_follows(self) -> bool:
-        symbol = self._next
+        symbol = self.next
         if symbol == "|":
-            return not self._in_bars
-        return isinstance(symbol, float) or symbol in (*VARIABLES, *CONSTANTS, *FUNCTIONS, *_CLOSERS)
+            return not self._in_bars and not self._bars_mean_or()
+        return isinstance(symbol, float) or symbol in (*VARIABLES, *CONSTANTS, *_CALLS, *CLOSERS, "frac")
 
-    @contextmanager
-    def _nested(self) -> Iterator[None]:
-        self._depth += 1
-        if self._depth > MAX_NESTING:
-            self._fail(f"a formula may be nested at most {MAX_NESTING} deep")
-        yield
-        self._depth -= 1
 
-    def _unexpected(self) -> NoReturn:
-        if self._next == ",":
-            self._fail("a comma is ambiguous here; write decimals with a point, as in 0.5")
-        if self._next == "":
-            self._fail("the formula ends where a value should follow")
-        self._fail(f"{self._next} is not expected here")
-
-    def _fail(self, reason: str, token: Token | None = None) -> NoReturn:
-        raise FormulaError(reason, self._text, (token or self._tokens[self._index]).position)
+def _is_common_fraction(node: Node) -> bool:
+    return node.symbol == "/" and all(isinstance(child.symbol, float) for child in node.children)

@@ -1,29 +1,33 @@
 """Split a formula into numbers, names and signs, accepting the usual spellings of each."""
 
+import difflib
 import math
 import re
 from dataclasses import dataclass
 
-from fracviz.formula.tree import CONSTANTS, FUNCTIONS, VARIABLES
+from fracviz.formula.spellings import ADVICE, COMMANDS, KEYWORDS, LIBRARIES, NAMES, RIGHT_HAND_SIDE, SIGNS
 
 MAX_LENGTH = 400
 
-_NAMES = {name: name for name in (*FUNCTIONS, *CONSTANTS, *VARIABLES)} | {
-    "pi": "π", "theta": "θ", "ϑ": "θ", "ln": "log", "asin": "arcsin", "acos": "arccos", "atan": "arctan",
-    "arctan2": "atan2", "sgn": "sign",
-}  # fmt: skip
-_SIGNS = {sign: sign for sign in "+-*/^()[]{}|,<>≤≥"} | {
-    "**": "^", "<=": "≤", ">=": "≥", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "√": "sqrt",
-}  # fmt: skip
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_ESCAPES = dict(zip("\a\b\f\n\r\t\v", "abfnrtv", strict=True))
 _TOKEN = re.compile(
-    r"(?P<space>\s+)"
+    # LaTeX's spaces and delimiters, a statement's end, a library's name, and the ":" of x[:, 0].
+    rf"(?P<skipped>\s+|\$|\\[ ,;:!()\[\]]|;\s*$|(?i:{'|'.join(LIBRARIES)})\.(?=[A-Za-z])|std::"
+    r"|(?<=[(\[]):\s*,|,\s*:(?=[)\]]))"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     r"|(?P<superscript>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
-    r"|(?P<word>(?i:log10|a(?:rc)?tan2)(?=\s*\()|[A-Za-zπθϑ]+)"
-    r"|(?P<sign>\*\*|<=|>=|.)",
+    r"|(?P<coordinate>[xX](?:_[12](?![0-9])|_\{[12]\}|[₁₂]))"
+    r"|(?P<logarithm>\\?log(?:_(?:2|10|\{2\}|\{10\})(?![0-9])|₂|₁₀))"
+    r"|\\[dt]?frac\s*(?P<digits>[0-9](?:\s*[0-9])?)"
+    r"|\\(?:mathrm|mathit|operatorname|text|textrm)\s*\{\s*(?P<upright>[A-Za-z]+2?)\s*\}"
+    # Without a bracket, log2 is the logarithm of 2.
+    r"|(?P<word>\\?(?i:log(?:10|2|1p)|exp(?:2|m1)|a(?:rc)?tan2|logical_[a-z]+)(?=\s*(?:\(|\\left))"
+    r"|(?:M|DOLFIN)_PI|\\[A-Za-z]+|[A-Za-zπθϑ]+)"
+    r"|(?P<sign>\*\*|[<>=!~]=|=[<>]|&&|\.[*/^]|\{,\}|\\[{}|]|.)",
     re.DOTALL,
 )
+_DEFINITION = re.compile(r"(?<![<>=!~])=(?![<>=])|^\s*lambda\b[^:]*:")
 
 
 class FormulaError(ValueError):
@@ -36,7 +40,11 @@ class FormulaError(ValueError):
         super().__init__(f"{field}: {reason}, at character {position + 1}: {shown}")
 
     def __reduce__(self) -> tuple[type["FormulaError"], tuple[str, str, int, str]]:
-        return FormulaError, (self.reason, self.text, self.position, self.field)
+        return type(self), (self.reason, self.text, self.position, self.field)
+
+
+class DoubtfulProduct(FormulaError):
+    """Text that commonly means something else. A * at its position would make it a product."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,7 @@ class Token:
 
     symbol: str | float
     position: int
+    typed: str = ""
 
 
 def tokenize(text: str) -> list[Token]:
@@ -53,37 +62,97 @@ def tokenize(text: str) -> list[Token]:
         raise FormulaError(
             f"a formula may have at most {MAX_LENGTH} characters", text[: MAX_LENGTH + 9], MAX_LENGTH
         )
+    # Looked for first, or "f(x, y) = …" would be told that f is not known.
+    if (definition := _DEFINITION.search(text)) and not re.search(r"\\begin|\bif\b", text):
+        raise FormulaError(RIGHT_HAND_SIDE, text, definition.end() - 1)
     tokens = []
     for match in _TOKEN.finditer(text):
-        piece, start = match.group(), match.start()
-        if match.lastgroup == "word":
-            tokens += _split_word(piece, text, start)
-        elif match.lastgroup in ("number", "superscript"):
-            value = float(piece.translate(_SUPERSCRIPTS).replace("−", "-"))
-            if not math.isfinite(value):
-                raise FormulaError("this number is too large", text, start)
-            tokens += [Token("^", start)] * (match.lastgroup == "superscript") + [Token(value, start)]
-        elif piece in _SIGNS:
-            tokens.append(Token(_SIGNS[piece], start))
-        elif match.lastgroup != "space":
-            hint = "; type the right-hand side only, and compare with < or >" if piece == "=" else ""
-            raise FormulaError(f"{piece!r} has no meaning here{hint}", text, start)
+        kind = str(match.lastgroup)
+        piece, start = match[kind], match.start(kind)
+        if kind in ("word", "upright"):
+            tokens += _word(piece, text, start)
+        else:
+            tokens += [Token(symbol, start, piece) for symbol in _symbols(kind, piece, text, start)]
     return [*tokens, Token("", len(text))]
 
 
-def _split_word(word: str, text: str, start: int) -> list[Token]:
+def _symbols(kind: str, piece: str, text: str, start: int) -> list[str | float]:
+    match kind:
+        case "number" | "superscript":
+            value = float(piece.translate(_SUPERSCRIPTS).replace("−", "-"))
+            if not math.isfinite(value):
+                raise FormulaError("this number is too large", text, start)
+            return ["^", value] if kind == "superscript" else [value]
+        case "coordinate":
+            return ["y" if {"2", "₂"} & set(piece) else "x"]
+        case "logarithm":
+            return ["log2" if {"2", "₂"} & set(piece) else "log10"]
+        case "digits":  # \frac12 is a half.
+            return ["frac", *(float(digit) for digit in piece if digit.isdigit())]
+        case "sign" if piece in SIGNS:
+            return [SIGNS[piece]]
+        case "sign":
+            advice = _lost_backslash(text, start + 1) or ADVICE.get(piece)
+            if piece == "_":
+                advice = _subscript_advice(text[:start])
+            shown = f"'{piece}'" if piece.isprintable() else repr(piece)
+            raise FormulaError(f"{shown} has no meaning here" + f"; {advice}" * bool(advice), text, start)
+    return []
+
+
+def _word(word: str, text: str, start: int) -> list[Token]:
     """Read letters as a product of names, longest first: "pixy" is π·x·y."""
+    if word.startswith("\\"):
+        name = word[1:]
+        if name not in COMMANDS and name not in NAMES:
+            raise _unknown(word, text, start)
+        return [Token(symbol, start, word) for symbol in COMMANDS.get(name, (NAMES.get(name, ""),))]
+    if word.lower() in KEYWORDS:
+        return [Token(word.lower(), start, word)]
+    if word.lower() in ("xx", "yy", "rr", "tt") and "T" not in word:
+        reason = f"{word} often names a grid; write {word[0]} for the variable, or {word[0]}^2 for its square"
+        raise DoubtfulProduct(reason, text, start + 1)
+    if word == "Re":
+        raise DoubtfulProduct("values are real, so leave Re out; the product is r*e", text, start + 1)
     tokens, done = [], 0
     while done < len(word):
         for end in range(len(word), done, -1):
             # Only T, the final time, differs from its lower case.
-            name = _NAMES.get(word[done:end]) or _NAMES.get(word[done:end].lower())
+            symbol = NAMES.get(word[done:end]) or NAMES.get(word[done:end].lower())
             # An e amid letters is more likely a misspelling, as in "teta", than Euler's number.
-            if name and not (name == "e" and end < len(word)):
+            if symbol and not (symbol == "e" and end < len(word)):
                 break
         else:
-            reason = f"{word[:20]!r} is not known; use x, y, r, θ, t, T, π, e or {', '.join(FUNCTIONS)}"
-            raise FormulaError(reason, text, start)
-        tokens.append(Token(name, start + done))
+            raise _unknown(word, text, start)
+        tokens.append(Token(symbol, start + done, word[done:end]))
         done = end
     return tokens
+
+
+def _unknown(word: str, text: str, start: int) -> FormulaError:
+    name = word.lstrip("\\")
+    advice = f"if it is LaTeX, write \\{word}" if word in COMMANDS else _lost_backslash(text, start)
+    advice = advice or ADVICE.get(name)
+    if not advice:
+        similar = difflib.get_close_matches(name.lower(), NAMES, 1, 0.75) if len(name) > 2 else []
+        advice = "use x, y, r, θ, t, T, π, e and functions such as sin, exp, log, sqrt, abs, max or heaviside"
+        advice = f"the nearest name is {similar[0]}" if similar else advice
+    return FormulaError(f"'{word[:20]}' is not known; {advice}", text, start)
+
+
+def _lost_backslash(text: str, start: int) -> str | None:
+    r"""Python and JSON turn the \f of \frac into a control character, which may since have been stripped."""
+    rest = re.split(r"[^A-Za-z]", text[start:])[0]
+    letters = _ESCAPES.get(text[start - 1], "") if start else "ft"
+    for command in (letter + rest for letter in letters):
+        if len(rest) > 1 and (command in COMMANDS or (start and command in NAMES)):
+            return f"the backslash of \\{command} was taken for an escape; double it, or use a raw string"
+    return None
+
+
+def _subscript_advice(before: str) -> str:
+    if before.endswith("log"):
+        return "write other bases as log(x)/log(3)"
+    if before.endswith(("1", ")")):
+        return "an indicator is a comparison, such as (r<0.5), and a positive part is max(x, 0)"
+    return "only x_1 and x_2 have subscripts; type the value of a constant"

@@ -1,29 +1,67 @@
 """What a formula means: its tree, and the tree's values."""
 
+import functools
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import erf
 
 VARIABLES = ("x", "y", "r", "θ", "t", "T")
 CONSTANTS = {"π": np.pi, "e": np.e}
 
-_UNARY = "sin cos tan sinh cosh tanh arcsin arccos arctan exp log log10 sqrt abs sign floor ceil"
-FUNCTIONS: dict[str, np.ufunc] = {name: getattr(np, name) for name in _UNARY.split()}
-FUNCTIONS |= {"min": np.minimum, "max": np.maximum, "atan2": np.arctan2}
+
+def _indicator(test: np.ufunc) -> Callable[[Any, Any], Any]:
+    # A condition must not hide a value that is not a number.
+    return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, test(a, b))
 
 
-def _indicator(compare: np.ufunc) -> Callable[[Any, Any], Any]:
-    # A comparison must not hide a value that is not a number.
-    return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, compare(a, b))
-
+_UNARY = (
+    "sin cos tan sinh cosh tanh arcsin arccos arctan arcsinh arccosh arctanh exp expm1 log log2 log10 log1p"
+)
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(np, name) for name in f"{_UNARY} sqrt cbrt abs sign floor ceil hypot mod clip".split()},
+    "erf": erf,
+    "atan2": np.arctan2,
+    "min": lambda *values: functools.reduce(np.minimum, values),
+    "max": lambda *values: functools.reduce(np.maximum, values),
+    "heaviside": lambda value, at_zero=0.5: np.heaviside(value, at_zero),
+    "where": lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test, yes, no)),
+}
+# Functions that the tree holds as operations, where the search for poles finds their divisors.
+SHORTHANDS: dict[str, Callable[..., "Node"]] = {
+    "pow": lambda base, exponent: Node("^", (base, exponent)),
+    "square": lambda base: Node("^", (base, Node(2.0))),
+    "exp2": lambda exponent: Node("^", (Node(2.0), exponent)),
+    "cot": lambda angle: _reciprocal("tan", angle),
+    "sec": lambda angle: _reciprocal("cos", angle),
+    "csc": lambda angle: _reciprocal("sin", angle),
+    "coth": lambda value: _reciprocal("tanh", value),
+    "sech": lambda value: _reciprocal("cosh", value),
+    "logical_and": lambda *tests: Node("and", tests),
+    "logical_or": lambda *tests: Node("or", tests),
+    "logical_not": lambda test: Node("not", (test,)),
+}
+# The least and the greatest number of values, for the functions that do not take one.
+ARGUMENTS = {
+    **dict.fromkeys(("atan2", "hypot", "mod", "pow", "logical_and", "logical_or"), (2, 2)),
+    **dict.fromkeys(("min", "max"), (2, math.inf)),
+    **dict.fromkeys(("where", "clip"), (3, 3)),
+    "heaviside": (1, 2),
+}
 
 COMPARISONS = {
     "<": _indicator(np.less),
     "≤": _indicator(np.less_equal),
     ">": _indicator(np.greater),
     "≥": _indicator(np.greater_equal),
+}
+LOGIC: dict[str, Callable[..., Any]] = {
+    "and": _indicator(np.logical_and),
+    "or": _indicator(np.logical_or),
+    "not": lambda test: 1 - test,
 }
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -35,6 +73,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "negate": np.negative,
     **FUNCTIONS,
     **COMPARISONS,
+    **LOGIC,
 }
 
 
@@ -58,6 +97,13 @@ class Node:
         """Whether it has no variable."""
         return not any(node.symbol in VARIABLES for node in self.walk())
 
+    @property
+    def is_condition(self) -> bool:
+        """Whether it is made of comparisons, and so worth 1 or 0."""
+        if self.symbol == "*":
+            return all(child.is_condition for child in self.children)
+        return self.symbol in COMPARISONS or self.symbol in LOGIC
+
     def evaluate(self, variables: Mapping[str, Any]) -> Any:
         """The value, by NumPy's broadcasting. Where there is none it is NaN or infinite."""
         with np.errstate(all="ignore"):
@@ -69,3 +115,7 @@ class Node:
         if not self.children:
             return names[self.symbol]
         return _OPERATIONS[self.symbol](*[child._value(names) for child in self.children])
+
+
+def _reciprocal(function: str, value: Node) -> Node:
+    return Node("/", (Node(1.0), Node(function, (value,))))

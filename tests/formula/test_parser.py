@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from fracviz.formula.mathml import mathml
 from fracviz.formula.parser import parse
+from fracviz.formula.plain import plain
 from fracviz.formula.tokens import FormulaError
 
 x, y, t, r, theta = 0.3, -0.4, 0.7, 0.5, 2.0
@@ -71,6 +72,24 @@ def test_a_mistake_is_pointed_at(text, reason, position):
 
 
 PIECES = [*"xyrtθπe()|+-*/^,<>.0129 ²√[]", "sin", "max", "**", "<=", "1e3", "exp(", "<script>", "&"]
+PIECES += [
+    "||",
+    "x[0]",
+    "x(",
+    "(x>0)",
+    " and ",
+    " not ",
+    "~",
+    "{",
+    "}",
+    "\\frac",
+    "\\sqrt",
+    "\\",
+    "_",
+    ".*",
+    "np.",
+    "\t",
+]
 
 
 @SEEDED
@@ -83,6 +102,8 @@ def test_any_text_gives_a_value_or_a_message(text):
         assert len(str(error)) < 400  # noqa: PT017
     else:
         assert isinstance(float(tree.evaluate(VALUES)), float)
+        if len(text) < 40:  # Else the spelled-out form may exceed the limits.
+            assert repr(parse(plain(tree)).evaluate(VALUES)) == repr(tree.evaluate(VALUES))
         assert all(node.tag.startswith("m") for node in ElementTree.fromstring(mathml(tree)).iter())
 
 
@@ -107,6 +128,7 @@ def _combine(parts):
 @given(st.recursive(st.sampled_from([*VALUES.items(), ("2", 2.0)]), _combine, max_leaves=6))
 def test_generated_formulas_have_their_value(formula):
     assert parse(formula[0]).evaluate(VALUES) == pytest.approx(formula[1], abs=1e-12)
+    assert parse(plain(parse(formula[0]))) == parse(formula[0])
 
 
 @pytest.mark.parametrize(
@@ -130,6 +152,8 @@ def test_no_accepted_formula_is_much_larger_than_its_text(text):
         ("1-(x-y)", "1−(x−y)"),
         ("2(x+1)", "2·(x+1)"),
         ("r<1e-7", "[r<1×10−7]"),
+        ("x>0 || !(y>0 && t>0)", "[[x>0]or[not[[y>0]and[t>0]]]]"),
+        ("max(x,y,0)", "max(x,y,0)"),
     ],
 )
 def test_typesetting_keeps_the_meaning(text, shown):

@@ -1,0 +1,41 @@
+"""Write a formula's tree as ASCII with every sign spelled out. It reads back as the same tree."""
+
+from fracviz.formula.tree import COMPARISONS, Node
+
+_SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
+_ASCII: dict[str | float, str] = {"π": "pi", "θ": "theta", "≤": "<=", "≥": ">="}
+
+
+def plain(node: Node, least: int = _SUM) -> str:
+    r"""The text, in parentheses if the node binds less tightly than `least`.
+
+    >>> from fracviz.formula.parser import parse
+    >>> plain(parse(r"\frac{x[0]}{2} \sin(\pi t)"))
+    'x/2*sin(pi*t)'
+    """
+    text, binding = _written(node)
+    return f"({text})" if binding < least else text
+
+
+def _written(node: Node) -> tuple[str, int]:
+    symbol, children = node.symbol, node.children
+    if isinstance(symbol, float):
+        return repr(symbol).removesuffix(".0"), _SIGNED if symbol < 0 else _ATOM
+    name = _ASCII.get(symbol, symbol)
+    if not children:
+        return name, _ATOM
+    first, last = children[0], children[-1]
+    if symbol in COMPARISONS or symbol in ("and", "or"):
+        return f"({plain(first)} {name} {plain(last)})", _ATOM
+    match symbol:
+        case "+" | "-":
+            return f"{plain(first)} {name} {plain(last, _PRODUCT)}", _SUM
+        case "*" | "/":
+            return f"{plain(first, _PRODUCT)}{name}{plain(last, _POWER)}", _PRODUCT
+        case "negate":
+            return f"-{plain(first, _POWER)}", _SIGNED
+        case "^":
+            return f"{plain(first, _ATOM)}^{plain(last, _ATOM)}", _POWER
+        case "not":
+            return f"(not {plain(first)})", _ATOM
+    return f"{name}({', '.join(map(plain, children))})", _ATOM
