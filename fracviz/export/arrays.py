@@ -78,7 +78,8 @@ def write_xdmf(solution: Solution, path: Path) -> None:
             item = SubElement(
                 parent, "DataItem", kind, Dimensions=" ".join(map(str, values.shape)), Format="HDF"
             )
-            item.text = f"{store_path.name}:/{name}"
+            # VTK trims the start of a reference, and takes any letter outside ASCII there for a space.
+            item.text = f"./{store_path.name}:/{name}"
 
         store.attrs.update(scenario=dumps(solution.scenario), converged=solution.converged)
         points = _in_space(mesh.points)

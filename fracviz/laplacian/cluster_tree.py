@@ -27,7 +27,8 @@ class ClusterTree:
 
     def pairs(self) -> tuple[Indices, Indices]:
         """Near pairs of leaves and far pairs of clusters, which with their mirror images tile the matrix."""
-        pairs, far = np.zeros((1, 2), dtype=np.int64), []
+        pairs: Indices = np.zeros((1, 2), dtype=np.int64)
+        far = []
         diameters = np.linalg.norm(self.high - self.low, axis=1)
         while True:
             a, b = pairs.T
@@ -37,7 +38,7 @@ class ClusterTree:
             pairs = pairs[~apart]
             if pairs[0, 0] >= self.first_leaf:
                 return pairs[np.lexsort(pairs.T[::-1])] - self.first_leaf, np.concatenate(far)
-            pairs = (2 * pairs[:, None] + [[1, 1], [1, 2], [2, 1], [2, 2]]).reshape(-1, 2)
+            pairs = (2 * pairs[:, None] + np.array([[1, 1], [1, 2], [2, 1], [2, 2]])).reshape(-1, 2)
             pairs = pairs[pairs[:, 0] <= pairs[:, 1]]
 
 

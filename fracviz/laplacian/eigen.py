@@ -63,9 +63,14 @@ class _BandedFactor:
 
 def _eigenvalues(name: str, n: int, *arguments: Any) -> Floats:
     """Call one of LAPACK's divide-and-conquer solvers. It leaves the eigenvectors in its first matrix."""
-    values, info = np.empty(n), np.zeros(1, np.intc)
+    values, info = np.empty(n), np.zeros(1, _integer())
     # The documented minimum, and room for the blocked reduction of small matrices.
-    work, indices = np.empty(1 + 70 * n + 2 * n * n + 8192), np.empty(3 + 5 * n, np.intc)
+    length = 1 + 70 * n + 2 * n * n + 8192
+    if length > np.iinfo(_integer()).max:
+        raise ValueError(
+            f"a block of {n:,} unknowns is too large for this LAPACK; use the clustered operator"
+        )
+    work, indices = np.empty(length), np.empty(3 + 5 * n, _integer())
     _lapack(name, *arguments, values, work, len(work), indices, len(indices), info)
     if info[0]:
         raise np.linalg.LinAlgError(f"the eigenvalue solver failed (LAPACK {name}, info = {info[0]})")
@@ -75,10 +80,18 @@ def _eigenvalues(name: str, n: int, *arguments: Any) -> Floats:
 def _lapack(name: str, *arguments: Any) -> None:
     """Call a routine with arrays, whole numbers and letters, each by reference."""
     held = [
-        np.array(value, "S1" if isinstance(value, str) else np.intc) if np.isscalar(value) else value
+        np.array(value, "S1" if isinstance(value, str) else _integer()) if np.isscalar(value) else value
         for value in arguments
     ]
     _routine(name, len(held))(*(array.ctypes.data for array in held))
+
+
+@functools.cache
+def _integer() -> type[np.int32 | np.int64]:
+    """LAPACK's whole numbers, which have 64 bits in some builds of SciPy. It shows how many it writes."""
+    version = np.full((3, 2), -1, np.int32)
+    _routine("ilaver", 3)(*(part.ctypes.data for part in version))
+    return np.int32 if version[0, 1] == -1 else np.int64
 
 
 @functools.cache

@@ -176,3 +176,10 @@ def test_the_example_notebook_runs_and_displays():
     )
     assert "<iframe" in shown
     assert "<th>unknowns</th>" in shown
+
+
+@pytest.mark.parametrize("stem", ["Übung", " 熱"])
+def test_an_xdmf_reference_begins_with_a_character_that_vtk_keeps(tmp_path, stem):
+    path, _ = export(RUN, tmp_path / f"{stem}.xdmf")
+    assert {item.text.split(":")[0] for item in ElementTree.parse(path).iter("DataItem")} == {f"./{stem}.h5"}
+    assert read_mesh(path, confined=True) == solve(RUN).mesh
