@@ -11,7 +11,7 @@ from scipy.special import exprel, gamma
 
 from fracviz.laplacian.edge_integrals import Rules, edge_means, power_table, series_table, standard_rules
 from fracviz.mesh.mesh import Mesh
-from fracviz.runtime.arrays import Floats, Indices
+from fracviz.runtime.arrays import Floats, Indices, frozen
 
 
 def jump_matrix(mesh: Mesh) -> sparse.csr_array:
@@ -39,6 +39,7 @@ class FacetKernel:
         if mesh.dim == 2:
             first, second = self._ends[:, 0], self._ends[:, 1]
             self._segments = np.ascontiguousarray(np.hstack([(first + second) / 2, second - first]).T)
+            self._corners = frozen(mesh.places[mesh.facets])  # Edges also touch across a slit.
             self._tables = power_table(1 - s), series_table(2 - 2 * s)
 
     def block(self, rows: Indices, columns: Indices, lower_half: bool = False) -> Floats:
@@ -51,7 +52,7 @@ class FacetKernel:
             constant = gamma(s + 0.5) / (4 ** (1 - s) * np.sqrt(np.pi) * gamma(2 - s) * (3 - 2 * s))
         else:
             values = edge_means(
-                self._segments, self._mesh.facets, np.array(rows, np.int64), np.array(columns, np.int64),
+                self._segments, self._corners, np.array(rows, np.int64), np.array(columns, np.int64),
                 lower_half, 2 - 2 * s, self._rules, *self._tables,
             )  # fmt: skip
             constant = gamma(s - 1) / (4 ** (2 - s) * np.pi * gamma(2 - s))

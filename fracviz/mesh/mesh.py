@@ -85,6 +85,17 @@ class Mesh:
         content = repr(self.points.shape).encode() + self.points.tobytes() + self.cells.tobytes()
         return hashlib.sha256(content).hexdigest()
 
+    @cached_property
+    def places(self) -> Indices:
+        """(V,) a number for each vertex's position. The two sides of a slit share theirs."""
+        return frozen(np.unique(self.points @ np.array([1, 1j])[: self.dim], return_inverse=True)[1])
+
+    @property
+    def has_slit(self) -> bool:
+        """Whether two vertices of the boundary coincide."""
+        outline = np.unique(self.boundary)
+        return len(np.unique(self.places[outline])) < len(outline)
+
     def spans(self) -> Floats:
         """(C, dim, dim) the vectors from each cell's first corner to its others, as rows."""
         corners = self.points[self.cells]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -13,56 +14,102 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices
 
 _VOLUMES = re.compile("tetra|hexa|wedge|pyramid|polyhedron|voxel|prism", re.IGNORECASE)
+_CORNERS = {"triangle": 3, "quad": 4, "pixel": 4, "line": 2, "curve": 2, "vertex": 1, "empty": 0}
 _FLATNESS = 1e-5  # Relative to the mesh's size: files often hold six digits.
 
 
+@dataclass(frozen=True)
+class Tidied:
+    """A mesh, and how it differs from its file."""
+
+    mesh: Mesh
+    changes: tuple[str, ...] = ()  # A sentence each.
+    welded: int = 0  # The points that were merged into others.
+    grave: bool = False  # Whether the domain may be another than the user has in mind.
+
+    @property
+    def report(self) -> str:
+        """The changes as one text."""
+        return " ".join(self.changes)
+
+
 def tidy(points: Floats, blocks: Mapping[str, Indices]) -> Mesh:
+    """The mesh of `tidied` alone."""
+    return tidied(points, blocks).mesh
+
+
+def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = False) -> Tidied:
     """The mesh of these cells, by meshio's names for their types. Lengths and areas are kept."""
-    corners = _corners(blocks)
+    chosen = _chosen(blocks)
+    corners = _corners(chosen)
     if min(cells.min() for cells in corners) < 0 or max(cells.max() for cells in corners) >= len(points):
-        raise ValueError("cells refer to points that the file does not hold; it may be truncated")
+        raise ValueError("cells refer to points that the file does not hold")
+    unused = len(np.setdiff1d(np.arange(len(points)), np.concatenate([c.ravel() for c in chosen.values()])))
     used = np.unique(np.concatenate([cells.ravel() for cells in corners]))
     corners = [np.searchsorted(used, cells) for cells in corners]
-    points = _flattened(points[used], dim=1 if corners[0].shape[1] == 2 else 2)
-    points, numbers = _merged(points, corners)
-    corners = [_distinct(numbers[cells]) for cells in corners]
-    mesh = Mesh(points, np.concatenate([_split(points, c) if c.shape[1] == 4 else c for c in corners]))
+    flat, moves = _flattened(points[used], dim=1 if corners[0].shape[1] == 2 else 2)
+    points, numbers = _merged(flat, corners)
+    doubled = len(flat) - len(points)
+    if keep_doubled:  # They are made to coincide exactly, so that the slit's sides do not overlap.
+        points, numbers = points[numbers], np.arange(len(flat))
+    distinct = [_distinct(numbers[cells]) for cells in corners]
+    mesh = Mesh(points, np.concatenate([_split(points, c) if c.shape[1] == 4 else c for c in distinct]))
     check_conforming(mesh)
     if not len(mesh.interior):
         raise ValueError("the mesh has no interior vertex, so there is nothing to solve for; refine it")
-    return mesh
+
+    curved = sum(len(cells) for name, cells in chosen.items() if cells.shape[1] > _corner_count(name, cells))
+    counts = [
+        (sum(map(len, blocks.values())) - sum(map(len, chosen.values())), "line or point cell", "ignored"),
+        (unused, "unused point", "dropped"),
+        (sum(map(len, corners)) - sum(map(len, distinct)), "repeated cell", "dropped"),
+        (curved, "higher-order cell", "given straight sides"),
+        (sum(len(cells) for cells in distinct if cells.shape[1] == 4), "quadrilateral", "split in two"),
+        (doubled, "doubled point", "kept apart" if keep_doubled else "welded, which closes any slit there"),
+    ]
+    changes = [
+        f"{count:,} {thing}{' was' if count == 1 else 's were'} {fate}."
+        for count, thing, fate in counts
+        if count
+    ]
+    welded = 0 if keep_doubled else doubled
+    return Tidied(mesh, (*moves, *changes), welded, grave=welded > 0)
+
+
+def _chosen(blocks: Mapping[str, Indices]) -> dict[str, Indices]:
+    """The blocks of triangles and quadrilaterals or, if there are none, of lines."""
+    counts = {name: _corner_count(name, cells) for name, cells in blocks.items()}
+    for wanted in ((3, 4), (2,)):
+        if chosen := {name: blocks[name] for name, count in counts.items() if count in wanted}:
+            return chosen
+    raise ValueError("it holds no triangles or quadrilaterals; mesh the surface before saving it")
+
+
+def _corner_count(name: str, cells: Indices) -> int:
+    kind, count = name.lower(), cells.shape[1]
+    if _VOLUMES.search(kind):
+        raise ValueError(f"this is a volume mesh (it has {name} cells); only flat meshes can be used")
+    if kind.startswith("polygon") and count > 4:
+        raise ValueError(f"it has polygons with {count} corners; use triangles or quadrilaterals")
+    for word, corners in {"polygon": count, **_CORNERS}.items():
+        if word in kind and "strip" not in kind:
+            return corners
+    raise ValueError(f"it has cells of the type {name}; use triangles or quadrilaterals")
 
 
 def _corners(blocks: Mapping[str, Indices]) -> list[Indices]:
-    """The corners of the triangles and quadrilaterals or, if there are none, of the lines."""
-    by_count: dict[int, list[Indices]] = {2: [], 3: [], 4: []}
+    """The cells' corners, in one array for each number of them."""
+    by_count: dict[int, list[Indices]] = {}
     for name, cells in blocks.items():
-        kind = name.lower()
-        if _VOLUMES.search(kind):
-            raise ValueError(f"this is a volume mesh (it has {name} cells); only flat meshes can be used")
-        if kind.startswith("polygon") and cells.shape[1] > 4:
-            raise ValueError(
-                f"it has polygons with {cells.shape[1]} corners; use triangles or quadrilaterals"
-            )
-        if kind.startswith("pixel"):
-            by_count[4].append(cells[:, [0, 1, 3, 2]])
-        for word, count in (
-            ("line", 2),
-            ("curve", 2),
-            ("triangle", 3),
-            ("quad", 4),
-            ("polygon", cells.shape[1]),
-        ):
-            if word in kind:
-                by_count[count].append(cells[:, :count])
-    found = [np.concatenate(by_count[count]) for count in (3, 4) if by_count[count]]
-    if not found and not by_count[2]:
-        raise ValueError("it holds no triangles or quadrilaterals; it may be truncated, or not a mesh")
-    return found or [np.concatenate(by_count[2])]
+        count = _corner_count(name, cells)
+        by_count.setdefault(count, []).append(
+            cells[:, [0, 1, 3, 2] if "pixel" in name.lower() else range(count)]
+        )
+    return [np.concatenate(by_count[count]) for count in sorted(by_count)]
 
 
-def _flattened(points: Floats, dim: int) -> Floats:
-    """Coordinates in the mesh's own plane or line. Axes that lie in it are kept."""
+def _flattened(points: Floats, dim: int) -> tuple[Floats, list[str]]:
+    """Coordinates in the mesh's own plane or line, and what that changed. Axes that lie in it are kept."""
     if not np.isfinite(points).all():
         raise ValueError("a point of the mesh is not a finite number")
     rounding = 4 * np.finfo(points.dtype if points.dtype.kind == "f" else float).eps * np.abs(points).max()
@@ -71,12 +118,16 @@ def _flattened(points: Floats, dim: int) -> Floats:
     slack = max(_FLATNESS * extents.max(), float(rounding))
     widest = np.argsort(-extents, kind="stable")
     if (extents[widest[dim:]] <= 1e-9 * extents.max()).all():
-        return points[:, np.sort(widest[:dim])]
+        axes = np.sort(widest[:dim])
+        theirs, ours = (" and ".join("xyz"[axis] for axis in some) for some in (axes, range(dim)))
+        return points[:, axes], [f"The file's {theirs} became {ours}."] * (theirs != ours)
     centred = points - points.mean(axis=0)
     turned: Floats = centred @ np.linalg.svd(centred, full_matrices=False).Vh.T
     height = np.abs(turned[:, dim:]).max(initial=0)
     if height <= slack:
-        return turned[:, :dim]
+        return turned[:, :dim], [
+            f"It was centred and turned {'into the xy-plane' if dim == 2 else 'onto the x-axis'}."
+        ]
     if dim == 1:
         raise ValueError("it holds only lines and no surface cells; in Gmsh, add a physical surface")
     raise ValueError(

@@ -3,10 +3,12 @@
 from typing import Any
 
 from fracviz.forms.editing import differences
+from fracviz.formula.parser import parse
+from fracviz.formula.plain import plain
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.catalogue import PROBLEMS
-from fracviz.scenario import Scenario
+from fracviz.scenario import MAY_BE_FORMULAS, Scenario
 from fracviz.solution import Solution
 
 # Each field's name in a list of parameters, and its symbol in a short label.
@@ -44,7 +46,7 @@ def value_of(scenario: Scenario, field: str) -> str:
     in_effect = {"steps": scenario.step_count, "domain": scenario.region, "strokes": len(scenario.strokes)}
     value: Any = in_effect.get(field, getattr(scenario, field))
     if isinstance(value, Mesh):
-        return "own mesh"
+        return "own mesh, slit" if value.has_slit else "own mesh"
     return figure(value, 10) if isinstance(value, float) else "none" if value is None else str(value)
 
 
@@ -52,6 +54,12 @@ def parameters(scenario: Scenario) -> list[tuple[str, str]]:
     """What made a run, as labels and values."""
     listed = {*_ALWAYS_LISTED, *differences(scenario)}
     return [(name, value_of(scenario, field)) for field, (name, _) in NAMES.items() if field in listed]
+
+
+def formulas(scenario: Scenario) -> list[tuple[str, str]]:
+    """Each formula's label, and how it was understood."""
+    texts = {NAMES[field][0]: getattr(scenario, field) for field in MAY_BE_FORMULAS}
+    return [(label, plain(parse(text))) for label, text in texts.items() if isinstance(text, str)]
 
 
 def labels(runs: list[Scenario]) -> list[str]:
@@ -86,6 +94,7 @@ def note(scenario: Scenario) -> str:
         sentences.append("The theorem needs a smooth boundary, so with corners it does not apply.")
     if isinstance(scenario.region, Mesh):
         sentences.append(_placement(scenario))
+        sentences += ["Its doubled points are a slit, on which u = 0."] * scenario.region.has_slit
     elif DOMAINS[scenario.region].note:
         sentences.append(DOMAINS[scenario.region].note)
     return " ".join(sentences)

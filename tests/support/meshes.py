@@ -15,6 +15,15 @@ def irregular(count=7, seed=1):
     return Mesh(points, Delaunay(points).simplices)
 
 
+def slit():
+    """The square (−1, 1)² in 32 triangles, cut open from its centre to (1, 0) by two doubled points."""
+    points = np.stack(np.meshgrid(*[np.linspace(-1, 1, 5)] * 2), axis=-1).reshape(-1, 2)
+    corner = np.arange(25).reshape(5, 5)[:-1, :-1].reshape(-1, 1)
+    cells = (corner + np.array([0, 1, 6, 0, 6, 5])).reshape(-1, 3)
+    cells[16:][np.isin(cells[16:], [13, 14])] += 12
+    return Mesh(np.vstack([points, points[[13, 14]]]), cells)
+
+
 def renumbered(mesh, rng):
     order = rng.permutation(len(mesh.points))
     cells = rng.permuted(np.argsort(order)[mesh.cells], axis=1)
