@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from importlib import resources
 from typing import Any
 
 import param
@@ -9,21 +10,34 @@ from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
+from fracviz.dashboard.transfer import PACKETS, Courier, Inbox
+
 
 class Bridge(JSComponent):
     """Parameters go to `web/live.js`; its messages come to `on_message`."""
 
-    scene = param.Bytes(default=b"", doc="A packed scene.")
-    chart = param.Bytes(default=b"", doc="A packed chart.")
-    kept = param.List(default=[], doc="The texts of uploads, for the browser to keep.")
-    download = param.Bytes(default=b"", doc="A packed file for the browser to save.")
+    # Each of these is packed, and travels in the pieces of `transfer.py`.
+    scene = param.Bytes(default=b"")
+    chart = param.Bytes(default=b"")
+    kept = param.Bytes(default=b"", doc="The texts of uploads, for the browser to keep.")
+    download = param.Bytes(default=b"", doc="A file for the browser to save.")
+
+    pieces_taken = param.Integer(default=0, doc="Counts the pieces of long messages, and so confirms each.")
     status = param.Dict(default={}, doc="The link, progress, messages and other small facts.")
 
-    _esm = "export function render({ model }) { window.fracviz.connect(model); }"
+    _esm = (resources.files(__package__) / "web" / "transfer.js").read_text(encoding="utf-8")
 
     def __init__(self, on_message: Callable[[Any], None]) -> None:
         super().__init__(margin=0)
         self._on_message = on_message
+        self.courier, self.inbox = Courier(), Inbox()
+
+    def deliver(self, updates: dict[str, Any]) -> None:
+        """Send packets as far as the link takes them now, and all other updates as part of the status."""
+        pieces = self.courier.carry({kind: updates[kind] for kind in PACKETS if kind in updates})
+        status = {name: value for name, value in updates.items() if name not in PACKETS}
+        status["transfer"] = self.inbox.progress or self.courier.progress
+        self.param.update(**pieces, status=self.status | status)
 
     def _handle_msg(self, data: Any) -> None:
         self._on_message(data)

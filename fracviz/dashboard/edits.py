@@ -11,9 +11,8 @@ from fracviz.formula.parser import parse
 from fracviz.formula.tokens import FormulaError
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.problems.strokes import Stroke
-from fracviz.scenario import FORMULAS, Scenario
+from fracviz.scenario import FORMULAS, MAY_BE_FORMULAS, Scenario
 
-_MAY_BE_FORMULAS = (*FORMULAS, "lower", "upper")
 _UNDO_DEPTH = 100
 
 
@@ -70,14 +69,14 @@ class Editor:
 
     def failed(self, wanted: Scenario, kept: Scenario, reason: str) -> None:
         """Leave the formulas of a run that could not be solved in their boxes."""
-        for name in _MAY_BE_FORMULAS:
+        for name in MAY_BE_FORMULAS:
             text = getattr(wanted, name)
             if isinstance(text, str) and text != getattr(kept, name):
                 self.drafts[name] = (text, ValueError(reason))
 
     def understood(self, scenario: Scenario) -> dict[str, dict[str, Any]]:
         """For each formula, how it was read, or the mistake and its place."""
-        texts = {name: getattr(scenario, name) for name in _MAY_BE_FORMULAS}
+        texts = {name: getattr(scenario, name) for name in MAY_BE_FORMULAS}
         result: dict[str, dict[str, Any]] = {
             name: {"math": mathml(parse(text or "0"))}
             for name, text in texts.items()

@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 import segno
 from bokeh.document import Document
+from panel.io.resources import LOCAL_DIST
 
 from fracviz.dashboard.boxes import BOX_LENGTH, MENUS
 from fracviz.dashboard.host import Host
@@ -34,20 +35,31 @@ class _Template(pn.Template):
         return "<fracviz page>"
 
 
-def frame(host: Host, widgets: dict[str, Any]) -> pn.Template:
-    """The template, with the widgets in their places."""
+def forwarding(address: str) -> pn.Template:
+    """A page that sends the browser on at once."""
+    template = _Template(templates().get_template("dashboard/web/forward.html"), location=False)
+    template.add_variable("address", address)
+    return template
+
+
+def frame(host: Host, widgets: dict[str, Any], for_host: bool = False) -> pn.Template:
+    """The template, with the widgets in their places. The host's own page can change the room's link."""
     current_document().title = TITLE
+    # Panel sets this as it serves the HTML. A session made anew by the websocket would turn to a CDN.
+    current_document().template_variables["dist_url"] = LOCAL_DIST
     template = _Template(templates().get_template("dashboard/web/page.html"), items=widgets, location=False)
     for name, value in _variables(host).items():
         template.add_variable(name, value)
+    template.add_variable("for_host", for_host)
     return template
 
 
 @functools.cache
 def _variables(host: Host) -> dict[str, Any]:
+    links = [host.room_link, *(link for link, _ in host.other_links)]
     return {
         "host": host,
-        "room_code": host.room_link and segno.make(host.room_link).svg_data_uri(light="white"),
+        "room_codes": {link: segno.make(link).svg_data_uri(light="white") for link in links if link},
         "menus": MENUS,
         "box_length": BOX_LENGTH,
         "field_sets": {name: title for name, (title, _) in FIELD_SETS.items()},

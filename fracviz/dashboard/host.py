@@ -11,3 +11,4 @@ class Host:
 
     limits: Limits
     room_link: str = ""
+    other_links: tuple[tuple[str, str], ...] = ()  # That the host may show instead, each with its adapter.

@@ -28,7 +28,7 @@ class Limits:
     max_unknowns: int = _limit(17_000, 10**7, "unknowns of any mesh, an uploaded one included")
     max_steps: int = _limit(1024, 100_000, "time steps")
     max_values: int = _limit(6_500_000, 10**9, "cells times steps, which a browser must hold")
-    # Base64 adds a third, and the websocket drops a message of 20 MB without a word.
+    # Base64 adds a third, and a message may have 20 MB.
     max_upload_mb: int = _limit(10, 14, "megabytes of an upload")
     max_export_mb: int = _limit(60, 1000, "megabytes of an export")
     max_seconds: int = _limit(600, 10**6, "seconds of work on one request")

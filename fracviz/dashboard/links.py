@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from fracviz.dashboard import uploads
 from fracviz.dashboard.limits import Limits, check_ranges
+from fracviz.dashboard.query import PINNED
 from fracviz.forms import spelling
 from fracviz.forms.editing import differences
 from fracviz.lessons.lesson import Lesson, built_in
@@ -16,7 +17,6 @@ from fracviz.runtime.checks import choice, whole_number
 from fracviz.scenario import Scenario
 from fracviz.views.setting import Look, Setting
 
-_PINNED = "pin."
 _VIEW_KEYS = ("fields", "chart")
 _LOOK_KEYS = ("t", "angle", "mesh")
 
@@ -56,14 +56,14 @@ def write(setting: Setting, bookmark: Bookmark | None) -> str:
     query |= _texts(setting.scenario)
     if setting.pinned:
         query |= {
-            _PINNED + name: text
+            PINNED + name: text
             for name, text in ({"problem": setting.pinned.problem} | _texts(setting.pinned)).items()
         }
     plain = Setting(setting.scenario)
     query |= {
         key: getattr(setting, key) for key in _VIEW_KEYS if getattr(setting, key) != getattr(plain, key)
     }
-    return urlencode(query, safe=",")
+    return urlencode(query, safe=",", quote_via=quote)  # A + for a space could be taken for a sum.
 
 
 def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Opened:
@@ -79,8 +79,8 @@ def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Open
             opened.bookmark = Bookmark(query["lesson"], lesson, step - 1)
 
     other = (*_VIEW_KEYS, *_LOOK_KEYS, "lesson", "step")
-    own = {key: text for key, text in query.items() if key not in other and not key.startswith(_PINNED)}
-    pinned = {key.removeprefix(_PINNED): text for key, text in query.items() if key.startswith(_PINNED)}
+    own = {key: text for key, text in query.items() if key not in other and not key.startswith(PINNED)}
+    pinned = {key.removeprefix(PINNED): text for key, text in query.items() if key.startswith(PINNED)}
     if opened.bookmark and "problem" not in own:
         with opened.tolerating():
             scene = opened.bookmark.lesson.steps[opened.bookmark.step]

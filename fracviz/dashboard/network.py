@@ -1,24 +1,43 @@
 """The names by which browsers reach this computer. Nothing is sent to find them."""
 
 import ipaddress
+import re
 import socket
 
 import psutil
 
 LOOPBACK = "127.0.0.1"
-_VIRTUAL = ("docker", "br-", "veth", "virbr", "vmnet", "vboxnet", "tun", "utun", "tap", "wg", "vEthernet")
+
+# Linux and macOS name an interface by its driver, and Windows by its product or as "Ethernet 2".
+_VIRTUAL_NAME = re.compile(
+    r"^(br-|bridge|veth|virbr|vnic|u?tun|tap|wg|zt|feth|lx[cd]|cni|flannel|podman|ppp|ipsec|cscotun)"
+    r"|docker|vmnet|vmware|vbox|virtual|host-only|hyper-v|wsl|parallels|tailscale|zerotier|hamachi|wireguard"
+    r"|vpn|nordlynx|wintun|warp|anyconnect|bluetooth|loopback",
+    re.IGNORECASE,
+)
+_VIRTUAL_HARDWARE = ("0a:00:27", "00:50:56:c0", "00:ff")  # VirtualBox's and VMware's host sides, and TAP.
+_OFTEN_VIRTUAL = [ipaddress.ip_network(block) for block in ("192.168.56.0/24", "100.64.0.0/10")]
 
 
-def room_addresses() -> list[str]:
-    """This computer's IPv4 addresses, those of real network cards first."""
+def adapters() -> dict[str, str]:
+    """This computer's IPv4 addresses with their adapters' names, those of real network cards first."""
     states, found = psutil.net_if_stats(), []
-    for name, addresses in psutil.net_if_addrs().items():
-        for entry in addresses:
+    for name, entries in psutil.net_if_addrs().items():
+        hardware = "".join(entry.address for entry in entries if entry.family == psutil.AF_LINK)
+        virtual = bool(_VIRTUAL_NAME.search(name))
+        virtual |= hardware.lower().replace("-", ":").startswith(_VIRTUAL_HARDWARE)
+        for entry in entries:
             if entry.family == socket.AF_INET and name in states and states[name].isup:
                 address = ipaddress.ip_address(entry.address)
                 if not address.is_loopback:
-                    found.append((name.startswith(_VIRTUAL) or address.is_link_local, entry.address))
-    return [address for _, address in sorted(found, key=lambda item: item[0])]
+                    rank = virtual or address.is_link_local, any(address in block for block in _OFTEN_VIRTUAL)
+                    found.append((rank, entry.address, name))
+    return {address: name for _, address, name in sorted(found, key=lambda item: item[0])}
+
+
+def room_addresses() -> list[str]:
+    """The addresses of `adapters`."""
+    return list(adapters())
 
 
 def origins(port: int, addresses: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """One visitor's page: it holds the setting, and joins the widgets, the work and the browser."""
 
-from collections.abc import Callable, Iterator
+import json
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import partial
@@ -9,12 +10,12 @@ from typing import Any
 
 import panel as pn
 
-from fracviz.dashboard import downloads, links, uploads
+from fracviz.dashboard import arrival, downloads, links, query, uploads
 from fracviz.dashboard.boxes import box_texts
 from fracviz.dashboard.bridge import Bridge, Outbox
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
-from fracviz.dashboard.frame import current_document, frame
+from fracviz.dashboard.frame import current_document, forwarding, frame
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.housekeeping import release_memory_soon
 from fracviz.dashboard.limits import Limits
@@ -28,7 +29,9 @@ from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import whole_number
+from fracviz.runtime.notices import collected
 from fracviz.scenario import Scenario
+from fracviz.views.packet import pack
 from fracviz.views.setting import Look, Setting
 
 _TOPICS = ("drawing", "exporting", "reading")
@@ -38,6 +41,8 @@ _MAX_COMPLAINTS = 4
 def create(host: Host | None = None) -> pn.Template:
     """The page for the session that is being opened."""
     repair_writes()
+    if (address := arrival.detour(current_document())) is not None:
+        return forwarding(address)
     return Page(host or Host(Limits().from_environment())).template
 
 
@@ -53,19 +58,17 @@ class Page:
         self._workers = {
             topic: Worker(self._outbox.post, topic, host.limits.max_seconds) for topic in _TOPICS
         }
-        self.template = frame(host, self._sliders.widgets | {"bridge": self._bridge})
-        self._context: Any = current_document().session_context
+        context: Any = current_document().session_context
+        self._context = context
+        widgets = self._sliders.widgets | {"bridge": self._bridge}
+        self.template = frame(host, widgets, arrival.is_local(self._context.request))
         pn.state.on_session_destroyed(self._close)
 
-        self._link = {
-            name: values[-1].decode(errors="replace")
-            for name, values in pn.state.session_args.items()
-            if not name.startswith("bokeh-")
-        }
+        self._query, self._query_is_exact = arrival.link_query(self._context.request)
         self._wanted = self._drawn = Setting(host.limits.lowered(Scenario()))
         self._bookmark: Bookmark | None = None
         self._open_link()
-        self._set_status(restore=any(text.startswith(uploads.PREFIX) for text in self._link.values()))
+        self._set_status(restore=f"={uploads.PREFIX}" in self._query)
 
     # From the widgets and the browser.
 
@@ -78,8 +81,22 @@ class Page:
             handler: Callable[..., None] = getattr(self, f"_on_{message.pop('action')}")
             handler(**message)
 
-    def _on_ready(self) -> None:
+    def _on_ready(self, confirms: bool = False, query: str | None = None) -> None:
+        self._bridge.courier.confirms = confirms
+        if query and not self._query_is_exact:
+            self._query = query
+            self._open_link()
         self._outbox.open()
+
+    def _on_confirm(self) -> None:
+        self._bridge.courier.confirm()
+        self._set_status()
+
+    def _on_piece(self, text: str, offset: int, total: int) -> None:
+        self._bridge.pieces_taken += 1
+        self._set_status()
+        if whole := self._bridge.inbox.add(text, offset, total):
+            self._receive(json.loads(whole))
 
     def _on_edit(self, name: str, text: str) -> None:
         self._edits_answered += 1
@@ -116,7 +133,19 @@ class Page:
 
     def _on_upload(self, files: dict[str, str]) -> None:
         limits = self._limits
-        self._start("reading", lambda task: task.send(upload=uploads.read(files, limits, task.progress)))
+
+        def read(task: Task) -> None:
+            with collected() as notices:
+                upload = uploads.read(files, limits, task.progress)
+            task.send(upload=(upload, notices))
+
+        self._start("reading", read)
+
+    def _on_doubled(self, keep: bool) -> None:
+        scenario = self._wanted.scenario
+        if readings := self._shelf.readings(scenario.domain):
+            mesh, _ = readings[-1 if keep else 0]
+            self._change({"domain": mesh, "level": scenario.level, "placement": scenario.placement})
 
     def _on_restore(self, texts: list[str]) -> None:
         self._start(
@@ -145,11 +174,12 @@ class Page:
         self._drawn = updates.pop("drawn", self._drawn)
         upload, restored = updates.pop("upload", None), updates.pop("restored", None)
         failures = {topic: updates.pop(f"{topic}_failure", None) for topic in _TOPICS}
-        parameters = {name: updates.pop(name) for name in ("scene", "chart", "download") if name in updates}
-        self._bridge.param.update(**parameters, status=self._bridge.status | updates)
+        self._bridge.deliver(updates)
+        if restored or failures["reading"]:
+            self._set_status(restore=False)
         with self._refusals():
             if upload:
-                self._use(upload)
+                self._use(*upload)
             if restored:
                 self._keep(*restored)
                 self._open_link()
@@ -160,7 +190,7 @@ class Page:
                     self._request(self._drawn)
                 self._publish(reason)
 
-    def _use(self, upload: uploads.Upload) -> None:
+    def _use(self, upload: uploads.Upload, notices: list[Warning]) -> None:
         if isinstance(upload.content, Scenario):
             self._open(replace(self._wanted, scenario=upload.content), None, None)
             if isinstance(upload.content.domain, Mesh):
@@ -171,14 +201,17 @@ class Page:
         else:
             self._change({"domain": upload.content})
             self._keep(upload)
+        self._publish(_said(notices))
 
     # Changing the state.
 
     def _open_link(self) -> None:
-        opened = links.read(self._link, self._limits, self._shelf)
+        with collected() as notices:
+            opened = links.read(query.decode(self._query), self._limits, self._shelf)
         self._open(opened.setting, opened.look, opened.bookmark)
-        if opened.complaints:
-            self._publish("Part of the link was ignored: " + "; ".join(opened.complaints[:_MAX_COMPLAINTS]))
+        ignored = "; ".join(opened.complaints[:_MAX_COMPLAINTS])
+        if notices or ignored:
+            self._publish(_said([*notices, *[f"Part of the link was ignored: {ignored}"] * bool(ignored)]))
 
     def _open(self, setting: Setting, look: Look | None, bookmark: Bookmark | None) -> None:
         """Go to a setting that did not come from the widgets."""
@@ -203,7 +236,7 @@ class Page:
     def _keep(self, *kept: uploads.Upload) -> None:
         for upload in kept:
             self._shelf.add(upload)
-        self._bridge.kept = self._shelf.texts
+        self._set_status(kept=pack(self._shelf.texts))
 
     def _order(self, message: dict[str, Any]) -> tuple[Order, str]:
         return downloads.ordered(
@@ -238,6 +271,7 @@ class Page:
                 "pinned": setting.pinned is not None,
                 "lesson": bookmark is not None,
             },
+            tidying=self._shelf.tidying(scenario.domain),
             formulas=self._editor.understood(scenario),
             lesson=bookmark
             and {"name": bookmark.name, "step": bookmark.step, "content": bookmark.lesson.content()},
@@ -250,3 +284,7 @@ class Page:
     def _close(self, context: object) -> None:
         self._on_leave()
         release_memory_soon()
+
+
+def _said(remarks: Iterable[object]) -> str:
+    return " ".join(dict.fromkeys(map(str, remarks)))

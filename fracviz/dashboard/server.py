@@ -2,7 +2,9 @@
 
 import errno
 import gc
+import io
 import os
+import re
 import secrets
 import signal
 import sys
@@ -11,7 +13,6 @@ import webbrowser
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib import resources
 from typing import Any
 
 import panel as pn
@@ -20,12 +21,16 @@ import segno
 from panel.io.server import get_server
 from tornado.process import task_id
 
-from fracviz.dashboard import network
+from fracviz.dashboard import entrance, network
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.housekeeping import share_one_heap
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.page import create
-from fracviz.runtime.checks import whole_number
+from fracviz.runtime.checks import quoted, whole_number
+
+# A phone that leaves a ping unanswered until the next has left the room. No ping waits behind a large
+# transfer, since `transfer.py` sends those in pieces.
+PING_SECONDS = 20.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ class Options:
     passphrase: str | None = None
     processes: int = 1
     show: bool = False
+    room_address: str | None = None
 
 
 def serve(options: Options) -> None:
@@ -51,74 +57,91 @@ def serve(options: Options) -> None:
         raise ValueError("num-procs must be 1 on Windows")
     address = options.address or ("0.0.0.0" if options.classroom else network.LOOPBACK)
     everywhere, here = address == "0.0.0.0", address in (network.LOOPBACK, "localhost")
-    reachable = network.room_addresses() if everywhere else [] if here else [address]
+    reachable = network.adapters() if everywhere else {} if here else {address: ""}
+    if options.room_address:
+        reachable = {_host_name(options.room_address): ""} | reachable
     prefix = f"/{options.prefix.strip('/')}".rstrip("/")
-    links = [
-        f"http://{name}:{port}{prefix}/app"
-        for name in (["localhost"] if everywhere or here else []) + reachable
-    ]
-    room_link = links[-len(reachable)] if reachable else links[0] if options.classroom else ""
-    host = Host(options.limits, room_link)
+
+    def link(name: str) -> str:
+        return f"http://{name}:{port}{prefix}/app"
+
+    own_link = link("localhost" if everywhere or here else address)
+    room_link, *_ = [*map(link, reachable), own_link if options.classroom else ""]
+    host = Host(options.limits, room_link, tuple((link(name), card) for name, card in reachable.items())[1:])
 
     def app() -> pn.Template:
         return create(host)
 
     share_one_heap()
     gc.freeze()  # Bokeh collects garbage whenever a page closes; it need not look through the libraries.
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, _stop)
+    _stop_on_signals()  # With several processes, the first never returns from `get_server`.
     try:
         server = get_server(
             {"/app": app},
             port=port,
             address=address,
-            websocket_origin=[*network.origins(port, reachable), *options.origins],
+            websocket_origin=[*network.origins(port, list(reachable)), *options.origins],
             prefix=prefix,
             num_procs=processes,
             location=False,
             check_unused_sessions_milliseconds=2000,
             unused_session_lifetime_milliseconds=10_000,
-            websocket_ping_interval=20,  # Notices a phone that left the room.
+            websocket_ping_interval=PING_SECONDS,
+            extra_patterns=entrance.routes(options.passphrase),
             **_authentication(options.passphrase),
         )
     except OSError as error:
         hint = "; choose another with --port" if error.errno == errno.EADDRINUSE else ""
         raise OSError(f"cannot listen on {address}, port {port} ({error.strerror}){hint}") from None
 
+    _stop_on_signals()  # Panel 1.9 has put in a handler of its own, which waits for LAPACK.
     if not task_id():  # The only process, or the first of several.
-        _announce(links, host, options)
+        _announce(own_link, host, options)
     server.start()
     server.io_loop.start()
+
+
+def _host_name(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9.-]*", text):
+        raise ValueError(f"room-address must be an IPv4 address or a host name alone, not {quoted(text)}")
+    return text.lower()
 
 
 def _authentication(passphrase: str | None) -> dict[str, Any]:
     if not passphrase:
         return {}
-    # Panel's own login and logout pages fetch a logo and a font from elsewhere.
-    page = str(resources.files(__package__) / "web" / "login.html")
     secret = os.environ.get("FRACVIZ_COOKIE_SECRET") or secrets.token_urlsafe(32)
-    return {
-        "basic_auth": {"class": passphrase},
-        "cookie_secret": secret,
-        "login_template": page,
-        "logout_template": page,
-    }
+    return {"auth_provider": entrance.Doorkeeper(), "cookie_secret": secret}
 
 
-def _announce(links: list[str], host: Host, options: Options) -> None:
-    print(f"fracviz is at {links[0]} (Ctrl-C stops it)")
-    if options.classroom:
+def _announce(own_link: str, host: Host, options: Options) -> None:
+    print(f"fracviz is at {own_link} (Ctrl-C stops it)")
+    if options.classroom or options.room_address:
         print(f"The room's link is {host.room_link}")
-        with suppress(UnicodeEncodeError):  # The Share dialog shows the code too.
-            segno.make(host.room_link).terminal(compact=True)
-        for link in links[1:]:
-            if link != host.room_link:
-                print(f"If the room cannot reach that, try {link}")
+        print(_qr_code(host.room_link), end="")
+        for link, adapter in host.other_links:
+            print(f"If the room cannot reach that, try {link} ({adapter})")
+        if host.other_links:
+            print("Choose another for the QR code under Share on the page, or with --room-address.")
         if "//localhost" in host.room_link:
             print("This computer listens on no network, so the room cannot reach it.")
     sys.stdout.flush()
     if options.show:
-        threading.Thread(target=webbrowser.open, args=(links[0],), daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=(own_link,), daemon=True).start()
+
+
+def _qr_code(link: str) -> str:
+    segno.make(link).terminal(out=(drawing := io.StringIO()), compact=True)
+    try:
+        drawing.getvalue().encode(sys.stdout.encoding or "utf-8")
+    except UnicodeEncodeError:
+        return "This output has no characters for the QR code. Share on the page shows it.\n"
+    return drawing.getvalue()
+
+
+def _stop_on_signals() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
 
 
 def _stop(number: int, frame: object) -> None:

@@ -3,6 +3,7 @@
 import base64
 import binascii
 import hashlib
+import json
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -13,15 +14,16 @@ from fracviz.forms import scenario_file
 from fracviz.forms.documents import decode
 from fracviz.lessons import lesson
 from fracviz.lessons.lesson import Lesson
+from fracviz.mesh.formats.companions import main_file
 from fracviz.mesh.mesh import Mesh
-from fracviz.mesh.reading import read_mesh
+from fracviz.mesh.reading import MeshFile, load
+from fracviz.runtime.notices import InputWarning, warn
 from fracviz.runtime.progress import Progress
 from fracviz.scenario import Scenario
 
 PREFIX = "upload-"
 _KEPT = 4
 _MAX_FILES = 8
-_COMPANIONS = (".h5", ".hdf5", ".hdf", ".bin")
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Upload:
 
     content: Scenario | Mesh | Lesson
     text: str = ""
+    # Of a mesh file, each with what tidying did: the welded mesh, and the one with any doubled points kept.
+    readings: tuple[tuple[Mesh, str], ...] = ()
 
     @property
     def token(self) -> str:
@@ -57,12 +61,25 @@ class Shelf:
 
     def find(self, token: str, kind: type) -> Any:
         """The mesh or lesson that a link names."""
-        content = self._uploads[token].content if token in self._uploads else None
+        contents: dict[str, Any] = {name: upload.content for name, upload in self._uploads.items()}
+        contents |= {mesh_token(mesh): mesh for each in self._uploads.values() for mesh, _ in each.readings}
+        content = contents.get(token)
         if not isinstance(content, kind):
             raise ValueError(
                 f"it uses an uploaded {kind.__name__.lower()}, which a link cannot carry; open the file too"
             )
         return content
+
+    def readings(self, domain: object) -> tuple[tuple[Mesh, str], ...]:
+        """Those of the newest file that gave this domain."""
+        found = (upload.readings for upload in reversed(self._uploads.values()))
+        return next((readings for readings in found if domain in dict(readings)), ())
+
+    def tidying(self, domain: object) -> dict[str, str | None]:
+        """What was done to this domain's file, and to its doubled points if there is a choice."""
+        readings = self.readings(domain)
+        fate = None if len(readings) < 2 else "welded" if domain == readings[0][0] else "kept"
+        return {"changes": next((report for mesh, report in readings if mesh == domain), ""), "doubled": fate}
 
     @property
     def texts(self) -> list[str]:
@@ -78,9 +95,17 @@ def of_mesh(mesh: Mesh) -> Upload:
 def restored(text: str) -> Upload:
     """An upload from its text."""
     if text.startswith("{"):
-        domain = scenario_file.loads(text.encode(), "the kept mesh").domain
-        return Upload(domain if isinstance(domain, Mesh) else Scenario(), text)
+        return Upload(_kept_mesh(text), text)
+    if text.startswith('[["'):
+        return _of_readings([(_kept_mesh(file), str(report)) for file, report in json.loads(text)[:2]])
     return Upload(lesson.loads(text.encode(), "the kept lesson"), text)
+
+
+def _kept_mesh(text: str) -> Mesh:
+    domain = scenario_file.loads(text.encode(), "the kept mesh").domain
+    if not isinstance(domain, Mesh):
+        raise ValueError("the browser's copy of the upload holds no mesh; open the file again")
+    return domain
 
 
 def read(files: dict[str, str], limits: Limits, progress: Progress) -> Upload:
@@ -93,10 +118,7 @@ def read(files: dict[str, str], limits: Limits, progress: Progress) -> Upload:
         contents = {PureWindowsPath(name).name: base64.b64decode(data) for name, data in files.items()}
     except binascii.Error:
         raise ValueError("the upload arrived damaged; send it again") from None
-    # The main file is not a companion, and in Abaqus it is the one that includes the others.
-    name = min(
-        contents, key=lambda n: (n.lower().endswith(_COMPANIONS), b"*include" not in contents[n].lower())
-    )
+    name = main_file(contents)
     if name.lower().endswith(".json"):
         return Upload(scenario_file.loads(contents[name], name))
     if name.lower().endswith(".toml"):
@@ -107,8 +129,22 @@ def read(files: dict[str, str], limits: Limits, progress: Progress) -> Upload:
                 Path(directory, file).write_bytes(content)
             except (OSError, ValueError):
                 raise ValueError(f"{file[:60]!r} is not a usable file name; rename the file") from None
-        return of_mesh(
-            read_mesh(
-                Path(directory, name), confined=True, max_cells=3 * limits.max_unknowns, progress=progress
-            )
-        )
+        return _of_file(load(Path(directory, name), True, 3 * limits.max_unknowns, progress))
+
+
+def _of_file(file: MeshFile) -> Upload:
+    welded = file.tidied()
+    if welded.grave:
+        warn(InputWarning(f"{file.name}: {welded.report}"))
+    try:
+        kept = file.tidied(keep_doubled=True) if welded.welded else None
+    except ValueError:  # Loose triangles, say, are no mesh until they are welded.
+        kept = None
+    if kept:
+        warn(InputWarning("To keep them, tick “Keep the doubled points” under “Domain and method”."))
+    return _of_readings([(each.mesh, each.report) for each in (welded, kept) if each])
+
+
+def _of_readings(readings: list[tuple[Mesh, str]]) -> Upload:
+    texts = [[scenario_file.dumps(Scenario(domain=mesh)), report] for mesh, report in readings]
+    return Upload(readings[0][0], json.dumps(texts), tuple(readings))

@@ -26,11 +26,11 @@ def _empty_the_queue_whole() -> None:
 
     That message, which may be a picture or a refusal, would wait for the visitor's next move.
     """
-    dispatch = panel_io._dispatch_msgs
+    dispatch, queues = panel_io._dispatch_msgs, vars(panel_io)["_WRITE_MSGS"]  # Later releases have none.
 
     async def dispatch_all(doc: Document) -> None:
         await dispatch(doc)
-        while doc in panel_io._WRITE_MSGS and doc not in panel_io._WRITE_BLOCK:
+        while doc in queues and doc not in panel_io._WRITE_BLOCK:
             panel_io._WRITE_BLOCK[doc] = True
             await dispatch(doc)
 

@@ -19,13 +19,14 @@ def visit(browser):
     """
     screens = []
 
-    def open_page(url, device=DESKTOP, plays=False, **options):
+    def open_page(url, device=DESKTOP, plays=False, wait=True, **options):
         screens.append(
             Screen(
                 browser.new_context(
                     **device, **options, reduced_motion="no-preference" if plays else "reduce"
                 ),
                 url,
+                wait,
             )
         )
         return screens[-1]

@@ -4,8 +4,10 @@ import zipfile
 from playwright.sync_api import expect
 
 from fracviz import Mesh, Scenario
+from fracviz.dashboard.uploads import mesh_token
 from fracviz.lessons.lesson import built_in
-from tests.support.meshes import gmsh_text, irregular, write
+from fracviz.mesh.tidy import tidy
+from tests.support.meshes import gmsh_text, irregular, slit, write
 from tests.support.server import eventually
 
 FAR = Mesh(irregular().points * 250 + 4000, irregular().cells)
@@ -102,3 +104,29 @@ def test_an_offline_lesson(server, visit, device, tmp_path):
         screen.shows(*step.setting.runs)
     screen.button("Back").click()
     expect(screen("#lesson-text")).to_contain_text("Not as you predicted")
+
+
+def test_a_slit_is_welded_with_a_word_and_can_be_kept(server, visit, tmp_path):
+    (tmp_path / "slit.msh").write_bytes(gmsh_text(slit()))
+    screen, welded = (
+        visit(server.url + "?problem=II&chart=cost"),
+        tidy(slit().points, {"triangle": slit().cells}),
+    )
+    screen("#more summary").click()
+    screen.pick("Upload a mesh…", tmp_path / "slit.msh")
+    screen.says("slit.msh: 2 doubled points were welded")
+    screen.shows(Scenario("II", domain=welded))
+    screen.type("Mesh level", "1")
+    screen.page.get_by_label("Keep the doubled points").check()
+    screen.shows(Scenario("II", domain=slit(), level=1))
+    expect(screen("#problem-note")).to_contain_text("a slit, on which u = 0")
+
+    screen.page.wait_for_url(f"**domain={mesh_token(slit())}*")
+    screen.page.reload()
+    screen.shows(Scenario("II", domain=slit(), level=1))
+    screen("#more summary").click()
+    expect(screen("#mesh-changes")).to_have_text("2 doubled points were kept apart.")
+    screen.page.get_by_label("Keep the doubled points").uncheck()
+    screen.shows(Scenario("II", domain=welded, level=1))
+    screen.choose("Domain", "Disc")
+    expect(screen("#doubled")).to_be_hidden()

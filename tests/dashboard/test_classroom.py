@@ -3,7 +3,6 @@
 import asyncio
 import signal
 import subprocess
-import sys
 from urllib.parse import urlencode
 
 import psutil
@@ -18,9 +17,9 @@ from fracviz.views.setting import Setting
 from fracviz.views.wording import facts
 from tests.support.client import Visitor
 from tests.support.meshes import gmsh_text, irregular
-from tests.support.server import FRACVIZ, ROOT, Server, eventually
+from tests.support.relay import Relay
+from tests.support.server import FRACVIZ, PANEL, ROOT, WATCHED, Server, eventually
 
-WATCHED = (sys.executable, "-m", "tests.support.watched_server")
 LIMITS = "--max-level 5 --max-steps 300 --max-unknowns 4000 --max-upload-mb 1 --max-export-mb 3"
 
 
@@ -212,3 +211,44 @@ def test_several_processes_share_the_disk_cache_and_ctrl_c_stops_them_mid_solve(
         assert server.process.wait(10) == 0
         _, left = psutil.wait_procs(children, timeout=2)
         assert all(child.status() == psutil.STATUS_ZOMBIE for child in left)
+
+
+def test_ctrl_c_does_not_wait_for_work_that_cannot_be_cancelled():
+    with Server(command=WATCHED) as server:
+        HTTPClient().fetch(server.url + "?s=0.14")
+        server.prints("helper is busy")
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(30) == 0
+
+
+def test_a_phone_that_left_the_room_is_noticed():
+    with Relay() as relay, Server(*relay.flags, command=WATCHED, env={"PING_SECONDS": "1"}) as server:
+
+        async def visit():
+            phone = await Visitor.open(relay.to(server) + "?s=0.13&level=5")
+            await phone.until(lambda: phone.scene)
+            await asyncio.sleep(2.5)  # It answers two pings.
+            assert "endless work stopped" not in server.output
+            relay.silent = True
+            await asyncio.to_thread(server.prints, "endless work stopped")
+
+        asyncio.run(visit())
+
+
+def test_the_host_chooses_the_rooms_address_and_a_pipe_gets_no_broken_code():
+    flags = "--classroom", "--address", "127.0.0.1", "--room-address", "Laptop.example"
+    with Server(*flags, env={"PYTHONIOENCODING": "cp1252"}) as server:
+        server.prints(f"link is http://laptop.example:{server.port}/app\nThis output has no characters")
+        assert "?" not in server.output
+        assert (
+            f'data-base="http://laptop.example:{server.port}/app"'
+            in HTTPClient().fetch(server.url).body.decode()
+        )
+        # Only the header names the host; all goes over loopback.
+        assert asyncio.run(drawn(server.url, origin=f"http://laptop.example:{server.port}")).parameters
+
+
+def test_the_development_server_starts_cleanly_and_draws():
+    with Server("--dev", command=PANEL) as server:
+        assert asyncio.run(drawn(server.url + "?s=0.3&level=2")).parameters["Order s"] == "0.3"
+        assert "Traceback" not in server.output

@@ -1,16 +1,15 @@
-from urllib.parse import parse_qsl
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fracviz import Scenario, Stroke
-from fracviz.dashboard import links, uploads
+from fracviz.dashboard import links, query, uploads
 from fracviz.dashboard.edits import Editor
 from fracviz.dashboard.limits import Limits
 from fracviz.forms.spelling import FIELDS
 from fracviz.lessons.lesson import built_in
+from fracviz.runtime.notices import collected
 from fracviz.views.setting import Look, Setting
 from tests.support.meshes import irregular
 
@@ -19,10 +18,8 @@ PAINTED = Scenario(
 )
 
 
-def read(query, limits=None, shelf=None):
-    return links.read(
-        dict(parse_qsl(query, keep_blank_values=True)), limits or Limits(), shelf or uploads.Shelf()
-    )
+def read(text, limits=None, shelf=None):
+    return links.read(query.decode(text), limits or Limits(), shelf or uploads.Shelf())
 
 
 def test_the_documented_link():
@@ -110,3 +107,47 @@ def test_changing_the_problem_loses_neither_formulas_nor_paint():
     back = editor.edited(line, {"problem": "custom"})
     assert (back.target, back.strokes, back.level) == (PAINTED.target, PAINTED.strokes, 6)
     assert editor.unpainted(editor.painted(back, ())) == back
+
+
+@pytest.mark.parametrize(
+    ("raw", "text", "told"),
+    [
+        # Typed by hand, and escaped only as far as a browser does that.
+        ("target=1+x", "1+x", False),
+        ("target=x+1", "x+1", False),
+        ("target=x^2+y^2", "x^2+y^2", False),
+        ("target=2*x+y", "2*x+y", False),
+        ("target=sin(pi%20t)+(r%3C0.5)", "sin(pi t)+(r<0.5)", False),
+        ("target=sin(pi+*+t)", "sin(pi * t)", False),
+        ("target=(x%3E0)&&(y%3E=0)&&t%3C1&&level=2&", "(x>0)&&(y>=0)&&t<1", False),
+        ("target=x(t)", "x(t)", False),
+        ("target=x+y&level=2", "x+y", True),
+        # As release 0.1 wrote them.
+        ("level=2&target=x+y", "x y", True),
+        ("target=sin%28pi+t%29+%28r%3C0.5%29", "sin(pi t) (r<0.5)", False),
+        ("target=1+%2B+2+x", "1 + 2 x", False),
+        ("target=x+-+2+y", "x - 2 y", False),
+        ("target=sin+x", "sin x", False),
+        ("target=r+%3C+0.5", "r < 0.5", False),
+        ("target=x%28t%29", "x*(t)", True),
+    ],
+)
+def test_a_formula_in_a_link_is_read_as_its_writer_meant(raw, text, told):
+    with collected() as notices:
+        values = query.decode("problem=custom&" + raw)
+    assert (values["target"], bool(notices)) == (text, told)
+    assert values.keys() <= {"problem", "target", "level"}
+
+
+def test_plus_signs_in_bounds_and_numbers():
+    opened = read("problem=II&mu=1e+0&upper=1e+3&lower=-1+r/2&pin.problem=II&pin.upper=1+r&pin.lower=-inf")
+    assert opened.setting == Setting(
+        Scenario("II", mu=1, lower="-1+r/2", upper=1000), Scenario("II", lower=-np.inf, upper="1+r")
+    )
+
+
+@pytest.mark.parametrize("text", ["1 x", "x y", "x+y", "2 x + 1", "x>0 && y>0", r"\frac{x}{2} θ"])
+def test_the_pages_own_links_leave_no_doubt(text):
+    setting = Setting(Scenario("custom", target=text))
+    with collected() as notices:
+        assert (read(links.write(setting, None)).setting, notices) == (setting, [])

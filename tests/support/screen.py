@@ -15,7 +15,7 @@ expect.set_options(timeout=60_000)
 
 
 class Screen:
-    def __init__(self, context, url):
+    def __init__(self, context, url, wait=True):
         self.page = context.new_page()
         self.errors, self.requests, self.frames = [], [], []
         self.page.on("console", lambda entry: entry.type == "error" and self.errors.append(entry.text))
@@ -24,7 +24,8 @@ class Screen:
         self.page.on("websocket", self._watch)
         self.page.set_default_timeout(60_000)
         self.page.goto(url)
-        self.page.wait_for_function("window.fracviz?.stage.panels.length")
+        if wait:
+            self.page.wait_for_function("window.fracviz?.stage.panels.length")
 
     def _watch(self, socket):
         for direction in ("framesent", "framereceived"):

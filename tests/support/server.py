@@ -13,6 +13,7 @@ import psutil
 
 ROOT = Path(__file__).parents[2]
 FRACVIZ = (sys.executable, "-m", "fracviz", "serve")
+WATCHED = (sys.executable, "-m", "tests.support.watched_server")
 PANEL = (sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1")
 
 
@@ -58,7 +59,7 @@ class Server:
 
     @property
     def output(self):
-        return Path(self._log.name).read_text(encoding="utf-8")
+        return Path(self._log.name).read_text(encoding="utf-8", errors="replace")
 
     def prints(self, pattern, seconds=40):
         try:

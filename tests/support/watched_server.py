@@ -1,12 +1,18 @@
-"""`fracviz serve`, printing what it computes, and with faults at three values of s."""
+"""`fracviz serve`, printing what it computes, and with faults at four values of s.
 
+In the environment, PING_SECONDS hastens the pings, and ADAPTERS ("address=name …") stands for the real ones.
+"""
+
+import os
 import sys
 import time
 import weakref
 
 from fracviz import solver, stages
 from fracviz.cli.main import main
+from fracviz.dashboard import network, server
 from fracviz.dashboard.page import Page
+from fracviz.runtime.threads import _helpers
 
 _solve, _decompose, _build = solver._solve, stages.decompose, Page.__init__
 
@@ -21,6 +27,8 @@ def solve(scenario, progress):
         raise MemoryError
     if scenario.s == 0.12:
         raise ZeroDivisionError
+    if scenario.s == 0.14:  # Like LAPACK, it occupies a helper thread and reaches no checkpoint.
+        _helpers(os.getpid()).submit(lambda: (say("helper is busy"), time.sleep(100))).result()
     if (scenario.s, scenario.level) == (0.13, 5):
         try:
             for _ in range(12_000):
@@ -43,4 +51,7 @@ def build(page, host):
 
 if __name__ == "__main__":
     solver._solve, stages.decompose, Page.__init__ = solve, decompose, build
+    server.PING_SECONDS = float(os.environ.get("PING_SECONDS", server.PING_SECONDS))
+    if "ADAPTERS" in os.environ:
+        network.adapters = lambda: dict(item.split("=") for item in os.environ["ADAPTERS"].split())
     sys.exit(main(["serve", *sys.argv[1:]]))

@@ -6,19 +6,19 @@ function showMessage(text) {
 }
 
 class Connection {
-  constructor(model) {
-    const send = (action, details = {}) => model.send_msg({ action, ...details });
+  constructor(model, channel) {
+    const send = (action, details) => channel.send(action, details);
     Object.assign(this, { send, seen: {}, sharing: new Sharing(send), painter: new Painter(send) });
     Object.assign(this, { boxes: new Boxes(send), sliders: new Sliders(model.document) });
     this.listenToPage();
 
     model.on("status", () => this.showStatus(model.status));
-    model.on("scene", () => this.showScene(unpack(model.scene)));
-    model.on("chart", () => stage.chart.show(unpack(model.chart)));
-    model.on("download", () => saveFile(unpack(model.download)));
-    model.on("kept", () => memory.set("sessionStorage", "uploads", JSON.stringify(model.kept)));
+    channel.on("scene", (packet) => this.showScene(unpack(packet)));
+    channel.on("chart", (packet) => stage.chart.show(unpack(packet)));
+    channel.on("download", (packet) => saveFile(unpack(packet)));
+    channel.on("kept", (packet) => memory.set("sessionStorage", "uploads", JSON.stringify(unpack(packet))));
     model.document.on_event("connection_lost", () => reconnect(this.sharing));
-    send("ready");
+    send("ready", { confirms: true, query: location.search.slice(1) });
   }
 
   listenToPage() {
@@ -29,6 +29,7 @@ class Connection {
     for (const button of document.querySelectorAll("[data-lesson]")) {
       button.onclick = () => send("lesson", { name: button.dataset.lesson });
     }
+    find("#doubled input").onchange = ({ target }) => send("doubled", { keep: target.checked });
     find("#lesson-close").onclick = () => send("lesson", { name: null });
     stage.lesson.onStep = (step) => send("lesson", { name: this.lessonName, step });
     stage.onDraw = () => this.sharing.followSoon();
@@ -50,13 +51,13 @@ class Connection {
 
   showStatus(status) {
     const { link, message, outdated, drawing, exporting, reading, view, flags, formulas, lesson, look, estimate } = status;
-    const work = exporting ?? reading ?? drawing;
+    const work = status.transfer?.label ? status.transfer : (exporting ?? reading ?? drawing ?? status.transfer);
     document.body.classList.toggle("busy", Boolean(work));
     find("#progress").hidden = !work?.label;
     setText(find("#progress span"), work?.label ?? "");
     if (work?.share) find("#progress progress").value = work.share;
     else find("#progress progress").removeAttribute("value");
-    stage.chart.setOutdated(outdated);
+    stage.chart.setOutdated(outdated || Boolean(status.transfer?.outdated));
 
     if (this.isNew("message", message)) {
       showMessage(message[0]);
@@ -67,15 +68,23 @@ class Connection {
     if (this.isNew("flags", flags)) this.showFlags(flags);
     if (this.isNew("lesson", lesson)) stage.lesson.show(lesson?.content ?? null, lesson?.step);
     if (this.isNew("look", look)) stage.setLook(look[0]);
-    const texts = this.isNew("restore", status.restore) && status.restore && memory.get("sessionStorage", "uploads");
-    if (texts) this.send("restore", { texts: JSON.parse(texts) });
+    const texts = status.restore && memory.get("sessionStorage", "uploads");
+    if (this.isNew("restore", status.restore) && texts) this.send("restore", { texts: JSON.parse(texts) });
+    if (this.isNew("tidying", [status.tidying, message])) this.showTidying(status.tidying);
     if (estimate) this.sharing.showEstimate(estimate);
     this.lessonName = lesson?.name;
-    this.sharing.query = link;
+    if (!texts) this.sharing.query = link; // While uploads are being restored, the link lacks them.
     this.sharing.followSoon();
     showFormulas(formulas);
     this.boxes.show(status.boxes);
     this.sliders.show(status.sliders, status.levels);
+  }
+
+  showTidying({ changes, doubled }) {
+    setText(find("#mesh-changes"), changes);
+    find("#mesh-changes").hidden = !changes;
+    find("#doubled").hidden = !doubled;
+    find("#doubled input").checked = doubled === "kept";
   }
 
   showFlags(flags) {
@@ -90,6 +99,6 @@ class Connection {
   }
 }
 
-window.fracviz.connect = (model) => {
-  window.fracviz.connection ??= new Connection(model);
+window.fracviz.connect = (model, openChannel) => {
+  window.fracviz.connection ??= new Connection(model, openChannel());
 };

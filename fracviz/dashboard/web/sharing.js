@@ -16,7 +16,7 @@ const asBase64 = (file) =>
 class Sharing {
   constructor(send) {
     this.send = send;
-    this.query = ""; // The server's part of the link.
+    this.query = null; // The server's part of the link. Until it is known, the address stays as it was opened.
     this.pending = null;
 
     const picker = find("#picker");
@@ -32,15 +32,26 @@ class Sharing {
       find("#share").close();
     };
     find("[data-opens=share]").onclick = () => {
-      const base = find("#link").dataset.base || location.origin + location.pathname;
-      find("#link").value = base + this.search({ ...stage.look, t: stage.clock.time });
-      setText(find("#copy"), "Copy link");
+      this.showLink();
       this.estimate();
     };
     find("#copy").onclick = () => this.copy();
+    find("#room-choice")?.addEventListener("change", ({ target }) => {
+      find("#room img").src = target.selectedOptions[0].dataset.code;
+      setText(find("#room figcaption"), target.value);
+      find("#link").dataset.base = target.value;
+      this.showLink();
+    });
+  }
+
+  showLink() {
+    const base = find("#link").dataset.base || location.origin + location.pathname;
+    find("#link").value = base + this.search({ ...stage.look, t: stage.clock.time });
+    setText(find("#copy"), "Copy link");
   }
 
   search({ t, angle, mesh }) {
+    if (this.query === null) return location.search;
     const time = t === null ? "" : `t=${Number(t.toPrecision(9))}`;
     const query = [this.query, time, angle && `angle=${angle}`, mesh && "mesh=1"].filter(Boolean).join("&");
     return query && `?${query}`;
@@ -88,7 +99,7 @@ class Sharing {
 
   async upload(files) {
     if (!files.length) return;
-    // Checked here too, since the connection would drop on a very large message.
+    // Checked here too, so that a file is not sent only to be refused.
     const [megabytes, most] = [files.reduce((sum, file) => sum + file.size, 0) / 1e6, find("#picker").dataset.megabytes];
     if (megabytes > most) return showMessage(`An upload may have ${most} MB, and this one has ${megabytes.toFixed(1)} MB.`);
     try {

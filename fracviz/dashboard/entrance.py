@@ -1,0 +1,77 @@
+"""The ways to the page of `fracviz serve`. Each hands the link's query on exactly as it came.
+
+Panel's own login keeps the link in a cookie, which holds 4 KB and is overwritten after a wrong try.
+"""
+
+import hmac
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import urlsplit
+
+from bokeh.server.auth_provider import AuthProvider
+from tornado.web import RequestHandler
+
+from fracviz.views.layout import templates
+
+_COOKIE = "user"
+_DAYS = 1
+
+
+def routes(passphrase: str | None) -> list[tuple[Any, ...]]:
+    """Tornado's routes below the prefix."""
+    found: list[tuple[Any, ...]] = [("/?", _Root)]
+    if passphrase:
+        # From /app/, Panel 1.9 looks for the login one directory too deep.
+        found += [("(?:/app)?/login", _Login, {"passphrase": passphrase}), ("/logout", _Logout)]
+    return found
+
+
+class Doorkeeper(AuthProvider):
+    """Admits those who have given the passphrase, and sends all others to the login."""
+
+    @property
+    def get_user(self) -> Callable[[Any], Any]:
+        return lambda handler: (
+            (handler.get_signed_cookie(_COOKIE, max_age_days=_DAYS) or b"").decode() or None
+        )
+
+    @property
+    def login_url(self) -> str:
+        return "/login"
+
+
+class _Root(RequestHandler):
+    def get(self) -> None:
+        last = self.request.path.rpartition("/")[2]  # The prefix's end, if no slash follows it.
+        self.redirect(_with_query(f"./{last}/app" if last else "./app", self.request.query))
+
+
+class _Login(RequestHandler):
+    """The form posts to its own address, whose `next` holds the link through any number of tries."""
+
+    def initialize(self, passphrase: str) -> None:
+        self._passphrase = passphrase.strip().encode()
+
+    def get(self, refused: bool = False) -> None:
+        self.set_header("Cache-Control", "no-store")
+        self.finish(templates().get_template("dashboard/web/login.html").render(refused=refused))
+
+    def post(self) -> None:
+        if not hmac.compare_digest(self.get_argument("password", "").encode(), self._passphrase):
+            self.get(refused=True)
+            return
+        self.set_signed_cookie(_COOKIE, "class", expires_days=_DAYS, httponly=True, samesite="Lax")
+        # Only the query is taken from `next`, so that it cannot lead anywhere else.
+        query = urlsplit("?" + self.get_argument("next", "").partition("?")[2]).query
+        deep = self.request.path.removeprefix(getattr(self.application, "prefix", "")) != "/login"
+        self.redirect(_with_query("../app" if deep else "./app", query), status=303)
+
+
+class _Logout(RequestHandler):
+    def get(self) -> None:
+        self.clear_cookie(_COOKIE)
+        self.redirect("./login")
+
+
+def _with_query(path: str, query: str) -> str:
+    return f"{path}?{query}" if query else path

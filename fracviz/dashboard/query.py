@@ -1,0 +1,83 @@
+"""The text of a link's query as keys and values, whether a program wrote it or a person typed it.
+
+An encoder writes a space as + and escapes all other signs. A person means + and && as they stand.
+"""
+
+import re
+from urllib.parse import unquote_to_bytes
+
+from fracviz.forms.spelling import FIELDS, stored_formula
+from fracviz.formula.parser import parse
+from fracviz.formula.stored import with_products_spelled_out
+from fracviz.formula.tokens import FormulaError
+from fracviz.runtime.checks import quoted
+from fracviz.runtime.notices import InputWarning, warn
+from fracviz.scenario import MAY_BE_FORMULAS
+
+PINNED = "pin."
+
+_BEFORE_A_KEY = re.compile(r"&+(?!&)(?=[\w.-]*(?:=|&|$))")
+_ENCODED = re.compile(r"(?:[\w.~,+-]|%(?!20))*", re.ASCII)
+_ENCODERS_ESCAPE = re.compile(
+    r"%(?:2[89AF]|5[BE]|7[BC])", re.IGNORECASE
+)  # Browsers leave ( ) * / [ ^ { | be.
+_SIGN_THEN_PLUS = re.compile(r"(?:^|[-+*/^(,<>=])\+")
+_FACTOR_ONE = re.compile(r"-?1\+")
+
+
+def decode(query: str) -> dict[str, str]:
+    """The values by key. A formula that can be read in two ways gets an `InputWarning`."""
+    raw: dict[str, str] = {}
+    for part in _BEFORE_A_KEY.split(query):
+        for pair in [part] if _holds_a_formula(part.partition("=")[0]) else filter(None, part.split("&")):
+            key, _, value = pair.partition("=")
+            raw[_unescaped(key.replace("+", " "))] = value
+    places = [FIELDS.index(key) for key in raw if key in FIELDS]
+    in_order = places == sorted(places)  # As the page writes them.
+    return {
+        key: _formula(key, value, in_order) if _holds_a_formula(key) else _other(value)
+        for key, value in raw.items()
+        if not key.startswith("bokeh-")
+    }
+
+
+def _holds_a_formula(key: str) -> bool:
+    return key.removeprefix(PINNED) in MAY_BE_FORMULAS
+
+
+def _other(raw: str) -> str:
+    return _unescaped(re.sub(r"(?<![\d.][eE])\+", " ", raw))  # 1e+3 keeps its sign.
+
+
+def _formula(key: str, raw: str, in_order: bool) -> str:
+    """Release 0.1 wrote spaces as +, and whatever it may have written keeps its meaning."""
+    spaced, summed = _unescaped(raw.replace("+", " ")), _unescaped(raw)
+    escaped = bool(_ENCODERS_ESCAPE.search(raw))
+    may_be_stored = bool(_ENCODED.fullmatch(raw)) and (escaped or in_order)
+    if "+" in raw and "%2b" not in raw.lower() and not _SIGN_THEN_PLUS.search(summed) and _parses(summed):
+        if not _parses(with_products_spelled_out(spaced)) or not _ENCODED.fullmatch(raw):
+            return summed
+        if not escaped:
+            if _FACTOR_ONE.match(raw):  # Nobody stored "1 x".
+                return summed
+            text, other = (spaced, "%2B for a sum") if in_order else (summed, "* for a product")
+            reading = quoted(text.replace(" ", "*") if in_order and _parses(text.replace(" ", "*")) else text)
+            warn(
+                InputWarning(f"In a link + can mean a space, and {key} was read as {reading}; write {other}.")
+            )
+            if not in_order:
+                return summed
+    return stored_formula(key, spaced) if may_be_stored else spaced
+
+
+def _parses(text: str) -> bool:
+    try:
+        parse(text)
+    except FormulaError:
+        return False
+    return True
+
+
+def _unescaped(raw: str) -> str:
+    # Tornado passes bytes that were not escaped as Latin-1.
+    return unquote_to_bytes(raw.encode("latin-1", "replace")).decode(errors="replace")

@@ -1,0 +1,72 @@
+// The browser's end of transfer.py, and the module of the component in bridge.py.
+
+const HEADER_BYTES = 12;
+const PIECE_LENGTH = 2 ** 18;
+
+/**
+ * What is used of the component's model.
+ * @typedef {object} ModelMethods
+ * @property {(name: string, listener: () => void) => void} on
+ * @property {(message: object) => void} send_msg
+ * @typedef {ModelMethods & Record<string, unknown>} Model
+ */
+
+/** Carries packets from the server and messages to it, in pieces where they are large. */
+export class Channel {
+  /** @param {Model} model */
+  constructor(model) {
+    this.model = model;
+    /** @type {{text: string, offset: number}[]} The long messages that are still going out. */
+    this.outgoing = [];
+    model.on("pieces_taken", () => this.#sendPiece());
+  }
+
+  /**
+   * Call `listener` with each whole packet of a kind.
+   * @param {string} kind
+   * @param {(packet: ArrayBuffer) => void} listener
+   */
+  on(kind, listener) {
+    let packet = new Uint8Array();
+    this.model.on(kind, () => {
+      const piece = /** @type {ArrayBuffer} */ (this.model[kind]);
+      this.send("confirm"); // First, so that the next piece travels while this one is drawn.
+      const header = new DataView(piece);
+      const [offset, total] = [header.getUint32(4, true), header.getUint32(8, true)];
+      if (offset === 0) packet = new Uint8Array(total);
+      packet.set(new Uint8Array(piece, HEADER_BYTES), offset);
+      if (offset + piece.byteLength - HEADER_BYTES === total) listener(packet.buffer);
+    });
+  }
+
+  /**
+   * @param {string} action
+   * @param {object} details
+   */
+  send(action, details = {}) {
+    const message = { action, ...details };
+    const text = JSON.stringify(message);
+    if (text.length <= PIECE_LENGTH) return this.model.send_msg(message);
+    // In ASCII, so that both ends count alike and no character is cut in two.
+    const escaped = text.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+    if (this.outgoing.push({ text: escaped, offset: 0 }) === 1) this.#sendPiece();
+  }
+
+  #sendPiece() {
+    if (this.outgoing.length && this.outgoing[0].offset >= this.outgoing[0].text.length) this.outgoing.shift();
+    if (!this.outgoing.length) return;
+    const { text, offset } = this.outgoing[0];
+    this.outgoing[0].offset += PIECE_LENGTH;
+    this.model.send_msg({ action: "piece", text: text.slice(offset, offset + PIECE_LENGTH), offset, total: text.length });
+  }
+}
+
+/**
+ * Panel calls this with the component's model.
+ * @param {{model: Model}} component
+ */
+export function render({ model }) {
+  /** @type {{connect: (model: Model, open: () => Channel) => void}} */
+  const page = Reflect.get(globalThis, "fracviz");
+  page.connect(model, () => new Channel(model));
+}
