@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from fracviz.capacity import check_fits
+from fracviz.runtime.notices import collected, warn
 from fracviz.runtime.progress import Progress, prefixed, silent
 from fracviz.scenario import Scenario
 from fracviz.solution import Solution
@@ -44,18 +45,30 @@ def each(
 ) -> Iterator[tuple[int, _Result]]:
     """The index and result of each labelled call, as it finishes.
 
-    Without an executor the calls run here, in order, and are passed `progress`.
+    Without an executor the calls run here, in order, and are passed `progress`. With one, their
+    warnings are repeated here.
     """
     if executor is None:
         for index, (label, arguments) in enumerate(calls):
             yield index, function(*arguments, progress=prefixed(progress, label))
         return
-    waiting = {executor.submit(function, *arguments): index for index, (_, arguments) in enumerate(calls)}
+    waiting = {
+        executor.submit(_with_warnings, function, *arguments): index
+        for index, (_, arguments) in enumerate(calls)
+    }
     try:
         while waiting:
             progress(f"waiting for {len(waiting)} of {len(calls)} tasks", 1 - len(waiting) / len(calls))
             for future in wait(waiting, timeout=0.2, return_when=FIRST_COMPLETED).done:
-                yield waiting.pop(future), future.result()
+                result, warnings = future.result()
+                for warning in warnings:
+                    warn(warning)
+                yield waiting.pop(future), result
     finally:
         for future in waiting:
             future.cancel()
+
+
+def _with_warnings(function: Callable[..., _Result], *arguments: Any) -> tuple[_Result, list[Warning]]:
+    with collected() as warnings:
+        return function(*arguments), warnings

@@ -1,7 +1,5 @@
 """The cached solver: a `Scenario` in, a `Solution` out. Safe to call from any thread."""
 
-import warnings
-
 import numpy as np
 
 from fracviz import stages
@@ -14,6 +12,7 @@ from fracviz.laplacian.assembly import assemble
 from fracviz.mesh.conformity import check_conforming
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, frozen
+from fracviz.runtime.notices import warn
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
@@ -39,7 +38,7 @@ def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solu
     solution = cache.get(run, lambda report: _solve(run, report), progress)
     if not solution.converged:
         message = f"the optimiser did not converge: it stopped at a residual of {solution.residuals[-1]:.1e}"
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        warn(ConvergenceWarning(message))
     return solution
 
 

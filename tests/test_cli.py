@@ -1,7 +1,10 @@
 import csv
+import io
 import json
+import sys
 
 import pytest
+from distributed import Client, LocalCluster
 
 from fracviz import Scenario, convergence, save_scenario, solve, stages
 from fracviz.cli.arguments import SCENARIO_FLAGS
@@ -9,7 +12,7 @@ from fracviz.cli.main import main
 from fracviz.control import newton
 from fracviz.export import reproduce
 from fracviz.forms.spelling import FIELDS
-from tests.support.meshes import gmsh_text, irregular
+from tests.support.meshes import gmsh_text, irregular, slit
 
 
 @pytest.fixture
@@ -140,3 +143,53 @@ def test_reproduce_writes_every_figure_and_resumes(run, tmp_path, monkeypatch):
 def test_reproduce_leaves_files_that_are_not_its_own(run, tmp_path):
     (tmp_path / "report.html").write_text("mine")
     assert "report.html exists" in run("reproduce .", 2)
+
+
+def test_every_command_says_how_it_read_a_formula(run, capsys):
+    flags = r"--problem custom --level 1 --target x(1)^2+x(2)^2 --upper \frac{r}{2}"
+    assert run(f"solve {flags}").startswith("Target is read as x^2 + y^2\nUpper bound b is read as r/2\n")
+    for line in ("solve --json", "convergence --levels 1-2", "export a.json --compare target=2xy"):
+        assert main(f"{line} {flags}".split()) == 0
+        out, err = capsys.readouterr()
+        assert "Target is read as x^2 + y^2" in err
+        assert "is read as" not in out
+    assert "Pinned: Target is read as 2*x*y" in err
+
+
+def test_welding_is_said_and_can_be_declined(run, tmp_path):
+    (tmp_path / "crack").write_bytes(gmsh_text(slit()))
+    line = "solve --problem II --domain crack"
+    welded, kept = run(line), run(line + " --keep-doubled")
+    assert "2 doubled points were welded, which closes any slit there. To keep them, add --keep" in welded
+    assert "2 doubled points were kept apart" in kept
+    assert [text.split("Unknowns")[1].split()[0] for text in (welded, kept)] == ["9", "7"]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_a_narrow_encoding_gets_signs_spelled_out(monkeypatch, encoding):
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding))
+    assert main(["solve", "--level", "2", "--grading", "2", "--upper", "inf"]) == 0
+    text = stream.buffer.getvalue().decode(encoding)
+    assert "Control cost mu  0.1\nLower bound a    -0.5\n" in text
+    assert "Grading kappa    2\n" in text
+    assert "Only z_bar answers to mu" in text
+    assert not {"?", "\\"} & set(text)
+
+
+@pytest.mark.parametrize(
+    "line", ["convergence --levels 2-3", "export a.html --level 2", "reproduce out --finer -2"]
+)
+def test_a_solve_that_fails_to_converge_on_a_cluster_has_its_status(run, monkeypatch, failing_cluster, line):
+    monkeypatch.setattr(reproduce, "experiments", lambda finer, all=reproduce.experiments: all(finer)[:1])
+    run(f"{line} --scheduler {failing_cluster}", 3)
+    if line.startswith("reproduce"):
+        run(line, 3)  # From the stored study.
+
+
+@pytest.fixture(scope="module")
+def failing_cluster(private_disk_cache):
+    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as cluster:
+        with Client(cluster) as client:
+            client.run(exec, "from fracviz.control import newton; newton.MAX_ITERATIONS = 1")
+        yield cluster.scheduler_address

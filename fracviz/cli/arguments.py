@@ -107,6 +107,11 @@ def _add_scenario(command: argparse.ArgumentParser, several: tuple[str, ...]) ->
     group.add_argument(
         "--scenario", type=Path, metavar="FILE", help="a scenario file, which the other flags amend"
     )
+    group.add_argument(
+        "--keep-doubled",
+        action="store_true",
+        help="keep a mesh file's doubled points as a slit; else they are welded",
+    )
     for name, meaning in SCENARIO_FLAGS.items():
         options: dict[str, Any] = (
             {"nargs": "+", "dest": f"each_{name}"} if name in several else {"dest": name}
@@ -123,6 +128,7 @@ def _add_serving(serve: argparse.ArgumentParser) -> None:
         "--classroom", action="store_true", help="open to the network, with a link and a QR code"
     )
     serve.add_argument("--address", help="listen on this one of the computer's addresses")
+    serve.add_argument("--room-address", help="the address or host name for the room's link and QR code")
     serve.add_argument("--passphrase", help="ask visitors for this (or set FRACVIZ_PASSPHRASE)")
     serve.add_argument("--prefix", default="", help="the path before /app, behind a proxy")
     origin = "a further name under which browsers reach the page, such as a proxy's"

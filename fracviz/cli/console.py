@@ -29,3 +29,7 @@ class Console:
         if self._live:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
         print(text, file=sys.stdout if result else sys.stderr, flush=True)
+
+    def remark(self, text: str) -> None:
+        """Print what is not part of the result."""
+        self.say(text, result=False)

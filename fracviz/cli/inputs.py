@@ -2,7 +2,7 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,27 +14,49 @@ from fracviz.forms.editing import changed
 from fracviz.forms.scenario_file import load_scenario
 from fracviz.lessons import lesson
 from fracviz.mesh.domains import DOMAINS
-from fracviz.mesh.reading import read_mesh
+from fracviz.mesh.reading import load
 from fracviz.runtime.checks import quoted
 from fracviz.scenario import Scenario
+from fracviz.views import wording
 
 _CONNECT_SECONDS = 10
 
+Say = Callable[[str], None]
 
-def scenario(flags: Namespace) -> Scenario:
-    """The scenario file, if any, amended by the flags."""
+
+def scenario(flags: Namespace, say: Say = print) -> Scenario:
+    """The scenario file, if any, amended by the flags. It says how each formula and mesh file was read."""
     base = load_scenario(flags.scenario) if flags.scenario else Scenario()
     texts = {name: text for name in SCENARIO_FLAGS if (text := getattr(flags, name, None)) is not None}
-    return amended(base, texts)
+    result = amended(base, texts, flags.keep_doubled, say)
+    say_formulas(result, say)
+    return result
 
 
-def amended(base: Scenario, texts: Mapping[str, str]) -> Scenario:
+def say_formulas(run: Scenario, say: Say, but_those_of: Scenario | None = None) -> None:
+    """Say how each formula was understood."""
+    said = wording.formulas(but_those_of) if but_those_of else []
+    for label, text in wording.formulas(run):
+        if (label, text) not in said:
+            say(f"{label} is read as {text}")
+
+
+def amended(
+    base: Scenario, texts: Mapping[str, str], keep_doubled: bool = False, say: Say = print
+) -> Scenario:
     """A scenario with fields given as text. Here, and only here, a domain may name a file."""
     values: dict[str, Any] = {name: spelling.read(name, text) for name, text in texts.items()}
-    domain = texts.get("domain", "disc")
-    if domain.strip().lower() not in DOMAINS and Path(domain).suffix:
-        values["domain"] = read_mesh(domain)
+    if _names_a_file(domain := texts.get("domain", "disc")):
+        tidied = load(domain).tidied(keep_doubled)
+        values["domain"] = tidied.mesh
+        if tidied.changes:
+            advice = " To keep them, add --keep-doubled." * bool(tidied.welded)
+            say(f"{Path(domain).name}: {tidied.report}{advice}")
     return changed(base, values)
+
+
+def _names_a_file(domain: str) -> bool:
+    return domain.strip().lower() not in DOMAINS and bool(Path(domain).suffix or Path(domain).is_file())
 
 
 def assignments(flag: str, items: list[str]) -> dict[str, str]:

@@ -1,9 +1,7 @@
 """What each command does. The exit status is 0, 2 for bad input, 3 if a solve did not converge."""
 
-import io
 import json
 import os
-import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
@@ -14,11 +12,13 @@ from fracviz.capacity import check_fits, chosen_operator, size
 from fracviz.cli import inputs
 from fracviz.cli.arguments import parser
 from fracviz.cli.console import Console
+from fracviz.cli.encoding import as_shown, spell_out_what_cannot_be_shown
 from fracviz.dashboard.limits import CLASSROOM, Limits
 from fracviz.export import formats, tables
 from fracviz.export.order import Order
 from fracviz.forms.spelling import read_number, read_numbers
 from fracviz.runtime import disk
+from fracviz.runtime.notices import InputWarning
 from fracviz.runtime.progress import prefixed
 from fracviz.solution import ConvergenceWarning
 from fracviz.solver import solve
@@ -31,9 +31,7 @@ from fracviz.views.setting import Look, Setting
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # Not every console can show μ.
+    spell_out_what_cannot_be_shown()
     flags, console = parser().parse_args(arguments), Console()
     commands = {
         "serve": _serve,
@@ -47,18 +45,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     def warn(message: Warning | str, category: type[Warning], *details: object) -> None:
         unconverged.append(issubclass(category, ConvergenceWarning))
-        console.say(f"fracviz: warning: {message}", result=False)
+        console.remark(f"fracviz: warning: {message}")
 
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("default", ConvergenceWarning)
+            for category in (ConvergenceWarning, InputWarning):
+                warnings.simplefilter("default", category)
             warnings.showwarning = warn  # type: ignore[assignment]
             commands[flags.command](flags, console)
     except (ValueError, OSError, MemoryError) as error:
-        console.say(f"fracviz: {error if str(error) else 'out of memory; try a lower level'}", result=False)
+        console.remark(f"fracviz: {error if str(error) else 'out of memory; try a lower level'}")
         return 2
     except KeyboardInterrupt:
-        console.say("fracviz: interrupted", result=False)
+        console.remark("fracviz: interrupted")
         return 130
     return 3 if any(unconverged) else 0
 
@@ -72,11 +71,11 @@ def _serve(flags: Namespace, console: Console) -> None:
     limits = replace((CLASSROOM if flags.classroom else Limits()).from_environment(), **given)
     passphrase = flags.passphrase or os.environ.get("FRACVIZ_PASSPHRASE")
     reach = flags.port, flags.classroom, flags.address, flags.allow_websocket_origin, flags.prefix
-    serve(Options(limits, *reach, passphrase, flags.num_procs, flags.show))
+    serve(Options(limits, *reach, passphrase, flags.num_procs, flags.show, flags.room_address))
 
 
 def _solve(flags: Namespace, console: Console) -> None:
-    solution = solve(inputs.scenario(flags), console.progress)
+    solution = solve(inputs.scenario(flags, console.remark if flags.json else console.say), console.progress)
     if flags.json:
         console.say(json.dumps(tables.solution_record(solution), indent=2))
         return
@@ -86,23 +85,25 @@ def _solve(flags: Namespace, console: Console) -> None:
     rows.append(
         ("Converged", f"{outcome}, residual {solution.residuals[-1]:.1e} after {iterations} iterations")
     )
-    console.say(f"{tables.aligned(rows, right=False)}\n\n{wording.note(solution.scenario)}")
+    console.say(f"{tables.aligned(as_shown(rows), right=False)}\n\n{wording.note(solution.scenario)}")
 
 
 def _convergence(flags: Namespace, console: Console) -> None:
-    scenario = inputs.scenario(flags)
+    scenario = inputs.scenario(flags, console.remark)
     levels = inputs.levels(flags.levels) if flags.levels else study_levels(scenario, flags.refine)
     with inputs.executor(flags.scheduler) as executor:
         study = convergence(scenario, levels, flags.refine, executor, console.progress)
-    readable = f"{tables.aligned(tables.study_cells(study))}\n\n{explanation(study, NORMS)}"
+    readable = f"{tables.aligned(as_shown(tables.study_cells(study)))}\n\n{explanation(study, NORMS)}"
     console.say(json.dumps(tables.study_record(study), indent=2) if flags.json else readable)
 
 
 def _export(flags: Namespace, console: Console) -> None:
-    scenario, suffix = inputs.scenario(flags), flags.out.suffix.lower()
-    pinned = (
-        inputs.amended(scenario, inputs.assignments("--compare", flags.compare)) if flags.compare else None
-    )
+    scenario, suffix = inputs.scenario(flags, console.remark), flags.out.suffix.lower()
+    pinned = None
+    if flags.compare:
+        texts = inputs.assignments("--compare", flags.compare)
+        pinned = inputs.amended(scenario, texts, flags.keep_doubled, console.remark)
+        inputs.say_formulas(pinned, lambda line: console.remark(f"Pinned: {line}"), but_those_of=scenario)
     order = Order(
         Setting(scenario, pinned, flags.fields, flags.chart),
         Look(None if flags.time is None else read_number("time", flags.time)),
@@ -114,7 +115,7 @@ def _export(flags: Namespace, console: Console) -> None:
         flags.part,
     )
     formats.check(order, suffix)
-    console.say(f"Estimated size: {formats.describe(order, suffix)}", result=False)
+    console.remark(f"Estimated size: {formats.describe(order, suffix)}")
     with inputs.executor(flags.scheduler) as executor:
         paths = formats.write(order, flags.out, flags.force, Effort(console.progress), executor)
     more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
@@ -142,7 +143,7 @@ def _cache(flags: Namespace, console: Console) -> None:
 
 
 def _warm(flags: Namespace, console: Console) -> None:
-    base = inputs.scenario(flags)
+    base = inputs.scenario(flags, console.remark)
     orders = read_numbers("s", " ".join(flags.each_s)) if flags.each_s else [base.s]
     finest = max(inputs.levels(flags.each_level)) if flags.each_level else base.level if flags.scenario else 6
     # A page at one level also solves all the coarser ones, for its study.

@@ -18,8 +18,10 @@ from fracviz.capacity import check_fits
 from fracviz.export import figures, tables
 from fracviz.runtime.checks import whole_number
 from fracviz.runtime.files import atomic, check_writable
+from fracviz.runtime.notices import warn
 from fracviz.runtime.progress import Progress, silent
 from fracviz.scenario import Scenario
+from fracviz.solution import ConvergenceWarning
 from fracviz.study import NORMS, Study, convergence
 from fracviz.views.charts.chart import Chart, Style
 from fracviz.views.charts.convergence import convergence_chart, error_series, guide
@@ -81,6 +83,8 @@ def reproduce(
         (directory / _STORE).mkdir()
 
     studies = {experiment: study for experiment in wanted if (study := _load(directory, experiment))}
+    for experiment in (experiment for experiment, study in studies.items() if not study.converged):
+        warn(ConvergenceWarning(f"a solve of the stored study {experiment.name} did not converge"))
     missing = [experiment for experiment in wanted if experiment not in studies]
     calls = [
         (f"[{len(studies) + i + 1}/{len(wanted)}] {e.title}", (e.scenario, e.levels))
