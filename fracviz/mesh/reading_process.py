@@ -8,6 +8,7 @@ import io
 import os
 import sys
 import types
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -60,6 +61,7 @@ def main() -> None:
         Path(sys.argv[2]).resolve(),
         sys.argv[3] == "confined",
     )
+    warnings.simplefilter("ignore")  # To show one, Python would open its source file.
     if confined:
         confine(path.parent, scratch)
     archive = io.BytesIO()

@@ -1,9 +1,14 @@
+import io
+import subprocess
+import sys
+
 import h5py
 import numpy as np
 import pytest
 
 from fracviz import Mesh, Scenario, read_mesh, solve
-from fracviz.mesh import reading
+from fracviz.mesh import reading, reading_process
+from fracviz.mesh.formats.refusal import Refusal
 from fracviz.mesh.tidy import tidy
 from tests.support.meshes import gmsh_text, in_space, irregular, renumbered, write
 
@@ -160,7 +165,7 @@ def test_unusable_meshes_name_their_cause(points, blocks, cause):
     [
         ("a.msh", gmsh_text(MESH)[:-200], "truncated"),
         ("a.msh", b"hello", "not in Gmsh format"),
-        ("a.vtu", gmsh_text(MESH), "not in vtu format"),
+        ("a.vtu", b"<a/>", "not in VTK XML format"),
         (
             "a.vtk",
             b"# vtk DataFile Version 2.0\nx\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 9 float\n0 0",
@@ -212,3 +217,23 @@ def test_a_confined_file_cannot_reach_a_file_elsewhere(tmp_path, route):
     assert len(read_mesh(path).cells) == 4
     with pytest.raises(ValueError, match="another file"):
         read_mesh(path, confined=True)
+
+
+def test_the_reader_starts_without_numba_and_gives_its_remarks(tmp_path):
+    path = tmp_path / "a.inp"
+    path.write_text(ABAQUS_NODES + ABAQUS_CELLS + "*ELEMENT, TYPE=MASS\n9, 1\n")
+    command = [sys.executable, "-P", "-X", "importtime", reading_process.__file__, path, tmp_path, "confined"]
+    done = subprocess.run(command, capture_output=True, check=True, timeout=60)
+    assert b"meshio" in done.stderr
+    assert b"numba" not in done.stderr
+    with np.load(io.BytesIO(done.stdout)) as archive:
+        assert archive["remarks"].tolist() == ["Its MASS elements have no area and were left out."]
+
+
+def test_a_confined_reader_can_open_nothing_elsewhere(tmp_path, monkeypatch):
+    hooks = []
+    monkeypatch.setattr(sys, "addaudithook", hooks.append)
+    reading_process.confine(tmp_path / "inside")
+    hooks[0]("open", (str(tmp_path / "inside" / "a"),))
+    with pytest.raises(Refusal, match="another file"):
+        hooks[0]("open", (str(tmp_path / "inside" / ".." / "a"),))

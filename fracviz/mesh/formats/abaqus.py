@@ -56,7 +56,8 @@ def read(source: Source) -> Found:
     parts: dict[str, _Scope] = {}
     instances: list[tuple[_Keyword, _Scope]] = []
     remarks = []
-    for keyword in _keywords(source):
+    keywords = _keywords(source)
+    for keyword in keywords:
         match keyword.name:
             case "PART":
                 name = keyword.options.get("NAME", "")
@@ -77,8 +78,12 @@ def read(source: Source) -> Found:
                 scope.cells += _cells(keyword)
             case name if name in _GENERATORS:
                 raise unread(f"*{name}", _EXPAND)
-    if scope is not outside:
-        raise truncated("its last *Part or *Instance has no *End")
+            case name if name.startswith("ELEMENT_"):
+                raise unread(f"LS-DYNA's *{name}")
+    names = [keyword.name for keyword in keywords]
+    for name in ("Part", "Instance", "Assembly"):
+        if names.count(name.upper()) > names.count(f"END{name.upper()}"):
+            raise truncated(f"there is no *End {name}")
     if not instances:
         meshes = [part.mesh() for part in parts.values() if part.cells]
         return joined([*meshes, outside.mesh()], *joining(len(meshes), "parts"), *remarks)

@@ -51,6 +51,5 @@ def _references(kind: Kind | Foreign, content: bytes) -> set[str]:
     if isinstance(kind, Foreign) or kind.name not in _REFERENCES:
         return set()
     paths = (match[match.lastindex or 0] for match in re.finditer(_REFERENCES[kind.name], content))
-    return {
-        bare(PureWindowsPath(path.decode(errors="replace").replace("\n", "").strip()).name) for path in paths
-    }
+    unbroken = ("".join(map(str.strip, path.decode(errors="replace").split("\n"))) for path in paths)
+    return {bare(PureWindowsPath(path).name) for path in unbroken}

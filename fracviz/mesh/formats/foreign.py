@@ -34,7 +34,8 @@ POLY = _geometry(
 )
 CGNS = _mesh("a CGNS file", rb"\A.{4}ADF Database", ".cgns", BY_GMSH)
 VTKHDF = _mesh("a VTKHDF file", b"", ".vtkhdf", BY_PARAVIEW)
-MATLAB = "save the points and triangles as .off or .obj, or with stlwrite"
+NETGEN_NEUTRAL = _mesh("a neutral file of Netgen's", b"", advice="save the mesh as .vol")
+_MATLAB = "save the points and triangles as .off or .obj, or with stlwrite"
 
 # Each signature is searched for in the start of the file, with ^ at the start of any line.
 FOREIGN = (
@@ -110,11 +111,14 @@ FOREIGN = (
     _mesh("a VRML file", rb"\A#VRML", ".wrl .vrml", BY_GMSH),
     _mesh("an X3D or glTF scene", rb"<X3D\b|\AglTF", ".x3d .glb .gltf", BY_PARAVIEW),
     _mesh("a Gmsh view (.pos)", rb'^(View "[^"]*" *\{|\$PostFormat)', ".pos", "save the mesh itself as .msh"),
-    _mesh("a MATLAB file", rb"\A(MATLAB \d|%+ Matlab mesh)", ".m .mat", MATLAB),
+    _mesh("a MATLAB file", rb"\A(MATLAB \d|%+ Matlab mesh)", ".m .mat", _MATLAB),
     _mesh("an OpenFOAM file", rb"^FoamFile\b", ".foam", "convert the case with foamToVTK"),
     _mesh("a GiD mesh", rb"^(?i:MESH\b.{0,80}\bdimension\b.{0,9}\bElemType)"),
     _mesh("a libMesh or XDA file", rb"\A(libMesh-|LIBM |DEAL 0)", ".xda .xdr"),
     _mesh("a DUNE grid file", rb"\A\s*DGF\b", ".dgf"),
+    _mesh(
+        "an older FreeFEM mesh", b"", ".am_fmt .amdba .am .nopo .ftq", 'save it with savemesh(Th, "a.msh")'
+    ),
     _mesh("a Plot3D grid", b"", ".p3d", BY_GMSH),
     _mesh("an Iridium mesh", b"", ".ir3"),
     _mesh("a CEA triangulation", b"", ".mail"),

@@ -7,7 +7,7 @@ import numpy as np
 from meshio.gmsh import gmsh_to_meshio_type
 
 from fracviz.mesh.formats.found import CORNERS, Array, Cell, Found, blocks, numbered, stacked
-from fracviz.mesh.formats.numbers import Rows, Stream
+from fracviz.mesh.formats.numbers import Order, Rows, Stream
 from fracviz.mesh.formats.refusal import BY_GMSH, Refusal, truncated, unread, volume
 from fracviz.mesh.formats.source import Source
 
@@ -26,7 +26,8 @@ _HEADING = re.compile(rb"\$(\w+)[ \t\r]*\n")
 
 def read(source: Source) -> Found:
     """Every node and element section of the file."""
-    version, order, size = 1.0, "", "u8"
+    version, size = 1.0, "u8"
+    order: Order = ""
     nodes: list[Array] = [np.zeros((0, 4))]
     tables: list[tuple[str, Array]] = []
     partitions: dict[int, set[int]] = {}

@@ -1,6 +1,7 @@
 """Tell a file's format from its content. The suffix decides only where the content cannot."""
 
 import re
+from collections.abc import Iterable
 from itertools import islice
 from pathlib import PurePath
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from fracviz.mesh.formats.source import bare
 
 HDF5_MARK = b"\x89HDF\r\n\x1a\n"
 _START = 20_000
+_AFTER_COMMENTS = 5_000_000
 
 
 class Kind(NamedTuple):
@@ -21,7 +23,7 @@ class Kind(NamedTuple):
     signature: bytes = b""
 
 
-# Each signature is searched for with ^ at the start of any line. The surer ones come first.
+# Each signature is searched for with ^ at the start of any line.
 KINDS = {
     kind.name: kind
     for kind in (
@@ -48,7 +50,7 @@ KINDS = {
         Kind("Kratos", ".mdpa", rb"^[ \t]*Begin (Nodes|ModelPartData)"),
         Kind("PERMAS", ".post .dato", rb"^\$(ENTER COMPONENT|STRUCTURE\s+\$COOR)"),
         Kind("Abaqus", ".inp", rb"^[ \t]*\*(?i:heading|node|element|include|part)[ \t]*(,|$)"),
-        Kind("Nastran", ".bdf .nas .fem", rb"^(?i:[ \t]*BEGIN +BULK|GRID\*?[ \t,]+\d|CEND\b|INCLUDE +['\"])"),
+        Kind("Nastran", ".bdf .nas .fem", rb"^(?i:[ \t]*BEGIN +BULK|GRID\*?[ \t,]+\d|CEND\b|INCLUDE +')"),
         Kind("Tecplot", ".dat .tec", rb"^[ \t]*(?i:VARIABLES\s*=|ZONE\b[\s,]*\w+ *=)"),
         Kind("OBJ", ".obj", rb"^[ \t]*v[ \t]+[-+.\d]\S*+[ \t]+[-+.\d]"),
         Kind("FLAC3D", ".f3grid", rb"^G[ \t]+\d+[ \t]+[-+.\d]"),
@@ -77,7 +79,7 @@ _IN_HDF5: dict[bytes, Kind | Foreign] = {
 def identify(name: str, content: bytes) -> Kind | Foreign:
     """The format of a file, given its content as `source.plain` leaves it."""
     suffix = PurePath(bare(name)).suffix
-    every: list[Kind | Foreign] = [*KINDS.values(), *FOREIGN]
+    every: list[Kind | Foreign] = [*FOREIGN, *KINDS.values()]
     hint = next((kind for kind in every if suffix in kind.suffixes.split()), None)
     if content.startswith(HDF5_MARK):
         inside = next((kind for word, kind in _IN_HDF5.items() if word in content), foreign.HDF5)
@@ -85,8 +87,8 @@ def identify(name: str, content: bytes) -> Kind | Foreign:
     if len(content) == 84 + 50 * int.from_bytes(content[80:84], "little"):
         return KINDS["STL"]
     start = content[:_START]
-    found = _signed(FOREIGN, start) or _signed(tuple(KINDS.values()), start) or _table(content, hint)
-    if found := found or _signed(tuple(KINDS.values()), content):  # After long comments.
+    found = _signed(every, start) or _table(content, hint)
+    if found := found or _signed(KINDS.values(), content[:_AFTER_COMMENTS]):
         return found
     if isinstance(hint, Foreign):
         return hint
@@ -103,8 +105,11 @@ def identify(name: str, content: bytes) -> Kind | Foreign:
     )
 
 
-def _signed(kinds: tuple[Kind | Foreign, ...], content: bytes) -> Kind | Foreign | None:
-    return next((k for k in kinds if k.signature and re.search(k.signature, content, re.MULTILINE)), None)
+def _signed(kinds: Iterable[Kind | Foreign], content: bytes) -> Kind | Foreign | None:
+    """The kind whose signature comes first: a later one may be part of a title or a comment."""
+    matches = {kind: re.search(kind.signature, content, re.MULTILINE) for kind in kinds if kind.signature}
+    starts = {kind: match.start() for kind, match in matches.items() if match}
+    return min(starts, key=starts.__getitem__, default=None)
 
 
 def _table(content: bytes, hint: Kind | Foreign | None) -> Kind | Foreign | None:
@@ -113,7 +118,7 @@ def _table(content: bytes, hint: Kind | Foreign | None) -> Kind | Foreign | None
     rows = [line[1].replace(b",", b" ").split() for line in lines]
     if len(rows) < 2 or not all(word.isdigit() and len(word) < 12 for word in rows[0]):
         return None
-    if isinstance(hint, Foreign) and hint.suffixes != ".bin":
+    if isinstance(hint, Foreign) and not hint.signature:  # It is bare numbers too.
         return hint
     header, width = [int(word) for word in rows[0]], len(rows[1])
     match header:
@@ -127,6 +132,8 @@ def _table(content: bytes, hint: Kind | Foreign | None) -> Kind | Foreign | None
             return KINDS["FreeFEM"]
         case [_] if width == 1:
             return KINDS["PLY2"]
+        case [_] if hint == KINDS["Medit"]:
+            return foreign.NETGEN_NEUTRAL
         case [_, _, _, _, _, _, _]:
             return KINDS["UGRID"]
     return hint if isinstance(hint, Kind) and hint.name.startswith("Triangle") else None

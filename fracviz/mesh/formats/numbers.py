@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -9,15 +10,17 @@ from numpy.typing import DTypeLike
 from fracviz.mesh.formats.found import Array
 from fracviz.mesh.formats.refusal import Refusal, truncated
 
+Order = Literal["<", ">", ""]
 _FEWER = "it has fewer entries than it announces"
 _LINE = re.compile(rb"\s*(.*)\n?")
 
 
 class Stream:
-    """Numbers that may be spread over lines in any way. With a byte order, < or >, they are binary."""
+    """Numbers that may be spread over lines in any way. With a byte order they are binary."""
 
-    def __init__(self, content: bytes, order: str = "", position: int = 0) -> None:
-        self.content, self.order, self.position = content, order, position
+    def __init__(self, content: bytes, order: Order = "", position: int = 0) -> None:
+        self.content, self.position = content, position
+        self.order: Order = order
 
     def line(self) -> str:
         """The next line that is not blank, or nothing at the end."""

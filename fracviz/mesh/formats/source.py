@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import re
+import unicodedata
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -48,7 +49,7 @@ class Source:
         """As `plain` gives it."""
         return plain(self.data)
 
-    @property
+    @cached_property
     def text(self) -> str:
         """The content of a text file."""
         return self.content.decode(errors="replace")
@@ -89,8 +90,8 @@ class Source:
 
 
 def bare(name: str) -> str:
-    """A file's name, whatever its case and whether or not it is gzipped."""
-    return name.lower().removesuffix(".gz")
+    """A file's name in lower case, without .gz, and with macOS's two-part accents as one character."""
+    return unicodedata.normalize("NFC", name).lower().removesuffix(".gz")
 
 
 def unpacked(data: bytes, limit: int) -> bytes:

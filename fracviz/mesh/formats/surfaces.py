@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fracviz.mesh.formats.found import Array, Cell, Found, blocks, counted, face
-from fracviz.mesh.formats.numbers import Rows, Stream, numbers
+from fracviz.mesh.formats.numbers import Order, Rows, Stream, numbers
 from fracviz.mesh.formats.refusal import Refusal, truncated, unread
 from fracviz.mesh.formats.source import Source
 
@@ -16,7 +16,7 @@ _PLY_TYPES = {
     **{"char": "i1", "short": "i2", "int": "i4", "float": "f4"},
     **{"uchar": "u1", "ushort": "u2", "uint": "u4", "double": "f8"},
 }
-_PLY_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
+_PLY_ORDERS: dict[str, Order] = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 _Properties = dict[str, list[str]]  # A value's type, or the types of a list's length and its values.
 
 
@@ -83,7 +83,7 @@ def read_ply(source: Source) -> Found:
     """The vertices and faces, as text or in binary."""
     if not (end := re.search(rb"end_header[ \t]*(\r\n|\n|\r)", source.content)):
         raise truncated("there is no end_header")
-    order = ""
+    order: Order = ""
     elements: list[tuple[str, int, _Properties]] = []
     for line in source.content[: end.start()].decode(errors="replace").splitlines():
         match line.split():

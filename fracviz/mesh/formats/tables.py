@@ -1,5 +1,6 @@
 """Formats that are rows of numbers: FreeFEM, Triangle and UCD."""
 
+import re
 from pathlib import PurePath
 
 from fracviz.mesh.formats.foreign import POLY
@@ -25,8 +26,8 @@ def read_freefem(source: Source) -> Found:
 
 def read_triangle(source: Source, nodes: bool) -> Found:
     """A .node file and its .ele, given either."""
-    stem = source.path.name[: len(PurePath(bare(source.path.name)).stem)]
-    if nodes:
+    stem = PurePath(re.sub(r"(?i)\.gz$", "", source.path.name)).stem
+    if nodes and not bare(source.path.name).endswith(".node"):
         rows = Rows(source.text)
         if len(rows) > 1 + rows.header()[0]:  # Segments follow.
             raise Refusal(POLY.cause)

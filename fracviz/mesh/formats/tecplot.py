@@ -83,9 +83,12 @@ def _zone(body: str, variables: int, earlier: list[_Zone]) -> _Zone:
         options.get("F") or options.get("DATAPACKING") or ("BLOCK" if "ZONETYPE" in options else "POINT")
     )
     kind = (options.get("ET") or options.get("ZONETYPE") or "ORDERED").removeprefix("FE")
+    if kind == "ORDERED" and packing.startswith("FE"):  # The type is left to the last cell to tell.
+        corners = len(values.strip().rpartition("\n")[2].split())
+        kind = {2: "LINESEG", 3: "TRIANGLE", 8: "BRICK"}.get(corners, "QUADRILATERAL")
     if kind == "ORDERED":
         sizes = [int(options.get(axis, 1)) for axis in "IJK"]
-        if "I" not in options or packing.startswith("FE"):
+        if "I" not in options:
             raise unread("a Tecplot zone that gives neither its size I nor its type of element")
         cells, nodes = lattice(sizes), int(np.prod(sizes))
         count = sum(map(len, cells.values()))

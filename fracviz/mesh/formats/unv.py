@@ -25,7 +25,8 @@ def read(source: Source) -> Found:
     pieces = re.split(r"(?m)^ {0,4}-1[ \t]*\n", source.text)
     if len(pieces) % 2 == 0 or pieces[-1].strip():
         raise truncated("its last dataset has no closing -1")
-    nodes, cells = [np.zeros((0, 7))], []
+    nodes = [np.zeros((0, 7))]
+    cells: list[Cell] = []
     for code, _, body in (piece.strip().partition("\n") for piece in pieces[1::2]):
         if code.strip() in ("2411", "781"):
             nodes.append(numbers(body.upper().replace("D", "E").split()).reshape(-1, 7))

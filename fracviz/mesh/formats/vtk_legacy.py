@@ -40,7 +40,9 @@ def read(source: Source) -> Found:
         stream.position = match.end()
         key, words = match[1].decode().lower(), stream.line().split()
         if key in ("point_data", "cell_data"):
-            break
+            if dataset != "UNSTRUCTURED_GRID" or "cell_types" in arrays:
+                break
+            continue
         if key in arrays or key in lists:
             raise unread(f"more than one {key.upper()} section", "put each dataset in a file of its own")
         if key == "field":
@@ -92,7 +94,7 @@ def _cell_list(stream: Stream, count: int, size: int) -> list[list[int]]:
         rows.append(values[start + 1 : start + 1 + values[start]])
         start += 1 + values[start]
     if (len(rows), start) != (count, size) or (
-        not stream.order and stream.content[stream.position :][:1].isdigit()
+        not stream.order and stream.content[stream.position : stream.position + 1].isdigit()
     ):
         raise Refusal(f"its cells do not match the {count} cells of {size} numbers that it announces")
     return rows

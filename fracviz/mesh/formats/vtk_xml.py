@@ -5,7 +5,7 @@ import lzma
 import re
 import zlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -58,7 +58,7 @@ class _File:
             self._appended = self.root.findtext("AppendedData", "").strip().removeprefix("_").encode()
         offsets = sorted({int(item.attrib["offset"]) for item in self.root.iterfind(".//*[@offset]")})
         self._ends = dict(zip(offsets, [*offsets[1:], None], strict=False))
-        self._order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
+        self._order: Literal["<", ">"] = ">" if self.root.get("byte_order") == "BigEndian" else "<"
 
     def array(self, item: Element | None) -> Array:
         """The numbers of a DataArray, in one row."""

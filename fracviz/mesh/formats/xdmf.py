@@ -21,7 +21,7 @@ from fracviz.mesh.formats.found import (
     stacked,
     untwisted,
 )
-from fracviz.mesh.formats.numbers import Stream, numbers
+from fracviz.mesh.formats.numbers import Order, Stream, numbers
 from fracviz.mesh.formats.refusal import BY_PARAVIEW, Refusal, truncated, unread, volume
 from fracviz.mesh.formats.source import Source
 
@@ -195,12 +195,12 @@ def _array(item: _Node, dtype: str = "") -> Array:
     number = item.get("NumberType", "DataType", default="float")
     stored = {"char": "i1", "uchar": "u1"}.get(number) or number[0] + item.get("Precision", default="4")
     if form == "binary":
-        order = ">" if item.get("Endian") == "big" else "<"
+        order: Order = ">" if item.get("Endian") == "big" else "<"
         stream = Stream(item.source.beside(text).data, order, int(item.get("Seek", default="0")))
         return stream.take(int(np.prod(shape)), stored).reshape(shape)
     if form != "xml" or len(item.element):
         raise unread("an XDMF DataItem that is neither XML, HDF nor Binary", BY_PARAVIEW)
-    stream = Stream(text.encode())
+    stream, shape = Stream(text.encode()), shape or [len(text.split())]
     values = stream.take(int(np.prod(shape)), dtype or stored)
     stream.finish()
     return values.reshape(shape)
