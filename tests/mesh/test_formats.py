@@ -154,7 +154,8 @@ TEXTS = {
     "*End Instance\n*End Assembly\n",
     "fields.bdf": "SOL 101\nCEND\nINCLUDE 'loads.dat'\nBEGIN BULK\n$ x\ngrid,1,,-1.,-1.\n"
     "GRID\t2\t\t.1+1\t-10.-1\n"
-    f"{'GRID*':8}{3:<32}{'1.0D0':16}{'1.':16}*G3\n*G3     0.\nGRID*,4,,-1.,1.,*\n*,0.\nGRID           5 $ x\n"
+    f"{'GRID   *':8}{3:<32}{'1.0D0':16}{'1.':16}*G3\n*G3     0.\nGRID*,4,,-1.,1.,*\n*,0.\n"
+    "GRID           5 $ x\n"
     "CTRIAR,1,1,1,2,5,30.,.1\nCTRIA6,2,1,2,3,5,,,,+A\n+A,30.\nCTRIA3,3,1,3,4,5\nCTRIAX6,4,1,4,,1,,5\nENDDATA\n",
     "point.dat": f'TITLE = "x"\nVARIABLES = "u", "x [m]"\n"y [m]"\n{ZONE}'
     f"{lines('7 {}, {}', POINTS)}{CORNERS}",
@@ -169,6 +170,9 @@ TEXTS = {
     "a.obj": f"# x\nmtllib a.mtl\n{lines('v {} {} 0 1 0 0', POINTS)}vt 0 0\no a\nf 1/1 2/1 5/1 # x\n"
     "g b\nf 2//1 3//1 \\\n5//1\nf -3 -2 -1\nf 4 1 5\n",
     "a.off": f"# x\nCOFF 5 4 0\n{lines('{} {} 0 9 9 9 1 # x', POINTS)}\n{FACES}",
+    "wrapped.off": f"OFF\n5 4 0\n{flat(in_space(POINTS))}\n{flat(FACES.split())}\n",
+    "wrapped.mesh": f"Dimension 2 Vertices 5\n{flat(in_space(POINTS))}\nTriangles 4\n"
+    + lines("{} {} {} 0 {} {} {} 0", FAN.reshape(2, 6) + 1),
     "a.ply": PLY.format("ascii") + lines("9 {} {}", POINTS) + lines("3 {} {} {} 9", FAN) + "0 1\n",
     "a.vol": f"mesh3d\ndimension\n2\n\n# x\nsurfaceelements\n4\n{lines('2 1 0 0 3 {} {} {}', FAN + 1)}\n"
     f"points\n5\n{XYZ}\nface_transparencies\n1\n1 1\nendmesh\n",
@@ -245,19 +249,7 @@ def test_what_gmsh_and_vtk_write(read, name):
     [
         *(
             (f"a.{suffix}", {})
-            for suffix in [
-                "meshb",
-                "med",
-                "h5m",
-                "hmf",
-                "vol.gz",
-                "post",
-                "wkt",
-                "stl",
-                "su2",
-                "bdf",
-                "lb8.ugrid",
-            ]
+            for suffix in ["meshb", "med", "h5m", "hmf", "vol.gz", "post", "wkt", "stl", "bdf", "lb8.ugrid"]
         ),
         ("a.stl", {"binary": True}),
         ("a.msh", {"file_format": "ansys", "binary": False}),
@@ -352,7 +344,7 @@ TWO_ZONES = f"VARIABLES = X Y\n{ZONE}{XY}{CORNERS}"
             None,
         ),
     ],
-    ids=["abaqus", "collection", "grids", "tecplot", "shared", "stl"],
+    ids=["abaqus", "collection", "grids", "tecplot", "shared", "su2", "stl"],
 )
 def test_several_parts_are_read_whole(read, content, remark):
     found = read(content)
@@ -371,6 +363,13 @@ def test_several_parts_are_read_whole(read, content, remark):
             "VARIABLES = X Y\n"
             + "".join(f"{ZONE}SOLUTIONTIME={t}\n{lines('{} {}', POINTS + t)}{CORNERS}" for t in (0, 1)),
             "2 times, and the mesh of the first was read",
+        ),
+        (
+            xdmf(
+                grid()
+                + collection("Temporal", '<xi:include xpointer="element(/1/1/1)"/><xi:include href="x"/>')
+            ),
+            "each of 2 times",
         ),
         (TWO_ZONES.replace("X Y", "R S"), "R and S were taken as the coordinates"),
         (TEXTS["a.off"] + "3 0 1 2\n", "the last 1 went unread"),
@@ -456,12 +455,13 @@ def fenics_quads():
         xdmf(grid(GRID, QUADS[:, [0, 1, 3, 2]], 'TopologyType="Quadrilateral"')),
         fenics_quads(),
         f"VARIABLES = X, Y\nZONE I=3, J=3\n{lines('{} {}', GRID)}",
+        f"VARIABLES = X, Y\nZONE I=3, J=3\n{flat(GRID.T)}\n",
         f"VARIABLES = X, Y\nZONE N=9 E=4 F=FEBLOCK\n{flat(GRID.T)}\n{lines('{} {} {} {}', QUADS + 1)}",
         f"9 4 0 0 0\n{lines('{n} {} {} 0', GRID)}{lines('{n} 0 quad {} {} {} {}', QUADS + 1)}",
         lines("GRID,{n},,{},{}", GRID) + lines("CQUADR,{n},1,{},{},{},{},0.", QUADS + 1),
         lines("v {} {} 0", GRID) + lines("f {} {} {} {}", QUADS + 1),
     ],
-    ids=["xdmf", "xdmf by rows", "fenics", "ordered", "tecplot", "ucd", "nastran", "obj"],
+    ids=["xdmf", "xdmf by rows", "fenics", "ordered", "ordered block", "tecplot", "ucd", "nastran", "obj"],
 )
 def test_quadrilaterals_go_round(read, content):
     assert read(content).cells["quad"].tolist() == QUADS.tolist()
@@ -669,6 +669,7 @@ def test_unpacking_is_bounded(read, monkeypatch):
         ("$STRUCTURE\n$COOR\n1 0 0 0\n$COOR\n2 0 0 0\n", "several PERMAS"),
         ("TIN (((0 0 0, 1 0 0, 0 1 0, 0 0 0)))\n" * 2, "more than one TIN"),
         (b"CDF\x01\0\0", "Exodus files cannot be uploaded"),
+        (gmsh(), "no \\$Elements.*mesh it"),
         (GRIDS, "holds no triangles"),
         ('SetFactory("OpenCASCADE");\nDisk(1) = {0, 0, 0, 1};\n', "Gmsh script.*not yet a mesh"),
         ("4 2 0 0\n1 0 0\n2 1 0\n3 1 1\n4 0 1\n1 0\n1 1 2\n0\n", "triangle -pq"),

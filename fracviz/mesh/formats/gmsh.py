@@ -58,7 +58,7 @@ def read(source: Source) -> Found:
             raise Refusal(
                 "it holds Gmsh's values on a mesh, but no elements; open the file of the mesh itself"
             )
-        raise Refusal("it has no $Elements: it is truncated, or was saved before Gmsh had meshed it in 2D")
+        raise Refusal("it has no $Elements section; mesh it in 2D in Gmsh, and save it again")
     table = np.concatenate(nodes)
     found = numbered(table[:, 0], table[:, 1:], stacked(tables))
     if len(held) == 1 < (total := len(set().union(*partitions.values()))):
@@ -91,10 +91,12 @@ def _type(code: int) -> tuple[str, int]:
     return shape, int(_TYPES[code].removeprefix(shape) or CORNERS[shape])
 
 
-def _rows(body: bytes) -> Rows:
+def _rows(body: bytes, width: int = 0) -> Rows:
     """A section that is a count and then a line for each entry."""
     rows = Rows(body.decode(errors="replace"))
     count = rows.header()[0]
+    if width and len(rows) != count:
+        rows.reflow((count, width))
     if len(rows) < count:
         raise truncated(f"it announces {count} entries and has {len(rows)}")
     return rows
@@ -103,7 +105,7 @@ def _rows(body: bytes) -> Rows:
 def _old_nodes(stream: Stream, version: float, name: str) -> Array:
     """Rows of a tag and three coordinates."""
     if not stream.order:
-        rows = _rows(stream.content)
+        rows = _rows(stream.content, width=4)
         return rows.table(len(rows), 4)
     count, record = int(stream.line()), np.dtype([("tag", "i4"), ("point", "f8", 3)])
     if version < 3 and name == "Nodes":

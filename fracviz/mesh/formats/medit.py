@@ -59,7 +59,7 @@ def _text(content: bytes) -> Iterator[tuple[str, Array]]:
             count, width = stream.one(), 1 + (CORNERS[_SHAPES[cells[1]]] if cells else dim)
             # Gmsh writes second-order cells, and a third coordinate, without saying so.
             rows = [row for row in body[stream.position :].split(b"\n") if row.strip()]
-            if rows and len(rows) <= count:
+            if 0 < len(rows) <= count and sum(len(row.split()) for row in rows) != count * width:
                 lengths = {len(row.split()) for row in rows[:-1] or rows}
                 width = max(width, *lengths) if len(lengths) == 1 else width
             table = stream.table(count, width, "i8" if cells else "f8")[:, :-1]

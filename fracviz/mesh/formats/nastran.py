@@ -84,7 +84,7 @@ def _cards(bulk: str) -> Iterator[list[str]]:
         fields = [field.strip() for field in fields] + [""] * (count - len(fields))
         if name.startswith("=") or any(field.startswith(("=", "*(")) for field in fields):
             raise unread("Nastran's replication of cards (=)")
-        if re.match(r"(GRID|CTRIA|CQUAD|CORD)\w*\*? +\S", name):
+        if re.match(r"(GRID|CTRIA|CQUAD|CORD)\w*\*? +[^ *]", name):
             raise Refusal(f"its line {line.strip()[:40]!r} has neither commas nor fields of 8 columns")
         if name[:1] in ("", "+", "*"):
             card += fields if card else []

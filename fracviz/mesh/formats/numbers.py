@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -99,6 +100,15 @@ class Rows:
         if short:
             raise Refusal(f"its line {' '.join(short)[:60]!r} should have {width} numbers")
         return numbers([word for row in rows for word in row[:width]], dtype).reshape(count, width)
+
+    def reflow(self, *tables: tuple[int, int]) -> None:
+        """Break the rest into tables of these lengths and widths, if its words fill them exactly."""
+        words = " ".join(self._lines[self._position :]).split()
+        if len(words) == sum(count * width for count, width in tables):
+            stock = iter(words)
+            self._lines[self._position :] = [
+                " ".join(islice(stock, width)) for count, width in tables for _ in range(count)
+            ]
 
     def rest(self) -> list[str]:
         """The remark on rows beyond those announced."""

@@ -55,6 +55,8 @@ def read_off(source: Source) -> Found:
     if header[2] and len(counts) == 1:
         counts += rows.header()
     dim = counts.pop(0) if header[2] else 3
+    if len(rows) != counts[0] + counts[1]:  # Triangles with no colours can be told apart without lines.
+        rows.reflow((counts[0], dim), (counts[1], 4))
     points, faces = rows.table(counts[0], dim), rows.take(counts[1])
     return counted(points, blocks(map(_face, faces)), remarks=rows.rest())
 

@@ -16,7 +16,7 @@ from fracviz.mesh.formats.found import (
     lattice,
     stacked,
 )
-from fracviz.mesh.formats.numbers import Stream
+from fracviz.mesh.formats.numbers import Stream, number
 from fracviz.mesh.formats.refusal import BY_PARAVIEW, unread, volume
 from fracviz.mesh.formats.source import Source
 
@@ -31,7 +31,7 @@ _OPTION = re.compile(r'[\s,]*(?:AUXDATA\s+)?([A-Z][\w.]*)\s*=\s*("(?:[^"\\]|\\.)
 class _Zone:
     columns: dict[int, Array]  # By the variable's number, from 1.
     cells: Blocks
-    time: str | None
+    time: float | None
 
 
 def read(source: Source) -> Found:
@@ -63,7 +63,7 @@ def read(source: Source) -> Found:
     if not axes[0]:
         axes = [1, 2][: len(names)]
         remarks.append(f"It has no variable X, so {' and '.join(names[:2])} were taken as the coordinates.")
-    if len(times := list(dict.fromkeys(zone.time for zone in zones if zone.time))) > 1:
+    if len(times := list(dict.fromkeys(zone.time for zone in zones if zone.time is not None))) > 1:
         zones = [zone for zone in zones if zone.time in (None, times[0])]
         remarks.append(f"It holds {len(times)} times, and the mesh of the first was read.")
     parts = [counted(np.column_stack([zone.columns[k] for k in axes if k]), zone.cells) for zone in zones]
@@ -79,9 +79,9 @@ def _zone(body: str, variables: int, earlier: list[_Zone]) -> _Zone:
         values = re.sub(r"(\d+)\*(\S+)", lambda run: f"{run[2]} " * int(run[1]), values)
     stream = Stream(values.encode())
 
-    packing = (
-        options.get("F") or options.get("DATAPACKING") or ("BLOCK" if "ZONETYPE" in options else "POINT")
-    )
+    # Releases of Tecplot differ in the default, so the first line decides.
+    usual = "POINT" if len(values.strip().partition("\n")[0].split()) == variables else "BLOCK"
+    packing = options.get("F") or options.get("DATAPACKING") or usual
     kind = (options.get("ET") or options.get("ZONETYPE") or "ORDERED").removeprefix("FE")
     if kind == "ORDERED" and packing.startswith("FE"):  # The type is left to the last cell to tell.
         corners = len(values.strip().rpartition("\n")[2].split())
@@ -120,7 +120,7 @@ def _zone(body: str, variables: int, earlier: list[_Zone]) -> _Zone:
         cells = stacked([(_SHAPES[kind], stream.table(count, CORNERS[_SHAPES[kind]], int) - 1)])
     if "FACENEIGHBORCONNECTIONS" not in options:
         stream.finish()
-    return _Zone(columns, cells, options.get("SOLUTIONTIME"))
+    return _Zone(columns, cells, number(options["SOLUTIONTIME"]) if "SOLUTIONTIME" in options else None)
 
 
 def _members(text: str) -> list[int]:

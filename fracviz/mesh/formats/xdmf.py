@@ -108,11 +108,13 @@ def _leaves(parent: _Node, remarks: list[str]) -> Iterator[_Node]:
     for grid in parent.children("Grid"):
         if grid.get("GridType") == "subset":
             continue
-        leaves = [grid] if any(grid.children("Topology")) else list(_leaves(grid, remarks))
+        single = grid.get("GridType") not in ("collection", "tree") and any(grid.children("Topology"))
+        leaves = [grid] if single else list(_leaves(grid, remarks))
         yield from leaves
         if leaves and parent.get("CollectionType") == "temporal":
-            steps = parent.element.findall("Grid")
-            if len({b"".join(map(tostring, step.iterfind(".//Geometry/*"))) for step in steps} - {b""}) > 1:
+            steps = [step for step in parent.element if step.tag == "Grid" or step.tag.endswith("}include")]
+            shapes = (step.iterfind(".//Geometry/*") if step.tag == "Grid" else [step] for step in steps)
+            if len({b"".join(map(tostring, items)) for items in shapes} - {b""}) > 1:
                 remarks.append(f"It holds a mesh for each of {len(steps)} times, and the first was read.")
             return
 
