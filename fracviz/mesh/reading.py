@@ -25,7 +25,7 @@ from fracviz.runtime.progress import Progress, silent
 
 MAX_MEGABYTES = 200
 MAX_CELLS = 500_000
-_SECONDS = 10.0  # And as many again for each 10 MB.
+_SECONDS = 30.0  # And as many again for each 30 MB. A small file may be compressed, or name large ones.
 _MEMORY = 4 * 2**30
 _WAY_OUT = "if the file is whole, export the mesh alone as Gmsh (.msh) or VTK (.vtu)"
 
@@ -86,7 +86,7 @@ def load(
             raise ValueError(
                 f"it has {megabytes:.0f} MB, and the limit is {MAX_MEGABYTES}" if megabytes else "it is empty"
             )
-        output = _run_reader(path.resolve(), confined, _SECONDS * (1 + megabytes / 10), progress)
+        output = _run_reader(path.resolve(), confined, _SECONDS * (1 + megabytes / 30), progress)
         with np.load(io.BytesIO(output), allow_pickle=False) as archive:
             blocks = dict(archive)
         if "error" in blocks:

@@ -46,7 +46,7 @@ def value_of(scenario: Scenario, field: str) -> str:
     in_effect = {"steps": scenario.step_count, "domain": scenario.region, "strokes": len(scenario.strokes)}
     value: Any = in_effect.get(field, getattr(scenario, field))
     if isinstance(value, Mesh):
-        return "own mesh, slit" if value.has_slit else "own mesh"
+        return "slit mesh" if value.has_slit else "own mesh"
     return figure(value, 10) if isinstance(value, float) else "none" if value is None else str(value)
 
 
