@@ -175,7 +175,7 @@ class Page:
         upload, restored = updates.pop("upload", None), updates.pop("restored", None)
         failures = {topic: updates.pop(f"{topic}_failure", None) for topic in _TOPICS}
         self._bridge.deliver(updates)
-        if restored or failures["reading"]:
+        if restored or upload or failures["reading"]:
             self._set_status(restore=False)
         with self._refusals():
             if upload:

@@ -8,6 +8,7 @@ from urllib.parse import unquote_to_bytes
 
 from fracviz.forms.spelling import FIELDS, stored_formula
 from fracviz.formula.parser import parse
+from fracviz.formula.plain import plain
 from fracviz.formula.stored import with_products_spelled_out
 from fracviz.formula.tokens import FormulaError
 from fracviz.runtime.checks import quoted
@@ -22,7 +23,7 @@ _ENCODERS_ESCAPE = re.compile(
     r"%(?:2[89AF]|5[BE]|7[BC])", re.IGNORECASE
 )  # Browsers leave ( ) * / [ ^ { | be.
 _SIGN_THEN_PLUS = re.compile(r"(?:^|[-+*/^(,<>=])\+")
-_FACTOR_ONE = re.compile(r"-?1\+")
+_FACTOR_ONE = re.compile(r"-?1\+")  # Nobody stored "1 x".
 
 
 def decode(query: str) -> dict[str, str]:
@@ -52,22 +53,25 @@ def _other(raw: str) -> str:
 def _formula(key: str, raw: str, in_order: bool) -> str:
     """Release 0.1 wrote spaces as +, and whatever it may have written keeps its meaning."""
     spaced, summed = _unescaped(raw.replace("+", " ")), _unescaped(raw)
-    escaped = bool(_ENCODERS_ESCAPE.search(raw))
-    may_be_stored = bool(_ENCODED.fullmatch(raw)) and (escaped or in_order)
-    if "+" in raw and "%2b" not in raw.lower() and not _SIGN_THEN_PLUS.search(summed) and _parses(summed):
-        if not _parses(with_products_spelled_out(spaced)) or not _ENCODED.fullmatch(raw):
+    encoded, escaped = bool(_ENCODED.fullmatch(raw)), bool(_ENCODERS_ESCAPE.search(raw))
+    may_be_stored = encoded and (escaped or in_order)
+    if _may_be_a_sum(raw, summed):
+        product = with_products_spelled_out(spaced)
+        if not encoded or not _parses(product) or (_FACTOR_ONE.match(raw) and not escaped):
             return summed
         if not escaped:
-            if _FACTOR_ONE.match(raw):  # Nobody stored "1 x".
-                return summed
-            text, other = (spaced, "%2B for a sum") if in_order else (summed, "* for a product")
-            reading = quoted(text.replace(" ", "*") if in_order and _parses(text.replace(" ", "*")) else text)
-            warn(
-                InputWarning(f"In a link + can mean a space, and {key} was read as {reading}; write {other}.")
-            )
-            if not in_order:
-                return summed
+            reading, other = (product, "%2B for a sum") if in_order else (summed, "* for a product")
+            said = f"{key} was read as {quoted(plain(parse(reading)))}; write {other}"
+            warn(InputWarning(f"In a link + can stand for a space, and {said}."))
+        if not may_be_stored:
+            return summed
     return stored_formula(key, spaced) if may_be_stored else spaced
+
+
+def _may_be_a_sum(raw: str, summed: str) -> bool:
+    """Whoever escapes one plus sign escapes them all, and nobody types x+-+y."""
+    has_plus = bool(re.search(r"\+(?!-)", raw))
+    return has_plus and "%2b" not in raw.lower() and not _SIGN_THEN_PLUS.search(summed) and _parses(summed)
 
 
 def _parses(text: str) -> bool:

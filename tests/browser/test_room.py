@@ -129,7 +129,7 @@ def test_a_trailing_slash_and_a_hand_typed_sum(server, visit):
     screen.shows(Scenario("custom", level=2, target="x^2+y^2", source="1+x"))
     expect(screen("#message")).to_be_hidden()
     screen = visit(server.url + "?problem=custom&target=2+x&level=2&chart=cost")
-    screen.says("target was read as '2+x'; write * for a product")
+    screen.says("target was read as '2 + x'; write * for a product")
     screen.shows(Scenario("custom", level=2, target="2+x"))
 
 

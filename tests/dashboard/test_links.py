@@ -127,6 +127,7 @@ def test_changing_the_problem_loses_neither_formulas_nor_paint():
         ("target=sin%28pi+t%29+%28r%3C0.5%29", "sin(pi t) (r<0.5)", False),
         ("target=1+%2B+2+x", "1 + 2 x", False),
         ("target=x+-+2+y", "x - 2 y", False),
+        ("target=x+-y", "x -y", False),
         ("target=sin+x", "sin x", False),
         ("target=r+%3C+0.5", "r < 0.5", False),
         ("target=x%28t%29", "x*(t)", True),
