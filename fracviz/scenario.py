@@ -164,6 +164,8 @@ class Scenario:
 
 def _bound(name: str, value: Any, absent: float) -> float | str:
     if isinstance(value, str):
+        if not value.strip():
+            raise ValueError(f"{name} must be a number or a formula, or {absent} for no bound")
         formula = parse(value.strip(), name)
         if not formula.is_constant:
             return value.strip()

@@ -85,6 +85,8 @@ def test_export_replaces_only_with_force(run):
         ("export a/b.html", "does not exist"),
         ("export a.html --slider s", "NAME=VALUE"),
         ("export a.html --lesson none", "lesson must be"),
+        ("serve --room-address 192.168.1.300", "room-address must be"),
+        ("solve --upper=", "or inf for no bound"),
         ("serve --max-level 0", "max_level must be"),
     ],
 )

@@ -47,12 +47,16 @@ def amended(
     """A scenario with fields given as text. Here, and only here, a domain may name a file."""
     values: dict[str, Any] = {name: spelling.read(name, text) for name, text in texts.items()}
     if _names_a_file(domain := texts.get("domain", "disc")):
-        tidied = load(domain).tidied(keep_doubled)
+        file = load(domain)
+        tidied = file.tidied(keep_doubled)
         values["domain"] = tidied.mesh
         if tidied.changes:
-            advice = " To keep them, add --keep-doubled." * bool(tidied.welded)
+            advice = " To keep them, add --keep-doubled." * bool(tidied.welded and file.with_slits())
             say(f"{Path(domain).name}: {tidied.report}{advice}")
-    return changed(base, values)
+    result = changed(base, values)
+    if "domain" in values and result.moved and result.placement == "auto":
+        say("The mesh is moved and scaled to fit the unit disc. To leave it, add --placement as-given.")
+    return result
 
 
 def _names_a_file(domain: str) -> bool:

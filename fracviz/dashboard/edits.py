@@ -6,8 +6,10 @@ from typing import Any
 
 from fracviz.dashboard.limits import Limits, check_ranges
 from fracviz.forms.editing import as_custom, changed
+from fracviz.formula.cautions import caution
 from fracviz.formula.mathml import mathml
 from fracviz.formula.parser import parse
+from fracviz.formula.plain import plain
 from fracviz.formula.tokens import FormulaError
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.problems.strokes import Stroke
@@ -78,7 +80,7 @@ class Editor:
         """For each formula, how it was read, or the mistake and its place."""
         texts = {name: getattr(scenario, name) for name in MAY_BE_FORMULAS}
         result: dict[str, dict[str, Any]] = {
-            name: {"math": mathml(parse(text or "0"))}
+            name: _reading(text or "0", scenario.dim)
             for name, text in texts.items()
             if not isinstance(text, float)
         }
@@ -96,3 +98,7 @@ class Editor:
             start = as_custom(scenario)
             return {name: getattr(start, name) for name in (*FORMULAS, "domain")}
         return dict(self._left_behind.get(problem, {}))
+
+
+def _reading(text: str, dim: int) -> dict[str, str]:
+    return {"math": mathml(parse(text)), "plain": plain(parse(text)), "caution": caution(text, dim)}

@@ -95,6 +95,8 @@ def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Open
                 value = read_value(name, text, shelf)
                 check_ranges({name: value})
                 values[name] = value
+        if texts.get("domain", "").startswith(uploads.PREFIX) and "domain" not in values:
+            values.pop("level", None)  # It was that of the missing mesh.
         return _salvage(base, values, limits, opened.complaints.append)
 
     scenario = salvaged(opened.setting.scenario, own)

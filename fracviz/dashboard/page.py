@@ -31,6 +31,7 @@ from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import whole_number
 from fracviz.runtime.notices import collected
 from fracviz.scenario import Scenario
+from fracviz.views import wording
 from fracviz.views.packet import pack
 from fracviz.views.setting import Look, Setting
 
@@ -190,7 +191,7 @@ class Page:
                     self._request(self._drawn)
                 self._publish(reason)
 
-    def _use(self, upload: uploads.Upload, notices: list[Warning]) -> None:
+    def _use(self, upload: uploads.Upload, notices: list[object]) -> None:
         if isinstance(upload.content, Scenario):
             self._open(replace(self._wanted, scenario=upload.content), None, None)
             if isinstance(upload.content.domain, Mesh):
@@ -201,6 +202,9 @@ class Page:
         else:
             self._change({"domain": upload.content})
             self._keep(upload)
+            if self._wanted.scenario.moved:
+                undo = "To leave it as given, change “Placement”."
+                notices = [*notices, f"{wording.placement(self._wanted.scenario)} {undo}"]
         self._publish(_said(notices))
 
     # Changing the state.

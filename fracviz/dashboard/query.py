@@ -19,9 +19,9 @@ PINNED = "pin."
 
 _BEFORE_A_KEY = re.compile(r"&+(?!&)(?=[\w.-]*(?:=|&|$))")
 _ENCODED = re.compile(r"(?:[\w.~,+-]|%(?!20))*", re.ASCII)
-_ENCODERS_ESCAPE = re.compile(
-    r"%(?:2[89AF]|5[BE]|7[BC])", re.IGNORECASE
-)  # Browsers leave ( ) * / [ ^ { | be.
+# Browsers leave ( ) * / [ ^ { | as they are.
+_ENCODERS_ESCAPE = re.compile(r"%(?:2[89AF]|5[BE]|7[BC])", re.IGNORECASE)
+_SURE_ESCAPE = re.compile(r"%2[89AF]", re.IGNORECASE)  # Some mail programs escape [ ^ { | alone.
 _SIGN_THEN_PLUS = re.compile(r"(?:^|[-+*/^(,<>=])\+")
 _FACTOR_ONE = re.compile(r"-?1\+")  # Nobody stored "1 x".
 
@@ -59,8 +59,8 @@ def _formula(key: str, raw: str, in_order: bool) -> str:
         product = with_products_spelled_out(spaced)
         if not encoded or not _parses(product) or (_FACTOR_ONE.match(raw) and not escaped):
             return summed
-        if not escaped:
-            reading, other = (product, "%2B for a sum") if in_order else (summed, "* for a product")
+        if not _SURE_ESCAPE.search(raw):
+            reading, other = (product, "%2B for a sum") if may_be_stored else (summed, "* for a product")
             said = f"{key} was read as {quoted(plain(parse(reading)))}; write {other}"
             warn(InputWarning(f"In a link + can stand for a space, and {said}."))
         if not may_be_stored:

@@ -102,7 +102,9 @@ def serve(options: Options) -> None:
 
 
 def _host_name(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9.-]*", text):
+    if not re.fullmatch(
+        r"(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)(?:\.|$)){4}|(?=.*[A-Za-z])\w[\w.-]*", text, re.ASCII
+    ):
         raise ValueError(f"room-address must be an IPv4 address or a host name alone, not {quoted(text)}")
     return text.lower()
 

@@ -136,10 +136,7 @@ def _of_file(file: MeshFile) -> Upload:
     welded = file.tidied()
     if welded.grave:
         warn(InputWarning(f"{file.name}: {welded.report}"))
-    try:
-        kept = file.tidied(keep_doubled=True) if welded.welded else None
-    except ValueError:  # Loose triangles, say, are no mesh until they are welded.
-        kept = None
+    kept = file.with_slits() if welded.welded else None
     if kept:
         warn(InputWarning("To keep them, tick “Keep the doubled points” under “Domain and method”."))
     return _of_readings([(each.mesh, each.report) for each in (welded, kept) if each])

@@ -16,7 +16,7 @@ def check_arguments(cursor: Cursor, function: Token, values: list[Node], commas:
     least, most = ARGUMENTS.get(name, (1, 1))
     decimal = next(filter(cursor.may_be_decimal, commas), None)
     if len(values) > most and decimal:
-        cursor.fail(DECIMAL_COMMA, decimal)
+        cursor.fail(DECIMAL_COMMA + _ADVICE.get(name, ""), decimal)
     if len(values) > most or (len(values) < least and cursor.next in CLOSERS.values()):
         count = _COUNTS[least] + ("" if most == least else " or two" if most == 2 else " or more")
         surplus = commas[int(most) - 1] if len(values) > most else None

@@ -1,9 +1,12 @@
 """A variable before a bracket. x(1 − x) is a product, but x[0], x(2) and r(θ) mean something else."""
 
+import re
+
 from fracviz.formula.spellings import COORDINATES
 from fracviz.formula.tokens import DoubtfulProduct, Token
 from fracviz.formula.tree import VARIABLES
 
+_ODD_INDEX = re.compile(r"\[\[\s*-?\d+\s*\]\]|\[\s*-\d+\s*\]|\{\d+\}")
 _COUNTS = ({0}, {1}, {2}, {0, 1}, {1, 2})  # The indices that one formula may use.
 
 
@@ -16,9 +19,12 @@ def resolve_indices(tokens: list[Token], text: str) -> list[Token]:
     found: dict[int, int] = {}  # The index, by the place of its x among the tokens.
     for place in range(len(tokens) - 1):
         name, opener, *rest = tokens[place : place + 4]
-        if name.symbol not in VARIABLES or opener.symbol not in ("(", "["):
+        if name.symbol not in VARIABLES or opener.symbol not in ("(", "[", "{"):
             continue
         glued = opener.position == name.position + len(name.typed)
+        if glued and _ODD_INDEX.match(text, opener.position) and tokens[place - 1].symbol != "frac":
+            reason = f"this looks like an index, but {COORDINATES}; for a product put * before the bracket"
+            raise DoubtfulProduct(reason, text, opener.position)
         if name.typed == "Theta" and glued:
             reason = "write heaviside(…) for the unit step, or theta*(…) for a product with the angle"
             raise DoubtfulProduct(reason, text, opener.position)

@@ -34,10 +34,10 @@ def _operation(symbol: str, children: tuple[Node, ...]) -> str:
     if symbol in ("+", "-"):
         return _row(_markup(first), _sign(symbol.replace("-", "−")), _markup(last, _PRODUCT))
     if symbol in COMPARISONS:
-        return _fenced(_row(_markup(first), _sign(symbol), _markup(last)), "[]")
+        return _fenced(_condition(Node(symbol, children)), "[]")
     if symbol in LOGIC:
         word = f'<mo lspace="0.3em" rspace="0.3em">{symbol}</mo>'
-        return _fenced(_row(*[_markup(first)] * (symbol != "not"), word, _markup(last)), "[]")
+        return _fenced(_row(*[_condition(first)] * (symbol != "not"), word, _condition(last)), "[]")
     match symbol:
         case "negate":
             return _row(_sign("−"), _markup(first, _PRODUCT))
@@ -55,6 +55,13 @@ def _operation(symbol: str, children: tuple[Node, ...]) -> str:
         case "abs":
             return _fenced(_markup(first), "||")
     return _row(f"<mi>{symbol}</mi>", _fenced(_sign(",").join([_markup(child) for child in children])))
+
+
+def _condition(node: Node) -> str:
+    """A comparison without its brackets, which it does not need beside "and" or "or"."""
+    if node.symbol not in COMPARISONS:
+        return _markup(node)
+    return _row(_markup(node.children[0]), _sign(str(node.symbol)), _markup(node.children[1]))
 
 
 def _row(*parts: str) -> str:

@@ -194,7 +194,10 @@ class _Parser(Cursor):
             with self.nested():
                 return Node("/", (self._atom(), self._atom()))
         if symbol == "|":
-            return Node("abs", self._enclosed())
+            doubled, inner = self.at(1).symbol == "|", self._enclosed()
+            return (
+                Node("r") if doubled and inner == (Node("abs", (Node("x"),)),) else Node("abs", inner)
+            )  # ||x||
         if symbol in CLOSERS:
             return self._enclosed()[0]
         return self.unexpected()

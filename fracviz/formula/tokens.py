@@ -17,7 +17,8 @@ _TOKEN = re.compile(
     r"|(?<=[(\[]):\s*,|,\s*:(?=[)\]]))"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     r"|(?P<superscript>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
-    r"|(?P<coordinate>[xX](?:_[12](?![0-9])|_\{[12]\}|[₁₂]))"
+    r"|(?P<coordinate>[xX](?:_[12](?![0-9])|_\{[12]\}|[₁₂]|\[\[[12]\]\]))"
+    r"|(?P<length>(?:\\\||‖|\\lVert)\s*x\s*(?:\\right)?(?:\\\||‖|\\rVert)|(?:linalg\.)?norm\(\s*x\s*\))"
     r"|(?P<logarithm>\\?log(?:_(?:2|10|\{2\}|\{10\})(?![0-9])|₂|₁₀))"
     r"|\\[dt]?frac\s*(?P<digits>[0-9](?:\s*[0-9])?)"
     r"|\\(?:mathrm|mathit|operatorname|text|textrm)\s*\{\s*(?P<upright>[A-Za-z]+2?)\s*\}"
@@ -85,6 +86,8 @@ def _symbols(kind: str, piece: str, text: str, start: int) -> list[str | float]:
             return ["^", value] if kind == "superscript" else [value]
         case "coordinate":
             return ["y" if {"2", "₂"} & set(piece) else "x"]
+        case "length":
+            return ["r"]
         case "logarithm":
             return ["log2" if {"2", "₂"} & set(piece) else "log10"]
         case "digits":  # \frac12 is a half.
@@ -132,7 +135,7 @@ def _word(word: str, text: str, start: int) -> list[Token]:
 def _unknown(word: str, text: str, start: int) -> FormulaError:
     name = word.lstrip("\\")
     advice = f"if it is LaTeX, write \\{word}" if word in COMMANDS else _lost_backslash(text, start)
-    advice = advice or ADVICE.get(name)
+    advice = ADVICE.get(name) or advice
     if not advice:
         similar = difflib.get_close_matches(name.lower(), NAMES, 1, 0.75) if len(name) > 2 else []
         advice = "use x, y, r, θ, t, T, π, e and functions such as sin, exp, log, sqrt, abs, max or heaviside"

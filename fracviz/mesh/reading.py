@@ -49,6 +49,12 @@ class MeshFile:
             result, changes=(*self.remarks, *result.changes), grave=result.grave or bool(self.remarks)
         )
 
+    def with_slits(self) -> Tidied | None:
+        """The same with doubled points kept. None if that is no mesh, as with loose triangles."""
+        with suppress(ValueError):
+            return self.tidied(keep_doubled=True)
+        return None
+
 
 def read_mesh(
     path: str | os.PathLike[str],
@@ -63,9 +69,10 @@ def read_mesh(
     Points that coincide are welded, with an `InputWarning`, unless `keep_doubled` leaves them as a slit.
     With `confined`, the file may refer only to files in its own directory.
     """
-    result = load(path, confined, max_cells, progress).tidied(keep_doubled)
+    file = load(path, confined, max_cells, progress)
+    result = file.tidied(keep_doubled)
     if result.grave:
-        advice = " To keep them, pass keep_doubled=True." * bool(result.welded)
+        advice = " To keep them, pass keep_doubled=True." * bool(result.welded and file.with_slits())
         warn(InputWarning(f"{Path(path).name}: {result.report}{advice}"))
     return result.mesh
 

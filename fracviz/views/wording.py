@@ -3,6 +3,7 @@
 from typing import Any
 
 from fracviz.forms.editing import differences
+from fracviz.formula.cautions import caution
 from fracviz.formula.parser import parse
 from fracviz.formula.plain import plain
 from fracviz.mesh.domains import DOMAINS
@@ -57,9 +58,13 @@ def parameters(scenario: Scenario) -> list[tuple[str, str]]:
 
 
 def formulas(scenario: Scenario) -> list[tuple[str, str]]:
-    """Each formula's label, and how it was understood."""
+    """Each formula's label, and how it was understood, with any caution below that."""
     texts = {NAMES[field][0]: getattr(scenario, field) for field in MAY_BE_FORMULAS}
-    return [(label, plain(parse(text))) for label, text in texts.items() if isinstance(text, str)]
+    return [
+        (label, f"{plain(parse(text))}\n  {caution(text, scenario.dim)}".rstrip())
+        for label, text in texts.items()
+        if isinstance(text, str)
+    ]
 
 
 def labels(runs: list[Scenario]) -> list[str]:
@@ -67,12 +72,11 @@ def labels(runs: list[Scenario]) -> list[str]:
     if len(runs) == 1:
         return [""]
     differing = [field for field in NAMES if field in differences(*runs)]
-    if not differing:
-        return ["pinned", "current"]
-    return [
+    names = [
         ", ".join(f"{NAMES[field][1]} = {value_of(run, field)[:24]}" for field in differing[:2])
         for run in runs
     ]
+    return names if names[0] != names[1] else ["pinned", "current"]
 
 
 def facts(solution: Solution) -> list[tuple[str, str]]:
@@ -93,7 +97,7 @@ def note(scenario: Scenario) -> str:
     if not scenario.smooth:
         sentences.append("The theorem needs a smooth boundary, so with corners it does not apply.")
     if isinstance(scenario.region, Mesh):
-        sentences.append(_placement(scenario))
+        sentences.append(placement(scenario))
         sentences += ["Its doubled points are a slit, on which u = 0."] * scenario.region.has_slit
     elif DOMAINS[scenario.region].note:
         sentences.append(DOMAINS[scenario.region].note)
@@ -107,12 +111,12 @@ def warning(solution: Solution) -> str:
     return f"Not converged: the optimiser stopped at a residual of {solution.residuals[-1]:.1e}."
 
 
-def _placement(scenario: Scenario) -> str:
+def placement(scenario: Scenario) -> str:
+    """Where a user's mesh was put."""
     if scenario.moved is None:
         return "The mesh keeps its own place and scale."
     radius = scenario.moved.radius
     centre = ", ".join(figure(x if abs(x) > 1e-9 * radius else 0, 6) for x in scenario.moved.centre)
-    return (
-        f"The mesh was moved from ({centre}) to the origin and its lengths divided by {figure(radius)}; "
-        "scale changes the problem."
-    )
+    moved = f" was moved from ({centre}) to the origin and its lengths"
+    start = moved if any(scenario.moved.centre) else "'s lengths were"
+    return f"The mesh{start} divided by {figure(radius)}; scale changes the problem."

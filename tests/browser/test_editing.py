@@ -109,3 +109,12 @@ def test_a_narrower_or_shifted_range_of_levels_is_no_edit(server, visit, tmp_pat
     expect(screen.slider(slider)).to_have_attribute("aria-valuemin", "1.0")
     screen.slider(slider).press("ArrowLeft")
     screen.shows(Scenario("II", 0.5, level=3))
+
+
+def test_a_long_formula_is_shown_whole_and_a_caution_beside_a_doubtful_one(server, visit, device):
+    screen = visit(server.url + "?problem=custom&level=1&chart=cost&target=1-|x|^2", device)
+    expect(screen("[data-formula=target]")).to_contain_text("the distance from the origin is r")
+    screen.type("Initial u₀", "max(0,1-4*((x-0.25)^2+(y-0.25)^2))^0.75 + sin(pi x) sin(pi y)")
+    shown = screen("[data-formula=initial]")
+    expect(shown).to_contain_text("(y - 0.25)^2))^0.75 + sin(pi*x)*sin(pi*y)")
+    assert shown.evaluate("(p) => p.scrollWidth <= p.clientWidth && p.scrollHeight <= p.clientHeight")

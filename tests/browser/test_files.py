@@ -26,6 +26,7 @@ def test_an_upload_and_refused_uploads(server, visit, tmp_path):
     write(tmp_path / "a.xdmf", FAR.points, {"triangle": FAR.cells})
     screen.pick("Upload a mesh…", tmp_path / "a.h5", tmp_path / "a.xdmf")
     screen.shows(Scenario("rotating", domain=FAR))
+    screen.says("To leave it as given, change “Placement”.")
     expect(screen("#problem-note")).to_contain_text(
         "moved from (4000, 4000) to the origin and its lengths divided by 353.6"
     )

@@ -8,6 +8,7 @@ import pytest
 
 from fracviz import InputWarning, Scenario, solve
 from fracviz.forms import scenario_file, spelling
+from fracviz.formula.cautions import caution
 from fracviz.formula.parser import parse
 from fracviz.formula.tokens import FormulaError
 from fracviz.lessons import lesson
@@ -23,6 +24,8 @@ READ = {
     "x(1)^2+2x(2)^2": x**2 + 2 * y**2, "x(1)": x, "x(0) - x(1)": x - y, "x[:, 0] - X[:,1]": x - y,
     "x(1,:) - x (2,:)": x - y, "x_1 - x_{2}": x - y, "x₁ - x₂": x - y,
     "x(1-x)": x * (1 - x), "x (t)": x * t, "x(0.5)": x / 2, "pi(2)": 2 * pi,
+    "Sin[Pi x[[1]]] - x[[2]]": np.sin(pi * x) - y, r"\frac x{2}": x / 2, "|x||x||y|": x * x * abs(y),
+    "1-||x||^2": 1 - r**2, r"\left\|x\right\| + ‖x‖ + np.linalg.norm(x)": 3 * r,
     # Logic, and the bars that are moduli.
     "(x>0.5)||(y>0.5)||(x<-0.5)": OUTSIDE, "(x>0.5)|(y>0.5)|(x<-0.5)": OUTSIDE,
     "x>0.5||y>0.5||x<-0.5": OUTSIDE, "x>0.5 | y>0.5 | x<-0.5": OUTSIDE, "|x|>0.5|||y|>9||y>0.5": OUTSIDE,
@@ -64,6 +67,7 @@ def test_it_is_read_as_meant(text):
     ("text", "advice"),
     [
         ("x[0]+x[2]", "coordinates are x and y"), ("x(3)", "coordinates are x and y"), ("y(1)", "an index"),
+        ("x[[3]]", "an index"), ("x[-1]", "an index"), ("x{2}", "an index"), ("lt(x,0)", "x<0"),
         ("x1+x2", "coordinates are x and y"), ("z", "coordinates are x and y"),
         ("x_0", "value of a constant"),
         ("r(θ)", "write r*θ"), ("np.sin(xx)", "write x for the variable"), ("Re(x)", "leave Re out"),
@@ -71,7 +75,7 @@ def test_it_is_read_as_meant(text):
         ("(x>0)|(y>0)|x", "comparison on each side"), ("x||y", "comparison on each side"),
         ("x and y", "and needs comparisons"), ("x==0", "compare with < or >"), ("x!", "! is not expected"),
         (r"2\frac12", "mixed number"), (r"\sin\pi x", "parentheses"), (r"\sin^{-1}(x)", "inverse"),
-        (r"\|x\|", "write r"), ("np.linalg.norm(x)", "write r"), (r"\chi_{r<1}", "(r<0.5)"),
+        (r"|\mathbf{x}|", "is r"), ("norm([x,y])", "is r"), (r"\chi_{r<1}", "(r<0.5)"),
         (r"\begin{cases} 1 & x=0 \end{cases}", "where("), ("x>0 ? 1 : 0", "where("),
         ("1 if x>0 else 0", "where("),
         ("f(x,y) = x", "right-hand side"), ("@(x,y) x", "right-hand side"),
@@ -88,6 +92,19 @@ def test_a_refusal_gives_the_spelling(text, advice):
         parse(text)
     assert advice in caught.value.reason
     assert ("decimals" in caught.value.reason) == (advice == "decimals")
+
+
+@pytest.mark.parametrize(
+    ("text", "dim", "said"),
+    [
+        ("(1-|x|^2)^0.75", 2, "the distance from the origin is r"), (r"\left|x\right|<0.5", 2, "is r"),
+        ("1-|x|^2", 1, ""), ("|x|+|y|", 2, ""), ("abs(x)", 2, ""), ("||x||", 2, ""), ("x[1]*x[2]", 2, ""),
+        ("x[1]", 2, "x[1] is y"), ("x[[1]] y", 2, ""), ("x+y", 1, "On the interval y is 0"),
+    ],
+)  # fmt: skip
+def test_a_reading_that_may_surprise_gets_a_caution(text, dim, said):
+    assert said in caution(text, dim)
+    assert bool(caution(text, dim)) == bool(said)
 
 
 def test_poles_of_new_functions_are_found_and_a_case_can_avoid_one():

@@ -152,7 +152,7 @@ def test_no_accepted_formula_is_much_larger_than_its_text(text):
         ("1-(x-y)", "1−(x−y)"),
         ("2(x+1)", "2·(x+1)"),
         ("r<1e-7", "[r<1×10−7]"),
-        ("x>0 || !(y>0 && t>0)", "[[x>0]or[not[[y>0]and[t>0]]]]"),
+        ("x>0 || !(y>0 && t>0)", "[x>0or[not[y>0andt>0]]]"),
         ("max(x,y,0)", "max(x,y,0)"),
     ],
 )

@@ -35,7 +35,7 @@ test("long messages go piece by piece and in order, and short ones pass them", (
   for (const text of texts) channel.send("upload", { text });
   channel.send("pin");
   assert.deepEqual(sent.map(({ action }) => action), ["piece", "pin"]);
-  for (let count = 1; count < 20; count++) arrive("pieces_taken", count);
+  for (let count = 1; count < 200; count++) arrive("pieces_taken", count);
 
   const joined = [];
   for (const { text, offset, total } of sent.filter(({ action }) => action === "piece")) {

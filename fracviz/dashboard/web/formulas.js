@@ -10,7 +10,11 @@ function showFormulas(formulas) {
     place.replaceChildren();
     if (formula?.math) {
       place.innerHTML = formula.math; // Made by formula/mathml.py, which passes on no typed text.
-      place.prepend(place.dataset.name ?? "");
+      // Typeset mathematics does not break into lines, and a formula that is cut off misleads.
+      const name = place.dataset.name ?? "";
+      place.prepend(name);
+      if (place.scrollWidth > place.clientWidth) place.replaceChildren(element("span", { className: "plain" }, name, formula.plain));
+      if (formula.caution) place.append(element("span", { className: "caution" }, formula.caution));
     } else if (formula?.text) {
       const [letters, at] = [[...formula.text], formula.position];
       const [before, after] = [letters.slice(Math.max(0, at - 14), at), letters.slice(at + 1, at + 12)];

@@ -1,7 +1,9 @@
 // The browser's end of transfer.py, and the module of the component in bridge.py.
 
 const HEADER_BYTES = 12;
-const PIECE_LENGTH = 2 ** 18;
+// Pieces begin small, so that progress shows at once, and grow while they pass quickly.
+const [FIRST_PIECE, GREATEST_PIECE] = [2 ** 14, 2 ** 19];
+const QUICK_MILLISECONDS = 700;
 
 /**
  * What is used of the component's model.
@@ -18,6 +20,7 @@ export class Channel {
     this.model = model;
     /** @type {{text: string, offset: number}[]} The long messages that are still going out. */
     this.outgoing = [];
+    this.lastPiece = { length: FIRST_PIECE, time: 0 };
     model.on("pieces_taken", () => this.#sendPiece());
   }
 
@@ -46,7 +49,7 @@ export class Channel {
   send(action, details = {}) {
     const message = { action, ...details };
     const text = JSON.stringify(message);
-    if (text.length <= PIECE_LENGTH) return this.model.send_msg(message);
+    if (text.length <= FIRST_PIECE) return this.model.send_msg(message);
     // In ASCII, so that both ends count alike and no character is cut in two.
     const escaped = text.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
     if (this.outgoing.push({ text: escaped, offset: 0 }) === 1) this.#sendPiece();
@@ -56,8 +59,11 @@ export class Channel {
     if (this.outgoing.length && this.outgoing[0].offset >= this.outgoing[0].text.length) this.outgoing.shift();
     if (!this.outgoing.length) return;
     const { text, offset } = this.outgoing[0];
-    this.outgoing[0].offset += PIECE_LENGTH;
-    this.model.send_msg({ action: "piece", text: text.slice(offset, offset + PIECE_LENGTH), offset, total: text.length });
+    const growth = performance.now() - this.lastPiece.time < QUICK_MILLISECONDS ? 2 : 1;
+    const length = offset ? Math.min(growth * this.lastPiece.length, GREATEST_PIECE) : FIRST_PIECE;
+    this.lastPiece = { length, time: performance.now() };
+    this.outgoing[0].offset += length;
+    this.model.send_msg({ action: "piece", text: text.slice(offset, offset + length), offset, total: text.length });
   }
 }
 

@@ -1,0 +1,23 @@
+"""Formulas that are accepted, but whose writer may have meant another thing."""
+
+import re
+
+from fracviz.formula.parser import parse
+
+
+def caution(text: str, dim: int) -> str:
+    """What to say beside a formula on a domain of this dimension; empty if nothing.
+
+    >>> caution("1 - |x|^2", dim=2)
+    '|x| is the modulus of the first coordinate; the distance from the origin is r.'
+    """
+    symbols = {node.symbol for node in parse(text).walk()}
+    sentences = []
+    bare = re.search(r"(\||vert)\s*[xX]\s*(\\right|\\r?vert|\|)", text)
+    if dim == 2 and bare and "x" in symbols and not symbols & {"y", "r"}:
+        sentences.append("|x| is the modulus of the first coordinate; the distance from the origin is r.")
+    if set(re.findall(r"[xX]\s*\[\s*(?::\s*,\s*)?(\d)", text)) == {"1"} and "y" in symbols:
+        sentences.append("x[1] is y, counting from 0.")
+    if dim == 1 and "y" in symbols:
+        sentences.append("On the interval y is 0.")
+    return " ".join(sentences)
