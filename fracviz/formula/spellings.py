@@ -58,7 +58,7 @@ ADVICE = {
         "== != ~= ≠ ne neq": "equality holds on no area; compare with < or >",
         "lt gt le ge": "compare with signs, as in x<0 or x>=0",
         "=< =>": "write <= or >=",
-        "@": RIGHT_HAND_SIDE,
+        "= @": RIGHT_HAND_SIDE,
         "%": "a remainder is mod(a, b)",
         "#": "leave comments out",
         "\" ' “ ”": "leave quotation marks out",

@@ -28,7 +28,7 @@ _TOKEN = re.compile(
     r"|(?P<sign>\*\*|[<>=!~]=|=[<>]|&&|\.[*/^]|\{,\}|\\[{}|]|.)",
     re.DOTALL,
 )
-_DEFINITION = re.compile(r"(?<![<>=!~])=(?![<>=])|^\s*lambda\b[^:]*:")
+_DEFINITION = re.compile(r"[^<>=!~]*=(?![<>=])|\s*lambda\b[^:]*:")
 
 
 class FormulaError(ValueError):
@@ -64,7 +64,7 @@ def tokenize(text: str) -> list[Token]:
             f"a formula may have at most {MAX_LENGTH} characters", text[: MAX_LENGTH + 9], MAX_LENGTH
         )
     # Looked for first, or "f(x, y) = …" would be told that f is not known.
-    if (definition := _DEFINITION.search(text)) and not re.search(r"\\begin|\bif\b", text):
+    if (definition := _DEFINITION.match(text)) and not re.search(r"\\begin|\bif\b", text):
         raise FormulaError(RIGHT_HAND_SIDE, text, definition.end() - 1)
     tokens = []
     for match in _TOKEN.finditer(text):

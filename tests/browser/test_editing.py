@@ -43,6 +43,16 @@ def test_an_answer_leaves_typing_alone(server, visit):
     screen.shows(Scenario("exact", level=3))
 
 
+def test_an_answer_leaves_text_selected_for_typing_over(server, visit):
+    screen = visit(server.url + "?problem=1d&level=7&chart=cost")
+    with stalled(server):
+        screen.choose("Problem", "The exact family")
+        screen.box("Mesh level").select_text()
+    expect(screen.box("Mesh level")).to_have_value("6")
+    screen.page.keyboard.type("3\n")
+    screen.shows(Scenario("exact", level=3))
+
+
 def test_an_edit_that_crosses_an_answer_wins(server, visit):
     screen = visit(server.url + "?problem=1d&level=7&chart=cost")
     with stalled(server):

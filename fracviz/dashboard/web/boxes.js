@@ -27,7 +27,10 @@ class Boxes {
       box.disabled = false;
       if (box === this.unsent || box.value === text) continue;
       if (box.dataset.box === "domain") this.offerMesh(box, text);
+      // Text that was selected to be typed over stays so, or the next key would add to the answer.
+      const selected = box === document.activeElement && box.selectionStart === 0 && box.selectionEnd === box.value.length;
       box.value = text;
+      if (selected) box.select();
     }
   }
 
