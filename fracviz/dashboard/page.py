@@ -91,7 +91,8 @@ class Page:
 
     def _on_confirm(self) -> None:
         self._bridge.courier.confirm()
-        self._set_status()
+        if self._bridge.courier.progress:  # More is waiting.
+            self._set_status()
 
     def _on_piece(self, text: str, offset: int, total: int) -> None:
         self._bridge.pieces_taken += 1
