@@ -24,7 +24,11 @@ _CONNECT_SECONDS = 10
 Say = Callable[[str], None]
 
 
-def scenario(flags: Namespace, say: Say = print) -> Scenario:
+def _unsaid(text: str) -> None:
+    pass
+
+
+def scenario(flags: Namespace, say: Say = _unsaid) -> Scenario:
     """The scenario file, if any, amended by the flags. It says how each formula and mesh file was read."""
     base = load_scenario(flags.scenario) if flags.scenario else Scenario()
     texts = {name: text for name in SCENARIO_FLAGS if (text := getattr(flags, name, None)) is not None}
@@ -42,7 +46,7 @@ def say_formulas(run: Scenario, say: Say, but_those_of: Scenario | None = None) 
 
 
 def amended(
-    base: Scenario, texts: Mapping[str, str], keep_doubled: bool = False, say: Say = print
+    base: Scenario, texts: Mapping[str, str], keep_doubled: bool = False, say: Say = _unsaid
 ) -> Scenario:
     """A scenario with fields given as text. Here, and only here, a domain may name a file."""
     values: dict[str, Any] = {name: spelling.read(name, text) for name, text in texts.items()}

@@ -16,8 +16,13 @@ def detour(document: Document) -> str | None:
     route, request = context.server_context.application_context.url, context.request
     # The page names its scripts and its websocket relative to /app, and from /app/ would find neither.
     if route != "/" and request.path.endswith(f"{route}/"):
-        return f"../{route.rpartition('/')[2]}{'?' * bool(request.query)}{request.query}"
+        return with_query(f"../{route.rpartition('/')[2]}", request.query)
     return None
+
+
+def with_query(path: str, query: str) -> str:
+    """An address that keeps a link's query exactly as it came."""
+    return f"{path}?{query}" if query else path
 
 
 def link_query(request: Any) -> tuple[str, bool]:

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 from bokeh.server.auth_provider import AuthProvider
 from tornado.web import RequestHandler
 
+from fracviz.dashboard.arrival import with_query
 from fracviz.views.layout import templates
 
 _COOKIE = "user"
@@ -43,7 +44,7 @@ class Doorkeeper(AuthProvider):
 class _Root(RequestHandler):
     def get(self) -> None:
         last = self.request.path.rpartition("/")[2]  # The prefix's end, if no slash follows it.
-        self.redirect(_with_query(f"./{last}/app" if last else "./app", self.request.query))
+        self.redirect(with_query(f"./{last}/app" if last else "./app", self.request.query))
 
 
 class _Login(RequestHandler):
@@ -64,14 +65,10 @@ class _Login(RequestHandler):
         # Only the query is taken from `next`, so that it cannot lead anywhere else.
         query = urlsplit("?" + self.get_argument("next", "").partition("?")[2]).query
         deep = self.request.path.removeprefix(getattr(self.application, "prefix", "")) != "/login"
-        self.redirect(_with_query("../app" if deep else "./app", query), status=303)
+        self.redirect(with_query("../app" if deep else "./app", query), status=303)
 
 
 class _Logout(RequestHandler):
     def get(self) -> None:
         self.clear_cookie(_COOKIE)
         self.redirect("./login")
-
-
-def _with_query(path: str, query: str) -> str:
-    return f"{path}?{query}" if query else path

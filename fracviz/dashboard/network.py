@@ -36,7 +36,7 @@ def adapters() -> dict[str, str]:
 
 
 def room_addresses() -> list[str]:
-    """The addresses of `adapters`."""
+    """The addresses of `adapters`, for programs written against release 0.1."""
     return list(adapters())
 
 

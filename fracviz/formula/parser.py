@@ -195,9 +195,8 @@ class _Parser(Cursor):
                 return Node("/", (self._atom(), self._atom()))
         if symbol == "|":
             doubled, inner = self.at(1).symbol == "|", self._enclosed()
-            return (
-                Node("r") if doubled and inner == (Node("abs", (Node("x"),)),) else Node("abs", inner)
-            )  # ||x||
+            is_norm = doubled and inner == (Node("abs", (Node("x"),)),)  # ||x||
+            return Node("r") if is_norm else Node("abs", inner)
         if symbol in CLOSERS:
             return self._enclosed()[0]
         return self.unexpected()

@@ -90,7 +90,7 @@ class Mesh:
         """(V,) a number for each vertex's position. The two sides of a slit share theirs."""
         return frozen(np.unique(self.points @ np.array([1, 1j])[: self.dim], return_inverse=True)[1])
 
-    @property
+    @cached_property
     def has_slit(self) -> bool:
         """Whether two vertices of the boundary coincide."""
         outline = np.unique(self.boundary)

@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from fracviz.mesh.formats import MAX_MEMORY
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.tidy import Tidied, tidied
 from fracviz.runtime.arrays import Floats, Indices
@@ -26,7 +27,6 @@ from fracviz.runtime.progress import Progress, silent
 MAX_MEGABYTES = 200
 MAX_CELLS = 500_000
 _SECONDS = 30.0  # And as many again for each 30 MB. A small file may be compressed, or name large ones.
-_MEMORY = 4 * 2**30
 _WAY_OUT = "if the file is whole, export the mesh alone as Gmsh (.msh) or VTK (.vtu)"
 
 
@@ -126,9 +126,9 @@ def _run_reader(path: Path, confined: bool, seconds: float, progress: Progress) 
                 while time.monotonic() < deadline:
                     progress("reading the mesh", 0.0)
                     # The reader's own limit holds only on Linux.
-                    if _memory(process) > _MEMORY:
+                    if _memory(process) > MAX_MEMORY:
                         raise ValueError(
-                            f"reading it takes over {_MEMORY / 2**30:.3g} GB of memory; {_WAY_OUT}"
+                            f"reading it takes over {MAX_MEMORY / 2**30:.3g} GB of memory; {_WAY_OUT}"
                         )
                     try:
                         output, _ = process.communicate(timeout=0.1)

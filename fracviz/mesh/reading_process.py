@@ -19,11 +19,9 @@ if __name__ == "__main__":
     sys.modules["fracviz"] = types.ModuleType("fracviz")
     sys.modules["fracviz"].__path__ = [str(Path(__file__).parents[1])]
 
-from fracviz.mesh.formats import readers
+from fracviz.mesh.formats import MAX_MEMORY, readers
 from fracviz.mesh.formats.refusal import Refusal
 from fracviz.mesh.formats.source import Source
-
-_MEMORY = 4 * 2**30
 
 
 def read(path: Path, scratch: Path, confined: bool) -> dict[str, Any]:
@@ -55,7 +53,7 @@ def main() -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
 
-        resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
+        resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY, MAX_MEMORY))
     path, scratch, confined = (
         Path(sys.argv[1]).absolute(),
         Path(sys.argv[2]).resolve(),

@@ -34,7 +34,7 @@ class Tidied:
 
 
 def tidy(points: Floats, blocks: Mapping[str, Indices]) -> Mesh:
-    """The mesh of `tidied` alone."""
+    """The mesh of `tidied` alone, for programs written against release 0.1."""
     return tidied(points, blocks).mesh
 
 

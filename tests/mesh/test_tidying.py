@@ -103,6 +103,6 @@ def test_loose_triangles_are_welded_with_no_offer_to_keep_them():
 
 def test_the_readers_memory_is_limited_on_any_system(tmp_path, monkeypatch):
     (tmp_path / "a.msh").write_bytes(gmsh_text(MESH))
-    monkeypatch.setattr(reading, "_MEMORY", 2**20)
+    monkeypatch.setattr(reading, "MAX_MEMORY", 2**20)
     with pytest.raises(ValueError, match=r"takes over .* GB of memory"):
         read_mesh(tmp_path / "a.msh")
