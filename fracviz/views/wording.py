@@ -116,7 +116,7 @@ def placement(scenario: Scenario) -> str:
     if scenario.moved is None:
         return "The mesh keeps its own place and scale."
     radius = scenario.moved.radius
-    centre = ", ".join(figure(x if abs(x) > 1e-9 * radius else 0, 6) for x in scenario.moved.centre)
-    moved = f" was moved from ({centre}) to the origin and its lengths"
-    start = moved if any(scenario.moved.centre) else "'s lengths were"
+    centre = [x if abs(x) > 1e-9 * radius else 0 for x in scenario.moved.centre]
+    moved = f" was moved from ({', '.join(figure(x, 6) for x in centre)}) to the origin and its lengths"
+    start = moved if any(centre) else "'s lengths were"
     return f"The mesh{start} divided by {figure(radius)}; scale changes the problem."

@@ -12,6 +12,7 @@ from fracviz.mesh import reading
 from fracviz.mesh.tidy import tidied
 from fracviz.runtime.notices import collected
 from fracviz.runtime.progress import silent
+from fracviz.views.wording import placement
 from tests.support.meshes import gmsh_text, in_space, irregular, slit
 
 MESH, SLIT = irregular(3), slit()
@@ -99,6 +100,11 @@ def test_loose_triangles_are_welded_with_no_offer_to_keep_them():
     assert [str(notice) for notice in notices] == [f"a.msh: {upload.readings[0][1]}"]
     assert [report[:29] for _, report in upload.readings] == ["15 doubled points were welded"]
     assert uploads.restored(upload.text) == upload
+
+
+def test_a_mesh_that_is_centred_but_for_rounding_is_not_said_to_move():
+    scenario = Scenario(domain=Mesh(3 * WELDED.points + 1e-10, WELDED.cells))
+    assert placement(scenario).startswith("The mesh's lengths were divided by 4.243;")
 
 
 def test_the_readers_memory_is_limited_on_any_system(tmp_path, monkeypatch):
