@@ -10,13 +10,13 @@ import scipy.linalg
 
 from benchmarks import browser, peer
 from benchmarks.common import Table, isolated, peak_megabytes, seconds
-from fracviz import Mesh, Scenario, solve, stages, stiffness
+from fracviz import Mesh, Scenario, solve, stiffness
 from fracviz.fem.space import Space, mass_matrix
 from fracviz.laplacian.assembly import assemble
 from fracviz.laplacian.edge_integrals import rules
 from fracviz.mesh.ball import disc
 from fracviz.mesh.symmetry import find_symmetry
-from fracviz.solver import cache
+from fracviz.solver import cache, stages
 
 S = 0.75
 _PARTS = ("mesh", "assembly", "eigenmodes", "control")

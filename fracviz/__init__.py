@@ -1,15 +1,20 @@
 """Optimal control of the fractional heat equation, solved fast enough to teach with."""
 
-from fracviz.batch import sweep
+import sys
+from functools import partial
+from importlib import import_module
+
 from fracviz.forms.scenario_file import load_scenario, save_scenario
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.reading import read_mesh
 from fracviz.problems.strokes import Stroke
+from fracviz.runtime import display
 from fracviz.runtime.notices import InputWarning
 from fracviz.runtime.progress import Cancelled
 from fracviz.scenario import Scenario
-from fracviz.solution import ConvergenceWarning, Solution
 from fracviz.solver import solve, stiffness
+from fracviz.solver.batch import sweep
+from fracviz.solver.solution import ConvergenceWarning, Solution
 from fracviz.study import Study, convergence
 
 __all__ = [
@@ -29,3 +34,12 @@ __all__ = [
     "stiffness",
     "sweep",
 ]
+
+display.register(partial(import_module, "fracviz.export.notebook"))
+
+# Release 0.1 had these modules at the top, and programs and pickles name them so.
+_FOLDERS = dict.fromkeys(("batch", "capacity", "derived", "solution", "stages"), "solver") | {
+    "difference": "study"
+}
+for _name, _folder in _FOLDERS.items():
+    globals()[_name] = sys.modules[f"fracviz.{_name}"] = import_module(f"fracviz.{_folder}.{_name}")

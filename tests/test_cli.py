@@ -6,12 +6,13 @@ import sys
 import pytest
 from distributed import Client, LocalCluster
 
-from fracviz import Scenario, convergence, save_scenario, solve, stages
+from fracviz import Scenario, convergence, save_scenario, solve
 from fracviz.cli.arguments import SCENARIO_FLAGS
 from fracviz.cli.main import main
 from fracviz.control import newton
 from fracviz.export import reproduce
 from fracviz.forms.spelling import FIELDS
+from fracviz.solver import stages
 from tests.support.meshes import gmsh_text, irregular, slit
 
 

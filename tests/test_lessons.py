@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from fracviz import convergence, derived, solve
+from fracviz import convergence, solve
 from fracviz.dashboard.limits import CLASSROOM
 from fracviz.lessons.lesson import built_in, loads
+from fracviz.solver import derived
 from fracviz.views.charts.studies import Effort, finished
 
 HEAD = 'format = "fracviz-lesson"\nversion = 1\ntitle = "Ω"\n[[steps]]\n'

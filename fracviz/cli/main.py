@@ -7,8 +7,6 @@ from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
-from fracviz import stages
-from fracviz.capacity import check_fits, chosen_operator, size
 from fracviz.cli import inputs
 from fracviz.cli.arguments import parser
 from fracviz.cli.console import Console
@@ -20,8 +18,9 @@ from fracviz.forms.spelling import read_number, read_numbers
 from fracviz.runtime import disk
 from fracviz.runtime.notices import InputWarning
 from fracviz.runtime.progress import prefixed
-from fracviz.solution import ConvergenceWarning
-from fracviz.solver import solve
+from fracviz.solver import solve, stages
+from fracviz.solver.capacity import check_fits, chosen_operator, size
+from fracviz.solver.solution import ConvergenceWarning
 from fracviz.study import NORMS, convergence
 from fracviz.views import wording
 from fracviz.views.charts.convergence import explanation

@@ -3,12 +3,13 @@
 import time
 from dataclasses import replace
 
-from fracviz import solver, stages
-from fracviz.capacity import size
+from fracviz import solver
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.worker import Task, is_large
 from fracviz.runtime.progress import Progress, prefixed
 from fracviz.scenario import Scenario
+from fracviz.solver import stages
+from fracviz.solver.capacity import size
 from fracviz.views.charts.catalogue import growing_chart
 from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Effort

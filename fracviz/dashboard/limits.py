@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from fracviz.capacity import check_fits, size
 from fracviz.forms.spelling import read_number
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.checks import number, whole_number
 from fracviz.scenario import MAX_LEVEL, Scenario
+from fracviz.solver.capacity import check_fits, size
 
 RANGES = {"s": (0.05, 0.95), "mu": (1e-4, 10.0)}  # Of the sliders.
 

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from fracviz.capacity import memory_needed
 from fracviz.dashboard.scheduler import Job
 from fracviz.runtime.progress import Cancelled
 from fracviz.scenario import Scenario
+from fracviz.solver.capacity import memory_needed
 
 _log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ import numpy as np
 from fracviz.forms.scenario_file import dumps
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.files import atomic
-from fracviz.solution import Solution
+from fracviz.solver.solution import Solution
 
 
 def write_npz(solution: Solution, path: Path) -> None:

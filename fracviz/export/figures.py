@@ -14,7 +14,7 @@ from matplotlib.path import Path as Outline
 from PIL import Image
 
 from fracviz.runtime.progress import Progress
-from fracviz.solution import Solution
+from fracviz.solver.solution import Solution
 from fracviz.views import wording
 from fracviz.views.charts.chart import BLUE, VERMILION, Chart
 from fracviz.views.fields import Animated

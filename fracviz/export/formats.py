@@ -6,7 +6,6 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from fracviz.capacity import check_fits, size
 from fracviz.export import snapshot, tables
 from fracviz.export.order import Order
 from fracviz.forms.scenario_file import dumps
@@ -14,6 +13,7 @@ from fracviz.runtime.files import atomic, check_writable
 from fracviz.runtime.progress import Progress, silent
 from fracviz.scenario import Scenario
 from fracviz.solver import solve
+from fracviz.solver.capacity import check_fits, size
 from fracviz.views.charts.catalogue import finished_chart
 from fracviz.views.charts.studies import Effort, finished
 from fracviz.views.fields import FIELD_SETS

@@ -10,7 +10,7 @@ import numpy as np
 
 from fracviz.export import figures, snapshot, tables
 from fracviz.runtime.checks import choice, number
-from fracviz.solution import Solution
+from fracviz.solver.solution import Solution
 from fracviz.study import NORMS, Study
 from fracviz.views.charts.convergence import convergence_chart
 from fracviz.views.charts.insights import cost_chart

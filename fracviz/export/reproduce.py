@@ -12,16 +12,16 @@ from pathlib import Path
 import numpy as np
 from bokeh.palettes import Viridis11
 
-from fracviz import stages
-from fracviz.batch import each
-from fracviz.capacity import check_fits
 from fracviz.export import figures, tables
 from fracviz.runtime.checks import whole_number
 from fracviz.runtime.files import atomic, check_writable
 from fracviz.runtime.notices import warn
 from fracviz.runtime.progress import Progress, silent
 from fracviz.scenario import Scenario
-from fracviz.solution import ConvergenceWarning
+from fracviz.solver import stages
+from fracviz.solver.batch import each
+from fracviz.solver.capacity import check_fits
+from fracviz.solver.solution import ConvergenceWarning
 from fracviz.study import NORMS, Study, convergence
 from fracviz.views.charts.chart import Chart, Style
 from fracviz.views.charts.convergence import convergence_chart, error_series, guide

@@ -9,11 +9,11 @@ from typing import Any
 
 from bokeh.util.paths import static_path
 
-from fracviz.batch import each
-from fracviz.capacity import size
 from fracviz.export.order import Order
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import solve
+from fracviz.solver.batch import each
+from fracviz.solver.capacity import size
 from fracviz.views.charts.catalogue import finished_chart
 from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Allowance, Effort

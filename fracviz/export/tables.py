@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fracviz.forms.scenario_file import to_record
-from fracviz.solution import Solution
+from fracviz.solver.solution import Solution
 from fracviz.study import NORMS, Study
 
 Row = dict[str, Any]

@@ -2,18 +2,47 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from fracviz.problems.exact import Exact
 from fracviz.problems.fields import Field, Products, Source, Wave
 from fracviz.problems.jacobi import JacobiLoad, JacobiSolution
+from fracviz.problems.strokes import Stroke
 from fracviz.problems.typed import Typed
 from fracviz.runtime.arrays import Floats
 
-if TYPE_CHECKING:
-    from fracviz.scenario import Scenario
+
+class Settings(Protocol):
+    """What the data of a problem depend on. A `Scenario` has it all."""
+
+    @property
+    def s(self) -> float: ...
+    @property
+    def mu(self) -> float: ...
+    @property
+    def lower(self) -> float | str: ...
+    @property
+    def upper(self) -> float | str: ...
+    @property
+    def T(self) -> float: ...
+    @property
+    def dim(self) -> int: ...
+    @property
+    def on_ball(self) -> bool: ...
+    @property
+    def u_mode(self) -> tuple[int, int] | None: ...
+    @property
+    def v_mode(self) -> tuple[int, int] | None: ...
+    @property
+    def target(self) -> str | None: ...
+    @property
+    def source(self) -> str | None: ...
+    @property
+    def initial(self) -> str | None: ...
+    @property
+    def strokes(self) -> tuple[Stroke, ...]: ...
 
 
 @dataclass(frozen=True)
@@ -32,20 +61,20 @@ class Problem:
 
     title: str
     note: str
-    data: Callable[["Scenario"], Data]
+    data: Callable[[Settings], Data]
     manufactured: bool = False  # Whether the data are built from a chosen solution.
     own_fields: tuple[str, ...] = ()  # Fields of `Scenario` that no other problem reads.
     as_formulas: Mapping[str, str] = field(default_factory=dict)  # The same data for problem "custom".
 
 
-def _manufactured(scenario: "Scenario", u_mode: tuple[int, int], v_mode: tuple[int, int]) -> Data:
+def _manufactured(scenario: Settings, u_mode: tuple[int, int], v_mode: tuple[int, int]) -> Data:
     u, v = (JacobiSolution(JacobiLoad(scenario.dim, scenario.s, *mode)) for mode in (u_mode, v_mode))
     exact = Exact(u, v, scenario.mu, float(scenario.lower), float(scenario.upper), scenario.T)
     data = Data(exact.sources, exact.target, exact.state)
     return replace(data, exact=exact) if scenario.on_ball else data
 
 
-def _custom(scenario: "Scenario") -> Data:
+def _custom(scenario: Settings) -> Data:
     source = Typed("source", scenario.source or "0", scenario.T)
     target = Typed("target", scenario.target or "0", scenario.T, scenario.strokes)
     return Data(

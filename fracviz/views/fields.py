@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from fracviz import derived
-from fracviz.capacity import chosen_operator
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
-from fracviz.solution import Solution
+from fracviz.solver import derived
+from fracviz.solver.capacity import chosen_operator
+from fracviz.solver.solution import Solution
 from fracviz.views.wording import figure
 
 

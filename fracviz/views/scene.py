@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fracviz import stages
 from fracviz.runtime.progress import Progress, silent
-from fracviz.solution import Solution
+from fracviz.solver import stages
+from fracviz.solver.solution import Solution
 from fracviz.views import wording
 from fracviz.views.fields import FIELD_SETS, Animated, Unavailable, optimum
 

@@ -10,7 +10,7 @@ from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
-from fracviz.solution import Solution
+from fracviz.solver.solution import Solution
 
 # Each field's name in a list of parameters, and its symbol in a short label.
 NAMES = {

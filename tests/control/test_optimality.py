@@ -5,9 +5,9 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from fracviz import ConvergenceWarning, Scenario, solve, stages, stiffness
+from fracviz import ConvergenceWarning, Scenario, solve, stiffness
 from fracviz.control import bfgs, newton
-from fracviz.solver import reduced_problem
+from fracviz.solver import reduced_problem, stages
 from tests.support.meshes import irregular
 
 

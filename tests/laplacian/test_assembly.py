@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import eigvalsh
 from scipy.special import gamma
 
-from fracviz import Mesh, Scenario, stages, stiffness
+from fracviz import Mesh, Scenario, stiffness
 from fracviz.fem.comparison import interpolation
 from fracviz.fem.space import Space, mass_matrix
 from fracviz.laplacian.assembly import assemble
@@ -15,6 +15,7 @@ from fracviz.laplacian.modes import Modes, decompose
 from fracviz.mesh.ball import disc, interval
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.symmetry import find_symmetry, no_symmetry
+from fracviz.solver import stages
 from tests.support.meshes import irregular, renumbered
 
 THIN = Mesh(irregular().points * [1, 0.01], irregular().cells)

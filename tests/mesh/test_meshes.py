@@ -3,14 +3,15 @@ import pickle
 import numpy as np
 import pytest
 
-from fracviz import Mesh, Scenario, stages
-from fracviz.capacity import size
+from fracviz import Mesh, Scenario
 from fracviz.fem.quadrature import quadrature
 from fracviz.fem.space import mass_matrix
 from fracviz.mesh.ball import disc, interval
 from fracviz.mesh.conformity import check_conforming
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.symmetry import find_symmetry
+from fracviz.solver import stages
+from fracviz.solver.capacity import size
 from tests.support.meshes import irregular
 
 TRIANGLE = [[0, 0], [1, 0], [0, 1]]

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from fracviz import Scenario, Stroke, convergence, solve, stages, stiffness
+from fracviz import Scenario, Stroke, convergence, solve, stiffness
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.problems.clipped import Clipped
 from fracviz.problems.fields import Wave
 from fracviz.problems.jacobi import JacobiLoad, JacobiSolution
+from fracviz.solver import stages
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,15 @@
 import ast
+import importlib
 import re
 import subprocess
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
 
+import pytest
 import yaml
 
+import fracviz
 from tests.support.server import ROOT
 
 # From the top. A module may import from its own row and from those below.
@@ -17,10 +20,11 @@ LAYERS = [
     {"export"},
     {"lessons"},
     {"views"},
-    {"study", "batch", "derived", "difference"},
+    {"study"},
     {"solver"},
-    {"stages", "solution", "capacity", "forms"},
-    {"scenario", "problems"},
+    {"forms"},
+    {"scenario"},
+    {"problems"},
     {"formula"},
     {"control"},
     {"laplacian"},
@@ -49,6 +53,30 @@ def test_imports_point_down():
     assert [
         (str(path), name) for path, name in own if depth[name] < depth[path.parts[0].removesuffix(".py")]
     ] == []
+
+
+def test_no_layer_is_reached_by_a_back_door():
+    dynamic = {str(path) for path, name in imports() if name[-1] in ("import_module", "importlib")}
+    assert dynamic == {"__init__.py"}
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("batch", "each solve_all sweep"),
+        ("capacity", "Size check_fits chosen_operator machine_memory memory_needed size"),
+        ("derived", "boundary_layer eigenfunctions history trade_off uncontrolled_state"),
+        ("difference", "difference"),
+        ("solution", "ConvergenceWarning Errors Solution notebook"),
+        ("solver", "OPTIMISERS cache reduced_problem solve stiffness"),
+        ("stages", "bounds cache loads modes operator space target"),
+        ("study", "NORMS REFINEMENTS Study convergence measure plan"),
+    ],
+)
+def test_the_first_releases_modules_can_still_be_imported(module, names):
+    found = importlib.import_module(f"fracviz.{module}")
+    assert found is getattr(fracviz, module)
+    assert [name for name in names.split() if not hasattr(found, name)] == []
 
 
 def test_solving_imports_no_interface():

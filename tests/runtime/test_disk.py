@@ -4,8 +4,9 @@ import os
 import numpy as np
 import pytest
 
-from fracviz import Scenario, solve, stages
+from fracviz import Scenario, solve
 from fracviz.runtime import disk
+from fracviz.solver import stages
 
 RUN = Scenario(level=3)
 

@@ -8,13 +8,13 @@ import sys
 import time
 import weakref
 
-from fracviz import solver, stages
 from fracviz.cli.main import main
 from fracviz.dashboard import network, server
 from fracviz.dashboard.page import Page
 from fracviz.runtime.threads import _helpers
+from fracviz.solver import solving, stages
 
-_solve, _decompose, _build = solver._solve, stages.decompose, Page.__init__
+_solve, _decompose, _build = solving._solve, stages.decompose, Page.__init__
 
 
 def say(text):
@@ -50,7 +50,7 @@ def build(page, host):
 
 
 if __name__ == "__main__":
-    solver._solve, stages.decompose, Page.__init__ = solve, decompose, build
+    solving._solve, stages.decompose, Page.__init__ = solve, decompose, build
     server.PING_SECONDS = float(os.environ.get("PING_SECONDS", server.PING_SECONDS))
     if "ADAPTERS" in os.environ:
         network.adapters = lambda: dict(item.split("=") for item in os.environ["ADAPTERS"].split())

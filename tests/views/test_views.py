@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fracviz import Mesh, Scenario, convergence, derived, solve
+from fracviz import Mesh, Scenario, convergence, solve
+from fracviz.solver import derived
 from fracviz.views import wording
 from fracviz.views.charts.catalogue import CHARTS, finished_chart, growing_chart
 from fracviz.views.charts.convergence import convergence_chart

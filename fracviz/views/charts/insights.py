@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fracviz import derived
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import prefixed
 from fracviz.scenario import Scenario
-from fracviz.solution import Solution
-from fracviz.solver import solve
+from fracviz.solver import derived, solve
+from fracviz.solver.solution import Solution
 from fracviz.views.charts.chart import BLUE, GREEN, VERMILION, Axes, Chart, Series, Style
 from fracviz.views.charts.convergence import guide
 from fracviz.views.charts.studies import Effort

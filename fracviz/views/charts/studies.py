@@ -4,12 +4,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from fracviz.capacity import size
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.progress import Progress, prefixed, silent
 from fracviz.scenario import MAX_LEVEL, Scenario
-from fracviz.solution import Solution
 from fracviz.solver import solve
+from fracviz.solver.capacity import size
+from fracviz.solver.solution import Solution
 from fracviz.study import NORMS, Study, measure, plan
 from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.convergence import comparison_chart, convergence_chart, grading_chart

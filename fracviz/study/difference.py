@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fracviz import stages
 from fracviz.fem.comparison import Overlap, common_steps, interpolation
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
-from fracviz.solution import Errors, Solution
+from fracviz.solver import stages
+from fracviz.solver.solution import Errors, Solution
 
 
 def difference(coarse: Solution, fine: Solution, progress: Progress = silent) -> Errors:

@@ -1,9 +1,7 @@
 """The result of one solve."""
 
-import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from types import ModuleType
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,12 +9,8 @@ from numpy.typing import NDArray
 
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, frozen
+from fracviz.runtime.display import notebook
 from fracviz.scenario import Scenario
-
-
-def notebook() -> ModuleType:
-    """The display code. It lies in a higher layer, and is loaded only when a result is shown."""
-    return importlib.import_module("fracviz.export.notebook")
 
 
 class ConvergenceWarning(RuntimeWarning):

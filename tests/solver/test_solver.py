@@ -5,8 +5,9 @@ from dataclasses import FrozenInstanceError, replace
 import numpy as np
 import pytest
 
-from fracviz import Cancelled, Mesh, Scenario, Stroke, capacity, solve, solver, stages
+from fracviz import Cancelled, Mesh, Scenario, Stroke, solve, solver
 from fracviz.problems.fields import Products
+from fracviz.solver import capacity, solving, stages
 
 RUN = Scenario("II", level=3, steps=5)
 
@@ -53,7 +54,7 @@ def test_each_stage_is_reused_while_its_own_inputs_stay(count_calls, change, red
         "mesh": (stages, "Space"),
         "modes": (stages, "decompose"),
         "loads": (Products, "loads"),
-        "solution": (solver, "_solve"),
+        "solution": (solving, "_solve"),
     }
     calls = {stage: count_calls(*place) for stage, place in watched.items()}
     solve(replace(RUN, **{"lower": -1.0} | change))

@@ -8,7 +8,7 @@ from distributed import Client, LocalCluster
 
 from fracviz import Scenario, convergence, solve, sweep
 from fracviz.cli.main import main
-from fracviz.difference import difference
+from fracviz.study.difference import difference
 from tests.support.meshes import irregular
 
 

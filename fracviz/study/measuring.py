@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from fracviz.batch import each, solve_all
-from fracviz.difference import difference
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices, frozen
 from fracviz.runtime.checks import choice, whole_number
+from fracviz.runtime.display import notebook
 from fracviz.runtime.progress import Progress, silent
 from fracviz.scenario import MAX_LEVEL, Scenario
-from fracviz.solution import Solution, notebook
+from fracviz.solver.batch import each, solve_all
+from fracviz.solver.solution import Solution
+from fracviz.study.difference import difference
 
 NORMS = ("control", "state", "adjoint", "state_hs")
 REFINEMENTS = ("both", "space", "time")

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fracviz.capacity import chosen_operator
 from fracviz.fem.space import Space
 from fracviz.laplacian.clustered import Clustered
 from fracviz.laplacian.modes import Modes, decompose
@@ -25,6 +24,7 @@ from fracviz.runtime.memory import MemoryCache
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
+from fracviz.solver.capacity import chosen_operator
 
 cache = MemoryCache(budget=512 * 2**20)
 """Holds every stage, and the solutions. Set `cache.budget` to change its size in bytes."""
@@ -147,6 +147,6 @@ def source_digest(*layers: str) -> str:
     """A fingerprint of the code in these folders, or in all: stored results of other code are outdated."""
     digest = hashlib.sha256()
     for layer in layers or ("",):
-        for path in sorted((Path(__file__).parent / layer).rglob("*.py")):
+        for path in sorted((Path(__file__).parents[1] / layer).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()

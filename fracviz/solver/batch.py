@@ -6,12 +6,12 @@ from concurrent.futures import FIRST_COMPLETED, Executor, wait
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from fracviz.capacity import check_fits
 from fracviz.runtime.notices import collected, warn
 from fracviz.runtime.progress import Progress, prefixed, silent
 from fracviz.scenario import Scenario
-from fracviz.solution import Solution
-from fracviz.solver import solve
+from fracviz.solver.capacity import check_fits
+from fracviz.solver.solution import Solution
+from fracviz.solver.solving import solve
 
 _Result = TypeVar("_Result")
 

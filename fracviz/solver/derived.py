@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fracviz import stages
 from fracviz.control.newton import newton
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
-from fracviz.solver import OPTIMISERS, reduced_problem, solve
+from fracviz.solver import stages
+from fracviz.solver.solving import OPTIMISERS, reduced_problem, solve
 
 
 def uncontrolled_state(scenario: Scenario, progress: Progress = silent) -> Floats:

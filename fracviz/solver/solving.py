@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from fracviz import stages
-from fracviz.capacity import check_fits
 from fracviz.control.bfgs import bfgs
 from fracviz.control.heat import Heat
 from fracviz.control.newton import newton
@@ -16,9 +14,10 @@ from fracviz.runtime.notices import warn
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
-from fracviz.solution import ConvergenceWarning, Errors, Solution
-
-cache = stages.cache
+from fracviz.solver import stages
+from fracviz.solver.capacity import check_fits
+from fracviz.solver.solution import ConvergenceWarning, Errors, Solution
+from fracviz.solver.stages import cache
 
 OPTIMISERS: dict[str, Optimiser] = {"newton": newton, "bfgs": bfgs}
 
