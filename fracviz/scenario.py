@@ -13,7 +13,7 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.placement import PLACEMENTS, Placement, placement
 from fracviz.problems.catalogue import PROBLEMS, Data
 from fracviz.problems.strokes import Stroke, checked_strokes
-from fracviz.problems.typed import LARGEST
+from fracviz.problems.typed import LARGEST, Typed
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.checks import choice, number, quoted, whole_number
 
@@ -155,6 +155,14 @@ class Scenario:
     def times(self) -> Floats:
         """(K + 1,) the ends of the steps."""
         return frozen(np.linspace(0, self.T, self.step_count + 1))
+
+    @property
+    def bounds(self) -> list[float | Typed]:
+        """The lower and the upper bound, each a number or a field."""
+        given = {"lower": self.lower, "upper": self.upper}
+        return [
+            Typed(name, value, self.T) if isinstance(value, str) else value for name, value in given.items()
+        ]
 
     @property
     def data(self) -> Data:

@@ -11,7 +11,7 @@ from fracviz.dashboard.limits import CLASSROOM, Limits
 from fracviz.export.order import PARTS, SLIDERS
 from fracviz.mesh.domains import DOMAINS
 from fracviz.problems.catalogue import PROBLEMS
-from fracviz.study import REFINEMENTS
+from fracviz.study import AGAINST, REFINEMENTS
 from fracviz.views.charts.catalogue import CHARTS
 from fracviz.views.fields import FIELD_SETS
 
@@ -60,8 +60,13 @@ def parser() -> argparse.ArgumentParser:
     study = command("convergence", "print errors and slopes over a series of levels")
     study.add_argument("--levels", nargs="+", help="such as 2-6, or 2 3 4 (as on the page)")
     study.add_argument(
-        "--refine", choices=REFINEMENTS, default="both", help="space and time together, or one alone"
+        "--refine",
+        choices=REFINEMENTS,
+        default="both",
+        help="both: τ = h^γ; parabolic: τ = h²; or space or time alone",
     )
+    against = "the true optimum (off the disc and the interval, each next level), or the finest level"
+    study.add_argument("--against", choices=AGAINST, default="truth", help=against)
     for printing in (solve, study):
         printing.add_argument("--json", action="store_true", help="print JSON")
 

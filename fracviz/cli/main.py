@@ -23,7 +23,7 @@ from fracviz.solver.capacity import check_fits, chosen_operator, size
 from fracviz.solver.solution import ConvergenceWarning
 from fracviz.study import NORMS, convergence
 from fracviz.views import wording
-from fracviz.views.charts.convergence import explanation
+from fracviz.views.charts.notes import explanation
 from fracviz.views.charts.studies import Effort, study_levels
 from fracviz.views.setting import Look, Setting
 
@@ -75,6 +75,8 @@ def _serve(flags: Namespace, console: Console) -> None:
 
 def _solve(flags: Namespace, console: Console) -> None:
     solution = solve(inputs.scenario(flags, console.remark if flags.json else console.say), console.progress)
+    for sentence in wording.unresolved(solution.scenario):
+        console.remark(f"fracviz: note: {sentence}")
     if flags.json:
         console.say(json.dumps(tables.solution_record(solution), indent=2))
         return
@@ -91,7 +93,7 @@ def _convergence(flags: Namespace, console: Console) -> None:
     scenario = inputs.scenario(flags, console.remark)
     levels = inputs.levels(flags.levels) if flags.levels else study_levels(scenario, flags.refine)
     with inputs.executor(flags.scheduler) as executor:
-        study = convergence(scenario, levels, flags.refine, executor, console.progress)
+        study = convergence(scenario, levels, flags.refine, executor, console.progress, flags.against)
     readable = f"{tables.aligned(as_shown(tables.study_cells(study)))}\n\n{explanation(study, NORMS)}"
     console.say(json.dumps(tables.study_record(study), indent=2) if flags.json else readable)
 

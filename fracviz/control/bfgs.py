@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from fracviz.control.reduced import Optimum, Reduced, share_done
+from fracviz.control.reduced import Optimum, Reduced, System, share_done
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 
@@ -22,12 +22,12 @@ _RESTARTS = 6
 class _Search:
     """The scaled problem, and the record of its solution."""
 
-    def __init__(self, problem: Reduced, progress: Progress) -> None:
+    def __init__(self, problem: Reduced[System], progress: Progress) -> None:
         heat = problem.heat
         self.problem, self.progress = problem, progress
-        self.tolerance = max(TOLERANCE, 10 * heat.operator.accuracy * max(1, 0.1 / problem.mu))
+        self.tolerance = max(TOLERANCE, 10 * heat.accuracy * max(1, 0.1 / problem.mu))
         steps = problem.free_misfit.shape[1]
-        self.scale = np.outer(np.sqrt(heat.tau * heat.space.mesh.volumes), np.ones(steps))
+        self.scale = np.outer(np.sqrt(heat.control_weights), np.ones(steps))
         self.lower, self.upper = (problem.lower * self.scale).ravel(), (problem.upper * self.scale).ravel()
         self.sweeps = 0
         self.residuals: list[float] = []
@@ -91,7 +91,7 @@ class _Search:
         return x
 
 
-def bfgs(problem: Reduced, guess: Floats | None = None, progress: Progress = silent) -> Optimum:
+def bfgs(problem: Reduced[System], guess: Floats | None = None, progress: Progress = silent) -> Optimum:
     """Solve the problem. It always starts from z = 0, so that its iteration counts can be compared."""
     search = _Search(problem, progress)
     x = np.clip(0.0, search.lower, search.upper)

@@ -27,6 +27,16 @@ class Heat:
     tau: float
     progress: Progress = silent
 
+    @property
+    def accuracy(self) -> float:
+        """The relative error of a sweep, beyond rounding."""
+        return self.operator.accuracy
+
+    @property
+    def control_weights(self) -> Floats:
+        """(C,) τ |cell|."""
+        return self.tau * self.space.mesh.volumes
+
     def state(self, control: Floats) -> Floats:
         """S z: the state that the control alone produces."""
         return self._march(self.operator.forcing(self.space.cell_load @ control), backward=False)
@@ -51,7 +61,7 @@ class Heat:
 
     def control_product(self, z: Floats, w: Floats) -> float:
         """The L²(Q) inner product of two controls."""
-        return self.tau * float(self.space.mesh.volumes @ np.einsum("ck,ck->c", z, w))
+        return float(self.control_weights @ np.einsum("ck,ck->c", z, w))
 
     def _march(self, forcing: Floats, backward: bool) -> Floats:
         return self.operator.march(forcing, self.tau, backward, self.progress)

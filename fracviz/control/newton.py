@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from fracviz.control.reduced import Optimum, Reduced, share_done
+from fracviz.control.reduced import Optimum, Reduced, System, share_done
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 
@@ -21,15 +21,16 @@ MAX_ITERATIONS = 200
 _MAX_CG_STEPS = 1000
 
 
-def newton(problem: Reduced, guess: Floats | None = None, progress: Progress = silent) -> Optimum:
+def newton(problem: Reduced[System], guess: Floats | None = None, progress: Progress = silent) -> Optimum:
     """Solve the problem. The state equation and the projection formula hold to rounding."""
     heat, mu = problem.heat, problem.mu
-    tolerance = max(TOLERANCE, 10 * heat.operator.accuracy)
+    tolerance = max(TOLERANCE, 10 * heat.accuracy)
 
     def norm(state: Floats) -> float:
         return math.sqrt(heat.state_product(state, state))
 
-    y = np.zeros_like(problem.free_misfit) if guess is None else guess
+    # Without data the answer may be exactly zero, which a start from elsewhere would miss by rounding.
+    y = guess if guess is not None and problem.free_misfit.any() else np.zeros_like(problem.free_misfit)
     unclipped = heat.pull_back(y) / -mu
     residuals: list[float] = []
     sweeps: list[int] = []
@@ -56,7 +57,7 @@ def newton(problem: Reduced, guess: Floats | None = None, progress: Progress = s
 
 
 def _newton_direction(
-    problem: Reduced, weight: Floats, F: Floats, reduction: float, report: Callable[[], None]
+    problem: Reduced[System], weight: Floats, F: Floats, reduction: float, report: Callable[[], None]
 ) -> tuple[Floats, Floats, int]:
     """Solve (I + S χ S*/μ) d = −F by conjugate gradients, with `weight` = χ/μ.
 
@@ -84,7 +85,7 @@ def _newton_direction(
 
 
 def _line_search(
-    problem: Reduced, unclipped: Floats, control: Floats, F: Floats, direction: Floats, change: Floats
+    problem: Reduced[System], unclipped: Floats, control: Floats, F: Floats, direction: Floats, change: Floats
 ) -> float:
     """A step length at which the dual function's slope, which rises, is nearly zero.
 

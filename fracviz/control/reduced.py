@@ -2,21 +2,50 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from fracviz.control.heat import Heat
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress
 
 
+class System(Protocol):
+    """The map S from controls to states, as an optimiser needs it. Arrays have one column for each step."""
+
+    @property
+    def accuracy(self) -> float:
+        """The relative error of a sweep, beyond rounding."""
+
+    @property
+    def control_weights(self) -> Floats:
+        """(C,) the measure of space-time that each value of the control stands for."""
+
+    def state(self, control: Floats) -> Floats:
+        """S z."""
+
+    def adjoint(self, misfit: Floats) -> Floats:
+        """The adjoint that this U − u_d drives."""
+
+    def pull_back(self, misfit: Floats) -> Floats:
+        """S* y."""
+
+    def state_product(self, u: Floats, v: Floats) -> float:
+        """The L²(Q) inner product of two states."""
+
+    def control_product(self, z: Floats, w: Floats) -> float:
+        """The L²(Q) inner product of two controls."""
+
+
+_System_co = TypeVar("_System_co", bound=System, covariant=True)
+
+
 @dataclass(frozen=True)
-class Reduced:
+class Reduced(Generic[_System_co]):
     """Minimise j(z) = ½‖Sz + r‖² + (μ/2)‖z‖² over a ≤ z ≤ b, where r = U(z = 0) − u_d."""
 
-    heat: Heat
-    free_misfit: Floats  # r, with u_d projected onto the P1 space.
+    heat: _System_co
+    free_misfit: Floats  # r, with u_d projected onto the space of the states.
     mu: float
     lower: float | Floats
     upper: float | Floats
@@ -51,7 +80,7 @@ class Optimum:
 class Optimiser(Protocol):
     """A method that solves the reduced problem."""
 
-    def __call__(self, problem: Reduced, guess: Floats | None, progress: Progress) -> Optimum:
+    def __call__(self, problem: Reduced[System], guess: Floats | None, progress: Progress) -> Optimum:
         """`guess` is the misfit of a nearby problem on the same operator and steps."""
 
 

@@ -18,6 +18,7 @@ class Bridge(JSComponent):
 
     # Each of these is packed, and travels in the pieces of `transfer.py`.
     scene = param.Bytes(default=b"")
+    truth = param.Bytes(default=b"")
     chart = param.Bytes(default=b"")
     kept = param.Bytes(default=b"", doc="The texts of uploads, for the browser to keep.")
     download = param.Bytes(default=b"", doc="A file for the browser to save.")

@@ -15,6 +15,7 @@ from fracviz.export import formats
 from fracviz.export.order import Order
 from fracviz.forms.spelling import read_numbers
 from fracviz.lessons.lesson import Lesson
+from fracviz.study.truth.refining import value_limit
 from fracviz.views.charts.studies import Effort
 from fracviz.views.packet import pack
 from fracviz.views.setting import Look, Setting
@@ -43,6 +44,7 @@ def ordered(
 def deliver(order: Order, suffix: str, limits: Limits, serial: int, task: Task) -> None:
     """Send the file, or a ZIP archive where the format has several."""
     runs = [] if suffix == ".json" else [run for setting in order.settings for run in setting.runs]
+    value_limit.set(limits.max_values)
     if runs:
         task.job.move_to(task.job.lanes.slow)
     with task.room_for(runs), tempfile.TemporaryDirectory() as directory:

@@ -10,12 +10,14 @@ from fracviz.runtime.progress import Progress, prefixed
 from fracviz.scenario import Scenario
 from fracviz.solver import stages
 from fracviz.solver.capacity import size
+from fracviz.study.truth.refining import value_limit
 from fracviz.views.charts.catalogue import growing_chart
 from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Effort
 from fracviz.views.packet import pack
 from fracviz.views.scene import scene
 from fracviz.views.setting import Setting
+from fracviz.views.truth import truths
 
 _INSTANT_UNKNOWNS = {1: 300, 2: 1500}  # By dimension: up to here a whole solve keeps up with a slider.
 _PATIENCE_SECONDS = 0.2
@@ -23,7 +25,8 @@ _CHART_DELAY_SECONDS = 0.2  # While a slider is still moving, no chart is begun.
 
 
 def draw(setting: Setting, limits: Limits, task: Task) -> None:
-    """Send the scene, and then the chart as it grows."""
+    """Send the scene, and then the true optimum and the chart as it grows."""
+    value_limit.set(limits.max_values)
     unsolved = [run for run in setting.runs if solver.cache.peek(run) is None]
     coarse = [_instant(run) if run in unsolved else run for run in setting.runs]
     # With the operators at hand the real picture may be quick, and a preview would only flicker.
@@ -50,8 +53,12 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
         send(setting.runs, "", previewing)
     task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
     with task.room_for(setting.runs):
-        for chart in growing_chart(setting.chart, setting.runs, Effort(task.progress, limits.allows)):
+        charts = growing_chart(setting.chart, setting.runs, Effort(task.progress, limits.allows))
+        for count, chart in enumerate(charts):
             task.send(chart=pack(content(chart)), outdated=False)
+            # After the chart's first state, which either needs the truth too or need not wait for it.
+            if not count and (found := truths(setting.runs, task.progress)):
+                task.send(truth=pack(found))
 
 
 def _instant(scenario: Scenario) -> Scenario:

@@ -15,6 +15,7 @@ from typing import Any
 # In order of urgency, each with its name in the progress label.
 PACKETS = {
     "scene": "the picture",
+    "truth": "the true optimum",
     "chart": "the chart",
     "kept": "a copy of the upload",
     "download": "the file",

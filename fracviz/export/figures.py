@@ -17,6 +17,7 @@ from fracviz.runtime.progress import Progress
 from fracviz.solver.solution import Solution
 from fracviz.views import wording
 from fracviz.views.charts.chart import BLUE, VERMILION, Chart
+from fracviz.views.charts.ticks import spaced
 from fracviz.views.fields import Animated
 from fracviz.views.layout import PALETTE
 from fracviz.views.scene import value_range
@@ -55,9 +56,10 @@ def chart_figure(chart: Chart) -> Figure:
             axes.set(xlim=chart.x_range, ylim=chart.y_range)
             legend = {"title": layout.legend, "title_fontsize": _TYPE_SIZE - 2, "fontsize": _TYPE_SIZE - 2}
             axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, **legend)
-        if chart.x_ticks:
-            axes.set_xticks(*zip(*chart.x_ticks, strict=True))
-            axes.set_xticks([], minor=True)
+        for axis, ticks, most in zip((axes.xaxis, axes.yaxis), chart.ticks, (7, 14), strict=True):
+            if ticks:
+                axis.set_ticks(*zip(*spaced(ticks, most), strict=True))
+                axis.set_ticks([], minor=True)
         axes.set_xlabel(_typeset(layout.x_label), fontsize=_TYPE_SIZE)
         axes.set_ylabel(_typeset(layout.y_label), fontsize=_TYPE_SIZE)
         axes.set_title(chart.title, fontsize=_TYPE_SIZE + 2)
@@ -94,7 +96,7 @@ def fields_figure(
         for name, (_, symbol) in wording.NAMES.items()
     ]
     heading = ",  ".join(f"{symbol} = {value[:20]}" for symbol, value in settings[:7])
-    warning = " ".join(filter(None, map(wording.warning, solutions)))
+    warning = " ".join(dict.fromkeys(filter(None, map(wording.warning, solutions))))
 
     def set_time(t: float) -> None:
         with _lock:

@@ -18,11 +18,13 @@ from fracviz.views.charts.plotting import content, load_holoviews, to_holoviews
 from fracviz.views.fields import Animated, optimum
 from fracviz.views.layout import PALETTE, templates
 from fracviz.views.scene import scene
+from fracviz.views.truth import truths
 
 
 def solution_html(solution: Solution) -> str:
-    """The snapshot in a frame of its own. Its chart is the cost over time, which needs no further solve."""
-    page = snapshot.page([{"scene": scene([solution]), "chart": content(cost_chart([solution]))}])
+    """The snapshot in a frame of its own. Its chart is the cost over time, which needs no study."""
+    chart = content(cost_chart([solution]))
+    page = snapshot.page([{"scene": scene([solution]), "truth": truths([solution.scenario]), "chart": chart}])
     style = "width: 100%; height: 640px; border: 0"
     return f'<iframe title="Solution" srcdoc="{escape(page)}" style="{style}"></iframe>'
 

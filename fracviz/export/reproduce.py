@@ -2,11 +2,12 @@
 
 import base64
 import json
+import math
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -23,11 +24,14 @@ from fracviz.solver.batch import each
 from fracviz.solver.capacity import check_fits
 from fracviz.solver.solution import ConvergenceWarning
 from fracviz.study import NORMS, Study, convergence
+from fracviz.study.split import Sharpness, Split
 from fracviz.views.charts.chart import Chart, Style
-from fracviz.views.charts.convergence import convergence_chart, error_series, guide
+from fracviz.views.charts.convergence import convergence_chart, error_series, graded_state_chart, guide
+from fracviz.views.charts.notes import basis
 from fracviz.views.layout import templates
 
 _STORE = "studies"
+_GRADED_STATE = "I-graded-state"
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ class Experiment:
     title: str
     scenario: Scenario
     finest: int
+    refine: str = "both"
+    against: str = "finest"  # As in the paper.
 
     @property
     def levels(self) -> range:
@@ -50,15 +56,29 @@ def experiments(finer: int = 0) -> list[Experiment]:
     line = [
         Experiment(f"1d-s0.{i}", f"1-D, s = 0.{i}", Scenario("1d", i / 10), 10 + finer) for i in range(1, 10)
     ]
-    disc = [
-        Experiment(f"{name}-s{s}", f"Problem {name}, s = {s}", Scenario(name, s), 6 + finer)
-        for name in ("I", "II")
+    disc = [Experiment(f"I-s{s}", f"Problem I, s = {s}", Scenario("I", s), 6 + finer) for s in (0.25, 0.75)]
+    disc += [
+        Experiment(
+            f"II-s{s}{end}",
+            f"Problem II, s = {s}, against the {words}",
+            Scenario("II", s),
+            6 + finer,
+            against=against,
+        )
         for s in (0.25, 0.75)
+        for against, end, words in (("finest", "", "finest level"), ("truth", "-truth", "true optimum"))
     ]
     graded = Experiment(
         "I-graded-s0.75", "Problem I, s = 0.75, graded with κ = 2", Scenario(grading=2), 5 + finer
     )
-    return [*line, *disc, graded]
+    # With τ = h² a further level would have four times the steps as well.
+    small_steps = [
+        Experiment(
+            f"I-{name}-small-steps", f"Problem I, s = 0.75, {name}, τ = h²", run, 4 - (finer < 0), "parabolic"
+        )
+        for name, run in (("uniform", Scenario()), ("graded", Scenario(grading=2)))
+    ]
+    return [*line, *disc, graded, *small_steps]
 
 
 def reproduce(
@@ -77,7 +97,7 @@ def reproduce(
         check_fits(replace(experiment.scenario, level=experiment.finest))
     directory.mkdir(parents=True, exist_ok=True)
     if not (directory / _STORE).is_dir():  # Files from an earlier call are ours to replace; others are not.
-        names = ["1d-state", "1d-control", *(experiment.name for experiment in wanted)]
+        names = ["1d-state", "1d-control", _GRADED_STATE, *(experiment.name for experiment in wanted)]
         for file in ["report.html", *(f"{name}.{kind}" for name in names for kind in ("png", "pdf", "csv"))]:
             check_writable(directory / file, overwrite)
         (directory / _STORE).mkdir()
@@ -86,17 +106,19 @@ def reproduce(
     for experiment in (experiment for experiment, study in studies.items() if not study.converged):
         warn(ConvergenceWarning(f"a solve of the stored study {experiment.name} did not converge"))
     missing = [experiment for experiment in wanted if experiment not in studies]
-    calls = [
-        (f"[{len(studies) + i + 1}/{len(wanted)}] {e.title}", (e.scenario, e.levels))
-        for i, e in enumerate(missing)
-    ]
-    for index, study in each(convergence, calls, executor, progress):
+    calls = [(f"[{len(studies) + i + 1}/{len(wanted)}] {e.title}", (e,)) for i, e in enumerate(missing)]
+    for index, study in each(_study, calls, executor, progress):
         studies[missing[index]] = study
+        record = {"key": _key(missing[index]), "splits": [asdict(split) for split in study.splits]}
         with atomic(_stored(directory, missing[index])) as partial:
-            partial.write_text(
-                json.dumps({"key": _key(missing[index]), **tables.study_record(study)}), encoding="utf-8"
-            )
+            partial.write_text(json.dumps(record | tables.study_record(study)), encoding="utf-8")
     return _write_report(directory, {experiment: studies[experiment] for experiment in wanted}, progress)
+
+
+def _study(experiment: Experiment, progress: Progress = silent) -> Study:
+    return convergence(
+        experiment.scenario, experiment.levels, experiment.refine, None, progress, experiment.against
+    )
 
 
 def _stored(directory: Path, experiment: Experiment) -> Path:
@@ -125,6 +147,10 @@ def _load(directory: Path, experiment: Experiment) -> Study | None:
                 {norm: columns[norm] for norm in NORMS},
                 record["reference"] and replace(experiment.scenario, **record["reference"]),
                 record["converged"],
+                record["against"],
+                record["doubts"]
+                and {norm: math.inf if d is None else d for norm, d in record["doubts"].items()},
+                tuple(Split(each["parts"], Sharpness(**each["sharpness"])) for each in record["splits"]),
             )
     return None
 
@@ -140,15 +166,18 @@ def _charts(studies: dict[Experiment, Study]) -> Iterator[tuple[str, Chart, dict
         curves += [guide(curves[0], 0.6, "slope 0.6"), guide(curves[-1], 1, "slope 1", below=True)]
         frame = convergence_chart(study, [norm], mark_level=False)
         axes = replace(frame.axes, legend="Slope (theory)")
+        note = " ".join(dict.fromkeys(words for study in line.values() for words in basis(study, [norm])))
         yield (
             f"1d-{norm}",
-            replace(frame, title=f"1-D: error of the {norm}", series=tuple(curves), axes=axes),
+            replace(frame, title=f"1-D: error of the {norm}", note=note, series=tuple(curves), axes=axes),
             line,
         )
+    small_steps = {experiment: study for experiment, study in studies.items() if study.refine == "parabolic"}
     for experiment, study in studies.items():
-        if experiment not in line:
+        if experiment not in line | small_steps:
             chart = convergence_chart(study, ("control", "state", "state_hs"), mark_level=False)
             yield experiment.name, replace(chart, title=experiment.title), {experiment: study}
+    yield _GRADED_STATE, graded_state_chart(list(small_steps.values())), small_steps
 
 
 def _write_report(directory: Path, studies: dict[Experiment, Study], progress: Progress) -> Path:
@@ -160,7 +189,11 @@ def _write_report(directory: Path, studies: dict[Experiment, Study], progress: P
             with atomic(directory / f"{name}.{kind}") as partial:
                 figures.save(figure, partial, kind)
         rows = [
-            {"s": study.scenario.s} | row for study in shown.values() for row in tables.study_file_rows(study)
+            {"s": study.scenario.s}
+            | ({"grading": study.scenario.grading} if name == _GRADED_STATE else {})
+            | row
+            for study in shown.values()
+            for row in tables.study_file_rows(study)
         ]
         with atomic(directory / f"{name}.csv") as partial:
             tables.write_csv(rows, partial)

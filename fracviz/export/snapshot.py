@@ -21,9 +21,12 @@ from fracviz.views.layout import templates
 from fracviz.views.packet import pack
 from fracviz.views.scene import scene
 from fracviz.views.setting import Setting
+from fracviz.views.truth import key as truth_key
+from fracviz.views.truth import truths
 from fracviz.views.wording import NAMES, figure
 
 _PAGE_BYTES = 1_550_000  # Bokeh, the stage and the charts' figures.
+_TRUTH_BYTES = {1: 15_000, 2: 50_000}  # The true control along every cut, by dimension.
 _EXTRA_FIELDS = {"chase": 1, "misfit": 2, "uncontrolled": 2, "error": 4}  # In arrays the size of the state.
 
 
@@ -48,7 +51,7 @@ def snapshot(order: Order, effort: Effort, executor: Executor | None = None) -> 
 
 
 def page(frames: Sequence[dict[str, Any]], **more: Any) -> str:
-    """The page for frames, each a scene and a chart."""
+    """The page for frames, each a scene, its true optima and a chart."""
     encoded = base64.b64encode(pack({"frames": frames, **more})).decode()
     return templates().get_template("export/web/snapshot.html").render(bokeh=_bokeh(), content=encoded)
 
@@ -63,6 +66,7 @@ def estimate(order: Order) -> float:
             formulas = sum(isinstance(bound, str) for bound in (run.lower, run.upper))
             arrays[run.region, run.level, run.grading] = 30 * counts.cells
             arrays[run] = 2 * field + (5 + 4 * formulas) * counts.steps * counts.cells + 6000
+            arrays["truth", truth_key(run)] = _TRUTH_BYTES[run.dim] * (run.on_ball and not run.data.exact)
             arrays[run, setting.fields] = _EXTRA_FIELDS.get(setting.fields, 0) * field
     return _PAGE_BYTES + 4 / 3 * sum(arrays.values())
 
@@ -70,7 +74,11 @@ def estimate(order: Order) -> float:
 def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> dict[str, Any]:
     solutions = [solve(run, progress) for run in setting.runs]
     chart = finished_chart(setting.chart, setting.runs, Effort(progress, allows))
-    return {"scene": scene(solutions, setting.fields, progress=progress), "chart": content(chart)}
+    return {
+        "scene": scene(solutions, setting.fields, progress=progress),
+        "truth": truths(setting.runs, progress),
+        "chart": content(chart),
+    }
 
 
 def _nearest(values: Sequence[float], own: float | str) -> int:

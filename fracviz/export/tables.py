@@ -28,9 +28,13 @@ def study_rows(study: Study) -> list[Row]:
 
 def study_file_rows(study: Study) -> list[Row]:
     """`study_rows`, each saying also what it was measured against and whether that converged."""
-    reference = study.reference
-    against = "exact" if reference is None else f"level {reference.level} with {reference.step_count} steps"
-    return [row | {"against": against, "converged": study.converged} for row in study_rows(study)]
+    against = [study.against] * len(study.levels)
+    if study.reference:
+        later = [study.run(i) for i in range(1, len(against))] if study.against == "successive" else []
+        runs = later + [study.reference] * (len(against) - len(later))
+        against = [f"level {run.level} with {run.step_count} steps" for run in runs]
+    rows = zip(study_rows(study), against, strict=True)
+    return [row | {"against": each, "converged": study.converged} for row, each in rows]
 
 
 def series_rows(solution: Solution) -> list[Row]:
@@ -79,6 +83,9 @@ def study_record(study: Study) -> Row:
         "expected_rates": study.expected_rates,
         "reference": study.reference
         and {"level": study.reference.level, "steps": study.reference.step_count},
+        "against": study.against,
+        "doubts": study.doubts
+        and {norm: doubt if math.isfinite(doubt) else None for norm, doubt in study.doubts.items()},
         "converged": study.converged,
         "levels": study_rows(study),
     }

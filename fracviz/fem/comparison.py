@@ -39,7 +39,7 @@ class Overlap:
         parts = evaluation(coarse, cells, coordinates), -evaluation(fine, fine_cells, rule.barycentric[found])
         difference = sparse.hstack(parts, format="csr")
         self._gram = (difference.T * weights @ difference).tocsr()
-        self._areas = sparse.csr_array((weights, (cells, fine_cells))).tocoo()
+        self.areas = sparse.csr_array((weights, (cells, fine_cells))).tocoo()  # Of each pair of cells.
 
     def vertex_distances(self, coarse: Floats, fine: Floats) -> Floats:
         """(K,) squared distances between rows of vertex values."""
@@ -49,4 +49,4 @@ class Overlap:
 
     def cell_distances(self, coarse: Floats, fine: Floats) -> Floats:
         """(K,) squared distances between rows of cell values."""
-        return (coarse[:, self._areas.row] - fine[:, self._areas.col]) ** 2 @ self._areas.data
+        return (coarse[:, self.areas.row] - fine[:, self.areas.col]) ** 2 @ self.areas.data

@@ -1,10 +1,12 @@
 """Quadrature on a mesh, refined toward the boundary, where solutions behave like distˢ."""
 
 import functools
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from fracviz.mesh.locate import barycentric
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices, frozen
 
@@ -45,6 +47,14 @@ def quadrature(mesh: Mesh) -> Quadrature:
             )
         )
     return Quadrature(*(frozen(np.concatenate(column)) for column in zip(*parts, strict=True)))
+
+
+def subdivided(mesh: Mesh, least_cells: int) -> Quadrature:
+    """The rule of a mesh refined to at least so many cells, with its points placed in this one's cells."""
+    halvings = max(0, math.ceil(math.log2(least_cells / len(mesh.cells)) / mesh.dim))
+    rule = quadrature(mesh.refined(halvings))
+    cells = rule.cells >> mesh.dim * halvings
+    return Quadrature(rule.points, rule.weights, cells, barycentric(mesh, cells, rule.points))
 
 
 def inner_rule(dim: int) -> _Rule:

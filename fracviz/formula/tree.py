@@ -64,6 +64,8 @@ LOGIC: dict[str, Callable[..., Any]] = {
     "not": lambda test: 1 - test,
 }
 
+JUMPING = {*COMPARISONS, *LOGIC, "θ", "atan2", "ceil", "floor", "heaviside", "mod", "sign", "where"}
+
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,

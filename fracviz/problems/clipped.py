@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fracviz.fem.space import Space
-from fracviz.problems.fields import Shape, Wave
+from fracviz.problems.fields import Shape, Wave, is_radial
 from fracviz.runtime.arrays import Floats, Indices
 from fracviz.runtime.jit import inlined, kernel
 from fracviz.runtime.progress import Progress, silent
@@ -33,6 +33,16 @@ class Clipped:
     def at(self, points: Floats, times: Floats) -> Floats:
         """(P, len(times)) values."""
         return np.clip(np.outer(self.shape(points), self.wave(times)), self.lower, self.upper)
+
+    def is_radial(self, dim: int) -> bool:
+        """Whether it depends on r and t alone."""
+        return is_radial(self.shape, dim)
+
+    def step_means(self, points: Floats, times: Floats, progress: Progress = silent) -> Floats:
+        """(P, K) z at the points, averaged over each step."""
+        means, rows = np.zeros((len(points), len(times) - 1)), np.arange(len(points))[:, None]
+        _add_loads(means, self.shape(points), rows, np.ones(rows.shape), self._pieces(times), *self._bounds)
+        return means
 
     def loads(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:
         """(N, K) ∫ z φᵢ, with z averaged over each step."""

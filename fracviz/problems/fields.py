@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from fracviz.fem.space import Space
+from fracviz.problems.time_rule import TimeRule, plain_rule
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 
@@ -17,8 +18,21 @@ Shape = Callable[[Floats], Floats]
 """(P,) values at (P, dim) points."""
 
 
+def is_radial(shape: Shape, dim: int) -> bool:
+    """Whether a smooth shape depends on r alone, as judged at some irregular pairs of points."""
+    radii = np.array([[0.137], [0.419], [0.733], [0.951]])
+    turned = np.hstack([np.cos(40 * radii), np.sin(40 * radii)]) if dim == 2 else -1
+    return np.allclose(shape(radii * turned), shape(radii * np.eye(dim)[0]), rtol=1e-12, atol=0)
+
+
 class Source(Hashable, Protocol):
     """What a right-hand side must offer."""
+
+    def is_radial(self, dim: int) -> bool:
+        """Whether it surely depends on r and t alone."""
+
+    def step_means(self, points: Floats, times: Floats, progress: Progress = silent) -> Floats:
+        """(P, K) f at the points, averaged over each step."""
 
     def loads(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:
         """(N, K) ∫ f φᵢ, with f averaged over each step."""
@@ -29,6 +43,9 @@ class Field(Source, Protocol):
 
     def at(self, points: Floats, times: Floats) -> Floats:
         """(P, len(times)) values."""
+
+    def time_rule(self, points: Floats, times: Floats) -> TimeRule:
+        """A rule that integrates it over each step, at these points."""
 
     def loads_and_norms(
         self, space: Space, times: Floats, progress: Progress = silent
@@ -76,6 +93,15 @@ class Products:
     def at(self, points: Floats, times: Floats) -> Floats:
         waves = np.reshape([wave(times) for wave, _ in self.terms], (-1, len(times)))
         return self._shapes(points) @ waves
+
+    def is_radial(self, dim: int) -> bool:
+        return all(is_radial(shape, dim) for _, shape in self.terms)
+
+    def time_rule(self, points: Floats, times: Floats) -> TimeRule:
+        return plain_rule(times)
+
+    def step_means(self, points: Floats, times: Floats, progress: Progress = silent) -> Floats:
+        return self._shapes(points) @ self._means(times)
 
     def loads(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:
         return space.load(self._shapes(space.quadrature.points)) @ self._means(times)

@@ -1,24 +1,25 @@
 """Fields that are given as formulas."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from fracviz.fem.quadrature import gauss
 from fracviz.fem.space import Space
 from fracviz.formula.parser import parse
-from fracviz.formula.tree import Node
+from fracviz.formula.tree import JUMPING, Node
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.poles import find_pole
 from fracviz.problems.strokes import Stroke, painted
+from fracviz.problems.time_rule import TimeRule, adapted_rule, plain_rule
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 
 LARGEST = 1e12  # Of data and finite bounds, so that their squares stay far from overflow.
-_VALUES_AT_ONCE = 400_000
+_CHECKED_AT_ONCE = 10_000  # Values at the vertices.
+_PROBES = 128  # The points at which a formula's course in time is examined.
 
 
 def describe_place(point: Floats, time: float) -> str:
@@ -41,6 +42,45 @@ class Typed:
     def at(self, points: Floats, times: Floats) -> Floats:
         kept, added = painted(self.strokes, points)
         return kept * self._finite_values(points, times) + added
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it is the same everywhere and always."""
+        return not self.strokes and not _variables(parse(self.text))
+
+    @property
+    def may_jump(self) -> bool:
+        """Whether the formula has a part that can jump from one place to the next."""
+        return any(node.symbol in JUMPING and _variables(node) - {"t"} for node in parse(self.text).walk())
+
+    def is_radial(self, dim: int) -> bool:
+        return not self.strokes and not _variables(parse(self.text)) & {"x", "y", "θ"}
+
+    def unchecked(self, points: Floats, times: Floats) -> Floats:
+        """`at`, with zero where there is no usable value."""
+        kept, added = painted(self.strokes, points)
+        values = self._values(parse(self.text), points, times)
+        return kept * np.where(np.abs(values) <= LARGEST, values, 0) + added
+
+    def time_rule(self, points: Floats, times: Floats) -> TimeRule:
+        """Adapted to the formula at some of the points, and to each part of it that depends on t alone.
+
+        Those parts give away a pulse that is too narrow, in space or in time, for any sample to hit.
+        """
+        formula = parse(self.text)
+        if "t" not in _variables(formula):
+            return plain_rule(times, 1)
+        parts = {node for node in formula.walk() if node.children and _variables(node) == {"t"}}
+        probes = points[np.linspace(0, len(points) - 1, min(len(points), _PROBES)).astype(int)]
+
+        def signals(nodes: Floats) -> list[Floats]:
+            whole = [] if formula in parts else [self._values(formula, probes, nodes)]
+            return whole + [self._values(part, probes[:1], nodes) for part in parts]
+
+        return adapted_rule(signals, times)
+
+    def step_means(self, points: Floats, times: Floats, progress: Progress = silent) -> Floats:
+        return np.hstack(list(self._means_at(points, times, progress)))
 
     def loads(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:
         return np.hstack([space.load(means) for means in self._step_means(space, times, progress)])
@@ -66,17 +106,18 @@ class Typed:
         return np.hstack([average @ means for means in self._step_means(space, times, progress)])
 
     def _step_means(self, space: Space, times: Floats, progress: Progress) -> Iterator[Floats]:
-        """(Q, some steps) at a time, by Gauss points that grow in number with the step."""
-        points, tau = space.quadrature.points, times[1] - times[0]
-        nodes, weights = gauss(min(2 + math.ceil(8 * tau), 24))
+        for first in range(0, len(times) - 1, stride := max(1, _CHECKED_AT_ONCE // len(space.mesh.points))):
+            progress(f"checking {self.name}", first / len(times))
+            self._check_between_samples(space.mesh, times[first : first + stride + 1])
+        return self._means_at(space.quadrature.points, times, progress)
+
+    def _means_at(self, points: Floats, times: Floats, progress: Progress) -> Iterator[Floats]:
+        """(P, some steps) at a time."""
         kept, added = painted(self.strokes, points)
-        count = max(1, _VALUES_AT_ONCE // (len(points) * len(nodes)))
-        for first in range(0, len(times) - 1, count):
-            progress(f"integrating {self.name}", first / len(times))
-            ends = times[first : first + count + 1]
-            self._check_between_samples(space.mesh, ends)
-            values = self._finite_values(points, (ends[:-1, None] + tau * nodes).ravel())
-            yield kept * (values.reshape(-1, len(nodes)) @ weights).reshape(len(points), -1) + added
+        rule = self.time_rule(points, times)
+        for steps, means in rule.means(partial(self._finite_values, points), len(points)):
+            progress(f"integrating {self.name}", steps.stop / len(times))
+            yield kept * means + added
 
     def _values(self, node: Node, points: Floats, times: Floats) -> Floats:
         x = points[:, :1]
@@ -105,3 +146,7 @@ class Typed:
         pole = find_pole(parse(self.text), self._values, mesh, times)
         if pole is not None:
             raise ValueError(f"{self.name} is not finite at {describe_place(pole[:-1], pole[-1])}")
+
+
+def _variables(node: Node) -> set[str]:
+    return {str(part.symbol) for part in node.walk()} & {"x", "y", "r", "θ", "t"}

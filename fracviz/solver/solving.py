@@ -48,7 +48,7 @@ def stiffness(mesh: Mesh, s: float) -> Floats:
     return assemble(mesh, s)
 
 
-def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Reduced, Floats, Floats]:
+def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Reduced[Heat], Floats, Floats]:
     """The problem for an optimiser, with U⁰ and the projected u_d in the operator's coordinates."""
     operator, data = stages.operator(scenario, progress), scenario.data
     progress("integrating the data", 0.0)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fracviz.fem.quadrature import Quadrature, subdivided
 from fracviz.fem.space import Space
 from fracviz.laplacian.clustered import Clustered
 from fracviz.laplacian.modes import Modes, decompose
@@ -45,7 +46,13 @@ def space(scenario: Scenario) -> Space:
             raise ValueError("domain must have an interior vertex, but has none; raise the level")
         return Space(mesh)
 
-    return cache.get(("space", _mesh_key(scenario)), build)
+    return cache.get(("space", mesh_key(scenario)), build)
+
+
+def fine_rule(scenario: Scenario, least_cells: int) -> Quadrature:
+    """A quadrature on the mesh, subdivided until it has so many cells."""
+    mesh = space(scenario).mesh
+    return cache.get(("fine rule", mesh, least_cells), lambda _: subdivided(mesh, least_cells))
 
 
 def operator(scenario: Scenario, progress: Progress = silent) -> Operator:
@@ -62,7 +69,7 @@ def modes(scenario: Scenario, progress: Progress = silent) -> Modes:
 
     def build(report: Progress) -> Modes:
         here = space(scenario)
-        symmetry = cache.get(("symmetry", _mesh_key(scenario)), lambda _: find_symmetry(here.mesh))
+        symmetry = cache.get(("symmetry", mesh_key(scenario)), lambda _: find_symmetry(here.mesh))
         stored = len(here.mesh.interior) >= WORTH_STORING
         decomposition = disk.load(disk_key(scenario)) if stored else None
         if decomposition is None:
@@ -75,9 +82,16 @@ def modes(scenario: Scenario, progress: Progress = silent) -> Modes:
         return cache.get(operator_key(replace(scenario, operator="modal")), build, progress)
 
 
+def energies(scenario: Scenario, unknowns: Floats, progress: Progress = silent) -> Floats:
+    """(K,) UᵀAU for each of the (N, K) columns."""
+    laplacian = operator(scenario, progress)
+    coordinates = laplacian.project(laplacian.forcing(space(scenario).mass @ unknowns))
+    return np.einsum("nk,nk->k", coordinates, laplacian.stiffness(coordinates))
+
+
 def loads(scenario: Scenario, source: Source, progress: Progress = silent) -> Floats:
     """(N, K) the loads of one source."""
-    key = ("loads", source, _grid_key(scenario))
+    key = ("loads", source, grid_key(scenario))
     return cache.get(
         key, lambda report: frozen(source.loads(space(scenario), scenario.times, report)), progress
     )
@@ -90,30 +104,29 @@ def target(scenario: Scenario, field: Field, progress: Progress = silent) -> tup
         loads, norms = field.loads_and_norms(space(scenario), scenario.times, report)
         return frozen(loads), frozen(norms)
 
-    return cache.get(("target", field, _grid_key(scenario)), build, progress)
+    return cache.get(("target", field, grid_key(scenario)), build, progress)
 
 
 def initial_loads(scenario: Scenario, field: Field) -> Floats:
     """(N, 1) the loads of u₀."""
     return cache.get(
-        ("initial", field, _mesh_key(scenario)), lambda _: frozen(field.initial_loads(space(scenario)))
+        ("initial", field, mesh_key(scenario)), lambda _: frozen(field.initial_loads(space(scenario)))
     )
 
 
 def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Floats, float | Floats]:
     """The lower and the upper bound: a number, or (C, K) the means of a formula."""
 
-    def bound(name: str, value: float | str) -> float | Floats:
-        if not isinstance(value, str):
-            return value
-        field = Typed(name, value, scenario.T)
+    def bound(field: float | Typed) -> float | Floats:
+        if not isinstance(field, Typed):
+            return field
         return cache.get(
-            ("bound", field, _grid_key(scenario)),
+            ("bound", field, grid_key(scenario)),
             lambda report: frozen(field.cell_means(space(scenario), scenario.times, report)),
             progress,
         )
 
-    lower, upper = bound("lower", scenario.lower), bound("upper", scenario.upper)
+    lower, upper = map(bound, scenario.bounds)
     # Means of equal formulas may differ by rounding.
     crossed = np.greater(lower, upper + 1e-12 * np.abs(upper))
     if crossed.any():
@@ -126,7 +139,7 @@ def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Flo
 
 def operator_key(scenario: Scenario) -> Hashable:
     """What the operator depends on."""
-    return "operator", chosen_operator(scenario), _mesh_key(scenario), scenario.s
+    return "operator", chosen_operator(scenario), mesh_key(scenario), scenario.s
 
 
 def disk_key(scenario: Scenario) -> str:
@@ -134,12 +147,14 @@ def disk_key(scenario: Scenario) -> str:
     return f"modes {source_digest('mesh', 'fem', 'laplacian')} {space(scenario).mesh.digest} {scenario.s!r}"
 
 
-def _mesh_key(scenario: Scenario) -> Hashable:
+def mesh_key(scenario: Scenario) -> Hashable:
+    """What the mesh depends on."""
     return scenario.region, scenario.moved, scenario.level, scenario.grading
 
 
-def _grid_key(scenario: Scenario) -> Hashable:
-    return _mesh_key(scenario), scenario.T, scenario.step_count
+def grid_key(scenario: Scenario) -> Hashable:
+    """What the mesh and the time steps depend on."""
+    return mesh_key(scenario), scenario.T, scenario.step_count
 
 
 @functools.cache

@@ -1,5 +1,6 @@
 """How good a solution is: studies, the true optimum that they measure against, and what limits a slope."""
 
-from fracviz.study.measuring import NORMS, REFINEMENTS, Study, convergence, measure, plan
+from fracviz.study.measuring import AGAINST, REFINEMENTS, convergence, measure, plan
+from fracviz.study.result import NORMS, Study
 
-__all__ = ["NORMS", "REFINEMENTS", "Study", "convergence", "measure", "plan"]
+__all__ = ["AGAINST", "NORMS", "REFINEMENTS", "Study", "convergence", "measure", "plan"]

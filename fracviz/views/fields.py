@@ -6,12 +6,16 @@ from typing import Literal
 
 import numpy as np
 
+from fracviz.mesh.mesh import Mesh
+from fracviz.problems.fields import Field
+from fracviz.problems.typed import Typed
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import derived
 from fracviz.solver.capacity import chosen_operator
 from fracviz.solver.solution import Solution
-from fracviz.views.wording import figure
+from fracviz.study.truth.refining import refined
+from fracviz.views.wording import figure, overshoot_remark
 
 
 class Unavailable(ValueError):
@@ -29,6 +33,7 @@ class Animated:
     scale: str = ""  # Fields with the same name here share one colour scale.
     caption: str = ""
     zoom: float = 1.0  # The colour scale ends at the greatest value over this.
+    remark: str = ""  # On what the picture shows but the true optimum has not.
 
     def at(self, solution: Solution, t: float) -> Floats:
         """The values at t, as the page shows them: linear between the times, or constant on each step."""
@@ -42,15 +47,32 @@ class Animated:
 def optimum(solution: Solution, progress: Progress = silent) -> list[Animated]:
     """ū, z̄ and p̄."""
     return [
-        Animated("State ū", solution.state),
+        _computed("State ū", solution, solution.state),
         Animated("Control z̄", solution.control, "cells", "control"),
-        Animated("Adjoint p̄", solution.adjoint),
+        _computed("Adjoint p̄", solution, solution.adjoint),
     ]
 
 
+def drawn(field: Field, mesh: Mesh, times: Floats) -> Floats:
+    """(len(times), V) data at the vertices. One that lies on a jump gets the mean of both sides.
+
+    Its own value there is a matter of rounding, and would differ from vertex to vertex.
+    """
+    if not (isinstance(field, Typed) and field.may_jump):
+        return field.at(mesh.inner_points, times).T
+    aside = 1e-5 * mesh.diameters.min() * np.array([np.cos(1), np.sin(1)])[: mesh.dim]
+    return (field.at(mesh.inner_points + aside, times) + field.at(mesh.inner_points - aside, times)).T / 2
+
+
 def _target(solution: Solution) -> Animated:
-    values = solution.scenario.data.target.at(solution.mesh.inner_points, solution.times)
-    return Animated("Target u_d", values.T, role="target")
+    return Animated(
+        "Target u_d", drawn(solution.scenario.data.target, solution.mesh, solution.times), role="target"
+    )
+
+
+def _computed(title: str, solution: Solution, values: Floats, scale: str = "") -> Animated:
+    """A field of the scheme's linear elements."""
+    return Animated(title, values, scale=scale, remark=overshoot_remark(solution.mesh, values))
 
 
 def _chase(solution: Solution, progress: Progress) -> list[Animated]:
@@ -66,8 +88,8 @@ def _misfit(solution: Solution, progress: Progress) -> list[Animated]:
 def _uncontrolled(solution: Solution, progress: Progress) -> list[Animated]:
     free = derived.uncontrolled_state(solution.scenario, progress)
     return [
-        Animated("Without control", free, scale="state"),
-        Animated("With control, ū", solution.state, scale="state"),
+        _computed("Without control", solution, free, "state"),
+        _computed("With control, ū", solution, solution.state, "state"),
         Animated("What the control adds", solution.state - free),
     ]
 
@@ -77,15 +99,23 @@ def _faint(solution: Solution, progress: Progress) -> list[Animated]:
 
 
 def _error(solution: Solution, progress: Progress) -> list[Animated]:
-    exact, mesh, times = solution.scenario.data.exact, solution.mesh, solution.times
-    if exact is None:
-        raise Unavailable("There is no exact solution here, so there is no error to show.")
+    scenario, mesh, times = solution.scenario, solution.mesh, solution.times
+    if not scenario.on_ball:
+        raise Unavailable("There is no exact solution on this domain, so there is no error to show.")
+    truth = refined([solution], ("control", "state", "adjoint"), progress=progress).trusted
+    if truth is None:
+        raise Unavailable(
+            "The true optimum is out of reach for these settings, so there is no error to show."
+        )
     inside = np.isin(np.arange(len(mesh.points)), mesh.interior)  # Rounding leaves (1 − r²)ˢ far from 0.
-    control = exact.control.at(mesh.points[mesh.cells].mean(axis=1), (times[1:] + times[:-1]) / 2)
+    state = np.vstack(
+        [drawn(scenario.data.initial, mesh, times[:1]), truth.state_at(mesh.points, times[1:]).T]
+    )
+    control = truth.control_at(mesh.points[mesh.cells].mean(axis=1), (times[1:] + times[:-1]) / 2)
     return [
-        Animated("Error of the state", solution.state - inside * exact.state.at(mesh.points, times).T),
+        Animated("Error of the state", solution.state - inside * state),
         Animated("Error of the control", solution.control - control.T, "cells"),
-        Animated("Error of the adjoint", solution.adjoint - inside * exact.adjoint.at(mesh.points, times).T),
+        Animated("Error of the adjoint", solution.adjoint - inside * truth.adjoint_at(mesh.points, times).T),
     ]
 
 

@@ -8,10 +8,8 @@ import numpy as np
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import stages
 from fracviz.solver.solution import Solution
-from fracviz.views import wording
+from fracviz.views import truth, wording
 from fracviz.views.fields import FIELD_SETS, Animated, Unavailable, optimum
-
-_EXACT_SAMPLES = 401
 
 
 def scene(
@@ -27,7 +25,7 @@ def scene(
     columns = list(zip(*rows, strict=False))  # A very coarse mesh has fewer eigenfunctions.
     labels = wording.labels([solution.scenario for solution in solutions])
     return {
-        "notice": " ".join(filter(None, notices)),
+        "notice": " ".join(dict.fromkeys(filter(None, notices))),
         "note": wording.note(solutions[-1].scenario),
         "panels": [_panel(column[0], rows) for column in columns],
         "runs": [_run(*run) for run in zip(solutions, rows, labels, strict=True)],
@@ -53,6 +51,7 @@ def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str
     scenario, mesh = solution.scenario, solution.mesh
     return {
         "label": label,
+        "truthKey": truth.key(scenario),
         "parameters": wording.parameters(scenario),
         "facts": wording.facts(solution),
         "mesh": {
@@ -66,7 +65,14 @@ def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str
         "duration": scenario.T,
         "steps": scenario.step_count,
         "fields": [
-            {"values": f.values, "rows": len(f.values), "on": f.on, "role": f.role, "caption": f.caption}
+            {
+                "values": f.values,
+                "rows": len(f.values),
+                "on": f.on,
+                "role": f.role,
+                "caption": f.caption,
+                "remark": f.remark,
+            }
             for f in fields
         ],
         "active": solution.active,
@@ -80,23 +86,6 @@ def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str
                 bound.T if isinstance(bound, np.ndarray) else bound if np.isfinite(bound) else None
                 for bound in stages.bounds(scenario)
             ],
-            "exact": _exact_control(solution),
+            "exact": truth.known_control(scenario),
         },
-    }
-
-
-def _exact_control(solution: Solution) -> dict[str, Any] | None:
-    """z̄ = clip(φ(t) · v(x, 0) · cos ℓθ) along the diameter at angle θ."""
-    scenario = solution.scenario
-    exact = scenario.data.exact
-    if exact is None:
-        return None
-    points = np.zeros((_EXACT_SAMPLES, scenario.dim))
-    points[:, 0] = -np.cos(np.linspace(0, np.pi, _EXACT_SAMPLES))  # Dense where v is steep.
-    wave = exact.control.wave
-    return {
-        "places": points[:, 0],
-        "shape": exact.v(points),
-        "angularIndex": exact.v.load.ell if scenario.dim == 2 else 0,
-        "wave": [wave.amplitude, wave.frequency, wave.phase],
     }

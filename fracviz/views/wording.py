@@ -9,8 +9,11 @@ from fracviz.formula.plain import plain
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.catalogue import PROBLEMS
+from fracviz.runtime.arrays import Floats
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
+from fracviz.solver.overshoot import overshoot
 from fracviz.solver.solution import Solution
+from fracviz.solver.unresolved import lost_in_cells, lost_in_steps
 
 # Each field's name in a list of parameters, and its symbol in a short label.
 NAMES = {
@@ -33,6 +36,13 @@ NAMES = {
     "source": ("Source f", "f"),
     "initial": ("Initial state", "u₀"),
     "strokes": ("Painted strokes", "strokes"),
+}
+FIELD_WORDS = {
+    "target": "target",
+    "source": "source",
+    "initial": "initial state",
+    "lower": "lower bound",
+    "upper": "upper bound",
 }
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
 
@@ -106,9 +116,31 @@ def note(scenario: Scenario) -> str:
 
 def warning(solution: Solution) -> str:
     """What must be said before anyone trusts this picture; empty if nothing."""
-    if solution.converged:
-        return ""
-    return f"Not converged: the optimiser stopped at a residual of {solution.residuals[-1]:.1e}."
+    stopped = f"Not converged: the optimiser stopped at a residual of {solution.residuals[-1]:.1e}."
+    return " ".join([stopped] * (not solution.converged) + unresolved(solution.scenario))
+
+
+def unresolved(scenario: Scenario) -> list[str]:
+    """A sentence for the data that the steps are too long for, and one for those that the cells miss."""
+    step = figure(scenario.T / scenario.step_count, 2)
+    faults = {
+        f"a step ({step}), and only the step's mean counts: take more steps": lost_in_steps(scenario),
+        "a cell, which this mesh cannot resolve: raise the level": lost_in_cells(scenario),
+    }
+    subjects = {
+        fault: " and the ".join(FIELD_WORDS[name] for name in names) for fault, names in faults.items()
+    }
+    return [
+        f"The {subjects[fault]} {'vary' if names[1:] else 'varies'} within {fault}."
+        for fault, names in faults.items()
+        if names
+    ]
+
+
+def overshoot_remark(mesh: Mesh, values: Floats) -> str:
+    """For (·, V) vertex values; empty if they have no visible overshoot."""
+    place = overshoot(mesh, values)
+    return place and f"Peaks {'at the rim' if place == 'boundary' else 'by the jump'}: the scheme's overshoot"
 
 
 def placement(scenario: Scenario) -> str:

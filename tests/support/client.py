@@ -47,6 +47,7 @@ def _encoded(value):
 class Visitor:
     def __init__(self):
         self.status, self.scene, self.chart, self.download, self.kept = {}, None, None, None, []
+        self.truth = None
         self.scenes = []  # (time of arrival, notice, parameters)
         self.messages = []
         self.dropped = False
@@ -154,7 +155,7 @@ class Visitor:
             while True:
                 content, buffers = await self._read()
                 for event in content.get("events", []):
-                    if event.get("attr") in ("status", "scene", "chart", "download", "kept"):
+                    if event.get("attr") in ("status", "scene", "truth", "chart", "download", "kept"):
                         self._take(event["attr"], _plain(event["new"], buffers))
                 self._changed.set()
         except ConnectionError:

@@ -72,6 +72,8 @@ class Screen:
         """Wait until the numbers on the page are those that Python finds for these scenarios."""
         columns = [facts(solve(run)) for run in runs]
         cells = [column[row][1] for row in range(3) for column in columns]
+        if any(run.on_ball for run in runs):  # The true J follows the discrete one, in its own time.
+            cells[len(runs) : len(runs)] = [re.compile(".")] * len(runs)
         expect(self("#facts dd")).to_have_text(["pinned", "now"] * (len(runs) - 1) + cells)
 
     def says(self, words):

@@ -14,6 +14,7 @@ class Connection {
 
     model.on("status", () => this.showStatus(model.status));
     channel.on("scene", (packet) => this.showScene(unpack(packet)));
+    channel.on("truth", (packet) => stage.showTruths(unpack(packet)));
     channel.on("chart", (packet) => stage.chart.show(unpack(packet)));
     channel.on("download", (packet) => saveFile(unpack(packet)));
     channel.on("kept", (packet) => memory.set("sessionStorage", "uploads", JSON.stringify(unpack(packet))));

@@ -10,7 +10,8 @@ function storedContent() {
 const { frames, sliders = [], lesson, look = { t: null, angle: 0, mesh: false } } = storedContent();
 
 function showFrame(index) {
-  const { scene, chart } = frames[index];
+  const { scene, truth, chart } = frames[index];
+  stage.truths = truth;
   stage.show(scene);
   stage.chart.show(chart);
   fillPairs(find("#parameters"), scene.runs.map((run) => run.parameters));

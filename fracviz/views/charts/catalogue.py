@@ -4,17 +4,20 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from fracviz.scenario import Scenario
-from fracviz.views.charts import insights, studies
+from fracviz.views.charts import insights, layer, slopes, studies
 from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.studies import Effort
 
 CHARTS: dict[str, tuple[str, Callable[[Sequence[Scenario], Effort], Iterator[Chart]]]] = {
     "convergence": ("Convergence", studies.convergence),
+    "slopes": ("Slope against s", slopes.slopes),
+    "split": ("Why this slope", studies.split),
     "norms": ("All norms", partial(studies.all_norms, refine="both")),
     "space": ("Space alone", partial(studies.all_norms, refine="space")),
     "time": ("Time alone", partial(studies.all_norms, refine="time")),
     "grading": ("Graded meshes", studies.grading),
-    "layer": ("Boundary layer", insights.boundary_layer),
+    "graded-state": ("Graded: the state", studies.graded_state),
+    "layer": ("Boundary layer", layer.boundary_layer),
     "cost": ("Cost in time", insights.cost),
     "active": ("Active share", insights.active),
     "tradeoff": ("Trade-off in μ", insights.trade_off),

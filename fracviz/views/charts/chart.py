@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fracviz.runtime.arrays import Floats
+from fracviz.views.charts.ticks import Ticks, log_ticks
 
 # Okabe and Ito's colours, which stay apart under colour blindness and on light and dark grounds.
 VERMILION, BLUE, GREEN, PURPLE, GREY = "#d55e00", "#2f8fd0", "#009e73", "#cc79a7", "#808a96"
@@ -54,22 +55,34 @@ class Chart:
     note: str
     series: tuple[Series, ...] = ()
     axes: Axes = Axes()
-    x_ticks: tuple[tuple[float, str], ...] = ()
+    x_ticks: Ticks = ()  # In place of round numbers.
 
     @property
     def x_range(self) -> tuple[float, float]:
         """With a margin."""
-        return _range(np.concatenate([series.x for series in self.series]), self.axes.log_x)
+        return _range(self._values(0), self.axes.log_x, self.ticks[0])
 
     @property
     def y_range(self) -> tuple[float, float]:
         """With a margin."""
-        return _range(np.concatenate([series.y for series in self.series]), self.axes.log_y)
+        return _range(self._values(1), self.axes.log_y, self.ticks[1])
+
+    @property
+    def ticks(self) -> tuple[Ticks, Ticks]:
+        """Of each axis. Those of a linear one are left to the library."""
+        if not self.series:
+            return (), ()
+        x_ticks = self.x_ticks or (log_ticks(self._values(0)) if self.axes.log_x else ())
+        return x_ticks, log_ticks(self._values(1)) if self.axes.log_y else ()
+
+    def _values(self, axis: int) -> Floats:
+        return np.concatenate([(series.x, series.y)[axis] for series in self.series])
 
 
-def _range(values: Floats, logarithmic: bool) -> tuple[float, float]:
+def _range(values: Floats, logarithmic: bool, ticks: Ticks) -> tuple[float, float]:
     scaled = np.log(values) if logarithmic else values
     margin = 0.07 * np.ptp(scaled) if np.ptp(scaled) > 1e-6 * np.abs(scaled).max() else 0.5
     ends = np.array([scaled.min() - margin, scaled.max() + margin])
     low, high = np.exp(ends) if logarithmic else ends
-    return float(low), float(high)
+    places = [place for place, _ in ticks]
+    return float(min([low, *(0.98 * p for p in places)])), float(max([high, *(1.02 * p for p in places)]))

@@ -19,12 +19,20 @@ from fracviz.views.charts.chart import (
     Series,
     Style,
 )
+from fracviz.views.charts.notes import basis, explanation, sentences, slope
+from fracviz.views.charts.ticks import size_ticks
 
 NORM_STYLES = {
     "control": ("control", Style(VERMILION, "circle")),
     "state": ("state", Style(BLUE, "square")),
     "adjoint": ("adjoint", Style(GREEN, "triangle")),
     "state_hs": ("state, Hˢ", Style(PURPLE, "diamond")),
+}
+_PART_STYLES = {
+    "steps": ("steps", Style(GREEN, "triangle")),
+    "boundary": ("boundary cells", Style(VERMILION, "circle")),
+    "inner": ("inner cells", Style(BLUE, "square")),
+    "scheme": ("scheme", Style(PURPLE, "diamond")),
 }
 
 
@@ -68,10 +76,42 @@ def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
     rates = [
         "none" if (rate := study.expected_rates["control"]) is None else f"{rate:.3g}" for study in studies
     ]
-    pinned, current = (explanation(study, ["control"]) for study in studies)
-    extra = [sentence for sentence in pinned.split(". ") if sentence not in current]
-    note = f"{current} Pinned ({labels[0]}) is dotted. " + ". ".join(extra)
+    pinned, current = (sentences(study, ("control", "state"), brief=True) for study in studies)
+    extra = [sentence for sentence in pinned if sentence not in current]
+    note = " ".join([*current, f"Pinned ({labels[0]}) is dotted{':' if extra else '.'}", *extra])
     return _chart(f"Theory: {rates[0]} pinned, {rates[1]} now", note, series, studies[1], "Slope")
+
+
+def split_chart(study: Study) -> Chart:
+    """The four parts of the control's error, with the slopes of the two effects that compete."""
+    series = []
+    for part, (name, style) in _PART_STYLES.items():
+        errors = np.sqrt([split.parts["control"][part] for split in study.splits])
+        # Less than this is rounding, in the difference of two squares.
+        series += _curve(name, study.sizes, errors * (errors > 1e-6 * study.errors["control"]), style)
+    # Each beneath the last points of the part that it should come to govern.
+    rate = study.scenario.s + 0.5
+    for curve in [] if study.not_covered else list(series):
+        for part, label, power in (("boundary", f"s + ½ = {rate:.3g}", rate), ("inner", "slope 1", 1)):
+            if curve.style == _PART_STYLES[part][1]:
+                line = guide(replace(curve, x=curve.x[-4:], y=curve.y[-4:]), power, label, below=True)
+                series.append(replace(line, style=replace(THEORY, colour=curve.style.colour)))
+    note = "Their squares add up to that of the control's error. " + explanation(study, ["control"])
+    return _chart("The parts of the control's error", note, series, study, "")
+
+
+def graded_state_chart(studies: Sequence[Study]) -> Chart:
+    """The state's L² error on uniform and graded meshes, with small steps and then with the usual ones."""
+    series = []
+    for study in studies:
+        graded, small = study.scenario.grading > 1, study.refine == "parabolic"
+        style = Style(VERMILION if graded else BLUE, "circle" if graded else "square")
+        name = f"{'graded' if graded else 'uniform'}, {'τ = h²' if small else 'usual τ'}"
+        series += error_series(study, "state", name, style if small else Style(style.colour, dash="dotted"))
+    kappa = max(study.scenario.grading for study in studies)
+    note = f"The state, with κ = {kappa:g}. The usual steps' error can hide what grading gains. "
+    note += " ".join(dict.fromkeys(line for study in studies for line in basis(study, ["state"])))
+    return _chart("Grading and the state", note, series, studies[0], "Slope")
 
 
 def grading_chart(uniform: Study, graded: Study) -> Chart:
@@ -83,7 +123,10 @@ def grading_chart(uniform: Study, graded: Study) -> Chart:
             series += error_series(study, norm, f"{short}, {name}", style, study.unknowns.astype(float))
     note = (
         f"The Hˢ error of the state, and the control's in L²(Q), with κ = {graded.scenario.grading:g}. "
-        + explanation(graded, ["control"])
+        + " ".join(
+            dict.fromkeys(line for each in (graded, uniform) for line in basis(each, ["control", "state_hs"]))
+        )
+        + " For the state in L², see “Graded: the state”."
     )
     return Chart(
         "Graded and uniform meshes",
@@ -94,10 +137,14 @@ def grading_chart(uniform: Study, graded: Study) -> Chart:
 
 
 def error_series(study: Study, norm: str, name: str, style: Style, x: Floats | None = None) -> list[Series]:
-    """One norm's curve, labelled with its last slope; none if all errors are zero."""
-    errors, x = study.errors[norm], study.sizes if x is None else x
+    """One norm's curve, labelled with its last slope; none if all errors are zero or in doubt."""
+    x = study.sizes if x is None else x
+    return [] if norm in study.doubtful else _curve(name, x, study.errors[norm], style)
+
+
+def _curve(name: str, x: Floats, errors: Floats, style: Style) -> list[Series]:
     if len(errors) > 1 and errors[-2:].all() and x[-1] != x[-2]:
-        name += f": {np.log(errors[-1] / errors[-2]) / np.log(x[-1] / x[-2]):.2f}".replace("-", "−")
+        name += f": {slope(np.log(errors[-1] / errors[-2]) / np.log(x[-1] / x[-2]))}"
     return [Series(name, x[errors > 0], errors[errors > 0], style)] if errors.any() else []
 
 
@@ -106,44 +153,6 @@ def guide(measured: Series, rate: float, label: str, below: bool = False) -> Ser
     constants = measured.y / measured.x**rate
     constant = constants.min() / 1.5 if below else constants.max() * 1.5
     return Series(label, measured.x, constant * measured.x**rate, THEORY)
-
-
-def explanation(study: Study, norms: Sequence[str]) -> str:
-    """What was measured against what, and anything that a reader should not overlook."""
-    scenario, reference = study.scenario, study.reference
-    sentences = [] if study.converged else ["A solve did not converge, so these errors are unreliable."]
-    if reference is None:
-        against = "the exact solution."
-    elif study.refine == "time":
-        against = f"{reference.steps} steps on the same mesh."
-    else:
-        against = f"level {reference.level}, the finest (no exact solution), which steepens them."
-    ends, unit = (study.steps, "steps ") if study.refine == "time" else (study.levels, "levels ")
-    sentences.append(
-        f"Slopes of {unit}{ends[-2]}–{ends[-1]} against {against}"
-        if len(ends) > 1
-        else f"Errors against {against}"
-    )
-    for norm in norms:
-        zero = [
-            str(level) for level, error in zip(study.levels, study.errors[norm], strict=True) if error == 0
-        ]
-        if zero:
-            where = "" if len(zero) == len(study.levels) else f" at level {', '.join(zero)}"
-            reason = " (it is constant, as at a bound everywhere)" if norm == "control" else ""
-            sentences.append(
-                f"The {NORM_STYLES[norm][0]} error is zero{where}{reason}, so it is not plotted."
-            )
-    expected, measured = study.expected_rates["control"], study.rates["control"]
-    if expected is None:
-        sentences.append(f"The theorem does not cover {'graded meshes' if scenario.smooth else 'corners'}.")
-    elif len(measured) and measured[-1] < expected - 0.05:
-        sentences.append("Theory's rate is a limit, and coarse runs can fall short.")
-    if study.refine == "space":
-        sentences.append(f"All use {study.steps[0]} steps, whose error remains.")
-    elif study.refine == "both" and scenario.steps is not None:
-        sentences.append("The study ties its own time steps to h.")
-    return " ".join(sentences)
 
 
 def _title(study: Study) -> str:
@@ -158,16 +167,6 @@ def _chart(
     title: str, note: str, series: list[Series], study: Study, legend: str, mixed: bool = False
 ) -> Chart:
     x_label = "time step τ" if study.refine == "time" else "mesh size h"
-    sizes = sorted({float(x) for curve in series for x in curve.x})
-    ticks = tuple((size, _fraction(size)) for size in sizes[:: 1 + len(sizes) // 7])
-    return Chart(
-        title,
-        note,
-        tuple(series),
-        Axes(x_label, "error" if mixed else "L²(Q) error", True, True, legend),
-        ticks,
-    )
-
-
-def _fraction(size: float) -> str:
-    return f"1/{1 / size:.0f}" if size < 1 and abs(1 / size - round(1 / size)) < 1e-9 else f"{size:.2g}"
+    y_label = ("" if mixed else "L²(Q) ") + ("distance" if study.against == "successive" else "error")
+    ticks = size_ticks(x for curve in series for x in curve.x)
+    return Chart(title, note, tuple(series), Axes(x_label, y_label, True, True, legend), ticks)

@@ -10,13 +10,12 @@ from fracviz.runtime.progress import prefixed
 from fracviz.scenario import Scenario
 from fracviz.solver import derived, solve
 from fracviz.solver.solution import Solution
-from fracviz.views.charts.chart import BLUE, GREEN, VERMILION, Axes, Chart, Series, Style
-from fracviz.views.charts.convergence import guide
+from fracviz.views.charts.chart import BLUE, VERMILION, Axes, Chart, Series, Style
+from fracviz.views.charts.layer import boundary_layer as boundary_layer  # Release 0.1 had it here.
 from fracviz.views.charts.studies import Effort
 from fracviz.views.wording import figure
 
 _WEIGHTS = tuple(10.0 ** (power / 2) for power in range(-8, 3))
-_LAYER_DEPTH = 0.3
 
 
 def cost(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
@@ -91,33 +90,6 @@ def optimisers(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
             tuple(series),
             Axes("sweeps", "residual", log_y=True, legend="Iterations"),
         )
-
-
-def boundary_layer(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
-    """The size of the state and adjoint against the distance to the boundary."""
-    solution = solve(runs[-1], effort.progress)
-    middle, s = len(solution.control) // 2, solution.scenario.s
-    series = []
-    for name, rows, style in (
-        ("ū", solution.state, Style(BLUE, "square")),
-        ("p̄", solution.adjoint, Style(GREEN, "triangle")),
-    ):
-        distances, sizes = derived.boundary_layer(solution.scenario, rows[middle])
-        near = (distances <= max(_LAYER_DEPTH, distances[0])) & (sizes > 0)
-        x, y = distances[near], sizes[near]
-        # The first vertex over- or undershoots, as a straight line follows distˢ poorly.
-        slope = f": {np.polyfit(np.log(x[1:4]), np.log(y[1:4]), 1)[0]:.2f}" if len(x) > 2 else ""
-        slope = slope.replace("-", "−")
-        series += [Series(f"|{name}|{slope}", x, y, style)] if len(x) else []
-    series += [guide(curve, s, f"distˢ: {figure(s)}") for curve in series[:1]]
-    note = f"Greatest values at t = {solution.times[middle]:.2g}; slopes from the second to the fourth point."
-    note = note if series else "The state and the adjoint are zero, so they have no layer."
-    yield Chart(
-        "The boundary layer",
-        note,
-        tuple(series),
-        Axes("distance to the boundary", "size", True, True, "Slope"),
-    )
 
 
 def _over_time(

@@ -13,6 +13,7 @@ import numpy as np
 from bokeh.embed import json_item
 
 from fracviz.views.charts.chart import Axes, Chart, Series, Style
+from fracviz.views.charts.ticks import spaced
 
 _lock = threading.Lock()  # HoloViews keeps every object's options in one global store.
 
@@ -44,7 +45,8 @@ def to_holoviews(chart: Chart) -> Any:
         title=chart.title.replace("{", "{{").replace("}", "}}"),  # HoloViews takes it as a format.
         logx=axes.log_x,
         logy=axes.log_y,
-        xticks=list(chart.x_ticks) or None,
+        xticks=spaced(chart.ticks[0], 8) or None,
+        yticks=spaced(chart.ticks[1], 12) or None,
         legend_position="right",
         legend_opts={"title": axes.legend or None},
         show_grid=True,
@@ -65,7 +67,8 @@ def content(chart: Chart) -> dict[str, Any]:
         "figure": figure,
         "series": [{"label": s.label, "x": s.x.tolist(), "y": s.y.tolist()} for s in chart.series],
         "ranges": [chart.x_range, chart.y_range],
-        "ticks": chart.x_ticks,
+        "ticks": chart.ticks,
+        "logarithmic": [chart.axes.log_x, chart.axes.log_y],
     }
 
 

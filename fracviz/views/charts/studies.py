@@ -3,19 +3,28 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.progress import Progress, prefixed, silent
 from fracviz.scenario import MAX_LEVEL, Scenario
-from fracviz.solver import solve
+from fracviz.solver import solve, stages
 from fracviz.solver.capacity import size
 from fracviz.solver.solution import Solution
 from fracviz.study import NORMS, Study, measure, plan
+from fracviz.study.measuring import fewest_levels
 from fracviz.views.charts.chart import Chart
-from fracviz.views.charts.convergence import comparison_chart, convergence_chart, grading_chart
+from fracviz.views.charts.convergence import (
+    comparison_chart,
+    convergence_chart,
+    graded_state_chart,
+    grading_chart,
+    split_chart,
+)
 from fracviz.views.wording import labels
 
 _USUAL_UNKNOWNS = {1: 1100, 2: 4000}  # By dimension: a study of this size takes about a second.
+_FINEST_PARABOLIC = {1: 5, 2: 4}  # With τ = h², these have 1,024 and 256 steps.
 _TIME_LEVELS = range(1, 6)
 _NOTICEABLE_SECONDS = 0.1
 
@@ -40,48 +49,87 @@ def study_levels(scenario: Scenario, refine: str = "both") -> list[int]:
     """From the coarsest level to the scenario's own, and on while that is quick."""
     if refine == "time":
         return list(_TIME_LEVELS)
+    finest = max(scenario.level, _FINEST_PARABOLIC[scenario.dim]) if refine == "parabolic" else MAX_LEVEL
     first = 0 if isinstance(scenario.domain, Mesh) and len(scenario.domain.interior) else 1
     return [
         level
-        for level in range(first, MAX_LEVEL + 1)
+        for level in range(first, finest + 1)
         if level <= scenario.level
         or size(replace(scenario, level=level)).unknowns <= _USUAL_UNKNOWNS[scenario.dim]
     ]
 
 
-def growing(scenario: Scenario, effort: Effort, refine: str = "both") -> Iterator[Study]:
-    """The study so far, before each level that will take noticeable time, and at the end."""
-    levels = study_levels(scenario, refine)
-    least = 1 if scenario.data.exact or refine == "time" else 2
-    while len(levels) >= least and not effort.allows(plan(scenario, levels, refine)[-1][1]):
+def reachable(scenario: Scenario, effort: Effort, refine: str = "both", finest: int = MAX_LEVEL) -> list[int]:
+    """The levels of the study, as far as the effort allows."""
+    levels = [level for level in study_levels(scenario, refine) if level <= finest]
+    least = fewest_levels(scenario, refine, "truth")
+    while len(levels) >= least and not effort.allows(plan(scenario, levels, refine, "truth")[-1][1]):
         levels.pop()
     if len(levels) < least:
         raise ValueError("There is no exact solution, and no second level within reach to compare with.")
+    return levels
+
+
+def growing(
+    scenario: Scenario,
+    effort: Effort,
+    refine: str = "both",
+    norms: Sequence[str] = NORMS,
+    levels: Sequence[int] | None = None,
+    split_all: bool = False,
+) -> Iterator[Study]:
+    """The study so far, before each level that will take noticeable time, and at the end."""
+    levels = levels or reachable(scenario, effort, refine)
     solutions: list[Solution] = []
+    so_far = partial(
+        measure,
+        scenario,
+        levels,
+        solutions,
+        refine,
+        effort.progress,
+        against="truth",
+        norms=norms,
+        split_all=split_all,
+    )
     shown = time.monotonic()
-    for level, run in plan(scenario, levels, refine):
+    for level, run in plan(scenario, levels, refine, "truth"):
         slow = (
             size(run).unknowns > _USUAL_UNKNOWNS[run.dim] / 3
             or time.monotonic() - shown > _NOTICEABLE_SECONDS
         )
-        if slow and len(solutions) > 1 and refine != "time":
-            yield measure(scenario, levels, solutions, refine, effort.progress)
+        if slow and stages.cache.peek(run) is None and len(solutions) > 1 and refine != "time":
+            yield so_far()
             shown = time.monotonic()
         solutions.append(solve(run, prefixed(effort.progress, f"Study, level {level}")))
-    yield measure(scenario, levels, solutions, refine, effort.progress)
+    yield so_far()
 
 
-def finished(scenario: Scenario, effort: Effort) -> Study:
+def finished(
+    scenario: Scenario,
+    effort: Effort,
+    refine: str = "both",
+    norms: Sequence[str] = NORMS,
+    levels: Sequence[int] | None = None,
+) -> Study:
     """The whole study."""
-    *_, study = growing(scenario, effort)
-    return study
+    levels = levels or reachable(scenario, effort, refine)
+    runs = plan(scenario, levels, refine, "truth")
+    solutions = [solve(run, prefixed(effort.progress, f"Study, level {level}")) for level, run in runs]
+    return measure(scenario, levels, solutions, refine, effort.progress, against="truth", norms=norms)
 
 
 def convergence(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
     """Control and state; in a comparison, of both runs."""
-    pinned = [finished(run, effort) for run in runs[:-1]]
-    for study in growing(runs[-1], effort):
+    norms = ("control", "state")
+    pinned = [finished(run, effort, norms=norms) for run in runs[:-1]]
+    for study in growing(runs[-1], effort, norms=norms):
         yield comparison_chart([*pinned, study], labels(list(runs))) if pinned else convergence_chart(study)
+
+
+def split(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+    """The parts of the current run's error in the control."""
+    return map(split_chart, growing(runs[-1], effort, norms=["control"], split_all=True))
 
 
 def all_norms(runs: Sequence[Scenario], effort: Effort, refine: str) -> Iterator[Chart]:
@@ -92,10 +140,30 @@ def all_norms(runs: Sequence[Scenario], effort: Effort, refine: str) -> Iterator
 
 def grading(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
     """The current run's grading, or κ = 2 if it has none, against uniform meshes."""
-    scenario = runs[-1]
+    uniform, graded = _uniform_and_graded(runs[-1])
+    norms = ("control", "state_hs")
+    plain = finished(uniform, effort, norms=norms)
+    for study in growing(graded, effort, norms=norms):
+        yield grading_chart(plain, study)
+
+
+def graded_state(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+    """What grading gains for the state in L², which shows only with steps of τ = h²."""
+    both = _uniform_and_graded(runs[-1])
+    levels = reachable(replace(both[1], level=1), effort, "parabolic", _FINEST_PARABOLIC[runs[-1].dim])
+    for count in range(min(3, len(levels)), len(levels) + 1):
+        yield graded_state_chart(
+            [
+                finished(run, effort, refine, ["state"], levels[:count])
+                for refine in ("parabolic", "both")
+                for run in both
+            ]
+        )
+
+
+def _uniform_and_graded(scenario: Scenario) -> tuple[Scenario, Scenario]:
     if not scenario.on_ball:
         raise ValueError("Only the disc and the interval can be graded.")
-    uniform = finished(replace(scenario, grading=1), effort)
-    graded = scenario if scenario.grading > 1 else replace(scenario, grading=2, level=1)
-    for study in growing(graded, effort):
-        yield grading_chart(uniform, study)
+    return replace(scenario, grading=1), scenario if scenario.grading > 1 else replace(
+        scenario, grading=2, level=1
+    )

@@ -30,7 +30,11 @@ class ChartCard {
     if (next.holder !== before?.holder) {
       next.holder.style.visibility = "hidden";
       find(".plot", this.card).append(next.holder);
-      if (figure) next.views = await embed(next.document, next.holder);
+      if (figure) {
+        next.views = await embed(next.document, next.holder);
+        const { inner_width: width, inner_height: height } = next.document.roots()[0].properties;
+        for (const size of [width, height]) size.change.connect(() => setTimeout(() => this.placeTicks()));
+      }
       if (before?.document) discard(before.views, before.document);
       before?.holder.remove();
       next.holder.style.visibility = "";
@@ -38,12 +42,17 @@ class ChartCard {
     this.shown = next;
     setText(find("h2", this.card), chart.title);
     setRichText(find(".note", this.card), chart.note);
+    this.placeTicks();
     this.setOutdated(Boolean(this.outdated));
+  }
+
+  placeTicks() {
+    if (this.shown.figure) placeTicks(this.shown.document, this.shown.chart);
   }
 }
 
 /** Put a chart's numbers and labels into the figure that HoloViews made for its arrangement. */
-function stream(bokehDocument, { series, ranges, ticks }) {
+function stream(bokehDocument, { series, ranges }) {
   const [plot] = bokehDocument.roots();
   const seriesOf = (renderer) => series[Number(renderer.name.split(" ")[1])];
   for (const renderer of plot.renderers) renderer.data_source.data = { x: seriesOf(renderer).x, y: seriesOf(renderer).y };
@@ -51,9 +60,24 @@ function stream(bokehDocument, { series, ranges, ticks }) {
     if (model instanceof Bokeh.LegendItem) model.label = { value: seriesOf(model.renderers[0]).label };
   }
   [plot.x_range, plot.y_range].forEach((range, axis) => range.setv({ start: ranges[axis][0], end: ranges[axis][1] }));
-  if (ticks.length) {
-    const ticker = new Bokeh.FixedTicker({ ticks: ticks.map(([place]) => place) });
-    plot.below[0].setv({ ticker, major_label_overrides: new Map(ticks) });
-    plot.center.find((grid) => grid.dimension === 0).ticker = ticker;
-  }
 }
+
+/** Give each axis those of its ticks that have room. A plot's size is known only once it is on the page. */
+function placeTicks(bokehDocument, { ranges, ticks, logarithmic }) {
+  const [plot] = bokehDocument.roots();
+  [plot.below[0], plot.left[0]].forEach((axis, dimension) => {
+    if (!ticks[dimension].length) return;
+    const height = parseFloat(axis.major_label_text_font_size);
+    ruler.font = `${height}px ${rootStyle("--font")}`;
+    const room = (label) => (dimension ? 1.15 * height : ruler.measureText(label).width + 0.6 * height);
+    const length = dimension ? plot.inner_height : plot.inner_width;
+    const kept = fittingTicks(ticks[dimension], ranges[dimension], logarithmic[dimension], length, room);
+    const places = kept.map(([place]) => place);
+    if (String(axis.ticker.ticks) === String(places)) return;
+    const ticker = new Bokeh.FixedTicker({ ticks: places });
+    axis.setv({ ticker, major_label_overrides: new Map(kept) });
+    plot.center.find((grid) => grid.dimension === dimension).ticker = ticker;
+  });
+}
+
+const ruler = element("canvas").getContext("2d");

@@ -33,11 +33,12 @@ class Panel {
     this.captions = runs.map(() => element("p", { className: "note" }));
     this.scale = new ColourScale();
     this.legend = element("p", { className: "legend" });
+    this.remark = element("p", { className: "remark" });
     const views = this.views.map((view, place) => element("div", { className: "view" }, view.box, this.captions[place]));
     const heading = element("figcaption");
     setRichText(heading, title);
     const row = element("div", { className: "views" }, ...views);
-    this.box = element("figure", { className: "panel" }, heading, row, this.scale.box, this.legend);
+    this.box = element("figure", { className: "panel" }, heading, row, this.scale.box, this.legend, this.remark);
     this.box.classList.toggle("curves", runs.every(({ mesh }) => mesh.dim === 1));
   }
 
@@ -49,6 +50,7 @@ class Panel {
       setText(this.captions[place], [run.label, run.fields[index].caption].filter(Boolean).join(": "));
     });
     this.scale.show(scale);
+    setText(this.remark, runs.map((run) => run.fields[index].remark).findLast(Boolean) ?? "");
     const { run, field, beyond } = this.views.at(-1);
     this.active = field.role === "control" && run.mesh.dim === 2 ? new ActiveLegend(this.legend) : null;
     if (field.role === "control" && !this.active) fillLegend(this.legend, this.views.at(-1).curves(0), beyond);

@@ -86,12 +86,7 @@ function projectionCurves(run, pieces, degrees, time, ink) {
   const unclipped = trace(pieces, row(adjoint, run.steps + 1, step), false, -1 / mu);
   curves.push({ ...CUT_STYLES.unclipped, ...unclipped, name: "−p̄/μ" });
   curves.push({ ...CUT_STYLES.control, ...controlTrace(run, pieces, time), name: "computed Z̄" });
-  if (exact) {
-    const [amplitude, frequency, phase] = exact.wave;
-    const factor = amplitude * Math.cos(frequency * time - phase) * Math.cos((exact.angularIndex * degrees * Math.PI) / 180);
-    const y = exact.shape.map((value) => clamp(factor * value, bounds[0] ?? -Infinity, bounds[1] ?? Infinity));
-    curves.push({ ...CUT_STYLES.exact, colour: ink, x: exact.places, y, name: "exact z̄" });
-  }
+  if (exact) curves.push({ ...CUT_STYLES.exact, colour: ink, ...trueControl(exact, degrees, time / run.duration), name: exact.name });
   return curves;
 }
 

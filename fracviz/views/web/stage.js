@@ -6,6 +6,7 @@ class Stage {
   constructor() {
     this.scene = null;
     this.panels = [];
+    this.truths = {}; // By the key of each run. They arrive after the scene.
     this.onDraw = () => {};
     this.clock = new Clock(() => this.draw());
     this.chart = new ChartCard(find("#chart"));
@@ -44,15 +45,37 @@ class Stage {
     this.scene = scene;
     document.body.classList.toggle("compared", runs.length > 1);
     this.arrange(runs, panels);
+    this.joinTruths();
     this.panels.forEach((panel, index) => panel.show(runs, index, panels[index]));
     this.detail.show(runs);
 
-    fillPairs(find("#facts"), runs.map((run) => run.facts));
     setText(find("#problem-note"), scene.note);
     setText(find("#notice"), scene.notice);
     find("#notice").hidden = !scene.notice;
 
     this.clock.setGrid(Math.max(...runs.map((run) => run.duration)), runs.at(-1).steps);
+  }
+
+  /** Add them to what shows. The maps stay as they are, since a stroke may be under way on one. */
+  showTruths(truths) {
+    this.truths = truths;
+    if (!this.scene) return;
+    const { runs, panels } = this.scene;
+    this.joinTruths();
+    if (runs.at(-1).mesh.dim === 1) this.panels.forEach((panel, index) => panel.show(runs, index, panels[index]));
+    else this.detail.show(runs);
+    this.draw();
+  }
+
+  joinTruths() {
+    const { runs } = this.scene;
+    const facts = runs.map(({ truthKey, projection, facts: [cost, ...others] }) => {
+      const truth = this.truths[truthKey];
+      if (truth?.control) projection.exact = truth.control;
+      const trueCost = ["True J", truthKey ? (truth?.cost ?? "…") : "–"];
+      return runs.some((run) => run.truthKey) ? [cost, trueCost, ...others] : [cost, ...others];
+    });
+    fillPairs(find("#facts"), facts);
   }
 
   /** Build new views only where the last scene's do not fit. */

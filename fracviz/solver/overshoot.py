@@ -1,0 +1,42 @@
+"""Find where linear elements overshoot, as they do at the first vertex beside a boundary layer or a jump."""
+
+import numpy as np
+from scipy import sparse
+
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.arrays import Floats
+
+_VISIBLE = 0.1  # Of the field's greatest size, where its colour scale ends.
+_CLIFF = 3.3  # Beside a smooth peak the values drop by two or three times its excess over the local means.
+_MOST_ROWS = 64
+
+
+def overshoot(mesh: Mesh, rows: Floats) -> str:
+    """ "boundary" or "inside": where (·, V) vertex values overshoot most, if they visibly do. Else empty.
+
+    A vertex overshoots if it stands beside a cliff, and above the local means at all its neighbours and
+    itself. Those are ∫ U φᵢ / ∫ φᵢ, and so keep within the range of whatever U is a projection of.
+    """
+    rows = rows[:: -(-len(rows) // _MOST_ROWS)]
+    size, count = np.abs(rows).max(), len(mesh.points)
+    ends = np.concatenate([mesh.edges, mesh.edges[:, ::-1]]).T
+    others = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (count, count))
+    own, degrees = 2 / (mesh.dim + 2), np.maximum(np.diff(others.indptr), 1)
+    means = own * rows + (1 - own) * (others @ rows.T).T / degrees
+    on_boundary = ~np.isin(np.arange(count), mesh.interior)
+    times, vertices = np.nonzero((np.abs(rows - means) > _VISIBLE * size) & ~on_boundary)
+    if not len(times):
+        return ""
+
+    near, heights = others[vertices], rows[times, vertices]
+    owners, starts = np.repeat(np.arange(len(times)), np.diff(near.indptr)), near.indptr[:-1]
+    signs, around = np.sign(heights - means[times, vertices]), (times[owners], near.indices)
+    highest = np.maximum(
+        np.maximum.reduceat(signs[owners] * means[around], starts), signs * means[times, vertices]
+    )
+    excess = signs * heights - highest
+    drop = signs * heights - np.minimum.reduceat(signs[owners] * rows[around], starts)
+    at_rim = np.logical_or.reduceat(on_boundary[near.indices], starts)
+    excess[drop < _CLIFF * excess] = 0
+    worst = excess.argmax()
+    return "" if excess[worst] <= _VISIBLE * size else "boundary" if at_rim[worst] else "inside"

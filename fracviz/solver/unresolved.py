@@ -1,0 +1,79 @@
+"""Find typed data that the steps or the cells are too coarse for. The scheme sees only their means."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from fracviz.problems.typed import Typed
+from fracviz.runtime.arrays import Floats
+from fracviz.scenario import Scenario
+from fracviz.solver import stages
+
+# Of the data's variation, in squares. A jump loses less but on the very coarsest grids.
+_TOLERATED_LOSS = 0.3
+_RIPPLE = 1e-4  # A loss below this share of the data's whole square does not matter.
+_PROBES, _LEAST_CELLS = 512, 4000
+
+
+def typed_fields(scenario: Scenario) -> list[Typed]:
+    """The data and bounds that are formulas."""
+    data = scenario.data
+    fields = (*data.sources, data.target, data.initial, *scenario.bounds)
+    return [field for field in fields if isinstance(field, Typed) and not field.is_constant]
+
+
+def lost_in_steps(scenario: Scenario) -> list[str]:
+    """The names of the fields that vary mostly within single steps."""
+    fields = [field for field in typed_fields(scenario) if field.name != "initial"]
+    return _names(_is_lost_in_steps, fields, scenario, stages.grid_key(scenario))
+
+
+def lost_in_cells(scenario: Scenario) -> list[str]:
+    """The names of the fields that vary mostly within single cells, even between the solver's points."""
+    formulas = [replace(field, strokes=()) for field in typed_fields(scenario)]  # Paint is slow to evaluate.
+    fields = [field for field in formulas if not field.is_constant]
+    return _names(_is_lost_in_cells, fields, scenario, stages.mesh_key(scenario))
+
+
+def telling_times(field: Typed, points: Floats) -> Floats:
+    """A few times at which to look at a field, some of them in its pulses."""
+    if field.name == "initial":
+        return np.zeros(1)
+    nodes = field.time_rule(points, np.array([0, field.T])).nodes
+    strongest = np.abs(field.unchecked(points[:: -(-len(points) // 64)], nodes)).sum(axis=0).argmax()
+    return np.unique(nodes[[strongest, *np.linspace(0, len(nodes) - 1, 7).astype(int)]])
+
+
+def _names(
+    is_lost: Callable[[Typed, Scenario], bool], fields: list[Typed], scenario: Scenario, key: Hashable
+) -> list[str]:
+    def cached(field: Typed) -> bool:
+        return stages.cache.get((is_lost, field, key), lambda _: is_lost(field, scenario))
+
+    return [field.name for field in fields if cached(field)]
+
+
+def _is_lost_in_steps(field: Typed, scenario: Scenario) -> bool:
+    points = stages.space(scenario).quadrature.points
+    points = points[:: -(-len(points) // _PROBES)]
+    rule = field.time_rule(points, scenario.times)
+
+    def with_squares(times: Floats) -> Floats:
+        values = field.unchecked(points, times)
+        return np.vstack([values, values**2])
+
+    means, squares = np.split(np.hstack([part for _, part in rule.means(with_squares, 2 * len(points))]), 2)
+    return _is_lost(squares.mean(), (means**2).mean(), (means.mean(axis=1) ** 2).mean())
+
+
+def _is_lost_in_cells(field: Typed, scenario: Scenario) -> bool:
+    volumes, rule = stages.space(scenario).mesh.volumes, stages.fine_rule(scenario, _LEAST_CELLS)
+    values = field.unchecked(rule.points, telling_times(field, rule.points))
+    sums = np.array([np.bincount(rule.cells, rule.weights * column) for column in values.T])
+    whole = (sums.sum(axis=1) ** 2).sum() / volumes.sum()
+    return _is_lost((rule.weights @ values**2).sum(), (sums**2 / volumes).sum(), whole)
+
+
+def _is_lost(square: float, square_of_means: float, square_of_mean: float) -> bool:
+    return bool(square - square_of_means > max(_TOLERATED_LOSS * (square - square_of_mean), _RIPPLE * square))

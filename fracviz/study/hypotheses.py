@@ -1,0 +1,86 @@
+"""Whether a problem meets the hypotheses of the paper's error estimate."""
+
+import numpy as np
+
+from fracviz.mesh.domains import DOMAINS
+from fracviz.mesh.mesh import Mesh
+from fracviz.problems.fields import Field
+from fracviz.problems.typed import Typed
+from fracviz.runtime.arrays import Floats
+from fracviz.scenario import Scenario
+from fracviz.solver import stages
+from fracviz.solver.unresolved import telling_times, typed_fields
+
+_LEAST_SMOOTHNESS = 0.85  # The theorem asks for every β < 1. A jump has ½, and √(1 − r²) measures 0.93.
+_NOT_ZERO = 1e-3  # Of u₀'s greatest size.
+_SAMPLES = 36_000
+_NAMES = {"source": "a source", "target": "a target", "initial": "an initial state"}
+
+
+def not_covered(scenario: Scenario, in_space: bool = True) -> str:
+    """The first thing that the theorem does not cover, in words; empty if it holds.
+
+    The mesh and its boundary matter only to a study that refines them.
+    """
+    if in_space and not scenario.smooth:
+        return "corners"
+    if in_space and scenario.grading != 1:
+        return "graded meshes"
+    if any(isinstance(bound, Typed) for bound in scenario.bounds):
+        return "bounds that vary"
+    fields, initial = tuple(typed_fields(scenario)), scenario.data.initial
+
+    def examine() -> str:
+        mesh = _mesh(scenario)
+        if rough := [field.name for field in fields if smoothness(field, mesh) < _LEAST_SMOOTHNESS]:
+            return f"{_NAMES[rough[0]]} with jumps or cusps in space"
+        return (
+            ""
+            if _vanishes_on_boundary(initial, mesh)
+            else "an initial state that is not zero on the boundary"
+        )
+
+    if scenario.data.exact:  # The paper's own examples.
+        return ""
+    return stages.cache.get(
+        ("hypotheses", fields, initial, scenario.region, scenario.moved), lambda _: examine()
+    )
+
+
+def smoothness(field: Typed, mesh: Mesh) -> float:
+    """The β for which ‖f(x + d) − f(x)‖ falls like d^β, measured on short lines all over the mesh."""
+    starts, stops = _lines(mesh)
+    along = np.linspace(0, 1 - 1e-9, 4 * max(2, _SAMPLES // (4 * len(starts))) + 1)[:, None]
+    points = (starts[:, None] + along * (stops - starts)[:, None]).reshape(-1, mesh.dim)
+    values = field.unchecked(points, telling_times(field, points)).reshape(len(starts), len(along), -1)
+    fine, coarse = (np.mean(np.diff(values[:, ::stride], axis=1) ** 2) for stride in (1, 4))
+    return (
+        float(np.log(coarse / fine) / np.log(16)) if min(fine, coarse) > 1e-24 * np.mean(values**2) else 1.0
+    )
+
+
+def _lines(mesh: Mesh) -> tuple[Floats, Floats]:
+    """From each cell's centre to its neighbours' centres, and to its corners on the boundary."""
+    centres, facets = mesh.points[mesh.cells].mean(axis=1), mesh.cell_facets.ravel()
+    order = np.argsort(facets, kind="stable")
+    shared = np.flatnonzero(np.diff(facets[order]) == 0)
+    one, other = order[shared] // (mesh.dim + 1), order[shared + 1] // (mesh.dim + 1)
+    cells, corners = np.nonzero(~np.isin(mesh.cells, mesh.interior))
+    return centres[np.concatenate([one, cells])], np.vstack(
+        [centres[other], mesh.points[mesh.cells[cells, corners]]]
+    )
+
+
+def _vanishes_on_boundary(initial: Field, mesh: Mesh) -> bool:
+    at = initial.unchecked if isinstance(initial, Typed) else initial.at
+    # A hair inside, where (r < 1) is still one.
+    sizes = np.abs(at(mesh.points + 1e-6 * (mesh.inner_points - mesh.points), np.zeros(1)))
+    return bool(sizes[mesh.boundary].max() <= _NOT_ZERO * sizes.max())
+
+
+def _mesh(scenario: Scenario) -> Mesh:
+    region = scenario.region
+    if not isinstance(region, Mesh):
+        return DOMAINS[region].mesh(3, 1.0)
+    mesh = scenario.moved.apply(region) if scenario.moved else region
+    return mesh.refined(2 * (len(mesh.cells) < 50))

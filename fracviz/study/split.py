@@ -1,0 +1,180 @@
+"""The control's error in its orthogonal parts. With Π_τ and Π_h the means over steps and over cells,
+
+    ‖z̄ − Z̄‖² = ‖z̄ − Π_τ z̄‖² + ‖Π_τ z̄ − Π_h Π_τ z̄‖² + ‖Π_h Π_τ z̄ − Z̄‖².
+
+The parts belong to the steps, the cells and the scheme.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fracviz.mesh.mesh import Mesh
+from fracviz.problems.typed import Typed
+from fracviz.runtime.arrays import Floats, Indices
+from fracviz.runtime.jit import inlined, kernel
+from fracviz.solver.solution import Solution
+from fracviz.study.lines import Lines, joined
+
+_VALUES_AT_ONCE = 200_000
+_FAR = 1e100  # Stands for no bound.
+
+
+@dataclass(frozen=True)
+class Sharpness:
+    """Where the control's error lies, and how abruptly z̄ changes there."""
+
+    duration: float  # The time in which z̄ makes its swing: the length of a ramp with the same steepness.
+    in_last_step: float  # The share of the steps' part that is in the last step.
+    at_bound: float  # The share of the domain in which Z̄ is at a bound, in the last step but one.
+    swings: Mapping[str, float]  # The share of z̄'s range that it crosses within a boundary or an inner cell.
+    at_boundary: Mapping[str, float]  # The share of the steps' and the scheme's part in boundary cells.
+
+
+@dataclass(frozen=True)
+class Split:
+    """The squared errors of one run, by norm and by part."""
+
+    parts: Mapping[str, Mapping[str, float]]
+    sharpness: Sharpness
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """The whole error in each norm."""
+        return {norm: float(np.sqrt(sum(parts.values()))) for norm, parts in self.parts.items()}
+
+
+def touching(mesh: Mesh) -> NDArray[np.bool_]:
+    """(C,) whether a cell has a corner on the boundary."""
+    return np.asarray(~np.isin(mesh.cells, mesh.interior).all(axis=1))
+
+
+def batches(count: int, values_of_each: int) -> Iterator[slice]:
+    """So many things, in runs that keep the work's arrays small."""
+    stride = max(1, _VALUES_AT_ONCE // values_of_each)
+    return (slice(first, first + stride) for first in range(0, count, stride))
+
+
+class ControlGap:
+    """Integrals of z̄ − Z̄ over each cell and step, gathered from one batch of quadrature points at a time.
+
+    z̄ is a clipped line on each piece of time, and is integrated exactly across its kinks.
+    """
+
+    def __init__(
+        self, control: Floats, times: Floats, lines: Lines, bounds: Sequence[float | Typed], probes: Floats
+    ) -> None:
+        """For a (K, C) control, and unclipped values with the steps of `lines`."""
+        jumps = [bound.time_rule(probes, times).edges for bound in bounds if isinstance(bound, Typed)]
+        edges = joined(times, lines.times, *jumps)
+        self._control, self._tau, self._bounds = np.array(control.T, order="C"), times[1], bounds
+        middles, self._lengths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+        own, ends = lines.steps_at(middles), np.column_stack([edges[:-1], edges[1:]])
+        self._indices = np.column_stack(
+            [lines.first[own], lines.last[own], np.searchsorted(times[1:-1], middles)]
+        )
+        self._shares = lines.shares(own[:, None], ends)
+        self._inside = (
+            middles[:, None] + (1 - 1e-6) * (ends - middles[:, None])
+        ).ravel()  # Of a bound's jump.
+        self.pieces = len(middles)
+        # For each cell and step: ∫ d, ∫ d², ∫ the variance in time, and the least and greatest d = Π_τ z̄ − Z̄.
+        self._sums = np.zeros((*self._control.shape, 5)) + np.array([0, 0, 0, np.inf, -np.inf])
+        self._volumes, self._ramps = np.zeros(len(self._control)), np.zeros(2)
+
+    def add(self, unclipped: Floats, points: Floats, weights: Floats, cells: Indices) -> None:
+        """Take in the (P, columns) unclipped values at some points."""
+        lower, upper = (
+            np.array(bound.at(points, self._inside), order="C")
+            if isinstance(bound, Typed)
+            else np.full((1, len(self._inside)), np.clip(bound, -_FAR, _FAR))
+            for bound in self._bounds
+        )
+        np.add.at(self._volumes, cells, weights)
+        pieces = self._indices, self._shares, self._lengths
+        # Copies, so that the kernel is compiled for one kind of array alone.
+        points_own = np.array(unclipped, order="C"), np.array(weights), np.array(cells, np.int64)
+        _gather(self._sums, self._ramps, self._control, self._tau, *pieces, lower, upper, *points_own)
+
+    def squares(self) -> Floats:
+        """(3, C, K) the squared error of the steps, of the cells and of the scheme."""
+        sums, squares, variances = self._tau * np.moveaxis(self._sums[..., :3], -1, 0)
+        scheme = sums**2 / (self._tau * np.maximum(self._volumes, 1e-300)[:, None])
+        return np.array([variances, np.maximum(squares - scheme, 0), scheme])
+
+    def parts(self, solution: Solution) -> tuple[dict[str, float], Sharpness]:
+        """The four squared parts, and what lies behind them."""
+        (steps, cells, scheme), rim = self.squares(), touching(solution.mesh)
+        parts = {"steps": steps, "boundary": cells[rim], "inner": cells[~rim], "scheme": scheme}
+        met = self._volumes > 0
+        least, most = (np.where(met[:, None], self._sums[..., i], 0) + self._control for i in (3, 4))
+        swings = cells * (most - least) / ((most.max() - least.min()) or 1)
+        sharpness = Sharpness(
+            _share(self._ramps[:1], self._ramps[1:]),
+            _share(steps[:, -1], steps),
+            float((solution.active_shares(-1) + solution.active_shares(+1))[-2:][0]),
+            {"boundary": _share(swings[rim], cells[rim]), "inner": _share(swings[~rim], cells[~rim])},
+            {"steps": _share(steps[rim], steps), "scheme": _share(scheme[rim], scheme)},
+        )
+        return {name: float(values.sum()) for name, values in parts.items()}, sharpness
+
+
+def _share(part: Floats, whole: Floats) -> float:
+    return float(part.sum() / whole.sum()) if whole.any() else 0.0
+
+
+@inlined
+def _crossing(start: float, stop: float) -> float:
+    """Where a line on (0, 1) changes its sign, or 1."""
+    return start / (start - stop) if start * stop < 0 else 1.0
+
+
+@kernel
+def _gather(
+    sums: Floats,
+    ramps: Floats,
+    control: Floats,
+    tau: float,
+    indices: Indices,
+    shares: Floats,
+    lengths: Floats,
+    lower: Floats,
+    upper: Floats,
+    unclipped: Floats,
+    weights: Floats,
+    cells: Indices,
+) -> None:
+    for point in range(len(weights)):
+        row, weight, cell = unclipped[point], weights[point], cells[point]
+        a, b = lower[min(point, len(lower) - 1)], upper[min(point, len(upper) - 1)]
+        mean = square = travel = steepness = 0.0
+        least, most = np.inf, -np.inf
+        for piece in range(len(lengths)):
+            first, step = row[indices[piece, 0]], indices[piece, 2]
+            rise, discrete = row[indices[piece, 1]] - first, control[cell, step]
+            p, q = first + shares[piece, 0] * rise, first + shares[piece, 1] * rise
+            a0, a1, b0, b1 = a[2 * piece], a[2 * piece + 1], b[2 * piece], b[2 * piece + 1]
+            one, other = _crossing(p - a0, q - a1), _crossing(p - b0, q - b1)
+            before, place, z = 0.0, min(one, other), min(max(p, a0), b0)
+            while before < 1:  # From kink to kink.
+                length, start = (place - before) * lengths[piece], z
+                z = min(max(p + place * (q - p), a0 + place * (a1 - a0)), b0 + place * (b1 - b0))
+                middle, change = (start + z) / 2 - discrete, z - start
+                mean += length * middle
+                square += length * (middle * middle + change * change * (1 / 12))
+                travel += abs(change)
+                steepness += change * change / (length + 1e-100)
+                least, most = min(least, start, z), max(most, start, z)
+                before, place = place, max(one, other) if place < max(one, other) else 1.0
+            if piece + 1 == len(lengths) or indices[piece + 1, 2] != step:
+                mean /= tau
+                sums[cell, step, 0] += weight * mean
+                sums[cell, step, 1] += weight * mean**2
+                sums[cell, step, 2] += weight * max(square / tau - mean**2, 0.0)
+                sums[cell, step, 3] = min(sums[cell, step, 3], mean)
+                sums[cell, step, 4] = max(sums[cell, step, 4], mean)
+                mean = square = 0.0
+        ramps[0] += weight * (most - least) * travel
+        ramps[1] += weight * steepness

@@ -1,0 +1,1 @@
+"""The true optimum on the disc and the interval, found with no mesh."""

@@ -1,0 +1,76 @@
+"""The boundary layer, with a slope only where the mesh resolves it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fracviz.runtime.arrays import Floats
+from fracviz.scenario import Scenario
+from fracviz.solver import derived, solve
+from fracviz.views.charts.chart import BLUE, GREEN, Axes, Chart, Series, Style
+from fracviz.views.charts.convergence import guide
+from fracviz.views.charts.notes import slope
+from fracviz.views.charts.studies import Effort
+from fracviz.views.wording import figure
+
+_DRAWN_DEPTH, _LAYER_DEPTH = 0.3, 0.05
+_SKIPPED = 2  # The first vertices over- and undershoot, as straight lines follow distˢ poorly.
+_SPANS = (2.5, 8)  # The least and the greatest ratio of the distances that a fit reaches over.
+_STRAIGHT = 0.1  # The slopes of a fit's two halves may differ by this share.
+
+
+def boundary_layer(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+    """The size of the state and adjoint against the distance to the boundary."""
+    solution = solve(runs[-1], effort.progress)
+    scenario, middle = solution.scenario, len(solution.control) // 2
+    series, unfitted, reach = [], [], (0.0, 0.0)
+    for name, rows, style in (
+        ("ū", solution.state, Style(BLUE, "square")),
+        ("p̄", solution.adjoint, Style(GREEN, "triangle")),
+    ):
+        distances, sizes = derived.boundary_layer(scenario, rows[middle])
+        near = (distances <= max(_DRAWN_DEPTH, distances[0])) & (sizes > 0)
+        x, y = distances[near], sizes[near]
+        if fit := layer_slope(x, y):
+            series.append(Series(f"|{name}|: {slope(fit[0])}", x, y, style))
+            reach = fit[1:]
+        elif len(x):
+            series.append(Series(f"|{name}|", x, y, style))
+            unfitted.append(name)
+    if not series:
+        yield Chart("The boundary layer", "The state and the adjoint are zero, so they have no layer.")
+        return
+    said = [f"Greatest values at t = {solution.times[middle]:.2g}."]
+    if len(unfitted) < len(series):
+        said.append(
+            f"Slopes from {figure(reach[0], 2)} to {figure(reach[1], 2)}, past the first vertices' overshoot."
+        )
+    if unfitted:
+        cure = "Grade the mesh and raise the level" if scenario.on_ball else "Raise the level"
+        cure += ", or go to the interval." if scenario.dim == 2 else "."
+        said.append(f"No slope for {' or '.join(unfitted)}: this mesh does not resolve the layer. {cure}")
+    series.append(guide(series[0], scenario.s, f"distˢ: {figure(scenario.s)}"))
+    yield Chart(
+        "The boundary layer",
+        " ".join(said),
+        tuple(series),
+        Axes("distance to the boundary", "size", True, True, "Slope"),
+    )
+
+
+def layer_slope(distances: Floats, sizes: Floats) -> tuple[float, float, float] | None:
+    """The slope and the two ends of its fit, if there are enough points close in and they lie on a line."""
+    x, y = distances[_SKIPPED:], sizes[_SKIPPED:]
+    inside = x <= min(_LAYER_DEPTH, _SPANS[1] * x.min(initial=1))
+    x, y = np.log(x[inside]), np.log(y[inside])
+    if len(x) < 4 or np.ptp(x) < np.log(_SPANS[0]):
+        return None
+    half = len(x) // 2
+    whole, inner, outer = (
+        np.polyfit(x[some], y[some], 1)[0] for some in (slice(None), slice(half + 1), slice(half, None))
+    )
+    return (
+        (float(whole), float(np.exp(x[0])), float(np.exp(x[-1])))
+        if abs(inner - outer) <= _STRAIGHT * whole
+        else None
+    )
