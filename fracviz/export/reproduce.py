@@ -166,7 +166,7 @@ def _charts(studies: dict[Experiment, Study]) -> Iterator[tuple[str, Chart, dict
         curves += [guide(curves[0], 0.6, "slope 0.6"), guide(curves[-1], 1, "slope 1", below=True)]
         frame = convergence_chart(study, [norm], mark_level=False)
         axes = replace(frame.axes, legend="Slope (theory)")
-        note = " ".join(dict.fromkeys(words for study in line.values() for words in basis(study, [norm])))
+        note = " ".join(basis(list(line.values()), [norm]))
         yield (
             f"1d-{norm}",
             replace(frame, title=f"1-D: error of the {norm}", note=note, series=tuple(curves), axes=axes),

@@ -7,6 +7,7 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 
 _VISIBLE = 0.1  # Of the field's greatest size, where its colour scale ends.
+_DIP = 0.025  # Likewise, of the dip behind a rim.
 _CLIFF = 3.3  # Beside a smooth peak the values drop by two or three times its excess over the local means.
 _MOST_ROWS = 64
 
@@ -16,6 +17,7 @@ def overshoot(mesh: Mesh, rows: Floats) -> str:
 
     A vertex overshoots if it stands beside a cliff, and above the local means at all its neighbours and
     itself. Those are ∫ U φᵢ / ∫ φᵢ, and so keep within the range of whatever U is a projection of.
+    Beside the boundary it also does if a dip follows it, since distˢ itself has none.
     """
     rows = rows[:: -(-len(rows) // _MOST_ROWS)]
     size, count = np.abs(rows).max(), len(mesh.points)
@@ -37,6 +39,8 @@ def overshoot(mesh: Mesh, rows: Floats) -> str:
     excess = signs * heights - highest
     drop = signs * heights - np.minimum.reduceat(signs[owners] * rows[around], starts)
     at_rim = np.logical_or.reduceat(on_boundary[near.indices], starts)
-    excess[drop < _CLIFF * excess] = 0
-    worst = excess.argmax()
-    return "" if excess[worst] <= _VISIBLE * size else "boundary" if at_rim[worst] else "inside"
+    dips = signs[owners] * (means - rows)[around] * ~on_boundary[near.indices]
+    if (at_rim & (np.maximum.reduceat(dips, starts) > _DIP * size) & (signs * heights > 0)).any():
+        return "boundary"
+    found = (excess > _VISIBLE * size) & (drop > _CLIFF * excess)
+    return "" if not found.any() else "boundary" if at_rim[found].all() else "inside"

@@ -26,6 +26,7 @@ def scene(
     labels = wording.labels([solution.scenario for solution in solutions])
     return {
         "notice": " ".join(dict.fromkeys(filter(None, notices))),
+        "passing": bool(notice),  # Such a notice floats, so that the fields do not jump when it goes.
         "note": wording.note(solutions[-1].scenario),
         "panels": [_panel(column[0], rows) for column in columns],
         "runs": [_run(*run) for run in zip(solutions, rows, labels, strict=True)],

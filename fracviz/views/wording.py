@@ -140,7 +140,7 @@ def unresolved(scenario: Scenario) -> list[str]:
 def overshoot_remark(mesh: Mesh, values: Floats) -> str:
     """For (·, V) vertex values; empty if they have no visible overshoot."""
     place = overshoot(mesh, values)
-    return place and f"Peaks {'at the rim' if place == 'boundary' else 'by the jump'}: the scheme's overshoot"
+    return place and f"{'Rim' if place == 'boundary' else 'Ripples'}: the scheme's overshoot"
 
 
 def placement(scenario: Scenario) -> str:

@@ -1,5 +1,6 @@
 """Errors against the mesh size or the time step, beside the slopes that theory gives."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -77,8 +78,8 @@ def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
         "none" if (rate := study.expected_rates["control"]) is None else f"{rate:.3g}" for study in studies
     ]
     pinned, current = (sentences(study, ("control", "state"), brief=True) for study in studies)
-    extra = [sentence for sentence in pinned if sentence not in current]
-    note = " ".join([*current, f"Pinned ({labels[0]}) is dotted{':' if extra else '.'}", *extra])
+    extra = [re.sub(r"^(\w+)(?=[:,])", _of_pinned, line) for line in pinned if line not in current]
+    note = " ".join([*current, f"Pinned ({labels[0]}) is dotted.", *extra])
     return _chart(f"Theory: {rates[0]} pinned, {rates[1]} now", note, series, studies[1], "Slope")
 
 
@@ -110,7 +111,7 @@ def graded_state_chart(studies: Sequence[Study]) -> Chart:
         series += error_series(study, "state", name, style if small else Style(style.colour, dash="dotted"))
     kappa = max(study.scenario.grading for study in studies)
     note = f"The state, with κ = {kappa:g}. The usual steps' error can hide what grading gains. "
-    note += " ".join(dict.fromkeys(line for study in studies for line in basis(study, ["state"])))
+    note += " ".join(basis(studies, ["state"]))
     return _chart("Grading and the state", note, series, studies[0], "Slope")
 
 
@@ -123,9 +124,7 @@ def grading_chart(uniform: Study, graded: Study) -> Chart:
             series += error_series(study, norm, f"{short}, {name}", style, study.unknowns.astype(float))
     note = (
         f"The Hˢ error of the state, and the control's in L²(Q), with κ = {graded.scenario.grading:g}. "
-        + " ".join(
-            dict.fromkeys(line for each in (graded, uniform) for line in basis(each, ["control", "state_hs"]))
-        )
+        + " ".join(basis([uniform, graded], ["control", "state_hs"]))
         + " For the state in L², see “Graded: the state”."
     )
     return Chart(
@@ -153,6 +152,10 @@ def guide(measured: Series, rate: float, label: str, below: bool = False) -> Ser
     constants = measured.y / measured.x**rate
     constant = constants.min() / 1.5 if below else constants.max() * 1.5
     return Series(label, measured.x, constant * measured.x**rate, THEORY)
+
+
+def _of_pinned(subject: re.Match[str]) -> str:
+    return f"Its {subject[0].lower()}"
 
 
 def _title(study: Study) -> str:

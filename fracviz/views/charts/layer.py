@@ -5,8 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fracviz.runtime.arrays import Floats
+from fracviz.runtime.progress import Progress
 from fracviz.scenario import Scenario
 from fracviz.solver import derived, solve
+from fracviz.solver.solution import Solution
+from fracviz.study.truth.grids import polar_points
+from fracviz.study.truth.refining import refined
 from fracviz.views.charts.chart import BLUE, GREEN, Axes, Chart, Series, Style
 from fracviz.views.charts.convergence import guide
 from fracviz.views.charts.notes import slope
@@ -14,6 +18,7 @@ from fracviz.views.charts.studies import Effort
 from fracviz.views.wording import figure
 
 _DRAWN_DEPTH, _LAYER_DEPTH = 0.3, 0.05
+_TRUE_FROM = 0.005
 _SKIPPED = 2  # The first vertices over- and undershoot, as straight lines follow distˢ poorly.
 _SPANS = (2.5, 8)  # The least and the greatest ratio of the distances that a fit reaches over.
 _STRAIGHT = 0.1  # The slopes of a fit's two halves may differ by this share.
@@ -49,13 +54,32 @@ def boundary_layer(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
         cure = "Grade the mesh and raise the level" if scenario.on_ball else "Raise the level"
         cure += ", or go to the interval." if scenario.dim == 2 else "."
         said.append(f"No slope for {' or '.join(unfitted)}: this mesh does not resolve the layer. {cure}")
-    series.append(guide(series[0], scenario.s, f"distˢ: {figure(scenario.s)}"))
+    true = _true_layers(solution, middle, effort.progress) if unfitted else []
+    series += [*true, guide((true or series)[0], scenario.s, f"distˢ: {figure(scenario.s)}")]
     yield Chart(
         "The boundary layer",
         " ".join(said),
         tuple(series),
         Axes("distance to the boundary", "size", True, True, "Slope"),
     )
+
+
+def _true_layers(solution: Solution, row: int, progress: Progress) -> list[Series]:
+    """What the mesh misses. They get no slope: distˢ is built into the true optimum's basis."""
+    truth = refined([solution], progress=progress).trusted if solution.scenario.on_ball else None
+    if truth is None:
+        return []
+    distances, time = np.geomspace(_TRUE_FROM, _DRAWN_DEPTH, 30), solution.times[row : row + 1]
+    points = polar_points(solution.mesh.dim, 1 - distances, truth.basis.angles(72))
+    sizes = [
+        np.abs(at(points, time)).reshape(-1, len(distances)).max(axis=0)
+        for at in (truth.state_at, truth.adjoint_at)
+    ]
+    return [
+        Series(f"true |{name}|", distances, size, Style(colour, dash="dotted"))
+        for name, size, colour in zip(("ū", "p̄"), sizes, (BLUE, GREEN), strict=True)
+        if size.all()
+    ]
 
 
 def layer_slope(distances: Floats, sizes: Floats) -> tuple[float, float, float] | None:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from fracviz.study import Study
 from fracviz.study.diagnosis import Cause, causes
-from fracviz.study.truth.refining import ESSENTIAL
 from fracviz.views.wording import FIELD_WORDS, figure
 
 _NORMS = {"control": "control", "state": "state", "adjoint": "adjoint", "state_hs": "Hˢ"}
@@ -31,59 +30,68 @@ def explanation(study: Study, norms: Sequence[str]) -> str:
 
 
 def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[str]:
-    """`explanation`, in parts. If `brief`, without what does not bear on the printed slopes."""
+    """`explanation` in parts, the most urgent first. If `brief`, only what bears on the printed slopes."""
     scenario, found = study.scenario, causes(study, norms) if study.converged else []
-    said = [*reasons(study, found), *basis(study, norms)]
-    if study.not_covered:
-        said.append(f"The theorem does not cover {study.not_covered}.")
-    elif not (brief or found) and "state" in norms and scenario.s >= 0.5 and study.refine != "time":
+    uncovered = [f"The theorem does not cover {study.not_covered}."] * bool(study.not_covered)
+    said = [
+        *_cautions(study),
+        *uncovered,
+        *reasons(study, found),
+        _measured(study),
+        *_omissions(study, norms),
+    ]
+    if (
+        not (brief or found or uncovered)
+        and "state" in norms
+        and scenario.s >= 0.5
+        and study.refine != "time"
+    ):
         said.append(_NOT_SHARP.format("state"))
     if scenario.grading != 1 and study.refine == "both" and "state" in norms:
-        said.append("Here the steps' error can hide what grading gains: see “Graded: the state”.")
+        said.append("With τ = h^γ the steps' error can hide what grading gains.")
     if study.refine == "space":
-        said.append(
-            f"All runs and the reference take the same {study.steps[0]} steps, so no time error is left."
-        )
+        said.append(f"The reference takes the same {study.steps[0]:,} steps, so no time error is left.")
     elif study.refine == "both" and scenario.steps is not None:
         said.append("The study ties its own time steps to h.")
     return said
 
 
-def basis(study: Study, norms: Sequence[str]) -> list[str]:
-    """What the errors are, and which of them cannot be trusted or plotted."""
-    said = [] if study.converged else ["A solve did not converge, so these errors are unreliable."]
-    doubts = study.doubts or {}
-    if doubts and study.against == "successive":
-        doubt = max(doubts[norm] for norm in ESSENTIAL)
-        size = f" (its own error is {doubt:.0%} of the least here)" if doubt < 1 else ""
-        said.append(f"The true optimum could not be refined enough{size}.")
-    said.append(_measured(study))
-    for norm in norms:
-        zero = [
-            str(level) for level, error in zip(study.levels, study.errors[norm], strict=True) if error == 0
-        ]
-        if norm in study.doubtful:
-            said.append(f"That is too coarse for the {_NORMS[norm]} error, which is not plotted.")
-        elif zero:
-            where = "" if len(zero) == len(study.levels) else f" at level {', '.join(zero)}"
-            reason = " (it is constant, as at a bound everywhere)" if norm == "control" else ""
-            said.append(f"The {_NORMS[norm]} error is zero{where}{reason}, so it is not plotted.")
-    return said
+def basis(studies: Sequence[Study], norms: Sequence[str]) -> list[str]:
+    """What the last study's errors are, and which errors of any cannot be trusted or plotted."""
+    cautions = [line for study in studies for line in _cautions(study)]
+    omissions = [line for study in studies for line in _omissions(study, norms)]
+    return list(dict.fromkeys([*cautions, _measured(studies[-1]), *omissions]))
 
 
 def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
     """One sentence for each cause, with its cure. Norms share one where they can."""
     said: list[str] = []
-    for kind in dict.fromkeys(cause.kind for cause in found):
-        alike = [cause for cause in found if cause.kind == kind]
-        if kind == "not sharp":
-            said.append(_NOT_SHARP.format(" and the ".join(cause.norm for cause in alike)))
-        elif kind in ("data", "rounding"):
+    for cause in found:
+        alike = [other for other in found if other.kind == cause.kind]
+        if cause.kind == "not sharp":
+            said.append(_NOT_SHARP.format(" and the ".join(other.norm for other in alike)))
+        elif cause.kind in ("data", "rounding"):
             said.append(f"{_subject(alike)}: {_common_reason(study, alike[0])}.")
+        elif cause.kind == "fast":
+            end = (
+                "it sinks to ½ only on finer levels"
+                if cause.norm == "state_hs"
+                else "theory only bounds the error"
+            )
+            said.append(f"{_subject([cause])}: {_falls(cause)}; {end}.")
+        elif cause.norm == "control":
+            said.append(f"Control: {_control_reason(study, cause)}.")
         else:
-            controls = [cause for cause in alike if cause.norm == "control" and kind != "fast"]
-            said += [f"Control: {_control_reason(study, cause)}." for cause in controls]
-            said += [_parts_reason(others)] if (others := [c for c in alike if c not in controls]) else []
+            said.append(
+                f"{_subject([cause])}: {_falls(cause)}{'' if said else '; finer levels would cure it'}."
+            )
+    return list(dict.fromkeys(said))
+
+
+def _cautions(study: Study) -> list[str]:
+    said = [] if study.converged else ["A solve did not converge, so these errors are unreliable."]
+    if study.doubts and study.against == "successive":
+        said.append("The true optimum is out of reach, so each level is compared with the next.")
     return said
 
 
@@ -105,6 +113,27 @@ def _measured(study: Study) -> str:
     )
 
 
+def _omissions(study: Study, norms: Sequence[str]) -> list[str]:
+    said = []
+    for norm in norms:
+        zero = [
+            str(level) for level, error in zip(study.levels, study.errors[norm], strict=True) if error == 0
+        ]
+        if norm in study.doubtful:
+            said.append(
+                f"The true optimum is too coarse to measure the {_NORMS[norm]} error, so it is not plotted."
+            )
+        elif zero:
+            where = "" if len(zero) == len(study.levels) else f" at level {', '.join(zero)}"
+            reason = " (it is constant, as at a bound everywhere)" if norm == "control" else ""
+            said.append(f"The {_NORMS[norm]} error is zero{where}{reason}, so it is not plotted.")
+    return said
+
+
+def _falls(cause: Cause) -> str:
+    return f"{_PARTS[cause.part]} ({cause.share:.0%}) has slope {slope(cause.slope)}"
+
+
 def _subject(alike: Sequence[Cause]) -> str:
     names = ", ".join(_NORMS[cause.norm] for cause in alike)
     return names[0].upper() + names[1:]
@@ -121,8 +150,7 @@ def _common_reason(study: Study, cause: Cause) -> str:
 
 
 def _control_reason(study: Study, cause: Cause) -> str:
-    scenario, part = study.scenario, f"{_PARTS[cause.part]} ({cause.share:.0%})"
-    falls = f"{part} has slope {slope(cause.slope)}"
+    scenario, falls = study.scenario, _falls(cause)
     if cause.kind == "brief":
         sharpness, time = study.splits[-1].sharpness, figure(cause.size, 1 + (cause.size > 0.01))
         change = "leaves its bound" if sharpness.at_bound > 0.3 else "falls to zero"
@@ -143,13 +171,3 @@ def _control_reason(study: Study, cause: Cause) -> str:
     if cause.part == "scheme":
         return f"{falls}: it is the adjoint's error, over μ and clipped; {_LARGER_MU}"
     return f"{falls}, as z̄ changes much within a cell; finer levels would cure it"
-
-
-def _parts_reason(alike: Sequence[Cause]) -> str:
-    """Of slopes that are all too steep or all too flat."""
-    parts = "; ".join(
-        f"{_NORMS[c.norm]}, {_PARTS[c.part]} ({c.share:.0%}) has slope {slope(c.slope)}" for c in alike
-    )
-    if alike[0].kind == "fast":
-        return f"Steeper than theory's bound, until slower parts lead on finer levels: {parts}."
-    return f"Flatter than theory until finer levels: {parts}."

@@ -32,11 +32,12 @@ def slopes(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
     levels = reachable(replace(coarsest, s=0.9), effort)  # Large s has the most steps.
     # The interval's last slope is near its limit. Elsewhere the last three show where they are going.
     pairs = 1 if scenario.dim == 1 else len(_STYLES)
+    needed = pairs + (1 if scenario.data.exact else 2)  # One more, should levels have to be compared.
     studies: dict[float, Study] = {}
     orders, shown = sorted({*_ORDERS, scenario.s}, key=lambda s: abs(s - scenario.s)), 0.0
     for s in orders:
         each = replace(effort, progress=prefixed(effort.progress, f"s = {s:g}"))
-        studies[s] = finished(replace(coarsest, s=s), each, norms=["control"], levels=levels[-pairs - 2 :])
+        studies[s] = finished(replace(coarsest, s=s), each, norms=["control"], levels=levels[-needed:])
         if s == orders[-1] or time.monotonic() - shown > _SECONDS_BETWEEN_STATES:
             yield slope_chart(studies, scenario.s, pairs)
             shown = time.monotonic()
@@ -80,7 +81,7 @@ def slope_chart(studies: Mapping[float, Study], current: float, pairs: int) -> C
 
 def _note(studies: Mapping[float, Study], current: float) -> str:
     own = studies[current]
-    said = list(dict.fromkeys(line for study in studies.values() for line in basis(study, [])))
+    said = basis([*studies.values(), own], [])
     if own.not_covered:
         return " ".join([*said, f"The theorem does not cover {own.not_covered}."])
     gaps = {

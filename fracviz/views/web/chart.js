@@ -6,6 +6,15 @@ class ChartCard {
     this.wanted = null;
     this.shown = null;
     this.queue = Promise.resolve();
+    this.more = find("footer button", card);
+    this.more.onclick = () => this.openNote(this.more.ariaExpanded !== "true");
+    new ResizeObserver(() => this.openNote(false)).observe(find("header", card));
+  }
+
+  openNote(open) {
+    const note = find(".note", this.card);
+    Object.assign(this.more, { ariaExpanded: String(open), textContent: open ? "Less" : "More", hidden: !open });
+    if (note.scrollHeight > note.clientHeight + 4) this.more.hidden = false;
   }
 
   /** Dim a chart that belongs to earlier settings. */
@@ -42,6 +51,7 @@ class ChartCard {
     this.shown = next;
     setText(find("h2", this.card), chart.title);
     setRichText(find(".note", this.card), chart.note);
+    this.openNote(false);
     this.placeTicks();
     this.setOutdated(Boolean(this.outdated));
   }

@@ -52,6 +52,7 @@ class Stage {
     setText(find("#problem-note"), scene.note);
     setText(find("#notice"), scene.notice);
     find("#notice").hidden = !scene.notice;
+    find("#notice").classList.toggle("lasting", !scene.passing);
 
     this.clock.setGrid(Math.max(...runs.map((run) => run.duration)), runs.at(-1).steps);
   }
