@@ -5,6 +5,7 @@ import numpy as np
 from fracviz.laplacian.edge_integrals import Rules, edge_means
 from fracviz.laplacian.interval import mend_far_entries
 from fracviz.laplacian.jumps import FacetKernel, jump_matrix
+from fracviz.laplacian.tiny_hats import TinyHats
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices
 from fracviz.runtime.jit import is_loaded, kernel
@@ -46,8 +47,10 @@ def assemble(
             _add_rows(matrix, some, product, row_jumps.indptr, row_jumps.indices, row_jumps.data)
     if whole:
         matrix = matrix + matrix.T
+    rows = np.arange(count) if rows is None else rows
+    TinyHats(mesh, s, jumps, facet_kernel).mend(matrix, rows, np.arange(count))
     if mesh.dim == 1 and count:
-        mend_far_entries(matrix, mesh, s, np.arange(count) if rows is None else rows)
+        mend_far_entries(matrix, mesh, s, rows)
     return matrix
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse.linalg import splu
 
 from fracviz.laplacian.multigrid import TOLERANCE, Multigrid, hierarchy
+from fracviz.laplacian.rounding import check_digits, is_delicate, refusing_lost_digits
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
@@ -15,8 +16,11 @@ class Clustered:
     accuracy = 10 * TOLERANCE
 
     def __init__(self, mesh: Mesh, s: float, progress: Progress = silent) -> None:
-        self._grid = hierarchy(mesh, s, progress)
         self._last_solver: Multigrid | None = None
+        with refusing_lost_digits(mesh, s):
+            self._grid = hierarchy(mesh, s, progress)
+            if is_delicate(mesh):
+                check_digits(self, mesh, s, progress)
 
     def forcing(self, loads: Floats) -> Floats:
         return loads

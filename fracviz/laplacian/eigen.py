@@ -16,12 +16,20 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from fracviz.runtime.arrays import Floats
 
 _DENSE_SIZE = 400  # Up to here the mass matrix is not worth treating as banded.
+_WIDE_SPECTRUM = 1e9  # The usual reduction leaves every λ an error of about ε λ_max.
 
 
-def eigenpairs(A: Floats, M: Floats) -> tuple[Floats, Floats]:
-    """Rising λ and rows v with A v = λ M v and vᵀ M v = 1. Both matrices are overwritten."""
+def eigenpairs(A: Floats, M: Floats, lowest: float | None = None) -> tuple[Floats, Floats]:
+    """Rising λ and rows v with A v = λ M v and vᵀ M v = 1. Both matrices are overwritten.
+
+    `lowest` is the order of magnitude of the first λ. By default the diagonals suggest it.
+    """
     A, M = (np.require(matrix, np.float64, ["C", "W"]) for matrix in (A, M))
     n = len(A)
+    quotients = A.diagonal() / M.diagonal()
+    lowest = lowest or quotients.min()
+    if quotients.max() > _WIDE_SPECTRUM * lowest > 0:
+        return _shifted_eigenpairs(A, M, np.sqrt(lowest * quotients.max()))
     if n <= _DENSE_SIZE:
         return _eigenvalues("dsygvd", n, 1, "V", "L", n, A, n, M, n), A
     # With M = L Lᵀ the problem is that of L⁻¹ A L⁻ᵀ. A banded L spares a fifth of the work.
@@ -31,6 +39,21 @@ def eigenpairs(A: Floats, M: Floats) -> tuple[Floats, Floats]:
     values = _eigenvalues("dsyevd", n, "V", "L", n, A, n)
     factor.solve_from_the_right(A)
     return values, np.take(A, np.argsort(factor.order), axis=1, out=M, mode="clip")
+
+
+def _shifted_eigenpairs(A: Floats, M: Floats, shift: float) -> tuple[Floats, Floats]:
+    """Solve M v = (A + σM) v / (λ + σ). With σ = √(λ_min λ_max), each end loses only √(λ_max / λ_min)."""
+    n, mass, info = len(A), sparse.csr_array(M), np.zeros(1, _integer())
+    A += shift * M
+    values = 1 / _eigenvalues("dsygvd", n, 1, "V", "L", n, M, n, A, n)[::-1] - shift
+    # Gram–Schmidt in M from the lowest mode up: the high modes are huge on tiny cells, so a trace of
+    # a low mode in them would spoil the L² projection there. LAPACK sees A transposed, as rows v.
+    A[:] = M[::-1].T
+    np.matmul(A.T, mass @ A, out=M)
+    _lapack("dpotrf", "L", n, M, n, info)
+    _lapack("dtrtrs", "L", "N", "N", n, n, M, n, A, n, info)
+    M[:] = A.T
+    return values, M
 
 
 class _BandedFactor:

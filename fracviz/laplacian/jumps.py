@@ -33,34 +33,62 @@ class FacetKernel:
         self._rules = rules or standard_rules(float((mesh.diameters**mesh.dim / (2 * mesh.volumes)).max()))
         used = mesh.points[mesh.facets]
         low, high = used.min(axis=(0, 1)), used.max(axis=(0, 1))
-        self._size = float(np.linalg.norm(high - low))
-        # Scaled to a diameter of at most one, as the kernels need.
-        self._ends = (used - (low + high) / 2) / self._size
+        self.size = float(np.linalg.norm(high - low))
+        self._middle, self._ends = (low + high) / 2, used
         if mesh.dim == 2:
-            first, second = self._ends[:, 0], self._ends[:, 1]
+            # Scaled to a diameter of at most one, as the kernels need.
+            first, second = (used.transpose(1, 0, 2) - self._middle) / self.size
             self._segments = np.ascontiguousarray(np.hstack([(first + second) / 2, second - first]).T)
             self._corners = frozen(mesh.places[mesh.facets])  # Edges also touch across a slit.
             self._tables = power_table(1 - s), series_table(2 - 2 * s)
+            constant = gamma(s - 1) / (4 ** (2 - s) * np.pi * gamma(2 - s))
+        else:
+            constant = gamma(s + 0.5) / (4 ** (1 - s) * np.sqrt(np.pi) * gamma(2 - s) * (3 - 2 * s))
+        self._constant = constant * self.size ** (4 - mesh.dim - 2 * s)
 
     def block(self, rows: Indices, columns: Indices, lower_half: bool = False) -> Floats:
         """The values for these facets; for `lower_half` see `edge_means`."""
-        s = self._s
         if self._mesh.dim == 1:
             values = self._between_nodes(rows, columns)
             if lower_half:
                 values *= columns < rows[:, None]
-            constant = gamma(s + 0.5) / (4 ** (1 - s) * np.sqrt(np.pi) * gamma(2 - s) * (3 - 2 * s))
         else:
             values = edge_means(
                 self._segments, self._corners, np.array(rows, np.int64), np.array(columns, np.int64),
-                lower_half, 2 - 2 * s, self._rules, *self._tables,
+                lower_half, 2 - 2 * self._s, self._rules, *self._tables,
             )  # fmt: skip
-            constant = gamma(s - 1) / (4 ** (2 - s) * np.pi * gamma(2 - s))
-        values *= constant * self._size ** (4 - self._mesh.dim - 2 * s)
+        values *= self._constant
         return values
 
+    def laplacian(self, points: Floats, facets: Indices) -> Floats:
+        """(points, facets) the mean of the kernel's Laplacian. It has no meaning at a point on the facet."""
+        s = self._s
+        if self._mesh.dim == 1:
+            log = self._distances(points, facets)[1]
+            # Without its constant term, which J annihilates.
+            values = (3 - 2 * s) * (2 - 2 * s) * _power_difference(log, 1 - 2 * s)
+        else:
+            scaled = (points - self._middle).T / self.size
+            segments = np.hstack([self._segments[:, facets], np.vstack([scaled, np.zeros_like(scaled)])])
+            numbers = np.arange(segments.shape[1], dtype=np.int64)
+            values = (2 - 2 * s) ** 2 * edge_means(
+                np.ascontiguousarray(segments), frozen(np.column_stack([numbers, numbers])),
+                numbers[len(facets) :], numbers[: len(facets)],
+                False, -2 * s, self._rules, power_table(-s), series_table(-2 * s),
+            )  # fmt: skip
+        return values * (self._constant / self.size**2)
+
     def _between_nodes(self, rows: Indices, columns: Indices) -> Floats:
-        """(r³⁻²ˢ − r²) / (1 − 2s). J annihilates r², and taking it off removes the pole at s = ½."""
-        r = np.abs(self._ends[rows, 0] - self._ends[columns, 0].T)
-        log = np.log(r, out=np.zeros_like(r), where=r > 0)
-        return r**2 * log * exprel((1 - 2 * self._s) * log)
+        """r³⁻²ˢ / (1 − 2s), up to a multiple of r², which J annihilates."""
+        r, log = self._distances(self._ends[rows, 0], columns)
+        return r**2 * _power_difference(log, 1 - 2 * self._s)
+
+    def _distances(self, points: Floats, nodes: Indices) -> tuple[Floats, Floats]:
+        """In 1-D, with their logarithms. Subtracting before scaling keeps the digits of short ones."""
+        r = np.abs(points - self._ends[nodes, 0].T) / self.size
+        return r, np.log(r, out=np.zeros_like(r), where=r > 0)
+
+
+def _power_difference(log: Floats, p: float) -> Floats:
+    """(rᵖ − 1) / p from log r. The 1 removes the pole at p = 0; it is left out where it would swamp rᵖ."""
+    return np.exp(p * log) / p if p > 0.2 else log * exprel(p * log)

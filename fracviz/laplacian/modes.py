@@ -9,6 +9,7 @@ from scipy import sparse
 from fracviz.fem.space import Space
 from fracviz.laplacian.assembly import assemble
 from fracviz.laplacian.eigen import eigenpairs
+from fracviz.laplacian.rounding import check_digits, is_delicate, lowest_eigenvalue, refusing_lost_digits
 from fracviz.mesh.symmetry import Block, Symmetry
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.jit import kernel
@@ -21,13 +22,22 @@ _THREADED_SIZE = 600  # Size from which a lone block is worth LAPACK's own threa
 
 def decompose(space: Space, symmetry: Symmetry, s: float, progress: Progress = silent) -> list[Floats]:
     """Eigenvalues and eigenvectors (as rows) of each block in turn."""
+    with refusing_lost_digits(space.mesh, s):
+        decomposition = _decompose(space, symmetry, s, progress)
+        if is_delicate(space.mesh):
+            check_digits(Modes(symmetry, decomposition), space.mesh, s, progress)
+    return decomposition
+
+
+def _decompose(space: Space, symmetry: Symmetry, s: float, progress: Progress) -> list[Floats]:
     stiffness_rows = assemble(space.mesh, s, symmetry.representatives, progress)
     if len(symmetry.blocks) > 1:  # Each product with a sparse basis would make this copy anew.
         stiffness_rows = np.asfortranarray(stiffness_rows)
     mass_rows = space.mass[symmetry.representatives]
+    lowest = lowest_eigenvalue(space.mesh, s)
 
     def solve_block(block: Block) -> tuple[Floats, Floats]:
-        return eigenpairs(symmetry.reduce(stiffness_rows, block), symmetry.reduce(mass_rows, block))
+        return eigenpairs(symmetry.reduce(stiffness_rows, block), symmetry.reduce(mass_rows, block), lowest)
 
     blocks = symmetry.blocks
     threaded = len(blocks) == 1 and blocks[0].size >= _THREADED_SIZE and usable_cores.get() == CORES

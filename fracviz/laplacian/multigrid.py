@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from fracviz.fem.comparison import interpolation
@@ -48,7 +48,8 @@ class Multigrid:
         self._inverse = None
         count = grid.mass.shape[0]
         if count <= _DIRECT_UNKNOWNS:
-            self._inverse = linalg.inv(np.array([self._multiply(column) for column in np.eye(count)]))
+            # SciPy's `inv` would warn of the condition, which cells of unlike size harmlessly inflate.
+            self._inverse = np.linalg.inv([self._multiply(column) for column in np.eye(count)])
             return
         self._local = grid.mass + tau * grid.local_stiffness
         # Dividing by the absolute row sums leaves no eigenvalue of the sparse part above one.

@@ -6,6 +6,7 @@ import numpy as np
 
 from fracviz.laplacian.cluster_tree import ClusterTree
 from fracviz.laplacian.jumps import FacetKernel, jump_matrix
+from fracviz.laplacian.tiny_hats import TinyHats
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices
 from fracviz.runtime.jit import kernel
@@ -34,7 +35,8 @@ def near_field(mesh: Mesh, s: float, tree: ClusterTree, pairs: Indices, progress
     widths = np.array([len(some) for some in columns])
     value_starts = np.cumsum([0, *(np.diff(starts) * widths)])
     values = np.empty(value_starts[-1])
-    jumps, facet_kernel = jump_matrix(mesh).T.tocsr()[tree.order], FacetKernel(mesh, s)
+    by_facet, facet_kernel = jump_matrix(mesh), FacetKernel(mesh, s)
+    jumps, tiny_hats = by_facet.T.tocsr()[tree.order], TinyHats(mesh, s, by_facet, facet_kernel)
 
     def assemble_leaf(leaf: int) -> None:
         left, right = jumps[starts[leaf] : starts[leaf + 1]], jumps[columns[leaf]]
@@ -42,6 +44,7 @@ def near_field(mesh: Mesh, s: float, tree: ClusterTree, pairs: Indices, progress
         block = (
             left[:, row_facets] @ facet_kernel.block(row_facets, column_facets) @ right[:, column_facets].T
         )
+        tiny_hats.mend(block, tree.order[starts[leaf] : starts[leaf + 1]], tree.order[columns[leaf]])
         block[:, : len(block)] /= 2
         values[value_starts[leaf] : value_starts[leaf + 1]] = block.ravel()
 

@@ -1,0 +1,86 @@
+"""Refuse a mesh whose cells differ so much in size that rounding spoils the operator."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from fracviz.fem.space import mass_matrix
+from fracviz.laplacian.clustering import ClusteredMatrix
+from fracviz.laplacian.operator import Operator
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.arrays import Floats
+from fracviz.runtime.progress import Progress
+
+# Ratios of the mesh's diameter to the width of its narrowest cell.
+_SAFE_RATIO = 1e5
+_LARGEST_RATIO = 1e12
+_LARGEST_ASPECT = 1e5  # The assembly's time grows like a triangle's aspect, and its error like the square.
+# A step's relative error along the state itself, in L², and at a vertex. J's is up to ten times the first.
+_TOLERANCES = (5e-6, 2e-5, 1e-3)
+_STRETCH = 1.1  # No power of two, so that every rounding changes.
+
+
+def lowest_eigenvalue(mesh: Mesh, s: float) -> float:
+    """Its order of magnitude."""
+    return float(mesh.volumes.sum() ** (-2 * s / mesh.dim))
+
+
+@contextmanager
+def refusing_lost_digits(mesh: Mesh, s: float) -> Iterator[None]:
+    """Raise a `ValueError` at once for a hopeless mesh, and in place of a `LinAlgError` from within."""
+    ratios, aspects = _ratios(mesh), mesh.diameters / _widths(mesh)
+    if aspects.max() > _LARGEST_ASPECT:
+        raise ValueError(
+            f"{mesh.describe_cell(int(aspects.argmax()))} is too thin: the ratio of its length to its width "
+            f"is {aspects.max():.1e}, and at most {_LARGEST_ASPECT:.0e} is allowed; use better shaped cells"
+        )
+    refusal = ValueError(
+        f"the cells differ too much in size for double precision at s = {s:g}: the ratio of the mesh's "
+        f"diameter to the width of {mesh.describe_cell(int(ratios.argmax()))} is {ratios.max():.1e}; "
+        "make the smallest cells larger, and let the sizes change gradually"
+    )
+    if ratios.max() > _LARGEST_RATIO:
+        raise refusal
+    try:
+        yield
+    except np.linalg.LinAlgError as error:
+        if not is_delicate(mesh):
+            raise
+        raise refusal from error
+
+
+def is_delicate(mesh: Mesh) -> bool:
+    """Whether an operator on this mesh needs `check_digits`."""
+    return bool(_ratios(mesh).max() > _SAFE_RATIO)
+
+
+def check_digits(operator: Operator, mesh: Mesh, s: float, progress: Progress) -> None:
+    """Raise a `LinAlgError` unless the projection of 1, and a long step from there, are accurate.
+
+    The loss depends on s, on where the small cells are and on how fast they grow, so it is measured:
+    the step's residual, with the matrix of a stretched copy of the mesh, gives the step's error.
+    """
+    mass, tau = mass_matrix(mesh), 1 / lowest_eigenvalue(mesh, s)
+    copy = ClusteredMatrix(Mesh(_STRETCH * mesh.points, mesh.cells), s, progress)
+
+    def step(loads: Floats) -> Floats:
+        forcing = operator.forcing(loads[:, None] / tau)
+        return operator.nodal(operator.march(forcing, tau, False, progress))[:, 0]
+
+    loads = mass @ np.ones(len(mesh.interior))
+    one, x = operator.nodal(operator.project(operator.forcing(loads[:, None]))), step(loads)
+    error = step(loads - mass @ x - tau * _STRETCH ** (2 * s - mesh.dim) * (copy @ x))
+    squared = x @ mass @ x
+    nodal = np.abs(error).max() / np.abs(x).max() + np.abs(one - 1).max()
+    errors = np.array([abs(error @ mass @ x) / squared, np.sqrt(error @ mass @ error / squared), nodal])
+    if not (errors <= _TOLERANCES).all():
+        raise np.linalg.LinAlgError(f"a step has the errors {errors}, beyond {_TOLERANCES}")
+
+
+def _widths(mesh: Mesh) -> Floats:
+    return mesh.dim * mesh.volumes / mesh.diameters ** (mesh.dim - 1)
+
+
+def _ratios(mesh: Mesh) -> Floats:
+    return np.linalg.norm(np.ptp(mesh.points[mesh.boundary], axis=(0, 1))) / _widths(mesh)

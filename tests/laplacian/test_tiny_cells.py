@@ -1,0 +1,129 @@
+"""Cells below 1e-4 add next to nothing, so results must settle as a refinement toward a point deepens."""
+
+import numpy as np
+import pytest
+
+from fracviz import Mesh, Scenario, solve, stiffness
+from fracviz.fem.comparison import interpolation
+from fracviz.laplacian import eigen
+from fracviz.solver import stages
+
+
+def radii(smallest, growth=2.0):
+    return growth ** -np.arange(round(-np.log(smallest) / np.log(growth)), -1, -1.0)
+
+
+def chain(x):
+    order = np.argsort(x)
+    return Mesh(x, np.column_stack([order[:-1], order[1:]]))
+
+
+def line(smallest, centre=0.1, growth=2.0):
+    """Refined toward vertex 0, as are the meshes below."""
+    r = radii(smallest, growth)
+    return chain(centre + np.concatenate([[0], -(1 + centre) * r, (1 - centre) * r]))
+
+
+def symmetric_line(smallest):
+    return line(smallest, 0.0)
+
+
+def long_line(smallest):
+    """Beyond the sizes that are solved densely."""
+    return line(smallest, growth=1.08)
+
+
+def two_points(smallest):
+    half = line(smallest).points[:, 0] / 2
+    return chain(np.concatenate([half + 0.5, half[half < half.max()] - 0.5]))
+
+
+def rings(smallest, centre=0.1 + 0.07j, sides=6):
+    z = np.append(0, radii(smallest)[:, None] * np.exp(2j * np.pi * np.arange(6) / 6)) + centre
+    here = np.arange(1, len(z)).reshape(-1, 6)
+    here, beside = here[:, :sides], np.roll(here, -1, axis=1)[:, :sides]
+    middle = here[:-1], beside[:-1], here[1:], beside[1:]
+    kinds = [(0 * here[0], here[0], beside[0]), middle[:3], middle[1:]]
+    cells = np.concatenate([np.stack(corners, axis=-1).reshape(-1, 3) for corners in kinds])
+    return Mesh(np.column_stack([z.real, z.imag]), cells)
+
+
+def symmetric_rings(smallest):
+    return rings(smallest, 0)
+
+
+def corner(smallest):
+    return rings(smallest, sides=4)
+
+
+def run(mesh, s, operator="modal"):
+    return Scenario("II", s=s, domain=mesh, steps=2, operator=operator)
+
+
+def cost(solution):
+    return (solution.tracking + solution.effort).sum()
+
+
+@pytest.mark.parametrize(
+    ("make", "smallest", "s", "operator"),
+    [
+        *[
+            (make, 2e-9, s, "modal")
+            for make in (line, symmetric_line, rings, symmetric_rings)
+            for s in (0.05, 0.95)
+        ],
+        (long_line, 1e-7, 0.95, "modal"),
+        (corner, 2e-9, 0.95, "modal"),
+        (line, 2e-9, 0.05, "clustered"),
+        (two_points, 1e-8, 0.75, "clustered"),
+        (rings, 2e-9, 0.05, "clustered"),
+    ],
+)
+def test_the_solution_settles(make, smallest, s, operator):
+    shallow, deep = solve(run(make(1e-5), s)), solve(run(make(smallest), s, operator))
+    assert deep.converged
+    assert cost(deep) == pytest.approx(cost(shallow), rel=2e-5)
+    if make is not corner:  # There the state falls to zero ever more steeply.
+        tiny = np.linalg.norm(deep.mesh.points - deep.mesh.points[0], axis=1) < 1e-5
+        assert np.abs(deep.state[:, tiny] - shallow.state[:, :1]).max() < 1e-4
+
+
+@pytest.mark.parametrize("make", [line, rings])
+def test_the_lowest_eigenvalues_settle(make):
+    shallow, deep = (np.sort(stages.modes(run(make(h), 0.95)).eigenvalues)[:4] for h in (1e-4, 2e-9))
+    np.testing.assert_allclose(deep, shallow, rtol=2e-5)
+
+
+def test_both_ends_of_a_wide_spectrum_keep_their_digits():
+    scales = np.logspace(0, -9, 20)[7 * np.arange(20) % 20]
+    A = 2 * np.eye(20) - np.eye(20, k=1) - np.eye(20, k=-1)
+    values, _ = eigen.eigenpairs(A.copy(), np.diag(scales**2))
+    assert np.log(values).sum() == pytest.approx(np.log(21 / np.prod(scales**2)), abs=1e-5)
+    assert (1 / values).sum() == pytest.approx(np.linalg.inv(A).diagonal() @ scales**2, rel=1e-6)
+
+
+def test_rows_of_tiny_hats_are_those_of_a_finer_mesh_restricted():
+    coarse = line(1e-9)
+    A, P = stiffness(coarse, 0.05), interpolation(coarse, coarse.refined())
+    assert (np.abs(P.T @ stiffness(coarse.refined(), 0.05) @ P - A) / A.diagonal()).max() < 1e-5
+
+
+@pytest.mark.parametrize("operator", ["modal", "clustered"])
+@pytest.mark.parametrize(
+    ("mesh", "s"),
+    [
+        (line(1e-14), 0.5),
+        (long_line(5e-11), 0.95),
+        (chain(np.append(np.linspace(-1, 1, 17), [0.1, 0.1 + 1e-9, -0.3, -0.3 + 1e-9])), 0.05),
+    ],
+    ids=["hopeless", "many tiny cells", "abrupt"],
+)
+def test_what_rounding_spoils_is_refused(mesh, s, operator):
+    with pytest.raises(ValueError, match=r"ratio of the mesh's diameter .* make the smallest cells larger"):
+        solve(run(mesh, s, operator))
+
+
+def test_a_needle_is_refused():
+    mesh = Mesh([[0, 0], [1, 0], [1, 1], [0, 1], [0.5, 1e-7]], [[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]])
+    with pytest.raises(ValueError, match=r"cell 0 .* is too thin"):
+        solve(run(mesh, 0.5))
