@@ -26,6 +26,24 @@ _COUNT_FRAMES = """async () => {
   await new Promise((resolve) => setTimeout(resolve, 5000));
   return (1000 * frames) / (performance.now() - start);
 }"""
+_WATCH_FOR_CHART = """() => {
+  const { stage } = fracviz;
+  const [scene, chart] = [stage.scene, stage.chart.shown.chart];
+  window.response = new Promise((resolve) => {
+    addEventListener("keydown", (key) => {
+      const times = [];
+      const complete = ({ note } = {}) => note?.includes("levels 4–5 against the true optimum");
+      const look = () => {
+        const { shown } = stage.chart;
+        const reached = times.length ? shown.chart !== chart && complete(shown.chart) : stage.scene !== scene;
+        if (reached) times.push((performance.now() - key.timeStamp) / 1000);
+        if (times.length === 2) resolve(times);
+        else setTimeout(look, 5);
+      };
+      look();
+    }, { once: true, capture: true });
+  });
+}"""
 _IDLE = "window.fracviz?.stage.chart.shown && !document.body.classList.contains('busy')"
 
 
@@ -54,3 +72,18 @@ def measure() -> tuple[float, float, float]:
             page.goto(server.url + "?level=5")
             page.wait_for_function(_IDLE)
             return statistics.median(starts[1:]), statistics.median(responses), page.evaluate(_COUNT_FRAMES)
+
+
+def true_chart() -> tuple[list[float], list[float]]:
+    """Seconds from each new s to the rotating target's picture, and to its whole chart, while it plays."""
+    with sync_playwright() as playwright, Server(command=PANEL) as server:
+        page, times = launch(playwright).new_page(viewport={"width": 1280, "height": 720}), []
+        for start in (0.95, 0.75, 0.5, 0.25, 0.1):
+            page.goto(f"{server.url}?problem=rotating&s={start}")
+            page.get_by_role("slider", name="Order s").focus()
+            for _ in range(3):
+                page.wait_for_function(_IDLE, timeout=120_000)
+                page.evaluate(_WATCH_FOR_CHART)
+                page.keyboard.press("ArrowLeft")
+                times.append(page.evaluate("response"))
+    return [picture for picture, _ in times], [chart for _, chart in times]

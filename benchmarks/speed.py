@@ -148,6 +148,11 @@ def main() -> None:
     table.add("slider to picture, level 4", f"{1000 * response:.0f} ms", "250 ms", response <= 0.25)
     table.add("playback, level 5", f"{frames:.0f} frames a second", "30", frames >= 30)
     table.add("command to first picture", f"{start:.1f} s", "5 s", start <= 5)
+    pictures, charts = browser.true_chart()
+    chart = statistics.median(charts)
+    spread = f"{chart:.2f} s ({min(charts):.2f} to {max(charts):.2f})"
+    table.add("slider to the true chart, rotating target", spread, "1.5 s", chart <= 1.5)
+    table.add("  its picture comes after", f"{statistics.median(pictures) / chart:.0%} of that")
     table.show()
     if not peer.available():
         print(f"\n{peer.ABSENT}")

@@ -24,6 +24,11 @@ def reference():
 
 
 @pytest.fixture(scope="session")
+def true_values():
+    return json.loads((DATA / "truth.json").read_text())
+
+
+@pytest.fixture(scope="session")
 def stiffness_cases():
     return json.loads((DATA / "stiffness.json").read_text())["cases"]
 

@@ -54,8 +54,19 @@ def test_convergence_prints_a_table_or_json(run):
         "0.97",
     ]
     record = json.loads(run("convergence --problem II --lower 0 --upper 0 --levels 1 2 3 --json"))
-    assert record["reference"]["level"] == 3
-    assert [row["control_rate"] for row in record["levels"]] == [None, None]
+    assert (record["against"], record["reference"]) == ("truth", {"level": None, "steps": None})
+    assert [row["control_rate"] for row in record["levels"]] == [None, None, None]
+    finest = json.loads(
+        run("convergence --problem II --lower 0 --upper 0 --levels 1 2 3 --json --against finest")
+    )
+    assert finest["reference"]["level"] == 3
+    assert [row["control_rate"] for row in finest["levels"]] == [None, None]
+    assert (finest.keys(), finest["levels"][0].keys()) == (record.keys(), record["levels"][0].keys())
+
+
+def test_the_commands_name_causes_and_unresolved_data(run):
+    assert "z̄ leaves its bound only in the last 0.009 of time" in run("convergence --mu 0.001 --levels 4-5")
+    assert "source varies within a step" in run("solve --problem custom --source sin(100t) --level 2")
 
 
 def test_flags_amend_a_scenario_file_and_a_domain_may_be_a_file(run, tmp_path):
@@ -117,22 +128,27 @@ def test_warming_and_clearing_the_cache(run, tmp_path, monkeypatch, count_calls)
 def test_reproduce_writes_every_figure_and_resumes(run, tmp_path, monkeypatch):
     started = []
 
-    def interrupted(scenario, levels, progress):
+    def interrupted(scenario, *more):
         started.append(scenario)
         if len(started) == 11:
             raise KeyboardInterrupt
-        return convergence(scenario, levels, progress=progress)
+        return convergence(scenario, *more)
 
     monkeypatch.setattr(reproduce, "convergence", interrupted)
     run("reproduce out --finer -2", 130)
     (tmp_path / "out" / "studies" / "1d-s0.1.json").write_text("{")
     assert "report.html" in run("reproduce out --finer -2")
-    assert len(started) == 11 + 5  # The damaged one, and the four that had not finished.
+    assert len(started) == 11 + 9  # The damaged one, and the eight that had not finished.
 
     names = ["1d-state", "1d-control", "I-s0.25", "I-s0.75", "II-s0.25", "II-s0.75", "I-graded-s0.75"]
+    names += ["II-s0.25-truth", "II-s0.75-truth", "I-graded-state"]
     files = {f"{name}.{kind}" for name in names for kind in ("png", "pdf", "csv")}
     assert {path.name for path in (tmp_path / "out").iterdir()} == files | {"report.html", "studies"}
-    assert (tmp_path / "out" / "report.html").read_text(encoding="utf-8").count("data:image/png") == 7
+    assert (tmp_path / "out" / "report.html").read_text(encoding="utf-8").count("data:image/png") == 10
+    both_ways = [(tmp_path / "out" / f"II-s0.25{end}.csv").read_text().splitlines() for end in ("", "-truth")]
+    finest, true = ([*csv.DictReader(lines)][1] for lines in both_ways)
+    assert (finest["against"], true["against"]) == ("level 4 with 8 steps", "truth")
+    assert float(true["control"]) == pytest.approx(0.1665, rel=0.02)
     rows = list(csv.DictReader((tmp_path / "out" / "I-s0.25.csv").read_text().splitlines()))
     assert [float(row["control"]) for row in rows] == pytest.approx([0.1818, 0.1217, 0.0783], rel=0.01)
     assert (

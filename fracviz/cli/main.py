@@ -75,9 +75,10 @@ def _serve(flags: Namespace, console: Console) -> None:
 
 def _solve(flags: Namespace, console: Console) -> None:
     solution = solve(inputs.scenario(flags, console.remark if flags.json else console.say), console.progress)
-    for sentence in wording.unresolved(solution.scenario):
-        console.remark(f"fracviz: note: {sentence}")
+    cautions = wording.unresolved(solution.scenario)
     if flags.json:
+        for caution in cautions:
+            console.remark(caution)
         console.say(json.dumps(tables.solution_record(solution), indent=2))
         return
     rows = [*wording.parameters(solution.scenario), *wording.facts(solution)]
@@ -86,7 +87,8 @@ def _solve(flags: Namespace, console: Console) -> None:
     rows.append(
         ("Converged", f"{outcome}, residual {solution.residuals[-1]:.1e} after {iterations} iterations")
     )
-    console.say(f"{tables.aligned(as_shown(rows), right=False)}\n\n{wording.note(solution.scenario)}")
+    notes = "\n".join([wording.note(solution.scenario), *cautions])
+    console.say(f"{tables.aligned(as_shown(rows), right=False)}\n\n{notes}")
 
 
 def _convergence(flags: Namespace, console: Console) -> None:

@@ -145,7 +145,9 @@ def _load(directory: Path, experiment: Experiment) -> Study | None:
                 columns["steps"],
                 columns["unknowns"],
                 {norm: columns[norm] for norm in NORMS},
-                record["reference"] and replace(experiment.scenario, **record["reference"]),
+                replace(experiment.scenario, **record["reference"])
+                if record["against"] in ("finest", "successive")
+                else None,
                 record["converged"],
                 record["against"],
                 record["doubts"]
@@ -177,7 +179,8 @@ def _charts(studies: dict[Experiment, Study]) -> Iterator[tuple[str, Chart, dict
         if experiment not in line | small_steps:
             chart = convergence_chart(study, ("control", "state", "state_hs"), mark_level=False)
             yield experiment.name, replace(chart, title=experiment.title), {experiment: study}
-    yield _GRADED_STATE, graded_state_chart(list(small_steps.values())), small_steps
+    if small_steps:
+        yield _GRADED_STATE, graded_state_chart(list(small_steps.values())), small_steps
 
 
 def _write_report(directory: Path, studies: dict[Experiment, Study], progress: Progress) -> Path:

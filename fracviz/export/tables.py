@@ -75,14 +75,15 @@ def solution_record(solution: Solution) -> Row:
 
 
 def study_record(study: Study) -> Row:
-    """The whole study."""
+    """The whole study. Its reference is None only for an exact solution; the true optimum has no level."""
+    run = study.reference
+    reference = {"level": run and run.level, "steps": run and run.step_count}
     return {
         "scenario": to_record(study.scenario),
         "refine": study.refine,
         "expected_rate": study.expected_rate,
         "expected_rates": study.expected_rates,
-        "reference": study.reference
-        and {"level": study.reference.level, "steps": study.reference.step_count},
+        "reference": reference if run or not study.scenario.data.exact else None,
         "against": study.against,
         "doubts": study.doubts
         and {norm: doubt if math.isfinite(doubt) else None for norm, doubt in study.doubts.items()},

@@ -15,7 +15,6 @@ from fracviz.runtime.progress import Progress
 # Ratios of the mesh's diameter to the width of its narrowest cell.
 _SAFE_RATIO = 1e5
 _LARGEST_RATIO = 1e12
-_LARGEST_ASPECT = 1e5  # The assembly's time grows like a triangle's aspect, and its error like the square.
 # A step's relative error along the state itself, in L², and at a vertex. J's is up to ten times the first.
 _TOLERANCES = (5e-6, 2e-5, 1e-3)
 _STRETCH = 1.1  # No power of two, so that every rounding changes.
@@ -29,16 +28,11 @@ def lowest_eigenvalue(mesh: Mesh, s: float) -> float:
 @contextmanager
 def refusing_lost_digits(mesh: Mesh, s: float) -> Iterator[None]:
     """Raise a `ValueError` at once for a hopeless mesh, and in place of a `LinAlgError` from within."""
-    ratios, aspects = _ratios(mesh), mesh.diameters / _widths(mesh)
-    if aspects.max() > _LARGEST_ASPECT:
-        raise ValueError(
-            f"{mesh.describe_cell(int(aspects.argmax()))} is too thin: the ratio of its length to its width "
-            f"is {aspects.max():.1e}, and at most {_LARGEST_ASPECT:.0e} is allowed; use better shaped cells"
-        )
+    ratios = _ratios(mesh)
     refusal = ValueError(
         f"the cells differ too much in size for double precision at s = {s:g}: the ratio of the mesh's "
         f"diameter to the width of {mesh.describe_cell(int(ratios.argmax()))} is {ratios.max():.1e}; "
-        "make the smallest cells larger, and let the sizes change gradually"
+        "make the narrowest cells wider, and let the sizes change gradually"
     )
     if ratios.max() > _LARGEST_RATIO:
         raise refusal
@@ -78,9 +72,6 @@ def check_digits(operator: Operator, mesh: Mesh, s: float, progress: Progress) -
         raise np.linalg.LinAlgError(f"a step has the errors {errors}, beyond {_TOLERANCES}")
 
 
-def _widths(mesh: Mesh) -> Floats:
-    return mesh.dim * mesh.volumes / mesh.diameters ** (mesh.dim - 1)
-
-
 def _ratios(mesh: Mesh) -> Floats:
-    return np.linalg.norm(np.ptp(mesh.points[mesh.boundary], axis=(0, 1))) / _widths(mesh)
+    widths = mesh.dim * mesh.volumes / mesh.diameters ** (mesh.dim - 1)
+    return np.linalg.norm(np.ptp(mesh.points[mesh.boundary], axis=(0, 1))) / widths

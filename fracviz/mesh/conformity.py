@@ -14,8 +14,10 @@ def check_conforming(mesh: Mesh) -> None:
         _check_boundary_edges(mesh)
     _check_no_fold(mesh)
     corners = mesh.points[mesh.cells]
-    numbers, cells, _ = containing(mesh, corners.mean(axis=1))
-    for number, cell in zip(numbers[numbers != cells], cells[numbers != cells], strict=True):
+    numbers, cells, coordinates = containing(mesh, corners.mean(axis=1))
+    # A tiny cell's centre is within `containing`'s slack of a large neighbour.
+    foreign = (numbers != cells) & (coordinates.min(axis=1) > -1e-14)
+    for number, cell in zip(numbers[foreign], cells[foreign], strict=True):
         raise ValueError(f"cells must not overlap, but {mesh.describe_cell(number)} overlaps cell {cell}")
 
 

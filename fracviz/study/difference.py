@@ -25,7 +25,7 @@ def split(coarse: Solution, fine: Solution, progress: Progress = silent) -> Spli
         whole, areas = difference(coarse, fine, report), _overlap(coarse, fine)[0].areas
         space = stages.space(fine.scenario)
         control = Lines.stairs(fine.times, fine.control.T)
-        gap = ControlGap(coarse.control, coarse.times, control, (-np.inf, np.inf), space.quadrature.points)
+        gap = ControlGap(coarse.control, coarse.times, control)
         for some in batches(areas.nnz, gap.pieces):
             report("comparing the levels", some.start / areas.nnz)
             gap.add(control.columns[areas.col[some]], np.empty(0), areas.data[some], areas.row[some])

@@ -5,18 +5,20 @@
 The parts belong to the steps, the cells and the scheme.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fracviz.mesh.mesh import Mesh
-from fracviz.problems.typed import Typed
 from fracviz.runtime.arrays import Floats, Indices
 from fracviz.runtime.jit import inlined, kernel
 from fracviz.solver.solution import Solution
 from fracviz.study.lines import Lines, joined
+
+Bound = float | Callable[[Floats, Floats], Floats]
+"""A number, or the (P, len(times)) values at points and times."""
 
 _VALUES_AT_ONCE = 200_000
 _FAR = 1e100  # Stands for no bound.
@@ -64,10 +66,14 @@ class ControlGap:
     """
 
     def __init__(
-        self, control: Floats, times: Floats, lines: Lines, bounds: Sequence[float | Typed], probes: Floats
+        self,
+        control: Floats,
+        times: Floats,
+        lines: Lines,
+        bounds: Sequence[Bound] = (-_FAR, _FAR),
+        jumps: Sequence[Floats] = (),
     ) -> None:
-        """For a (K, C) control, and unclipped values with the steps of `lines`."""
-        jumps = [bound.time_rule(probes, times).edges for bound in bounds if isinstance(bound, Typed)]
+        """For a (K, C) control, and unclipped values with the steps of `lines`. Bounds bend at `jumps`."""
         edges = joined(times, lines.times, *jumps)
         self._control, self._tau, self._bounds = np.array(control.T, order="C"), times[1], bounds
         middles, self._lengths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
@@ -76,9 +82,8 @@ class ControlGap:
             [lines.first[own], lines.last[own], np.searchsorted(times[1:-1], middles)]
         )
         self._shares = lines.shares(own[:, None], ends)
-        self._inside = (
-            middles[:, None] + (1 - 1e-6) * (ends - middles[:, None])
-        ).ravel()  # Of a bound's jump.
+        # A hair inside each piece, as a bound may jump at its end.
+        self._inside = (ends + 1e-6 * (middles[:, None] - ends)).ravel()
         self.pieces = len(middles)
         # For each cell and step: ∫ d, ∫ d², ∫ the variance in time, and the least and greatest d = Π_τ z̄ − Z̄.
         self._sums = np.zeros((*self._control.shape, 5)) + np.array([0, 0, 0, np.inf, -np.inf])
@@ -87,16 +92,16 @@ class ControlGap:
     def add(self, unclipped: Floats, points: Floats, weights: Floats, cells: Indices) -> None:
         """Take in the (P, columns) unclipped values at some points."""
         lower, upper = (
-            np.array(bound.at(points, self._inside), order="C")
-            if isinstance(bound, Typed)
+            np.array(bound(points, self._inside), order="C")
+            if callable(bound)
             else np.full((1, len(self._inside)), np.clip(bound, -_FAR, _FAR))
             for bound in self._bounds
         )
         np.add.at(self._volumes, cells, weights)
         pieces = self._indices, self._shares, self._lengths
         # Copies, so that the kernel is compiled for one kind of array alone.
-        points_own = np.array(unclipped, order="C"), np.array(weights), np.array(cells, np.int64)
-        _gather(self._sums, self._ramps, self._control, self._tau, *pieces, lower, upper, *points_own)
+        copies = np.array(unclipped, order="C"), np.array(weights), np.array(cells, np.int64)
+        _gather(self._sums, self._ramps, self._control, self._tau, *pieces, lower, upper, *copies)
 
     def squares(self) -> Floats:
         """(3, C, K) the squared error of the steps, of the cells and of the scheme."""

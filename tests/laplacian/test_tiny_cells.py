@@ -119,11 +119,22 @@ def test_rows_of_tiny_hats_are_those_of_a_finer_mesh_restricted():
     ids=["hopeless", "many tiny cells", "abrupt"],
 )
 def test_what_rounding_spoils_is_refused(mesh, s, operator):
-    with pytest.raises(ValueError, match=r"ratio of the mesh's diameter .* make the smallest cells larger"):
+    with pytest.raises(ValueError, match=r"ratio of the mesh's diameter .* make the narrowest cells wider"):
         solve(run(mesh, s, operator))
 
 
-def test_a_needle_is_refused():
-    mesh = Mesh([[0, 0], [1, 0], [1, 1], [0, 1], [0.5, 1e-7]], [[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]])
-    with pytest.raises(ValueError, match=r"cell 0 .* is too thin"):
-        solve(run(mesh, 0.5))
+def test_a_needle_is_solved_while_its_digits_last():
+    def cost(width):
+        points = [(-1, -1), (1, -1), (1, 1), (-1, 1), (0, 0), (0, -width)]
+        cells = [(0, 1, 5), (0, 5, 4), (1, 4, 5), (1, 2, 4), (2, 3, 4), (3, 0, 4)]
+        return solve(Scenario("II", 0.5, domain=Mesh(points, cells), steps=4)).cost
+
+    assert cost(3e-6) == pytest.approx(cost(1e-4), rel=1e-6)
+    with pytest.raises(ValueError, match="make the narrowest cells wider"):
+        cost(1e-7)
+
+
+def test_a_tiny_cell_beside_a_large_one_is_not_taken_for_an_overlap():
+    meshes = Mesh([-1, 0, 1e-10, 1], [(0, 1), (1, 2), (2, 3)]), Mesh([-1, 0, 1], [(0, 1), (1, 2)])
+    split, whole = (solve(Scenario("II", 0.95, domain=mesh, steps=4)).cost for mesh in meshes)
+    assert split == pytest.approx(whole, rel=1e-4)

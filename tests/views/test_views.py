@@ -20,6 +20,7 @@ SMALL = Effort(allows=lambda run: run.level <= 3)
 RUNS = {
     "exact": [Scenario(level=2)],
     "zero": [Scenario("custom", level=1)],
+    "square": [Scenario("II", domain="square", level=1)],
     "mixed": [
         Scenario("1d", level=3),
         Scenario("custom", target="sqrt(1 - r^2)", upper="1 + x/2", level=2, T=2),
@@ -48,7 +49,7 @@ def test_every_scene_is_finite_and_within_its_common_scale(name, runs):
         greatest = max(np.abs(run["fields"][index]["values"]).max() for run in shown["runs"])
         assert np.isfinite(greatest)
         assert panel["saturates"] or greatest <= panel["limit"] * (1 + 1e-6)
-    assert ("no exact solution" in shown["notice"]) == (name == "error" and runs[-1].problem == "custom")
+    assert ("no exact solution" in shown["notice"]) == (name == "error" and runs is RUNS["square"])
 
 
 @pytest.mark.parametrize("runs", RUNS.values(), ids=RUNS)
@@ -56,7 +57,8 @@ def test_every_scene_is_finite_and_within_its_common_scale(name, runs):
 def test_every_chart_can_be_drawn_or_says_why_not(name, runs):
     chart = finished_chart(name, runs, SMALL)
     drawn = unpack(pack(content(chart)))
-    assert chart.series or (runs is RUNS["zero"] and "zero" in chart.note)
+    refusal = "zero" if runs is RUNS["zero"] else "can be graded" if runs is RUNS["square"] else None
+    assert chart.series or (refusal and refusal in chart.note)
     for series in chart.series:
         assert chart.y_range[0] < series.y.min() <= series.y.max() < chart.y_range[1]
         assert f'"series {chart.series.index(series)}"' in drawn["figure"].tobytes().decode()
@@ -77,11 +79,13 @@ def test_the_convergence_chart_shows_what_was_measured():
     assert "did not converge" in convergence_chart(replace(study, converged=False)).note
 
 
+@pytest.mark.usefixtures("cold")
 def test_the_chart_grows_level_by_level_and_names_its_reference():
-    charts = list(growing_chart("convergence", [Scenario("II")], Effort()))
-    assert [len(chart.series[0].x) for chart in charts][-2:] == [3, 4]
-    assert "against level 4" in charts[-2].note
-    assert "against level 5, the finest (no exact solution)" in charts[-1].note
+    charts = list(growing_chart("convergence", [Scenario("II", 0.5)], Effort()))
+    assert [len(chart.series[0].x) for chart in charts][-2:] == [4, 5]
+    assert [chart.series[0].label for chart in charts][-2:] == ["control: 0.93", "control: 0.94"]
+    assert "levels 4–5 against the true optimum" in charts[-1].note
+    assert "against level 5, the finest" in convergence_chart(convergence(Scenario("II"))).note
 
 
 def test_an_error_of_zero_is_explained_and_not_plotted():

@@ -76,7 +76,7 @@ def cost(truth: Truth) -> float:
         misfit = grid.values(truth.state.at(rule.nodes[some])) - target.at(grid.points, rule.nodes[some])
         tracking += times[1] * grid.weights @ misfit**2 @ rule.weights[some]
     grid = data_grid(basis)
-    size = ControlGap(np.zeros((1, 1)), times[[0, -1]], truth.adjoint, scenario.bounds, grid.points)
+    size = truth.gap(np.zeros((1, 1)), times[[0, -1]], grid.points)
     unclipped = grid.values(truth.adjoint.columns / -scenario.mu)
     size.add(unclipped, grid.points, grid.weights, np.zeros(len(unclipped), np.int64))
     return float(tracking + scenario.mu * size.squares().sum()) / 2
@@ -84,7 +84,7 @@ def cost(truth: Truth) -> float:
 
 def _control_gap(solution: Solution, truth: Truth, rule: Quadrature, progress: Progress) -> ControlGap:
     scenario, sampler = truth.scenario, truth.sampler
-    gap = ControlGap(solution.control, solution.times, truth.adjoint, scenario.bounds, rule.points)
+    gap = truth.gap(solution.control, solution.times, rule.points)
     key = ("unclipped", scenario, truth.resolution)
     table = stages.cache.get(key, lambda _: sampler.table(truth.adjoint.columns / -scenario.mu))
     for some in batches(len(rule.points), gap.pieces):

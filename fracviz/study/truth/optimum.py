@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.scenario import Scenario
 from fracviz.study.lines import Lines
+from fracviz.study.split import Bound, ControlGap
 from fracviz.study.truth.basis import Basis
 from fracviz.study.truth.grids import PolarGrid, Sampler
 from fracviz.study.truth.heat import BallHeat
@@ -72,8 +73,28 @@ class Truth:
 
     def clip(self, unclipped: Floats, points: Floats, times: Floats) -> Floats:
         """The nearest admissible values."""
-        lower, upper = (b.at(points, times) if isinstance(b, Typed) else b for b in self.scenario.bounds)
+        lower, upper = (bound(points, times) if callable(bound) else bound for bound in self.bounds)
         return np.clip(unclipped, lower, upper)
+
+    @property
+    def bounds(self) -> list[Bound]:
+        """With the scheme's own steps, a formula counts by its step means."""
+        steps = self.state.times
+
+        def stepwise(bound: Typed, points: Floats, times: Floats) -> Floats:
+            return Lines.stairs(steps, bound.step_means(points, steps)).at(times)
+
+        values = stepwise if self.resolution.euler else Typed.at
+        return [
+            partial(values, bound) if isinstance(bound, Typed) else bound for bound in self.scenario.bounds
+        ]
+
+    def gap(self, control: Floats, times: Floats, probes: Floats) -> ControlGap:
+        """For the integrals of z̄ less a (K, C) control. The bounds' jumps in time are sought at `probes`."""
+        jumps = [
+            bound.time_rule(probes, times).edges for bound in self.scenario.bounds if isinstance(bound, Typed)
+        ]
+        return ControlGap(control, times, self.adjoint, self.bounds, jumps)
 
 
 def continuous(scenario: Scenario) -> Scenario:

@@ -23,8 +23,9 @@ value_limit = ContextVar("value_limit", default=math.inf)
 """The most values that the control may have on its grid. A thread sets this to keep to its host's limits."""
 
 _USUAL_VALUES = 2_500_000  # Some 200 MB. The truth may be larger only if a solution is.
-_WORK_PER_VALUE = 200  # Sweeps that a run of the greatest size may take. Smaller ones may take more.
-_MOST_RADIAL = 512
+_SWEEPS = 200  # The work allowed, in sweeps of a run of the greatest size: some ten seconds.
+_OTHER_WORK = 30  # Of a run's data, modes and distances, in its own sweeps.
+_MOST_RADIAL, _MOST_STEPS = 512, 2048
 _DIRECTIONS = ("radial", "angular", "steps")
 
 
@@ -100,6 +101,7 @@ class _Search:
 
     def __init__(self, scenario: Scenario, most_values: int, progress: Progress) -> None:
         self._scenario, self._most_values, self._progress = scenario, most_values, progress
+        self._spent = 0.0  # The share of the allowed work. Cached runs count, so that results do not vary.
 
     def first(self, euler_steps: int | None) -> Resolution | None:
         """Where to begin. It must see all of the data: two runs that both miss a feature would agree."""
@@ -108,7 +110,7 @@ class _Search:
         probe = replace(scenario, level=5 if scenario.dim == 2 else 7, steps=euler_steps or steps)
         if typed_fields(scenario) and lost_in_cells(probe):
             return None
-        while not euler_steps and probe.step_count < 2048 and lost_in_steps(probe):
+        while not euler_steps and 2 * probe.step_count <= _MOST_STEPS and lost_in_steps(probe):
             probe = replace(probe, steps=2 * probe.step_count)
         fields = (*data.sources, data.target, data.initial, *typed_fields(scenario))
         angular = (
@@ -134,7 +136,11 @@ class _Search:
                 return None
 
         key = ("truth", self._scenario, resolution, self._most_values)
-        return stages.cache.get(key, build, self._progress) if allowed else None
+        if not allowed:
+            return None
+        truth = stages.cache.get(key, build, self._progress)
+        self._spent += (truth.sweeps + _OTHER_WORK) / allowed if truth else 1
+        return truth
 
     def gaps(self, coarse: Truth, fine: Truth) -> dict[str, float]:
         """Their distances."""
@@ -143,6 +149,8 @@ class _Search:
 
     def finer(self, coarse: Truth, fine: Truth, goals: Mapping[str, float]) -> Resolution | None:
         """Finer in each direction that the coarse run's error is due to, if that is in reach."""
+        if self._spent > 1:
+            return None
         misses = {}
         for direction in _DIRECTIONS:
             probe = replace(coarse.resolution, **{direction: getattr(fine.resolution, direction)})
@@ -156,16 +164,17 @@ class _Search:
                 if miss >= least
             }
             resolution = replace(fine.resolution, **grown)
-            if grown and self._sweeps_allowed(resolution) > fine.sweeps:
+            if grown and (1 - self._spent) * self._sweeps_allowed(resolution) > fine.sweeps + _OTHER_WORK:
                 return resolution
         return None
 
     def _sweeps_allowed(self, resolution: Resolution) -> float:
         rings, spokes = PolarGrid.shape(resolution.basis(self._scenario))
         values = rings * spokes * resolution.steps
-        if values > self._most_values or resolution.radial > _MOST_RADIAL:
+        too_long = resolution.steps > _MOST_STEPS and not resolution.euler
+        if values > self._most_values or resolution.radial > _MOST_RADIAL or too_long:
             return 0
-        return _WORK_PER_VALUE * self._most_values / (values * (1 + resolution.radial / 200) + 20_000)
+        return _SWEEPS * self._most_values / (values * (1 + resolution.radial / 200) + 20_000)
 
 
 def _halved(resolution: Resolution) -> Resolution:

@@ -1,6 +1,5 @@
 """A study in words: what was measured against what, and why a slope is not theory's."""
 
-import math
 from collections.abc import Sequence
 
 from fracviz.study import Study
@@ -91,7 +90,7 @@ def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
 def _cautions(study: Study) -> list[str]:
     said = [] if study.converged else ["A solve did not converge, so these errors are unreliable."]
     if study.doubts and study.against == "successive":
-        said.append("The true optimum is out of reach, so each level is compared with the next.")
+        said.append("The true optimum is out of reach for these levels, so each is compared with the next.")
     return said
 
 
@@ -157,9 +156,7 @@ def _control_reason(study: Study, cause: Cause) -> str:
         when = (
             f"{change} only in the last {time}" if sharpness.in_last_step > 0.8 else f"swings within {time}"
         )
-        power = 2 if study.refine == "parabolic" else scenario.expected_rate
-        level = study.levels[-1] + max(1, math.ceil(math.log2(4 * study.tau[-1] / cause.size) / power))
-        cure = f"{'a larger μ or ' * (scenario.mu < 0.1)}the steps of level {level}"
+        cure = "a larger μ or far shorter steps" if scenario.mu < 0.1 else "the shorter steps of finer levels"
         return f"z̄ {when} of time, while a step is {figure(study.tau[-1], 2)}; {cure} would cure it"
     if cause.kind == "steep":
         cell = "a boundary cell" if cause.part == "boundary" else "one cell"
