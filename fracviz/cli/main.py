@@ -18,6 +18,7 @@ from fracviz.forms.spelling import read_number, read_numbers
 from fracviz.runtime import disk
 from fracviz.runtime.notices import InputWarning
 from fracviz.runtime.progress import prefixed
+from fracviz.scenario import Scenario
 from fracviz.solver import solve, stages
 from fracviz.solver.capacity import check_fits, chosen_operator, size
 from fracviz.solver.solution import ConvergenceWarning
@@ -158,7 +159,8 @@ def _warm(flags: Namespace, console: Console) -> None:
         check_fits(run)
         if chosen_operator(run) != "modal":
             raise ValueError(f"level {run.level} uses the clustered operator, which is not kept on disk")
-    solve(replace(base, level=1), console.progress)  # Compiles the kernels, which are kept too.
+    solve(replace(base, level=1), console.progress)  # These compile the kernels, which are kept too.
+    convergence(Scenario("II"), [1], progress=console.progress, against="truth")
     for run in runs:
         stages.cache.clear()  # What is in memory would not be written.
         stages.modes(run, prefixed(console.progress, f"s = {run.s:g}, level {run.level}"))

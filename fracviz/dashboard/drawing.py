@@ -21,7 +21,7 @@ from fracviz.views.truth import truths
 
 _INSTANT_UNKNOWNS = {1: 300, 2: 1500}  # By dimension: up to here a whole solve keeps up with a slider.
 _PATIENCE_SECONDS = 0.2
-_CHART_DELAY_SECONDS = 0.2  # While a slider is still moving, no chart is begun.
+_CHART_DELAY_SECONDS = 0.1  # While a slider is still moving, no chart is begun.
 
 
 def draw(setting: Setting, limits: Limits, task: Task) -> None:

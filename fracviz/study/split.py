@@ -78,12 +78,11 @@ class ControlGap:
         self._control, self._tau, self._bounds = np.array(control.T, order="C"), times[1], bounds
         middles, self._lengths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
         own, ends = lines.steps_at(middles), np.column_stack([edges[:-1], edges[1:]])
-        self._indices = np.column_stack(
-            [lines.first[own], lines.last[own], np.searchsorted(times[1:-1], middles)]
-        )
+        self._indices = np.column_stack([lines.first[own], lines.last[own]]).astype(np.uint64)
+        self._firsts = np.searchsorted(middles, times).astype(np.uint64)  # The first piece of each step.
         self._shares = lines.shares(own[:, None], ends)
         # A hair inside each piece, as a bound may jump at its end.
-        self._inside = (ends + 1e-6 * (middles[:, None] - ends)).ravel()
+        self._inside = (ends + 1e-6 * (middles[:, None] - ends)).T.ravel()
         self.pieces = len(middles)
         # For each cell and step: ∫ d, ∫ d², ∫ the variance in time, and the least and greatest d = Π_τ z̄ − Z̄.
         self._sums = np.zeros((*self._control.shape, 5)) + np.array([0, 0, 0, np.inf, -np.inf])
@@ -98,7 +97,7 @@ class ControlGap:
             for bound in self._bounds
         )
         np.add.at(self._volumes, cells, weights)
-        pieces = self._indices, self._shares, self._lengths
+        pieces = self._firsts, self._indices, self._shares, self._lengths
         # Copies, so that the kernel is compiled for one kind of array alone.
         copies = np.array(unclipped, order="C"), np.array(weights), np.array(cells, np.int64)
         _gather(self._sums, self._ramps, self._control, self._tau, *pieces, lower, upper, *copies)
@@ -107,7 +106,7 @@ class ControlGap:
         """(3, C, K) the squared error of the steps, of the cells and of the scheme."""
         sums, squares, variances = self._tau * np.moveaxis(self._sums[..., :3], -1, 0)
         scheme = sums**2 / (self._tau * np.maximum(self._volumes, 1e-300)[:, None])
-        return np.array([variances, np.maximum(squares - scheme, 0), scheme])
+        return np.array([np.maximum(variances, 0), np.maximum(squares - scheme, 0), scheme])
 
     def parts(self, solution: Solution) -> tuple[dict[str, float], Sharpness]:
         """The four squared parts, and what lies behind them."""
@@ -131,9 +130,26 @@ def _share(part: Floats, whole: Floats) -> float:
 
 
 @inlined
-def _crossing(start: float, stop: float) -> float:
-    """Where a line on (0, 1) changes its sign, or 1."""
-    return start / (start - stop) if start * stop < 0 else 1.0
+def _clipped(value: float, lower: float, upper: float) -> float:
+    value = value if value > lower else lower
+    return value if value < upper else upper
+
+
+@inlined
+def _kinked(p: float, q: float, a0: float, a1: float, b0: float, b1: float) -> tuple[float, float, float]:
+    """The mean, the variance and ∫ z′² on (0, 1), of the line from p to q clipped to those of the bounds."""
+    one = (p - a0) / (p - a0 - q + a1) if (p - a0) * (q - a1) < 0 else 1.0
+    other = (p - b0) / (p - b0 - q + b1) if (p - b0) * (q - b1) < 0 else 1.0
+    mean = square = steepness = before = 0.0
+    origin, start = _clipped(p, a0, b0), 0.0  # Measured from here, a constant leaves no rounding.
+    for place in (min(one, other), max(one, other), 1.0):
+        if place > before + 1e-12:
+            stop = _clipped(p + place * (q - p), a0 + place * (a1 - a0), b0 + place * (b1 - b0)) - origin
+            mean += (place - before) * (start + stop) / 2
+            square += (place - before) * (start * start + start * stop + stop * stop) / 3
+            steepness += (stop - start) ** 2 / (place - before)
+            before, start = place, stop
+    return origin + mean, square - mean * mean, steepness
 
 
 @kernel
@@ -142,7 +158,8 @@ def _gather(
     ramps: Floats,
     control: Floats,
     tau: float,
-    indices: Indices,
+    firsts: NDArray[np.uint64],
+    indices: NDArray[np.uint64],
     shares: Floats,
     lengths: Floats,
     lower: Floats,
@@ -151,35 +168,53 @@ def _gather(
     weights: Floats,
     cells: Indices,
 ) -> None:
+    pieces, inverse_lengths = len(lengths), 1 / lengths
+    starts, stops = np.empty(pieces), np.empty(pieces)
+    middles, spreads, kinks = np.empty(pieces), np.empty(pieces), np.empty(pieces)
     for point in range(len(weights)):
-        row, weight, cell = unclipped[point], weights[point], cells[point]
-        a, b = lower[min(point, len(lower) - 1)], upper[min(point, len(upper) - 1)]
-        mean = square = travel = steepness = 0.0
+        weight, cell = weights[point], cells[point]
+        i, j = min(point, len(lower) - 1), min(point, len(upper) - 1)
+        for k in range(pieces):
+            first = unclipped[point, indices[k, 0]]
+            rise = unclipped[point, indices[k, 1]] - first
+            starts[k], stops[k] = first + shares[k, 0] * rise, first + shares[k, 1] * rise
+        # First as if no piece had a kink, which vectorises. Then those that have one.
+        travel = steepness = 0.0
+        for k in range(pieces):
+            p, q, a0, a1, b0, b1 = (
+                starts[k],
+                stops[k],
+                lower[i, k],
+                lower[i, pieces + k],
+                upper[j, k],
+                upper[j, pieces + k],
+            )
+            start, stop = _clipped(p, a0, b0), _clipped(q, a1, b1)
+            kinks[k] = ((p - a0) * (q - a1) < 0) | ((p - b0) * (q - b1) < 0)
+            middles[k], spreads[k] = (start + stop) / 2, (stop - start) ** 2 * (1 / 12)
+            travel += abs(stop - start)
+            steepness += (1 - kinks[k]) * 12 * spreads[k] * inverse_lengths[k]
         least, most = np.inf, -np.inf
-        for piece in range(len(lengths)):
-            first, step = row[indices[piece, 0]], indices[piece, 2]
-            rise, discrete = row[indices[piece, 1]] - first, control[cell, step]
-            p, q = first + shares[piece, 0] * rise, first + shares[piece, 1] * rise
-            a0, a1, b0, b1 = a[2 * piece], a[2 * piece + 1], b[2 * piece], b[2 * piece + 1]
-            one, other = _crossing(p - a0, q - a1), _crossing(p - b0, q - b1)
-            before, place, z = 0.0, min(one, other), min(max(p, a0), b0)
-            while before < 1:  # From kink to kink.
-                length, start = (place - before) * lengths[piece], z
-                z = min(max(p + place * (q - p), a0 + place * (a1 - a0)), b0 + place * (b1 - b0))
-                middle, change = (start + z) / 2 - discrete, z - start
-                mean += length * middle
-                square += length * (middle * middle + change * change * (1 / 12))
-                travel += abs(change)
-                steepness += change * change / (length + 1e-100)
-                least, most = min(least, start, z), max(most, start, z)
-                before, place = place, max(one, other) if place < max(one, other) else 1.0
-            if piece + 1 == len(lengths) or indices[piece + 1, 2] != step:
-                mean /= tau
-                sums[cell, step, 0] += weight * mean
-                sums[cell, step, 1] += weight * mean**2
-                sums[cell, step, 2] += weight * max(square / tau - mean**2, 0.0)
-                sums[cell, step, 3] = min(sums[cell, step, 3], mean)
-                sums[cell, step, 4] = max(sums[cell, step, 4], mean)
-                mean = square = 0.0
+        for k in range(pieces):
+            if kinks[k]:
+                a0, a1, b0, b1 = lower[i, k], lower[i, pieces + k], upper[j, k], upper[j, pieces + k]
+                middles[k], spreads[k], steep = _kinked(starts[k], stops[k], a0, a1, b0, b1)
+                steepness += steep * inverse_lengths[k]
+            least, most = (
+                (middles[k] if middles[k] < least else least),
+                (middles[k] if middles[k] > most else most),
+            )
+        for step in range(control.shape[1]):
+            mean = square = 0.0
+            for k in range(firsts[step], firsts[step + 1]):
+                gap = middles[k] - control[cell, step]
+                mean += lengths[k] * gap
+                square += lengths[k] * (gap * gap + spreads[k])
+            mean /= tau
+            sums[cell, step, 0] += weight * mean
+            sums[cell, step, 1] += weight * mean * mean
+            sums[cell, step, 2] += weight * (square / tau - mean * mean)
+            sums[cell, step, 3] = min(sums[cell, step, 3], mean)
+            sums[cell, step, 4] = max(sums[cell, step, 4], mean)
         ramps[0] += weight * (most - least) * travel
         ramps[1] += weight * steepness

@@ -161,6 +161,11 @@ def test_a_norm_that_it_cannot_measure_is_left_out():
     assert "too coarse to measure the Hˢ error" in explanation(study, NORMS)
 
 
+def test_a_control_that_is_pinned_has_no_error():
+    study = convergence(Scenario("rotating", lower=0.03, upper=0.03), [1, 2], against="truth")
+    assert (study.against, study.errors["control"].tolist()) == ("truth", [0, 0])
+
+
 def test_no_data_give_no_error_whatever_was_solved_before():
     stages.cache.clear()
     solve(Scenario("custom", source="1", level=2))

@@ -108,10 +108,14 @@ def _interpolated(table: Floats, spokes: Floats, rings: Floats, factors: Floats)
         a, b, c, d = _cubic(rings[point] - ring)
         for i, share in enumerate(_cubic(spokes[point] - spoke)):
             if share:
-                near, factor = (
-                    table[(spoke + i - 1) % len(table), ring - 1 : ring + 3],
-                    share * factors[point],
+                # Whole rows, whose known layout lets the loop vectorise.
+                ray, factor = (spoke + i - 1) % len(table), share * factors[point]
+                p, q, r, s = (
+                    table[ray, ring - 1],
+                    table[ray, ring],
+                    table[ray, ring + 1],
+                    table[ray, ring + 2],
                 )
                 for j in range(len(row)):
-                    row[j] += factor * (a * near[0, j] + b * near[1, j] + c * near[2, j] + d * near[3, j])
+                    row[j] += factor * (a * p[j] + b * q[j] + c * r[j] + d * s[j])
     return values

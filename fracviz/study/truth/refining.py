@@ -106,7 +106,7 @@ class _Search:
     def first(self, euler_steps: int | None) -> Resolution | None:
         """Where to begin. It must see all of the data: two runs that both miss a feature would agree."""
         scenario, data = self._scenario, self._scenario.data
-        steps = 64 if scenario.s < 0.6 else 96 if scenario.s < 0.8 else 128  # Modes decay faster as s grows.
+        steps = 64 if scenario.s < 0.35 else 96 if scenario.s < 0.8 else 128  # Modes decay faster as s grows.
         probe = replace(scenario, level=5 if scenario.dim == 2 else 7, steps=euler_steps or steps)
         if typed_fields(scenario) and lost_in_cells(probe):
             return None
