@@ -169,11 +169,14 @@ def _gather(
     cells: Indices,
 ) -> None:
     pieces, inverse_lengths = len(lengths), 1 / lengths
-    starts, stops = np.empty(pieces), np.empty(pieces)
+    starts, stops, reached = np.empty(pieces), np.empty(pieces), np.empty(pieces)
     middles, spreads, kinks = np.empty(pieces), np.empty(pieces), np.empty(pieces)
     for point in range(len(weights)):
         weight, cell = weights[point], cells[point]
-        i, j = min(point, len(lower) - 1), min(point, len(upper) - 1)
+        a, b = (
+            lower[min(point, len(lower) - 1)],
+            upper[min(point, len(upper) - 1)],
+        )  # All starts, then all ends.
         for k in range(pieces):
             first = unclipped[point, indices[k, 0]]
             rise = unclipped[point, indices[k, 1]] - first
@@ -181,29 +184,20 @@ def _gather(
         # First as if no piece had a kink, which vectorises. Then those that have one.
         travel = steepness = 0.0
         for k in range(pieces):
-            p, q, a0, a1, b0, b1 = (
-                starts[k],
-                stops[k],
-                lower[i, k],
-                lower[i, pieces + k],
-                upper[j, k],
-                upper[j, pieces + k],
-            )
+            p, q, a0, a1, b0, b1 = starts[k], stops[k], a[k], a[pieces + k], b[k], b[pieces + k]
             start, stop = _clipped(p, a0, b0), _clipped(q, a1, b1)
             kinks[k] = ((p - a0) * (q - a1) < 0) | ((p - b0) * (q - b1) < 0)
-            middles[k], spreads[k] = (start + stop) / 2, (stop - start) ** 2 * (1 / 12)
+            middles[k], spreads[k], reached[k] = (start + stop) / 2, (stop - start) ** 2 * (1 / 12), stop
             travel += abs(stop - start)
             steepness += (1 - kinks[k]) * 12 * spreads[k] * inverse_lengths[k]
-        least, most = np.inf, -np.inf
+        least = most = _clipped(starts[0], a[0], b[0])
         for k in range(pieces):
             if kinks[k]:
-                a0, a1, b0, b1 = lower[i, k], lower[i, pieces + k], upper[j, k], upper[j, pieces + k]
-                middles[k], spreads[k], steep = _kinked(starts[k], stops[k], a0, a1, b0, b1)
+                middles[k], spreads[k], steep = _kinked(
+                    starts[k], stops[k], a[k], a[pieces + k], b[k], b[pieces + k]
+                )
                 steepness += steep * inverse_lengths[k]
-            least, most = (
-                (middles[k] if middles[k] < least else least),
-                (middles[k] if middles[k] > most else most),
-            )
+            least, most = _clipped(least, -np.inf, reached[k]), _clipped(most, reached[k], np.inf)
         for step in range(control.shape[1]):
             mean = square = 0.0
             for k in range(firsts[step], firsts[step + 1]):

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from fracviz import Scenario, solve
 from fracviz.mesh.locate import locate
+from fracviz.study.truth.refining import refined
 from tests.support.meshes import gmsh_text, irregular
 from tests.support.server import Server, eventually
 
@@ -183,3 +184,52 @@ def test_after_a_restart_the_page_says_so_and_returns_to_its_state(visit, tmp_pa
         screen.shows(Scenario("II", 0.4, domain=irregular()))
         screen.page.goto("about:blank")
     screen.errors = [error for error in screen.errors if "ERR_CONNECTION" not in error]
+
+
+def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, visit):
+    screen = visit(server.url + "?problem=II&s=0.25&t=0.5&chart=cost")
+    expect(screen("#facts")).to_contain_text("Cost J0.02252True J0.02571")
+    expect(screen("#cut .legend")).to_contain_text("true z̄")
+    x, y = screen.page.evaluate(
+        "(({ x, y }) => [x, y])(fracviz.stage.detail.curves(0.5).find(({ kind }) => kind === 'exact'))"
+    )
+    true = refined([solve(Scenario("II", 0.25))]).trusted
+    wanted = true.control_at(np.outer(x, [1, 0]), np.array([0.5]))[:, 0]
+    np.testing.assert_allclose(y, wanted, atol=0.003)
+
+    screen.type("Order s", "0.75")
+    expect(screen("#facts")).to_contain_text("True J0.02505")
+    screen.page.goto(server.url + "?problem=II&domain=square&level=2&chart=cost")
+    screen.shows(Scenario("II", domain="square", level=2))
+    expect(screen("#cut .legend")).not_to_contain_text("true")
+
+
+_TICKS = """() => {
+  const { document, chart } = fracviz.stage.chart.shown;
+  const [plot] = document.roots();
+  const axes = [[plot.below[0], "x", plot.inner_width], [plot.left[0], "y", plot.inner_height]];
+  return axes.every(([axis, name, pixels], i) => {
+    const values = chart.series.flatMap((series) => series[name]);
+    const scale = pixels / Math.log(chart.ranges[i][1] / chart.ranges[i][0]);
+    const ticks = axis.ticker.ticks;
+    const gaps = ticks.slice(1).map((tick, j) => scale * Math.log(tick / ticks[j]));
+    const type = parseFloat(axis.major_label_text_font_size);
+    const spans = ticks[0] <= Math.min(...values) && ticks.at(-1) >= Math.max(...values);
+    return spans && Math.min(...gaps) >= (i ? 1 : 2) * type;
+  });
+}"""
+
+
+def test_log_axes_span_the_data_without_overprinting_and_a_long_note_opens(server, visit):
+    screen = visit(server.url + "?problem=1d&s=0.25&mu=0.001&pin.problem=1d&pin.s=0.9&pin.mu=0.0001")
+    expect(screen("#chart .note")).to_contain_text("only in the last")
+    screen.settle()
+    screen.page.wait_for_function(_TICKS)
+    screen.page.keyboard.press("p")
+    screen.page.set_viewport_size({"width": 1024, "height": 768})
+    screen.page.wait_for_function(_TICKS)
+    assert screen.overflow() == [0, 0]
+    clipped = "(note) => note.scrollHeight > note.clientHeight + 4"
+    assert screen("#chart .note").evaluate(clipped)
+    screen.button("More").click()
+    assert not screen("#chart .note").evaluate(clipped)

@@ -64,7 +64,7 @@ def test_the_parts_of_a_difference_add_up():
 
 
 @pytest.mark.parametrize(
-    "scenario", drawn_scenarios(30), ids=lambda r: f"{r.problem}-{r.domain}-{r.s}-{r.mu}"
+    "scenario", list(drawn_scenarios(30)), ids=lambda r: f"{r.problem}-{r.domain}-{r.s}-{r.mu}"
 )
 def test_every_printed_slope_is_near_theorys_or_has_its_measured_cause(scenario):
     study = convergence(scenario, range(2, 5) if scenario.dim == 2 else range(5, 8), against="truth")
