@@ -22,6 +22,10 @@ _CHECKED_AT_ONCE = 10_000  # Values at the vertices.
 _PROBES = 128  # The points at which a formula's course in time is examined.
 
 
+class NotFinite(ValueError):
+    """A formula has no usable value somewhere; the message says where."""
+
+
 def describe_place(point: Floats, time: float) -> str:
     """A point of space-time, for messages."""
     names = [*"xy"[: len(point)], "t"]
@@ -138,14 +142,14 @@ class Typed:
         if not usable.all():
             step, point = np.argwhere(~usable.T)[0]
             reason = f"exceeds {LARGEST:g}" if np.isfinite(values[point, step]) else "is not finite"
-            raise ValueError(f"{self.name} {reason} at {describe_place(points[point], times[step])}")
+            raise NotFinite(f"{self.name} {reason} at {describe_place(points[point], times[step])}")
         return values
 
     def _check_between_samples(self, mesh: Mesh, times: Floats) -> None:
         self._finite_values(mesh.inner_points, times)
         pole = find_pole(parse(self.text), self._values, mesh, times)
         if pole is not None:
-            raise ValueError(f"{self.name} is not finite at {describe_place(pole[:-1], pole[-1])}")
+            raise NotFinite(f"{self.name} is not finite at {describe_place(pole[:-1], pole[-1])}")
 
 
 def _variables(node: Node) -> set[str]:

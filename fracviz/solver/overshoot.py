@@ -1,6 +1,7 @@
 """Find where linear elements overshoot, as they do at the first vertex beside a boundary layer or a jump."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from fracviz.mesh.mesh import Mesh
@@ -9,17 +10,17 @@ from fracviz.runtime.arrays import Floats
 _VISIBLE = 0.1  # Of the field's greatest size, where its colour scale ends.
 _DIP = 0.025  # Likewise, of the dip behind a rim.
 _CLIFF = 3.3  # Beside a smooth peak the values drop by two or three times its excess over the local means.
-_MOST_ROWS = 64
+AT_BOUNDARY, INSIDE = 1, 2
 
 
-def overshoot(mesh: Mesh, rows: Floats) -> str:
-    """ "boundary" or "inside": where (·, V) vertex values overshoot most, if they visibly do. Else empty.
+def overshoot(mesh: Mesh, rows: Floats) -> NDArray[np.int8]:
+    """For each row of (·, V) vertex values: 0, or where it visibly overshoots, `AT_BOUNDARY` or `INSIDE`.
 
     A vertex overshoots if it stands beside a cliff, and above the local means at all its neighbours and
     itself. Those are ∫ U φᵢ / ∫ φᵢ, and so keep within the range of whatever U is a projection of.
     Beside the boundary it also does if a dip follows it, since distˢ itself has none.
     """
-    rows = rows[:: -(-len(rows) // _MOST_ROWS)]
+    found = np.zeros(len(rows), np.int8)
     size, count = np.abs(rows).max(), len(mesh.points)
     ends = np.concatenate([mesh.edges, mesh.edges[:, ::-1]]).T
     others = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (count, count))
@@ -28,7 +29,7 @@ def overshoot(mesh: Mesh, rows: Floats) -> str:
     on_boundary = ~np.isin(np.arange(count), mesh.interior)
     times, vertices = np.nonzero((np.abs(rows - means) > _VISIBLE * size) & ~on_boundary)
     if not len(times):
-        return ""
+        return found
 
     near, heights = others[vertices], rows[times, vertices]
     owners, starts = np.repeat(np.arange(len(times)), np.diff(near.indptr)), near.indptr[:-1]
@@ -40,7 +41,8 @@ def overshoot(mesh: Mesh, rows: Floats) -> str:
     drop = signs * heights - np.minimum.reduceat(signs[owners] * rows[around], starts)
     at_rim = np.logical_or.reduceat(on_boundary[near.indices], starts)
     dips = signs[owners] * (means - rows)[around] * ~on_boundary[near.indices]
-    if (at_rim & (np.maximum.reduceat(dips, starts) > _DIP * size) & (signs * heights > 0)).any():
-        return "boundary"
-    found = (excess > _VISIBLE * size) & (drop > _CLIFF * excess)
-    return "" if not found.any() else "boundary" if at_rim[found].all() else "inside"
+    peaks = (excess > _VISIBLE * size) & (drop > _CLIFF * excess)
+    rims = (np.maximum.reduceat(dips, starts) > _DIP * size) & (signs * heights > 0)
+    found[times[peaks]] = INSIDE
+    found[times[at_rim & (peaks | rims)]] = AT_BOUNDARY
+    return found

@@ -19,7 +19,7 @@ class Cause:
 
     `kind` is one of
         "not sharp"   the estimate of the state or adjoint, for s ≥ ½; no part is named
-        "data"        the formula `field` varies within a step, of length `size`, or else within a cell
+        "data"        a formula is `unresolved`
         "fast"        the part falls faster than theory's rate
         "rounding"    the part keeps up with the steps, which were rounded up unevenly
         "brief"       z̄ swings within a step or two; `size` is that time
@@ -33,7 +33,6 @@ class Cause:
     share: float = 0.0  # Of the squared error at the finer level.
     slope: float = math.nan  # Of the part.
     size: float = 0.0
-    field: str = ""
 
 
 def unexplained(study: Study, norms: Sequence[str] = NORMS) -> list[str]:
@@ -48,6 +47,16 @@ def causes(study: Study, norms: Sequence[str] = NORMS) -> list[Cause]:
         for norm in _astray(study, norms)
         if _beats_estimate(study, norm) or len(study.splits) > 1
     ]
+
+
+def unresolved(study: Study) -> tuple[str, bool] | None:
+    """A formula that the last run but one cannot resolve, and whether the steps are at fault or the cells."""
+    if len(study.levels) < 2:
+        return None
+    run = study.run(-2)
+    in_steps = lost_in_steps(run) if study.refine != "space" else []
+    lost = in_steps or (lost_in_cells(run) if study.refine != "time" else [])
+    return (lost[0], bool(in_steps)) if lost else None
 
 
 def _astray(study: Study, norms: Sequence[str]) -> list[str]:
@@ -79,13 +88,11 @@ def _cause(study: Study, norm: str) -> Cause:
     part = (max if too_fast else min)(pulls, key=pulls.__getitem__)
     fall = math.log(max(coarse[part], 1e-300) / max(fine[part], 1e-300)) / 2
 
-    def cause(kind: str, size: float = 0.0, field: str = "") -> Cause:
-        return Cause(norm, kind, part, fine[part] / sum(fine.values()), fall / math.log(run), size, field)
+    def cause(kind: str, size: float = 0.0) -> Cause:
+        return Cause(norm, kind, part, fine[part] / sum(fine.values()), fall / math.log(run), size)
 
-    coarser = study.run(-2)
-    in_steps = lost_in_steps(coarser) if study.refine != "space" else []
-    if lost := in_steps or (lost_in_cells(coarser) if study.refine != "time" else []):
-        return cause("data", study.tau[-2] if in_steps else 0.0, lost[0])
+    if unresolved(study):
+        return cause("data")
     more_steps = math.log(study.steps[-1] / study.steps[-2])
     uneven = abs(more_steps / math.log(run) - rate) > NEAR and abs(fall - more_steps) <= NEAR * math.log(run)
     if part == "steps" and uneven:
@@ -93,8 +100,9 @@ def _cause(study: Study, norm: str) -> Cause:
     if too_fast or norm != "control":
         return cause("fast" if too_fast else "slow")
     sharpness = study.splits[-1].sharpness
-    in_time = part == "steps" or (part == "scheme" and sharpness.at_boundary[part] < 0.5)
-    if in_time and 0 < sharpness.duration < _FEW_STEPS * study.tau[-1]:
+    # The scheme's part is the steps' doing only if it is not the boundary's, and the swing is briefer still.
+    away = sharpness.at_boundary["scheme"] < 0.5
+    if 0 < sharpness.duration < {"steps": _FEW_STEPS, "scheme": away}.get(part, 0) * study.tau[-1]:
         return cause("brief", sharpness.duration)
     if sharpness.swings.get(part, 0) > _MOST_OF_THE_RANGE:
         return cause("steep", sharpness.swings[part])

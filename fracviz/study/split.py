@@ -30,7 +30,7 @@ class Sharpness:
 
     duration: float  # The time in which z̄ makes its swing: the length of a ramp with the same steepness.
     in_last_step: float  # The share of the steps' part that is in the last step.
-    at_bound: float  # The share of the domain in which Z̄ is at a bound, in the last step but one.
+    at_bound: float  # The share of space-time in which Z̄ is at a bound.
     swings: Mapping[str, float]  # The share of z̄'s range that it crosses within a boundary or an inner cell.
     at_boundary: Mapping[str, float]  # The share of the steps' and the scheme's part in boundary cells.
 
@@ -118,7 +118,7 @@ class ControlGap:
         sharpness = Sharpness(
             _share(self._ramps[:1], self._ramps[1:]),
             _share(steps[:, -1], steps),
-            float((solution.active_shares(-1) + solution.active_shares(+1))[-2:][0]),
+            solution.active_share,
             {"boundary": _share(swings[rim], cells[rim]), "inner": _share(swings[~rim], cells[~rim])},
             {"steps": _share(steps[rim], steps), "scheme": _share(scheme[rim], scheme)},
         )

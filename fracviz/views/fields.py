@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.fields import Field
@@ -13,9 +14,10 @@ from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import derived
 from fracviz.solver.capacity import chosen_operator
+from fracviz.solver.overshoot import overshoot
 from fracviz.solver.solution import Solution
 from fracviz.study.truth.refining import refined
-from fracviz.views.wording import figure, overshoot_remark
+from fracviz.views.wording import figure
 
 
 class Unavailable(ValueError):
@@ -33,7 +35,7 @@ class Animated:
     scale: str = ""  # Fields with the same name here share one colour scale.
     caption: str = ""
     zoom: float = 1.0  # The colour scale ends at the greatest value over this.
-    remark: str = ""  # On what the picture shows but the true optimum has not.
+    overshoot: NDArray[np.int8] | None = None  # For each row, where linear elements visibly do.
 
     def at(self, solution: Solution, t: float) -> Floats:
         """The values at t, as the page shows them: linear between the times, or constant on each step."""
@@ -72,7 +74,7 @@ def _target(solution: Solution) -> Animated:
 
 def _computed(title: str, solution: Solution, values: Floats, scale: str = "") -> Animated:
     """A field of the scheme's linear elements."""
-    return Animated(title, values, scale=scale, remark=overshoot_remark(solution.mesh, values))
+    return Animated(title, values, scale=scale, overshoot=overshoot(solution.mesh, values))
 
 
 def _chase(solution: Solution, progress: Progress) -> list[Animated]:
@@ -135,6 +137,6 @@ FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]
     "misfit": ("Target and misfit", _misfit),
     "uncontrolled": ("Without control", _uncontrolled),
     "faint": ("State, magnified", _faint),
-    "error": ("Error against exact", _error),
+    "error": ("Error against truth", _error),
     "modes": ("Eigenfunctions", _modes),
 }

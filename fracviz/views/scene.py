@@ -72,7 +72,7 @@ def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str
                 "on": f.on,
                 "role": f.role,
                 "caption": f.caption,
-                "remark": f.remark,
+                "overshoot": f.overshoot,
             }
             for f in fields
         ],

@@ -9,9 +9,7 @@ from fracviz.formula.plain import plain
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.catalogue import PROBLEMS
-from fracviz.runtime.arrays import Floats
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
-from fracviz.solver.overshoot import overshoot
 from fracviz.solver.solution import Solution
 from fracviz.solver.unresolved import lost_in_cells, lost_in_steps
 
@@ -124,7 +122,9 @@ def unresolved(scenario: Scenario) -> list[str]:
     """A sentence for the data that the steps are too long for, and one for those that the cells miss."""
     step = figure(scenario.T / scenario.step_count, 2)
     faults = {
-        f"a step ({step}), and only the step's mean counts: take more steps": lost_in_steps(scenario),
+        f"a step ({step}), and only the step's mean counts: it needs more time steps": lost_in_steps(
+            scenario
+        ),
         "a cell, which this mesh cannot resolve: raise the level": lost_in_cells(scenario),
     }
     subjects = {
@@ -135,12 +135,6 @@ def unresolved(scenario: Scenario) -> list[str]:
         for fault, names in faults.items()
         if names
     ]
-
-
-def overshoot_remark(mesh: Mesh, values: Floats) -> str:
-    """For (·, V) vertex values; empty if they have no visible overshoot."""
-    place = overshoot(mesh, values)
-    return place and f"{'Rim' if place == 'boundary' else 'Ripples'}: the scheme's overshoot"
 
 
 def placement(scenario: Scenario) -> str:

@@ -197,8 +197,12 @@ def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, vis
     wanted = true.control_at(np.outer(x, [1, 0]), np.array([0.5]))[:, 0]
     np.testing.assert_allclose(y, wanted, atol=0.003)
 
+    screen.pause_at(0)
+    expect(screen(".panel .remark")).to_have_text(["", "", "Scheme overshoots at the rim"])
+
     screen.type("Order s", "0.75")
     expect(screen("#facts")).to_contain_text("True J0.02505")
+    expect(screen(".panel .remark")).to_have_text(["", "", ""])
     screen.page.goto(server.url + "?problem=II&domain=square&level=2&chart=cost")
     screen.shows(Scenario("II", domain="square", level=2))
     expect(screen("#cut .legend")).not_to_contain_text("true")

@@ -4,7 +4,7 @@ import test from "node:test";
 import { fittingTicks } from "../../fracviz/views/web/ticks.js";
 
 const TICKS = [0.005, 0.2, 0.01, 0.1, 0.05, 0.02].map((place) => [place, String(place)]);
-const labels = (length) => fittingTicks(TICKS, [0.005, 0.2], true, length, () => 15).map(([, label]) => label);
+const labels = (length) => fittingTicks(TICKS, [0.005, 0.2], true, length, 15).map(([, label]) => label);
 
 test("a long axis has all its ticks, in order", () => {
   assert.deepEqual(labels(300), ["0.005", "0.01", "0.02", "0.05", "0.1", "0.2"]);

@@ -93,7 +93,7 @@ def test_every_printed_slope_is_near_theorys_or_has_its_measured_cause(scenario)
         assert side * (np.log2(coarse[cause.part] / fine[cause.part]) / 2 - theory) > 0.09
         sharpness = study.splits[-1].sharpness
         evidence = {
-            "brief": f"{sharpness.duration:.{1 + (sharpness.duration > 0.01)}g} of time, while a step is",
+            "brief": f"{sharpness.duration:.{1 + (sharpness.duration > 0.01)}g} of time, while a step",
             "steep": f"crosses {sharpness.swings.get(cause.part, 0):.0%} of its range",
             "rounding": f"rounded up to {study.steps[-2]} and {study.steps[-1]}",
             "data": "varies within",
@@ -110,15 +110,21 @@ def test_a_thin_layer_in_time_is_measured_and_its_cure_works():
     # z̄ = clip(100 sin(T − t) v) leaves its bound 0.005 / v before T, and v's mean is 0.719.
     assert (cause.kind, cause.size) == ("brief", pytest.approx(0.005 / 0.719, rel=0.02))
     note = explanation(study, ["control"])
-    assert "z̄ leaves its bound only in the last 0.007 of time, while a step is 0.016" in note
-    assert "a larger μ or far shorter steps would cure it" in note
+    assert "z̄ leaves its bound only in the last 0.007 of time, while a step of level 6 is 0.016" in note
+    assert "a larger μ or far finer levels would cure it" in note
     for cured in (convergence(replace(scenario, mu=0.1), [5, 6]), convergence(scenario, [9, 10])):
         assert cured.rates["control"][0] > 0.75 > 0.4 > study.rates["control"][0]
 
 
 def test_unresolved_data_are_named_as_the_cause():
     study = convergence(Scenario("custom", source="sin(100 t)"), [3, 4], against="truth")
-    assert "the source varies within a step (0.12)" in explanation(study, ["control", "state"])
+    assert "The source varies within a step of level 3 (0.12), so slopes say little" in explanation(study, [])
+
+
+def test_a_control_that_is_often_free_is_not_said_to_leave_its_bound_only_at_the_end():
+    study = convergence(Scenario("II", 0.25, mu=0.01), [4, 5], against="truth")
+    assert causes(study, ["control"])
+    assert "leaves its bound" not in explanation(study, ["control"])
 
 
 @pytest.mark.parametrize(

@@ -155,6 +155,11 @@ def test_data_that_its_grid_could_miss_are_not_trusted():
         convergence(speck, [2], against="truth")
 
 
+def test_data_without_a_value_beyond_the_mesh_fall_back():
+    study = convergence(Scenario("custom", target="sqrt(0.9999 - r^2)"), [1, 2], against="truth")
+    assert (study.against, study.levels) == ("successive", (1,))
+
+
 def test_a_norm_that_it_cannot_measure_is_left_out():
     study = convergence(Scenario("custom", 0.9, initial="1", domain="interval"), [3, 4], against="truth")
     assert (study.against, study.doubtful) == ("truth", ["state_hs"])

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fracviz import Scenario, solve
+from fracviz.solver.overshoot import AT_BOUNDARY, INSIDE
 from fracviz.study.truth.refining import refined
 from fracviz.views import truth
 from fracviz.views.charts.catalogue import finished_chart, growing_chart
@@ -40,12 +41,13 @@ def test_on_the_disc_successive_levels_close_in():
 
 
 def test_the_split_shows_the_two_rates_competing():
-    _, series = curves("split", Scenario("1d", 0.8))
+    chart, series = curves("split", Scenario("1d", 0.8))
     slopes = {label.split(":")[0]: float(label.split(": ")[1]) for label in series if ":" in label}
     assert slopes == pytest.approx(
         {"steps": 1, "boundary cells": 1.3, "inner cells": 1, "scheme": 1}, abs=0.03
     )
-    assert {"s + ½ = 1.3", "slope 1"} <= series.keys()
+    guides = [np.polyfit(np.log(line.x), np.log(line.y), 1)[0] for line in chart.series[4:]]
+    assert (guides, chart.title) == (pytest.approx([1.3, 1]), "Control's slope 1.00, by parts")
 
 
 def test_small_steps_show_what_grading_gains():
@@ -53,8 +55,8 @@ def test_small_steps_show_what_grading_gains():
     assert list(series) == [
         "uniform, τ = h²: 1.34",
         "graded, τ = h²: 2.05",
-        "uniform, usual τ: 1.26",
-        "graded, usual τ: 1.13",
+        "uniform, τ = h: 1.26",
+        "graded, τ = h: 1.13",
     ]
 
 
@@ -62,7 +64,7 @@ def test_small_steps_show_what_grading_gains():
 def test_the_layer_has_a_slope_only_where_it_is_resolved(s):
     chart, series = curves("layer", Scenario(s=s))
     assert {"|ū|", "|p̄|", "true |ū|"} <= series.keys()
-    assert "does not resolve the layer" in chart.note
+    assert "No slope for ū or p̄" in chart.note
     _, series = curves("layer", Scenario("1d", s, level=8))
     slopes = [float(label.split(": ")[1]) for label in series if label.startswith("|")]
     assert slopes == pytest.approx([s, s], abs=0.04)
@@ -126,19 +128,20 @@ def test_vertices_on_a_jump_of_the_target_are_drawn_alike():
 
 
 @pytest.mark.parametrize(
-    ("scenario", "remarks"),
+    ("scenario", "state", "adjoint"),
     [
-        (Scenario("custom", initial="1"), ["Rim", "", ""]),
-        (Scenario("II", 0.1), ["Rim", "", "Rim"]),
-        (Scenario("1d", 0.25), ["", "", "Rim"]),
-        (Scenario("custom", initial="(r < 0.5)"), ["Ripples", "", ""]),
-        (Scenario(), ["", "", ""]),
-        (Scenario("rotating"), ["", "", ""]),
-        (Scenario("custom", 0.9, initial="exp(-25 r^2)"), ["", "", ""]),
+        (Scenario("custom", initial="1"), (AT_BOUNDARY, 0), (0, 0)),
+        (Scenario("II", 0.1), (0, AT_BOUNDARY), (AT_BOUNDARY, 0)),
+        (Scenario("1d", 0.25), (0, 0), (AT_BOUNDARY, 0)),
+        (Scenario("custom", initial="(r < 0.5)"), (INSIDE, 0), (0, 0)),
+        (Scenario(), (0, 0), (0, 0)),
+        (Scenario("rotating"), (0, 0), (0, 0)),
+        (Scenario("custom", 0.9, initial="exp(-25 r^2)"), (0, 0), (0, 0)),
     ],
 )
-def test_visible_overshoot_is_named(scenario, remarks):
-    assert [field.remark.split(":")[0] for field in optimum(solve(scenario))] == remarks
+def test_overshoot_is_found_at_the_times_at_which_it_shows(scenario, state, adjoint):
+    first_and_last = [tuple(field.overshoot[[0, -1]]) for field in optimum(solve(scenario))[::2]]
+    assert first_and_last == [state, adjoint]
 
 
 def test_overshoot_keeps_its_values_and_unresolved_data_get_a_notice():

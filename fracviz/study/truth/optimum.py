@@ -79,9 +79,10 @@ class Truth:
     @property
     def bounds(self) -> list[Bound]:
         """With the scheme's own steps, a formula counts by its step means."""
-        steps = self.state.times
 
         def stepwise(bound: Typed, points: Floats, times: Floats) -> Floats:
+            first, last = self.state.steps_at(np.array([times.min(), times.max()]))
+            steps = self.state.times[first : last + 2]
             return Lines.stairs(steps, bound.step_means(points, steps)).at(times)
 
         values = stepwise if self.resolution.euler else Typed.at
@@ -91,9 +92,8 @@ class Truth:
 
     def gap(self, control: Floats, times: Floats, probes: Floats) -> ControlGap:
         """For the integrals of z̄ less a (K, C) control. The bounds' jumps in time are sought at `probes`."""
-        jumps = [
-            bound.time_rule(probes, times).edges for bound in self.scenario.bounds if isinstance(bound, Typed)
-        ]
+        varying = [] if self.resolution.euler else self.scenario.bounds
+        jumps = [bound.time_rule(probes, times).edges for bound in varying if isinstance(bound, Typed)]
         return ControlGap(control, times, self.adjoint, self.bounds, jumps)
 
 

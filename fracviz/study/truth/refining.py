@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import count
 
+from fracviz.problems.typed import NotFinite
 from fracviz.runtime.progress import Progress, prefixed, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
@@ -69,7 +71,8 @@ def refined(
         return Verdict(known(scenario, exact), None, dict.fromkeys((*ESSENTIAL, *norms), 0.0))
     most_values = int(min(value_limit.get(), max(_USUAL_VALUES, solutions[-1].control.size)))
     search, verdict = _Search(scenario, most_values, prefixed(progress, "the true optimum")), Verdict()
-    with blas.serial():
+    # The ball is a little larger than the mesh, and data may have no value in between.
+    with blas.serial(), suppress(NotFinite):
         resolution = search.first(solutions[0].scenario.step_count if euler else None)
         smallest: dict[str, float] = {}
         while (

@@ -1,6 +1,7 @@
 """The charts by name."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from fracviz.scenario import Scenario
@@ -23,13 +24,16 @@ CHARTS: dict[str, tuple[str, Callable[[Sequence[Scenario], Effort], Iterator[Cha
     "tradeoff": ("Trade-off in μ", insights.trade_off),
     "optimisers": ("Optimisers", insights.optimisers),
 }
+_OF_BOTH_RUNS = ("convergence", "cost", "active")
 
 
 def growing_chart(name: str, runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
     """The chart in ever more complete states. One that cannot be made says why in its note."""
     title, make = CHARTS[name]
     try:
-        yield from make(runs, effort)
+        for chart in make(runs, effort):
+            alone = len(runs) > 1 and name not in _OF_BOTH_RUNS
+            yield replace(chart, note=f"The pinned run is not shown. {chart.note}") if alone else chart
     except ValueError as reason:
         yield Chart(title, str(reason))
 

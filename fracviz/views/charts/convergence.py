@@ -85,20 +85,29 @@ def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
 
 def split_chart(study: Study) -> Chart:
     """The four parts of the control's error, with the slopes of the two effects that compete."""
-    series = []
+    series, guides, whole = [], [], study.errors["control"]
+    rates = {} if study.not_covered else {"boundary": study.scenario.s + 0.5, "inner": 1.0}
     for part, (name, style) in _PART_STYLES.items():
         errors = np.sqrt([split.parts["control"][part] for split in study.splits])
         # Less than this is rounding, in the difference of two squares.
-        series += _curve(name, study.sizes, errors * (errors > 1e-6 * study.errors["control"]), style)
-    # Each beneath the last points of the part that it should come to govern.
-    rate = study.scenario.s + 0.5
-    for curve in [] if study.not_covered else list(series):
-        for part, label, power in (("boundary", f"s + ½ = {rate:.3g}", rate), ("inner", "slope 1", 1)):
-            if curve.style == _PART_STYLES[part][1]:
-                line = guide(replace(curve, x=curve.x[-4:], y=curve.y[-4:]), power, label, below=True)
-                series.append(replace(line, style=replace(THEORY, colour=curve.style.colour)))
-    note = "Their squares add up to that of the control's error. " + explanation(study, ["control"])
-    return _chart("The parts of the control's error", note, series, study, "")
+        for curve in _curve(name, study.sizes, errors * (errors > 1e-6 * whole), style):
+            series.append(curve)
+            if part in rates:
+                line = guide(replace(curve, x=curve.x[-4:], y=curve.y[-4:]), rates[part], "", below=True)
+                guides.append(replace(line, style=replace(THEORY, colour=style.colour)))
+    said = [
+        *["Dashed: in the limit boundary cells give h^(s + ½), inner ones at best h; the slower wins."]
+        * bool(guides),
+        *sentences(study, ["control"]),
+        "Steps and cells: what constants on them miss of z̄. Scheme: the rest. Their squares add up.",
+    ]
+    has_slope = len(whole) > 1 and whole[-2:].all()
+    title = (
+        f"Control's slope {slope(study.rates['control'][-1])}, by parts"
+        if has_slope
+        else "The error by parts"
+    )
+    return _chart(title, " ".join(said), series + guides, study, "")
 
 
 def graded_state_chart(studies: Sequence[Study]) -> Chart:
@@ -107,12 +116,17 @@ def graded_state_chart(studies: Sequence[Study]) -> Chart:
     for study in studies:
         graded, small = study.scenario.grading > 1, study.refine == "parabolic"
         style = Style(VERMILION if graded else BLUE, "circle" if graded else "square")
-        name = f"{'graded' if graded else 'uniform'}, {'τ = h²' if small else 'usual τ'}"
+        step = "τ = h²" if small else "τ = h" if study.expected_rate == 1 else "longer τ"
+        name = f"{'graded' if graded else 'uniform'}, {step}"
         series += error_series(study, "state", name, style if small else Style(style.colour, dash="dotted"))
     kappa = max(study.scenario.grading for study in studies)
-    note = f"The state, with κ = {kappa:g}. The usual steps' error can hide what grading gains. "
-    note += " ".join(basis(studies, ["state"]))
-    return _chart("Grading and the state", note, series, studies[0], "Slope")
+    note = (
+        f"Graded: boundary cells of size h^{kappa:g}. Steps longer than h² can hide the state's gain. "
+        "The paper measures this, and has no theorem for it. "
+    )
+    return _chart(
+        "Grading and the state", note + " ".join(basis(studies, ["state"])), series, studies[0], "Slope"
+    )
 
 
 def grading_chart(uniform: Study, graded: Study) -> Chart:

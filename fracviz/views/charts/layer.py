@@ -51,16 +51,19 @@ def boundary_layer(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
             f"Slopes from {figure(reach[0], 2)} to {figure(reach[1], 2)}, past the first vertices' overshoot."
         )
     if unfitted:
-        cure = "Grade the mesh and raise the level" if scenario.on_ball else "Raise the level"
-        cure += ", or go to the interval." if scenario.dim == 2 else "."
-        said.append(f"No slope for {' or '.join(unfitted)}: this mesh does not resolve the layer. {cure}")
+        cures = ["a finer level", *["more grading"] * (scenario.on_ball and scenario.grading < 2)]
+        cures += ["the interval"] * (scenario.dim == 2)
+        said.append(
+            f"No slope for {' or '.join(unfitted)}: the layer's vertices are too few, "
+            f"or not yet on a line. Try {' or '.join(cures)}."
+        )
     true = _true_layers(solution, middle, effort.progress) if unfitted else []
     series += [*true, guide((true or series)[0], scenario.s, f"distˢ: {figure(scenario.s)}")]
     yield Chart(
         "The boundary layer",
         " ".join(said),
         tuple(series),
-        Axes("distance to the boundary", "size", True, True, "Slope"),
+        Axes("distance to the boundary", "size", True, True, "Slope" * any(reach)),
     )
 
 

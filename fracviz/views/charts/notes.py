@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fracviz.study import Study
-from fracviz.study.diagnosis import Cause, causes
+from fracviz.study.diagnosis import Cause, causes, unresolved
 from fracviz.views.wording import FIELD_WORDS, figure
 
 _NORMS = {"control": "control", "state": "state", "adjoint": "adjoint", "state_hs": "Hˢ"}
@@ -14,8 +14,6 @@ _PARTS = {
     "cells": "the cells' part",
     "scheme": "the scheme's part",
 }
-_LARGER_MU = "a larger μ or finer levels would cure it"
-_NOT_SHARP = "For s ≥ ½ the estimate of the {} is not sharp."
 
 
 def slope(value: float) -> str:
@@ -31,26 +29,14 @@ def explanation(study: Study, norms: Sequence[str]) -> str:
 def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[str]:
     """`explanation` in parts, the most urgent first. If `brief`, only what bears on the printed slopes."""
     scenario, found = study.scenario, causes(study, norms) if study.converged else []
-    uncovered = [f"The theorem does not cover {study.not_covered}."] * bool(study.not_covered)
-    said = [
-        *_cautions(study),
-        *uncovered,
-        *reasons(study, found),
-        _measured(study),
-        *_omissions(study, norms),
-    ]
-    if (
-        not (brief or found or uncovered)
-        and "state" in norms
-        and scenario.s >= 0.5
-        and study.refine != "time"
-    ):
-        said.append(_NOT_SHARP.format("state"))
-    if scenario.grading != 1 and study.refine == "both" and "state" in norms:
-        said.append("With τ = h^γ the steps' error can hide what grading gains.")
-    if study.refine == "space":
-        said.append(f"The reference takes the same {study.steps[0]:,} steps, so no time error is left.")
-    elif study.refine == "both" and scenario.steps is not None:
+    said = _cautions(study) + [f"The theorem does not cover {study.not_covered}."] * bool(study.not_covered)
+    said += [*reasons(study, found), _measured(study), *_omissions(study, norms)]
+    if study.refine == "both" and "state" in norms and study.errors["state"].any():
+        if scenario.grading != 1:
+            said.append("The steps' error can hide what grading gains for the state.")
+        elif scenario.s >= 0.5 and not (brief or found or study.not_covered):
+            said.append("For s ≥ ½ the state's estimate is not sharp in h: see “Space alone”.")
+    if study.refine == "both" and scenario.steps is not None:
         said.append("The study ties its own time steps to h.")
     return said
 
@@ -63,27 +49,26 @@ def basis(studies: Sequence[Study], norms: Sequence[str]) -> list[str]:
 
 
 def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
-    """One sentence for each cause, with its cure. Norms share one where they can."""
+    """One sentence for each cause, with its cure. Unresolved data have theirs among the cautions."""
     said: list[str] = []
-    for cause in found:
+    for cause in (cause for cause in found if cause.kind != "data"):
         alike = [other for other in found if other.kind == cause.kind]
         if cause.kind == "not sharp":
-            said.append(_NOT_SHARP.format(" and the ".join(other.norm for other in alike)))
-        elif cause.kind in ("data", "rounding"):
-            said.append(f"{_subject(alike)}: {_common_reason(study, alike[0])}.")
-        elif cause.kind == "fast":
-            end = (
-                "it sinks to ½ only on finer levels"
-                if cause.norm == "state_hs"
-                else "theory only bounds the error"
+            names = " and ".join(f"the {other.norm}'s" for other in alike)
+            said.append(f"For s ≥ ½ {names} estimate is not sharp.")
+        elif cause.kind == "rounding":
+            steps = (
+                f"the steps, rounded up to {study.steps[-2]} and {study.steps[-1]}, do not keep pace with h"
             )
+            said.append(f"{_subject(alike)}: {steps}; on finer levels rounding matters less.")
+        elif cause.kind == "fast":
+            end = "it sinks to ½ on finer levels" if cause.norm == "state_hs" else "theory is only a bound"
             said.append(f"{_subject([cause])}: {_falls(cause)}; {end}.")
         elif cause.norm == "control":
             said.append(f"Control: {_control_reason(study, cause)}.")
         else:
-            said.append(
-                f"{_subject([cause])}: {_falls(cause)}{'' if said else '; finer levels would cure it'}."
-            )
+            cure = "" if said else f"; {_finer(study)} would cure it"
+            said.append(f"{_subject([cause])}: {_falls(cause)}{cure}.")
     return list(dict.fromkeys(said))
 
 
@@ -91,25 +76,30 @@ def _cautions(study: Study) -> list[str]:
     said = [] if study.converged else ["A solve did not converge, so these errors are unreliable."]
     if study.doubts and study.against == "successive":
         said.append("The true optimum is out of reach for these levels, so each is compared with the next.")
+    if lost := unresolved(study):
+        (field, in_steps), cell = lost, f"a cell of level {study.levels[-2]}"
+        unit = f"{_step(study, -2)} ({figure(study.tau[-2], 2)})" if in_steps else cell
+        until = f"until {_finer(study)} resolve it"
+        said.append(f"The {FIELD_WORDS[field]} varies within {unit}, so slopes say little {until}.")
     return said
 
 
 def _measured(study: Study) -> str:
     ends, unit = (study.steps, "steps") if study.refine == "time" else (study.levels, "levels")
-    last = (
-        f"Slopes of {unit} {ends[-2]}–{ends[-1]}"
-        if len(ends) > 1 and study.errors["state"].any()
-        else "Errors"
-    )
-    if study.reference is None:
-        return f"{last} against {'the exact solution' if study.against == 'exact' else 'the true optimum'}."
+    has_slopes = len(ends) > 1 and study.errors["state"].any()
+    last = f"Slopes of {unit} {ends[-2]}–{ends[-1]}" if has_slopes else "Errors"
     if study.against == "successive":
-        return f"{last}, from each {'run' if study.refine == 'time' else 'level'}'s distance to the next."
-    if study.refine == "time":
-        return f"{last} against {study.reference.steps} steps on the same mesh."
-    return (
-        f"{last} against level {study.reference.level}, the finest (no exact solution), which steepens them."
-    )
+        against = f", from each {'run' if study.refine == 'time' else 'level'}'s distance to the next"
+    elif study.reference is None:
+        against = f" against the {'exact solution' if study.against == 'exact' else 'true optimum'}"
+    elif study.refine == "time":
+        against = f" against {study.reference.steps} steps on the same mesh"
+    else:
+        against = f" against level {study.reference.level}, the finest, which steepens them"
+    if study.refine != "space":
+        return f"{last}{against}."
+    against = against if study.reference else " against the optimum with no mesh"
+    return f"{last}{against}. All take the same {study.steps[0]:,} steps, so no time error is left."
 
 
 def _omissions(study: Study, norms: Sequence[str]) -> list[str]:
@@ -138,33 +128,35 @@ def _subject(alike: Sequence[Cause]) -> str:
     return names[0].upper() + names[1:]
 
 
-def _common_reason(study: Study, cause: Cause) -> str:
-    if cause.kind == "rounding":
-        return (
-            f"the steps, rounded up to {study.steps[-2]} and {study.steps[-1]}, give their part a slope of "
-            f"{slope(cause.slope)}; on finer levels rounding matters less"
-        )
-    unit = f"a step ({figure(cause.size, 2)})" if cause.size else "a cell"
-    return f"the {FIELD_WORDS[cause.field]} varies within {unit}; levels that resolve it would cure that"
+def _finer(study: Study) -> str:
+    return "shorter steps" if study.refine == "time" else "finer levels"
+
+
+def _step(study: Study, index: int) -> str:
+    return (
+        f"one of {study.steps[index]} steps"
+        if study.refine == "time"
+        else f"a step of level {study.levels[index]}"
+    )
 
 
 def _control_reason(study: Study, cause: Cause) -> str:
-    scenario, falls = study.scenario, _falls(cause)
+    falls, finer = _falls(cause), _finer(study)
+    either = f"a larger μ or {finer} would cure it"
     if cause.kind == "brief":
         sharpness, time = study.splits[-1].sharpness, figure(cause.size, 1 + (cause.size > 0.01))
-        change = "leaves its bound" if sharpness.at_bound > 0.3 else "falls to zero"
-        when = (
-            f"{change} only in the last {time}" if sharpness.in_last_step > 0.8 else f"swings within {time}"
-        )
-        cure = "a larger μ or far shorter steps" if scenario.mu < 0.1 else "the shorter steps of finer levels"
-        return f"z̄ {when} of time, while a step is {figure(study.tau[-1], 2)}; {cure} would cure it"
+        change = "leaves its bound only" if sharpness.at_bound > 0.9 else "drops steeply"
+        when = f"{change} in the last {time}" if sharpness.in_last_step > 0.8 else f"swings within {time}"
+        step, cure = study.tau[-1], f"far {finer}" if cause.size < study.tau[-1] else finer
+        cure = f"a larger μ or {cure}" if study.scenario.mu < 0.1 else cure
+        return f"z̄ {when} of time, while {_step(study, -1)} is {figure(step, 2)}; {cure} would cure it"
     if cause.kind == "steep":
         cell = "a boundary cell" if cause.part == "boundary" else "one cell"
-        return f"z̄ crosses {cause.size:.0%} of its range within {cell}, like a jump; {_LARGER_MU}"
+        return f"z̄ crosses {cause.size:.0%} of its range within {cell}, like a jump; {either}"
     if cause.part == "steps":
-        return f"{falls}, as z̄ changes much within a step; finer levels would cure it"
-    if cause.size > 0.5:
-        return f"{falls}, as the boundary layer is thinner than a cell; finer levels would cure it"
+        return f"{falls}, as z̄ changes much within a step; {finer} would cure it"
+    if cause.size > 0.5 and study.refine != "time":
+        return f"{falls}, as the boundary layer is not yet resolved; {finer} would cure it"
     if cause.part == "scheme":
-        return f"{falls}: it is the adjoint's error, over μ and clipped; {_LARGER_MU}"
-    return f"{falls}, as z̄ changes much within a cell; finer levels would cure it"
+        return f"{falls}, as Z̄ inherits the adjoint's error times 1/μ; {either}"
+    return f"{falls}, as z̄ changes much within a cell; {finer} would cure it"

@@ -36,7 +36,7 @@ def slopes(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
     studies: dict[float, Study] = {}
     orders, shown = sorted({*_ORDERS, scenario.s}, key=lambda s: abs(s - scenario.s)), 0.0
     for s in orders:
-        each = replace(effort, progress=prefixed(effort.progress, f"s = {s:g}"))
+        each = replace(effort, progress=prefixed(effort.progress, f"for s = {s:g}"))
         studies[s] = finished(replace(coarsest, s=s), each, norms=["control"], levels=levels[-needed:])
         if s == orders[-1] or time.monotonic() - shown > _SECONDS_BETWEEN_STATES:
             yield slope_chart(studies, scenario.s, pairs)
@@ -69,13 +69,13 @@ def slope_chart(studies: Mapping[float, Study], current: float, pairs: int) -> C
         series.insert(
             0, Series("min{1, s + ½}", np.array([0, 0.5, 1]), np.array([0.5, 1, 1]), replace(THEORY, width=3))
         )
-    heights = np.concatenate([curve.y for curve in series])
+    heights = np.concatenate([[0.5, 1], *(curve.y for curve in series)])  # So that small changes look small.
     series.append(
         Series(
             f"s = {figure(current)}", np.full(2, current), np.array([heights.min(), heights.max()]), HIGHLIGHT
         )
     )
-    title = "Measured slopes against s" if own.not_covered else "The theorem: slope min{1, s + ½}"
+    title = "Measured slopes against s" if own.not_covered else "The theorem in one picture"
     return Chart(title, _note(studies, current), tuple(series), Axes("order s", "control's slope"), _TICKS)
 
 
@@ -94,7 +94,7 @@ def _note(studies: Mapping[float, Study], current: float) -> str:
         worst = max(gaps, key=gaps.__getitem__)
         said.append(f"Greatest gap: {gaps[worst]:.2f}, at s = {figure(worst)}.")
         said += [
-            line.replace("Control:", "There", 1)
+            line.replace("Control:", "At that s", 1)
             for line in reasons(studies[worst], causes(studies[worst], ["control"]))
         ]
     return " ".join(said)

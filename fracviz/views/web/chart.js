@@ -79,7 +79,8 @@ function placeTicks(bokehDocument, { ranges, ticks, logarithmic }) {
     if (!ticks[dimension].length) return;
     const height = parseFloat(axis.major_label_text_font_size);
     ruler.font = `${height}px ${rootStyle("--font")}`;
-    const room = (label) => (dimension ? 1.15 * height : ruler.measureText(label).width + 0.6 * height);
+    const widest = Math.max(...ticks[dimension].map(([, label]) => ruler.measureText(label).width));
+    const room = dimension ? 1.15 * height : widest + 0.4 * height;
     const length = dimension ? plot.inner_height : plot.inner_width;
     const kept = fittingTicks(ticks[dimension], ranges[dimension], logarithmic[dimension], length, room);
     const places = kept.map(([place]) => place);

@@ -27,6 +27,9 @@ class ActiveLegend {
   }
 }
 
+// By the codes of solver/overshoot.py.
+const OVERSHOOTS = { 1: "Scheme overshoots at the rim", 2: "Scheme overshoots at a jump" };
+
 class Panel {
   constructor(stage, title, runs) {
     this.views = runs.map(({ mesh }) => new (mesh.dim === 2 ? MapView : CurveView)(stage, title));
@@ -50,7 +53,6 @@ class Panel {
       setText(this.captions[place], [run.label, run.fields[index].caption].filter(Boolean).join(": "));
     });
     this.scale.show(scale);
-    setText(this.remark, runs.map((run) => run.fields[index].remark).findLast(Boolean) ?? "");
     const { run, field, beyond } = this.views.at(-1);
     this.active = field.role === "control" && run.mesh.dim === 2 ? new ActiveLegend(this.legend) : null;
     if (field.role === "control" && !this.active) fillLegend(this.legend, this.views.at(-1).curves(0), beyond);
@@ -59,6 +61,9 @@ class Panel {
   draw(time) {
     for (const view of this.views) view.draw(time);
     this.active?.draw(this.views.at(-1).run, time);
+    const places = this.views.map(({ run, field }) => field.overshoot?.[Math.round(Math.min(time / run.duration, 1) * run.steps)]);
+    const which = places.every(Boolean) ? "" : ` (${places[0] ? "pinned" : "now"})`;
+    setText(this.remark, places.some(Boolean) ? OVERSHOOTS[places.findLast(Boolean)] + which : "");
   }
 
   remove() {

@@ -8,15 +8,14 @@
  * @param {[number, number]} range
  * @param {boolean} logarithmic
  * @param {number} length Of the axis, in pixels.
- * @param {(label: string) => number} room The pixels that a label takes along the axis.
+ * @param {number} room The pixels that each label gets. With the same for all, the gaps are even.
  * @returns {Tick[]}
  */
 export function fittingTicks(ticks, range, logarithmic, length, room) {
   const scaled = logarithmic ? Math.log : Number;
   const pixelsPerUnit = length / (scaled(range[1]) - scaled(range[0]));
   /** @type {(one: Tick, other: Tick) => boolean} */
-  const apart = (one, other) =>
-    pixelsPerUnit * Math.abs(scaled(one[0]) - scaled(other[0])) >= (room(one[1]) + room(other[1])) / 2;
+  const apart = (one, other) => pixelsPerUnit * Math.abs(scaled(one[0]) - scaled(other[0])) >= room;
   /** @type {Tick[]} */
   const kept = [];
   for (const tick of ticks) if (kept.every((other) => apart(tick, other))) kept.push(tick);
