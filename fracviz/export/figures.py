@@ -1,5 +1,6 @@
 """Figures for slides and print, in Matplotlib. No window and no global state is used."""
 
+import re
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -180,4 +181,9 @@ def _hatch(axes: Any, shapes: Any, active: Any) -> None:
 
 
 def _typeset(text: str) -> str:
-    return text.replace("u_d", "$u_d$")
+    raised = re.sub(
+        r"\^(?:\(([^()]*)\)|(\d+(?:\.\d+)?))",
+        lambda power: f"$^{{{power[1] or power[2]}}}$".replace(" ", ""),
+        text,
+    )
+    return raised.replace("u_d", "$u_d$")

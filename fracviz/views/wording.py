@@ -122,10 +122,8 @@ def unresolved(scenario: Scenario) -> list[str]:
     """A sentence for the data that the steps are too long for, and one for those that the cells miss."""
     step = figure(scenario.T / scenario.step_count, 2)
     faults = {
-        f"a step ({step}), and only the step's mean counts: it needs more time steps": lost_in_steps(
-            scenario
-        ),
-        "a cell, which this mesh cannot resolve: raise the level": lost_in_cells(scenario),
+        f"a step ({step}): it needs more time steps": lost_in_steps(scenario),
+        "a cell: it needs a finer level": lost_in_cells(scenario),
     }
     subjects = {
         fault: " and the ".join(FIELD_WORDS[name] for name in names) for fault, names in faults.items()

@@ -55,7 +55,7 @@ def boundary_layer(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
         cures += ["the interval"] * (scenario.dim == 2)
         said.append(
             f"No slope for {' or '.join(unfitted)}: the layer's vertices are too few, "
-            f"or not yet on a line. Try {' or '.join(cures)}."
+            f"or not yet on a line. Try {', or '.join(cures)}."
         )
     true = _true_layers(solution, middle, effort.progress) if unfitted else []
     series += [*true, guide((true or series)[0], scenario.s, f"distˢ: {figure(scenario.s)}")]

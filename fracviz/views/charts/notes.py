@@ -35,7 +35,7 @@ def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[s
         if scenario.grading != 1:
             said.append("The steps' error can hide what grading gains for the state.")
         elif scenario.s >= 0.5 and not (brief or found or study.not_covered):
-            said.append("For s ≥ ½ the state's estimate is not sharp in h: see “Space alone”.")
+            said.append("For s ≥ ½ the state's estimate is not sharp in h; refining h alone shows it.")
     if study.refine == "both" and scenario.steps is not None:
         said.append("The study ties its own time steps to h.")
     return said

@@ -45,6 +45,8 @@ class Stage {
     this.scene = scene;
     document.body.classList.toggle("compared", runs.length > 1);
     this.arrange(runs, panels);
+    const overshoots = runs.some(({ fields }) => fields.some(({ overshoot }) => overshoot?.some(Boolean)));
+    find("#fields").classList.toggle("overshoots", overshoots); // Keeps room for the remark at all times.
     this.joinTruths();
     this.panels.forEach((panel, index) => panel.show(runs, index, panels[index]));
     this.detail.show(runs);
