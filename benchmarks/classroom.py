@@ -130,7 +130,9 @@ async def run(server: Any, moves: int, table: Table) -> None:
     visitors = [student.visitor for student in students]
     start = time.monotonic()
     lecturer.close()
-    await asyncio.gather(*(visitor.until(lambda visitor=visitor: visitor.idle) for visitor in visitors))
+    await asyncio.gather(*(v.until(lambda v=v: not v.status["outdated"], 300) for v in visitors))
+    table.add("  every page has a chart after a further", f"{time.monotonic() - start:.0f} s")
+    await asyncio.gather(*(visitor.until(lambda visitor=visitor: visitor.idle, 300) for visitor in visitors))
     table.add("  every chart finished after a further", f"{time.monotonic() - start:.0f} s")
 
     faults = sum(len(visitor.messages) + visitor.dropped for visitor in visitors) + server.output.count(

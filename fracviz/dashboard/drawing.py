@@ -53,8 +53,13 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
         send(setting.runs, "", previewing)
     task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
     with task.room_for(setting.runs):
-        charts = growing_chart(setting.chart, setting.runs, Effort(task.progress, limits.allows))
-        for count, chart in enumerate(charts):
+        effort = Effort(task.progress, limits.allows)
+        if (
+            task.job.lanes.truths.has_queue and setting.chart == "convergence"
+        ):  # A full room waits long for it.
+            for chart in growing_chart(setting.chart, setting.runs, replace(effort, against="successive")):
+                task.send(chart=pack(content(chart)), outdated=False)
+        for count, chart in enumerate(growing_chart(setting.chart, setting.runs, effort)):
             task.send(chart=pack(content(chart)), outdated=False)
             # After the chart's first state, which either needs the truth too or need not wait for it.
             if not count and (found := truths(setting.runs, task.progress)):

@@ -16,7 +16,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from fracviz.runtime.progress import Cancelled
 from fracviz.runtime.threads import CORES, usable_cores
@@ -58,6 +58,11 @@ class Lane:
             self._taken -= 1
             self._changed.notify_all()
 
+    @property
+    def has_queue(self) -> bool:
+        """Whether somebody is waiting for a place."""
+        return bool(self._queue)
+
     def wait_until_empty(self, timeout: float) -> bool:
         """Whether it was, or became, empty in time."""
         with self._changed:
@@ -72,6 +77,7 @@ class Scheduler:
         self.slow = Lane(max(1, cores // 2))
         self.charts = Lane(max(1, cores // 2))
         self.large = Lane(1)  # Not for running in: work that takes much memory holds it from start to end.
+        self.truths = Lane(1)  # Likewise, for the search for a true optimum.
 
 
 scheduler = Scheduler()
@@ -119,16 +125,23 @@ class Job:
         if lane is self.lanes.quick:
             self._last_quick = self._entered
 
-    @contextmanager
-    def alone_in_size(self) -> Iterator[None]:
+    def alone_in_size(self) -> AbstractContextManager[None]:
         """Wait until no other large job is in progress, and go on in the slow lane."""
+        return self._holding(self.lanes.large, self.lanes.slow)
+
+    def turn_at_truth(self) -> AbstractContextManager[None]:
+        """Wait until no other job is seeking a true optimum, and go on in the same lane."""
+        return self._holding(self.lanes.truths, self._lane)
+
+    @contextmanager
+    def _holding(self, held: Lane, lane: Lane) -> Iterator[None]:
         self._leave()
-        self.lanes.large.enter(self.cancelled)
+        held.enter(self.cancelled)
         try:
-            self.move_to(self.lanes.slow)
+            self.move_to(lane)
             yield
         finally:
-            self.lanes.large.leave()
+            held.leave()
 
     def _run(self, work: Callable[["Job"], None]) -> None:
         try:

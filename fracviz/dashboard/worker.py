@@ -4,13 +4,14 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 from fracviz.dashboard.scheduler import Job
 from fracviz.runtime.progress import Cancelled
 from fracviz.scenario import Scenario
 from fracviz.solver.capacity import memory_needed
+from fracviz.study.truth.refining import turn
 
 _log = logging.getLogger(__name__)
 
@@ -73,6 +74,10 @@ class Task:
         with self._lock:
             self.job.cancelled.set()
 
+    def _turn_at_truth(self) -> AbstractContextManager[None]:
+        self._note("waiting for a turn at the true optimum", 0.0)
+        return self.job.turn_at_truth()
+
     def _note(self, label: str, share: float) -> None:
         """Report a little later, if no result has come by then. The work itself may be silent for long."""
         with self._lock:
@@ -91,6 +96,7 @@ class Task:
         with self._lock:  # Waits until `self.job` is set.
             pass
         try:
+            turn.set(self._turn_at_truth)
             self.job.checkpoint()
             work(self)
             self.send(**{self._topic: None})

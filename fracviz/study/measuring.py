@@ -98,7 +98,8 @@ def measure(
 ) -> Study:
     """The study that these solutions make; they may be only the first few of a plan.
 
-    The true optimum is refined, and slopes are explained, for `norms` alone.
+    The true optimum is refined, and slopes are explained, for `norms` alone. `against` may also be
+    "successive", which does not try the true optimum.
     """
     exact, verdict = scenario.data.exact is not None, None
     if refine != "time" and scenario.on_ball and (exact or against == "truth"):
@@ -115,7 +116,7 @@ def measure(
     elif len(solutions) < 2:
         raise ValueError("the true optimum is out of reach for these data, so levels must hold at least two")
     else:
-        kind = "successive" if against == "truth" or verdict else "finest"
+        kind = "finest" if against == "finest" and not verdict else "successive"
         pairs = (
             list(pairwise(solutions))
             if kind == "successive"

@@ -1,14 +1,19 @@
 import queue
 import threading
 import time
+from functools import partial
 
 import pytest
 
 from fracviz import Scenario
 from fracviz.dashboard import scheduler, worker
+from fracviz.dashboard.drawing import draw
+from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.scheduler import Job, Scheduler
 from fracviz.dashboard.worker import Worker
 from fracviz.runtime.threads import CORES, usable_cores
+from fracviz.views.setting import Setting
+from tests.support.client import unpack
 from tests.support.server import eventually
 
 WAIT = 20
@@ -147,3 +152,27 @@ def test_slow_jobs_take_turns(monkeypatch):
     jobs = [Job(work, lanes) for _ in range(3)]
     assert all(job.finished.wait(WAIT) for job in jobs)
     assert [turns[-30:].count(job) for job in jobs] == [10, 10, 10]
+
+
+@pytest.mark.usefixtures("cold")
+def test_pages_queue_for_the_true_optimum_and_meanwhile_compare_levels(posts):
+    lane, never = scheduler.scheduler.truths, threading.Event()
+
+    def open_page(s, post):
+        setting = Setting(Scenario("II", s, level=2))
+        Worker(post, "drawing", 600).submit(partial(draw, setting, Limits(max_level=3)))
+
+    lane.enter(never)
+    try:
+        open_page(0.3, (first := queue.Queue()).put)
+        eventually(lambda: lane.has_queue)
+        open_page(0.4, posts.put)
+        while "chart" not in (update := posts.get(timeout=WAIT)):
+            assert "truth" not in update
+        assert "distance to the next" in unpack(update["chart"])["note"]
+    finally:
+        lane.leave()
+    for seen in (until_end(first), until_end(posts)):
+        *_, chart = (unpack(update["chart"]) for update in seen if "chart" in update)
+        assert "against the true optimum" in chart["note"]
+        assert any("truth" in update for update in seen)

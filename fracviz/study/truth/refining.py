@@ -1,8 +1,8 @@
 """Refine the true optimum until a run at half its resolution agrees with it, or the work runs out."""
 
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import count
@@ -23,6 +23,9 @@ ESSENTIAL = ("control", "state")  # Without these norms a truth is of no use.
 
 value_limit = ContextVar("value_limit", default=math.inf)
 """The most values that the control may have on its grid. A thread sets this to keep to its host's limits."""
+
+turn: ContextVar[Callable[[], AbstractContextManager[object]]] = ContextVar("turn", default=nullcontext)
+"""Entered before a search's first new run. With it a host keeps many searches from filling its memory."""
 
 _USUAL_VALUES = 2_500_000  # Some 200 MB. The truth may be larger only if a solution is.
 _SWEEPS = 200  # The work allowed, in sweeps of a run of the greatest size: some ten seconds.
@@ -72,7 +75,7 @@ def refined(
     most_values = int(min(value_limit.get(), max(_USUAL_VALUES, solutions[-1].control.size)))
     search, verdict = _Search(scenario, most_values, prefixed(progress, "the true optimum")), Verdict()
     # The ball is a little larger than the mesh, and data may have no value in between.
-    with blas.serial(), suppress(NotFinite):
+    with blas.serial(), suppress(NotFinite), search.held:
         resolution = search.first(solutions[0].scenario.step_count if euler else None)
         smallest: dict[str, float] = {}
         while (
@@ -104,6 +107,7 @@ class _Search:
 
     def __init__(self, scenario: Scenario, most_values: int, progress: Progress) -> None:
         self._scenario, self._most_values, self._progress = scenario, most_values, progress
+        self.held, self._has_turn = ExitStack(), False
         self._spent = 0.0  # The share of the allowed work. Cached runs count, so that results do not vary.
 
     def first(self, euler_steps: int | None) -> Resolution | None:
@@ -141,6 +145,9 @@ class _Search:
         key = ("truth", self._scenario, resolution, self._most_values)
         if not allowed:
             return None
+        if not self._has_turn and stages.cache.peek(key) is None:
+            self.held.enter_context(turn.get()())
+            self._has_turn = True
         truth = stages.cache.get(key, build, self._progress)
         self._spent += (truth.sweeps + _OTHER_WORK) / allowed if truth else 1
         return truth

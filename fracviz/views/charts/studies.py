@@ -43,6 +43,7 @@ class Effort:
 
     progress: Progress = silent
     allows: Allowance = anything
+    against: str = "truth"  # Or "successive", for a study that cannot wait for it.
 
 
 def study_levels(scenario: Scenario, refine: str = "both") -> list[int]:
@@ -88,7 +89,7 @@ def growing(
         solutions,
         refine,
         effort.progress,
-        against="truth",
+        against=effort.against,
         norms=norms,
         split_all=split_all,
     )
@@ -116,7 +117,7 @@ def finished(
     levels = levels or reachable(scenario, effort, refine)
     runs = plan(scenario, levels, refine, "truth")
     solutions = [solve(run, prefixed(effort.progress, f"Study, level {level}")) for level, run in runs]
-    return measure(scenario, levels, solutions, refine, effort.progress, against="truth", norms=norms)
+    return measure(scenario, levels, solutions, refine, effort.progress, against=effort.against, norms=norms)
 
 
 def convergence(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
