@@ -24,7 +24,7 @@ CHARTS: dict[str, tuple[str, Callable[[Sequence[Scenario], Effort], Iterator[Cha
     "tradeoff": ("Trade-off in μ", insights.trade_off),
     "optimisers": ("Optimisers", insights.optimisers),
 }
-_OF_BOTH_RUNS = ("convergence", "cost", "active")
+_COMPARING = ("grading", "graded-state", "convergence", "cost", "active")
 
 
 def growing_chart(name: str, runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
@@ -32,8 +32,8 @@ def growing_chart(name: str, runs: Sequence[Scenario], effort: Effort) -> Iterat
     title, make = CHARTS[name]
     try:
         for chart in make(runs, effort):
-            alone = len(runs) > 1 and name not in _OF_BOTH_RUNS
-            yield replace(chart, note=f"The pinned run is not shown. {chart.note}") if alone else chart
+            alone = len(runs) > 1 and name not in _COMPARING
+            yield replace(chart, note=f"{chart.note} Of the current run alone.") if alone else chart
     except ValueError as reason:
         yield Chart(title, str(reason))
 
