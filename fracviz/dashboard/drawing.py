@@ -54,9 +54,8 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
     task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
     with task.room_for(setting.runs):
         effort = Effort(task.progress, limits.allows)
-        if (
-            task.job.lanes.truths.has_queue and setting.chart == "convergence"
-        ):  # A full room waits long for it.
+        # A full room waits long for the true optimum.
+        if task.job.lanes.truths.has_queue and setting.chart == "convergence":
             for chart in growing_chart(setting.chart, setting.runs, replace(effort, against="successive")):
                 task.send(chart=pack(content(chart)), outdated=False)
         for count, chart in enumerate(growing_chart(setting.chart, setting.runs, effort)):
