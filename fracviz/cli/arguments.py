@@ -80,6 +80,10 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--part", choices=PARTS, help="what a CSV file or a figure holds")
     export.add_argument("--fields", choices=FIELD_SETS, default="optimum", help="the fields to show")
     export.add_argument("--chart", choices=CHARTS, default="convergence", help="the chart to show")
+    cards = "in place of --fields, the cut and --chart, as in target,state,cost"
+    export.add_argument("--cards", default="", metavar="NAMES", help=cards)
+    export.add_argument("--lead", default="", metavar="NAME", help="the card that gets the most room")
+    export.add_argument("--surface", default="", metavar="NAMES", help="the fields that open in 3-D")
     slider = f"give a snapshot a slider for one of {', '.join(SLIDERS)}, as in s=0.25,0.75 or s=0.1:0.9:9"
     export.add_argument("--slider", action="append", default=[], metavar="NAME=VALUES", help=slider)
     export.add_argument(

@@ -109,8 +109,8 @@ def _export(flags: Namespace, console: Console) -> None:
         pinned = inputs.amended(scenario, texts, flags.keep_doubled, console.remark)
         inputs.say_formulas(pinned, lambda line: console.remark(f"Pinned: {line}"), but_those_of=scenario)
     order = Order(
-        Setting(scenario, pinned, flags.fields, flags.chart),
-        Look(None if flags.time is None else read_number("time", flags.time)),
+        Setting(scenario, pinned, flags.fields, flags.chart, flags.cards, flags.lead),
+        Look(None if flags.time is None else read_number("time", flags.time), surface=flags.surface),
         {
             name: read_numbers(name, text)
             for name, text in inputs.assignments("--slider", flags.slider).items()

@@ -8,19 +8,13 @@ from collections.abc import Mapping
 
 from fracviz.dashboard.links import write_value
 from fracviz.formula.tokens import MAX_LENGTH
-from fracviz.mesh.domains import DOMAINS
-from fracviz.problems.catalogue import DEFAULT_MODES, PROBLEMS
+from fracviz.problems.catalogue import DEFAULT_MODES
 from fracviz.scenario import FORMULAS, Scenario
+from fracviz.views.wording import TITLES
 
 # More than a formula may have, so that a long one is refused and not cut short.
 BOX_LENGTH = 10 * MAX_LENGTH
-MENUS = {
-    "problem": {name: problem.title for name, problem in PROBLEMS.items()},
-    "domain": {name: domain.title for name, domain in DOMAINS.items()},
-    "placement": {"auto": "Fit if far off", "fit": "Fit to the disc", "as-given": "As given"},
-    "optimiser": {"newton": "Newton", "bfgs": "BFGS"},
-    "operator": {"auto": "By size", "modal": "Modal", "clustered": "Clustered"},
-}
+MENUS = TITLES
 _TYPED = ("s", "mu", "lower", "upper", "level", "steps", "T", "grading", *DEFAULT_MODES, *FORMULAS)
 
 

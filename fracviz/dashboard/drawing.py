@@ -1,7 +1,8 @@
-"""The work behind one setting of the page: a quick picture, the real one, then the chart."""
+"""The work behind one setting of the page: a quick picture, the real one, then the charts."""
 
 import time
 from dataclasses import replace
+from itertools import islice
 
 from fracviz import solver
 from fracviz.dashboard.limits import Limits
@@ -12,6 +13,7 @@ from fracviz.solver import stages
 from fracviz.solver.capacity import size
 from fracviz.study.truth.refining import value_limit
 from fracviz.views.charts.catalogue import growing_chart
+from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Effort
 from fracviz.views.packet import pack
@@ -25,7 +27,7 @@ _CHART_DELAY_SECONDS = 0.1  # While a slider is still moving, no chart is begun.
 
 
 def draw(setting: Setting, limits: Limits, task: Task) -> None:
-    """Send the scene, and then the true optimum and the chart as it grows."""
+    """Send the scene, and then the true optimum and the charts as they grow."""
     value_limit.set(limits.max_values)
     unsolved = [run for run in setting.runs if solver.cache.peek(run) is None]
     coarse = [_instant(run) if run in unsolved else run for run in setting.runs]
@@ -36,7 +38,7 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
     def send(runs: list[Scenario], notice: str, progress: Progress) -> None:
         solutions = [solver.solve(run, prefixed(progress, f"level {run.level}")) for run in runs]
         drawn = {} if notice else {"drawn": setting}
-        task.send(scene=pack(scene(solutions, setting.fields, notice, progress)), **drawn)
+        task.send(scene=pack(scene(solutions, setting.fields, notice, progress, setting.view)), **drawn)
         task.shown.set()
 
     def previewing(label: str, share: float) -> None:
@@ -53,16 +55,29 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
         send(setting.runs, "", previewing)
     task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
     with task.room_for(setting.runs):
-        effort = Effort(task.progress, limits.allows)
-        # A full room waits long for the true optimum.
-        if task.job.lanes.truths.has_queue and setting.chart == "convergence":
-            for chart in growing_chart(setting.chart, setting.runs, replace(effort, against="successive")):
-                task.send(chart=pack(content(chart)), outdated=False)
-        for count, chart in enumerate(growing_chart(setting.chart, setting.runs, effort)):
-            task.send(chart=pack(content(chart)), outdated=False)
-            # After the chart's first state, which either needs the truth too or need not wait for it.
-            if not count and (found := truths(setting.runs, task.progress)):
-                task.send(truth=pack(found))
+        _send_charts(setting, Effort(task.progress, limits.allows), task)
+
+
+def _send_charts(setting: Setting, effort: Effort, task: Task) -> None:
+    """Each packet holds every chart so far, by name, since only the newest need arrive."""
+    names, charts = setting.view.named("chart"), {}
+
+    def send(name: str, chart: Chart) -> None:
+        charts[name] = content(chart)
+        task.send(chart=pack(charts), outdated=len(charts) < len(names))
+
+    # A full room waits long for the true optimum.
+    if task.job.lanes.truths.has_queue and "convergence" in names:
+        for chart in growing_chart("convergence", setting.runs, replace(effort, against="successive")):
+            send("convergence", chart)
+    states = ((name, chart) for name in names for chart in growing_chart(name, setting.runs, effort))
+    # The truth follows the first state, which either needs it too or need not wait for it.
+    for state in islice(states, 1):
+        send(*state)
+    if found := truths(setting.runs, task.progress):
+        task.send(truth=pack(found))
+    for state in states:
+        send(*state)
 
 
 def _instant(scenario: Scenario) -> Scenario:

@@ -64,6 +64,11 @@ class Editor:
         strokes = self._earlier_paint.pop() if self._earlier_paint else scenario.strokes[:-1]
         return replace(as_custom(scenario), strokes=strokes)
 
+    def remember(self, scenario: Scenario) -> None:
+        """Keep what belongs to this scenario's problem alone, for when it is chosen again."""
+        own = {name: getattr(scenario, name) for name in PROBLEMS[scenario.problem].own_fields}
+        self._left_behind[scenario.problem] = own
+
     def forget(self) -> None:
         """Start afresh, for a scenario that came from elsewhere."""
         self.drafts.clear()
@@ -92,8 +97,7 @@ class Editor:
     def _switched(self, scenario: Scenario, problem: str) -> dict[str, Any]:
         """The fields that come with a problem: as the visitor left them, or else a start."""
         self.drafts.clear()
-        own = {name: getattr(scenario, name) for name in PROBLEMS[scenario.problem].own_fields}
-        self._left_behind[scenario.problem] = own
+        self.remember(scenario)
         if problem == "custom" and problem not in self._left_behind:
             start = as_custom(scenario)
             return {name: getattr(start, name) for name in (*FORMULAS, "domain")}

@@ -11,6 +11,7 @@ from panel.io.resources import LOCAL_DIST
 from fracviz.dashboard.boxes import BOX_LENGTH, MENUS
 from fracviz.dashboard.host import Host
 from fracviz.lessons.lesson import built_in
+from fracviz.views.cards import CARDS, MAX_CARDS
 from fracviz.views.charts.catalogue import CHARTS
 from fracviz.views.fields import FIELD_SETS
 from fracviz.views.layout import TITLE, templates
@@ -64,5 +65,7 @@ def _variables(host: Host) -> dict[str, Any]:
         "box_length": BOX_LENGTH,
         "field_sets": {name: title for name, (title, _) in FIELD_SETS.items()},
         "charts": {name: title for name, (title, _) in CHARTS.items()},
+        "cards": CARDS,
+        "max_cards": MAX_CARDS,
         "lessons": {name: lesson.title for name, lesson in built_in().items()},
     }

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -15,10 +16,7 @@ from fracviz.lessons.lesson import Lesson, built_in
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.checks import choice, whole_number
 from fracviz.scenario import Scenario
-from fracviz.views.setting import Look, Setting
-
-_VIEW_KEYS = ("fields", "chart")
-_LOOK_KEYS = ("t", "angle", "mesh")
+from fracviz.views.setting import LOOK_KEYS, NUMBER_LISTS, VIEW_KEYS, Look, Setting
 
 
 @dataclass(frozen=True)
@@ -28,6 +26,16 @@ class Bookmark:
     name: str
     lesson: Lesson
     step: int
+
+    def content(self) -> dict[str, Any]:
+        """What the browser shows, with the built-in lesson that follows this one."""
+        following = dict(pairwise(built_in())).get(self.name)
+        return {
+            "name": self.name,
+            "step": self.step,
+            "content": self.lesson.content(),
+            "following": following and {"name": following, "title": built_in()[following].title},
+        }
 
 
 @dataclass
@@ -60,9 +68,9 @@ def write(setting: Setting, bookmark: Bookmark | None) -> str:
             for name, text in ({"problem": setting.pinned.problem} | _texts(setting.pinned)).items()
         }
     plain = Setting(setting.scenario)
-    query |= {
-        key: getattr(setting, key) for key in _VIEW_KEYS if getattr(setting, key) != getattr(plain, key)
-    }
+    for key in VIEW_KEYS:
+        if (value := getattr(setting, key)) != getattr(plain, key):
+            query[key] = ",".join(value) if key == "cards" else value
     return urlencode(query, safe=",", quote_via=quote)  # A + for a space could be taken for a sum.
 
 
@@ -78,7 +86,7 @@ def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Open
             )
             opened.bookmark = Bookmark(query["lesson"], lesson, step - 1)
 
-    other = (*_VIEW_KEYS, *_LOOK_KEYS, "lesson", "step")
+    other = (*VIEW_KEYS, *LOOK_KEYS, "lesson", "step")
     own = {key: text for key, text in query.items() if key not in other and not key.startswith(PINNED)}
     pinned = {key.removeprefix(PINNED): text for key, text in query.items() if key.startswith(PINNED)}
     if opened.bookmark and "problem" not in own:
@@ -103,14 +111,22 @@ def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Open
     opened.setting = replace(opened.setting, scenario=scenario)
     if pinned:
         opened.setting = replace(opened.setting, pinned=salvaged(limits.lowered(Scenario()), pinned))
-    for key in query.keys() & {*_VIEW_KEYS, *_LOOK_KEYS}:
+    if query.keys() & {"fields", "chart", "cards"}:  # They replace the cards of a lesson's step.
+        opened.setting = replace(opened.setting, cards=(), lead="")
+    for key in (key for key in (*VIEW_KEYS, *LOOK_KEYS) if key in query):
         with opened.tolerating():
-            value: Any = query[key] if key in _VIEW_KEYS else spelling.read_number(key, query[key])
-            if key in _VIEW_KEYS:
-                opened.setting = replace(opened.setting, **{key: value})
+            value = {key: _view_value(key, query[key])}
+            if key in VIEW_KEYS:
+                opened.setting = replace(opened.setting, **value)
             else:
-                opened.look = replace(opened.look, **{key: value})
+                opened.look = replace(opened.look, **value)
     return opened
+
+
+def _view_value(key: str, text: str) -> Any:
+    if key in NUMBER_LISTS:
+        return [spelling.read_number(key, part) for part in text.split(",")]
+    return spelling.read_number(key, text) if key in ("t", "angle", "mesh") else text
 
 
 def read_value(name: str, text: str, shelf: uploads.Shelf) -> Any:

@@ -27,6 +27,7 @@ from fracviz.export import formats
 from fracviz.export.order import Order
 from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.mesh import Mesh
+from fracviz.problems.catalogue import PROBLEMS
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import whole_number
 from fracviz.runtime.notices import collected
@@ -37,6 +38,7 @@ from fracviz.views.setting import Look, Setting
 
 _TOPICS = ("drawing", "exporting", "reading")
 _MAX_COMPLAINTS = 4
+_OWN = PROBLEMS["custom"].own_fields
 
 
 def create(host: Host | None = None) -> pn.Template:
@@ -66,8 +68,11 @@ class Page:
         pn.state.on_session_destroyed(self._close)
 
         self._query, self._query_is_exact = arrival.link_query(self._context.request)
-        self._wanted = self._drawn = Setting(host.limits.lowered(Scenario()))
+        self._wanted = self._drawn = self._first_screen()
         self._bookmark: Bookmark | None = None
+        self._before_lesson: Setting | None = None
+        self._places = count(1)  # Each new one is an entry in the browser's history.
+        self._returns = 0
         self._open_link()
         self._set_status(restore=f"={uploads.PREFIX}" in self._query)
 
@@ -108,9 +113,23 @@ class Page:
         self._request(replace(self._wanted, scenario=self._editor.reset(self._wanted.scenario)))
 
     def _on_view(self, **choice: Any) -> None:
-        self._request(
-            replace(self._wanted, **{key: choice[key] for key in choice.keys() & {"fields", "chart"}})
-        )
+        setting = self._wanted
+        if "cards" in choice:
+            setting = replace(setting, cards=choice["cards"], lead=choice.get("lead", ""))
+        if "fields" in choice:
+            setting = setting.with_fields(choice["fields"])
+        if "chart" in choice:
+            setting = setting.with_chart(choice["chart"], choice.get("replaced"))
+        self._request(setting)
+
+    def _on_afresh(self) -> None:
+        self._open(self._first_screen(), Look(), None, place=next(self._places))
+
+    def _on_return(self, query: str) -> None:
+        """The browser went back or forward in its history."""
+        self._returns += 1
+        self._query = query
+        self._open_link()
 
     def _on_pin(self) -> None:
         self._request(replace(self._wanted, pinned=None if self._wanted.pinned else self._wanted.scenario))
@@ -126,12 +145,17 @@ class Page:
 
     def _on_lesson(self, name: str | None, step: int = 0) -> None:
         if name is None:
-            self._bookmark = None
-            self._publish()
+            if self._bookmark:
+                self._open(
+                    self._before_lesson or self._first_screen(), Look(), None, place=next(self._places)
+                )
             return
         lesson = links.find_lesson(name, self._shelf)
         step = whole_number("step", step, 0, len(lesson.steps) - 1)
-        self._open(lesson.steps[step].setting, lesson.steps[step].look, Bookmark(name, lesson, step))
+        scene, bookmark = lesson.steps[step], Bookmark(name, lesson, step)
+        before = self._before_lesson if self._bookmark else self._wanted
+        self._open(scene.setting, scene.look, bookmark, place=next(self._places))
+        self._before_lesson = before
 
     def _on_upload(self, files: dict[str, str]) -> None:
         limits = self._limits
@@ -194,7 +218,8 @@ class Page:
 
     def _use(self, upload: uploads.Upload, notices: list[object]) -> None:
         if isinstance(upload.content, Scenario):
-            self._open(replace(self._wanted, scenario=upload.content), None, None)
+            around, look = (self._first_screen(), Look()) if self._bookmark else (self._wanted, None)
+            self._open(replace(around, scenario=upload.content), look, None, place=next(self._places))
             if isinstance(upload.content.domain, Mesh):
                 self._keep(uploads.of_mesh(upload.content.domain))
         elif isinstance(upload.content, Lesson):
@@ -210,6 +235,9 @@ class Page:
 
     # Changing the state.
 
+    def _first_screen(self) -> Setting:
+        return Setting(self._limits.lowered(Scenario()))
+
     def _open_link(self) -> None:
         with collected() as notices:
             opened = links.read(query.decode(self._query), self._limits, self._shelf)
@@ -218,16 +246,27 @@ class Page:
         if notices or ignored:
             self._publish(_said([*notices, *[f"Part of the link was ignored: {ignored}"] * bool(ignored)]))
 
-    def _open(self, setting: Setting, look: Look | None, bookmark: Bookmark | None) -> None:
+    def _open(self, setting: Setting, look: Look | None, bookmark: Bookmark | None, **status: Any) -> None:
         """Go to a setting that did not come from the widgets."""
         for run in setting.runs:
             self._limits.check(run)
         self._editor.forget()
+        if not self._bookmark:
+            self._editor.remember(self._wanted.scenario)
+            self._before_lesson = None
         self._bookmark = bookmark
-        self._request(setting, **({"look": [asdict(look), next(self._serials)]} if look else {}))
+        self._request(setting, **status, **({"look": [asdict(look), next(self._serials)]} if look else {}))
 
     def _change(self, values: dict[str, Any]) -> None:
-        self._request(replace(self._wanted, scenario=self._editor.edited(self._wanted.scenario, values)))
+        # Nothing of a lesson may leak into a problem that is chosen during it.
+        leaves = self._bookmark and "problem" in values
+        base = self._first_screen() if leaves else self._wanted
+        setting = replace(base, scenario=self._editor.edited(base.scenario, values))
+        status = {"place": next(self._places)} if "problem" in values else {}
+        if leaves:
+            self._open(setting, Look(), None, **status)
+        else:
+            self._request(setting, **status)
 
     def _request(self, setting: Setting, **status: Any) -> None:
         self._wanted = setting
@@ -266,9 +305,11 @@ class Page:
             sliders=self._sliders.positions,
             levels=self._sliders.level_range,
             link=links.write(setting, bookmark),
-            view={"fields": setting.fields, "chart": setting.chart},
+            returns=self._returns,
+            view={"cards": setting.view.cards, "lead": setting.lead, "fields": setting.view.field_set},
             flags={
                 "custom": scenario.problem == "custom",
+                "empty": scenario.problem == "custom" and not any(getattr(scenario, name) for name in _OWN),
                 "family": scenario.problem == "exact",
                 "ball": scenario.on_ball,
                 "plane": scenario.dim == 2,
@@ -278,8 +319,7 @@ class Page:
             },
             tidying=self._shelf.tidying(scenario.domain),
             formulas=self._editor.understood(scenario),
-            lesson=bookmark
-            and {"name": bookmark.name, "step": bookmark.step, "content": bookmark.lesson.content()},
+            lesson=bookmark and bookmark.content(),
             **status,
         )
 

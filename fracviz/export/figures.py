@@ -8,12 +8,14 @@ from typing import IO, Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 from PIL import Image
 
+from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.progress import Progress
 from fracviz.solver.solution import Solution
 from fracviz.views import wording
@@ -92,11 +94,7 @@ def fields_figure(
             figure.legend(
                 handles=patches, loc="outside lower center", ncols=2, frameon=False, fontsize=_TYPE_SIZE - 2
             )
-    settings = [
-        (symbol, wording.value_of(solutions[-1].scenario, name))
-        for name, (_, symbol) in wording.NAMES.items()
-    ]
-    heading = ",  ".join(f"{symbol} = {value[:20]}" for symbol, value in settings[:7])
+    heading = ",  ".join(wording.phrase(solutions[-1].scenario, name) for name in [*wording.NAMES][:7])
     warning = " ".join(dict.fromkeys(filter(None, map(wording.warning, solutions))))
 
     def set_time(t: float) -> None:
@@ -140,11 +138,14 @@ def _map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callab
     scale = axes.figure.colorbar(image, ax=axes, shrink=0.8, extend="both" if field.zoom > 1 else "neither")
     scale.ax.tick_params(labelsize=_TYPE_SIZE - 3)
     corners = mesh.points[mesh.cells[:, [0, 1, 2, 0]]]
+    border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
 
     def paint(t: float) -> None:
         image.set_array(field.at(solution, t))
         if field.role == "control":
-            _hatch(axes, corners, solution.active[solution.step_at(t)])
+            active = solution.active[solution.step_at(t)]
+            _hatch(axes, corners, active)
+            border.set_segments(mesh.points[active_border(mesh, active)])
 
     return paint
 
@@ -158,6 +159,7 @@ def _curve(axes: Any, solution: Solution, field: Animated, limit: float) -> Call
     axes.set(ylim=(-1.1 * limit, 1.1 * limit), xlabel="x")
     axes.tick_params(labelsize=_TYPE_SIZE - 3)
     axes.grid(alpha=0.3)
+    border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
 
     def paint(t: float) -> None:
         values = field.at(solution, t)
@@ -165,9 +167,21 @@ def _curve(axes: Any, solution: Solution, field: Animated, limit: float) -> Call
         if field.role == "control":
             heights = np.outer(values, [0, 0, 1, 1, 0])
             columns = np.stack([mesh.points[ends[:, [0, 1, 1, 0, 0]], 0], heights], axis=2)
-            _hatch(axes, columns, solution.active[solution.step_at(t)])
+            active = solution.active[solution.step_at(t)]
+            _hatch(axes, columns, active)
+            places = mesh.points[active_border(mesh, active).ravel(), 0]
+            tops = np.interp(places, x[::2] / 2 + x[1::2] / 2, values[cells])
+            border.set_segments([[(place, 0), (place, top)] for place, top in zip(places, tops, strict=True)])
 
     return paint
+
+
+def active_border(mesh: Mesh, active: Any) -> Any:
+    """The facets that have a cell at a bound on one side only."""
+    counts = [
+        np.bincount(mesh.cell_facets[active == side].ravel(), minlength=len(mesh.facets)) for side in _HATCHES
+    ]
+    return mesh.facets[(counts[0] == 1) | (counts[1] == 1)]
 
 
 def _hatch(axes: Any, shapes: Any, active: Any) -> None:

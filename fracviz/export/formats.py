@@ -16,7 +16,7 @@ from fracviz.solver import solve
 from fracviz.solver.capacity import check_fits, size
 from fracviz.views.charts.catalogue import finished_chart
 from fracviz.views.charts.studies import Effort, finished
-from fracviz.views.fields import FIELD_SETS
+from fracviz.views.fields import MEMBERS, named
 from fracviz.views.setting import Look, Setting
 
 _GIF_BYTES = 3e6
@@ -122,10 +122,12 @@ def _write_picture(order: Order, path: Path, effort: Effort) -> None:
     setting, kind = order.setting, path.suffix.lower().removeprefix(".")
     solutions = [solve(run, effort.progress) for run in setting.runs]
     if order.part in ("series", "convergence"):
-        chart = finished_chart("cost" if order.part == "series" else setting.chart, setting.runs, effort)
+        name = "cost" if order.part == "series" else [*setting.view.named("chart"), setting.chart][0]
+        chart = finished_chart(name, setting.runs, effort)
         figures.save(figures.chart_figure(chart), path, kind)
         return
-    rows = [FIELD_SETS[setting.fields][1](solution, effort.progress) for solution in solutions]
+    names = setting.view.named("field") or MEMBERS[setting.fields]
+    rows = [[*named(names, solution, effort.progress).values()] for solution in solutions]
     if kind == "gif":
         figures.write_gif(solutions, rows, path, effort.progress)
         return

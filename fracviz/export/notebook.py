@@ -12,6 +12,7 @@ from fracviz.export import figures, snapshot, tables
 from fracviz.runtime.checks import choice, number
 from fracviz.solver.solution import Solution
 from fracviz.study import NORMS, Study
+from fracviz.views.cards import View
 from fracviz.views.charts.convergence import convergence_chart
 from fracviz.views.charts.insights import cost_chart
 from fracviz.views.charts.plotting import content, load_holoviews, to_holoviews
@@ -23,8 +24,8 @@ from fracviz.views.truth import truths
 
 def solution_html(solution: Solution) -> str:
     """The snapshot in a frame of its own. Its chart is the cost over time, which needs no study."""
-    chart = content(cost_chart([solution]))
-    page = snapshot.page([{"scene": scene([solution]), "truth": truths([solution.scenario]), "chart": chart}])
+    shown, chart = scene([solution], view=View.of(chart="cost")), content(cost_chart([solution]))
+    page = snapshot.page([{"scene": shown, "truth": truths([solution.scenario]), "chart": chart}])
     style = "width: 100%; height: 640px; border: 0"
     return f'<iframe title="Solution" srcdoc="{escape(page)}" style="{style}"></iframe>'
 

@@ -25,13 +25,21 @@ from fracviz.views.truth import key as truth_key
 from fracviz.views.truth import truths
 from fracviz.views.wording import NAMES, figure
 
-_PAGE_BYTES = 1_550_000  # Bokeh, the stage and the charts' figures.
+_PAGE_BYTES = 1_750_000  # Bokeh, the stage and the charts' figures.
 _TRUTH_BYTES = {1: 15_000, 2: 50_000}  # The true control along every cut, by dimension.
-_EXTRA_FIELDS = {"chase": 1, "misfit": 2, "uncontrolled": 2, "error": 4}  # In arrays the size of the state.
+# In arrays the size of the state. Every scene has the state, the control, the adjoint and the target.
+_EXTRA_FIELDS = {
+    "misfit": 1,
+    "uncontrolled": 1,
+    "added": 1,
+    "state-error": 1,
+    "control-error": 2,
+    "adjoint-error": 1,
+}
 
 
 def snapshot(order: Order, effort: Effort, executor: Executor | None = None) -> str:
-    """The page with every setting of the order: animation, active set, cut, chart and parameters."""
+    """The page with every setting of the order: its cards and parameters."""
     settings = order.settings
     calls = [(f"Export {i + 1} of {len(settings)}", (s, effort.allows)) for i, s in enumerate(settings)]
     frames = dict(each(_frame, calls, executor, effort.progress))
@@ -51,7 +59,7 @@ def snapshot(order: Order, effort: Effort, executor: Executor | None = None) -> 
 
 
 def page(frames: Sequence[dict[str, Any]], **more: Any) -> str:
-    """The page for frames, each a scene, its true optima and a chart."""
+    """The page for frames, each a scene, its true optima, and its charts by name or its one chart."""
     encoded = base64.b64encode(pack({"frames": frames, **more})).decode()
     return templates().get_template("export/web/snapshot.html").render(bokeh=_bokeh(), content=encoded)
 
@@ -65,19 +73,19 @@ def estimate(order: Order) -> float:
             field = 4 * (counts.steps + 1) * (counts.cells / run.dim + counts.unknowns / 15)
             formulas = sum(isinstance(bound, str) for bound in (run.lower, run.upper))
             arrays[run.region, run.level, run.grading] = 30 * counts.cells
-            arrays[run] = 2 * field + (5 + 4 * formulas) * counts.steps * counts.cells + 6000
+            arrays[run] = 3 * field + (5 + 4 * formulas) * counts.steps * counts.cells + 6000
             arrays["truth", truth_key(run)] = _TRUTH_BYTES[run.dim] * (run.on_ball and not run.data.exact)
-            arrays[run, setting.fields] = _EXTRA_FIELDS.get(setting.fields, 0) * field
+            arrays |= {(run, name): _EXTRA_FIELDS.get(name, 0) * field for name in setting.view.cards}
     return _PAGE_BYTES + 4 / 3 * sum(arrays.values())
 
 
 def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> dict[str, Any]:
     solutions = [solve(run, progress) for run in setting.runs]
-    chart = finished_chart(setting.chart, setting.runs, Effort(progress, allows))
+    view, effort = setting.view, Effort(progress, allows)
     return {
-        "scene": scene(solutions, setting.fields, progress=progress),
+        "scene": scene(solutions, progress=progress, view=view),
         "truth": truths(setting.runs, progress),
-        "chart": content(chart),
+        "charts": {name: content(finished_chart(name, setting.runs, effort)) for name in view.named("chart")},
     }
 
 

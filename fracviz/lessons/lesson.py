@@ -11,26 +11,16 @@ from fracviz.forms.editing import changed
 from fracviz.forms.scenario_file import read_record
 from fracviz.runtime.checks import quoted, whole_number
 from fracviz.scenario import Scenario
-from fracviz.views.setting import Look, Setting
+from fracviz.views.setting import LOOK_KEYS, VIEW_KEYS, Look, Setting
 
 FORMAT = "fracviz-lesson"
-VERSION = 1
+VERSION = 2
 MAX_STEPS = 30
 MAX_TEXT = 600
 
-_STEP_KEYS = (
-    "text",
-    "question",
-    "choices",
-    "answer",
-    "scenario",
-    "pinned",
-    "fields",
-    "chart",
-    "t",
-    "angle",
-    "mesh",
-)
+_STEP_KEYS = ("text", "question", "choices", "answer", "scenario", "pinned", *VIEW_KEYS, *LOOK_KEYS)
+# A step of version 1 has none of these, and so gets the arrangement of the first screen.
+_SINCE_VERSION_2 = ("cards", "lead", "cut", "surface", "full", "point", "zoom", "turn")
 
 
 @dataclass(frozen=True)
@@ -53,7 +43,7 @@ class Lesson:
     steps: tuple[Step, ...]
 
     def content(self) -> dict[str, Any]:
-        """What `views/web/lesson.js` shows."""
+        """What `views/web/room/lesson.js` shows."""
         said = ("text", "question", "choices", "answer")
         steps = [
             {key: getattr(step, key) for key in said} | {"look": asdict(step.look)} for step in self.steps
@@ -85,7 +75,9 @@ def loads(content: bytes, name: str) -> Lesson:
         steps: list[Step] = []
         for table in tables:
             place = f"in step {len(steps) + 1}, "
-            steps.append(_step(table, steps[-1].setting.scenario if steps else Scenario()))
+            steps.append(
+                _step(table, steps[-1].setting.scenario if steps else Scenario(), document["version"])
+            )
         return Lesson(title, tuple(steps))
     except tomllib.TOMLDecodeError as error:
         reason = f"it is not valid TOML: {error}"
@@ -96,14 +88,16 @@ def loads(content: bytes, name: str) -> Lesson:
     raise ValueError(f"cannot open {name} as a lesson: {reason}")
 
 
-def _step(table: Any, previous: Scenario) -> Step:
+def _step(table: Any, previous: Scenario, version: int) -> Step:
     if not isinstance(table, dict):
         raise ValueError("a table headed [[steps]] is expected")
     check_keys(table, _STEP_KEYS)
+    if version < 2 and (newer := [key for key in _SINCE_VERSION_2 if key in table]):
+        raise ValueError(f"the key {quoted(newer[0])} needs version = 2 at the top of the file")
     scenario = changed(previous, read_record(table.get("scenario", {})))
     pinned = changed(scenario, read_record(table["pinned"])) if "pinned" in table else None
-    setting = Setting(scenario, pinned, **{key: table[key] for key in ("fields", "chart") if key in table})
-    look = Look(**{key: table[key] for key in ("t", "angle", "mesh") if key in table})
+    setting = Setting(scenario, pinned, **{key: table[key] for key in VIEW_KEYS if key in table})
+    look = Look(**{key: table[key] for key in LOOK_KEYS if key in table})
 
     choices = table.get("choices", [])
     if not isinstance(choices, list) or len(choices) > 5:

@@ -136,7 +136,7 @@ PROBLEMS = {
     ),
     "custom": Problem(
         "Your own problem",
-        "Type the target, the source and the initial state, or paint the target.",
+        "The data are typed as formulas, or painted.",
         _custom,
         own_fields=("target", "source", "initial", "strokes"),
     ),

@@ -1,6 +1,6 @@
-"""The sets of fields that can be animated side by side."""
+"""The fields that can be animated, by name and in sets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -18,6 +18,32 @@ from fracviz.solver.overshoot import overshoot
 from fracviz.solver.solution import Solution
 from fracviz.study.truth.refining import refined
 from fracviz.views.wording import figure
+
+# The titles by name.
+FIELDS = {
+    "state": "State ū",
+    "control": "Control z̄",
+    "adjoint": "Adjoint p̄",
+    "target": "Target u_d",
+    "misfit": "Misfit ū − u_d",
+    "uncontrolled": "Without control",
+    "added": "Control's effect",
+    "faint": "Faint values of ū",
+    "state-error": "Error of ū",
+    "control-error": "Error of z̄",
+    "adjoint-error": "Error of p̄",
+    **{f"mode-{number}": f"Eigenfunction {number}" for number in range(1, 5)},
+}
+# The fields that each of `FIELD_SETS` gives, in its order.
+MEMBERS = {
+    "optimum": ("state", "control", "adjoint"),
+    "chase": ("target", "control", "state"),
+    "misfit": ("target", "state", "misfit"),
+    "uncontrolled": ("uncontrolled", "state", "added"),
+    "faint": ("state", "faint"),
+    "error": ("state-error", "control-error", "adjoint-error"),
+    "modes": ("mode-1", "mode-2", "mode-3", "mode-4"),
+}
 
 
 class Unavailable(ValueError):
@@ -49,9 +75,9 @@ class Animated:
 def optimum(solution: Solution, progress: Progress = silent) -> list[Animated]:
     """ū, z̄ and p̄."""
     return [
-        _computed("State ū", solution, solution.state),
-        Animated("Control z̄", solution.control, "cells", "control"),
-        _computed("Adjoint p̄", solution, solution.adjoint),
+        _computed(FIELDS["state"], solution, solution.state, "state"),
+        Animated(FIELDS["control"], solution.control, "cells", "control"),
+        _computed(FIELDS["adjoint"], solution, solution.adjoint),
     ]
 
 
@@ -66,10 +92,10 @@ def drawn(field: Field, mesh: Mesh, times: Floats) -> Floats:
     return (field.at(mesh.inner_points + aside, times) + field.at(mesh.inner_points - aside, times)).T / 2
 
 
-def _target(solution: Solution) -> Animated:
-    return Animated(
-        "Target u_d", drawn(solution.scenario.data.target, solution.mesh, solution.times), role="target"
-    )
+def target(solution: Solution) -> Animated:
+    """u_d, which shares the state's colour scale."""
+    values = drawn(solution.scenario.data.target, solution.mesh, solution.times)
+    return Animated(FIELDS["target"], values, role="target", scale="state")
 
 
 def _computed(title: str, solution: Solution, values: Floats, scale: str = "") -> Animated:
@@ -79,25 +105,26 @@ def _computed(title: str, solution: Solution, values: Floats, scale: str = "") -
 
 def _chase(solution: Solution, progress: Progress) -> list[Animated]:
     state, control, _ = optimum(solution)
-    return [_target(solution), control, state]
+    return [target(solution), control, state]
 
 
 def _misfit(solution: Solution, progress: Progress) -> list[Animated]:
-    target = _target(solution)
-    return [target, optimum(solution)[0], Animated("Misfit ū − u_d", solution.state - target.values)]
+    wanted = target(solution)
+    misfit = Animated(FIELDS["misfit"], solution.state - wanted.values, scale="state")
+    return [wanted, optimum(solution)[0], misfit]
 
 
 def _uncontrolled(solution: Solution, progress: Progress) -> list[Animated]:
     free = derived.uncontrolled_state(solution.scenario, progress)
     return [
-        _computed("Without control", solution, free, "state"),
-        _computed("With control, ū", solution, solution.state, "state"),
-        Animated("What the control adds", solution.state - free),
+        _computed(FIELDS["uncontrolled"], solution, free, "state"),
+        _computed(FIELDS["state"], solution, solution.state, "state"),
+        Animated(FIELDS["added"], solution.state - free),
     ]
 
 
 def _faint(solution: Solution, progress: Progress) -> list[Animated]:
-    return [optimum(solution)[0], Animated("Its faint values, magnified", solution.state, zoom=40)]
+    return [optimum(solution)[0], Animated(FIELDS["faint"], solution.state, zoom=40)]
 
 
 def _error(solution: Solution, progress: Progress) -> list[Animated]:
@@ -115,9 +142,9 @@ def _error(solution: Solution, progress: Progress) -> list[Animated]:
     )
     control = truth.control_at(mesh.points[mesh.cells].mean(axis=1), (times[1:] + times[:-1]) / 2)
     return [
-        Animated("Error of the state", solution.state - inside * state),
-        Animated("Error of the control", solution.control - control.T, "cells"),
-        Animated("Error of the adjoint", solution.adjoint - inside * truth.adjoint_at(mesh.points, times).T),
+        Animated(FIELDS["state-error"], solution.state - inside * state),
+        Animated(FIELDS["control-error"], solution.control - control.T, "cells"),
+        Animated(FIELDS["adjoint-error"], solution.adjoint - inside * truth.adjoint_at(mesh.points, times).T),
     ]
 
 
@@ -126,7 +153,7 @@ def _modes(solution: Solution, progress: Progress) -> list[Animated]:
         raise Unavailable("Eigenfunctions need the modal operator; choose it, or a lower level.")
     values, functions = derived.eigenfunctions(solution.scenario, 4, progress)
     return [
-        Animated(f"Eigenfunction {index + 1}", function[None], caption=f"λ = {figure(value)}")
+        Animated(FIELDS[f"mode-{index + 1}"], function[None], caption=f"λ = {figure(value)}")
         for index, (value, function) in enumerate(zip(values, functions, strict=True))
     ]
 
@@ -140,3 +167,12 @@ FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]
     "error": ("Error against truth", _error),
     "modes": ("Eigenfunctions", _modes),
 }
+
+
+def named(names: Sequence[str], solution: Solution, progress: Progress = silent) -> dict[str, Animated]:
+    """Fields by name, in that order. A very coarse mesh has fewer eigenfunctions, and those are left out."""
+    sets = dict.fromkeys(next(key for key in MEMBERS if name in MEMBERS[key]) for name in names)
+    found: dict[str, Animated] = {}
+    for key in sets:
+        found |= zip(MEMBERS[key], FIELD_SETS[key][1](solution, progress), strict=False)
+    return {name: found[name] for name in names if name in found}

@@ -1,4 +1,4 @@
-"""Nested data with arrays as one block of bytes, which `web/packet.js` reads without copying.
+"""Nested data with arrays as one block of bytes, which `web/model/packet.js` reads without copying.
 
 Layout: the header's length as a little-endian uint32, the header in JSON, then each distinct array
 once, aligned to four bytes. Floats travel as float32.

@@ -5,30 +5,47 @@ from typing import Any
 
 import numpy as np
 
+from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import stages
 from fracviz.solver.solution import Solution
-from fracviz.views import truth, wording
-from fracviz.views.fields import FIELD_SETS, Animated, Unavailable, optimum
+from fracviz.views import symbols, truth, wording
+from fracviz.views.cards import View
+from fracviz.views.fields import MEMBERS, Animated, Unavailable, named, target
 
 
 def scene(
-    solutions: Sequence[Solution], fields: str = "optimum", notice: str = "", progress: Progress = silent
+    solutions: Sequence[Solution],
+    fields: str = "optimum",
+    notice: str = "",
+    progress: Progress = silent,
+    view: View | None = None,
 ) -> dict[str, Any]:
-    """What `web/stage.js` shows for one run, or for a pinned run and the current one."""
-    notices = [notice, *map(wording.warning, solutions)]
+    """What `web/stage/stage.js` shows for one run, or for a pinned run and the current one.
+
+    Without a `view`, it has the first screen's arrangement around `fields`.
+    """
+    notices, view = [notice, *map(wording.warning, solutions)], view or View.of(fields)
     try:
-        rows = [FIELD_SETS[fields][1](solution, progress) for solution in solutions]
+        found = [named(view.named("field"), solution, progress) for solution in solutions]
     except Unavailable as reason:
-        rows = [optimum(solution) for solution in solutions]
+        found = [named(MEMBERS["optimum"], solution) for solution in solutions]
         notices.append(str(reason))
-    columns = list(zip(*rows, strict=False))  # A very coarse mesh has fewer eigenfunctions.
-    labels = wording.labels([solution.scenario for solution in solutions])
+    names = [name for name in found[0] if name in found[-1]]
+    if names != view.named("field"):
+        view = view.with_fields(names)
+    if not view.cards:  # They were all eigenfunctions that this mesh lacks.
+        return scene(solutions, "modes", notice, progress)
+    rows = [[row[name] for name in names] for row in found]
+    labels, current = wording.labels([solution.scenario for solution in solutions]), solutions[-1].scenario
     return {
         "notice": " ".join(dict.fromkeys(filter(None, notices))),
         "passing": bool(notice),  # Such a notice floats, so that the fields do not jump when it goes.
-        "note": wording.note(solutions[-1].scenario),
-        "panels": [_panel(column[0], rows) for column in columns],
+        "note": wording.note(current),
+        "data": symbols.data(current),
+        "results": wording.results(solutions),
+        "view": view.content(),
+        "panels": [_panel(name, found[0][name], rows) for name in names],
         "runs": [_run(*run) for run in zip(solutions, rows, labels, strict=True)],
     }
 
@@ -43,9 +60,24 @@ def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[fl
     return float(max(low, -reach)), float(min(high, reach))
 
 
-def _panel(field: Animated, rows: Sequence[Sequence[Animated]]) -> dict[str, Any]:
+def _panel(name: str, field: Animated, rows: Sequence[Sequence[Animated]]) -> dict[str, Any]:
     low, high = value_range(field, rows)
-    return {"title": field.title, "range": [low, high], "limit": max(-low, high), "saturates": field.zoom > 1}
+    return {
+        "name": name,
+        "title": field.title,
+        "scale": field.scale or name,
+        "range": [low, high],
+        "limit": max(-low, high),
+        "saturates": field.zoom > 1,
+    }
+
+
+def _target(solution: Solution, fields: Sequence[Animated]) -> Floats | None:
+    """None if it is not finite at a vertex, which the solver never asks of it."""
+    try:
+        return (next((field for field in fields if field.role == "target"), None) or target(solution)).values
+    except ValueError:
+        return None
 
 
 def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str, Any]:
@@ -53,7 +85,7 @@ def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str
     return {
         "label": label,
         "truthKey": truth.key(scenario),
-        "parameters": wording.parameters(scenario),
+        "parameters": wording.parameters(scenario, wording.spoken),
         "facts": wording.facts(solution),
         "mesh": {
             "key": mesh.digest,
@@ -78,8 +110,10 @@ def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str
         ],
         "active": solution.active,
         "activeShares": [solution.active_shares(-1), solution.active_shares(+1)],
-        # The terms of z̄ = clip(−p̄/μ, a, b), for the cut.
+        # For the profiles, whatever fields are on show.
         "projection": {
+            "state": solution.state,
+            "target": _target(solution, fields),
             "adjoint": solution.adjoint,
             "control": solution.control,
             "mu": scenario.mu,

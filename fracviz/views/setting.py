@@ -1,11 +1,23 @@
-"""What to show: the runs and the choice of fields and chart, and how the viewer is looking at them."""
+"""What to show: the runs and the cards, and how the viewer is looking at them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
-from fracviz.runtime.checks import choice, number
+from fracviz.runtime.checks import choice, number, quoted
 from fracviz.scenario import Scenario
+from fracviz.views.cards import CARDS, MAX_CARDS, View, names
 from fracviz.views.charts.catalogue import CHARTS
-from fracviz.views.fields import FIELD_SETS
+from fracviz.views.fields import FIELD_SETS, FIELDS, MEMBERS
+
+CUTS = ("control", "state", "adjoint")
+MAX_ZOOM = 4096
+_PLACE = (-1e9, 1e9)
+# The names and ranges of the numbers in each list of a `Look`.
+NUMBER_LISTS: dict[str, dict[str, tuple[float, float]]] = {
+    "point": {"x": _PLACE, "y": _PLACE},
+    "zoom": {"x": _PLACE, "y": _PLACE, "factor": (1, MAX_ZOOM)},
+    "turn": {"direction": (-360, 360), "height": (0, 90)},
+}
 
 
 @dataclass(frozen=True)
@@ -16,15 +28,38 @@ class Setting:
     pinned: Scenario | None = None  # A run to compare with.
     fields: str = "optimum"
     chart: str = "convergence"
+    cards: tuple[str, ...] = ()  # In place of `fields`, the cut and `chart`.
+    lead: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fields", choice("fields", self.fields, tuple(FIELD_SETS)))
         object.__setattr__(self, "chart", choice("chart", self.chart, tuple(CHARTS)))
+        object.__setattr__(self, "cards", names("cards", self.cards, tuple(CARDS), MAX_CARDS))
+        if self.lead != "":
+            object.__setattr__(self, "lead", choice("lead", self.lead, self.view.cards))
 
     @property
     def runs(self) -> list[Scenario]:
         """The pinned run, if any, and then the current one."""
         return [self.scenario] if self.pinned is None else [self.pinned, self.scenario]
+
+    @property
+    def view(self) -> View:
+        """The cards to show."""
+        return replace(View(self.cards) if self.cards else View.of(self.fields, self.chart), lead=self.lead)
+
+    def with_fields(self, name: str) -> "Setting":
+        """With a set of fields in place of the view's own."""
+        name = choice("fields", name, tuple(FIELD_SETS))
+        view = self.view.with_fields(MEMBERS[name])
+        cards = view.cards[:MAX_CARDS] if self.cards else ()
+        return replace(self, fields=name, cards=cards, lead=view.lead)
+
+    def with_chart(self, name: str, replaced: str | None = None) -> "Setting":
+        """With a chart in place of one of the view's own, by default its first."""
+        replaced = replaced or next(iter(self.view.named("chart")), None)
+        cards = tuple(name if card == replaced else card for card in self.cards)
+        return replace(self, chart=name, cards=cards, lead=name if self.lead == replaced else self.lead)
 
 
 @dataclass(frozen=True)
@@ -34,6 +69,12 @@ class Look:
     t: float | None = None  # Pause at this time; None plays.
     angle: float = 0.0  # Of the cut, in degrees.
     mesh: bool = False
+    cut: str = "control"  # What the cut shows.
+    surface: tuple[str, ...] = ()  # The fields that show in 3-D.
+    full: str = ""  # The card that fills the stage.
+    point: tuple[float, ...] | None = None  # The place that is plotted over time.
+    zoom: tuple[float, ...] | None = None  # The middle of the maps, and their magnification.
+    turn: tuple[float, ...] | None = None  # From where surfaces are seen, in degrees.
 
     def __post_init__(self) -> None:
         if self.t is not None:
@@ -42,3 +83,23 @@ class Look:
         if self.mesh not in (False, True):
             raise ValueError("mesh must be true or false (1 or 0 in a link)")
         object.__setattr__(self, "mesh", bool(self.mesh))
+        object.__setattr__(self, "cut", choice("cut", self.cut, CUTS))
+        object.__setattr__(self, "surface", names("surface", self.surface, tuple(FIELDS), len(FIELDS)))
+        if self.full != "":
+            object.__setattr__(self, "full", choice("full", self.full, tuple(CARDS)))
+        for key in NUMBER_LISTS:
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, _numbers(key, getattr(self, key)))
+
+
+VIEW_KEYS = ("fields", "chart", "cards", "lead")  # Each is checked against those before it.
+LOOK_KEYS = tuple(field.name for field in fields(Look))
+
+
+def _numbers(key: str, values: Any) -> tuple[float, ...]:
+    parts = NUMBER_LISTS[key]
+    if not isinstance(values, list | tuple) or len(values) != len(parts):
+        raise ValueError(f"{key} must be {len(parts)} numbers ({', '.join(parts)}), not {quoted(values)}")
+    return tuple(
+        number(f"the {name} of {key}", value, *parts[name]) for name, value in zip(parts, values, strict=True)
+    )

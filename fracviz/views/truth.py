@@ -1,6 +1,6 @@
 """The true optimum as the page shows it: its cost, and its control along any cut.
 
-`web/truth.js` reads the tables. Each is a Tucker decomposition in angle, radius and time.
+`web/model/truth.js` reads the tables. Each is a Tucker decomposition in angle, radius and time.
 """
 
 import hashlib

@@ -1,5 +1,6 @@
 """How numbers and runs are described to a reader."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from fracviz.forms.editing import differences
@@ -42,6 +43,15 @@ FIELD_WORDS = {
     "lower": "lower bound",
     "upper": "upper bound",
 }
+# The page's words for the values of a field that has names.
+TITLES = {
+    "problem": {name: problem.title for name, problem in PROBLEMS.items()},
+    "domain": {name: domain.title for name, domain in DOMAINS.items()},
+    "placement": {"auto": "Fit if far off", "fit": "Fit to the disc", "as-given": "As given"},
+    "optimiser": {"newton": "Newton", "bfgs": "BFGS"},
+    "operator": {"auto": "By size", "modal": "Modal", "clustered": "Clustered"},
+}
+_LABEL_LETTERS = 18  # Of a formula in a run's label.
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
 
 
@@ -59,10 +69,26 @@ def value_of(scenario: Scenario, field: str) -> str:
     return figure(value, 10) if isinstance(value, float) else "none" if value is None else str(value)
 
 
-def parameters(scenario: Scenario) -> list[tuple[str, str]]:
+def spoken(scenario: Scenario, field: str) -> str:
+    """`value_of`, with the page's titles in place of the names that links and commands use."""
+    value = value_of(scenario, field)
+    return TITLES.get(field, {}).get(value, value)
+
+
+def phrase(scenario: Scenario, field: str) -> str:
+    """One field in a label, such as "s = 0.25" or "Two discs"."""
+    value = spoken(scenario, field)
+    if field in TITLES:
+        return value
+    return (
+        f"{NAMES[field][1]} = {value if len(value) <= _LABEL_LETTERS else value[: _LABEL_LETTERS - 1] + '…'}"
+    )
+
+
+def parameters(scenario: Scenario, say: Callable[[Scenario, str], str] = value_of) -> list[tuple[str, str]]:
     """What made a run, as labels and values."""
     listed = {*_ALWAYS_LISTED, *differences(scenario)}
-    return [(name, value_of(scenario, field)) for field, (name, _) in NAMES.items() if field in listed]
+    return [(name, say(scenario, field)) for field, (name, _) in NAMES.items() if field in listed]
 
 
 def formulas(scenario: Scenario) -> list[tuple[str, str]]:
@@ -80,10 +106,7 @@ def labels(runs: list[Scenario]) -> list[str]:
     if len(runs) == 1:
         return [""]
     differing = [field for field in NAMES if field in differences(*runs)]
-    names = [
-        ", ".join(f"{NAMES[field][1]} = {value_of(run, field)[:24]}" for field in differing[:2])
-        for run in runs
-    ]
+    names = [", ".join(phrase(run, field) for field in differing[:2]) for run in runs]
     return names if names[0] != names[1] else ["pinned", "current"]
 
 
@@ -94,6 +117,27 @@ def facts(solution: Solution) -> list[tuple[str, str]]:
         ("Active share", f"{solution.active_share:.1%}"),
         ("Unknowns", f"{len(solution.mesh.interior):,}"),
     ]
+
+
+def results(solutions: Sequence[Solution]) -> list[list[str]]:
+    """The cost and its parts as a table. That of a comparison has a heading, and each row its change."""
+    costs: dict[str, list[float]] = {
+        "Tracking ½‖ū − u_d‖²": [run.tracking.mean() * run.scenario.T for run in solutions],
+        "Control (μ/2)‖z̄‖²": [run.effort.mean() * run.scenario.T for run in solutions],
+        "Cost J, their sum": [run.cost for run in solutions],
+    }
+    rows = [[name, *map(figure, values)] for name, values in costs.items()]
+    shares = ["Active share of Q", *(f"{run.active_share:.1%}" for run in solutions)]
+    if len(solutions) == 1:
+        return [*rows, shares]
+    for row, (pinned, current) in zip(rows, costs.values(), strict=True):
+        row.append(_change(100 * (current / pinned - 1)) if pinned else "")
+    return [["", *labels([run.scenario for run in solutions]), "change"], *rows, [*shares, ""]]
+
+
+def _change(percent: float) -> str:
+    size = f"{abs(percent):,.0f}" if abs(percent) >= 10 else figure(abs(percent), 2)
+    return "none" if abs(percent) < 1e-4 else f"{'+' if percent > 0 else '−'}{size}%"
 
 
 def note(scenario: Scenario) -> str:

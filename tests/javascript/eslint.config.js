@@ -8,6 +8,6 @@ export default [
   // The scripts that tsc leaves out share one scope, and mean nothing alone.
   { ignores: [".venv*/", "build/", ...types.exclude.map((path) => path.replace("../../", ""))] },
   js.configs.recommended,
-  { files: ["fracviz/**/*.js"], languageOptions: { globals: globals.browser } },
-  { files: ["tests/**/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["fracviz/**/*.js", "tests/support/*.js"], languageOptions: { globals: globals.browser } },
+  { files: ["tests/javascript/*.js"], languageOptions: { globals: globals.node } },
 ];

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 
-import { fittingTicks } from "../../fracviz/views/web/ticks.js";
+import { fittingTicks } from "../../fracviz/views/web/draw/ticks.js";
 
 const TICKS = [0.005, 0.2, 0.01, 0.1, 0.05, 0.02].map((place) => [place, String(place)]);
 const labels = (length) => fittingTicks(TICKS, [0.005, 0.2], true, length, 15).map(([, label]) => label);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 
-import { trueControl } from "../../fracviz/views/web/truth.js";
+import { trueControl } from "../../fracviz/views/web/model/truth.js";
 
 // 2 r cos θ · t + 3 r² · 1, at four angles, three radii and two times.
 const TABLE = {

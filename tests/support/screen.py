@@ -1,6 +1,7 @@
 """The page or a snapshot in a browser, used as a person would use it."""
 
 import re
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -9,7 +10,23 @@ from fracviz import solve
 from fracviz.views.wording import facts
 
 DESKTOP = {"viewport": {"width": 1280, "height": 720}}
-PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+
+_ILLEGIBLE = """illegible({
+  leastSize: document.documentElement.matches(".presenting") ? 16 : 12,
+  scrolls: Math.min(innerWidth, innerHeight) < 480,
+})"""
+_SHORT_SIDES = """(plots) => plots.map((plot) => {
+  if (!plot.matches(".sheet")) return Math.min(plot.clientWidth, plot.clientHeight);
+  const [{ width, height }] = plot.children;
+  const { data } = plot.children[0].getContext("2d").getImageData(0, 0, width, height);
+  const [columns, rows] = [new Set(), new Set()];
+  for (let at = 0; at < width * height; at++) {
+    if (data[4 * at + 3]) columns.add(at % width), rows.add(Math.floor(at / width));
+  }
+  const side = (lines) => Math.max(...lines) - Math.min(...lines) + 1;
+  return (Math.min(side(columns), side(rows)) * plot.clientWidth) / width;
+})"""
 
 expect.set_options(timeout=60_000)
 
@@ -23,9 +40,10 @@ class Screen:
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", self._watch)
         self.page.set_default_timeout(60_000)
+        self.page.add_init_script(path=Path(__file__).with_name("legibility.js"))
         self.page.goto(url)
         if wait:
-            self.page.wait_for_function("window.fracviz?.stage.panels.length")
+            self.page.wait_for_function("window.fracviz?.stage.board.cards.size")
 
     def _watch(self, socket):
         for direction in ("framesent", "framereceived"):
@@ -64,8 +82,7 @@ class Screen:
     def settle(self):
         """Wait for the end of all work, the chart included."""
         self.page.wait_for_function(
-            "!document.body.classList.contains('busy')"
-            " && fracviz.stage.chart.shown?.chart === fracviz.stage.chart.wanted"
+            "!document.body.classList.contains('busy') && fracviz.stage.settled"
         )
 
     def shows(self, *runs):
@@ -79,14 +96,37 @@ class Screen:
     def says(self, words):
         expect(self("#message")).to_contain_text(words)
 
+    def next_frame(self):
+        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+    def card(self, name):
+        return self(f"[data-card={name}]")
+
+    @property
+    def cards(self):
+        """The names of those on show."""
+        return self(".card").evaluate_all("(cards) => cards.map(({ dataset }) => dataset.card)")
+
+    def picture_sizes(self, cards=".card[data-leads]"):
+        """The short side of each plot, and of what each map or surface has drawn."""
+        self.next_frame()
+        return self(cards).locator(".plot, table").evaluate_all(_SHORT_SIDES)
+
+    def illegible(self):
+        """What is wrong with any word on the page."""
+        self.next_frame()
+        found = self.page.evaluate(_ILLEGIBLE)
+        assert found["painted"] or not self(".frame:visible").count(), "the ticks were not seen"
+        return found["faults"]
+
     def pixels(self, panel=1):
         """What one of the maps has drawn, after the next frame."""
-        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-        return self(".panel").nth(panel).locator("canvas").first.evaluate("(canvas) => canvas.toDataURL()")
+        self.next_frame()
+        return self(".picture").nth(panel).locator("canvas").first.evaluate("(canvas) => canvas.toDataURL()")
 
     def value_under_pointer(self, panel):
         """The value and the place that hovering gives, a little off the centre of a map."""
-        canvas = self(".panel").nth(panel).locator("canvas").first
+        canvas = self(".picture").nth(panel).locator(".sheet").first
         box = canvas.bounding_box()
         canvas.hover(position={"x": box["width"] * 0.62, "y": box["height"] * 0.41})
         text = self("#tooltip").inner_text()
@@ -109,5 +149,5 @@ class Screen:
         return self.page.evaluate(
             "[document.documentElement.scrollWidth - document.documentElement.clientWidth,"
             " Math.max(document.documentElement.scrollHeight - innerHeight,"
-            " sidebar.scrollHeight - sidebar.clientHeight)]"
+            " settings.scrollHeight - settings.clientHeight)]"
         )

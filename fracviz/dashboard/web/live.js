@@ -8,32 +8,32 @@ function showMessage(text) {
 class Connection {
   constructor(model, channel) {
     const send = (action, details) => channel.send(action, details);
-    Object.assign(this, { send, seen: {}, sharing: new Sharing(send), painter: new Painter(send) });
+    const address = new Address(stage, send);
+    Object.assign(this, { send, address, seen: {}, sharing: new Sharing(send, address) });
+    Object.assign(this, { brush: new Brush(stage, send), chooser: new Chooser(stage, send) });
     Object.assign(this, { boxes: new Boxes(send), sliders: new Sliders(model.document) });
     this.listenToPage();
 
     model.on("status", () => this.showStatus(model.status));
-    channel.on("scene", (packet) => this.showScene(unpack(packet)));
+    channel.on("scene", (packet) => stage.show(unpack(packet)));
     channel.on("truth", (packet) => stage.showTruths(unpack(packet)));
-    channel.on("chart", (packet) => stage.chart.show(unpack(packet)));
+    channel.on("chart", (packet) => stage.showCharts(unpack(packet)));
     channel.on("download", (packet) => saveFile(unpack(packet)));
     channel.on("kept", (packet) => memory.set("sessionStorage", "uploads", JSON.stringify(unpack(packet))));
-    model.document.on_event("connection_lost", () => reconnect(this.sharing));
+    model.document.on_event("connection_lost", () => reconnect(address));
     send("ready", { confirms: true, query: location.search.slice(1) });
   }
 
   listenToPage() {
     const { send } = this;
-    for (const action of ["reset", "pin"]) find(`#${action}`).onclick = () => send(action);
-    find("#field-choice").onchange = ({ target }) => send("view", { fields: target.value });
-    find("#chart-choice").onchange = ({ target }) => send("view", { chart: target.value });
-    for (const button of document.querySelectorAll("[data-lesson]")) {
+    for (const action of ["reset", "pin", "afresh"]) find(`#${action}`).onclick = () => send(action);
+    for (const button of document.querySelectorAll("button[data-lesson]")) {
       button.onclick = () => send("lesson", { name: button.dataset.lesson });
     }
     find("#doubled input").onchange = ({ target }) => send("doubled", { keep: target.checked });
     find("#lesson-close").onclick = () => send("lesson", { name: null });
-    stage.lesson.onStep = (step) => send("lesson", { name: this.lessonName, step });
-    stage.onDraw = () => this.sharing.followSoon();
+    lessonBar.onStep = (step) => send("lesson", { name: this.lessonName, step });
+    stage.onDraw = () => this.address.followSoon();
     find("#message button").onclick = () => showMessage("");
     addEventListener("pagehide", () => send("leave"));
   }
@@ -45,11 +45,6 @@ class Connection {
     return now !== before;
   }
 
-  showScene(scene) {
-    stage.show(scene);
-    this.painter.markTarget();
-  }
-
   showStatus(status) {
     const { link, message, outdated, drawing, exporting, reading, view, flags, formulas, lesson, look, estimate } = status;
     const work = status.transfer?.label ? status.transfer : (exporting ?? reading ?? drawing ?? status.transfer);
@@ -58,27 +53,31 @@ class Connection {
     setText(find("#progress span"), work?.label ?? "");
     if (work?.share) find("#progress progress").value = work.share;
     else find("#progress progress").removeAttribute("value");
-    stage.chart.setOutdated(outdated || Boolean(status.transfer?.outdated));
+    stage.setOutdated(outdated || Boolean(status.transfer?.outdated));
 
+    const texts = status.restore && memory.get("sessionStorage", "uploads");
+    if (!texts) this.address.take(link, status.place, status.returns); // While uploads are being restored, the link lacks them.
     if (this.isNew("message", message)) {
       showMessage(message[0]);
       if (message[0]) stage.refresh(); // Wipes the sketch of a stroke that was refused.
-      find("#field-choice").value = view.fields;
-      find("#chart-choice").value = view.chart;
+      this.chooser.show(view);
     }
     if (this.isNew("flags", flags)) this.showFlags(flags);
-    if (this.isNew("lesson", lesson)) stage.lesson.show(lesson?.content ?? null, lesson?.step);
+    if (this.isNew("lesson", lesson)) this.showLesson(lesson);
     if (this.isNew("look", look)) stage.setLook(look[0]);
-    const texts = status.restore && memory.get("sessionStorage", "uploads");
     if (this.isNew("restore", status.restore) && texts) this.send("restore", { texts: JSON.parse(texts) });
     if (this.isNew("tidying", [status.tidying, message])) this.showTidying(status.tidying);
     if (estimate) this.sharing.showEstimate(estimate);
     this.lessonName = lesson?.name;
-    if (!texts) this.sharing.query = link; // While uploads are being restored, the link lacks them.
-    this.sharing.followSoon();
     showFormulas(formulas);
     this.boxes.show(status.boxes);
     this.sliders.show(status.sliders, status.levels);
+  }
+
+  showLesson(lesson) {
+    const { name = null, title } = lesson?.following ?? {};
+    lessonBar.sequel = { text: name ? `Next lesson: ${title}` : "Leave the lesson", take: () => this.send("lesson", { name }) };
+    lessonBar.show(lesson?.content ?? null, lesson?.step);
   }
 
   showTidying({ changes, doubled }) {
@@ -96,7 +95,7 @@ class Connection {
     // T belongs with the formulas while they are on show.
     this.finalTime ??= find("#home-of-T .setting");
     find(typing ? "#tools" : "#home-of-T").prepend(this.finalTime);
-    if (!(typing && flags.plane) && this.painter.value) this.painter.choose(0);
+    this.brush.offer({ paints: typing && flags.plane, empty: typing && flags.empty });
   }
 }
 

@@ -14,16 +14,17 @@ const asBase64 = (file) =>
   });
 
 class Sharing {
-  constructor(send) {
+  constructor(send, address) {
     this.send = send;
-    this.query = null; // The server's part of the link. Until it is known, the address stays as it was opened.
-    this.pending = null;
+    this.address = address;
 
     const picker = find("#picker");
     for (const button of document.querySelectorAll("[data-picks]")) button.onclick = () => picker.click();
     picker.onchange = () => this.upload([...picker.files]).finally(() => (picker.value = ""));
 
-    find("#export").onclick = () => send("export", { suffix: ".html", look: stage.look });
+    find("#export-step").onclick = () => send("export", { suffix: ".html", look: stage.look });
+    find("#export-lesson").onclick = () => send("export", { suffix: ".html", look: stage.look, lesson: true });
+    find("#export").onclick = () => (lessonBar.lesson ? find("#handout").showModal() : find("#export-step").click());
     find("#save").onclick = () => send("export", { suffix: ".json", look: stage.look });
     find("#order").oninput = () => this.estimate();
     find("#order").onsubmit = (event) => {
@@ -46,28 +47,8 @@ class Sharing {
 
   showLink() {
     const base = find("#link").dataset.base || location.origin + location.pathname;
-    find("#link").value = base + this.search({ ...stage.look, t: stage.clock.time });
+    find("#link").value = base + this.address.search({ ...stage.look, t: stage.clock.time });
     setText(find("#copy"), "Copy link");
-  }
-
-  search({ t, angle, mesh }) {
-    if (this.query === null) return location.search;
-    const time = t === null ? "" : `t=${Number(t.toPrecision(9))}`;
-    const query = [this.query, time, angle && `angle=${angle}`, mesh && "mesh=1"].filter(Boolean).join("&");
-    return query && `?${query}`;
-  }
-
-  /** Keep the address bar at the page's state. Browsers limit how often it may change. */
-  followSoon() {
-    this.pending ??= setTimeout(() => {
-      this.pending = null;
-      this.follow();
-    }, 350);
-  }
-
-  follow() {
-    const search = this.search(stage.look);
-    if (search !== location.search) history.replaceState(null, "", location.pathname + search);
   }
 
   async copy() {
@@ -80,7 +61,7 @@ class Sharing {
   get order() {
     const [suffix, part = null] = find("#format").value.split(" ");
     const isPage = suffix === ".html";
-    const lesson = isPage && Boolean(stage.lesson.lesson) && find("#whole-lesson").checked;
+    const lesson = isPage && Boolean(lessonBar.lesson) && find("#whole-lesson").checked;
     const inputs = isPage && !lesson ? [...document.querySelectorAll("[data-slider]")] : [];
     const sliders = Object.fromEntries(inputs.map((input) => [input.dataset.slider, input.value]));
     return { suffix, part, lesson, sliders, look: isPage ? stage.look : { t: stage.clock.time } };

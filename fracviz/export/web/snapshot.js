@@ -10,10 +10,10 @@ function storedContent() {
 const { frames, sliders = [], lesson, look = { t: null, angle: 0, mesh: false } } = storedContent();
 
 function showFrame(index) {
-  const { scene, truth, chart } = frames[index];
+  const { scene, truth = {}, chart, charts } = frames[index];
   stage.truths = truth;
+  stage.charts = charts ?? Object.fromEntries(scene.view.cards.map(({ name }) => [name, chart]));
   stage.show(scene);
-  stage.chart.show(chart);
   fillPairs(find("#parameters"), scene.runs.map((run) => run.parameters));
 }
 
@@ -35,12 +35,12 @@ function followSliders() {
 }
 
 if (lesson) {
-  stage.lesson.onStep = (step) => {
+  lessonBar.onStep = (step) => {
+    lessonBar.show(lesson, step);
     showFrame(step);
-    stage.lesson.show(lesson, step);
     stage.setLook(lesson.steps[step].look);
   };
-  stage.lesson.onStep(0);
+  lessonBar.onStep(0);
 } else {
   followSliders();
   stage.setLook(look);

@@ -45,6 +45,7 @@ class Axes:
     log_x: bool = False
     log_y: bool = False
     legend: str = ""
+    timed: bool = False  # Whether x is the time of the animation.
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Chart:
     series: tuple[Series, ...] = ()
     axes: Axes = Axes()
     x_ticks: Ticks = ()  # In place of round numbers.
+    y_holds: tuple[float, ...] = ()  # Values that the range must hold, so that small changes look small.
 
     @property
     def x_range(self) -> tuple[float, float]:
@@ -65,7 +67,7 @@ class Chart:
     @property
     def y_range(self) -> tuple[float, float]:
         """With a margin."""
-        return _range(self._values(1), self.axes.log_y, self.ticks[1])
+        return _range(np.append(self._values(1), self.y_holds), self.axes.log_y, self.ticks[1])
 
     @property
     def ticks(self) -> tuple[Ticks, Ticks]:

@@ -10,7 +10,7 @@ from fracviz.runtime.progress import prefixed
 from fracviz.scenario import Scenario
 from fracviz.solver import derived, solve
 from fracviz.solver.solution import Solution
-from fracviz.views.charts.chart import BLUE, VERMILION, Axes, Chart, Series, Style
+from fracviz.views.charts.chart import BLUE, GREEN, VERMILION, Axes, Chart, Series, Style
 from fracviz.views.charts.layer import boundary_layer as boundary_layer  # Release 0.1 had it here.
 from fracviz.views.charts.studies import Effort
 from fracviz.views.wording import figure
@@ -27,17 +27,20 @@ def cost_chart(solutions: Sequence[Solution]) -> Chart:
     """`cost`, for runs that are already solved."""
     series = _over_time(solutions, lambda run: {"tracking": run.tracking, "control": run.effort})
     note = "The areas under ½‖ū − u_d‖² and (μ/2)‖z̄‖² add up to J."
-    return Chart("The cost over time", note, series, Axes("time t", "cost rate"))
+    return Chart("The cost over time", note, series, Axes("time t", "cost rate", timed=True), y_holds=(0,))
 
 
 def active(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
     """The share of the domain at each bound, step by step."""
-    series = _over_time(
-        [solve(run, effort.progress) for run in runs],
-        lambda run: {"at a": 100 * run.active_shares(-1), "at b": 100 * run.active_shares(+1)},
-    )
-    note = "The adjoint vanishes at the final time, so the control then falls to the value nearest zero."
-    yield Chart("The active set over time", note, series, Axes("time t", "% of domain"))
+    series = _over_time([solve(run, effort.progress) for run in runs], _shares)
+    note = "The share of the domain where the control is at its lower bound a or its upper bound b."
+    axes = Axes("time t", "% of domain", timed=True)
+    yield Chart("The active set over time", note, series, axes, y_holds=(0, 100))
+
+
+def _shares(run: Solution) -> dict[str, Floats]:
+    lower, upper = 100 * run.active_shares(-1), 100 * run.active_shares(+1)
+    return {"at a": lower, "at b": upper, "in all": lower + upper}
 
 
 def trade_off(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
@@ -99,8 +102,8 @@ def _over_time(
     for index, solution in enumerate(solutions):
         pinned = index < len(solutions) - 1
         # The first is broader, so that it still shows where the two coincide.
-        styles = Style(BLUE, width=4.5), Style(VERMILION, width=2)
-        for (name, values), style in zip(parts(solution).items(), styles, strict=True):
+        styles = Style(BLUE, width=4.5), Style(VERMILION, width=2), Style(GREEN, width=3)
+        for (name, values), style in zip(parts(solution).items(), styles, strict=False):
             style = replace(style, dash="dotted") if pinned else style
             staircase = np.repeat(solution.times, 2)[1:-1], np.repeat(values, 2)
             series.append(Series(name + ", pinned" * pinned, *staircase, style))

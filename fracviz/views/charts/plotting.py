@@ -1,12 +1,13 @@
 """Charts in HoloViews.
 
 Rendering takes HoloViews longer than a level-4 solve, and holds the GIL throughout. So each
-arrangement of curves is rendered once, and `web/chart.js` streams the numbers and labels into it.
+arrangement of curves is rendered once, and `web/cards/chart.js` streams the numbers into it.
 """
 
 import functools
 import json
 import threading
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -57,28 +58,29 @@ def to_holoviews(chart: Chart) -> Any:
 
 
 def content(chart: Chart) -> dict[str, Any]:
-    """What `web/chart.js` shows."""
+    """What `web/cards/chart.js` shows."""
     text = {"title": chart.title, "note": chart.note}
     if not chart.series:
         return text
+    bare = Axes("x", "y", chart.axes.log_x, chart.axes.log_y)
     with _lock:
-        figure = _figure(chart.axes, tuple((series.style, bool(series.label)) for series in chart.series))
+        figure = _figure(bare, tuple(series.style for series in chart.series))
     return text | {
         "figure": figure,
-        "series": [{"label": s.label, "x": s.x.tolist(), "y": s.y.tolist()} for s in chart.series],
+        "series": [
+            {"label": s.label, "x": s.x.tolist(), "y": s.y.tolist(), **asdict(s.style)} for s in chart.series
+        ],
         "ranges": [chart.x_range, chart.y_range],
         "ticks": chart.ticks,
-        "logarithmic": [chart.axes.log_x, chart.axes.log_y],
+        "axes": asdict(chart.axes),
     }
 
 
 @functools.lru_cache(maxsize=128)
-def _figure(axes: Axes, styles: tuple[tuple[Style, bool], ...]) -> Any:
-    """A Bokeh document as bytes. Series i has the renderers, and the legend label, "series i"."""
+def _figure(axes: Axes, styles: tuple[Style, ...]) -> Any:
+    """A Bokeh document as bytes. Series i has the renderers "series i". The page sets all words itself."""
     ends = np.array([1.0, 2.0])
-    series = (
-        Series(f"series {i}" * labelled, ends, ends, style) for i, (style, labelled) in enumerate(styles)
-    )
+    series = (Series("", ends, ends, style) for style in styles)
     figure = load_holoviews().render(to_holoviews(Chart("", "", tuple(series), axes)), backend="bokeh")
     # WebGL costs more to start than these few points take to draw.
     figure.update(

@@ -1,0 +1,55 @@
+// The menus and the dialog that choose the cards.
+
+/** @import {Stage} from "../../views/web/stage/stage.js" */
+import { find, findAll, findInput, rich } from "../../views/web/base/dom.js";
+
+export class Chooser {
+  /** @type {string[]} */
+  #cards = [];
+  #boxes = /** @type {HTMLInputElement[]} */ (findAll("#cards [type=checkbox]"));
+  #lead = /** @type {HTMLSelectElement} */ (find("#lead"));
+  #fields = findInput("#field-choice");
+
+  /**
+   * @param {Stage} stage
+   * @param {(action: string, details: object) => void} send
+   */
+  constructor(stage, send) {
+    /** @param {object} choice */
+    const choose = (choice) => {
+      if (stage.own.full) stage.toggleFull("");
+      send("view", choice);
+    };
+    /** @param {string[]} cards */
+    const list = (cards) => {
+      this.#cards = cards;
+      choose({ cards, lead: cards.includes(this.#lead.value) ? this.#lead.value : "" });
+    };
+    this.#fields.onchange = () => choose({ fields: this.#fields.value });
+    this.#lead.onchange = () => list(this.#cards);
+    find("#usual-cards").onclick = () => choose({ cards: [], fields: "optimum", chart: "convergence" });
+    for (const box of this.#boxes) {
+      box.dataset.title = box.nextElementSibling?.textContent ?? "";
+      box.nextElementSibling?.replaceChildren(...rich(box.dataset.title));
+      box.onchange = () => list(box.checked ? [...this.#cards, box.value] : this.#cards.filter((name) => name !== box.value));
+    }
+    stage.onChartChoice = (chart, replaced) => {
+      stage.heirs.set(replaced, chart);
+      send("view", { chart, replaced });
+    };
+  }
+
+  /** @param {{cards: string[], lead: string, fields: string}} view */
+  show({ cards, lead, fields }) {
+    this.#cards = cards;
+    this.#fields.value = fields;
+    const isFull = cards.length >= Number(find("#cards").dataset.most);
+    for (const box of this.#boxes) {
+      box.checked = cards.includes(box.value);
+      box.disabled = box.checked ? cards.length === 1 : isFull;
+    }
+    const options = this.#boxes.filter(({ checked }) => checked).map(({ value, dataset }) => new Option(dataset.title?.replace(/ \S*( − )?u_d$/, ""), value));
+    this.#lead.replaceChildren(new Option("none", ""), ...options);
+    this.#lead.value = lead;
+  }
+}

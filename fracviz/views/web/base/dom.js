@@ -1,0 +1,82 @@
+// Small helpers for the document. Text is only ever set as text, never as markup.
+
+/**
+ * An element that the page is known to have.
+ * @template {Element} [Kind=HTMLElement]
+ * @param {string} selector
+ * @param {ParentNode} parent
+ * @returns {Kind}
+ */
+export function find(selector, parent = document) {
+  return /** @type {Kind} */ (parent.querySelector(selector));
+}
+
+/** @type {(selector: string, parent?: ParentNode) => HTMLElement[]} */
+export const findAll = (selector, parent = document) => /** @type {HTMLElement[]} */ ([...parent.querySelectorAll(selector)]);
+
+/** @type {(selector: string, parent?: ParentNode) => HTMLInputElement} */
+export const findInput = (selector, parent = document) => find(selector, parent);
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Record<string, unknown>} properties
+ * @param {(Node | string)[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/**
+ * A copy of what a `<template>` of the page holds.
+ * @param {string} name
+ */
+export function fromTemplate(name) {
+  const { content } = /** @type {HTMLTemplateElement} */ (find(`#${name}-template`));
+  return /** @type {HTMLElement} */ (document.importNode(content, true).firstElementChild);
+}
+
+/**
+ * Set text only when it differs, so that playback does not force a layout on every frame.
+ * @param {Element} target
+ * @param {string} text
+ */
+export function setText(target, text) {
+  if (target.textContent !== text) target.textContent = text;
+}
+
+/**
+ * Text in which "u_d" and "h^0.75" get a real subscript or superscript.
+ * @param {string} text
+ * @returns {(Node | string)[]}
+ */
+export function rich(text) {
+  return text.split(/(_d\b|\^\([^()]*\)|\^[\wκℓ]+(?:\.\d+)?)/).map((piece, index) => {
+    if (index % 2 === 0) return piece;
+    return element(piece[0] === "_" ? "sub" : "sup", {}, piece.slice(1).replace(/^\((.*)\)$/, "$1"));
+  });
+}
+
+/**
+ * Fill a description list with a column of values for each list of [label, value] pairs.
+ * @param {HTMLElement} list
+ * @param {[string, string][][]} columns
+ */
+export function fillPairs(list, columns) {
+  const maps = columns.map((pairs) => new Map(pairs));
+  const labels = [...new Set(columns.flat().map(([label]) => label))];
+  /** @type {(label: string, values: string[]) => HTMLElement[]} */
+  const line = (label, values) => [element("dt", {}, label), ...values.map((value) => element("dd", {}, value))];
+  const heading = columns.length > 1 ? line("", ["pinned", "now"]) : [];
+  list.style.setProperty("--columns", String(columns.length));
+  list.replaceChildren(...heading, ...labels.flatMap((label) => line(label, maps.map((map) => map.get(label) ?? "–"))));
+}
+
+/** @type {(name: string) => string} */
+export const rootStyle = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+
+/** The size of the page's smallest type, in pixels. */
+export const smallType = () => parseFloat(getComputedStyle(find("#board")).fontSize);

@@ -1,0 +1,39 @@
+// The words under one picture: its run, and its active shares, its values' reach or the scheme's overshoot.
+
+/** @import {Field, Run} from "../model/types.js" */
+import { element, setText } from "../base/dom.js";
+import { describeSpan } from "../base/numbers.js";
+import { ActiveShares } from "../draw/legend.js";
+import { valuesAt } from "../model/run.js";
+
+// By the codes of solver/overshoot.py.
+const OVERSHOOTS = ["", "Scheme overshoots at the rim", "Scheme overshoots at a jump"];
+
+export class Caption {
+  #reading = element("span", { className: "reading" });
+
+  /**
+   * @param {Run} run
+   * @param {Field} field
+   */
+  constructor(run, field) {
+    this.run = run;
+    this.field = field;
+    this.shares = field.role === "control" ? new ActiveShares(Boolean(run.label)) : null;
+    this.box = element("p", { className: "caption" }, ...(run.label ? [element("strong", {}, run.label)] : []));
+    // An unseen copy of the longest text keeps its room, so that the picture holds still.
+    const longest = OVERSHOOTS[field.overshoot?.find(Boolean) ?? 0] || "−0.0000 to 0.0000";
+    const room = element("span", { className: "room", ariaHidden: "true" }, field.caption || longest);
+    this.box.append(this.shares?.box ?? element("span", { className: "changing" }, room, this.#reading));
+  }
+
+  /** @param {number} time */
+  draw(time) {
+    const { run, field } = this;
+    if (this.shares) return this.shares.draw(run, time);
+    // An overshoot is the greatest value, and that would mislead.
+    const overshoot = OVERSHOOTS[field.overshoot?.[Math.round(Math.min(time / run.duration, 1) * run.steps)] ?? 0];
+    this.#reading.classList.toggle("remark", Boolean(overshoot));
+    setText(this.#reading, field.caption || overshoot || describeSpan(valuesAt(run, field, time)));
+  }
+}

@@ -1,0 +1,71 @@
+// A field on a plane domain: a map or a surface for each run, on one colour scale.
+
+/** @import {Listed, Scene} from "../model/types.js" */
+/** @import {Stage} from "../stage/stage.js" */
+import { element } from "../base/dom.js";
+import { ColourScale } from "../draw/legend.js";
+import { MapView } from "../draw/map.js";
+import { SurfaceView } from "../draw/surface.js";
+import { surfacePainter } from "../draw/webgl.js";
+import { Caption } from "./caption.js";
+import { Card } from "./card.js";
+import { IntervalView } from "./interval.js";
+
+export class PictureCard extends Card {
+  /** @type {(MapView | SurfaceView | IntervalView)[]} */
+  views = [];
+  /** @type {Caption[]} */
+  #captions = [];
+  #kinds = "";
+  #scale = new ColourScale();
+  #pictures = element("div", { className: "pictures" });
+  #lack = element("p", { className: "note lack", hidden: true }, "This browser has no WebGL, so this is the map.");
+  #switch = this.addButton("3D", "Show as a surface", () => this.stage.toggleSurface(this.name));
+
+  /**
+   * @param {Stage} stage
+   * @param {Listed} listed
+   */
+  constructor(stage, listed) {
+    super(stage, listed);
+    this.box.classList.add("picture");
+    this.#switch.classList.add("switch");
+    this.box.append(this.#pictures, this.#scale.box, this.#lack);
+  }
+
+  /** @param {Scene} scene */
+  show({ runs, panels }) {
+    const { stage, name } = this;
+    const index = panels.findIndex((panel) => panel.name === name);
+    const scale = stage.locks.scaleOf(panels[index]);
+    const subjects = runs.map((run) => ({ name, run, field: run.fields[index], scale }));
+    const asked = stage.own.surface.includes(name);
+    const Plane = asked && surfacePainter() ? SurfaceView : MapView;
+    this.#switch.ariaPressed = String(asked);
+    this.#lack.hidden = !asked || Plane === SurfaceView;
+
+    // A pinned run can be on the interval while the current one is not.
+    const Views = runs.map(({ mesh }) => (mesh.dim === 2 ? Plane : IntervalView));
+    const kinds = Views.map((View) => View.name).join();
+    if (kinds !== this.#kinds) {
+      this.#kinds = kinds;
+      for (const view of this.views) view.remove();
+      this.views = Views.map((View, place) => new View(stage, panels[index].title, subjects[place]));
+      this.#pictures.replaceChildren(...this.views.flatMap((view) => ["sheet" in view ? view.sheet.box : view.box, element("p")]));
+    }
+    this.views.forEach((view, place) => view.show(subjects[place]));
+    this.#captions = subjects.map(({ run, field }) => new Caption(run, field));
+    this.#captions.forEach(({ box }, place) => this.#pictures.children[2 * place + 1].replaceWith(box));
+    this.#scale.show(scale);
+  }
+
+  /** @param {number} time */
+  draw(time) {
+    for (const part of [...this.#captions, ...this.views]) part.draw(time);
+  }
+
+  remove() {
+    for (const view of this.views) view.remove();
+    super.remove();
+  }
+}

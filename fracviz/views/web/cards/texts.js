@@ -1,0 +1,35 @@
+// The cards of words and numbers: the equations with their symbols, and the results.
+
+/** @import {Listed, Scene} from "../model/types.js" */
+/** @import {Stage} from "../stage/stage.js" */
+import { element, find, findAll, fromTemplate, rich } from "../base/dom.js";
+import { Card } from "./card.js";
+
+export class EquationsCard extends Card {
+  /**
+   * @param {Stage} stage
+   * @param {Listed} listed
+   */
+  constructor(stage, listed) {
+    super(stage, listed);
+    this.box.append(fromTemplate("equations"));
+    for (const entry of findAll(".glossary :is(dt, dd)", this.box)) entry.replaceChildren(...rich(entry.textContent ?? ""));
+  }
+
+  /** @param {Scene} scene */
+  show({ data }) {
+    const entries = data.map(([heading, text]) => element("div", {}, element("dt", {}, heading), " ", element("dd", {}, ...rich(text))));
+    find(".data", this.box).replaceChildren(...entries);
+  }
+}
+
+export class ResultsCard extends Card {
+  #table = this.box.appendChild(element("div", { className: "table" })).appendChild(element("table"));
+
+  /** @param {Scene} scene */
+  show({ results }) {
+    const rows = results.map((cells) => cells.map((cell, column) => element(column && cells[0] ? "td" : "th", {}, ...rich(cell))));
+    this.#table.replaceChildren(...rows.map((cells) => element("tr", {}, ...cells)));
+    this.#table.style.setProperty("--letters", String(9 + 6 * (results[0].length - 1)));
+  }
+}

@@ -1,0 +1,81 @@
+// Legends of curves, colour scales, and the marks of the active set.
+
+/** @import {Curve, Run, Scale} from "../model/types.js" */
+import { element, rich, rootStyle, setText } from "../base/dom.js";
+import { formatNumber } from "../base/numbers.js";
+import { heightAt } from "../model/point.js";
+import { stepOf } from "../model/run.js";
+import { PALETTE } from "./palette.js";
+
+/** @type {Record<string, string>} */
+const MARKERS = { circle: "●", square: "■", triangle: "▲", diamond: "◆" };
+
+/** @type {(colour: string) => string} */
+export const resolved = (colour) => (colour === "ink" ? rootStyle("--ink") : colour);
+
+/** A sample and a name for each curve that has a label, and perhaps its value at the clock's time. */
+export class Legend {
+  box = element("p", { className: "legend" });
+  /** @type {[Curve, HTMLElement][]} */
+  #readings = [];
+
+  /**
+   * @param {Curve[]} curves
+   * @param {{heading?: string, remark?: string, reads?: boolean}} options
+   */
+  show(curves, { heading = "", remark = "", reads = false } = {}) {
+    this.#readings = [];
+    const entries = curves.filter(({ label }) => label).map((curve) => {
+      const { label = "", colour, width, dash = "solid", marker, alpha = 1 } = curve;
+      const sample = element("i", { className: "sample" });
+      sample.style.cssText = `border-top: ${width}px ${dash}; color: ${resolved(colour)}; opacity: ${alpha}`;
+      if (marker) sample.dataset.marker = MARKERS[marker];
+      const value = reads ? [element("b")] : [];
+      if (reads) this.#readings.push([curve, value[0]]);
+      return element("span", {}, sample, element("span", {}, ...rich(label)), ...value);
+    });
+    const [before, after] = [heading, remark].map((text) => (text ? [element("span", { className: "note" }, text)] : []));
+    this.box.replaceChildren(...before, ...entries, ...after);
+  }
+
+  /** @param {number} time */
+  read(time) {
+    for (const [curve, place] of this.#readings) setText(place, formatNumber(heightAt(curve, time), 3));
+  }
+}
+
+export class ColourScale {
+  #ticks = element("div");
+  box = element("div", { className: "scale" }, element("i"), this.#ticks);
+
+  constructor() {
+    this.box.style.setProperty("--palette", PALETTE.join());
+  }
+
+  /** @param {Pick<Scale, "limit" | "saturates">} scale */
+  show({ limit, saturates }) {
+    const signs = saturates ? ["≥", "", "≤"] : ["", "", ""];
+    const ticks = limit ? [limit, 0, -limit].map((value, i) => signs[i] + formatNumber(value, 2)) : ["", "0", ""];
+    this.#ticks.replaceChildren(...ticks.map((text) => element("span", {}, text)));
+  }
+}
+
+/** The share of the domain at each bound. */
+export class ActiveShares {
+  #shares = [element("b"), element("b")];
+
+  /** @param {boolean} brief */
+  constructor(brief) {
+    const entries = ["lower", "upper"].map((side, index) => {
+      const name = `${brief ? "" : "z̄ = "}${"ab"[index]} `;
+      return element("span", {}, element("i", { className: side }), name, this.#shares[index]);
+    });
+    this.box = element("span", { className: "shares", title: "The active set: where the control is at a bound" }, ...entries);
+    if (!brief) this.box.prepend(element("span", {}, "Active:"));
+  }
+
+  /** @type {(run: Run, time: number) => void} */
+  draw(run, time) {
+    this.#shares.forEach((share, side) => setText(share, `${(100 * run.activeShares[side][stepOf(run, time)]).toFixed(0)}%`));
+  }
+}

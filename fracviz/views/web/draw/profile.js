@@ -1,0 +1,66 @@
+// Curves along a line, which follow the clock.
+
+/** @import {Line} from "../model/profiles.js" */
+/** @import {Curve, Pair, Quantity} from "../model/types.js" */
+/** @import {Stage} from "../stage/stage.js" */
+import { formatNumber } from "../base/numbers.js";
+import { cutSpan } from "../model/cut.js";
+import { profileCurves, profileRange } from "../model/profiles.js";
+import { CurvePlot } from "./curves.js";
+
+const MILLISECONDS_BETWEEN = 45; // Bokeh takes longer over one plot than we do over three maps.
+
+export class Profile {
+  plot = new CurvePlot();
+  /** @type {(time: number) => Curve[]} */
+  curvesAt = () => [];
+  /** @type {Pair} */
+  span = [-1, 1];
+  /** @type {Pair} */
+  range = [-1, 1];
+  #drawn = { time: NaN, at: -Infinity };
+
+  /** @param {Stage} stage */
+  constructor(stage) {
+    this.stage = stage;
+  }
+
+  /**
+   * @param {Line[]} lines
+   * @param {(time: number) => Curve[]} curvesAt
+   * @param {Pair} range
+   */
+  show(lines, curvesAt, range, remark = "") {
+    const ends = lines.flatMap(({ pieces }) => cutSpan(pieces));
+    const margin = 0.01 * (Math.max(...ends) - Math.min(...ends));
+    this.span = [Math.min(...ends) - margin, Math.max(...ends) + margin];
+    this.range = range;
+    this.curvesAt = curvesAt;
+    this.#drawn = { time: NaN, at: -Infinity };
+    this.plot.legend.show(curvesAt(0), { remark });
+  }
+
+  /**
+   * Show a quantity with what it is measured against.
+   * @param {Line[]} lines
+   * @param {Quantity} quantity
+   */
+  showQuantity(lines, quantity) {
+    const { range: own, unclipped } = profileRange(quantity, lines);
+    const range = this.stage.locks.held(`profile of ${quantity}`, own);
+    const beyond = unclipped.filter((value) => value < range[0] || value > range[1]).map((value) => formatNumber(value));
+    const remark = beyond.length ? `−p̄/μ leaves the plot, reaching ${beyond.join(" and ")}` : "";
+    this.show(lines, (time) => profileCurves(quantity, lines, time), range, remark);
+  }
+
+  /**
+   * @param {number} time
+   * @param {Curve[]} beneath Further curves.
+   */
+  draw(time, beneath = []) {
+    const tooSoon = this.stage.clock.playing && performance.now() - this.#drawn.at < MILLISECONDS_BETWEEN;
+    if (time === this.#drawn.time || tooSoon) return;
+    this.plot.draw([...beneath, ...this.curvesAt(time)]);
+    this.#drawn = { time, at: performance.now() };
+  }
+}

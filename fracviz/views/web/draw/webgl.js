@@ -1,0 +1,139 @@
+// Lights and draws a relief. All surfaces share one context, since browsers allow only a few.
+
+/** @import {Pair} from "../model/types.js" */
+import { element } from "../base/dom.js";
+import { CORNER } from "../model/relief.js";
+import { SHADES } from "./palette.js";
+
+const VERTEX_SHADER = `
+attribute vec3 place;
+attribute vec3 normal;
+attribute float side;
+uniform vec3 origin, stretch;
+uniform mat3 view;
+uniform vec2 fit;
+uniform float limit;
+varying vec4 spot;
+varying float light;
+void main() {
+  vec3 world = (place - origin) * stretch;
+  vec3 seen = view * world;
+  gl_Position = vec4(seen.xy * fit, -seen.z / 8.0, 1.0);
+  spot = vec4(world.xy, 0.5 + 0.498 * place.z / limit, side);
+  light = 1.0;
+  if (normal != vec3(0.0)) {
+    vec3 facing = view * normalize(vec3(normal.xy * stretch.z / stretch.x, normal.z));
+    if (normal.z == 0.0 && facing.z < 0.0) facing = -facing;
+    light = 0.74 + 0.33 * dot(facing, normalize(vec3(-0.45, 0.7, 0.55)));
+  }
+}`;
+
+const FRAGMENT_SHADER = `
+precision mediump float;
+uniform sampler2D palette;
+uniform vec4 ink;
+uniform float reach, stripes;
+varying vec4 spot;
+varying float light;
+void main() {
+  if (dot(spot.xy, spot.xy) > reach) discard;
+  vec3 colour = texture2D(palette, vec2(spot.z, 0.5)).rgb;
+  vec2 tile = fract(spot.xy * stripes * 0.8) - 0.5;
+  float hatch = smoothstep(0.3, 0.45, abs(fract((spot.x - spot.y) * stripes * 0.7) - 0.5));
+  float dots = 1.0 - smoothstep(0.14, 0.26, length(tile));
+  float mark = max(spot.w, 0.0) * hatch + max(-spot.w, 0.0) * dots;
+  colour = mix(colour, vec3(colour.g < 0.53 ? 1.0 : 0.12), 0.85 * mark) * light;
+  gl_FragColor = vec4(mix(colour, ink.rgb, ink.a), 1.0);
+}`;
+
+const ATTRIBUTES = { place: [3, 0], normal: [3, 3], side: [1, 6] }; // Each one's size and offset.
+const HEIGHT = 1.15; // Of the whole range of values, where the domain's radius is 1.
+const LINE_INK = [0.2, 0.25, 0.3, 1];
+
+/**
+ * @typedef {object} Camera
+ * @property {number[]} centre
+ * @property {number} radius About the centre, of what shows.
+ * @property {boolean} cropped Whether the domain reaches further.
+ * @property {Pair} range
+ * @property {number} limit
+ * @property {Pair} turn
+ */
+
+class Painter {
+  /** @param {WebGLRenderingContext} gl */
+  constructor(gl) {
+    this.gl = gl;
+    this.program = /** @type {WebGLProgram} */ (gl.createProgram());
+    for (const [kind, source] of new Map([[Number(gl.VERTEX_SHADER), VERTEX_SHADER], [gl.FRAGMENT_SHADER, FRAGMENT_SHADER]])) {
+      const shader = /** @type {WebGLShader} */ (gl.createShader(kind));
+      gl.shaderSource(shader, source);
+      gl.compileShader(shader);
+      gl.attachShader(this.program, shader);
+    }
+    gl.linkProgram(this.program);
+    this.linked = Boolean(gl.getProgramParameter(this.program, gl.LINK_STATUS));
+    if (!this.linked) return;
+    gl.useProgram(this.program);
+    gl.bindBuffer(gl.ARRAY_BUFFER, gl.createBuffer());
+    for (const [name, [size, offset]] of Object.entries(ATTRIBUTES)) {
+      const location = gl.getAttribLocation(this.program, name);
+      gl.enableVertexAttribArray(location);
+      gl.vertexAttribPointer(location, size, gl.FLOAT, false, 4 * CORNER, 4 * offset);
+    }
+    gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, SHADES.length, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(SHADES.buffer));
+    for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
+    for (const wrap of [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T]) gl.texParameteri(gl.TEXTURE_2D, wrap, gl.CLAMP_TO_EDGE);
+    gl.enable(gl.DEPTH_TEST);
+    gl.enable(gl.POLYGON_OFFSET_FILL);
+    gl.polygonOffset(1.5, 2); // Keeps the lines in front of their faces.
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} target
+   * @param {{faces: Float32Array, lines: Float32Array}} shape
+   * @param {Camera} camera
+   * @param {number} density Pixels per CSS pixel.
+   */
+  paint(target, { faces, lines }, { centre, radius, cropped, range: [low, high], limit, turn }, density) {
+    const { gl, program } = this;
+    const [direction, elevation] = turn.map((degrees) => (degrees * Math.PI) / 180);
+    const [c, s, level, rise] = [Math.cos(direction), Math.sin(direction), Math.cos(elevation), Math.sin(elevation)];
+    const halfHeight = rise + (level * HEIGHT) / 2;
+    const unit = 0.98 * Math.min(target.canvas.width / 2, target.canvas.height / (2 * Math.max(halfHeight, 0.9)));
+    const [width, height] = [Math.min(target.canvas.width, 2 * Math.ceil(unit) + 4), target.canvas.height];
+    if (gl.canvas.width !== width || gl.canvas.height !== height) Object.assign(gl.canvas, { width, height });
+
+    /** @param {string} name */
+    const uniform = (name) => gl.getUniformLocation(program, name);
+    gl.uniform3f(uniform("origin"), centre[0], centre[1], (low + high) / 2);
+    gl.uniform3f(uniform("stretch"), 1 / radius, 1 / radius, HEIGHT / (high - low || 1));
+    gl.uniformMatrix3fv(uniform("view"), false, [c, s * rise, -s * level, -s, c * rise, -c * level, 0, level, rise]);
+    gl.uniform2f(uniform("fit"), (2 * unit) / width, (2 * unit) / height);
+    gl.uniform1f(uniform("limit"), limit || 1);
+    gl.uniform1f(uniform("reach"), cropped ? 1 : 4);
+    gl.uniform1f(uniform("stripes"), unit / density / 11);
+    gl.viewport(0, 0, width, height);
+    gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
+    for (const corners of [faces, lines]) {
+      gl.uniform4fv(uniform("ink"), corners === lines ? LINE_INK : [0, 0, 0, 0]);
+      gl.bufferData(gl.ARRAY_BUFFER, corners, gl.DYNAMIC_DRAW);
+      gl.drawArrays(corners === lines ? gl.LINES : gl.TRIANGLES, 0, corners.length / CORNER);
+    }
+    target.clearRect(0, 0, target.canvas.width, height);
+    target.drawImage(gl.canvas, (target.canvas.width - width) >> 1, 0);
+  }
+}
+
+/** @type {Painter | null | undefined} */
+let shared;
+
+/** The painter, or null where there is no WebGL. A lost context is replaced. */
+export function surfacePainter() {
+  if (shared === undefined || shared?.gl.isContextLost()) {
+    const gl = element("canvas").getContext("webgl");
+    shared = gl && new Painter(gl);
+  }
+  return shared?.linked ? shared : null;
+}

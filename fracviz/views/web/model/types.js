@@ -1,0 +1,112 @@
+// What the Python side sends. Arrays arrive flat.
+
+/** @import {Control} from "./truth.js" */
+
+/** @typedef {[number, number]} Pair */
+/** @typedef {[x: number, y: number, factor: number]} Zoom */
+/** @typedef {"control" | "state" | "adjoint"} Quantity */
+
+/**
+ * @typedef {object} Mesh
+ * @property {string} key
+ * @property {number} dim
+ * @property {Float32Array} points
+ * @property {Int32Array} cells
+ * @property {Int32Array} edges
+ * @property {Int32Array} boundary
+ */
+
+/**
+ * Values with a row for each time, or for each step, or one for all.
+ * @typedef {{values: Float32Array, rows: number, on: string}} Rows
+ */
+
+/** @typedef {Rows & {role: string, caption: string, overshoot: Int8Array | null}} Field */
+
+/**
+ * @typedef {object} Projection
+ * @property {Float32Array} state
+ * @property {Float32Array | null} target
+ * @property {Float32Array} adjoint
+ * @property {Float32Array} control
+ * @property {number} mu
+ * @property {(Float32Array | number | null)[]} bounds
+ * @property {(Control & {name: string}) | null} exact
+ */
+
+/**
+ * @typedef {object} Run
+ * @property {string} label
+ * @property {string | null} truthKey
+ * @property {[string, string][]} parameters
+ * @property {[string, string][]} facts
+ * @property {Mesh} mesh
+ * @property {number} duration
+ * @property {number} steps
+ * @property {Field[]} fields One for each panel.
+ * @property {Int8Array} active
+ * @property {Float32Array[]} activeShares
+ * @property {Projection} projection
+ */
+
+/** @typedef {{range: Pair, limit: number, saturates: boolean}} Scale */
+/** @typedef {Scale & {name: string, title: string, scale: string}} Panel */
+/** @typedef {{name: string, kind: string, title: string, rank: number}} Listed A card of the view. */
+
+/**
+ * See views/scene.py.
+ * @typedef {object} Scene
+ * @property {string} notice
+ * @property {boolean} passing
+ * @property {string} note
+ * @property {[string, string][]} data
+ * @property {string[][]} results
+ * @property {{cards: Listed[], lead: string, usual: boolean}} view
+ * @property {Panel[]} panels
+ * @property {Run[]} runs The pinned one, if any, and the current one.
+ */
+
+/** @typedef {Record<string, {cost: string, control?: Projection["exact"]}>} Truths By each run's key. */
+
+/**
+ * See views/setting.py.
+ * @typedef {object} Look
+ * @property {number | null} t
+ * @property {number} angle
+ * @property {boolean} mesh
+ * @property {Quantity} cut
+ * @property {string[]} surface
+ * @property {string} full
+ * @property {Pair | null} point
+ * @property {Zoom | null} zoom
+ * @property {Pair | null} turn
+ */
+
+/**
+ * @typedef {object} Curve
+ * @property {number[]} x
+ * @property {number[]} y
+ * @property {string} colour
+ * @property {number} width
+ * @property {string} [label] Without one it stays out of the legend.
+ * @property {string} [dash]
+ * @property {string | null} [marker]
+ * @property {number} [alpha]
+ * @property {string} [kind]
+ */
+
+/** @typedef {{x_label: string, y_label: string, log_x: boolean, log_y: boolean, legend: string, timed: boolean}} Axes */
+
+/**
+ * See views/charts/plotting.py. One that could not be made has only a title and a note.
+ * @typedef {object} Chart
+ * @property {string} title
+ * @property {string} note
+ * @property {Int8Array} [figure]
+ * @property {Curve[]} series
+ * @property {Pair[]} ranges
+ * @property {[number, string][][]} ticks
+ * @property {Axes} axes
+ */
+
+export {};

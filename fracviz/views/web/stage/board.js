@@ -1,0 +1,160 @@
+// Makes the cards of a view, and puts them and the clock's controls in their places.
+
+/** @import {Listed, Scene} from "../model/types.js" */
+/** @import {Card} from "../cards/card.js" */
+/** @import {Need, Place} from "./layout.js" */
+/** @import {Stage} from "./stage.js" */
+import { element, find, findAll, rich, smallType } from "../base/dom.js";
+import { ChartCard } from "../cards/chart.js";
+import { CutCard, SpaceTimeCard } from "../cards/cut.js";
+import { IntervalCard } from "../cards/interval.js";
+import { PictureCard } from "../cards/picture.js";
+import { PointCard } from "../cards/point.js";
+import { EquationsCard, ResultsCard } from "../cards/texts.js";
+import { current, extent } from "../model/run.js";
+import { arrange } from "./layout.js";
+
+const BACK_ROW_PIXELS = 244; // The least that a leading picture may have before a class.
+
+export class Board {
+  /** @type {Map<string, Card>} Those on show. */
+  cards = new Map();
+  #box = find("#board");
+  #bar = find("#bar");
+  #tabs = find("#tabs");
+  #laidOut = "";
+  #lastSize = "";
+  /** @type {Place[]} */
+  #places = [];
+
+  /** @param {Stage} stage */
+  constructor(stage) {
+    this.stage = stage;
+    new ResizeObserver(() => requestAnimationFrame(() => this.#size === this.#lastSize || stage.refresh())).observe(this.#box);
+  }
+
+  get #size() {
+    return [this.#box.clientWidth, this.#box.clientHeight, smallType()].join();
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {Listed[]} listed All that can be reached.
+   * @param {Listed[]} wanted Those to show, as far as they have room.
+   * @param {string} full The one that fills the stage, if any.
+   */
+  show(scene, listed, wanted, full) {
+    const kinds = new Map(wanted.map((card) => [card.name, kindOf(card, scene)]));
+    const { size } = extent(current(scene.runs).mesh.dim === 2 ? current(scene.runs).mesh : scene.runs[0].mesh);
+    const needs = wanted.map(({ name, rank }) => {
+      const aspect = this.stage.own.surface.includes(name) ? 1 : size[0] / size[1];
+      return { name, rank, shape: kinds.get(name)?.shape ?? "chart", aspect, count: scene.runs.length };
+    });
+    this.#lastSize = this.#size;
+    const laidOut = JSON.stringify([needs, listed, scene.view, this.#lastSize, full, document.body.dataset.lesson]);
+    if (laidOut !== this.#laidOut) this.#places = this.#layOut(needs, listed, scene, full);
+    this.#laidOut = laidOut;
+
+    for (const [name, card] of this.cards) {
+      if (card.constructor === kinds.get(name)?.Kind && this.#places.some((place) => place.name === name)) continue;
+      card.remove();
+      this.cards.delete(name);
+    }
+    for (const { name, mode, left, top, width, height } of this.#places) {
+      const entry = /** @type {Listed} */ (wanted.find((card) => card.name === name));
+      const card = this.cards.get(name) ?? new (kindOf(entry, scene).Kind)(this.stage, entry);
+      this.cards.set(name, card);
+      card.box.dataset.mode = mode;
+      card.box.toggleAttribute("data-leads", entry.rank === Math.min(...wanted.map(({ rank }) => rank)));
+      const edges = { left, top, width, height };
+      for (const [edge, pixels] of Object.entries(edges)) card.box.style.setProperty(edge, `${Math.round(pixels)}px`);
+      find(".fill", card.box).ariaPressed = String(name === full);
+    }
+    this.#inReadingOrder();
+    for (const card of this.cards.values()) card.show(scene);
+    this.#alignPictures();
+  }
+
+  /**
+   * The tabs of folded cards take room themselves, which may fold another.
+   * @type {(needs: Need[], listed: Listed[], scene: Scene, full: string) => Place[]}
+   */
+  #layOut(needs, listed, { view }, full) {
+    const { clientWidth: width, clientHeight: height } = this.#box;
+    const em = smallType();
+    const gap = Math.round(0.45 * em);
+    const [presenting, small] = [document.documentElement.classList.contains("presenting"), Math.min(width, height) < 480];
+    const leastLeader = small ? (view.usual ? 90 : 170) : presenting ? Math.min(BACK_ROW_PIXELS, width / 3.9) : 110;
+    const room = { width, em, gap, leastLeader, leastPicture: Math.min(leastLeader, 8 * em), rows: view.usual };
+    /** @type {Place[]} */
+    let places = [];
+    for (let shown = needs.map(({ name }) => name); places.length !== shown.length; ) {
+      if (places.length) shown = places.map(({ name }) => name);
+      this.#fillTabs(listed.filter(({ name }) => !shown.includes(name)), Boolean(full));
+      const remaining = { ...room, height: height - this.#bar.offsetHeight - gap, emphasis: Boolean(view.lead || full) };
+      places = arrange(needs.filter(({ name }) => shown.includes(name)), remaining);
+    }
+    // On the first screen the clock runs between the fields and what is beneath them.
+    const fields = places.filter(({ name }) => listed.some((card) => card.name === name && card.kind === "field"));
+    const foot = Math.max(...fields.map((place) => place.top + place.height));
+    const divides = view.usual && fields.length && places.every((place) => fields.includes(place) || place.top > foot);
+    const seam = divides ? foot + gap : height - this.#bar.offsetHeight;
+    this.#bar.style.top = `${Math.round(seam)}px`;
+    return places.map((place) => (place.top < seam - 1 ? place : { ...place, top: place.top + this.#bar.offsetHeight + gap }));
+  }
+
+  /** @type {(folded: Listed[], filled: boolean) => void} */
+  #fillTabs(folded, filled) {
+    const { stage } = this;
+    const tabs = folded.map(({ name, title }) => element("button", { onclick: () => stage.toggleFull(name) }, ...rich(title)));
+    if (filled) tabs.unshift(element("button", { className: "primary", onclick: () => stage.toggleFull("") }, "All cards"));
+    this.#tabs.replaceChildren(...tabs);
+    this.#tabs.hidden = !tabs.length;
+  }
+
+  /** Only new cards are moved, since a move would take the focus from a card's controls. */
+  #inReadingOrder() {
+    /** @type {Element} */
+    let next = this.#bar;
+    for (const { name } of this.#places.toReversed()) {
+      const { box } = /** @type {Card} */ (this.cards.get(name));
+      if (!box.isConnected) next.before(box);
+      next = box;
+    }
+  }
+
+  /** Give like parts one size, so that all pictures of a group come out equal. */
+  #alignPictures() {
+    for (const [part, side] of [["> header", "Height"], [".caption", "Height"], [".scale", "Width"]]) {
+      const parts = findAll(`.picture:not([data-mode^=title]) ${part}`, this.#box);
+      for (const { style } of parts) Reflect.set(style, `min${side}`, "");
+      const sizes = parts.map((each) => Reflect.get(each, `offset${side}`));
+      const groups = parts.map((each) => /** @type {HTMLElement} */ (each.closest(".card")).offsetHeight);
+      parts.forEach(({ style }, index) => {
+        Reflect.set(style, `min${side}`, `${Math.max(...sizes.filter((_, other) => Math.abs(groups[other] - groups[index]) < 2))}px`);
+      });
+    }
+  }
+}
+
+/**
+ * @param {Listed} listed
+ * @param {Scene} scene
+ * @returns {{Kind: new (stage: Stage, listed: Listed) => Card, shape: Need["shape"]}}
+ */
+function kindOf({ kind }, { runs }) {
+  switch (kind) {
+    case "field":
+      return runs.some(({ mesh }) => mesh.dim === 2) ? { Kind: PictureCard, shape: "picture" } : { Kind: IntervalCard, shape: "curves" };
+    case "cut":
+      return { Kind: current(runs).mesh.dim === 2 ? CutCard : SpaceTimeCard, shape: "profile" };
+    case "point":
+      return { Kind: PointCard, shape: "profile" };
+    case "results":
+      return { Kind: ResultsCard, shape: "results" };
+    case "equations":
+      return { Kind: EquationsCard, shape: "equations" };
+    default:
+      return { Kind: ChartCard, shape: "chart" };
+  }
+}

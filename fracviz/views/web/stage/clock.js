@@ -1,0 +1,92 @@
+// The time of the animation and its controls. It runs in the browser alone.
+
+import { find, findInput, setText } from "../base/dom.js";
+import { clamp } from "../base/numbers.js";
+import { stepOf } from "../model/run.js";
+
+const SECONDS_PER_LOOP = 6;
+const REST_AT_END = 0.08; // Of a loop, so that the final time can be seen.
+const BUSY_FRAME_MILLISECONDS = 45; // While the server works: on a laptop it needs the same cores.
+
+export class Clock {
+  time = 0;
+  duration = 1;
+  steps = 1;
+  playing = false;
+  #sought = 0;
+  #overrun = 0;
+  #request = 0;
+  #ready = false;
+  #scrub = findInput("#scrub");
+
+  /** @param {() => void} onChange */
+  constructor(onChange) {
+    this.onChange = onChange;
+    find("#play").onclick = () => this.setPlaying(!this.playing);
+    find("#back").onclick = () => this.step(-1);
+    find("#forward").onclick = () => this.step(+1);
+    this.#scrub.oninput = () => {
+      const time = this.#scrub.valueAsNumber * this.duration;
+      this.setPlaying(false);
+      this.seek(time);
+    };
+  }
+
+  /**
+   * Take a new run's time grid, keeping the time and the play state.
+   * @type {(duration: number, steps: number) => void}
+   */
+  setGrid(duration, steps) {
+    this.duration = duration;
+    this.steps = steps;
+    this.#ready = true;
+    this.seek(this.#sought);
+  }
+
+  /**
+   * Go to a time. One beyond the end is remembered, for the longer run that may be on its way.
+   * @param {number} time
+   */
+  seek(time) {
+    this.#sought = time;
+    this.time = clamp(time, 0, this.duration);
+    this.#scrub.valueAsNumber = this.time / this.duration;
+    const digits = Math.max(2, 3 - Math.ceil(Math.log10(this.duration)));
+    setText(find("#time .now"), `t = ${this.time.toFixed(digits)}`);
+    setText(find("#time .step"), ` · step ${stepOf(this, this.time) + 1} of ${this.steps}`);
+    this.onChange();
+  }
+
+  /**
+   * Pause at the next or the previous end of a step.
+   * @param {number} direction
+   */
+  step(direction) {
+    const position = (this.time / this.duration) * this.steps;
+    const index = direction > 0 ? Math.floor(position + 1e-6) + 1 : Math.ceil(position - 1e-6) - 1;
+    this.setPlaying(false);
+    this.seek((clamp(index, 0, this.steps) * this.duration) / this.steps);
+  }
+
+  /** @param {boolean} playing */
+  setPlaying(playing) {
+    this.playing = playing;
+    find("#play").setAttribute("aria-label", playing ? "Pause" : "Play");
+    cancelAnimationFrame(this.#request);
+    this.onChange();
+    if (playing) this.#request = requestAnimationFrame((now) => this.#advance(now, now));
+  }
+
+  /** @type {(now: number, before: number) => void} */
+  #advance(now, before) {
+    if (now - before < BUSY_FRAME_MILLISECONDS && document.body.classList.contains("busy")) {
+      this.#request = requestAnimationFrame((next) => this.#advance(next, before));
+      return;
+    }
+    const seconds = Math.min((now - before) / 1000, 0.25); // A hidden tab must not jump on return.
+    const share = this.#ready ? (seconds * Number(findInput("#speed").value)) / SECONDS_PER_LOOP : 0;
+    this.#overrun = this.time < this.duration ? 0 : this.#overrun + share;
+    this.seek(this.#overrun > REST_AT_END ? 0 : this.time + share * this.duration);
+    this.#request = requestAnimationFrame((next) => this.#advance(next, now));
+  }
+}
