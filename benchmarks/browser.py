@@ -28,14 +28,14 @@ _COUNT_FRAMES = """async () => {
 }"""
 _WATCH_FOR_CHART = """() => {
   const { stage } = fracviz;
-  const [scene, chart] = [stage.scene, stage.chart.shown.chart];
+  const [scene, chart] = [stage.scene, stage.board.cards.get("convergence").shown];
   window.response = new Promise((resolve) => {
     addEventListener("keydown", (key) => {
       const times = [];
       const complete = ({ note } = {}) => note?.includes("levels 4–5 against the true optimum");
       const look = () => {
-        const { shown } = stage.chart;
-        const reached = times.length ? shown.chart !== chart && complete(shown.chart) : stage.scene !== scene;
+        const { shown } = stage.board.cards.get("convergence");
+        const reached = times.length ? shown !== chart && complete(shown) : stage.scene !== scene;
         if (reached) times.push((performance.now() - key.timeStamp) / 1000);
         if (times.length === 2) resolve(times);
         else setTimeout(look, 5);
@@ -44,7 +44,7 @@ _WATCH_FOR_CHART = """() => {
     }, { once: true, capture: true });
   });
 }"""
-_IDLE = "window.fracviz?.stage.chart.shown && !document.body.classList.contains('busy')"
+_IDLE = "window.fracviz?.stage.settled && !document.body.classList.contains('busy')"
 
 
 def measure() -> tuple[float, float, float]:
@@ -55,7 +55,7 @@ def measure() -> tuple[float, float, float]:
             page, begun = browser.new_page(viewport={"width": 1280, "height": 720}), time.perf_counter()
             with Server(command=PANEL) as server:
                 page.goto(server.url)
-                page.wait_for_function("window.fracviz?.stage.panels[0]?.views[0].raster", timeout=120_000)
+                page.wait_for_function("window.fracviz?.stage.board.cards.get('state')?.views[0].raster", timeout=120_000)
                 starts.append(time.perf_counter() - begun)
                 page.close()
         with Server(command=PANEL) as server:
@@ -87,3 +87,23 @@ def true_chart() -> tuple[list[float], list[float]]:
                 page.keyboard.press("ArrowLeft")
                 times.append(page.evaluate("response"))
     return [picture for picture, _ in times], [chart for _, chart in times]
+
+
+def surfaces() -> dict[str, float]:
+    """Frames a second at level 4, by what is on show. WebGL runs in software, and every frame is new."""
+    views = {
+        "the state, filling the stage": "cards=state&surface=state",
+        "the control, filling the stage, while it turns": "cards=control&surface=control",
+        "all three on the first screen": "surface=state,control,adjoint",
+    }
+    rates = {}
+    with sync_playwright() as playwright, Server(command=PANEL) as server:
+        page = launch(playwright).new_page(viewport={"width": 1280, "height": 720})
+        for name, query in views.items():
+            page.goto(f"{server.url}?problem=rotating&{query}")
+            page.wait_for_function(_IDLE, timeout=120_000)
+            page.wait_for_selector(".surface")
+            if "turns" in name:
+                page.evaluate("fracviz.stage.onDraw = () => { fracviz.stage.own.turn = [Date.now() / 50 % 360, 30] }")
+            rates[name] = page.evaluate(_COUNT_FRAMES)
+    return rates

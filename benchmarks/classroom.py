@@ -39,7 +39,7 @@ class Student:
                 ]
             )
             self.scenario = replace(before, **change)  # type: ignore[arg-type]
-        wanted, start = dict(parameters(self.scenario)), time.monotonic()
+        wanted, start = dict(parameters(self.scenario, spoken)), time.monotonic()
         self.visitor.set(f"{slider}_slider", position)
         await self.visitor.until(lambda: self.visitor.parameters == wanted)
         return time.monotonic() - start
@@ -68,12 +68,12 @@ async def arrive(url: str, count: int, within: float) -> list[Any]:
 async def keep_level_6_running(visitor: Any, finished: list[float]) -> None:
     """Ask for a new level-6 solve whenever the last is done."""
     visitor.send("reset")
-    await visitor.until(lambda: visitor.parameters == dict(parameters(Scenario("rotating"))))
+    await visitor.until(lambda: visitor.parameters == dict(parameters(Scenario("rotating"), spoken)))
     visitor.set("level_slider", 6)
     for s in range(30, 90):
         start = time.monotonic()
         visitor.set("s_slider", s / 100)
-        wanted = dict(parameters(Scenario("rotating", s / 100, level=6)))
+        wanted = dict(parameters(Scenario("rotating", s / 100, level=6), spoken))
         await visitor.until(lambda wanted=wanted: visitor.parameters == wanted, timeout=300)
         finished.append(time.monotonic() - start)
 

@@ -136,7 +136,7 @@ PROBLEMS = {
     ),
     "custom": Problem(
         "Your own problem",
-        "The data are typed as formulas, or painted.",
+        "",
         _custom,
         own_fields=("target", "source", "initial", "strokes"),
     ),

@@ -53,7 +53,9 @@ class View:
 
     def content(self) -> dict[str, Any]:
         """What `web/stage/stage.js` lays out. Where room is short, cards fold away from the last rank on."""
-        leader = self.lead or ("control" if self.usual and "control" in self.cards else self.cards[0])
+        # Beside its target the state is what matters, and otherwise the control.
+        matters = "state" if "target" in self.cards else "control"
+        leader = self.lead or (matters if self.usual and matters in self.cards else self.cards[0])
         # Any other chart than the first screen's was asked for by name.
         asked = [name for name in self.named("chart") if self.usual and name != "convergence"]
         ranked = list(dict.fromkeys([leader, *asked, *self.cards]))

@@ -153,7 +153,7 @@ def note(scenario: Scenario) -> str:
         sentences += ["Its doubled points are a slit, on which u = 0."] * scenario.region.has_slit
     elif DOMAINS[scenario.region].note:
         sentences.append(DOMAINS[scenario.region].note)
-    return " ".join(sentences)
+    return " ".join(sentences).strip()
 
 
 def warning(solution: Solution) -> str:

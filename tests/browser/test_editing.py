@@ -91,7 +91,7 @@ def test_the_message_about_a_formula_leaves_its_box_in_view(server, visit):
     screen.type("Source f", "2x+*")
     screen.says("* is not expected here")
     formulas, message = screen("#own-problem").bounding_box(), screen("#message").bounding_box()
-    assert message["y"] > formulas["y"] + formulas["height"]
+    assert message["x"] > formulas["x"] + formulas["width"]
 
 
 def test_a_narrower_or_shifted_range_of_levels_is_no_edit(server, visit, tmp_path):
@@ -100,7 +100,6 @@ def test_a_narrower_or_shifted_range_of_levels_is_no_edit(server, visit, tmp_pat
     screen.button("Lessons").click()
     screen.button(built_in()["projection"].title).click()
     expect(screen.slider(slider)).to_have_attribute("aria-valuemax", "6.0")
-    screen.button("Leave the lesson").click()
     screen.type("Order s", "0.6")  # Its answer follows any echo.
     screen.shows(replace(built_in()["projection"].steps[0].setting.scenario, s=0.6))
 

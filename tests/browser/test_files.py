@@ -67,8 +67,8 @@ def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):
     pictures = set()
     eventually(lambda: pictures.add(screen.pixels()) or len(pictures) >= 3)
     expect(screen("#parameters")).to_contain_text("Order s0.25Control cost μ0.05")
-    expect(screen("#chart .plot")).to_contain_text("theory: 0.75")
-    expect(screen("#cut .legend")).to_contain_text("exact z̄")
+    expect(screen(".chart .legend")).to_contain_text("theory: 0.75")
+    expect(screen(".cut .legend")).to_contain_text("exact z̄")
     screen.pause_at(0.1)
     assert "0.5, at the upper bound" in screen.value_under_pointer(1)[0]
     assert (screen.requests, screen.overflow()) == ([path.as_uri()], [0, 0])
@@ -96,15 +96,17 @@ def test_an_offline_comparison_with_sliders(server, visit, tmp_path):
 
 def test_an_offline_lesson(server, visit, device, tmp_path):
     page = visit(server.url + "?lesson=projection")
-    page.button("Share…").click()
-    page("#whole-lesson").check()
-    screen = visit(saved(page.download("Download"), tmp_path).as_uri(), device, offline=True)
+    page.button("Export").click()
+    screen = visit(saved(page.download("The whole lesson"), tmp_path).as_uri(), device, offline=True)
     screen("#lesson-question button").first.click()
     for step in built_in()["projection"].steps[1:]:
         screen.button("Next").click()
         screen.shows(*step.setting.runs)
     screen.button("Back").click()
     expect(screen("#lesson-text")).to_contain_text("Not as you predicted")
+    expect(screen(".surface")).to_have_count(1)
+    assert screen.picture_sizes()[0] > 200
+    assert screen.illegible() == []
 
 
 def test_a_slit_is_welded_with_a_word_and_can_be_kept(server, visit, tmp_path):

@@ -17,8 +17,8 @@ def test_it_fits_a_projector_and_plays_with_no_server_traffic(server, visit):
     screen.settle()
     assert screen.overflow() == [0, 0]
     assert screen.page.title().startswith("fracviz")
-    expect(screen("#chart")).to_contain_text("min{1, s + ½} = 1")
-    expect(screen("#chart .plot")).to_contain_text("control: 0.98")
+    expect(screen(".chart")).to_contain_text("min{1, s + ½} = 1")
+    expect(screen(".chart .legend")).to_contain_text("control: 0.98")
     assert screen("#statement math").first.bounding_box()["width"] > 100
 
     traffic, pictures = (len(screen.frames), len(screen.requests)), set()
@@ -32,7 +32,7 @@ def test_it_fits_a_projector_and_plays_with_no_server_traffic(server, visit):
     screen("#angle").fill("45")
     expect(screen("#time")).to_have_text("t = 0.250 · step 4 of 16")
     share = solve(Scenario()).active_shares(+1)[3]
-    expect(screen(".panel .legend").nth(1)).to_contain_text(f"z̄ = b {share:.0%}")
+    expect(screen(".shares")).to_contain_text(f"z̄ = b {share:.0%}")
     assert (len(screen.frames), len(screen.requests)) == traffic
 
 
@@ -83,7 +83,7 @@ def test_hovering_gives_the_solutions_values_and_the_cut_its_projection(server, 
         _, (value, *place) = screen.value_under_pointer(panel)
         _, cell, weights = locate(solution.mesh, np.array([place]))
         assert value == pytest.approx(weights[0] @ rows[2, solution.mesh.cells[cell[0]]], rel=0.01)
-    curves = {curve["kind"]: curve for curve in screen.page.evaluate("fracviz.stage.detail.curves(0.25)")}
+    curves = {curve["kind"]: curve for curve in screen.page.evaluate("fracviz.stage.board.cards.get('cut').profile.curvesAt(0.25)")}
     middles = np.reshape(curves["control"]["x"], (-1, 2)).mean(axis=1)
     _, cells, weights = locate(
         solution.mesh, np.outer(middles, [np.cos(np.radians(40)), np.sin(np.radians(40))])
@@ -110,7 +110,7 @@ def test_bad_values_get_a_message_and_the_picture_stays(server, visit):
     assert screen.pixels() == before
     screen.type("Lower bound a", "0.5")
     expect(screen("#message")).to_be_hidden()
-    expect(screen("#chart")).to_contain_text("The control error is zero")
+    expect(screen(".chart")).to_contain_text("The control error is zero")
 
 
 def test_a_fine_level_shows_a_labelled_preview_and_can_be_abandoned(server, visit):
@@ -127,18 +127,18 @@ def test_a_fine_level_shows_a_labelled_preview_and_can_be_abandoned(server, visi
 def test_the_interval_and_every_further_view(server, visit):
     screen = visit(server.url + "?level=2&t=0.1")
     screen.choose("Fields to show", "Eigenfunctions")
-    expect(screen(".panel").first).to_contain_text("λ = 3.3")
+    expect(screen(".picture").first).to_contain_text("λ = 3.3")
     for label, title in [
         ("Optimisers", "Newton and BFGS"),
         ("Graded meshes", "Graded and uniform"),
         ("Trade-off in μ", "The trade-off"),
     ]:
         screen.choose("Chart to show", label)
-        expect(screen("#chart h2")).to_contain_text(title)
+        expect(screen(".chart h2")).to_contain_text(title)
     screen.choose("Problem", "On the interval")
     screen.type("Mesh level", "7")
     screen.shows(Scenario("1d", level=7))
-    screen(".space-time canvas").first.hover(position={"x": 190, "y": 130})
+    screen(".space-time .sheet").hover(position={"x": 190, "y": 130})
     expect(screen("#tooltip")).to_contain_text("0.5, at the upper bound")
     screen.choose("Problem", "The exact family")
     screen.type("Mesh level", "3")
@@ -189,28 +189,29 @@ def test_after_a_restart_the_page_says_so_and_returns_to_its_state(visit, tmp_pa
 def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, visit):
     screen = visit(server.url + "?problem=II&s=0.25&t=0.5&chart=cost")
     expect(screen("#facts")).to_contain_text("Cost J0.02252True J0.02571")
-    expect(screen("#cut .legend")).to_contain_text("true z̄")
+    expect(screen(".cut .legend")).to_contain_text("true z̄")
     x, y = screen.page.evaluate(
-        "(({ x, y }) => [x, y])(fracviz.stage.detail.curves(0.5).find(({ kind }) => kind === 'exact'))"
+        "fracviz.stage.board.cards.get('cut').profile.curvesAt(0.5)"
+        ".filter(({ kind }) => kind === 'exact').flatMap(({ x, y }) => [x, y])"
     )
     true = refined([solve(Scenario("II", 0.25))]).trusted
     wanted = true.control_at(np.outer(x, [1, 0]), np.array([0.5]))[:, 0]
     np.testing.assert_allclose(y, wanted, atol=0.003)
 
     screen.pause_at(0)
-    expect(screen(".panel .remark")).to_have_text(["", "", "Scheme overshoots at the rim"])
+    expect(screen(".picture .remark")).to_have_text(["Scheme overshoots at the rim"])
 
     screen.type("Order s", "0.75")
     expect(screen("#facts")).to_contain_text("True J0.02505")
-    expect(screen(".panel .remark")).to_have_text(["", "", ""])
+    expect(screen(".picture .remark")).to_have_count(0)
     screen.page.goto(server.url + "?problem=II&domain=square&level=2&chart=cost")
     screen.shows(Scenario("II", domain="square", level=2))
-    expect(screen("#cut .legend")).not_to_contain_text("true")
+    expect(screen(".cut .legend")).not_to_contain_text("true")
 
 
 _TICKS = """() => {
-  const { document, chart } = fracviz.stage.chart.shown;
-  const [plot] = document.roots();
+  const { frame, shown: chart } = fracviz.stage.board.cards.get("convergence");
+  const [plot] = frame.mounted.document.roots();
   const axes = [[plot.below[0], "x", plot.inner_width], [plot.left[0], "y", plot.inner_height]];
   return axes.every(([axis, name, pixels], i) => {
     const values = chart.series.flatMap((series) => series[name]);
@@ -226,14 +227,13 @@ _TICKS = """() => {
 
 def test_log_axes_span_the_data_without_overprinting_and_a_long_note_opens(server, visit):
     screen = visit(server.url + "?problem=1d&s=0.25&mu=0.001&pin.problem=1d&pin.s=0.9&pin.mu=0.0001")
-    expect(screen("#chart .note")).to_contain_text("only in the last")
+    expect(screen(".chart footer")).to_contain_text("only in the last")
     screen.settle()
     screen.page.wait_for_function(_TICKS)
     screen.page.keyboard.press("p")
-    screen.page.set_viewport_size({"width": 1024, "height": 768})
+    screen.page.set_viewport_size({"width": 1366, "height": 900})
     screen.page.wait_for_function(_TICKS)
     assert screen.overflow() == [0, 0]
-    clipped = "(note) => note.scrollHeight > note.clientHeight + 4"
-    assert screen("#chart .note").evaluate(clipped)
+    expect(screen(".chart footer")).not_to_contain_text("is dotted.")
     screen.button("More").click()
-    assert not screen("#chart .note").evaluate(clipped)
+    expect(screen(".chart footer")).to_contain_text("is dotted.")

@@ -30,7 +30,7 @@ def test_a_slow_phone_gets_a_large_picture_with_progress_and_can_upload(slow, vi
     relay, url, _ = slow
     relay.rate, query = TWO_MEGABITS, "?problem=II&steps=250&chart=cost"  # 15 s, or nearly four pings.
     screen = visit(url + query, PHONE, wait=False)
-    expect(screen("#progress")).to_contain_text(re.compile(r"Receiving the picture: \d\.\d of 3\.6 MB"))
+    expect(screen("#progress")).to_contain_text(re.compile(r"Receiving the picture: \d\.\d of 4\.5 MB"))
     screen.shows(Scenario("II", steps=250))
     screen.settle()
 
@@ -48,7 +48,7 @@ def test_a_move_replaces_a_picture_that_is_still_arriving(slow, visit):
     relay.rate = TWO_MEGABITS
     screen.type("Time steps", "1000")
     screen.type("Mesh level", "4")
-    expect(screen("#progress")).to_contain_text("of 14.3 MB")
+    expect(screen("#progress")).to_contain_text("of 17.6 MB")
     screen.type("Mesh level", "2")
     screen.shows(Scenario(level=2, steps=1000))
     assert sum(screen.frames) < 7e6

@@ -3,26 +3,6 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from fracviz import Scenario, load_scenario
-from fracviz.lessons.lesson import built_in
-
-
-def test_walking_every_lesson(server, visit, device):
-    screen = visit(server.url, device)
-    for lesson in built_in().values():
-        screen.button("Lessons").click()
-        screen.button(lesson.title).click()
-        for number, step in enumerate(lesson.steps, 1):
-            expect(screen("#lesson h2")).to_have_text(f"{lesson.title} · {number} of {len(lesson.steps)}")
-            screen.shows(*step.setting.runs)
-            assert step.look.t is None or screen.time == step.look.t
-            assert screen.overflow()[0] == 0
-            if number > 1 and lesson.steps[number - 2].answer:
-                expect(screen("#lesson-text")).to_contain_text("As you predicted")
-            if step.answer:
-                screen("#lesson-question button").nth(step.answer - 1).click()
-            screen.page.keyboard.press("PageDown")
-    screen.button("Leave the lesson").click()
-    expect(screen("#statement")).to_be_visible()
 
 
 def test_a_mistake_is_pointed_at_and_the_picture_stays(server, visit):
@@ -48,33 +28,13 @@ def test_a_mistake_is_pointed_at_and_the_picture_stays(server, visit):
     assert (screen.pixels(), screen("#own-problem img, #message img").count()) == (before, 0)
 
 
-def stroke(screen, device, start, stop):
-    canvas = screen(".painting canvas").first
-    canvas.scroll_into_view_if_needed()
-    box = canvas.bounding_box()
-    (x, y), (u, v) = [(box["x"] + box["width"] * a, box["y"] + box["height"] * b) for a, b in (start, stop)]
-    if device.get("has_touch"):
-        touch = screen.page.context.new_cdp_session(screen.page)
-        for kind, points in (
-            ("touchStart", [{"x": x, "y": y}]),
-            ("touchMove", [{"x": u, "y": v}]),
-            ("touchEnd", []),
-        ):
-            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-    else:
-        screen.page.mouse.move(x, y)
-        screen.page.mouse.down()
-        screen.page.mouse.move(u, v, steps=5)
-        screen.page.mouse.up()
-
-
 def test_painting_comparing_and_reopening_a_link_and_a_file(server, visit, device, tmp_path):
     screen = visit(server.url + "?problem=custom&level=3&chart=cost", device)
     screen.button("Hot").click()
-    stroke(screen, device, (0.35, 0.3), (0.65, 0.3))
+    screen.stroke((0.35, 0.3), (0.65, 0.3))
     screen.button("Cold").click()
-    stroke(screen, device, (0.4, 0.7), (0.6, 0.7))
-    stroke(screen, device, (0.5, 0.5), (0.55, 0.5))
+    screen.stroke((0.4, 0.7), (0.6, 0.7))
+    screen.stroke((0.5, 0.5), (0.55, 0.5))
     screen.button("Undo").click()
     screen.button("Share…").click()
     screen.download("Save the scenario").save_as(tmp_path / "a.json")
@@ -88,7 +48,7 @@ def test_painting_comparing_and_reopening_a_link_and_a_file(server, visit, devic
     screen.button("Compare").click()
     screen.type("Order s", "0.3")
     screen.shows(painted, replace(painted, s=0.3))
-    expect(screen(".panel").first.locator(".view .note")).to_have_text(["s = 0.75", "s = 0.3"])
+    expect(screen(".picture").last.locator(".caption strong")).to_have_text(["s = 0.75", "s = 0.3"])
     screen.pause_at(0.6)
     screen.button("Share…").click()
     other = visit(screen("#link").input_value(), device)
@@ -107,7 +67,8 @@ def test_painting_comparing_and_reopening_a_link_and_a_file(server, visit, devic
 
 def test_a_teachers_lesson_file_and_a_link_to_a_step(server, visit, tmp_path):
     text = 'format = "fracviz-lesson"\nversion = 1\ntitle = "<i>Mine</i>"\n'
-    text += '[[steps]]\ntext = "a"\n[[steps]]\ntext = "b"\nscenario = { level = 2 }'
+    text += '[[steps]]\ntext = "a"\n[[steps]]\ntext = "b"\nscenario = { level = 2 }\n'
+    text += 'fields = "faint"\nchart = "cost"\nangle = 30\nt = 0.5'
     (tmp_path / "a.toml").write_text(text)
     screen = visit(server.url + "?lesson=projection&step=2")
     screen.shows(Scenario("rotating", lower=-0.2, upper=0.2))
@@ -116,6 +77,7 @@ def test_a_teachers_lesson_file_and_a_link_to_a_step(server, visit, tmp_path):
     expect(screen("#lesson h2")).to_have_text("<i>Mine</i> · 1 of 2")
     screen.button("Next").click()
     screen.shows(Scenario(level=2))
+    assert (screen.cards, screen.time, screen("#angle").input_value()) == (["state", "faint", "cut", "cost"], 0.5, "30")
     screen.page.wait_for_url("**lesson=upload-*step=2**")
     screen.page.reload()
     expect(screen("#lesson h2")).to_have_text("<i>Mine</i> · 2 of 2")

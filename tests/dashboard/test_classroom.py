@@ -88,7 +88,7 @@ def test_pages_share_work_but_not_settings_or_uploads(room):
         assert len(pages[2].scenes) == 1
         stranger = await drawn(f"{room.url}?{pages[0].status['link']}")
         assert "uploaded mesh" in await stranger.message()
-        assert (stranger.parameters["Domain"], stranger.kept) == ("disc", [])
+        assert (stranger.parameters["Domain"], stranger.kept) == ("Disc", [])
 
     asyncio.run(visit())
 
@@ -181,7 +181,7 @@ def test_a_passphrase_guards_the_page_and_the_default_is_this_computer_only():
         assert "passphrase" in form
         assert "http" not in form
         cookies = log_in("open sesame")
-        assert asyncio.run(drawn(server.url, headers={"Cookie": cookies})).parameters["Problem"] == "I"
+        assert asyncio.run(drawn(server.url, headers={"Cookie": cookies})).parameters["Problem"] == "Problem I"
 
         taken = subprocess.run(
             [*FRACVIZ, "--port", str(server.port)], capture_output=True, text=True, timeout=60

@@ -17,7 +17,7 @@
       [x + ink.actualBoundingBoxRight, y + ink.actualBoundingBoxDescent],
     ].map(([left, top]) => this.getTransform().transformPoint({ x: left, y: top }));
     if (!painted.has(this.canvas)) painted.set(this.canvas, new Map());
-    painted.get(this.canvas).set(`${text} ${from.x} ${from.y}`, { text, from, to, size: parseFloat(/[\d.]+px/.exec(this.font)) });
+    if (text) painted.get(this.canvas).set(`${text} ${from.x} ${from.y}`, { text, from, to, size: parseFloat(/[\d.]+px/.exec(this.font)) });
     return fillText.call(this, text, x, y);
   };
 

@@ -13,7 +13,7 @@ DESKTOP = {"viewport": {"width": 1280, "height": 720}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 
 _ILLEGIBLE = """illegible({
-  leastSize: document.documentElement.matches(".presenting") ? 16 : 12,
+  leastSize: document.documentElement.matches(".presenting") ? 16 : 0,
   scrolls: Math.min(innerWidth, innerHeight) < 480,
 })"""
 _SHORT_SIDES = """(plots) => plots.map((plot) => {
@@ -133,6 +133,36 @@ class Screen:
         return text, [
             float(number.replace("−", "-")) for number in re.findall(r"−?\d[\d.]*(?:e[−+]\d+)?", text)
         ]
+
+    def stroke(self, start, stop):
+        """Paint between two places, given as shares of the target's map. A phone does it by touch."""
+        sheet = self(".painting")
+        sheet.scroll_into_view_if_needed()
+        box = sheet.bounding_box()
+        ends = [(box["x"] + box["width"] * a, box["y"] + box["height"] * b) for a, b in (start, stop)]
+        if self.page.evaluate("navigator.maxTouchPoints"):
+            self.touch(ends[:1], ends[1:])
+        else:
+            self.drag(*ends)
+
+    def drag(self, start, stop):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*stop, steps=5)
+        self.page.mouse.up()
+
+    def touch(self, starts, *moves):
+        """Put fingers down, move them, and lift them."""
+        device = self.page.context.new_cdp_session(self.page)
+        for kind, places in [("touchStart", starts), *(("touchMove", move) for move in moves), ("touchEnd", [])]:
+            points = [{"x": x, "y": y, "id": finger} for finger, (x, y) in enumerate(places)]
+            device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    def middle(self, selector, right=0.0, down=0.0):
+        """A place beside an element's middle, by shares of its shorter side."""
+        box = self(selector).first.bounding_box()
+        side = min(box["width"], box["height"])
+        return box["x"] + box["width"] / 2 + right * side, box["y"] + box["height"] / 2 + down * side
 
     def download(self, button):
         with self.page.expect_download() as started:

@@ -7,7 +7,7 @@ import { ActiveShares } from "../draw/legend.js";
 import { valuesAt } from "../model/run.js";
 
 // By the codes of solver/overshoot.py.
-const OVERSHOOTS = ["", "Scheme overshoots at the rim", "Scheme overshoots at a jump"];
+const PLACES = ["", " at the rim", " at a jump"];
 
 export class Caption {
   #reading = element("span", { className: "reading" });
@@ -22,9 +22,14 @@ export class Caption {
     this.shares = field.role === "control" ? new ActiveShares(Boolean(run.label)) : null;
     this.box = element("p", { className: "caption" }, ...(run.label ? [element("strong", {}, run.label)] : []));
     // An unseen copy of the longest text keeps its room, so that the picture holds still.
-    const longest = OVERSHOOTS[field.overshoot?.find(Boolean) ?? 0] || "−0.0000 to 0.0000";
+    const longest = this.#remark(field.overshoot?.find(Boolean)) || "−0.0000 to 0.0000";
     const room = element("span", { className: "room", ariaHidden: "true" }, field.caption || longest);
     this.box.append(this.shares?.box ?? element("span", { className: "changing" }, room, this.#reading));
+  }
+
+  /** @param {number} [code] */
+  #remark(code) {
+    return code ? `Scheme overshoots${this.run.label ? "" : PLACES[code]}` : "";
   }
 
   /** @param {number} time */
@@ -32,7 +37,7 @@ export class Caption {
     const { run, field } = this;
     if (this.shares) return this.shares.draw(run, time);
     // An overshoot is the greatest value, and that would mislead.
-    const overshoot = OVERSHOOTS[field.overshoot?.[Math.round(Math.min(time / run.duration, 1) * run.steps)] ?? 0];
+    const overshoot = this.#remark(field.overshoot?.[Math.round(Math.min(time / run.duration, 1) * run.steps)]);
     this.#reading.classList.toggle("remark", Boolean(overshoot));
     setText(this.#reading, field.caption || overshoot || describeSpan(valuesAt(run, field, time)));
   }

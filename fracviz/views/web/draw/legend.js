@@ -32,7 +32,7 @@ export class Legend {
       if (marker) sample.dataset.marker = MARKERS[marker];
       const value = reads ? [element("b")] : [];
       if (reads) this.#readings.push([curve, value[0]]);
-      return element("span", {}, sample, element("span", {}, ...rich(label)), ...value);
+      return element("span", {}, sample, element("span", {}, ...rich(label), reads ? ":" : ""), ...value);
     });
     const [before, after] = [heading, remark].map((text) => (text ? [element("span", { className: "note" }, text)] : []));
     this.box.replaceChildren(...before, ...entries, ...after);

@@ -24,7 +24,7 @@ void main() {
   if (normal != vec3(0.0)) {
     vec3 facing = view * normalize(vec3(normal.xy * stretch.z / stretch.x, normal.z));
     if (normal.z == 0.0 && facing.z < 0.0) facing = -facing;
-    light = 0.74 + 0.33 * dot(facing, normalize(vec3(-0.45, 0.7, 0.55)));
+    light = 0.64 + 0.35 * dot(facing, normalize(vec3(-0.45, 0.7, 0.55)));
   }
 }`;
 

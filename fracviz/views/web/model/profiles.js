@@ -57,7 +57,7 @@ export function profileCurves(quantity, lines, time) {
   if (quantity === "control") return [...projectionCurves(line, time), ...pinned];
   const label = lines.length > 1 ? `${SYMBOLS[quantity]}, ${line.run.label}` : `${quantity} ${SYMBOLS[quantity]}`;
   const own = { ...fieldTrace(line, rowsOf(line.run, quantity), time), kind: quantity, colour: COLOURS[quantity], width: 3.5, label };
-  if (quantity === "adjoint" || !line.run.projection.target) return [own, ...pinned];
+  if (quantity === "adjoint" || !line.run.projection.target?.some(Boolean)) return [own, ...pinned];
   const target = fieldTrace(line, rowsOf(line.run, "target"), time);
   return [{ ...target, kind: "target", colour: COLOURS.target, width: 2, dash: "dashed", label: "target u_d" }, own, ...pinned];
 }
@@ -79,7 +79,8 @@ export function profileRange(quantity, lines) {
   const { bound, unclipped, ...others } = ends;
   /** @type {(values: number[]) => number} */
   const size = (values) => Math.max(0, ...values.map(Math.abs));
-  const reach = 2.5 * size(ends.control ?? []) || size(unclipped) || 1;
+  const [clipped, whole] = [size(ends.control ?? []), size(unclipped)];
+  const reach = (whole > 5 * clipped && 2.5 * clipped) || Math.max(whole, 2.5 * clipped) || 1;
   const shown = [
     ...Object.values(others).flat(),
     ...unclipped.map((value) => clamp(value, -reach, reach)),

@@ -94,7 +94,7 @@ export class Relief {
     const { points, cells } = this.mesh;
     cells.forEach((vertex, at) => this.faces.add(points, vertex, values[(at / 3) | 0], 0, 0, 1, active?.[(at / 3) | 0]));
     for (const { ends: [from, to], cells: [one, other] } of this.edges) {
-      const [top, foot] = [values[one], other === undefined ? 0 : values[other]];
+      const [top, foot] = [values[one], values[other ?? one]]; // A wall on the boundary would hide what is low.
       if (top === foot) continue;
       const [x, y] = [points[2 * to + 1] - points[2 * from + 1], points[2 * from] - points[2 * to]];
       for (const corner of [0, 1, 2, 2, 1, 3]) this.faces.add(points, corner % 2 ? to : from, corner < 2 ? top : foot, x, y);

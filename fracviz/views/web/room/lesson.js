@@ -49,7 +49,7 @@ export class LessonBar {
     document.body.toggleAttribute("data-lesson", Boolean(lesson));
     if (!lesson) return;
     const { text, question, choices } = lesson.steps[step];
-    setText(find("h2", this.#box), `${lesson.title} · ${step + 1} of ${lesson.steps.length}`.replace(/ (?=\d+ of)|(?<=\d) (?=of \d+$)| (?=\d+$)/g, "\u00a0"));
+    setText(find("h2", this.#box), `${lesson.title} · ${step + 1}\u00a0of\u00a0${lesson.steps.length}`);
     setText(find("button", this.#offer), this.sequel?.text ?? "");
     findInput("#lesson-back").disabled = step === 0;
     findInput("#lesson-next").disabled = step === lesson.steps.length - 1 && !this.sequel;
@@ -67,7 +67,7 @@ export class LessonBar {
       };
       return button;
     });
-    find("#lesson-question").replaceChildren(element("b", {}, ...unbroken(question)), ...buttons);
+    find("#lesson-question").replaceChildren(element("b", {}, ...unbroken(question)), element("span", {}, ...buttons));
     find("#lesson-question").hidden = !question;
     scrollTo(0, 0);
   }

@@ -84,7 +84,7 @@ export class Board {
     const em = smallType();
     const gap = Math.round(0.45 * em);
     const [presenting, small] = [document.documentElement.classList.contains("presenting"), Math.min(width, height) < 480];
-    const leastLeader = small ? (view.usual ? 90 : 170) : presenting ? Math.min(BACK_ROW_PIXELS, width / 3.9) : 110;
+    const leastLeader = small ? (view.usual ? 90 : 200) : presenting ? Math.min(BACK_ROW_PIXELS, width / 3.9) : 110;
     const room = { width, em, gap, leastLeader, leastPicture: Math.min(leastLeader, 8 * em), rows: view.usual };
     /** @type {Place[]} */
     let places = [];
@@ -125,14 +125,15 @@ export class Board {
 
   /** Give like parts one size, so that all pictures of a group come out equal. */
   #alignPictures() {
-    for (const [part, side] of [["> header", "Height"], [".caption", "Height"], [".scale", "Width"]]) {
-      const parts = findAll(`.picture:not([data-mode^=title]) ${part}`, this.#box);
-      for (const { style } of parts) Reflect.set(style, `min${side}`, "");
-      const sizes = parts.map((each) => Reflect.get(each, `offset${side}`));
-      const groups = parts.map((each) => /** @type {HTMLElement} */ (each.closest(".card")).offsetHeight);
-      parts.forEach(({ style }, index) => {
-        Reflect.set(style, `min${side}`, `${Math.max(...sizes.filter((_, other) => Math.abs(groups[other] - groups[index]) < 2))}px`);
-      });
+    const pictures = findAll(".picture:not([data-mode^=title])", this.#box);
+    for (const { style } of findAll(".picture :is(header, .caption, .scale)", this.#box)) style.minWidth = style.minHeight = "";
+    for (const height of new Set(pictures.map(({ offsetHeight }) => offsetHeight))) {
+      const group = pictures.filter(({ offsetHeight }) => Math.abs(offsetHeight - height) < 2);
+      for (const [selector, side] of /** @type {const} */ ([[".scale", "Width"], ["header", "Height"], [".caption", "Height"]])) {
+        const parts = group.flatMap((card) => findAll(selector, card));
+        const greatest = Math.max(...parts.map((part) => part[`offset${side}`]));
+        for (const { style } of parts) style[`min${side}`] = `${greatest}px`;
+      }
     }
   }
 }

@@ -29,10 +29,10 @@
 
 // Each shape's least sizes, of which it needs one.
 const LEAST = {
-  curves: [[14, 14], [19, 12]],
+  curves: [[14, 19], [19, 15], [28, 11]],
   profile: [[21, 17], [28, 14], [36, 12.5]],
   chart: [[21, 22], [29.8, 16.5]],
-  results: [[22, 13], [30, 11]],
+  results: [[22, 20], [29, 15.5], [40, 11]],
   equations: [[24, 24], [44, 13]],
 };
 const PADDING = 1;
@@ -118,7 +118,7 @@ function fit({ shape, aspect = 1, count = 1 }, box, em) {
   const [width, height] = [box.width / em, box.height / em];
   if (shape !== "picture") {
     if (!LEAST[shape].some(([wide, high]) => width >= wide && height >= high)) return { mode: "", size: 0 };
-    if (shape === "results") return { mode: "", size: em * Math.min(width / 3, height, 14) };
+    if (shape === "results") return { mode: "", size: em * Math.min(width / 3, height, 11.5) };
     const [wide, high] = [width - 5, height - (shape === "curves" ? 6 : 8)];
     return { mode: "", size: em * Math.sqrt(Math.min(wide, 2.6 * high) * Math.min(high, wide)) };
   }

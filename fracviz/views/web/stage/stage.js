@@ -1,8 +1,7 @@
 // Shows scenes and charts, and keeps what is the viewer's own: the time and the way of looking.
 
 /** @import {Chart, Listed, Look, Pair, Scene, Truths} from "../model/types.js" */
-import { find, findInput, setText } from "../base/dom.js";
-import { formatNumber } from "../base/numbers.js";
+import { find, findInput } from "../base/dom.js";
 import { ChartCard } from "../cards/chart.js";
 import { PLAIN_LOOK, magnified } from "../model/look.js";
 import { current, extent } from "../model/run.js";
@@ -194,9 +193,7 @@ export class Stage {
   draw() {
     if (!this.scene) return;
     for (const card of this.board.cards.values()) card.draw(this.clock.time);
-    const { zoom } = this.own;
-    find("#board").classList.toggle("zoomed", Boolean(zoom));
-    if (zoom) setText(find("#unzoom b"), `${formatNumber(zoom[2], 2)}×`);
+    find("#board").classList.toggle("zoomed", Boolean(this.own.zoom));
     this.onDraw();
   }
 
