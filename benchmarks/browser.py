@@ -55,7 +55,9 @@ def measure() -> tuple[float, float, float]:
             page, begun = browser.new_page(viewport={"width": 1280, "height": 720}), time.perf_counter()
             with Server(command=PANEL) as server:
                 page.goto(server.url)
-                page.wait_for_function("window.fracviz?.stage.board.cards.get('state')?.views[0].raster", timeout=120_000)
+                page.wait_for_function(
+                    "window.fracviz?.stage.board.cards.get('state')?.views[0].raster", timeout=120_000
+                )
                 starts.append(time.perf_counter() - begun)
                 page.close()
         with Server(command=PANEL) as server:
@@ -104,6 +106,8 @@ def surfaces() -> dict[str, float]:
             page.wait_for_function(_IDLE, timeout=120_000)
             page.wait_for_selector(".surface")
             if "turns" in name:
-                page.evaluate("fracviz.stage.onDraw = () => { fracviz.stage.own.turn = [Date.now() / 50 % 360, 30] }")
+                page.evaluate(
+                    "fracviz.stage.onDraw = () => { fracviz.stage.own.turn = [Date.now() / 50 % 360, 30] }"
+                )
             rates[name] = page.evaluate(_COUNT_FRAMES)
     return rates

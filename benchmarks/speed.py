@@ -147,6 +147,8 @@ def main() -> None:
     start, response, frames = browser.measure()
     table.add("slider to picture, level 4", f"{1000 * response:.0f} ms", "250 ms", response <= 0.25)
     table.add("playback, level 5", f"{frames:.0f} frames a second", "30", frames >= 30)
+    for name, rate in browser.surfaces().items():
+        table.add(f"surface, level 4: {name}", f"{rate:.0f} frames a second", "30", rate >= 30)
     table.add("command to first picture", f"{start:.1f} s", "5 s", start <= 5)
     pictures, charts = browser.true_chart()
     chart = statistics.median(charts)

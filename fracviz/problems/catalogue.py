@@ -134,10 +134,5 @@ PROBLEMS = {
         manufactured=True,
         own_fields=("u_mode", "v_mode"),
     ),
-    "custom": Problem(
-        "Your own problem",
-        "",
-        _custom,
-        own_fields=("target", "source", "initial", "strokes"),
-    ),
+    "custom": Problem("Your own problem", "", _custom, own_fields=("target", "source", "initial", "strokes")),
 }

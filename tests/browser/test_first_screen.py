@@ -83,7 +83,10 @@ def test_hovering_gives_the_solutions_values_and_the_cut_its_projection(server, 
         _, (value, *place) = screen.value_under_pointer(panel)
         _, cell, weights = locate(solution.mesh, np.array([place]))
         assert value == pytest.approx(weights[0] @ rows[2, solution.mesh.cells[cell[0]]], rel=0.01)
-    curves = {curve["kind"]: curve for curve in screen.page.evaluate("fracviz.stage.board.cards.get('cut').profile.curvesAt(0.25)")}
+    curves = {
+        curve["kind"]: curve
+        for curve in screen.page.evaluate("fracviz.stage.board.cards.get('cut').profile.curvesAt(0.25)")
+    }
     middles = np.reshape(curves["control"]["x"], (-1, 2)).mean(axis=1)
     _, cells, weights = locate(
         solution.mesh, np.outer(middles, [np.cos(np.radians(40)), np.sin(np.radians(40))])

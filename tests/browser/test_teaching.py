@@ -77,7 +77,11 @@ def test_a_teachers_lesson_file_and_a_link_to_a_step(server, visit, tmp_path):
     expect(screen("#lesson h2")).to_have_text("<i>Mine</i> · 1 of 2")
     screen.button("Next").click()
     screen.shows(Scenario(level=2))
-    assert (screen.cards, screen.time, screen("#angle").input_value()) == (["state", "faint", "cut", "cost"], 0.5, "30")
+    assert (screen.cards, screen.time, screen("#angle").input_value()) == (
+        ["state", "faint", "cut", "cost"],
+        0.5,
+        "30",
+    )
     screen.page.wait_for_url("**lesson=upload-*step=2**")
     screen.page.reload()
     expect(screen("#lesson h2")).to_have_text("<i>Mine</i> · 2 of 2")

@@ -181,7 +181,9 @@ def test_a_passphrase_guards_the_page_and_the_default_is_this_computer_only():
         assert "passphrase" in form
         assert "http" not in form
         cookies = log_in("open sesame")
-        assert asyncio.run(drawn(server.url, headers={"Cookie": cookies})).parameters["Problem"] == "Problem I"
+        assert (
+            asyncio.run(drawn(server.url, headers={"Cookie": cookies})).parameters["Problem"] == "Problem I"
+        )
 
         taken = subprocess.run(
             [*FRACVIZ, "--port", str(server.port)], capture_output=True, text=True, timeout=60

@@ -113,6 +113,6 @@
       };
       return Object.keys(found).filter((fault) => found[fault]).map((fault) => `“${word.text}” is ${fault}`);
     });
-    return { faults, painted: words.filter(({ owner }) => owner instanceof HTMLCanvasElement).length };
+    return { faults, painted: words.filter(({ owner }) => owner instanceof HTMLCanvasElement).map(({ text }) => text) };
   };
 })();

@@ -11,6 +11,7 @@ from fracviz.views.wording import facts
 
 DESKTOP = {"viewport": {"width": 1280, "height": 720}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+SIDEWAYS = PHONE | {"viewport": {"width": 844, "height": 390}}
 
 _ILLEGIBLE = """illegible({
   leastSize: document.documentElement.matches(".presenting") ? 16 : 0,
@@ -81,9 +82,7 @@ class Screen:
 
     def settle(self):
         """Wait for the end of all work, the chart included."""
-        self.page.wait_for_function(
-            "!document.body.classList.contains('busy') && fracviz.stage.settled"
-        )
+        self.page.wait_for_function("!document.body.classList.contains('busy') && fracviz.stage.settled")
 
     def shows(self, *runs):
         """Wait until the numbers on the page are those that Python finds for these scenarios."""
@@ -98,6 +97,23 @@ class Screen:
 
     def next_frame(self):
         self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+    def resize(self, width, height):
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.next_frame()
+        self.next_frame()
+        self.settle()
+
+    def open_lesson(self, lesson):
+        self.button("Lessons").click()
+        self.button(lesson.title).click()
+
+    def numbers(self):
+        """All that can be read outside the lesson's own words: on the cards, the clock and the sliders' boxes."""
+        texts = [*self(".card, #time").all_inner_texts(), *self.page.evaluate("illegible({}).painted")]
+        texts += self(".setting input:visible").evaluate_all("(boxes) => boxes.map(({ value }) => value)")
+        found = re.findall(r"-?\d+(?:\.\d+)?(?:e-\d+)?", " ".join(texts).replace("−", "-"))
+        return {size for number in map(float, found) for size in (number, abs(number))}
 
     def card(self, name):
         return self(f"[data-card={name}]")
@@ -124,11 +140,12 @@ class Screen:
         self.next_frame()
         return self(".picture").nth(panel).locator("canvas").first.evaluate("(canvas) => canvas.toDataURL()")
 
-    def value_under_pointer(self, panel):
-        """The value and the place that hovering gives, a little off the centre of a map."""
+    def value_under_pointer(self, panel, place=(0.62, 0.41)):
+        """The value and the place that hovering gives, by default a little off the centre of a map."""
         canvas = self(".picture").nth(panel).locator(".sheet").first
         box = canvas.bounding_box()
-        canvas.hover(position={"x": box["width"] * 0.62, "y": box["height"] * 0.41})
+        if place:
+            canvas.hover(position={"x": box["width"] * place[0], "y": box["height"] * place[1]})
         text = self("#tooltip").inner_text()
         return text, [
             float(number.replace("−", "-")) for number in re.findall(r"−?\d[\d.]*(?:e[−+]\d+)?", text)
@@ -154,7 +171,11 @@ class Screen:
     def touch(self, starts, *moves):
         """Put fingers down, move them, and lift them."""
         device = self.page.context.new_cdp_session(self.page)
-        for kind, places in [("touchStart", starts), *(("touchMove", move) for move in moves), ("touchEnd", [])]:
+        for kind, places in [
+            ("touchStart", starts),
+            *(("touchMove", move) for move in moves),
+            ("touchEnd", []),
+        ]:
             points = [{"x": x, "y": y, "id": finger} for finger, (x, y) in enumerate(places)]
             device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
 

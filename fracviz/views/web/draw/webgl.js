@@ -32,23 +32,43 @@ const FRAGMENT_SHADER = `
 precision mediump float;
 uniform sampler2D palette;
 uniform vec4 ink;
-uniform float reach, stripes;
+uniform float stripes;
 varying vec4 spot;
 varying float light;
 void main() {
-  if (dot(spot.xy, spot.xy) > reach) discard;
+#ifdef CROPPED
+  if (dot(spot.xy, spot.xy) > 1.0) discard;
+#endif
   vec3 colour = texture2D(palette, vec2(spot.z, 0.5)).rgb;
-  vec2 tile = fract(spot.xy * stripes * 0.8) - 0.5;
-  float hatch = smoothstep(0.3, 0.45, abs(fract((spot.x - spot.y) * stripes * 0.7) - 0.5));
-  float dots = 1.0 - smoothstep(0.14, 0.26, length(tile));
-  float mark = max(spot.w, 0.0) * hatch + max(-spot.w, 0.0) * dots;
-  colour = mix(colour, vec3(colour.g < 0.53 ? 1.0 : 0.12), 0.85 * mark) * light;
-  gl_FragColor = vec4(mix(colour, ink.rgb, ink.a), 1.0);
+  if (spot.w != 0.0) {
+    vec2 tile = fract(spot.xy * stripes * 0.8) - 0.5;
+    float stripe = abs(fract((spot.x - spot.y) * stripes * 0.7) - 0.5);
+    float mark = spot.w > 0.0 ? 7.0 * stripe - 2.2 : 1.4 - 21.0 * dot(tile, tile);
+    colour = mix(colour, vec3(colour.g < 0.53 ? 1.0 : 0.12), clamp(mark, 0.0, 0.85));
+  }
+  gl_FragColor = vec4(mix(colour * light, ink.rgb, ink.a), 1.0);
 }`;
 
 const ATTRIBUTES = { place: [3, 0], normal: [3, 3], side: [1, 6] }; // Each one's size and offset.
 const HEIGHT = 1.15; // Of the whole range of values, where the domain's radius is 1.
 const LINE_INK = [0.2, 0.25, 0.3, 1];
+
+/**
+ * @param {WebGLRenderingContext} gl
+ * @param {string} preamble For the fragment shader.
+ */
+function compiled(gl, preamble) {
+  const program = gl.createProgram();
+  for (const [kind, source] of new Map([[Number(gl.VERTEX_SHADER), VERTEX_SHADER], [gl.FRAGMENT_SHADER, preamble + FRAGMENT_SHADER]])) {
+    const shader = /** @type {WebGLShader} */ (gl.createShader(kind));
+    gl.shaderSource(shader, source);
+    gl.compileShader(shader);
+    gl.attachShader(program, shader);
+  }
+  Object.keys(ATTRIBUTES).forEach((name, location) => gl.bindAttribLocation(program, location, name));
+  gl.linkProgram(program);
+  return program;
+}
 
 /**
  * @typedef {object} Camera
@@ -64,23 +84,14 @@ class Painter {
   /** @param {WebGLRenderingContext} gl */
   constructor(gl) {
     this.gl = gl;
-    this.program = /** @type {WebGLProgram} */ (gl.createProgram());
-    for (const [kind, source] of new Map([[Number(gl.VERTEX_SHADER), VERTEX_SHADER], [gl.FRAGMENT_SHADER, FRAGMENT_SHADER]])) {
-      const shader = /** @type {WebGLShader} */ (gl.createShader(kind));
-      gl.shaderSource(shader, source);
-      gl.compileShader(shader);
-      gl.attachShader(this.program, shader);
-    }
-    gl.linkProgram(this.program);
-    this.linked = Boolean(gl.getProgramParameter(this.program, gl.LINK_STATUS));
-    if (!this.linked) return;
-    gl.useProgram(this.program);
+    // A shader that may discard is slower, even where it never does.
+    this.programs = [compiled(gl, ""), compiled(gl, "#define CROPPED")];
+    this.linked = this.programs.every((program) => gl.getProgramParameter(program, gl.LINK_STATUS));
     gl.bindBuffer(gl.ARRAY_BUFFER, gl.createBuffer());
-    for (const [name, [size, offset]] of Object.entries(ATTRIBUTES)) {
-      const location = gl.getAttribLocation(this.program, name);
+    Object.values(ATTRIBUTES).forEach(([size, offset], location) => {
       gl.enableVertexAttribArray(location);
       gl.vertexAttribPointer(location, size, gl.FLOAT, false, 4 * CORNER, 4 * offset);
-    }
+    });
     gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
     gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, SHADES.length, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(SHADES.buffer));
     for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
@@ -97,7 +108,9 @@ class Painter {
    * @param {number} density Pixels per CSS pixel.
    */
   paint(target, { faces, lines }, { centre, radius, cropped, range: [low, high], limit, turn }, density) {
-    const { gl, program } = this;
+    const { gl } = this;
+    const program = this.programs[Number(cropped)];
+    gl.useProgram(program);
     const [direction, elevation] = turn.map((degrees) => (degrees * Math.PI) / 180);
     const [c, s, level, rise] = [Math.cos(direction), Math.sin(direction), Math.cos(elevation), Math.sin(elevation)];
     const halfHeight = rise + (level * HEIGHT) / 2;
@@ -112,7 +125,6 @@ class Painter {
     gl.uniformMatrix3fv(uniform("view"), false, [c, s * rise, -s * level, -s, c * rise, -c * level, 0, level, rise]);
     gl.uniform2f(uniform("fit"), (2 * unit) / width, (2 * unit) / height);
     gl.uniform1f(uniform("limit"), limit || 1);
-    gl.uniform1f(uniform("reach"), cropped ? 1 : 4);
     gl.uniform1f(uniform("stripes"), unit / density / 11);
     gl.viewport(0, 0, width, height);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
@@ -126,13 +138,21 @@ class Painter {
   }
 }
 
+/** With smooth edges, unless there is no graphics card: in software they halve the frame rate. */
+function newContext() {
+  const gl = element("canvas").getContext("webgl");
+  const info = gl?.getExtension("WEBGL_debug_renderer_info");
+  if (!gl || !info || !/swiftshader|llvmpipe|software|basic render/i.test(gl.getParameter(info.UNMASKED_RENDERER_WEBGL))) return gl;
+  return element("canvas").getContext("webgl", { antialias: false });
+}
+
 /** @type {Painter | null | undefined} */
 let shared;
 
 /** The painter, or null where there is no WebGL. A lost context is replaced. */
 export function surfacePainter() {
   if (shared === undefined || shared?.gl.isContextLost()) {
-    const gl = element("canvas").getContext("webgl");
+    const gl = newContext();
     shared = gl && new Painter(gl);
   }
   return shared?.linked ? shared : null;

@@ -1,0 +1,213 @@
+"""The lessons as the back row sees them, and the teacher's plan from start to end."""
+
+import re
+from dataclasses import replace
+
+from playwright.sync_api import expect
+
+from fracviz import Scenario
+from fracviz.lessons.lesson import built_in
+from tests.support.screen import PHONE, SIDEWAYS
+from tests.support.server import ROOT
+
+PROJECTOR, SMALL, UPRIGHT = (1280, 720), (1024, 768), (390, 844)
+_NUMBER = re.compile(r"(?<![\d.^])−?\d+(?:\.\d+)?")
+
+
+def faults_at_every_size(screen):
+    """With presentation mode off and on. The page ends as it began: plain, on a projector."""
+    faults = []
+    for presenting, sizes in ((False, (PROJECTOR, SMALL, UPRIGHT)), (True, (UPRIGHT, SMALL, PROJECTOR))):
+        for size in sizes:
+            screen.resize(*size)
+            found = screen.illegible() + ["it scrolls sideways"] * bool(screen.overflow()[0])
+            if size == UPRIGHT:
+                parts = screen("#lesson:visible, #lesson-next:visible, [data-leads]").all()
+                found += ["below the fold" for part in parts if foot(part) > size[1]]
+            if presenting and size == PROJECTOR:
+                found += too_small(screen)
+            faults += [(size, "presenting" if presenting else "plain", fault) for fault in found]
+        screen.page.keyboard.press("p")
+    return faults
+
+
+def foot(part):
+    box = part.bounding_box()
+    return box["y"] + box["height"]
+
+
+def too_small(screen):
+    """Where a table leads, the picture beside it counts."""
+    sizes = screen.picture_sizes("[data-leads]:not(.results), [data-leads].results + .card")
+    least = 420 if screen(".card").count() == screen(".picture .sheet").count() == 1 else 240
+    return [f"a picture of {min(sizes):.0f} px"] * (min(sizes) < least)
+
+
+def test_every_step_is_legible_and_shows_its_numbers(server, visit):
+    screen, faults = visit(server.url + "?chart=cost"), {}
+    for name, lesson in built_in().items():
+        screen.open_lesson(lesson)
+        for number, step in enumerate(lesson.steps, 1):
+            expect(screen("#lesson h2")).to_have_text(f"{lesson.title} · {number} of {len(lesson.steps)}")
+            screen.shows(*step.setting.runs)
+            screen.page.wait_for_function(
+                "(cards) => fracviz.stage.listed.map(({ name }) => name).join() === cards",
+                arg=",".join(step.setting.cards),
+            )
+            screen.settle()
+            assert (screen.cards, screen.time) == (list(step.setting.cards), step.look.t or 0)
+            if number > 1 and lesson.steps[number - 2].answer:
+                expect(screen("#lesson-text")).to_contain_text("As you predicted")
+            if step.answer:
+                screen("#lesson-question button").nth(step.answer - 1).click()
+
+            said = _NUMBER.findall(re.sub(r"\^\(.*?\)", "", step.text))
+            shown = screen.numbers()
+            missing = [
+                f"{figure} is not shown" for figure in said if float(figure.replace("−", "-")) not in shown
+            ]
+            if found := missing + faults_at_every_size(screen):
+                faults[name, number] = found
+            screen.page.keyboard.press("PageDown")
+    assert faults == {}
+
+
+def test_the_first_screen_and_comparisons_are_legible(server, visit):
+    for query in [
+        "t=0.3",
+        "problem=rotating&lower=-0.2&upper=0.2&pin.problem=rotating&pin.lower=-2&pin.upper=2&t=0.3&chart=cost",
+        "problem=1d&s=0.25&level=6&pin.problem=1d&pin.s=0.9&pin.level=6&t=0.3&cards=control,state,convergence",
+    ]:
+        screen = visit(f"{server.url}?{query}")
+        screen.settle()
+        assert faults_at_every_size(screen) == [], query
+
+
+def test_the_check_finds_each_kind_of_fault(server, visit):
+    screen = visit(server.url + "?level=2&chart=cost&t=0.3")
+    screen.settle()
+    screen.page.keyboard.press("p")
+    screen.page.add_style_tag(
+        content="""#facts dd { width: 2em; white-space: normal; overflow-wrap: anywhere }
+        #time { position: relative; left: 5em } h1 { font-size: 15px; translate: -3em }
+        .cut canvas, .chart .plot { translate: -2em }"""
+    )
+    faults = " ".join(screen.illegible())
+    assert all(kind in faults for kind in ("broken", "under", "only 15 px", "off screen", "“0.5” is"))
+
+
+def test_a_phone_has_large_handles_beside_the_picture(server, visit):
+    for device in (PHONE, SIDEWAYS):
+        screen, height = visit(server.url + "?chart=cost", device), device["viewport"]["height"]
+        for name in ("Order s", "Control cost μ", "Upper bound b", "Mesh level"):
+            screen.slider(name).scroll_into_view_if_needed()
+            handle, picture = screen.slider(name).bounding_box(), screen("[data-leads]").bounding_box()
+            assert min(handle["width"], handle["height"]) >= 44
+            assert 0 <= picture["y"] <= picture["y"] + picture["height"] <= height
+            screen.slider(name).tap(trial=True)  # Nothing lies over it.
+        assert screen.illegible() == [] or device is PHONE  # There the settings pass under the picture.
+
+
+def walk(screen, name):
+    """Page Down through a lesson that is open, up to the offer at its end."""
+    lesson = built_in()[name]
+    for number, step in enumerate(lesson.steps, 1):
+        expect(screen("#lesson h2")).to_have_text(f"{lesson.title} · {number} of {len(lesson.steps)}")
+        screen.shows(*step.setting.runs)
+        screen.page.keyboard.press("PageDown")
+    expect(screen("#lesson-offer")).to_be_visible()
+
+
+def test_the_plan_for_ninety_minutes(server, visit, tmp_path):
+    guide = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    screen = visit(server.url)
+    screen.page.keyboard.press("p")
+    screen.open_lesson(built_in()["diffusion"])
+    walk(screen, "diffusion")
+
+    assert "s = 0.5, μ = 0.001, a = −10 and b = 10" in guide
+    screen.choose("Problem", "A rotating target")
+    screen.shows(Scenario("rotating"))
+    expect(screen("#lesson")).to_be_hidden()
+    screen.choose("Fields to show", "Target, control, state")
+    screen.page.keyboard.press("e")
+    expect(screen.card("equations")).to_contain_text("x cos πt + y sin πt")
+    screen.button("All cards").click()
+    for name, text in {
+        "Order s": "0.5",
+        "Control cost μ": "0.001",
+        "Lower bound a": "-10",
+        "Upper bound b": "10",
+    }.items():
+        screen.type(name, text)
+    screen.shows(Scenario("rotating", 0.5, 0.001, -10, 10))
+    screen.pause_at(0.5)
+    expect(screen.card("state")).to_contain_text("−0.9 to 0.9")
+
+    screen.open_lesson(built_in()["adjoint"])
+    for name in ("adjoint", "projection"):
+        walk(screen, name)
+        screen.page.keyboard.press("PageDown")
+    expect(screen("#lesson h2")).to_contain_text("bang-bang · 1")
+    screen.shows(*built_in()["bang-bang"].steps[0].setting.runs)
+    screen("#angle").fill("150")
+    expect(screen.page).to_have_url(re.compile("angle=150"))
+    walk(screen, "bang-bang")
+
+    screen.choose("Problem", "Your own problem")
+    screen.shows(Scenario("custom", target="x cos(pi t) + y sin(pi t)"))
+    screen("#formulas summary").click()
+    screen.type("Target", "")
+    screen("#formulas summary").click()
+    screen.button("Paint a target").click()
+    screen.stroke((0.35, 0.4), (0.65, 0.4))
+    expect(screen.page).to_have_url(re.compile("strokes=1_"))
+    screen.button("Compare").click()
+    screen.type("Order s", "0.25")
+    expect(screen.card("state").locator("strong")).to_have_text(["s = 0.75", "s = 0.25"])
+    assert min(screen.picture_sizes()) >= 240
+    assert screen.illegible() == []
+
+    screen.open_lesson(built_in()["rate"])
+    walk(screen, "rate")
+    screen.choose("Problem", "Problem I")
+    screen.shows(Scenario())
+    screen.type("Order s", "0.25")
+    screen.type("Mesh level", "6")
+    expect(screen(".chart .legend")).to_contain_text("control: 0.71", timeout=240_000)
+    assert "slope 0.71" in guide
+
+    screen.open_lesson(built_in()["grading"])
+    walk(screen, "grading")
+    screen.button("Export").click()
+    screen.download("The whole lesson").save_as(tmp_path / "handout.html")
+    screen.button("Start afresh").click()
+    screen.shows(Scenario())
+    expect(screen.page).to_have_url(server.url + "?t=0")
+    handout = visit((tmp_path / "handout.html").as_uri(), offline=True)
+    expect(handout("#lesson h2")).to_contain_text("Grading")
+
+
+def test_leaving_a_lesson_and_going_back(server, visit):
+    mine, steps = Scenario("II", 0.4, level=2), built_in()["projection"].steps
+    screen = visit(server.url + "?problem=II&s=0.4&level=2&chart=cost")
+    screen.open_lesson(built_in()["projection"])
+    screen.shows(*steps[0].setting.runs)
+    screen.button("Next").click()
+    screen.shows(*steps[1].setting.runs)
+    screen.type("Mesh level", "3")
+    screen.shows(replace(steps[1].setting.scenario, level=3))
+    screen.button("Leave the lesson").click()
+    screen.shows(mine)
+    assert screen.cards == ["state", "control", "adjoint", "cut", "cost"]
+    screen.choose("Problem", "On the interval")
+    screen.shows(replace(mine, problem="1d"))
+
+    for runs in ([mine], [replace(steps[1].setting.scenario, level=3)], steps[0].setting.runs):
+        screen.page.go_back()
+        screen.shows(*runs)
+    expect(screen("#lesson h2")).to_contain_text("1 of 3")
+    screen.page.go_forward()
+    expect(screen("#lesson h2")).to_contain_text("2 of 3")
+    expect(screen(".surface")).to_have_count(1)
+    assert len(screen.requests) == len(set(screen.requests))  # The page was never loaded again.
