@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.common import Table
 from fracviz import Scenario, solve
-from fracviz.views.wording import facts, parameters
+from fracviz.views.wording import facts, parameters, spoken
 from tests.support.client import Visitor
 from tests.support.server import Server
 

@@ -88,7 +88,9 @@ _ROWS_OF_COLOURS = """(canvas) => {
   const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   return [1, -1].map((sign) => {
     const rows = [];
-    for (let at = 0; at < data.length; at += 4) if (sign * (data[at] - data[at + 2]) > 110) rows.push(at / 4 / width);
+    for (let at = 0; at < data.length; at += 4) {
+      if (sign * (data[at] - data[at + 2]) > 110) rows.push(at / 4 / width);
+    }
     return rows.reduce((sum, row) => sum + row) / rows.length;
   });
 }"""

@@ -26,7 +26,7 @@ def faults_at_every_size(screen):
                 found += ["below the fold" for part in parts if foot(part) > size[1]]
             if presenting and size == PROJECTOR:
                 found += too_small(screen)
-            faults += [(size, "presenting" if presenting else "plain", fault) for fault in found]
+            faults += [f"{size}{', presenting' * presenting}: {fault}" for fault in found]
         screen.page.keyboard.press("p")
     return faults
 
@@ -69,7 +69,7 @@ def test_every_step_is_legible_and_shows_its_numbers(server, visit):
             if found := missing + faults_at_every_size(screen):
                 faults[name, number] = found
             screen.page.keyboard.press("PageDown")
-    assert faults == {}
+    assert not faults, "\n".join(f"{step}: {found}" for step, found in faults.items())
 
 
 def test_the_first_screen_and_comparisons_are_legible(server, visit):
@@ -90,10 +90,11 @@ def test_the_check_finds_each_kind_of_fault(server, visit):
     screen.page.add_style_tag(
         content="""#facts dd { width: 2em; white-space: normal; overflow-wrap: anywhere }
         #time { position: relative; left: 5em } h1 { font-size: 15px; translate: -3em }
-        .cut canvas, .chart .plot { translate: -2em }"""
+        .cut .plot { translate: -2em }"""
     )
     faults = " ".join(screen.illegible())
-    assert all(kind in faults for kind in ("broken", "under", "only 15 px", "off screen", "“0.5” is"))
+    for kind in ("is broken", "is under", "is only 15 px", "is off screen", "“0.4” is clipped"):
+        assert kind in faults
 
 
 def test_a_phone_has_large_handles_beside_the_picture(server, visit):

@@ -109,7 +109,7 @@ class Screen:
         self.button(lesson.title).click()
 
     def numbers(self):
-        """All that can be read outside the lesson's own words: on the cards, the clock and the sliders' boxes."""
+        """All that can be read on the cards, the clock and the sliders' boxes."""
         texts = [*self(".card, #time").all_inner_texts(), *self.page.evaluate("illegible({}).painted")]
         texts += self(".setting input:visible").evaluate_all("(boxes) => boxes.map(({ value }) => value)")
         found = re.findall(r"-?\d+(?:\.\d+)?(?:e-\d+)?", " ".join(texts).replace("−", "-"))

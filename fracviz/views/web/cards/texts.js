@@ -30,6 +30,6 @@ export class ResultsCard extends Card {
   show({ results }) {
     const rows = results.map((cells) => cells.map((cell, column) => element(column && cells[0] ? "td" : "th", {}, ...rich(cell))));
     this.#table.replaceChildren(...rows.map((cells) => element("tr", {}, ...cells)));
-    this.#table.style.setProperty("--letters", String(9 + 6 * (results[0].length - 1)));
+    this.#table.style.setProperty("--columns", String(results[0].length - 1));
   }
 }

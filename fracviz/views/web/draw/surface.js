@@ -55,8 +55,8 @@ export class SurfaceView {
 
   /** @param {number} time */
   draw(time) {
-    const { sheet, stage: { own }, subject: { run, field, scale } } = this;
-    const drawn = [momentOf(run, field, time), own.turn, own.zoom, own.mesh].join(" ");
+    const { sheet, stage: { own, clock: { playing } }, subject: { run, field, scale } } = this;
+    const drawn = [momentOf(run, field, time), own.turn, own.zoom, own.mesh, playing].join(" ");
     if (!sheet.sized || drawn === this.#drawn) return;
     this.#drawn = drawn;
     const painter = surfacePainter();
@@ -69,7 +69,7 @@ export class SurfaceView {
     const ceiling = this.subject.name === "faint" ? scale.limit : Infinity;
     const values = valuesAt(run, field, time).map((value) => clamp(value, -ceiling, ceiling));
     const shape = this.relief.shape(values, field.role === "control" ? activeAt(run, time) : null, own.mesh);
-    const camera = { ...scale, centre: [x, y], radius: radius / factor, cropped: factor > 1, turn: own.turn ?? USUAL_TURN };
+    const camera = { ...scale, centre: [x, y], radius: radius / factor, cropped: factor > 1, turn: own.turn ?? USUAL_TURN, moving: playing };
     painter.paint(sheet.picture, shape, camera, sheet.density);
   }
 }

@@ -51,6 +51,8 @@ void main() {
 
 const ATTRIBUTES = { place: [3, 0], normal: [3, 3], side: [1, 6] }; // Each one's size and offset.
 const HEIGHT = 1.15; // Of the whole range of values, where the domain's radius is 1.
+const SOFTWARE = /swiftshader|llvmpipe|software|basic render/i;
+const MOVING_PIXELS = 180_000; // What software draws in good time. A picture at rest gets all of its own.
 const LINE_INK = [0.2, 0.25, 0.3, 1];
 
 /**
@@ -78,11 +80,16 @@ function compiled(gl, preamble) {
  * @property {Pair} range
  * @property {number} limit
  * @property {Pair} turn
+ * @property {boolean} moving
  */
 
 class Painter {
-  /** @param {WebGLRenderingContext} gl */
-  constructor(gl) {
+  /**
+   * @param {WebGLRenderingContext} gl
+   * @param {boolean} inSoftware
+   */
+  constructor(gl, inSoftware) {
+    this.inSoftware = inSoftware;
     this.gl = gl;
     // A shader that may discard is slower, even where it never does.
     this.programs = [compiled(gl, ""), compiled(gl, "#define CROPPED")];
@@ -107,7 +114,7 @@ class Painter {
    * @param {Camera} camera
    * @param {number} density Pixels per CSS pixel.
    */
-  paint(target, { faces, lines }, { centre, radius, cropped, range: [low, high], limit, turn }, density) {
+  paint(target, { faces, lines }, { centre, radius, cropped, range: [low, high], limit, turn, moving }, density) {
     const { gl } = this;
     const program = this.programs[Number(cropped)];
     gl.useProgram(program);
@@ -116,7 +123,9 @@ class Painter {
     const halfHeight = rise + (level * HEIGHT) / 2;
     const unit = 0.98 * Math.min(target.canvas.width / 2, target.canvas.height / (2 * Math.max(halfHeight, 0.9)));
     const [width, height] = [Math.min(target.canvas.width, 2 * Math.ceil(unit) + 4), target.canvas.height];
-    if (gl.canvas.width !== width || gl.canvas.height !== height) Object.assign(gl.canvas, { width, height });
+    const detail = moving && this.inSoftware ? Math.min(1, Math.sqrt(MOVING_PIXELS / (width * height))) : 1;
+    const [columns, rows] = [Math.round(detail * width), Math.round(detail * height)];
+    if (gl.canvas.width !== columns || gl.canvas.height !== rows) Object.assign(gl.canvas, { width: columns, height: rows });
 
     /** @param {string} name */
     const uniform = (name) => gl.getUniformLocation(program, name);
@@ -126,7 +135,7 @@ class Painter {
     gl.uniform2f(uniform("fit"), (2 * unit) / width, (2 * unit) / height);
     gl.uniform1f(uniform("limit"), limit || 1);
     gl.uniform1f(uniform("stripes"), unit / density / 11);
-    gl.viewport(0, 0, width, height);
+    gl.viewport(0, 0, columns, rows);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
     for (const corners of [faces, lines]) {
       gl.uniform4fv(uniform("ink"), corners === lines ? LINE_INK : [0, 0, 0, 0]);
@@ -134,16 +143,8 @@ class Painter {
       gl.drawArrays(corners === lines ? gl.LINES : gl.TRIANGLES, 0, corners.length / CORNER);
     }
     target.clearRect(0, 0, target.canvas.width, height);
-    target.drawImage(gl.canvas, (target.canvas.width - width) >> 1, 0);
+    target.drawImage(gl.canvas, (target.canvas.width - width) >> 1, 0, width, height);
   }
-}
-
-/** With smooth edges, unless there is no graphics card: in software they halve the frame rate. */
-function newContext() {
-  const gl = element("canvas").getContext("webgl");
-  const info = gl?.getExtension("WEBGL_debug_renderer_info");
-  if (!gl || !info || !/swiftshader|llvmpipe|software|basic render/i.test(gl.getParameter(info.UNMASKED_RENDERER_WEBGL))) return gl;
-  return element("canvas").getContext("webgl", { antialias: false });
 }
 
 /** @type {Painter | null | undefined} */
@@ -152,8 +153,12 @@ let shared;
 /** The painter, or null where there is no WebGL. A lost context is replaced. */
 export function surfacePainter() {
   if (shared === undefined || shared?.gl.isContextLost()) {
-    const gl = newContext();
-    shared = gl && new Painter(gl);
+    const gl = element("canvas").getContext("webgl");
+    const info = gl?.getExtension("WEBGL_debug_renderer_info");
+    const inSoftware = Boolean(info && SOFTWARE.test(gl?.getParameter(info.UNMASKED_RENDERER_WEBGL)));
+    // In software, smooth edges would halve the frame rate.
+    const chosen = inSoftware ? element("canvas").getContext("webgl", { antialias: false }) : gl;
+    shared = chosen && new Painter(chosen, inSoftware);
   }
   return shared?.linked ? shared : null;
 }

@@ -14,7 +14,8 @@ class Corners {
 
   /** @type {(points: Float32Array, vertex: number, value: number, x?: number, y?: number, z?: number, side?: number) => void} */
   add(points, vertex, value, x = 0, y = 0, z = 0, side = 0) {
-    const [{ numbers }, at] = [this, CORNER * this.count++];
+    const { numbers } = this;
+    const at = CORNER * this.count++;
     numbers[at] = points[2 * vertex];
     numbers[at + 1] = points[2 * vertex + 1];
     numbers[at + 2] = value;

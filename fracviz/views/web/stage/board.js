@@ -112,13 +112,13 @@ export class Board {
     this.#tabs.hidden = !tabs.length;
   }
 
-  /** Only new cards are moved, since a move would take the focus from a card's controls. */
+  /** Only those out of order are moved, since a move takes the focus from a card's controls. */
   #inReadingOrder() {
     /** @type {Element} */
     let next = this.#bar;
     for (const { name } of this.#places.toReversed()) {
       const { box } = /** @type {Card} */ (this.cards.get(name));
-      if (!box.isConnected) next.before(box);
+      if (box.nextElementSibling !== next) next.before(box);
       next = box;
     }
   }
