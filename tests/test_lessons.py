@@ -1,15 +1,19 @@
 """Each lesson's claims, against the solver, with the scenarios of the lesson's own steps."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from fracviz import convergence, solve
+from fracviz import Scenario, Stroke, convergence, solve
 from fracviz.dashboard.limits import CLASSROOM
 from fracviz.lessons.lesson import built_in, loads
 from fracviz.solver import derived
 from fracviz.views.charts.studies import Effort, finished
+from fracviz.views.setting import Look
 
 HEAD = 'format = "fracviz-lesson"\nversion = 1\ntitle = "Ω"\n[[steps]]\n'
+NEW = HEAD.replace("= 1", "= 2") + 'text = "a"\n'
 
 
 def runs(name, step):
@@ -29,51 +33,57 @@ def test_every_lesson_asks_then_shows_and_fits_a_classroom():
         assert all(CLASSROOM.allows(run) for step in lesson.steps for run in step.setting.runs)
 
 
+def at(run, rows, x):
+    """Over time, at the vertex (x, 0)."""
+    return rows[:, np.abs(run.mesh.points - [x, 0]).sum(axis=1).argmin()]
+
+
 def test_diffusion():
-    assert answers("diffusion") == ["It lasts longer", "Yes, from the first step on"]
+    assert answers("diffusion") == ["It lasts longer", "Yes, from the start"]
     ordinary, jumpy = runs("diffusion", 2)
     assert not jumpy.control.any()
-    assert jumpy.state[-1].max() > 10 * ordinary.state[-1].max()
-    ordinary, jumpy = (run.state[:, run.mesh.points[:, 0] > 0] for run in runs("diffusion", 4))
-    assert np.abs(jumpy[0]).max() < 1e-12 < 1e-3 < jumpy[1].max()
-    assert jumpy.max() == pytest.approx(0.03, abs=0.005)
-    assert ordinary.max() < jumpy.max() / 10
+    assert [run.state[-1].max() for run in (jumpy, ordinary)] == pytest.approx([0.54, 0.053], rel=0.01)
+    ordinary, jumpy = runs("diffusion", 4)
+    warmth, finer = (at(run, run.state, 0.55) for run in (jumpy, solve(replace(jumpy.scenario, level=5))))
+    assert abs(warmth[0]) < 1e-12 < 1e-4 < warmth[1]
+    assert warmth[30] == pytest.approx(0.00421, abs=5e-6)
+    assert finer[30] == pytest.approx(warmth[30], rel=0.05)  # It is no overshoot.
+    assert at(ordinary, ordinary.state, 0.55).max() < warmth.max() / 5
 
 
 def test_adjoint():
-    assert answers("adjoint") == ["Before t = 0.75", "It fades away"]
+    assert answers("adjoint") == ["Before", "It fades away"]
     (run,) = runs("adjoint", 2)
     strength = run.control.max(axis=1)
-    assert not run.scenario.data.target.at(run.mesh.points, np.array([0.6])).any()
-    assert strength[run.step_at(0.6)] > strength.max() / 4
-    assert run.times[strength.argmax()] == 0.75
+    assert not run.scenario.data.target.at(run.mesh.points, np.array([0.4])).any()
+    assert strength[run.step_at(0.4)] > strength.max() / 2
+    assert run.times[strength.argmax()] == 0.5
     assert (np.diff(strength[strength.argmax() :]) < 0).all()
-    assert strength[-1] < strength.max() / 3
+    assert strength[-1] < strength.max() / 15
     assert not run.adjoint[-1].any()
 
 
 def test_projection():
-    assert answers("projection") == ["−p̄/μ with its peaks cut off", "Raised it"]
+    assert answers("projection") == ["Peaks cut off", "Raised it"]
     assert runs("projection", 1)[0].active_share == 0
     wide, tight = runs("projection", 3)
     unclipped = -tight.adjoint[:-1][:, tight.mesh.cells].mean(axis=2) / tight.scenario.mu
     np.testing.assert_allclose(tight.control, unclipped.clip(-0.2, 0.2), atol=1e-10)
-    assert tight.active_share == pytest.approx(2 / 3, abs=0.03)
-    assert tight.cost > wide.cost
+    assert tight.cost / wide.cost == pytest.approx(1.031, abs=5e-4)
     assert tight.effort.sum() < wide.effort.sum()
 
 
 def test_bang_bang():
-    assert answers("bang-bang") == ["Nearly all", "Hardly at all"]
+    assert answers("bang-bang") == ["Nearly all", "Hardly"]
     assert runs("bang-bang", 1)[0].active_share == 0
     cheap, cheaper = runs("bang-bang", 3)
     assert cheaper.active_share > 0.99
-    assert 0 < 1 - cheaper.tracking.sum() / cheap.tracking.sum() < 0.001
+    assert 1 - cheaper.tracking.sum() / cheap.tracking.sum() == pytest.approx(0.00034, abs=5e-6)
 
 
 def test_rate():
     assert answers("rate") == ["h^0.75", "1"]
-    rough, smooth = runs("rate", 3)
+    (rough,), (smooth,) = runs("rate", 2), runs("rate", 3)
     distances, sizes = derived.boundary_layer(rough.scenario, rough.state[len(rough.control) // 2])
     assert np.polyfit(np.log(distances[2:9]), np.log(sizes[2:9]), 1)[0] == pytest.approx(0.25, abs=0.02)
     assert finished(rough.scenario, Effort()).rates["control"][-1] == pytest.approx(0.75, abs=0.02)
@@ -81,8 +91,8 @@ def test_rate():
 
 
 def test_grading():
-    assert answers("grading") == ["Along the boundary", "The state's, in Hˢ"]
-    uniform, graded = (finished(run.scenario, Effort()) for run in runs("grading", 3))
+    assert answers("grading") == ["Along the boundary", "The state's"]
+    uniform, graded = (finished(runs("grading", step)[0].scenario, Effort()) for step in (1, 3))
     assert uniform.rates["state_hs"][-1] == pytest.approx(0.6, abs=0.03)
     assert 0.5 < convergence(uniform.scenario, [5, 6]).rates["state_hs"][0] < uniform.rates["state_hs"][-1]
     assert uniform.rates["control"][-1] == pytest.approx(1, abs=0.03)
@@ -93,6 +103,25 @@ def test_grading():
 
     assert per_unknown(graded, "state_hs") > per_unknown(uniform, "state_hs") + 0.1
     assert per_unknown(graded, "control") < per_unknown(uniform, "control")
+
+
+def test_the_answers_in_the_teachers_guide():
+    dear, cheap = solve(Scenario("rotating")), solve(Scenario("rotating", 0.5, 0.001, -10, 10))
+    assert dear.state.max() < 0.1
+    assert cheap.state[8].max() == pytest.approx(0.9, abs=0.01)
+    spot = Scenario("custom", strokes=[Stroke(1, 0.25, [(-0.3, 0), (0.3, 0)])])
+    assert solve(replace(spot, s=0.25)).tracking.sum() < 0.9 * solve(spot).tracking.sum()
+    rates = convergence(Scenario(s=0.25), range(3, 6)).rates["control"]
+    assert rates[0] < rates[1] < 0.71
+    uniform, graded = (len(solve(Scenario(grading=kappa)).mesh.interior) for kappa in (1, 2))
+    assert graded / uniform == pytest.approx(3, abs=0.3)
+
+
+def test_a_lesson_of_version_1_keeps_all_that_it_showed():
+    text = HEAD + 'text = "a"\nfields = "misfit"\nchart = "tradeoff"\nt = 0.5\nangle = 30\nmesh = true'
+    (step,) = loads(text.encode(), "mine.toml").steps
+    assert step.setting.view.cards == ("target", "state", "misfit", "cut", "tradeoff")
+    assert step.look == Look(0.5, 30, True)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -111,7 +140,13 @@ def test_a_teachers_own_lesson_carries_settings_from_step_to_step(encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (HEAD.replace("= 1", "= 2"), "version 2"),
+        (HEAD.replace("= 1", "= 3"), "version 3"),
+        (HEAD + 'text = "a"\ncards = ["state"]', "'cards' needs version = 2"),
+        (NEW + 'cards = ["pie"]', "each of cards must be one of"),
+        (NEW + "cards = 3", "cards must be a list"),
+        (NEW + 'cards = ["state"]\nlead = "cut"', "lead must be one of 'state'"),
+        (NEW + "zoom = [1, 2]", "zoom must be 3 numbers"),
+        (NEW + 'point = ["a", 2]', "the x of point must be"),
         (HEAD + 'text = "a"\ncolour = 1', "in step 1, the key 'colour'"),
         (HEAD + 'text = "a"\n[[steps]]\ntext = "b"\nscenario = { s = 2 }', "in step 2, s must be"),
         (HEAD + 'text = "a"\nscenario = { domain = "a.msh" }', "domain must be one of"),

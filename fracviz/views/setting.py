@@ -53,7 +53,9 @@ class Setting:
         name = choice("fields", name, tuple(FIELD_SETS))
         view = self.view.with_fields(MEMBERS[name])
         cards = view.cards[:MAX_CARDS] if self.cards else ()
-        return replace(self, fields=name, cards=cards, lead=view.lead)
+        return replace(
+            self, fields=name, cards=cards, lead=view.lead if view.lead in view.cards[:MAX_CARDS] else ""
+        )
 
     def with_chart(self, name: str, replaced: str | None = None) -> "Setting":
         """With a chart in place of one of the view's own, by default its first."""

@@ -9,7 +9,7 @@ from fracviz.views.wording import figure, spoken
 GLOSSARY = {
     "(−Δ)ˢ": "the fractional Laplacian of order s: at x, a weighted sum of u(x) − u(y) over all y, "
     "with weight |x − y|^(−n − 2s) in n dimensions. Heat jumps; near s = 1 it diffuses.",
-    "Ω, T, Q": "the domain, the final time, and space-time Ω × (0, T).",
+    "Ω, T, Q": "the domain, the final time, and space-time Ω\u00a0×\u00a0(0,\u00a0T).",
     "x, y, r, θ": "a place, and its distance and angle from the origin.",
     "u, z, p": "the state (a temperature), the control (a heat source) and the adjoint. A bar marks "
     "the optimum, and Z̄ is the computed z̄. ∂ₜ is the rate of change in time.",

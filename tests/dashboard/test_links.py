@@ -36,6 +36,7 @@ def test_the_documented_link():
     [
         Setting(Scenario()),
         Setting(Scenario("1d", level=10), Scenario(), "error", "norms"),
+        Setting(Scenario(), cards=("target", "point", "cost"), lead="point"),
         Setting(PAINTED, Scenario("exact", v_mode=(1, 2), grading=1.5)),
         Setting(Scenario(domain=irregular(), level=4)),
     ],
@@ -51,6 +52,21 @@ def test_a_link_gives_back_its_state(setting, bookmark):
         Look(0.25, 30, True),
         [],
     )
+
+
+def test_a_link_holds_the_look():
+    opened = read("cut=state&surface=state,control&full=cut&point=0.5,-0.25&zoom=1,0,8&turn=-20,45")
+    assert opened.look == Look(
+        None, 0, False, "state", ("state", "control"), "cut", (0.5, -0.25), (1, 0, 8), (-20, 45)
+    )
+
+
+def test_a_link_to_a_step_keeps_the_fields_and_chart_that_it_names():
+    for text in (
+        "lesson=rate&step=2&problem=1d&fields=faint&chart=cost",
+        "lesson=rate&fields=faint&chart=cost",
+    ):
+        assert read(text).setting.view.cards == ("state", "faint", "cut", "cost")
 
 
 def test_a_bare_lesson_link_takes_the_steps_scene():
@@ -71,6 +87,12 @@ def test_a_bare_lesson_link_takes_the_steps_scene():
         ("level=0&domain=upload-abc", "uploaded mesh"),
         ("lesson=../x", "lesson must be one of"),
         ("chart=pie", "chart must be one of"),
+        ("cards=state,pie", "each of cards must be one of"),
+        ("cards=state,cut,cost,time,space,layer,point", "cards may name up to 6"),
+        ("lead=target", "lead must be one of"),
+        ("zoom=0,0,1e9", "the factor of zoom must be"),
+        ("point=1", "point must be 2 numbers"),
+        ("surface=cut", "each of surface must be"),
         ("t=-1", "t must be"),
         ("target=x", "target belongs to"),
     ],
@@ -85,7 +107,21 @@ def test_a_bad_value_is_named_and_the_rest_is_kept(bad, message):
 @settings(derandomize=True, max_examples=300, deadline=None, database=None)
 @given(
     st.dictionaries(
-        st.sampled_from([*FIELDS, "pin.level", "pin.domain", "lesson", "step", "t", "mesh", "fields"]),
+        st.sampled_from(
+            [
+                *FIELDS,
+                "pin.level",
+                "pin.domain",
+                "lesson",
+                "step",
+                "t",
+                "mesh",
+                "fields",
+                "cards",
+                "lead",
+                "zoom",
+            ]
+        ),
         st.text(max_size=6)
         | st.sampled_from(
             ["1", "2", "12", "0.5", "-inf", "1e400", "1d", "custom", "rate", "x", "0,1", "annulus"]

@@ -11,8 +11,9 @@ from fracviz.forms import scenario_file
 from fracviz.lessons import lesson
 from fracviz.mesh.domains import DOMAINS
 from fracviz.problems.catalogue import PROBLEMS
-from fracviz.views.charts.catalogue import CHARTS
+from fracviz.views.cards import CARDS
 from fracviz.views.fields import FIELD_SETS
+from fracviz.views.setting import LOOK_KEYS, VIEW_KEYS
 from tests.support.server import ROOT
 
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -61,7 +62,7 @@ def test_the_commands_parse():
         ("python", [field.name for field in fields(Scenario)]),
         ("method", PROBLEMS),
         ("meshes", DOMAINS),
-        ("page", [*FIELD_SETS, *CHARTS]),
+        ("page", [*FIELD_SETS, *CARDS, *VIEW_KEYS, *(key.replace("mesh", "mesh=1") for key in LOOK_KEYS)]),
         ("teaching", lesson.built_in()),
     ],
 )

@@ -49,13 +49,14 @@ export function setText(target, text) {
 }
 
 /**
- * Text in which "u_d" and "h^0.75" get a real subscript or superscript.
+ * Text in which "u_d" and "h^0.75" get a real subscript or superscript. Many fonts sink the bar of "Z̄" into it.
  * @param {string} text
  * @returns {(Node | string)[]}
  */
 export function rich(text) {
-  return text.split(/(_d\b|\^\([^()]*\)|\^[\wκℓ]+(?:\.\d+)?)/).map((piece, index) => {
+  return text.split(/(Z\u0304|_d\b|\^\([^()]*\)|\^[\wκℓ]+(?:\.\d+)?)/).map((piece, index) => {
     if (index % 2 === 0) return piece;
+    if (piece[0] === "Z") return element("span", { style: "text-decoration: overline" }, "Z");
     return element(piece[0] === "_" ? "sub" : "sup", {}, piece.slice(1).replace(/^\((.*)\)$/, "$1"));
   });
 }

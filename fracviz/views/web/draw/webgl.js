@@ -23,8 +23,9 @@ void main() {
   light = 1.0;
   if (normal != vec3(0.0)) {
     vec3 facing = view * normalize(vec3(normal.xy * stretch.z / stretch.x, normal.z));
-    if (normal.z == 0.0 && facing.z < 0.0) facing = -facing;
-    light = 0.64 + 0.35 * dot(facing, normalize(vec3(-0.45, 0.7, 0.55)));
+    float lit = dot(facing, normalize(vec3(-0.45, 0.7, 0.55)));
+    // Walls face every way, and with full contrast would be all that one sees.
+    light = normal.z == 0.0 ? 0.82 + 0.1 * lit * sign(facing.z) : 0.64 + 0.35 * lit;
   }
 }`;
 
@@ -50,7 +51,7 @@ void main() {
 }`;
 
 const ATTRIBUTES = { place: [3, 0], normal: [3, 3], side: [1, 6] }; // Each one's size and offset.
-const HEIGHT = 1.15; // Of the whole range of values, where the domain's radius is 1.
+const HEIGHT = 1; // Of the whole range of values, where the domain's radius is 1.
 const SOFTWARE = /swiftshader|llvmpipe|software|basic render/i;
 const MOVING_PIXELS = 180_000; // What software draws in good time. A picture at rest gets all of its own.
 const LINE_INK = [0.2, 0.25, 0.3, 1];

@@ -118,7 +118,7 @@ function fit({ shape, aspect = 1, count = 1 }, box, em) {
   const [width, height] = [box.width / em, box.height / em];
   if (shape !== "picture") {
     if (!LEAST[shape].some(([wide, high]) => width >= wide && height >= high)) return { mode: "", size: 0 };
-    if (shape === "results") return { mode: "", size: em * Math.min(width / 3, height, 11.5) };
+    if (shape === "results") return { mode: "", size: Math.min(box.width / 3, box.height, Math.max(190, 11.5 * em)) };
     const [wide, high] = [width - 5, height - (shape === "curves" ? 6 : 8)];
     return { mode: "", size: em * Math.sqrt(Math.min(wide, 2.6 * high) * Math.min(high, wide)) };
   }
