@@ -48,11 +48,12 @@ def test_diffusion():
     assert abs(warmth[0]) < 1e-12 < 1e-4 < warmth[1]
     assert warmth[30] == pytest.approx(0.00421, abs=5e-6)
     assert finer[30] == pytest.approx(warmth[30], rel=0.05)  # It is no overshoot.
-    assert at(ordinary, ordinary.state, 0.55).max() < warmth.max() / 5
+    drained = at(ordinary, ordinary.state, 0.55)
+    assert warmth[1] / 2 < drained[1] <= drained.max() < warmth.max() / 5
 
 
 def test_adjoint():
-    assert answers("adjoint") == ["Before", "It fades away"]
+    assert answers("adjoint") == ["Before", "Almost zero"]
     (run,) = runs("adjoint", 2)
     strength = run.control.max(axis=1)
     assert not run.scenario.data.target.at(run.mesh.points, np.array([0.4])).any()
@@ -106,13 +107,14 @@ def test_grading():
 
 
 def test_the_answers_in_the_teachers_guide():
-    dear, cheap = solve(Scenario("rotating")), solve(Scenario("rotating", 0.5, 0.001, -10, 10))
+    dear, cheap = solve(Scenario("rotating")), solve(Scenario("rotating", 0.5, 0.003, -10, 10))
     assert dear.state.max() < 0.1
-    assert cheap.state[8].max() == pytest.approx(0.9, abs=0.01)
-    spot = Scenario("custom", strokes=[Stroke(1, 0.25, [(-0.3, 0), (0.3, 0)])])
-    assert solve(replace(spot, s=0.25)).tracking.sum() < 0.9 * solve(spot).tracking.sum()
-    rates = convergence(Scenario(s=0.25), range(3, 6)).rates["control"]
-    assert rates[0] < rates[1] < 0.71
+    assert cheap.state[8].max() == pytest.approx(0.8, abs=0.01)
+    spot = Scenario("custom", mu=0.01, lower=-5, upper=5, strokes=[Stroke(1, 0.25, [(-0.3, 0), (0.3, 0)])])
+    assert solve(replace(spot, s=0.25)).tracking.sum() < solve(spot).tracking.sum() / 10
+    assert convergence(Scenario(s=0.25), range(2, 6)).rates["control"] == pytest.approx(
+        [0.58, 0.64, 0.72], abs=0.005
+    )
     uniform, graded = (len(solve(Scenario(grading=kappa)).mesh.interior) for kappa in (1, 2))
     assert graded / uniform == pytest.approx(3, abs=0.3)
 

@@ -12,7 +12,7 @@ from fracviz.dashboard.limits import Limits, check_ranges
 from fracviz.dashboard.query import PINNED
 from fracviz.forms import spelling
 from fracviz.forms.editing import differences
-from fracviz.lessons.lesson import Lesson, built_in
+from fracviz.lessons.lesson import Lesson, Step, built_in
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.checks import choice, whole_number
 from fracviz.scenario import Scenario
@@ -26,6 +26,11 @@ class Bookmark:
     name: str
     lesson: Lesson
     step: int
+
+    @property
+    def scene(self) -> Step:
+        """The step itself."""
+        return self.lesson.steps[self.step]
 
     def content(self) -> dict[str, Any]:
         """What the browser shows, with the built-in lesson that follows this one."""
@@ -91,7 +96,7 @@ def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Open
     pinned = {key.removeprefix(PINNED): text for key, text in query.items() if key.startswith(PINNED)}
     if opened.bookmark and "problem" not in own:
         with opened.tolerating():
-            scene = opened.bookmark.lesson.steps[opened.bookmark.step]
+            scene = opened.bookmark.scene
             for run in scene.setting.runs:
                 limits.check(run)
             opened.setting, opened.look = scene.setting, scene.look

@@ -110,6 +110,9 @@ class Page:
         self._edit({name: text})
 
     def _on_reset(self) -> None:
+        if self._bookmark:
+            self._open(self._bookmark.scene.setting, self._bookmark.scene.look, self._bookmark)
+            return
         self._request(replace(self._wanted, scenario=self._editor.reset(self._wanted.scenario)))
 
     def _on_view(self, **choice: Any) -> None:
@@ -152,9 +155,9 @@ class Page:
             return
         lesson = links.find_lesson(name, self._shelf)
         step = whole_number("step", step, 0, len(lesson.steps) - 1)
-        scene, bookmark = lesson.steps[step], Bookmark(name, lesson, step)
+        bookmark = Bookmark(name, lesson, step)
         before = self._before_lesson if self._bookmark else self._wanted
-        self._open(scene.setting, scene.look, bookmark, place=next(self._places))
+        self._open(bookmark.scene.setting, bookmark.scene.look, bookmark, place=next(self._places))
         self._before_lesson = before
 
     def _on_upload(self, files: dict[str, str]) -> None:
@@ -316,6 +319,7 @@ class Page:
                 "own-mesh": isinstance(scenario.domain, Mesh),
                 "pinned": setting.pinned is not None,
                 "lesson": bookmark is not None,
+                "altered": bookmark is not None and setting.runs != bookmark.scene.setting.runs,
             },
             tidying=self._shelf.tidying(scenario.domain),
             formulas=self._editor.understood(scenario),

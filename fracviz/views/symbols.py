@@ -7,8 +7,8 @@ from fracviz.scenario import Scenario
 from fracviz.views.wording import figure, spoken
 
 GLOSSARY = {
-    "(−Δ)ˢ": "the fractional Laplacian of order s: at x, a weighted sum of u(x) − u(y) over all y, "
-    "with weight |x − y|^(−n − 2s) in n dimensions. Heat jumps; near s = 1 it diffuses.",
+    "(−Δ)ˢ": "the fractional Laplacian of order s: c ∫ (u(x)−u(x′)) / |x−x′|^(n+2s) dx′, a principal "
+    "value over all of ℝⁿ, with c such that its symbol is |ξ|²ˢ. Heat jumps; near s = 1 it diffuses.",
     "Ω, T, Q": "the domain, the final time, and space-time Ω\u00a0×\u00a0(0,\u00a0T).",
     "x, y, r, θ": "a place, and its distance and angle from the origin.",
     "u, z, p": "the state (a temperature), the control (a heat source) and the adjoint. A bar marks "
@@ -17,7 +17,7 @@ GLOSSARY = {
     "J, μ": "the cost, and the price of control. “True J” is that of the optimum itself, found with no mesh.",
     "a, b, proj": "the bounds on z, and clipping to them. The active set is where z̄ = a or z̄ = b.",
     "‖·‖, L²(Q)": "the root of the square's integral over Q.",
-    "Hˢ": "the energy norm, the root of the integral of u (−Δ)ˢu over Q. It sees steepness, as L² does not.",
+    "Hˢ": "the energy norm, the root of the integral of u\u00a0(−Δ)ˢu over Q. It sees steepness, as L² does not.",
     "h, τ, N, κ": "the mesh size, the time step, the number of unknowns, and the grading: boundary cells "
     "have size h^κ.",
     "distˢ": "the distance to the boundary, to the power s: how u and p rise from it.",
@@ -40,7 +40,7 @@ def data(scenario: Scenario) -> list[tuple[str, str]]:
     name, ball = scenario.problem, "disc" if scenario.dim == 2 else "interval"
     if name == "custom":
         typed = {"u_d": scenario.target, "f": scenario.source, "u₀": scenario.initial}
-        said = {symbol: plain(parse(text or "0")) for symbol, text in typed.items()}
+        said = {symbol: _written(text or "0") for symbol, text in typed.items()}
         said["u_d"] += " under paint" * bool(scenario.strokes)
         text = ",  ".join(f"{symbol} = {formula}" for symbol, formula in said.items()) + "."
     elif name == "exact":
@@ -48,9 +48,11 @@ def data(scenario: Scenario) -> list[tuple[str, str]]:
         text = _BUILT.format(ball, f"w{u}", f"w{v}") + _FAMILY
     else:
         text = _FIXED_DATA.get(name) or _BUILT.format(ball, "x " * (name == "I") + "(1 − r²)ˢ", "(1 − r²)ˢ")
-    bounds = [
-        figure(b) if isinstance(b, float) else plain(parse(b)) for b in (scenario.lower, scenario.upper)
-    ]
+    bounds = [figure(b) if isinstance(b, float) else _written(b) for b in (scenario.lower, scenario.upper)]
     numbers = f"s = {figure(scenario.s)},  μ = {figure(scenario.mu)},  a = {bounds[0]},  b = {bounds[1]}"
     domain = f"{spoken(scenario, 'domain')},  {numbers},  T = {figure(scenario.T)}."
     return [(spoken(scenario, "problem"), text), ("Ω and values", domain)]
+
+
+def _written(formula: str) -> str:
+    return plain(parse(formula)).replace("*", " · ").replace("-", "−")

@@ -156,6 +156,9 @@ def test_scales_are_shared_and_can_be_locked(server, visit):
     expect(ends).to_have_text(["1", f"≥{locked}", "1"])
     screen.page.get_by_label("Lock scales").uncheck()
     expect(ends).to_have_text(["1", "0.5", "1"])
+    screen.page.get_by_label("Lock scales").check()
+    screen.choose("Problem", "Problem II")
+    expect(screen.page.get_by_label("Lock scales")).not_to_be_checked()
 
 
 def test_a_comparisons_discs_are_equal_and_each_has_its_shares(server, visit):

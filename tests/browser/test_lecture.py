@@ -126,7 +126,7 @@ def test_the_plan_for_ninety_minutes(server, visit, tmp_path):
     screen.open_lesson(built_in()["diffusion"])
     walk(screen, "diffusion")
 
-    assert "s = 0.5, μ = 0.001, a = −10 and b = 10" in guide
+    assert "s = 0.5, μ = 0.003, a = −10 and b = 10" in guide
     screen.choose("Problem", "A rotating target")
     screen.shows(Scenario("rotating"))
     expect(screen("#lesson")).to_be_hidden()
@@ -136,20 +136,20 @@ def test_the_plan_for_ninety_minutes(server, visit, tmp_path):
     screen.button("All cards").click()
     for name, text in {
         "Order s": "0.5",
-        "Control cost μ": "0.001",
+        "Control cost μ": "0.003",
         "Lower bound a": "-10",
         "Upper bound b": "10",
     }.items():
         screen.type(name, text)
-    screen.shows(Scenario("rotating", 0.5, 0.001, -10, 10))
+    screen.shows(Scenario("rotating", 0.5, 0.003, -10, 10))
     screen.pause_at(0.5)
-    expect(screen.card("state")).to_contain_text("−0.9 to 0.9")
+    expect(screen.card("state")).to_contain_text("−0.8 to 0.8")
 
     screen.open_lesson(built_in()["adjoint"])
     for name in ("adjoint", "projection"):
         walk(screen, name)
         screen.page.keyboard.press("PageDown")
-    expect(screen("#lesson h2")).to_contain_text("bang-bang · 1")
+    expect(screen("#lesson h2")).to_contain_text("cheap control does · 1")
     screen.shows(*built_in()["bang-bang"].steps[0].setting.runs)
     screen("#angle").fill("150")
     expect(screen.page).to_have_url(re.compile("angle=150"))
@@ -160,6 +160,8 @@ def test_the_plan_for_ninety_minutes(server, visit, tmp_path):
     screen("#formulas summary").click()
     screen.type("Target", "")
     screen("#formulas summary").click()
+    for name, text in {"Control cost μ": "0.01", "Lower bound a": "-5", "Upper bound b": "5"}.items():
+        screen.type(name, text)
     screen.button("Paint a target").click()
     screen.stroke((0.35, 0.4), (0.65, 0.4))
     expect(screen.page).to_have_url(re.compile("strokes=1_"))
@@ -186,7 +188,7 @@ def test_the_plan_for_ninety_minutes(server, visit, tmp_path):
     screen.shows(Scenario())
     expect(screen.page).to_have_url(server.url + "?t=0")
     handout = visit((tmp_path / "handout.html").as_uri(), offline=True)
-    expect(handout("#lesson h2")).to_contain_text("Grading")
+    expect(handout("#lesson h2")).to_contain_text(built_in()["grading"].title)
 
 
 def test_leaving_a_lesson_and_going_back(server, visit):
@@ -196,6 +198,11 @@ def test_leaving_a_lesson_and_going_back(server, visit):
     screen.shows(*steps[0].setting.runs)
     screen.button("Next").click()
     screen.shows(*steps[1].setting.runs)
+    screen.type("Order s", "0.3")
+    expect(screen("#altered")).to_be_visible()
+    screen.button("Reset").click()
+    screen.shows(*steps[1].setting.runs)
+    expect(screen("#altered")).to_be_hidden()
     screen.type("Mesh level", "3")
     screen.shows(replace(steps[1].setting.scenario, level=3))
     screen.button("Leave the lesson").click()

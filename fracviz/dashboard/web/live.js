@@ -35,6 +35,13 @@ class Connection {
     lessonBar.onStep = (step) => send("lesson", { name: this.lessonName, step });
     stage.onDraw = () => this.address.followSoon();
     find("#message button").onclick = () => showMessage("");
+    // Whether a typeset formula fits is known only while it shows, and in the type of the moment.
+    const refit = () => {
+      for (const place of document.querySelectorAll("[data-formula]")) place.shown = null;
+      showFormulas(this.formulas ?? {});
+    };
+    find("#formulas").addEventListener("toggle", refit);
+    find("#present").addEventListener("click", refit);
     addEventListener("pagehide", () => send("leave"));
   }
 
@@ -64,12 +71,14 @@ class Connection {
     }
     if (this.isNew("flags", flags)) this.showFlags(flags);
     if (this.isNew("lesson", lesson)) this.showLesson(lesson);
+    const moved = this.isNew("place", status.place);
     if (this.isNew("look", look)) stage.setLook(look[0]);
+    else if (moved) stage.leaveProblem();
     if (this.isNew("restore", status.restore) && texts) this.send("restore", { texts: JSON.parse(texts) });
     if (this.isNew("tidying", [status.tidying, message])) this.showTidying(status.tidying);
     if (estimate) this.sharing.showEstimate(estimate);
     this.lessonName = lesson?.name;
-    showFormulas(formulas);
+    showFormulas((this.formulas = formulas));
     this.boxes.show(status.boxes);
     this.sliders.show(status.sliders, status.levels);
   }

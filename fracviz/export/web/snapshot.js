@@ -14,7 +14,7 @@ function showFrame(index) {
   stage.truths = truth;
   stage.charts = charts ?? Object.fromEntries(scene.view.cards.map(({ name }) => [name, chart]));
   stage.show(scene);
-  fillPairs(find("#parameters"), scene.runs.map((run) => run.parameters));
+  fillPairs(find("#parameters"), scene.runs.map((run) => run.parameters), true);
 }
 
 const inputs = sliders.map(({ name, values, start }) => {

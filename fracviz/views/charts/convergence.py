@@ -96,8 +96,7 @@ def split_chart(study: Study) -> Chart:
                 line = guide(replace(curve, x=curve.x[-4:], y=curve.y[-4:]), rates[part], "", below=True)
                 guides.append(replace(line, style=replace(THEORY, colour=style.colour)))
     said = [
-        *["Dashed: in the limit boundary cells give h^(s + ½), inner ones at best h; the slower wins."]
-        * bool(guides),
+        *["Dashed: h^(s + ½) for the boundary cells, and h, the best that inner ones can do."] * bool(guides),
         *sentences(study, ["control"]),
         "Steps and cells: what constants on them miss of z̄. Scheme: the rest. Their squares add up.",
     ]
@@ -136,9 +135,12 @@ def grading_chart(uniform: Study, graded: Study) -> Chart:
         for norm, short in (("state_hs", "Hˢ"), ("control", "control")):
             style = replace(NORM_STYLES[norm][1], dash=dash)
             series += error_series(study, norm, f"{short}, {name}", style, study.unknowns.astype(float))
+    measured = " ".join(basis([uniform, graded], ["control", "state_hs"]))
+    if len(uniform.levels) > 1 and uniform.levels[-1] != graded.levels[-1]:
+        measured += f" The uniform ones are of levels {uniform.levels[-2]}–{uniform.levels[-1]}."
     note = (
         f"The Hˢ error of the state, and the control's in L²(Q), with κ = {graded.scenario.grading:g}. "
-        + " ".join(basis([uniform, graded], ["control", "state_hs"]))
+        + measured
         + " For the state in L², see “Graded: the state”."
     )
     return Chart(

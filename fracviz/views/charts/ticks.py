@@ -25,7 +25,7 @@ def log_ticks(values: Floats) -> Ticks:
     first, last = max(x for x in rounded if x <= low), min(x for x in rounded if x >= high and x > low)
     inner = [x for x in rounded if first < x < last]
     inner.sort(key=lambda x: ((1, 5, 2).index(rounded[x][0]), -math.gcd(rounded[x][1], 8)))
-    plain = first >= 1e-5 and last <= 1e5
+    plain = first >= 1e-4 and last <= 1e5
     return tuple((x, f"{x:,g}" if plain else _scientific(*rounded[x])) for x in (first, last, *inner))
 
 

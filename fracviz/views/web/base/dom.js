@@ -65,12 +65,17 @@ export function rich(text) {
  * Fill a description list with a column of values for each list of [label, value] pairs.
  * @param {HTMLElement} list
  * @param {[string, string][][]} columns
+ * @param {boolean} merges Whether a value that all columns share stands once.
  */
-export function fillPairs(list, columns) {
+export function fillPairs(list, columns, merges = false) {
   const maps = columns.map((pairs) => new Map(pairs));
   const labels = [...new Set(columns.flat().map(([label]) => label))];
   /** @type {(label: string, values: string[]) => HTMLElement[]} */
-  const line = (label, values) => [element("dt", {}, label), ...values.map((value) => element("dd", {}, value))];
+  const line = (label, values) => {
+    const shared = merges && new Set(values).size === 1;
+    const cells = shared ? [element("dd", { style: "grid-column: 2 / -1" }, values[0])] : values.map((value) => element("dd", {}, value));
+    return [element("dt", {}, label), ...cells];
+  };
   const heading = columns.length > 1 ? line("", ["pinned", "now"]) : [];
   list.style.setProperty("--columns", String(columns.length));
   list.replaceChildren(...heading, ...labels.flatMap((label) => line(label, maps.map((map) => map.get(label) ?? "–"))));

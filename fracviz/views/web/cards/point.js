@@ -37,7 +37,7 @@ export class PointCard extends Card {
         const curve = { ...overTime(run, field, spot), colour: Reflect.get(COLOURS, name) ?? FURTHER_COLOURS[index % 5], width: 3 };
         curve.label = [all.length > 1 || runs.length === 1 ? title : "", run.label].filter(Boolean).join(", ");
         if (run === current(runs)) return name === "target" ? { ...curve, width: 2 } : curve;
-        return all.length > 1 ? { ...curve, dash: "dotted" } : { ...curve, colour: COLOURS.pinned };
+        return all.length > 1 ? { ...curve, dash: "dashed", width: 2 } : { ...curve, colour: COLOURS.pinned };
       });
     });
     const place = point.slice(0, current(runs).mesh.dim).map((coordinate) => formatNumber(coordinate, 9));

@@ -28,7 +28,7 @@ export class ResultsCard extends Card {
 
   /** @param {Scene} scene */
   show({ results }) {
-    const rows = results.map((cells) => cells.map((cell, column) => element(column && cells[0] ? "td" : "th", {}, ...rich(cell))));
+    const rows = results.map((cells) => cells.map((cell, column) => element(column && cells[0] ? "td" : "th", {}, ...rich(cell.replaceAll(" = ", "\u00a0=\u00a0")))));
     this.#table.replaceChildren(...rows.map((cells) => element("tr", {}, ...cells)));
     this.#table.style.setProperty("--columns", String(results[0].length - 1));
   }

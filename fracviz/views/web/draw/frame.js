@@ -16,7 +16,7 @@ const ruler = /** @type {CanvasRenderingContext2D} */ (element("canvas").getCont
 export class Frame {
   area = element("div", { className: "plot" });
   legend = new Legend();
-  /** @type {{document: any, views: any, holder: HTMLElement} | null} */
+  /** @type {{document: any, holder: HTMLElement} | null} */
   mounted = null;
   #cursor = element("hr", { className: "cursor", hidden: true });
   #labels = ["x", "y"].map((axis) => element("span", { className: `label ${axis}` }));
@@ -41,9 +41,9 @@ export class Frame {
   async mount(bokehDocument) {
     const holder = this.area.appendChild(element("div", { style: "visibility: hidden" }));
     this.#dress(bokehDocument);
-    const views = await Bokeh.embed.add_document_standalone(bokehDocument, holder);
+    await Bokeh.embed.add_document_standalone(bokehDocument, holder);
     this.unmount();
-    this.mounted = { document: bokehDocument, views, holder };
+    this.mounted = { document: bokehDocument, holder };
     if (this.#removed) return this.unmount();
     this.#dressed = "";
     this.#dress();
@@ -53,10 +53,9 @@ export class Frame {
   /** Take the plot off the page and out of Bokeh's registries. */
   unmount() {
     if (!this.mounted) return;
-    const { document: bokehDocument, views, holder } = this.mounted;
+    const { document: bokehDocument, holder } = this.mounted;
     this.mounted = null;
-    for (const view of [...views]) view.remove();
-    bokehDocument.clear();
+    bokehDocument.clear(); // Which removes its views.
     Bokeh.documents.splice(Bokeh.documents.indexOf(bokehDocument) >>> 0, 1);
     holder.remove();
   }
@@ -128,10 +127,12 @@ export class Frame {
     plot.setv({ background_fill_color: card, border_fill_color: card, outline_line_color: line });
     plot.setv({ min_border_left: left, min_border_right: right, min_border_top: top, min_border_bottom: bottom });
     [across(this.#inner.width), rising].forEach((kept, dimension) => {
-      const ticker = new Bokeh.FixedTicker({ ticks: kept.map(([place]) => place) });
+      const [places, labels] = [0, 1].map((part) => kept.map((tick) => tick[part]));
+      const ticker = new Bokeh.FixedTicker({ ticks: places });
+      const formatter = new Bokeh.CustomJSTickFormatter({ args: { places, labels }, code: "return labels[places.indexOf(tick)] ?? ''" });
       [plot.x_range, plot.y_range][dimension].setv({ start: ranges[dimension][0], end: ranges[dimension][1] });
       [plot.below[0], plot.left[0]][dimension].setv({
-        ...{ ticker, major_label_overrides: new Map(kept), axis_label: "", axis_line_color: null, major_tick_line_color: line },
+        ...{ ticker, formatter, major_label_overrides: new Map(), axis_label: "", axis_line_color: null, major_tick_line_color: line },
         ...{ major_label_text_color: ink, major_label_text_font: font, major_label_text_font_size: `${em}px` },
       });
       const grid = plot.center.find((/** @type {{dimension?: number}} */ model) => model.dimension === dimension);

@@ -1,10 +1,12 @@
 // One field of one run as a lit surface, which turns by dragging.
 
+/** @import {Piece} from "../model/cut.js" */
 /** @import {Pair} from "../model/types.js" */
 /** @import {Stage} from "../stage/stage.js" */
 /** @import {Subject} from "./map.js" */
 import { listen } from "../base/gestures.js";
 import { clamp } from "../base/numbers.js";
+import { cutPieces } from "../model/cut.js";
 import { framing, magnified } from "../model/look.js";
 import { Relief } from "../model/relief.js";
 import { activeAt, extent, momentOf, valuesAt } from "../model/run.js";
@@ -17,6 +19,8 @@ const DEGREES_PER_PIXEL = 0.4;
 
 export class SurfaceView {
   #drawn = "";
+  /** @type {Piece[]} */
+  #cut = [];
 
   /**
    * @param {Stage} stage
@@ -45,7 +49,9 @@ export class SurfaceView {
   /** @param {Subject} subject */
   show(subject) {
     if (subject.run.mesh.key !== this.relief.mesh.key) this.relief = new Relief(subject.run.mesh, subject.field.on === "cells");
+    const angle = this.stage.cutThrough(subject.name);
     this.subject = subject;
+    this.#cut = angle === null ? [] : cutPieces(subject.run.mesh, angle);
     this.#drawn = "";
   }
 
@@ -68,7 +74,7 @@ export class SurfaceView {
     // A scale that ends early is for the faint values, and the others stand on its rim.
     const ceiling = this.subject.name === "faint" ? scale.limit : Infinity;
     const values = valuesAt(run, field, time).map((value) => clamp(value, -ceiling, ceiling));
-    const shape = this.relief.shape(values, field.role === "control" ? activeAt(run, time) : null, own.mesh);
+    const shape = this.relief.shape(values, field.role === "control" ? activeAt(run, time) : null, own.mesh, this.#cut);
     const camera = { ...scale, centre: [x, y], radius: radius / factor, cropped: factor > 1, turn: own.turn ?? USUAL_TURN, moving: playing };
     painter.paint(sheet.picture, shape, camera, sheet.density);
   }

@@ -21,7 +21,9 @@ void main() {
   gl_Position = vec4(seen.xy * fit, -seen.z / 8.0, 1.0);
   spot = vec4(world.xy, 0.5 + 0.498 * place.z / limit, side);
   light = 1.0;
-  if (normal != vec3(0.0)) {
+  if (normal == vec3(0.0)) {
+    gl_Position.z -= 0.003; // Keeps a line in front of its face.
+  } else {
     vec3 facing = view * normalize(vec3(normal.xy * stretch.z / stretch.x, normal.z));
     float lit = dot(facing, normalize(vec3(-0.45, 0.7, 0.55)));
     // Walls face every way, and with full contrast would be all that one sees.
@@ -54,7 +56,7 @@ const ATTRIBUTES = { place: [3, 0], normal: [3, 3], side: [1, 6] }; // Each one'
 const HEIGHT = 1; // Of the whole range of values, where the domain's radius is 1.
 const SOFTWARE = /swiftshader|llvmpipe|software|basic render/i;
 const MOVING_PIXELS = 180_000; // What software draws in good time. A picture at rest gets all of its own.
-const LINE_INK = [0.2, 0.25, 0.3, 1];
+const LINE_INK = [0.1, 0.13, 0.18, 1];
 
 /**
  * @param {WebGLRenderingContext} gl
@@ -105,8 +107,6 @@ class Painter {
     for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
     for (const wrap of [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T]) gl.texParameteri(gl.TEXTURE_2D, wrap, gl.CLAMP_TO_EDGE);
     gl.enable(gl.DEPTH_TEST);
-    gl.enable(gl.POLYGON_OFFSET_FILL);
-    gl.polygonOffset(1.5, 2); // Keeps the lines in front of their faces.
   }
 
   /**

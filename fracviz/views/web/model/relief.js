@@ -1,5 +1,6 @@
 // A field on a triangle mesh as corners for WebGL. One that is constant on cells gets its upright walls.
 
+/** @import {Piece} from "./cut.js" */
 /** @import {Mesh} from "./types.js" */
 
 /** The numbers of a corner: x, y and the value; a normal, not of unit length; −1, 0 or +1 for the active set. */
@@ -43,16 +44,17 @@ export class Relief {
     this.onCells = onCells;
     this.edges = edgesOf(mesh);
     this.faces = new Corners(mesh.cells.length + (onCells ? 6 * this.edges.length : 0));
-    this.lines = new Corners(4 * this.edges.length + mesh.boundary.length);
+    this.lines = new Corners(4 * this.edges.length + mesh.boundary.length + mesh.cells.length);
   }
 
   /**
-   * Triangles, and lines: the boundary at height zero, the border of the active set, and perhaps the mesh.
+   * Triangles, and lines: the boundary at height zero, the border of the active set, and perhaps the mesh and a cut.
    * @param {Float32Array} values
    * @param {Int8Array | null} active
    * @param {boolean} showsMesh
+   * @param {Piece[]} cut
    */
-  shape(values, active, showsMesh) {
+  shape(values, active, showsMesh, cut = []) {
     const { points, boundary } = this.mesh;
     if (this.onCells) this.#terraces(values, active);
     else this.#slopes(values);
@@ -62,6 +64,14 @@ export class Relief {
       for (const cell of this.onCells ? cells : cells.slice(0, 1)) {
         if (!showsMesh && !(isBorder && active[cell])) continue;
         for (const vertex of ends) this.lines.add(points, vertex, values[this.onCells ? cell : vertex]);
+      }
+    }
+    for (const { cell, ends } of cut) {
+      for (const { from, to, share } of ends) {
+        /** @type {(one: number, other: number) => number} */
+        const blend = (one, other) => (1 - share) * one + share * other;
+        const place = Float32Array.from([0, 1], (axis) => blend(points[2 * from + axis], points[2 * to + axis]));
+        this.lines.add(place, 0, this.onCells ? values[cell] : blend(values[from], values[to]));
       }
     }
     return { faces: this.faces.take(), lines: this.lines.take() };

@@ -48,6 +48,10 @@ export function listenToKeys(stage, lessonBar) {
     keys[key]();
   };
   addEventListener("keydown", press, { capture: true });
+  // Before a class, the key after a typed value is meant for the stage.
+  addEventListener("keyup", ({ key, target }) => {
+    if (key === "Enter" && target instanceof HTMLElement && target.matches(".presenting .setting input")) target.blur();
+  });
 }
 
 /**

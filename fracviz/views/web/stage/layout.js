@@ -38,6 +38,7 @@ const LEAST = {
 const PADDING = 1;
 const [HEADER, LINE] = [1.9, 1.32];
 const [SCALE_BESIDE, SCALE_BELOW, TITLE_BESIDE] = [4.6, 2.2, 12];
+const LEAST_CHART_PIXELS = 240;
 const LEAST_CAPTION = 7.5;
 const NOTHING = { score: -Infinity, places: [] };
 
@@ -118,6 +119,7 @@ function fit({ shape, aspect = 1, count = 1 }, box, em) {
   const [width, height] = [box.width / em, box.height / em];
   if (shape !== "picture") {
     if (!LEAST[shape].some(([wide, high]) => width >= wide && height >= high)) return { mode: "", size: 0 };
+    if (shape === "chart" && box.height < LEAST_CHART_PIXELS) return { mode: "", size: 0 };
     if (shape === "results") return { mode: "", size: Math.min(box.width / 3, box.height, Math.max(190, 11.5 * em)) };
     const [wide, high] = [width - 5, height - (shape === "curves" ? 6 : 8)];
     return { mode: "", size: em * Math.sqrt(Math.min(wide, 2.6 * high) * Math.min(high, wide)) };

@@ -97,6 +97,13 @@ export class Stage {
     this.clock.seek(t ?? 0);
   }
 
+  /** Let go of what belonged to one problem's values and domain. */
+  leaveProblem() {
+    Object.assign(this.own, { zoom: null, point: null });
+    this.#probedWhileFull = false;
+    this.setLocked(false);
+  }
+
   /** @param {Partial<Look>} changes */
   change(changes) {
     Object.assign(this.own, changes);
