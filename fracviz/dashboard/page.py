@@ -56,7 +56,7 @@ class Page:
         self._limits, self._serials = host.limits, count()
         self._editor, self._shelf = Editor(host.limits), uploads.Shelf()
         self._sliders, self._bridge = Sliders(self._edit), Bridge(self._receive)
-        self._edits_answered = 0
+        self._edits_answered = self._views_answered = 0
         self._outbox = Outbox(current_document(), self._deliver)
         self._workers = {
             topic: Worker(self._outbox.post, topic, host.limits.max_seconds) for topic in _TOPICS
@@ -116,7 +116,7 @@ class Page:
         self._request(replace(self._wanted, scenario=self._editor.reset(self._wanted.scenario)))
 
     def _on_view(self, **choice: Any) -> None:
-        setting = self._wanted
+        setting, self._views_answered = self._wanted, choice.get("count", self._views_answered)
         if "cards" in choice:
             setting = replace(setting, cards=choice["cards"], lead=choice.get("lead", ""))
         if "fields" in choice:
@@ -309,7 +309,12 @@ class Page:
             levels=self._sliders.level_range,
             link=links.write(setting, bookmark),
             returns=self._returns,
-            view={"cards": setting.view.cards, "lead": setting.lead, "fields": setting.view.field_set},
+            view={
+                "cards": setting.view.cards,
+                "lead": setting.lead,
+                "fields": setting.view.field_set,
+                "answered": self._views_answered,
+            },
             flags={
                 "custom": scenario.problem == "custom",
                 "empty": scenario.problem == "custom" and not any(getattr(scenario, name) for name in _OWN),

@@ -17,7 +17,8 @@ GLOSSARY = {
     "J, μ": "the cost, and the price of control. “True J” is that of the optimum itself, found with no mesh.",
     "a, b, proj": "the bounds on z, and clipping to them. The active set is where z̄ = a or z̄ = b.",
     "‖·‖, L²(Q)": "the root of the square's integral over Q.",
-    "Hˢ": "the energy norm, the root of the integral of u\u00a0(−Δ)ˢu over Q. It sees steepness, as L² does not.",
+    "Hˢ": "the energy norm, the root of the integral of u\u00a0(−Δ)ˢu over Q. It sees steepness, "
+    "as L² does not.",
     "h, τ, N, κ": "the mesh size, the time step, the number of unknowns, and the grading: boundary cells "
     "have size h^κ.",
     "distˢ": "the distance to the boundary, to the power s: how u and p rise from it.",

@@ -63,6 +63,16 @@ def test_an_edit_that_crosses_an_answer_wins(server, visit):
     expect(screen.slider("Mesh level")).to_have_attribute("aria-valuenow", "3.0")
 
 
+def test_quick_ticks_for_cards_all_count(server, visit):
+    screen = visit(server.url + "?level=2&chart=cost")
+    screen.button("Cards…").click()
+    with stalled(server):
+        for title in ("State ū", "Adjoint p̄", "Along a cut"):
+            screen.page.get_by_role("checkbox", name=title, exact=True).uncheck()
+    screen.page.get_by_role("checkbox", name="Results").check()
+    expect(screen(".card h2")).to_have_text(["Control z̄", "The cost over time", "Results"])
+
+
 def test_a_drag_replaces_unfinished_typing(server, visit):
     screen = visit(server.url + "?level=2&chart=cost")
     screen.box("Order s").fill("0.75")

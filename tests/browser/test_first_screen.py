@@ -141,7 +141,7 @@ def test_the_interval_and_every_further_view(server, visit):
     screen.choose("Problem", "On the interval")
     screen.type("Mesh level", "7")
     screen.shows(Scenario("1d", level=7))
-    screen(".space-time .sheet").hover(position={"x": 190, "y": 130})
+    screen.page.mouse.move(*screen.middle(".space-time .sheet", down=0.3))
     expect(screen("#tooltip")).to_contain_text("0.5, at the upper bound")
     screen.choose("Problem", "The exact family")
     screen.type("Mesh level", "3")

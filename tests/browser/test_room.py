@@ -28,9 +28,9 @@ def slow(private_disk_cache):
 
 def test_a_slow_phone_gets_a_large_picture_with_progress_and_can_upload(slow, visit, tmp_path):
     relay, url, _ = slow
-    relay.rate, query = TWO_MEGABITS, "?problem=II&steps=250&chart=cost"  # 15 s, or nearly four pings.
+    relay.rate, query = TWO_MEGABITS, "?problem=II&steps=250&chart=cost"  # 18 s, or over four pings.
     screen = visit(url + query, PHONE, wait=False)
-    expect(screen("#progress")).to_contain_text(re.compile(r"Receiving the picture: \d\.\d of 4\.5 MB"))
+    expect(screen("#progress")).to_contain_text(re.compile(r"Receiving the picture: \d\.\d of 4\.4 MB"))
     screen.shows(Scenario("II", steps=250))
     screen.settle()
 

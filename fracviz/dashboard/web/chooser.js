@@ -6,6 +6,7 @@ import { find, findAll, findInput, rich } from "../../views/web/base/dom.js";
 export class Chooser {
   /** @type {string[]} */
   #cards = [];
+  #choices = 0;
   #boxes = /** @type {HTMLInputElement[]} */ (findAll("#cards [type=checkbox]"));
   #lead = /** @type {HTMLSelectElement} */ (find("#lead"));
   #fields = findInput("#field-choice");
@@ -18,7 +19,7 @@ export class Chooser {
     /** @param {object} choice */
     const choose = (choice) => {
       if (stage.own.full) stage.toggleFull("");
-      send("view", choice);
+      send("view", { ...choice, count: ++this.#choices });
     };
     /** @param {string[]} cards */
     const list = (cards) => {
@@ -39,8 +40,9 @@ export class Chooser {
     };
   }
 
-  /** @param {{cards: string[], lead: string, fields: string}} view */
-  show({ cards, lead, fields }) {
+  /** @param {{cards: string[], lead: string, fields: string, answered: number}} view With the choices that the server had seen. */
+  show({ cards, lead, fields, answered }) {
+    if (answered < this.#choices) return;
     this.#cards = cards;
     this.#fields.value = fields;
     const isFull = cards.length >= Number(find("#cards").dataset.most);

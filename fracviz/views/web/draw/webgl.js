@@ -49,7 +49,7 @@ void main() {
     float mark = spot.w > 0.0 ? 7.0 * stripe - 2.2 : 1.4 - 21.0 * dot(tile, tile);
     colour = mix(colour, vec3(colour.g < 0.53 ? 1.0 : 0.12), clamp(mark, 0.0, 0.85));
   }
-  gl_FragColor = vec4(mix(colour * light, ink.rgb, ink.a), 1.0);
+  gl_FragColor = vec4(mix(colour * light, ink.rgb + 0.35 * spot.w, ink.a), 1.0);
 }`;
 
 const ATTRIBUTES = { place: [3, 0], normal: [3, 3], side: [1, 6] }; // Each one's size and offset.

@@ -3,7 +3,7 @@
 /** @import {Piece} from "./cut.js" */
 /** @import {Mesh} from "./types.js" */
 
-/** The numbers of a corner: x, y and the value; a normal, not of unit length; −1, 0 or +1 for the active set. */
+/** The numbers of a corner: x, y and the value; a normal, not of unit length; −1, 0 or +1 for the active set, or 1 for a grey line. */
 export const CORNER = 7;
 
 class Corners {
@@ -44,7 +44,7 @@ export class Relief {
     this.onCells = onCells;
     this.edges = edgesOf(mesh);
     this.faces = new Corners(mesh.cells.length + (onCells ? 6 * this.edges.length : 0));
-    this.lines = new Corners(4 * this.edges.length + mesh.boundary.length + mesh.cells.length);
+    this.lines = new Corners(4 * this.edges.length + mesh.boundary.length + 2 * mesh.cells.length);
   }
 
   /**
@@ -58,7 +58,7 @@ export class Relief {
     const { points, boundary } = this.mesh;
     if (this.onCells) this.#terraces(values, active);
     else this.#slopes(values);
-    for (const vertex of boundary) this.lines.add(points, vertex, 0);
+    for (const vertex of boundary) this.lines.add(points, vertex, 0, 0, 0, 0, 1);
     for (const { ends, cells } of showsMesh || active ? this.edges : []) {
       const isBorder = active && (cells.length < 2 || active[cells[0]] !== active[cells[1]]);
       for (const cell of this.onCells ? cells : cells.slice(0, 1)) {
@@ -66,12 +66,15 @@ export class Relief {
         for (const vertex of ends) this.lines.add(points, vertex, values[this.onCells ? cell : vertex]);
       }
     }
-    for (const { cell, ends } of cut) {
-      for (const { from, to, share } of ends) {
+    for (const [index, { cell, ends }] of cut.entries()) {
+      const next = cut[index + 1];
+      const joins = this.onCells && next && Math.abs(next.ends[0].place - ends[1].place) < 1e-4; // By a wall.
+      const stops = [...ends.map((end) => ({ ...end, cell })), ...(joins ? [{ ...ends[1], cell }, { ...ends[1], cell: next.cell }] : [])];
+      for (const { from, to, share, cell: owner } of stops) {
         /** @type {(one: number, other: number) => number} */
         const blend = (one, other) => (1 - share) * one + share * other;
         const place = Float32Array.from([0, 1], (axis) => blend(points[2 * from + axis], points[2 * to + axis]));
-        this.lines.add(place, 0, this.onCells ? values[cell] : blend(values[from], values[to]));
+        this.lines.add(place, 0, this.onCells ? values[owner] : blend(values[from], values[to]));
       }
     }
     return { faces: this.faces.take(), lines: this.lines.take() };
