@@ -21,13 +21,13 @@ from fracviz.dashboard.housekeeping import release_memory_soon
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.links import Bookmark
 from fracviz.dashboard.sliders import Sliders
+from fracviz.dashboard.status import described
 from fracviz.dashboard.worker import Task, Worker, explain
 from fracviz.dashboard.writes import repair_writes
 from fracviz.export import formats
 from fracviz.export.order import Order
 from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.mesh import Mesh
-from fracviz.problems.catalogue import PROBLEMS
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import whole_number
 from fracviz.runtime.notices import collected
@@ -38,7 +38,6 @@ from fracviz.views.setting import Look, Setting
 
 _TOPICS = ("drawing", "exporting", "reading")
 _MAX_COMPLAINTS = 4
-_OWN = PROBLEMS["custom"].own_fields
 
 
 def create(host: Host | None = None) -> pn.Template:
@@ -299,7 +298,7 @@ class Page:
             self._publish(explain(error))
 
     def _publish(self, message: str = "", **status: Any) -> None:
-        setting, scenario, bookmark = self._wanted, self._wanted.scenario, self._bookmark
+        scenario = self._wanted.scenario
         drafts = {name: text for name, (text, _) in self._editor.drafts.items()}
         self._sliders.show(scenario, self._limits.levels(scenario))
         self._set_status(
@@ -307,28 +306,10 @@ class Page:
             boxes={"texts": box_texts(scenario, drafts), "answered": self._edits_answered},
             sliders=self._sliders.positions,
             levels=self._sliders.level_range,
-            link=links.write(setting, bookmark),
             returns=self._returns,
-            view={
-                "cards": setting.view.cards,
-                "lead": setting.lead,
-                "fields": setting.view.field_set,
-                "answered": self._views_answered,
-            },
-            flags={
-                "custom": scenario.problem == "custom",
-                "empty": scenario.problem == "custom" and not any(getattr(scenario, name) for name in _OWN),
-                "family": scenario.problem == "exact",
-                "ball": scenario.on_ball,
-                "plane": scenario.dim == 2,
-                "own-mesh": isinstance(scenario.domain, Mesh),
-                "pinned": setting.pinned is not None,
-                "lesson": bookmark is not None,
-                "altered": bookmark is not None and setting.runs != bookmark.scene.setting.runs,
-            },
             tidying=self._shelf.tidying(scenario.domain),
             formulas=self._editor.understood(scenario),
-            lesson=bookmark and bookmark.content(),
+            **described(self._wanted, self._bookmark, self._views_answered),
             **status,
         )
 

@@ -98,7 +98,7 @@ export class Brush {
       if (!this.#view) stage.toggleFull("target");
     }
     for (const sheet of findAll("#board .sheet")) sheet.classList.toggle("painting", this.value !== 0 && sheet === this.#view?.sheet.box);
-    find("#invitation").hidden = !this.#empty || this.#begun || this.value !== 0;
+    find("#invitation").hidden = !this.#empty || this.#begun || this.value !== 0 || stage.own.full === "equations";
   }
 
   /** @param {PointerEvent} event */

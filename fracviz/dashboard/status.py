@@ -1,0 +1,36 @@
+"""What the browser is told of a page's setting, so that it shows the right controls."""
+
+from typing import Any
+
+from fracviz.dashboard import links
+from fracviz.dashboard.links import Bookmark
+from fracviz.mesh.mesh import Mesh
+from fracviz.problems.catalogue import PROBLEMS
+from fracviz.views.setting import Setting
+
+
+def described(setting: Setting, bookmark: Bookmark | None, choices_answered: int) -> dict[str, Any]:
+    """The link, the cards, the lesson, and the flags that `data-when` names in `web/page.html`."""
+    scenario, view = setting.scenario, setting.view
+    custom = scenario.problem == "custom"
+    return {
+        "link": links.write(setting, bookmark),
+        "view": {
+            "cards": view.cards,
+            "lead": view.lead,
+            "fields": view.field_set,
+            "answered": choices_answered,
+        },
+        "lesson": bookmark and bookmark.content(),
+        "flags": {
+            "custom": custom,
+            "empty": custom and not any(getattr(scenario, name) for name in PROBLEMS["custom"].own_fields),
+            "family": scenario.problem == "exact",
+            "ball": scenario.on_ball,
+            "plane": scenario.dim == 2,
+            "own-mesh": isinstance(scenario.domain, Mesh),
+            "pinned": setting.pinned is not None,
+            "lesson": bookmark is not None,
+            "altered": bookmark is not None and setting.runs != bookmark.scene.setting.runs,
+        },
+    }
