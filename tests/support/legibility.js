@@ -17,7 +17,10 @@
       [x + ink.actualBoundingBoxRight, y + ink.actualBoundingBoxDescent],
     ].map(([left, top]) => this.getTransform().transformPoint({ x: left, y: top }));
     if (!painted.has(this.canvas)) painted.set(this.canvas, new Map());
-    if (text) painted.get(this.canvas).set(`${text} ${from.x} ${from.y}`, { text, from, to, size: parseFloat(/[\d.]+px/.exec(this.font)) });
+    if (text)
+      painted
+        .get(this.canvas)
+        .set(`${text} ${from.x} ${from.y}`, { text, from, to, size: parseFloat(/[\d.]+px/.exec(this.font)) });
     return fillText.call(this, text, x, y);
   };
 
@@ -54,7 +57,12 @@
     const { left, top, width } = owner.getBoundingClientRect();
     const scale = width / owner.width;
     for (const { text, from, to, size } of isSeen(owner) ? (painted.get(owner)?.values() ?? []) : []) {
-      const box = new DOMRect(left + scale * from.x, top + scale * from.y, scale * (to.x - from.x), scale * (to.y - from.y));
+      const box = new DOMRect(
+        left + scale * from.x,
+        top + scale * from.y,
+        scale * (to.x - from.x),
+        scale * (to.y - from.y),
+      );
       yield { text, owner, size, box };
     }
   }
@@ -100,9 +108,16 @@
       if (node instanceof HTMLCanvasElement) return [...wordsOfCanvas(node)];
       return node.matches?.("select, input:not([type])") ? [...wordsOfControl(node)] : [];
     });
-    const screen = { left: 0, top: 0, right: document.documentElement.clientWidth, bottom: scrolls ? Infinity : innerHeight };
+    const screen = {
+      left: 0,
+      top: 0,
+      right: document.documentElement.clientWidth,
+      bottom: scrolls ? Infinity : innerHeight,
+    };
     const faults = words.flatMap((word, index) => {
-      const other = words.slice(index + 1).find((later) => overlap(word, later) && !word.owner.closest("math")?.contains(later.owner));
+      const other = words
+        .slice(index + 1)
+        .find((later) => overlap(word, later) && !word.owner.closest("math")?.contains(later.owner));
       const found = {
         broken: word.broken,
         clipped: word.cut || isClipped(word),
@@ -111,7 +126,9 @@
         [`only ${word.size} px`]: word.size < leastSize - 0.01,
         [`under “${other?.text}”`]: other,
       };
-      return Object.keys(found).filter((fault) => found[fault]).map((fault) => `“${word.text}” is ${fault}`);
+      return Object.keys(found)
+        .filter((fault) => found[fault])
+        .map((fault) => `“${word.text}” is ${fault}`);
     });
     return { faults, painted: words.filter(({ owner }) => owner instanceof HTMLCanvasElement).map(({ text }) => text) };
   };

@@ -55,7 +55,8 @@ export class Brush {
     const { stage } = this;
     this.value = pressed && value === this.value ? 0 : value;
     for (const button of this.#buttons) button.ariaPressed = String(Number(button.dataset.paint) === this.value);
-    if (pressed && this.value && !stage.listed.some(({ name }) => name === "target")) this.send("view", { fields: "chase" });
+    if (pressed && this.value && !stage.listed.some(({ name }) => name === "target"))
+      this.send("view", { fields: "chase" });
     this.#seeking = pressed && Boolean(this.value);
     this.#mark();
   }
@@ -85,7 +86,8 @@ export class Brush {
       this.send("view", { fields: "chase" });
     };
     // In large type, the sliders need the formulas' room.
-    const fold = () => document.documentElement.classList.contains("presenting") && find("#formulas").removeAttribute("open");
+    const fold = () =>
+      document.documentElement.classList.contains("presenting") && find("#formulas").removeAttribute("open");
     find("#present").addEventListener("click", fold);
     fold();
   }
@@ -97,7 +99,8 @@ export class Brush {
       if (stage.own.surface.includes("target")) stage.toggleSurface("target");
       if (!this.#view) stage.toggleFull("target");
     }
-    for (const sheet of findAll("#board .sheet")) sheet.classList.toggle("painting", this.value !== 0 && sheet === this.#view?.sheet.box);
+    for (const sheet of findAll("#board .sheet"))
+      sheet.classList.toggle("painting", this.value !== 0 && sheet === this.#view?.sheet.box);
     find("#invitation").hidden = !this.#empty || this.#begun || this.value !== 0 || stage.own.full === "equations";
   }
 
@@ -116,9 +119,14 @@ export class Brush {
   #extend(event) {
     const [stroke, view] = [this.#stroke, this.#view];
     if (!stroke || !event.isPrimary || !view?.raster) return;
-    const { raster, sheet: { box, lines } } = view;
+    const {
+      raster,
+      sheet: { box, lines },
+    } = view;
     const { left, top } = box.getBoundingClientRect();
-    const [x, y] = view.pointAt(event.clientX - left, event.clientY - top).map((coordinate) => Number(coordinate.toFixed(2)));
+    const [x, y] = view
+      .pointAt(event.clientX - left, event.clientY - top)
+      .map((coordinate) => Number(coordinate.toFixed(2)));
     const last = stroke.path.at(-1);
     if (last && Math.hypot(x - last[0], y - last[1]) < stroke.radius / 3) return;
     stroke.path.push([x, y]);

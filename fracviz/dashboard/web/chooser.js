@@ -32,7 +32,8 @@ export class Chooser {
     for (const box of this.#boxes) {
       box.dataset.title = box.nextElementSibling?.textContent ?? "";
       box.nextElementSibling?.replaceChildren(...rich(box.dataset.title));
-      box.onchange = () => list(box.checked ? [...this.#cards, box.value] : this.#cards.filter((name) => name !== box.value));
+      box.onchange = () =>
+        list(box.checked ? [...this.#cards, box.value] : this.#cards.filter((name) => name !== box.value));
     }
     stage.onChartChoice = (chart, replaced) => {
       stage.heirs.set(replaced, chart);
@@ -50,7 +51,9 @@ export class Chooser {
       box.checked = cards.includes(box.value);
       box.disabled = box.checked ? cards.length === 1 : isFull;
     }
-    const options = this.#boxes.filter(({ checked }) => checked).map(({ value, dataset }) => new Option(dataset.title?.replace(/ \S*( − )?u_d$/, ""), value));
+    const options = this.#boxes
+      .filter(({ checked }) => checked)
+      .map(({ value, dataset }) => new Option(dataset.title?.replace(/ \S*( − )?u_d$/, ""), value));
     this.#lead.replaceChildren(new Option("none", ""), ...options);
     this.#lead.value = lead;
   }

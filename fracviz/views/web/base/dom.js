@@ -12,7 +12,8 @@ export function find(selector, parent = document) {
 }
 
 /** @type {(selector: string, parent?: ParentNode) => HTMLElement[]} */
-export const findAll = (selector, parent = document) => /** @type {HTMLElement[]} */ ([...parent.querySelectorAll(selector)]);
+export const findAll = (selector, parent = document) =>
+  /** @type {HTMLElement[]} */ ([...parent.querySelectorAll(selector)]);
 
 /** @type {(selector: string, parent?: ParentNode) => HTMLInputElement} */
 export const findInput = (selector, parent = document) => find(selector, parent);
@@ -73,12 +74,22 @@ export function fillPairs(list, columns, merges = false) {
   /** @type {(label: string, values: string[]) => HTMLElement[]} */
   const line = (label, values) => {
     const shared = merges && new Set(values).size === 1;
-    const cells = shared ? [element("dd", { style: "grid-column: 2 / -1" }, values[0])] : values.map((value) => element("dd", {}, value));
+    const cells = shared
+      ? [element("dd", { style: "grid-column: 2 / -1" }, values[0])]
+      : values.map((value) => element("dd", {}, value));
     return [element("dt", {}, label), ...cells];
   };
   const heading = columns.length > 1 ? line("", ["pinned", "now"]) : [];
   list.style.setProperty("--columns", String(columns.length));
-  list.replaceChildren(...heading, ...labels.flatMap((label) => line(label, maps.map((map) => map.get(label) ?? "–"))));
+  list.replaceChildren(
+    ...heading,
+    ...labels.flatMap((label) =>
+      line(
+        label,
+        maps.map((map) => map.get(label) ?? "–"),
+      ),
+    ),
+  );
 }
 
 /** @type {(name: string) => string} */

@@ -14,7 +14,11 @@ export class ChartCard extends Card {
   #figure = "";
   #queue = Promise.resolve();
   #note = element("span", { className: "note" });
-  #more = element("button", { className: "quiet", hidden: true, onclick: () => this.#fitNote(this.#more.ariaExpanded !== "true") });
+  #more = element("button", {
+    className: "quiet",
+    hidden: true,
+    onclick: () => this.#fitNote(this.#more.ariaExpanded !== "true"),
+  });
   #footer = element("footer", {}, this.#note, " ", this.#more);
   #observer = new ResizeObserver(() => requestAnimationFrame(() => this.#fitNote(false)));
 
@@ -96,7 +100,9 @@ export class ChartCard extends Card {
     if (!this.shown) return;
     const sentences = this.shown.note.split(/(?<=\.) (?=\S)/);
     const em = smallType();
-    const lines = this.shown.figure ? clamp(Math.floor(this.box.clientHeight / em / 7), 2, "lesson" in document.body.dataset ? 2 : 4) : Infinity;
+    const lines = this.shown.figure
+      ? clamp(Math.floor(this.box.clientHeight / em / 7), 2, "lesson" in document.body.dataset ? 2 : 4)
+      : Infinity;
     Object.assign(this.#more, { ariaExpanded: String(open), textContent: open ? "Less" : "More" });
     // The first sentence is the most urgent, and gives way only where it would crowd out the plot.
     for (let count = sentences.length; count >= 0; count--) {

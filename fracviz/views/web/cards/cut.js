@@ -41,7 +41,9 @@ export class CutCard extends SectionCard {
   /** @param {Scene} scene */
   show({ runs }) {
     const { angle: degrees, cut } = this.stage.own;
-    const lines = runs.filter(({ mesh }) => mesh.dim === 2).map((run) => ({ run, pieces: cutPieces(run.mesh, degrees), degrees }));
+    const lines = runs
+      .filter(({ mesh }) => mesh.dim === 2)
+      .map((run) => ({ run, pieces: cutPieces(run.mesh, degrees), degrees }));
     this.choice.value = cut;
     this.#angle.valueAsNumber = degrees;
     this.profile.showQuantity(lines, cut);

@@ -29,9 +29,12 @@ export class IntervalView {
     const { plot } = this.profile;
     this.box = Object.assign(plot.box, { role: "group", ariaLabel: title });
     listen(plot.area, {
-      tap: (left) => stage.probe([Number(plot.placeAt(left).toFixed(2 + Math.ceil(Math.log10(stage.own.zoom?.[2] ?? 1)))), 0]),
-      zoom: (left, _, ratio) => stage.aim({ zoom: magnified(this.mesh, stage.own.zoom, ratio, [plot.placeAt(left), 0]) }),
-      drag: (right) => stage.aim({ zoom: shifted(this.mesh, stage.own.zoom, plot.placeAt(0) - plot.placeAt(right), 0) }),
+      tap: (left) =>
+        stage.probe([Number(plot.placeAt(left).toFixed(2 + Math.ceil(Math.log10(stage.own.zoom?.[2] ?? 1)))), 0]),
+      zoom: (left, _, ratio) =>
+        stage.aim({ zoom: magnified(this.mesh, stage.own.zoom, ratio, [plot.placeAt(left), 0]) }),
+      drag: (right) =>
+        stage.aim({ zoom: shifted(this.mesh, stage.own.zoom, plot.placeAt(0) - plot.placeAt(right), 0) }),
     });
   }
 
@@ -55,7 +58,10 @@ export class IntervalView {
 
   /** @param {number} time */
   draw(time) {
-    const { profile, stage: { own, markedPoint } } = this;
+    const {
+      profile,
+      stage: { own, markedPoint },
+    } = this;
     const [middle, , factor] = framing(this.mesh, own.zoom);
     if (this.#framed !== `${middle} ${factor}`) {
       this.#framed = `${middle} ${factor}`;
@@ -103,7 +109,9 @@ export class IntervalCard extends Card {
     }
     this.view.show(...subjects);
     // The axes give the values, so only what they do not show gets a caption.
-    const remarkable = subjects.filter(({ field }) => field.overshoot?.some(Boolean) || (field.caption && runs.length === 1));
+    const remarkable = subjects.filter(
+      ({ field }) => field.overshoot?.some(Boolean) || (field.caption && runs.length === 1),
+    );
     this.#captions = remarkable.map(({ run, field }) => new Caption(run, field));
     this.#footer.replaceChildren(...this.#captions.map(({ box }) => box));
   }

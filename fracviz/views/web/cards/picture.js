@@ -51,7 +51,9 @@ export class PictureCard extends Card {
       this.#kinds = kinds;
       for (const view of this.views) view.remove();
       this.views = Views.map((View, place) => new View(stage, panels[index].title, subjects[place]));
-      this.#pictures.replaceChildren(...this.views.flatMap((view) => ["sheet" in view ? view.sheet.box : view.box, element("p")]));
+      this.#pictures.replaceChildren(
+        ...this.views.flatMap((view) => ["sheet" in view ? view.sheet.box : view.box, element("p")]),
+      );
     }
     this.views.forEach((view, place) => view.show(subjects[place]));
     this.#captions = subjects.map(({ run, field }) => new Caption(run, field));

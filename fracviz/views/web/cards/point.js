@@ -34,7 +34,11 @@ export class PointCard extends Card {
       if (!spot) return [];
       return followed(scene, run).map(({ name, title, field }, index, all) => {
         /** @type {Curve} */
-        const curve = { ...overTime(run, field, spot), colour: Reflect.get(COLOURS, name) ?? FURTHER_COLOURS[index % 5], width: 3 };
+        const curve = {
+          ...overTime(run, field, spot),
+          colour: Reflect.get(COLOURS, name) ?? FURTHER_COLOURS[index % 5],
+          width: 3,
+        };
         curve.label = [all.length > 1 || runs.length === 1 ? title : "", run.label].filter(Boolean).join(", ");
         if (run === current(runs)) return name === "target" ? { ...curve, width: 2 } : curve;
         return all.length > 1 ? { ...curve, dash: "dashed", width: 2 } : { ...curve, colour: COLOURS.pinned };
@@ -48,7 +52,10 @@ export class PointCard extends Card {
 
     const range = this.stage.locks.held(`point ${point}`, padded(spanOf(curves.flatMap(({ y }) => spanOf(y)))));
     const duration = Math.max(...runs.map((run) => run.duration));
-    this.plot.legend.show(curves, { reads: true, remark: curves.length ? "" : "This point is outside the domain. Click on a map." });
+    this.plot.legend.show(curves, {
+      reads: true,
+      remark: curves.length ? "" : "This point is outside the domain. Click on a map.",
+    });
     this.plot.setAxes([[-0.01 * duration, 1.01 * duration], range], { x_label: "time t", timed: true });
     this.plot.draw(curves);
   }
@@ -72,9 +79,17 @@ export class PointCard extends Card {
  */
 function followed({ panels }, run) {
   const fields = panels.map(({ name, title }, index) =>
-    name === "faint" ? { name: "state", title: "State ū", field: run.fields[index] } : { name, title, field: run.fields[index] },
+    name === "faint"
+      ? { name: "state", title: "State ū", field: run.fields[index] }
+      : { name, title, field: run.fields[index] },
   );
   if (fields.length) return [...new Map(fields.map((field) => [field.name, field])).values()];
-  const usual = /** @type {const} */ ([["target", "Target u_d"], ["control", "Control z̄"], ["state", "State ū"]]);
-  return usual.map(([name, title]) => ({ name, title, field: rowsOf(run, name) })).filter(({ field }) => field.values.length);
+  const usual = /** @type {const} */ ([
+    ["target", "Target u_d"],
+    ["control", "Control z̄"],
+    ["state", "State ū"],
+  ]);
+  return usual
+    .map(([name, title]) => ({ name, title, field: rowsOf(run, name) }))
+    .filter(({ field }) => field.values.length);
 }

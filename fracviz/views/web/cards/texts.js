@@ -13,12 +13,15 @@ export class EquationsCard extends Card {
   constructor(stage, listed) {
     super(stage, listed);
     this.box.append(fromTemplate("equations"));
-    for (const entry of findAll(".glossary :is(dt, dd)", this.box)) entry.replaceChildren(...rich(entry.textContent ?? ""));
+    for (const entry of findAll(".glossary :is(dt, dd)", this.box))
+      entry.replaceChildren(...rich(entry.textContent ?? ""));
   }
 
   /** @param {Scene} scene */
   show({ data }) {
-    const entries = data.map(([heading, text]) => element("div", {}, element("dt", {}, heading), " ", element("dd", {}, ...rich(text))));
+    const entries = data.map(([heading, text]) =>
+      element("div", {}, element("dt", {}, heading), " ", element("dd", {}, ...rich(text))),
+    );
     find(".data", this.box).replaceChildren(...entries);
   }
 }
@@ -28,7 +31,11 @@ export class ResultsCard extends Card {
 
   /** @param {Scene} scene */
   show({ results }) {
-    const rows = results.map((cells) => cells.map((cell, column) => element(column && cells[0] ? "td" : "th", {}, ...rich(cell.replaceAll(" = ", "\u00a0=\u00a0")))));
+    const rows = results.map((cells) =>
+      cells.map((cell, column) =>
+        element(column && cells[0] ? "td" : "th", {}, ...rich(cell.replaceAll(" = ", "\u00a0=\u00a0"))),
+      ),
+    );
     this.#table.replaceChildren(...rows.map((cells) => element("tr", {}, ...cells)));
     this.#table.style.setProperty("--columns", String(results[0].length - 1));
   }

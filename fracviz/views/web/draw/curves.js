@@ -11,7 +11,13 @@ export class CurvePlot extends Frame {
 
   constructor() {
     super();
-    const figure = Bokeh.Plotting.figure({ sizing_mode: "stretch_both", toolbar_location: null, tools: [], x_range: [0, 1], y_range: [0, 1] });
+    const figure = Bokeh.Plotting.figure({
+      sizing_mode: "stretch_both",
+      toolbar_location: null,
+      tools: [],
+      x_range: [0, 1],
+      y_range: [0, 1],
+    });
     figure.add_tools(new Bokeh.HoverTool({ tooltips: "$data_y at $data_x", line_policy: "nearest" }));
     figure.multi_line({
       xs: { field: "x" },

@@ -22,7 +22,14 @@ export class Frame {
   #labels = ["x", "y"].map((axis) => element("span", { className: `label ${axis}` }));
   box = element("div", { className: "frame" }, element("div", {}, ...this.#labels, this.area, this.legend.box));
   /** @type {{ranges: Pair[], axes: Partial<Axes>, ticks: Tick[][]}} */
-  #axes = { ranges: [[0, 1], [0, 1]], axes: {}, ticks: [[], []] };
+  #axes = {
+    ranges: [
+      [0, 1],
+      [0, 1],
+    ],
+    axes: {},
+    ticks: [[], []],
+  };
   #inner = { left: 0, width: 1 };
   #dressed = "";
   #time = 0;
@@ -117,9 +124,10 @@ export class Frame {
       : linearTicks(ranges[1], height, () => 1.5 * em);
     const left = widest(rising) + TICK_ROOM;
     /** @type {(width: number) => Tick[]} */
-    const across = (width) => ticks[0].length
-      ? fittingTicks(ticks[0], ranges[0], Boolean(axes.log_x), width, widest(ticks[0]) + 0.5 * em)
-      : linearTicks(ranges[0], width, (label) => ruler.measureText(label).width + 1.2 * em);
+    const across = (width) =>
+      ticks[0].length
+        ? fittingTicks(ticks[0], ranges[0], Boolean(axes.log_x), width, widest(ticks[0]) + 0.5 * em)
+        : linearTicks(ranges[0], width, (label) => ruler.measureText(label).width + 1.2 * em);
     const right = Math.ceil(widest(across(clientWidth - left - em).slice(-1)) / 2) + 3;
     this.#inner = { left, width: clientWidth - left - right };
 
@@ -129,10 +137,20 @@ export class Frame {
     [across(this.#inner.width), rising].forEach((kept, dimension) => {
       const [places, labels] = [0, 1].map((part) => kept.map((tick) => tick[part]));
       const ticker = new Bokeh.FixedTicker({ ticks: places });
-      const formatter = new Bokeh.CustomJSTickFormatter({ args: { places, labels }, code: "return labels[places.indexOf(tick)] ?? ''" });
+      const formatter = new Bokeh.CustomJSTickFormatter({
+        args: { places, labels },
+        code: "return labels[places.indexOf(tick)] ?? ''",
+      });
       [plot.x_range, plot.y_range][dimension].setv({ start: ranges[dimension][0], end: ranges[dimension][1] });
       [plot.below[0], plot.left[0]][dimension].setv({
-        ...{ ticker, formatter, major_label_overrides: new Map(), axis_label: "", axis_line_color: null, major_tick_line_color: line },
+        ...{
+          ticker,
+          formatter,
+          major_label_overrides: new Map(),
+          axis_label: "",
+          axis_line_color: null,
+          major_tick_line_color: line,
+        },
         ...{ major_label_text_color: ink, major_label_text_font: font, major_label_text_font_size: `${em}px` },
       });
       const grid = plot.center.find((/** @type {{dimension?: number}} */ model) => model.dimension === dimension);

@@ -25,16 +25,20 @@ export class Legend {
    */
   show(curves, { heading = "", remark = "", reads = false } = {}) {
     this.#readings = [];
-    const entries = curves.filter(({ label }) => label).map((curve) => {
-      const { label = "", colour, width, dash = "solid", marker, alpha = 1 } = curve;
-      const sample = element("i", { className: "sample" });
-      sample.style.cssText = `border-top: ${width}px ${dash}; color: ${resolved(colour)}; opacity: ${alpha}`;
-      if (marker) sample.dataset.marker = MARKERS[marker];
-      const value = reads ? [element("b")] : [];
-      if (reads) this.#readings.push([curve, value[0]]);
-      return element("span", {}, sample, element("span", {}, ...rich(label), reads ? ":" : ""), ...value);
-    });
-    const [before, after] = [heading, remark].map((text) => (text ? [element("span", { className: "note" }, text)] : []));
+    const entries = curves
+      .filter(({ label }) => label)
+      .map((curve) => {
+        const { label = "", colour, width, dash = "solid", marker, alpha = 1 } = curve;
+        const sample = element("i", { className: "sample" });
+        sample.style.cssText = `border-top: ${width}px ${dash}; color: ${resolved(colour)}; opacity: ${alpha}`;
+        if (marker) sample.dataset.marker = MARKERS[marker];
+        const value = reads ? [element("b")] : [];
+        if (reads) this.#readings.push([curve, value[0]]);
+        return element("span", {}, sample, element("span", {}, ...rich(label), reads ? ":" : ""), ...value);
+      });
+    const [before, after] = [heading, remark].map((text) =>
+      text ? [element("span", { className: "note" }, text)] : [],
+    );
     this.box.replaceChildren(...before, ...entries, ...after);
   }
 
@@ -70,12 +74,18 @@ export class ActiveShares {
       const name = `${brief ? "" : "z̄ = "}${"ab"[index]} `;
       return element("span", {}, element("i", { className: side }), name, this.#shares[index]);
     });
-    this.box = element("span", { className: "shares", title: "The active set: where the control is at a bound" }, ...entries);
+    this.box = element(
+      "span",
+      { className: "shares", title: "The active set: where the control is at a bound" },
+      ...entries,
+    );
     if (!brief) this.box.prepend(element("span", {}, "Active:"));
   }
 
   /** @type {(run: Run, time: number) => void} */
   draw(run, time) {
-    this.#shares.forEach((share, side) => setText(share, `${(100 * run.activeShares[side][stepOf(run, time)]).toFixed(0)}%`));
+    this.#shares.forEach((share, side) =>
+      setText(share, `${(100 * run.activeShares[side][stepOf(run, time)]).toFixed(0)}%`),
+    );
   }
 }

@@ -35,7 +35,8 @@ export class MapView {
     this.tooltip = new Tooltip(this.sheet.box, (x, y) => this.#describe(x, y));
     listen(this.sheet.box, {
       tap: (x, y) => this.#pixelAt(x, y) !== null && stage.probe(this.#rounded(x, y)),
-      zoom: (x, y, ratio) => stage.aim({ zoom: magnified(this.subject.run.mesh, stage.own.zoom, ratio, this.pointAt(x, y)) }),
+      zoom: (x, y, ratio) =>
+        stage.aim({ zoom: magnified(this.subject.run.mesh, stage.own.zoom, ratio, this.pointAt(x, y)) }),
       drag: (right, down) => {
         const [from, to] = [this.pointAt(right, down), this.pointAt(0, 0)];
         stage.aim({ zoom: shifted(this.subject.run.mesh, stage.own.zoom, to[0] - from[0], to[1] - from[1]) });
@@ -56,7 +57,11 @@ export class MapView {
 
   /** @param {number} time */
   draw(time) {
-    const { sheet, stage, subject: { name, run, field, scale } } = this;
+    const {
+      sheet,
+      stage,
+      subject: { name, run, field, scale },
+    } = this;
     if (!sheet.sized) return;
     const frame = framing(run.mesh, stage.own.zoom);
     if (!this.raster || this.#made.raster !== `${run.mesh.key} ${frame}`) {
@@ -66,7 +71,13 @@ export class MapView {
     const picture = String(momentOf(run, field, time));
     if (picture !== this.#made.picture) {
       const active = field.role === "control" ? activeAt(run, time) : null;
-      const image = this.raster.paint(valuesAt(run, field, time), field.on === "cells", scale.limit, active, sheet.density);
+      const image = this.raster.paint(
+        valuesAt(run, field, time),
+        field.on === "cells",
+        scale.limit,
+        active,
+        sheet.density,
+      );
       sheet.picture.putImageData(image, 0, 0);
       this.tooltip.refresh();
     }
@@ -104,7 +115,9 @@ export class MapView {
       context.beginPath();
       for (let at = 0; at < ends.length; at += 2) {
         const [from, to] = [raster.vertexPixel(ends[at]), raster.vertexPixel(ends[at + 1])];
-        const outside = [raster.width, raster.height].some((end, i) => Math.max(from[i], to[i]) < 0 || Math.min(from[i], to[i]) > end);
+        const outside = [raster.width, raster.height].some(
+          (end, i) => Math.max(from[i], to[i]) < 0 || Math.min(from[i], to[i]) > end,
+        );
         if (outside) continue;
         context.moveTo(...from);
         context.lineTo(...to);
@@ -138,7 +151,10 @@ export class MapView {
    * @type {(left: number, top: number) => number | null}
    */
   #pixelAt(left, top) {
-    const { raster, sheet: { density } } = this;
+    const {
+      raster,
+      sheet: { density },
+    } = this;
     const at = Math.floor(top * density) * (raster?.width ?? 0) + Math.floor(left * density);
     return raster && raster.cell[at] >= 0 ? at : null;
   }
@@ -150,13 +166,22 @@ export class MapView {
   #rounded(left, top) {
     const { density } = this.sheet;
     const digits = clamp(Math.ceil(Math.log10(2 * (this.raster?.scale ?? 1))), 0, 12);
-    const [x, y] = this.pointAt((Math.floor(left * density) + 0.5) / density, (Math.floor(top * density) + 0.5) / density);
+    const [x, y] = this.pointAt(
+      (Math.floor(left * density) + 0.5) / density,
+      (Math.floor(top * density) + 0.5) / density,
+    );
     return [Number(x.toFixed(digits)), Number(y.toFixed(digits))];
   }
 
   /** @type {(left: number, top: number) => string | null} */
   #describe(left, top) {
-    const { raster, subject: { run, field }, stage: { clock: { time } } } = this;
+    const {
+      raster,
+      subject: { run, field },
+      stage: {
+        clock: { time },
+      },
+    } = this;
     const at = this.#pixelAt(left, top);
     if (at === null || raster?.mesh.key !== run.mesh.key) return null;
     const value = raster.sample(valuesAt(run, field, time), field.on === "cells", at);

@@ -41,7 +41,12 @@ export function markActive(pixels, sides, width, density) {
     for (let x = 1, at = y * width + 1; x < width - 1; x++, at++) {
       const side = sides[at];
       if (side === 0) continue;
-      if (sides[at - 1] !== side || sides[at + 1] !== side || sides[at - width] !== side || sides[at + width] !== side) {
+      if (
+        sides[at - 1] !== side ||
+        sides[at + 1] !== side ||
+        sides[at - width] !== side ||
+        sides[at + width] !== side
+      ) {
         pixels[at] = DARK_INK;
       } else if (side > 0 ? (x + y) % period < line : dotRow && (x + stagger) % period < 2 * line) {
         const green = (pixels[at] >> 8) & 255;

@@ -48,7 +48,9 @@ export class Profile {
   showQuantity(lines, quantity) {
     const { range: own, unclipped } = profileRange(quantity, lines);
     const range = this.stage.locks.held(`profile of ${quantity}`, own);
-    const beyond = unclipped.filter((value) => value < range[0] || value > range[1]).map((value) => formatNumber(value));
+    const beyond = unclipped
+      .filter((value) => value < range[0] || value > range[1])
+      .map((value) => formatNumber(value));
     const remark = beyond.length ? `−p̄/μ leaves the plot, reaching ${beyond.join(" and ")}` : "";
     this.show(lines, (time) => profileCurves(quantity, lines, time), range, remark);
   }

@@ -35,7 +35,10 @@ export class Raster {
 
   /** @type {(left: number, top: number) => Pair} */
   toPoint(left, top) {
-    return [this.centre[0] + (left - this.width / 2) / this.scale, this.centre[1] - (top - this.height / 2) / this.scale];
+    return [
+      this.centre[0] + (left - this.width / 2) / this.scale,
+      this.centre[1] - (top - this.height / 2) / this.scale,
+    ];
   }
 
   /** @param {number} vertex */
@@ -45,7 +48,9 @@ export class Raster {
 
   /** @param {number} cell */
   #cover(cell) {
-    const [[ax, ay], [bx, by], [cx, cy]] = [0, 1, 2].map((corner) => this.vertexPixel(this.mesh.cells[3 * cell + corner]));
+    const [[ax, ay], [bx, by], [cx, cy]] = [0, 1, 2].map((corner) =>
+      this.vertexPixel(this.mesh.cells[3 * cell + corner]),
+    );
     const area = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay);
     const [left, right] = [Math.max(0, Math.floor(Math.min(ax, bx, cx))), Math.min(this.width, Math.max(ax, bx, cx))];
     const [top, bottom] = [Math.max(0, Math.floor(Math.min(ay, by, cy))), Math.min(this.height, Math.max(ay, by, cy))];

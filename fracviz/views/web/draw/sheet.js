@@ -19,15 +19,21 @@ export class Sheet {
     this.picture = contexts[0];
     this.lines = contexts[1];
     this.box = element("div", { className: "plot sheet" }, ...canvases);
-    this.observer = new ResizeObserver(([{ contentRect: { width, height } }]) => {
-      this.density = Math.min(devicePixelRatio, Math.sqrt(MOST_PIXELS / (width * height || 1)));
-      this.sized = width >= 8 && height >= 8;
-      for (const canvas of canvases) {
-        canvas.width = Math.round(width * this.density);
-        canvas.height = Math.round(height * this.density);
-      }
-      onResize();
-    });
+    this.observer = new ResizeObserver(
+      ([
+        {
+          contentRect: { width, height },
+        },
+      ]) => {
+        this.density = Math.min(devicePixelRatio, Math.sqrt(MOST_PIXELS / (width * height || 1)));
+        this.sized = width >= 8 && height >= 8;
+        for (const canvas of canvases) {
+          canvas.width = Math.round(width * this.density);
+          canvas.height = Math.round(height * this.density);
+        }
+        onResize();
+      },
+    );
     this.observer.observe(this.box);
   }
 

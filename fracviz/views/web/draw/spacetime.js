@@ -23,13 +23,23 @@ export class SpaceTime {
   #ticks = [0, 1].map(() => element("div", { className: "ticks" }));
   #legend = element("p", { className: "legend" });
   #tooltip = new Tooltip(this.#sheet.box, (x, y) => this.#describe(x, y));
-  box = element("div", { className: "space-time" }, this.#ticks[0], this.#sheet.box, this.#ticks[1], this.#scale.box, this.#legend);
+  box = element(
+    "div",
+    { className: "space-time" },
+    this.#ticks[0],
+    this.#sheet.box,
+    this.#ticks[1],
+    this.#scale.box,
+    this.#legend,
+  );
 
   /** @param {Stage} stage */
   constructor(stage) {
     this.stage = stage;
     this.#sheet.box.append(this.#now);
-    listen(this.#sheet.box, { tap: (left) => stage.probe([Number(this.#placeAt(left / this.#sheet.box.clientWidth).toFixed(3)), 0]) });
+    listen(this.#sheet.box, {
+      tap: (left) => stage.probe([Number(this.#placeAt(left / this.#sheet.box.clientWidth).toFixed(3)), 0]),
+    });
   }
 
   /** @type {(run: Run, quantity: Quantity) => void} */
@@ -38,7 +48,10 @@ export class SpaceTime {
     const [pieces, limit] = [cutPieces(run.mesh, 0), this.stage.locks.held(`space and time of ${quantity}`, reach)];
     this.#shown = { run, quantity, pieces, limit };
     const [left, right] = cutSpan(pieces).map((place) => formatNumber(place));
-    [[formatNumber(run.duration), "t", "0"], [left, "x", right]].forEach((texts, axis) => {
+    [
+      [formatNumber(run.duration), "t", "0"],
+      [left, "x", right],
+    ].forEach((texts, axis) => {
       this.#ticks[axis].replaceChildren(...texts.map((text) => element("span", {}, text)));
     });
     this.#scale.show({ limit, saturates: reach > limit });
@@ -72,12 +85,18 @@ export class SpaceTime {
     const [left, right] = piece.ends;
     const weight = (place - left.place) / (right.place - left.place);
     /** @type {(values: Float32Array, onCells: boolean) => number} */
-    const read = (values, onCells) => (onCells ? values[piece.cell] : (1 - weight) * values[left.from] + weight * values[right.from]);
+    const read = (values, onCells) =>
+      onCells ? values[piece.cell] : (1 - weight) * values[left.from] + weight * values[right.from];
     return { cell: piece.cell, place, read };
   }
 
   #paint() {
-    const { canvas: { width, height }, sized, density, picture } = this.#sheet;
+    const {
+      canvas: { width, height },
+      sized,
+      density,
+      picture,
+    } = this.#sheet;
     if (!this.#shown || !sized) return;
     const { run, quantity, limit } = this.#shown;
     const image = new ImageData(width, height);

@@ -48,7 +48,8 @@ export class SurfaceView {
 
   /** @param {Subject} subject */
   show(subject) {
-    if (subject.run.mesh.key !== this.relief.mesh.key) this.relief = new Relief(subject.run.mesh, subject.field.on === "cells");
+    if (subject.run.mesh.key !== this.relief.mesh.key)
+      this.relief = new Relief(subject.run.mesh, subject.field.on === "cells");
     const angle = this.stage.cutThrough(subject.name);
     this.subject = subject;
     this.#cut = angle === null ? [] : cutPieces(subject.run.mesh, angle);
@@ -61,7 +62,14 @@ export class SurfaceView {
 
   /** @param {number} time */
   draw(time) {
-    const { sheet, stage: { own, clock: { playing } }, subject: { run, field, scale } } = this;
+    const {
+      sheet,
+      stage: {
+        own,
+        clock: { playing },
+      },
+      subject: { run, field, scale },
+    } = this;
     const drawn = [momentOf(run, field, time), own.turn, own.zoom, own.mesh, playing].join(" ");
     if (!sheet.sized || drawn === this.#drawn) return;
     this.#drawn = drawn;
@@ -70,12 +78,22 @@ export class SurfaceView {
 
     const { points, boundary } = run.mesh;
     const [{ centre }, [x, y, factor]] = [extent(run.mesh), framing(run.mesh, own.zoom)];
-    const radius = boundary.reduce((most, at) => Math.max(most, Math.hypot(points[2 * at] - centre[0], points[2 * at + 1] - centre[1])), 0);
+    const radius = boundary.reduce(
+      (most, at) => Math.max(most, Math.hypot(points[2 * at] - centre[0], points[2 * at + 1] - centre[1])),
+      0,
+    );
     // A scale that ends early is for the faint values, and the others stand on its rim.
     const ceiling = this.subject.name === "faint" ? scale.limit : Infinity;
     const values = valuesAt(run, field, time).map((value) => clamp(value, -ceiling, ceiling));
     const shape = this.relief.shape(values, field.role === "control" ? activeAt(run, time) : null, own.mesh, this.#cut);
-    const camera = { ...scale, centre: [x, y], radius: radius / factor, cropped: factor > 1, turn: own.turn ?? USUAL_TURN, moving: playing };
+    const camera = {
+      ...scale,
+      centre: [x, y],
+      radius: radius / factor,
+      cropped: factor > 1,
+      turn: own.turn ?? USUAL_TURN,
+      moving: playing,
+    };
     painter.paint(sheet.picture, shape, camera, sheet.density);
   }
 }

@@ -44,7 +44,8 @@ export function linearTicks([low, high], length, roomFor) {
     const digits = Math.max(1, Math.floor(Math.log10(Math.max(-first, last, 1) * multiple)) + 1);
     const places = Array.from({ length: last - first + 1 }, (_, index) => (first + index) * step + 0);
     ticks = places.map((place) => [place, formatNumber(place, digits)]);
-    if (ticks.length <= MOST_TICKS && ticks.every(([, label]) => roomFor(label) <= (length * step) / (high - low))) break;
+    if (ticks.length <= MOST_TICKS && ticks.every(([, label]) => roomFor(label) <= (length * step) / (high - low)))
+      break;
   }
   return ticks;
 }

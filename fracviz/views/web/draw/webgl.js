@@ -64,7 +64,10 @@ const LINE_INK = [0.1, 0.13, 0.18, 1];
  */
 function compiled(gl, preamble) {
   const program = gl.createProgram();
-  for (const [kind, source] of new Map([[Number(gl.VERTEX_SHADER), VERTEX_SHADER], [gl.FRAGMENT_SHADER, preamble + FRAGMENT_SHADER]])) {
+  for (const [kind, source] of new Map([
+    [Number(gl.VERTEX_SHADER), VERTEX_SHADER],
+    [gl.FRAGMENT_SHADER, preamble + FRAGMENT_SHADER],
+  ])) {
     const shader = /** @type {WebGLShader} */ (gl.createShader(kind));
     gl.shaderSource(shader, source);
     gl.compileShader(shader);
@@ -103,8 +106,19 @@ class Painter {
       gl.vertexAttribPointer(location, size, gl.FLOAT, false, 4 * CORNER, 4 * offset);
     });
     gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
-    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, SHADES.length, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(SHADES.buffer));
-    for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
+    gl.texImage2D(
+      gl.TEXTURE_2D,
+      0,
+      gl.RGBA,
+      SHADES.length,
+      1,
+      0,
+      gl.RGBA,
+      gl.UNSIGNED_BYTE,
+      new Uint8Array(SHADES.buffer),
+    );
+    for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER])
+      gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
     for (const wrap of [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T]) gl.texParameteri(gl.TEXTURE_2D, wrap, gl.CLAMP_TO_EDGE);
     gl.enable(gl.DEPTH_TEST);
   }
@@ -126,7 +140,8 @@ class Painter {
     const [width, height] = [Math.min(target.canvas.width, 2 * Math.ceil(unit) + 4), target.canvas.height];
     const detail = moving && this.inSoftware ? Math.min(1, Math.sqrt(MOVING_PIXELS / (width * height))) : 1;
     const [columns, rows] = [Math.round(detail * width), Math.round(detail * height)];
-    if (gl.canvas.width !== columns || gl.canvas.height !== rows) Object.assign(gl.canvas, { width: columns, height: rows });
+    if (gl.canvas.width !== columns || gl.canvas.height !== rows)
+      Object.assign(gl.canvas, { width: columns, height: rows });
 
     /** @param {string} name */
     const uniform = (name) => gl.getUniformLocation(program, name);

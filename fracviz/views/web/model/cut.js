@@ -47,7 +47,8 @@ export function cutPieces(mesh, degrees) {
  * The places where the cut first enters the domain and finally leaves it.
  * @type {(pieces: Piece[]) => Pair}
  */
-export const cutSpan = (pieces) => (pieces.length ? [pieces[0].ends[0].place, pieces[pieces.length - 1].ends[1].place] : [-1, 1]);
+export const cutSpan = (pieces) =>
+  pieces.length ? [pieces[0].ends[0].place, pieces[pieces.length - 1].ends[1].place] : [-1, 1];
 
 /**
  * Those two places as points of the plane.
@@ -56,7 +57,10 @@ export const cutSpan = (pieces) => (pieces.length ? [pieces[0].ends[0].place, pi
 export function cutEnds(mesh, degrees) {
   const { centre } = extent(mesh);
   const angle = (degrees * Math.PI) / 180;
-  return cutSpan(cutPieces(mesh, degrees)).map((place) => [centre[0] + place * Math.cos(angle), centre[1] + place * Math.sin(angle)]);
+  return cutSpan(cutPieces(mesh, degrees)).map((place) => [
+    centre[0] + place * Math.cos(angle),
+    centre[1] + place * Math.sin(angle),
+  ]);
 }
 
 /**

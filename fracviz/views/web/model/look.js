@@ -5,7 +5,17 @@ import { clamp } from "../base/numbers.js";
 import { extent } from "./run.js";
 
 /** @type {Look} */
-export const PLAIN_LOOK = { t: null, angle: 0, mesh: false, cut: "control", surface: [], full: "", point: null, zoom: null, turn: null };
+export const PLAIN_LOOK = {
+  t: null,
+  angle: 0,
+  mesh: false,
+  cut: "control",
+  surface: [],
+  full: "",
+  point: null,
+  zoom: null,
+  turn: null,
+};
 
 const MAX_ZOOM = 4096; // As in views/setting.py. The finest graded cells are then a hundred pixels wide.
 

@@ -34,7 +34,9 @@ export function locate({ dim, points, cells }, [x, y]) {
 export function overTime({ duration, steps }, { values, rows, on }, { cell, vertices, weights }) {
   const heights = Array.from({ length: rows }, (_, index) => {
     const now = row(values, rows, index);
-    return on === "cells" ? now[cell] : vertices.reduce((sum, vertex, corner) => sum + weights[corner] * now[vertex], 0);
+    return on === "cells"
+      ? now[cell]
+      : vertices.reduce((sum, vertex, corner) => sum + weights[corner] * now[vertex], 0);
   });
   if (rows > steps) return { x: heights.map((_, index) => (index * duration) / steps), y: heights };
   return {

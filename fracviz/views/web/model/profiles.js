@@ -10,12 +10,20 @@ import { trueControl } from "./truth.js";
 /** @typedef {{run: Run, pieces: Piece[], degrees: number}} Line */
 
 // Okabe and Ito's, as in views/charts/chart.py. "ink" is the page's own.
-export const COLOURS = { state: "#2f8fd0", control: "#d55e00", adjoint: "#009e73", target: "ink", pinned: "#cc79a7", bound: "#808a96" };
+export const COLOURS = {
+  state: "#2f8fd0",
+  control: "#d55e00",
+  adjoint: "#009e73",
+  target: "ink",
+  pinned: "#cc79a7",
+  bound: "#808a96",
+};
 const SYMBOLS = { state: "ū", control: "Z̄", adjoint: "p̄" };
 const SAMPLED_STEPS = 64;
 
 /** @type {(line: Line, field: Rows, time: number) => {x: number[], y: number[]}} */
-export const fieldTrace = ({ run, pieces }, field, time) => trace(pieces, valuesAt(run, field, time), field.on === "cells");
+export const fieldTrace = ({ run, pieces }, field, time) =>
+  trace(pieces, valuesAt(run, field, time), field.on === "cells");
 
 /**
  * The bounds, −p̄/μ, the computed control and the exact one.
@@ -29,7 +37,9 @@ function projectionCurves(line, time) {
   const curves = bounds
     .filter((bound) => bound !== null)
     .map((bound, index) => ({
-      ...(typeof bound === "number" ? { x: cutSpan(pieces), y: [bound, bound] } : trace(pieces, row(bound, run.steps, step), true)),
+      ...(typeof bound === "number"
+        ? { x: cutSpan(pieces), y: [bound, bound] }
+        : trace(pieces, row(bound, run.steps, step), true)),
       ...{ kind: "bound", colour: COLOURS.bound, width: 1.5, dash: "dashed", label: index ? "" : "bounds" },
     }));
   // The control of a step answers to the adjoint at the step's start.
@@ -37,7 +47,14 @@ function projectionCurves(line, time) {
   curves.push({ ...unclipped, kind: "unclipped", colour: COLOURS.state, width: 2.5, label: "−p̄/μ" });
   const control = fieldTrace(line, rowsOf(run, "control"), time);
   curves.push({ ...control, kind: "control", colour: COLOURS.control, width: 3.5, label: "computed Z̄" });
-  if (exact) curves.push({ ...trueControl(exact, degrees, time / run.duration), kind: "exact", colour: "ink", width: 1.5, label: exact.name });
+  if (exact)
+    curves.push({
+      ...trueControl(exact, degrees, time / run.duration),
+      kind: "exact",
+      colour: "ink",
+      width: 1.5,
+      label: exact.name,
+    });
   return curves;
 }
 
@@ -56,10 +73,20 @@ export function profileCurves(quantity, lines, time) {
   }));
   if (quantity === "control") return [...projectionCurves(line, time), ...pinned];
   const label = lines.length > 1 ? `${SYMBOLS[quantity]}, ${line.run.label}` : `${quantity} ${SYMBOLS[quantity]}`;
-  const own = { ...fieldTrace(line, rowsOf(line.run, quantity), time), kind: quantity, colour: COLOURS[quantity], width: 3.5, label };
+  const own = {
+    ...fieldTrace(line, rowsOf(line.run, quantity), time),
+    kind: quantity,
+    colour: COLOURS[quantity],
+    width: 3.5,
+    label,
+  };
   if (quantity === "adjoint" || !line.run.projection.target?.some(Boolean)) return [own, ...pinned];
   const target = fieldTrace(line, rowsOf(line.run, "target"), time);
-  return [{ ...target, kind: "target", colour: COLOURS.target, width: 2, dash: "dashed", label: "target u_d" }, own, ...pinned];
+  return [
+    { ...target, kind: "target", colour: COLOURS.target, width: 2, dash: "dashed", label: "target u_d" },
+    own,
+    ...pinned,
+  ];
 }
 
 /**
@@ -74,7 +101,8 @@ export function profileRange(quantity, lines) {
   const { duration, steps } = lines[lines.length - 1].run;
   const count = Math.min(steps, SAMPLED_STEPS);
   for (let sample = 0; sample <= count; sample++) {
-    for (const { kind = "", y } of profileCurves(quantity, lines, (sample * duration) / count)) (ends[kind] ??= []).push(...spanOf(y));
+    for (const { kind = "", y } of profileCurves(quantity, lines, (sample * duration) / count))
+      (ends[kind] ??= []).push(...spanOf(y));
   }
   const { bound, unclipped, ...others } = ends;
   /** @type {(values: number[]) => number} */

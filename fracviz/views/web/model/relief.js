@@ -69,7 +69,15 @@ export class Relief {
     for (const [index, { cell, ends }] of cut.entries()) {
       const next = cut[index + 1];
       const joins = this.onCells && next && Math.abs(next.ends[0].place - ends[1].place) < 1e-4; // By a wall.
-      const stops = [...ends.map((end) => ({ ...end, cell })), ...(joins ? [{ ...ends[1], cell }, { ...ends[1], cell: next.cell }] : [])];
+      const stops = [
+        ...ends.map((end) => ({ ...end, cell })),
+        ...(joins
+          ? [
+              { ...ends[1], cell },
+              { ...ends[1], cell: next.cell },
+            ]
+          : []),
+      ];
       for (const { from, to, share, cell: owner } of stops) {
         /** @type {(one: number, other: number) => number} */
         const blend = (one, other) => (1 - share) * one + share * other;
@@ -86,8 +94,16 @@ export class Relief {
     const normals = new Float32Array(3 * values.length);
     for (let at = 0; at < cells.length; at += 3) {
       const [a, b, c] = [cells[at], cells[at + 1], cells[at + 2]];
-      const [ux, uy, uz] = [points[2 * b] - points[2 * a], points[2 * b + 1] - points[2 * a + 1], values[b] - values[a]];
-      const [vx, vy, vz] = [points[2 * c] - points[2 * a], points[2 * c + 1] - points[2 * a + 1], values[c] - values[a]];
+      const [ux, uy, uz] = [
+        points[2 * b] - points[2 * a],
+        points[2 * b + 1] - points[2 * a + 1],
+        values[b] - values[a],
+      ];
+      const [vx, vy, vz] = [
+        points[2 * c] - points[2 * a],
+        points[2 * c + 1] - points[2 * a + 1],
+        values[c] - values[a],
+      ];
       const area = ux * vy - uy * vx;
       for (const vertex of [a, b, c]) {
         normals[3 * vertex] += (uy * vz - uz * vy) / area;
@@ -96,7 +112,14 @@ export class Relief {
       }
     }
     for (const vertex of cells) {
-      this.faces.add(points, vertex, values[vertex], normals[3 * vertex], normals[3 * vertex + 1], normals[3 * vertex + 2]);
+      this.faces.add(
+        points,
+        vertex,
+        values[vertex],
+        normals[3 * vertex],
+        normals[3 * vertex + 1],
+        normals[3 * vertex + 2],
+      );
     }
   }
 
@@ -106,12 +129,18 @@ export class Relief {
    */
   #terraces(values, active) {
     const { points, cells } = this.mesh;
-    cells.forEach((vertex, at) => this.faces.add(points, vertex, values[(at / 3) | 0], 0, 0, 1, active?.[(at / 3) | 0]));
-    for (const { ends: [from, to], cells: [one, other] } of this.edges) {
+    cells.forEach((vertex, at) =>
+      this.faces.add(points, vertex, values[(at / 3) | 0], 0, 0, 1, active?.[(at / 3) | 0]),
+    );
+    for (const {
+      ends: [from, to],
+      cells: [one, other],
+    } of this.edges) {
       const [top, foot] = [values[one], values[other ?? one]]; // A wall on the boundary would hide what is low.
       if (top === foot) continue;
       const [x, y] = [points[2 * to + 1] - points[2 * from + 1], points[2 * from] - points[2 * to]];
-      for (const corner of [0, 1, 2, 2, 1, 3]) this.faces.add(points, corner % 2 ? to : from, corner < 2 ? top : foot, x, y);
+      for (const corner of [0, 1, 2, 2, 1, 3])
+        this.faces.add(points, corner % 2 ? to : from, corner < 2 ? top : foot, x, y);
     }
   }
 }

@@ -8,7 +8,8 @@ import { clamp } from "../base/numbers.js";
  * @param {{duration: number, steps: number}} grid
  * @param {number} time
  */
-export const stepOf = ({ duration, steps }, time) => clamp(Math.ceil((time / duration) * steps - 1e-6) - 1, 0, steps - 1);
+export const stepOf = ({ duration, steps }, time) =>
+  clamp(Math.ceil((time / duration) * steps - 1e-6) - 1, 0, steps - 1);
 
 /**
  * One row of a flat array.

@@ -36,7 +36,8 @@ export function listenToKeys(stage, lessonBar) {
     "-": () => stage.magnify(0.5),
     "?": () => openDialog("help"),
   };
-  for (let place = 0; place < 7; place++) keys[place + 1] = () => stage.listed[place] && stage.toggleFull(stage.listed[place].name);
+  for (let place = 0; place < 7; place++)
+    keys[place + 1] = () => stage.listed[place] && stage.toggleFull(stage.listed[place].name);
 
   /** @param {KeyboardEvent} event */
   const press = (event) => {

@@ -60,7 +60,11 @@ export class LessonBar {
     find("#lesson-text").replaceChildren(predicted && asked.answer ? element("b", {}, verdict) : "", ...unbroken(text));
 
     const buttons = choices.map((choice, index) => {
-      const button = element("button", { ariaPressed: String(this.#predictions[step] === index + 1) }, ...unbroken(choice));
+      const button = element(
+        "button",
+        { ariaPressed: String(this.#predictions[step] === index + 1) },
+        ...unbroken(choice),
+      );
       button.onclick = () => {
         this.#predictions[step] = index + 1;
         for (const other of buttons) other.ariaPressed = String(other === button);

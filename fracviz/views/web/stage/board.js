@@ -30,7 +30,9 @@ export class Board {
   /** @param {Stage} stage */
   constructor(stage) {
     this.stage = stage;
-    new ResizeObserver(() => requestAnimationFrame(() => this.#size === this.#lastSize || stage.refresh())).observe(this.#box);
+    new ResizeObserver(() => requestAnimationFrame(() => this.#size === this.#lastSize || stage.refresh())).observe(
+      this.#box,
+    );
   }
 
   get #size() {
@@ -83,16 +85,29 @@ export class Board {
     const { clientWidth: width, clientHeight: height } = this.#box;
     const em = smallType();
     const gap = Math.round(0.45 * em);
-    const [presenting, small] = [document.documentElement.classList.contains("presenting"), Math.min(width, height) < 480];
+    const [presenting, small] = [
+      document.documentElement.classList.contains("presenting"),
+      Math.min(width, height) < 480,
+    ];
     const leastLeader = small ? (view.usual ? 90 : 200) : presenting ? Math.min(BACK_ROW_PIXELS, width / 3.9) : 110;
     const room = { width, em, gap, leastLeader, leastPicture: Math.min(leastLeader, 8 * em), rows: view.usual };
     /** @type {Place[]} */
     let places = [];
-    for (let shown = needs.map(({ name }) => name); places.length !== shown.length; ) {
+    for (let shown = needs.map(({ name }) => name); places.length !== shown.length;) {
       if (places.length) shown = places.map(({ name }) => name);
-      this.#fillTabs(listed.filter(({ name }) => !shown.includes(name)), Boolean(full));
-      const remaining = { ...room, height: height - this.#bar.offsetHeight - gap, emphasis: Boolean(view.lead || full) };
-      places = arrange(needs.filter(({ name }) => shown.includes(name)), remaining);
+      this.#fillTabs(
+        listed.filter(({ name }) => !shown.includes(name)),
+        Boolean(full),
+      );
+      const remaining = {
+        ...room,
+        height: height - this.#bar.offsetHeight - gap,
+        emphasis: Boolean(view.lead || full),
+      };
+      places = arrange(
+        needs.filter(({ name }) => shown.includes(name)),
+        remaining,
+      );
     }
     // On the first screen the clock runs between the fields and what is beneath them.
     const fields = places.filter(({ name }) => listed.some((card) => card.name === name && card.kind === "field"));
@@ -100,14 +115,19 @@ export class Board {
     const divides = view.usual && fields.length && places.every((place) => fields.includes(place) || place.top > foot);
     const seam = divides ? foot + gap : height - this.#bar.offsetHeight;
     this.#bar.style.top = `${Math.round(seam)}px`;
-    return places.map((place) => (place.top < seam - 1 ? place : { ...place, top: place.top + this.#bar.offsetHeight + gap }));
+    return places.map((place) =>
+      place.top < seam - 1 ? place : { ...place, top: place.top + this.#bar.offsetHeight + gap },
+    );
   }
 
   /** @type {(folded: Listed[], filled: boolean) => void} */
   #fillTabs(folded, filled) {
     const { stage } = this;
-    const tabs = folded.map(({ name, title }) => element("button", { onclick: () => stage.toggleFull(name) }, ...rich(title)));
-    if (filled) tabs.unshift(element("button", { className: "primary", onclick: () => stage.toggleFull("") }, "All cards"));
+    const tabs = folded.map(({ name, title }) =>
+      element("button", { onclick: () => stage.toggleFull(name) }, ...rich(title)),
+    );
+    if (filled)
+      tabs.unshift(element("button", { className: "primary", onclick: () => stage.toggleFull("") }, "All cards"));
     this.#tabs.replaceChildren(...tabs);
     this.#tabs.hidden = !tabs.length;
   }
@@ -126,10 +146,15 @@ export class Board {
   /** Give like parts one size, so that all pictures of a group come out equal. */
   #alignPictures() {
     const pictures = findAll(".picture:not([data-mode^=title])", this.#box);
-    for (const { style } of findAll(".picture :is(header, .caption, .scale)", this.#box)) style.minWidth = style.minHeight = "";
+    for (const { style } of findAll(".picture :is(header, .caption, .scale)", this.#box))
+      style.minWidth = style.minHeight = "";
     for (const height of new Set(pictures.map(({ offsetHeight }) => offsetHeight))) {
       const group = pictures.filter(({ offsetHeight }) => Math.abs(offsetHeight - height) < 2);
-      for (const [selector, side] of /** @type {const} */ ([[".scale", "Width"], ["header", "Height"], [".caption", "Height"]])) {
+      for (const [selector, side] of /** @type {const} */ ([
+        [".scale", "Width"],
+        ["header", "Height"],
+        [".caption", "Height"],
+      ])) {
         const parts = group.flatMap((card) => findAll(selector, card));
         const greatest = Math.max(...parts.map((part) => part[`offset${side}`]));
         for (const { style } of parts) style[`min${side}`] = `${greatest}px`;
@@ -146,7 +171,9 @@ export class Board {
 function kindOf({ kind }, { runs }) {
   switch (kind) {
     case "field":
-      return runs.some(({ mesh }) => mesh.dim === 2) ? { Kind: PictureCard, shape: "picture" } : { Kind: IntervalCard, shape: "curves" };
+      return runs.some(({ mesh }) => mesh.dim === 2)
+        ? { Kind: PictureCard, shape: "picture" }
+        : { Kind: IntervalCard, shape: "curves" };
     case "cut":
       return { Kind: current(runs).mesh.dim === 2 ? CutCard : SpaceTimeCard, shape: "profile" };
     case "point":

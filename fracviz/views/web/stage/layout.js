@@ -29,11 +29,29 @@
 
 // Each shape's least sizes, of which it needs one.
 const LEAST = {
-  curves: [[14, 19], [19, 15], [28, 11]],
-  profile: [[21, 17], [28, 14], [36, 12.5]],
-  chart: [[21, 22], [29.8, 16.5]],
-  results: [[22, 19], [29, 15.5], [40, 11]],
-  equations: [[24, 24], [44, 13]],
+  curves: [
+    [14, 19],
+    [19, 15],
+    [28, 11],
+  ],
+  profile: [
+    [21, 17],
+    [28, 14],
+    [36, 12.5],
+  ],
+  chart: [
+    [21, 22],
+    [29.8, 16.5],
+  ],
+  results: [
+    [22, 19],
+    [29, 15.5],
+    [40, 11],
+  ],
+  equations: [
+    [24, 24],
+    [44, 13],
+  ],
 };
 const PADDING = 1;
 const [HEADER, LINE] = [1.9, 1.32];
@@ -52,7 +70,13 @@ export function arrange(needs, room) {
   const box = { left: 0, top: 0, width: room.width, height: room.height };
   const ranked = needs.toSorted((one, other) => one.rank - other.rank);
   for (let count = needs.length; count > 1; count--) {
-    const { places } = plan(needs.filter((need) => ranked.indexOf(need) < count), box, room, ranked[0], 0.01);
+    const { places } = plan(
+      needs.filter((need) => ranked.indexOf(need) < count),
+      box,
+      room,
+      ranked[0],
+      0.01,
+    );
     if (places.length) return places;
   }
   return [{ ...box, name: ranked[0].name, ...fit(ranked[0], box, room.em) }];
@@ -65,12 +89,17 @@ export function arrange(needs, room) {
 function plan(needs, box, room, leader, step) {
   const leads = room.emphasis && needs.includes(leader);
   const isPlot = (/** @type {Need} */ { shape }) => shape === "profile" || shape === "chart";
-  const first = leads ? [leader] : needs.filter((need) => need.shape === needs[0].shape || (isPlot(need) && isPlot(needs[0])));
+  const first = leads
+    ? [leader]
+    : needs.filter((need) => need.shape === needs[0].shape || (isPlot(need) && isPlot(needs[0])));
   const rest = needs.filter((need) => !first.includes(need));
   if (!rest.length) return grid(needs, box, room, leader);
   /** @type {Plan} */
   let best = NOTHING;
-  for (const [start, length] of /** @type {const} */ ([["top", "height"], ["left", "width"]])) {
+  for (const [start, length] of /** @type {const} */ ([
+    ["top", "height"],
+    ["left", "width"],
+  ])) {
     for (let share = 0.2; share < 0.85; share += step) {
       const taken = Math.round(share * box[length]);
       const one = grid(first, { ...box, [length]: taken }, room, leader);
@@ -95,10 +124,15 @@ function grid(needs, box, room, leader) {
     const places = needs.map((need, index) => {
       const row = Math.floor(index / columns);
       const width = (box.width + room.gap) / Math.min(columns, needs.length - row * columns) - room.gap;
-      const corner = { left: box.left + (index % columns) * (width + room.gap), top: box.top + row * (height + room.gap) };
+      const corner = {
+        left: box.left + (index % columns) * (width + room.gap),
+        top: box.top + row * (height + room.gap),
+      };
       return { name: need.name, ...corner, width, height, ...fit(need, { width, height }, room.em) };
     });
-    const least = needs.map((need) => (need.shape !== "picture" ? 1 : need === leader ? room.leastLeader : room.leastPicture));
+    const least = needs.map((need) =>
+      need.shape !== "picture" ? 1 : need === leader ? room.leastLeader : room.leastPicture,
+    );
     if (places.some(({ size }, index) => size < least[index])) continue;
     const sizes = places.map(({ size }) => size);
     // Pictures of one kind are there to be compared.
@@ -125,13 +159,23 @@ function fit({ shape, aspect = 1, count = 1 }, box, em) {
     return { mode: "", size: em * Math.sqrt(Math.min(wide, 2.6 * high) * Math.min(high, wide)) };
   }
   let best = { mode: "scale-below column", size: 0 };
-  for (const mode of ["scale-beside row", "scale-beside column", "scale-below row", "scale-below column", "title-beside column"]) {
+  for (const mode of [
+    "scale-beside row",
+    "scale-beside column",
+    "scale-below row",
+    "scale-below column",
+    "title-beside column",
+  ]) {
     const [across, down] = mode.endsWith("row") ? [count, 1] : [1, count];
     const [aside, below] = [mode.startsWith("title"), mode.startsWith("scale-below")];
-    const wide = (width - PADDING - (below ? 0 : SCALE_BESIDE) - (aside ? TITLE_BESIDE : 0)) / across - 0.3 * (across - 1);
+    const wide =
+      (width - PADDING - (below ? 0 : SCALE_BESIDE) - (aside ? TITLE_BESIDE : 0)) / across - 0.3 * (across - 1);
     const lines = count > 1 ? (wide > 25 ? 1 : wide > 11.5 ? 2 : 3) : Math.ceil(21.5 / (width - PADDING));
-    const high = (height - PADDING - (aside ? 0 : HEADER + (below ? SCALE_BELOW : 0))) / down - (aside ? 0.3 * (down - 1) : lines * LINE);
-    const size = wide < LEAST_CAPTION || (aside && high < 8) ? 0 : em * Math.min(wide / aspect, high) * Math.min(aspect, 1);
+    const high =
+      (height - PADDING - (aside ? 0 : HEADER + (below ? SCALE_BELOW : 0))) / down -
+      (aside ? 0.3 * (down - 1) : lines * LINE);
+    const size =
+      wide < LEAST_CAPTION || (aside && high < 8) ? 0 : em * Math.min(wide / aspect, high) * Math.min(aspect, 1);
     // The title leaves its usual place only for a clear gain.
     if (size > best.size * (aside ? 1.08 : below ? 1.07 : 1)) best = { mode, size };
   }

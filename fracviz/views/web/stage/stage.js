@@ -61,7 +61,9 @@ export class Stage {
   get listed() {
     if (!this.scene) return [];
     const { view, runs } = this.scene;
-    const cards = view.cards.map((card) => (card.kind === "cut" && current(runs).mesh.dim === 1 ? { ...card, title: "In space and time" } : card));
+    const cards = view.cards.map((card) =>
+      card.kind === "cut" && current(runs).mesh.dim === 1 ? { ...card, title: "In space and time" } : card,
+    );
     if (!this.own.point || cards.some(({ kind }) => kind === "point")) return cards;
     const point = atHand("point", 0.5);
     return view.usual ? cards.map((card) => (card.kind === "cut" ? point : card)) : [...cards, point];
