@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -36,12 +37,20 @@ CHECKS = {
     "ESLint": (*NODE, TOOLS / "eslint/bin/eslint.js", "--config", JAVASCRIPT / "eslint.config.js"),
     "tsc": (*NODE, TOOLS / "typescript/bin/tsc", "--project", JAVASCRIPT),
     "JavaScript tests": (*NODE, "--test", "--test-timeout=60000", "tests/javascript/*.test.js"),
+    "pytest, in a browser": ("-m", "pytest", "tests/browser"),
 }
+# The browser tests mostly wait, and these run meanwhile.
+BESIDE = {"mypy": ("-m", "mypy"), "pytest, the rest": ("-m", "pytest", "--ignore", "tests/browser")}
 
 
-def run(name, *arguments, cwd=ROOT):
-    print("+", name, flush=True)
-    return subprocess.run([PYTHON, *arguments], cwd=cwd, timeout=_SECONDS).returncode
+def run(name, *arguments, cwd=ROOT, output=None):
+    print("+", name, file=output, flush=True)
+    streams = {"stdout": output, "stderr": output}
+    return subprocess.run([PYTHON, *arguments], cwd=cwd, timeout=_SECONDS, **streams).returncode
+
+
+def failures(checks, output):
+    return [name for name, arguments in checks.items() if run(name, *arguments, output=output)]
 
 
 def install(manifest, stamp, name, *arguments):
@@ -65,14 +74,14 @@ def main():
         return run("pytest", "-m", "pytest", *sys.argv[1:])
     npm = (*NPM, "install", "--no-package-lock", "--no-audit", "--no-fund")
     install(ROOT / JAVASCRIPT / "package.json", ROOT / TOOLS / ".installed", "npm install", *npm)
-    # mypy takes most of a minute from cold, and the tests leave a core free.
-    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as report:
-        mypy = subprocess.Popen([PYTHON, "-m", "mypy"], cwd=ROOT, stdout=report, stderr=report)
-        checks = CHECKS | {"pytest": ("-m", "pytest")}
-        failed = [name for name, arguments in checks.items() if run(name, *arguments)]
-        failed += ["mypy"] if mypy.wait(_SECONDS) else []
+    with (
+        tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as report,
+        ThreadPoolExecutor() as pool,
+    ):
+        beside = pool.submit(failures, BESIDE, report)
+        failed = failures(CHECKS, None) + beside.result()
         report.seek(0)
-        print("+ mypy", report.read(), sep="\n", end="")
+        print(report.read(), end="")
     return f"Failed: {', '.join(failed)}" if failed else 0
 
 

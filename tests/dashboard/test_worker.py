@@ -169,10 +169,10 @@ def test_pages_queue_for_the_true_optimum_and_meanwhile_compare_levels(posts):
         open_page(0.4, posts.put)
         while "chart" not in (update := posts.get(timeout=WAIT)):
             assert "truth" not in update
-        assert "distance to the next" in unpack(update["chart"])["note"]
+        assert "distance to the next" in unpack(update["chart"])["convergence"]["note"]
     finally:
         lane.leave()
     for seen in (until_end(first), until_end(posts)):
         *_, chart = (unpack(update["chart"]) for update in seen if "chart" in update)
-        assert "against the true optimum" in chart["note"]
+        assert "against the true optimum" in chart["convergence"]["note"]
         assert any("truth" in update for update in seen)

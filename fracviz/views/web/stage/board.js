@@ -21,6 +21,7 @@ export class Board {
   cards = new Map();
   #box = find("#board");
   #bar = find("#bar");
+  #transport = find("#transport");
   #tabs = find("#tabs");
   #laidOut = "";
   #lastSize = "";
@@ -30,13 +31,13 @@ export class Board {
   /** @param {Stage} stage */
   constructor(stage) {
     this.stage = stage;
-    new ResizeObserver(() => requestAnimationFrame(() => this.#size === this.#lastSize || stage.refresh())).observe(
-      this.#box,
-    );
+    const follow = () => this.#size === this.#lastSize || stage.refresh();
+    const observer = new ResizeObserver(() => requestAnimationFrame(follow));
+    for (const box of [this.#box, this.#transport]) observer.observe(box);
   }
 
   get #size() {
-    return [this.#box.clientWidth, this.#box.clientHeight, smallType()].join();
+    return [this.#box.clientWidth, this.#box.clientHeight, this.#transport.offsetHeight, smallType()].join();
   }
 
   /**
@@ -85,10 +86,8 @@ export class Board {
     const { clientWidth: width, clientHeight: height } = this.#box;
     const em = smallType();
     const gap = Math.round(0.45 * em);
-    const [presenting, small] = [
-      document.documentElement.classList.contains("presenting"),
-      Math.min(width, height) < 480,
-    ];
+    const presenting = document.documentElement.classList.contains("presenting");
+    const small = Math.min(innerWidth, innerHeight) <= 480;
     const leastLeader = small ? (view.usual ? 90 : 200) : presenting ? Math.min(BACK_ROW_PIXELS, width / 3.9) : 110;
     const room = { width, em, gap, leastLeader, leastPicture: Math.min(leastLeader, 8 * em), rows: view.usual };
     /** @type {Place[]} */
