@@ -120,6 +120,7 @@ def test_a_slit_is_welded_with_a_word_and_can_be_kept(server, visit, tmp_path):
     screen.says("slit.msh: 2 doubled points were welded")
     screen.shows(Scenario("II", domain=welded))
     screen.type("Mesh level", "1")
+    screen.shows(Scenario("II", domain=welded, level=1))
     screen.page.get_by_label("Keep the doubled points").check()
     screen.shows(Scenario("II", domain=slit(), level=1))
     expect(screen("#problem-note")).to_contain_text("a slit, on which u = 0")
