@@ -67,7 +67,7 @@ class Scenario:
         level = (0 if own_mesh else 4) if self.level is None else self.level
         checked = {
             "problem": choice("problem", self.problem, tuple(PROBLEMS)),
-            "s": number("s", self.s, 0.01, 0.99),
+            "s": number("s", self.s, 0.01, 1),
             "mu": number("mu", self.mu, 1e-8, 1e8),
             "lower": _bound("lower", self.lower, -math.inf),
             "upper": _bound("upper", self.upper, math.inf),

@@ -11,7 +11,7 @@ from fracviz.runtime.checks import number, whole_number
 from fracviz.scenario import MAX_LEVEL, Scenario
 from fracviz.solver.capacity import check_fits, size
 
-RANGES = {"s": (0.05, 0.95), "mu": (1e-4, 10.0)}  # Of the sliders.
+RANGES = {"s": (0.05, 1.0), "mu": (1e-4, 10.0)}  # Of the sliders.
 
 _EXTRA_LEVELS_IN_1D = 4
 

@@ -19,7 +19,12 @@ def mass_matrix(mesh: Mesh) -> sparse.csr_array:
     """(N, N) M[i, j] = ∫ φᵢ φⱼ."""
     corners = mesh.dim + 1
     local = np.multiply.outer(mesh.volumes, (1 + np.eye(corners)) / (corners * (corners + 1)))
-    rows, columns = np.repeat(mesh.cells, corners, axis=1), np.tile(mesh.cells, corners)
+    return summed(mesh, local)
+
+
+def summed(mesh: Mesh, local: Floats) -> sparse.csr_array:
+    """(N, N) the sum of the cells' (C, dim + 1, dim + 1) matrices, over the unknowns."""
+    rows, columns = np.repeat(mesh.cells, mesh.dim + 1, axis=1), np.tile(mesh.cells, mesh.dim + 1)
     whole = sparse.csr_array((local.ravel(), (rows.ravel(), columns.ravel())), (len(mesh.points),) * 2)
     return whole[mesh.interior][:, mesh.interior]
 

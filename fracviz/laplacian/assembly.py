@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fracviz.laplacian.classical import gradient_matrix, is_classical
 from fracviz.laplacian.edge_integrals import Rules, edge_means
 from fracviz.laplacian.interval import mend_far_entries
 from fracviz.laplacian.jumps import FacetKernel, jump_matrix
@@ -20,6 +21,8 @@ def assemble(
     mesh: Mesh, s: float, rows: Indices | None = None, progress: Progress = silent, rules: Rules | None = None
 ) -> Floats:
     """(R, N) the rows of A[i, j] = 𝒜(φᵢ, φⱼ) for the sorted unknowns `rows`; by default all."""
+    if is_classical(s):
+        return gradient_matrix(mesh)[slice(None) if rows is None else rows].toarray()
     jumps = jump_matrix(mesh)
     count = jumps.shape[1]
     whole = rows is None or len(rows) == count

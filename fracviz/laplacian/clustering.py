@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from fracviz.laplacian.classical import LocalMatrix, is_classical
 from fracviz.laplacian.cluster_tree import cluster_tree
 from fracviz.laplacian.far_field import far_field, far_product
 from fracviz.laplacian.near_field import near_entries, near_field, near_product
@@ -38,3 +39,8 @@ class ClusteredMatrix:
         pattern = mass.tocoo()
         entries = near_entries(self._near, self._place[pattern.row], self._place[pattern.col])
         return sparse.csr_array((entries, (pattern.row, pattern.col)), mass.shape)
+
+
+def compressed(mesh: Mesh, s: float, progress: Progress = silent) -> ClusteredMatrix | LocalMatrix:
+    """A in storage proportional to N. The ordinary Laplacian has no far field."""
+    return LocalMatrix(mesh) if is_classical(s) else ClusteredMatrix(mesh, s, progress)

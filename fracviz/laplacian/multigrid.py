@@ -8,7 +8,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from fracviz.fem.comparison import interpolation
 from fracviz.fem.space import mass_matrix
-from fracviz.laplacian.clustering import ClusteredMatrix
+from fracviz.laplacian.classical import LocalMatrix
+from fracviz.laplacian.clustering import ClusteredMatrix, compressed
 from fracviz.mesh.coarsen import coarsened
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
@@ -25,7 +26,7 @@ class Grid:
     """One mesh's matrices, and the grids below it."""
 
     mass: sparse.csr_array
-    stiffness: ClusteredMatrix
+    stiffness: ClusteredMatrix | LocalMatrix
     local_stiffness: sparse.csr_array  # A between neighbouring vertices only.
     coarser: "Grid | None"
     prolongation: sparse.csr_array | None
@@ -33,7 +34,7 @@ class Grid:
 
 def hierarchy(mesh: Mesh, s: float, progress: Progress = silent) -> Grid:
     """The grid of `mesh`, above ever coarser ones. Each has its own operator."""
-    mass, stiffness = mass_matrix(mesh), ClusteredMatrix(mesh, s, progress)
+    mass, stiffness = mass_matrix(mesh), compressed(mesh, s, progress)
     coarse = coarsened(mesh) if len(mesh.interior) > _DIRECT_UNKNOWNS else None
     below = (hierarchy(coarse, s, progress), interpolation(coarse, mesh)) if coarse else (None, None)
     return Grid(mass, stiffness, stiffness.on_pattern_of(mass), *below)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from fracviz.fem.space import mass_matrix
-from fracviz.laplacian.clustering import ClusteredMatrix
+from fracviz.laplacian.clustering import compressed
 from fracviz.laplacian.operator import Operator
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
@@ -56,7 +56,7 @@ def check_digits(operator: Operator, mesh: Mesh, s: float, progress: Progress) -
     the step's residual, with the matrix of a stretched copy of the mesh, gives the step's error.
     """
     mass, tau = mass_matrix(mesh), 1 / lowest_eigenvalue(mesh, s)
-    copy = ClusteredMatrix(Mesh(_STRETCH * mesh.points, mesh.cells), s, progress)
+    copy = compressed(Mesh(_STRETCH * mesh.points, mesh.cells), s, progress)
 
     def step(loads: Floats) -> Floats:
         forcing = operator.forcing(loads[:, None] / tau)

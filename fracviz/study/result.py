@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fracviz.laplacian.classical import is_classical
 from fracviz.runtime.arrays import Floats, Indices
 from fracviz.runtime.checks import choice
 from fracviz.runtime.display import notebook
@@ -85,7 +86,8 @@ class Study:
         rate = self.expected_rate
         if self.not_covered:
             return dict.fromkeys(NORMS)
-        return dict(zip(NORMS, (rate, rate, rate, None if self.refine == "time" else 0.5), strict=True))
+        energy = 1.0 if is_classical(self.scenario.s) else 0.5  # dist¹ is no layer.
+        return dict(zip(NORMS, (rate, rate, rate, None if self.refine == "time" else energy), strict=True))
 
     def plot(self, norms: Sequence[str] = NORMS) -> Any:
         """The errors beside theory's slopes, as an `Overlay` of HoloViews curves."""

@@ -62,7 +62,11 @@ def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
             )
             said.append(f"{_subject(alike)}: {steps}; on finer levels rounding matters less.")
         elif cause.kind == "fast":
-            end = "it sinks to ½ on finer levels" if cause.norm == "state_hs" else "theory is only a bound"
+            end = (
+                "it sinks to ½ on finer levels"
+                if cause.norm == "state_hs" and study.scenario.s < 1
+                else "theory is only a bound"
+            )
             said.append(f"{_subject([cause])}: {_falls(cause)}; {end}.")
         elif cause.norm == "control":
             said.append(f"Control: {_control_reason(study, cause)}.")
