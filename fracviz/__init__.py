@@ -14,6 +14,7 @@ from fracviz.runtime.progress import Cancelled
 from fracviz.scenario import Scenario
 from fracviz.solver import solve, stiffness
 from fracviz.solver.batch import sweep
+from fracviz.solver.simulation import Simulation, simulate
 from fracviz.solver.solution import ConvergenceWarning, Solution
 from fracviz.study import Study, convergence
 
@@ -23,6 +24,7 @@ __all__ = [
     "InputWarning",
     "Mesh",
     "Scenario",
+    "Simulation",
     "Solution",
     "Stroke",
     "Study",
@@ -30,6 +32,7 @@ __all__ = [
     "load_scenario",
     "read_mesh",
     "save_scenario",
+    "simulate",
     "solve",
     "stiffness",
     "sweep",

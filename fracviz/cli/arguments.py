@@ -84,6 +84,9 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--cards", default="", metavar="NAMES", help=cards)
     export.add_argument("--lead", default="", metavar="NAME", help="the card that gets the most room")
     export.add_argument("--surface", default="", metavar="NAMES", help="the fields that open in 3-D")
+    export.add_argument("--attempt", default="", metavar="FORMULA", help="the control on the game's cards")
+    export.add_argument("--moves", default="", help="what is done to it, as in a link")
+    export.add_argument("--start", metavar="X,Y", help="the point from which the particles start")
     slider = f"give a snapshot a slider for one of {', '.join(SLIDERS)}, as in s=0.25,0.75 or s=0.1:0.9:9"
     export.add_argument("--slider", action="append", default=[], metavar="NAME=VALUES", help=slider)
     export.add_argument(

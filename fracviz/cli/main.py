@@ -14,7 +14,9 @@ from fracviz.cli.encoding import as_shown, spell_out_what_cannot_be_shown
 from fracviz.dashboard.limits import CLASSROOM, Limits
 from fracviz.export import formats, tables
 from fracviz.export.order import Order
+from fracviz.forms import attempts
 from fracviz.forms.spelling import read_number, read_numbers
+from fracviz.problems.attempt import Attempt
 from fracviz.runtime import disk
 from fracviz.runtime.notices import InputWarning
 from fracviz.runtime.progress import prefixed
@@ -108,8 +110,13 @@ def _export(flags: Namespace, console: Console) -> None:
         texts = inputs.assignments("--compare", flags.compare)
         pinned = inputs.amended(scenario, texts, flags.keep_doubled, console.remark)
         inputs.say_formulas(pinned, lambda line: console.remark(f"Pinned: {line}"), but_those_of=scenario)
+    attempt = attempts.read(vars(flags), Attempt())
+    start = None if flags.start is None else tuple(read_numbers("start", flags.start))
+    setting = Setting(
+        scenario, None, flags.fields, flags.chart, flags.cards, flags.lead, attempt, start=start
+    )
     order = Order(
-        Setting(scenario, pinned, flags.fields, flags.chart, flags.cards, flags.lead),
+        setting.with_pinned(pinned),
         Look(None if flags.time is None else read_number("time", flags.time), surface=flags.surface),
         {
             name: read_numbers(name, text)

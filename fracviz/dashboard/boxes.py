@@ -18,9 +18,9 @@ MENUS = TITLES
 _TYPED = ("s", "mu", "lower", "upper", "level", "steps", "T", "grading", *DEFAULT_MODES, *FORMULAS)
 
 
-def box_texts(scenario: Scenario, drafts: Mapping[str, str]) -> dict[str, str]:
+def box_texts(scenario: Scenario, drafts: Mapping[str, str], attempt: str = "") -> dict[str, str]:
     """What each box and menu says, by field. Drafts stay in their boxes."""
     values = {name: getattr(scenario, name) for name in (*_TYPED, *MENUS)} | {"domain": scenario.region}
-    values |= {name: values[name] or "" for name in FORMULAS}
+    values |= {name: values[name] or "" for name in FORMULAS} | {"attempt": attempt}
     values |= {name: values[name] or mode for name, mode in DEFAULT_MODES.items()}
     return {name: drafts.get(name, write_value(value)) for name, value in values.items()}

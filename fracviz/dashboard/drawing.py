@@ -38,7 +38,12 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
     def send(runs: list[Scenario], notice: str, progress: Progress) -> None:
         solutions = [solver.solve(run, prefixed(progress, f"level {run.level}")) for run in runs]
         drawn = {} if notice else {"drawn": setting}
-        task.send(scene=pack(scene(solutions, setting.fields, notice, progress, setting.view)), **drawn)
+        task.send(
+            scene=pack(
+                scene(solutions, notice=notice, progress=progress, view=setting.view, plays=setting.plays)
+            ),
+            **drawn,
+        )
         task.shown.set()
 
     def previewing(label: str, share: float) -> None:

@@ -11,7 +11,8 @@ from panel.io.resources import LOCAL_DIST
 from fracviz.dashboard.boxes import BOX_LENGTH, MENUS
 from fracviz.dashboard.host import Host
 from fracviz.lessons.lesson import built_in
-from fracviz.views.cards import CARDS, MAX_CARDS
+from fracviz.problems.attempt import STRETCHES
+from fracviz.views.cards import ACTIVITY_CARDS, CARDS, MAX_CARDS
 from fracviz.views.charts.catalogue import CHARTS
 from fracviz.views.fields import FIELD_SETS
 from fracviz.views.layout import TITLE, templates
@@ -66,6 +67,8 @@ def _variables(host: Host) -> dict[str, Any]:
         "field_sets": {name: title for name, (title, _) in FIELD_SETS.items()},
         "charts": {name: title for name, (title, _) in CHARTS.items()},
         "cards": CARDS,
+        "activity_cards": [name for names in ACTIVITY_CARDS.values() for name in names],
+        "stretches": STRETCHES,
         "max_cards": MAX_CARDS,
         "lessons": {name: lesson.title for name, lesson in built_in().items()},
     }

@@ -10,12 +10,13 @@ from urllib.parse import quote, urlencode
 from fracviz.dashboard import uploads
 from fracviz.dashboard.limits import Limits, check_ranges
 from fracviz.dashboard.query import PINNED
-from fracviz.forms import spelling
+from fracviz.forms import attempts, spelling
 from fracviz.forms.editing import differences
 from fracviz.lessons.lesson import Lesson, Step, built_in
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.checks import choice, whole_number
 from fracviz.scenario import Scenario
+from fracviz.views.cards import ACTIVITIES
 from fracviz.views.setting import LOOK_KEYS, NUMBER_LISTS, VIEW_KEYS, Look, Setting
 
 
@@ -72,10 +73,13 @@ def write(setting: Setting, bookmark: Bookmark | None) -> str:
             PINNED + name: text
             for name, text in ({"problem": setting.pinned.problem} | _texts(setting.pinned)).items()
         }
-    plain = Setting(setting.scenario)
+    plain = Setting(setting.scenario, start=None if setting.view.has("particles") else setting.start)
     for key in VIEW_KEYS:
         if (value := getattr(setting, key)) != getattr(plain, key):
-            query[key] = ",".join(value) if key == "cards" else value
+            query[key] = spelling.write(value)
+    if setting.view.has("game"):
+        query |= attempts.write(setting.attempt)
+        query |= {PINNED + key: text for key, text in attempts.write(setting.pinned_attempt).items()}
     return urlencode(query, safe=",", quote_via=quote)  # A + for a space could be taken for a sum.
 
 
@@ -91,9 +95,13 @@ def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Open
             )
             opened.bookmark = Bookmark(query["lesson"], lesson, step - 1)
 
-    other = (*VIEW_KEYS, *LOOK_KEYS, "lesson", "step")
+    other = (*VIEW_KEYS, *LOOK_KEYS, *attempts.KEYS, "lesson", "step")
     own = {key: text for key, text in query.items() if key not in other and not key.startswith(PINNED)}
     pinned = {key.removeprefix(PINNED): text for key, text in query.items() if key.startswith(PINNED)}
+    attempted = {
+        "attempt": query,
+        "pinned_attempt": {key: pinned.pop(key) for key in attempts.KEYS if key in pinned},
+    }
     if opened.bookmark and "problem" not in own:
         with opened.tolerating():
             scene = opened.bookmark.scene
@@ -118,6 +126,14 @@ def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Open
         opened.setting = replace(opened.setting, pinned=salvaged(limits.lowered(Scenario()), pinned))
     if query.keys() & {"fields", "chart", "cards"}:  # They replace the cards of a lesson's step.
         opened.setting = replace(opened.setting, cards=(), lead="")
+    elif not opened.bookmark and query.keys() & {*attempts.KEYS, "start"}:
+        view = ACTIVITIES["game" if query.keys() & set(attempts.KEYS) else "particles"]
+        opened.setting = replace(opened.setting, cards=view.cards, lead=view.lead)
+    for name, texts in attempted.items():
+        for key in (key for key in attempts.KEYS if key in texts):
+            with opened.tolerating():
+                attempt: Any = attempts.read({key: texts[key]}, getattr(opened.setting, name))
+                opened.setting = replace(opened.setting, **{name: attempt})
     for key in (key for key in (*VIEW_KEYS, *LOOK_KEYS) if key in query):
         with opened.tolerating():
             value = {key: _view_value(key, query[key])}

@@ -16,6 +16,7 @@ from fracviz.dashboard.bridge import Bridge, Outbox
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
 from fracviz.dashboard.frame import current_document, forwarding, frame
+from fracviz.dashboard.game import Game
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.housekeeping import release_memory_soon
 from fracviz.dashboard.limits import Limits
@@ -28,6 +29,7 @@ from fracviz.export import formats
 from fracviz.export.order import Order
 from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.mesh import Mesh
+from fracviz.problems.attempt import Attempt
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import whole_number
 from fracviz.runtime.notices import collected
@@ -53,7 +55,7 @@ class Page:
 
     def __init__(self, host: Host) -> None:
         self._limits, self._serials = host.limits, count()
-        self._editor, self._shelf = Editor(host.limits), uploads.Shelf()
+        self._editor, self._game, self._shelf = Editor(host.limits), Game(), uploads.Shelf()
         self._sliders, self._bridge = Sliders(self._edit), Bridge(self._receive)
         self._edits_answered = self._views_answered = 0
         self._outbox = Outbox(current_document(), self._deliver)
@@ -106,7 +108,24 @@ class Page:
 
     def _on_edit(self, name: str, text: str) -> None:
         self._edits_answered += 1
-        self._edit({name: text})
+        if name != "attempt":
+            self._edit({name: text})
+            return
+        try:
+            self._on_move("type", text=text)
+        except ValueError as error:
+            self._editor.drafts[name] = (text, error)
+            raise
+
+    def _on_move(self, move: str, **details: Any) -> None:
+        self._editor.drafts.pop("attempt", None)
+        self._request(self._game.moved(self._wanted, move, **details))
+
+    def _on_activity(self, name: str) -> None:
+        self._request(self._game.switched(self._wanted, name))
+
+    def _on_start(self, point: tuple[float, ...] | None) -> None:
+        self._request(replace(self._wanted, start=point))
 
     def _on_reset(self) -> None:
         if self._bookmark:
@@ -134,7 +153,15 @@ class Page:
         self._open_link()
 
     def _on_pin(self) -> None:
-        self._request(replace(self._wanted, pinned=None if self._wanted.pinned else self._wanted.scenario))
+        self._request(self._wanted.with_pinned(None if self._wanted.pinned else self._wanted.scenario))
+
+    def _on_ordinary(self) -> None:
+        """Pin this run at s = 1, or let go of such a one."""
+        setting = self._wanted
+        run = None if setting.pinned and setting.pinned.s == 1 else replace(setting.scenario, s=1)
+        if run:
+            self._limits.check(run)  # It may have more steps.
+        self._request(setting.with_pinned(run))
 
     def _on_paint(self, stroke: dict[str, Any] | None) -> None:
         """Add a stroke or, without one, clear them all."""
@@ -215,6 +242,8 @@ class Page:
             if reason:
                 if topic == "drawing" and self._wanted != self._drawn:
                     self._editor.failed(self._wanted.scenario, self._drawn.scenario, reason)
+                    if self._wanted.attempt.formula != self._drawn.attempt.formula:
+                        self._editor.drafts["attempt"] = (self._wanted.attempt.formula, ValueError(reason))
                     self._request(self._drawn)
                 self._publish(reason)
 
@@ -264,6 +293,8 @@ class Page:
         leaves = self._bookmark and "problem" in values
         base = self._first_screen() if leaves else self._wanted
         setting = replace(base, scenario=self._editor.edited(base.scenario, values))
+        if values.keys() & {"problem", "domain"}:
+            setting = replace(setting, attempt=Attempt(), start=None)
         status = {"place": next(self._places)} if "problem" in values else {}
         if leaves:
             self._open(setting, Look(), None, **status)
@@ -303,7 +334,10 @@ class Page:
         self._sliders.show(scenario, self._limits.levels(scenario))
         self._set_status(
             message=[message, next(self._serials)],  # The number makes a dismissed message show again.
-            boxes={"texts": box_texts(scenario, drafts), "answered": self._edits_answered},
+            boxes={
+                "texts": box_texts(scenario, drafts, self._wanted.attempt.formula),
+                "answered": self._edits_answered,
+            },
             sliders=self._sliders.positions,
             levels=self._sliders.level_range,
             returns=self._returns,

@@ -36,14 +36,16 @@ def decode(query: str) -> dict[str, str]:
     places = [FIELDS.index(key) for key in raw if key in FIELDS]
     in_order = places == sorted(places)  # As the page writes them.
     return {
-        key: _formula(key, value, in_order) if _holds_a_formula(key) else _other(value)
+        key: _formula(key, value, in_order and not key.endswith("attempt"))
+        if _holds_a_formula(key)
+        else _other(value)
         for key, value in raw.items()
         if not key.startswith("bokeh-")
     }
 
 
 def _holds_a_formula(key: str) -> bool:
-    return key.removeprefix(PINNED) in MAY_BE_FORMULAS
+    return key.removeprefix(PINNED) in (*MAY_BE_FORMULAS, "attempt")
 
 
 def _other(raw: str) -> str:

@@ -30,7 +30,16 @@ def described(setting: Setting, bookmark: Bookmark | None, choices_answered: int
             "plane": scenario.dim == 2,
             "own-mesh": isinstance(scenario.domain, Mesh),
             "pinned": setting.pinned is not None,
+            "ordinary": setting.pinned is not None and setting.pinned.s == 1,
             "lesson": bookmark is not None,
-            "altered": bookmark is not None and setting.runs != bookmark.scene.setting.runs,
+            "altered": bookmark is not None and _computed(setting) != _computed(bookmark.scene.setting),
+            "game": view.has("game"),
+            "particles": view.activity == "particles",
+            "hint": "hint" in view.cards,
+            "reveal": "control" in view.cards,
         },
     }
+
+
+def _computed(setting: Setting) -> object:
+    return setting.runs, setting.plays

@@ -9,7 +9,7 @@ from typing import IO, Any
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
@@ -126,7 +126,12 @@ def write_gif(
 
 def _map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callable[[float], None]:
     mesh = solution.mesh
-    colours = {"cmap": ListedColormap(PALETTE), "vmin": -limit, "vmax": limit, "rasterized": True}
+    least = limit / 10**field.decades if field.decades else -np.inf
+    colours = {
+        "cmap": ListedColormap(PALETTE[len(PALETTE) // 2 if field.decades else 0 :]),
+        "norm": LogNorm(least, limit) if field.decades else Normalize(-limit, limit),
+        "rasterized": True,
+    }
     if field.on == "cells":
         image = axes.tripcolor(*mesh.points.T, mesh.cells, facecolors=field.values[0], **colours)
     else:
@@ -135,13 +140,15 @@ def _map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callab
     axes.plot(*outline.reshape(-1, 2).T, color="0.4", linewidth=1.2)
     axes.set_aspect("equal")
     axes.axis("off")
-    scale = axes.figure.colorbar(image, ax=axes, shrink=0.8, extend="both" if field.zoom > 1 else "neither")
+    scale = axes.figure.colorbar(
+        image, ax=axes, shrink=0.8, extend="both" if field.zoom > 1 or field.decades else "neither"
+    )
     scale.ax.tick_params(labelsize=_TYPE_SIZE - 3)
     corners = mesh.points[mesh.cells[:, [0, 1, 2, 0]]]
     border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
 
     def paint(t: float) -> None:
-        image.set_array(field.at(solution, t))
+        image.set_array(np.maximum(field.at(solution, t), least))
         if field.role == "control":
             active = solution.active[solution.step_at(t)]
             _hatch(axes, corners, active)

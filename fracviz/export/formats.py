@@ -127,7 +127,10 @@ def _write_picture(order: Order, path: Path, effort: Effort) -> None:
         figures.save(figures.chart_figure(chart), path, kind)
         return
     names = setting.view.named("field") or MEMBERS[setting.fields]
-    rows = [[*named(names, solution, effort.progress).values()] for solution in solutions]
+    rows = [
+        [*named(names, solution, effort.progress, play).values()]
+        for solution, play in zip(solutions, setting.plays, strict=True)
+    ]
     if kind == "gif":
         figures.write_gif(solutions, rows, path, effort.progress)
         return

@@ -14,9 +14,11 @@ from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import solve
 from fracviz.solver.batch import each
 from fracviz.solver.capacity import size
+from fracviz.solver.spreading import LEAST_FRAMES
 from fracviz.views.charts.catalogue import finished_chart
 from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Allowance, Effort
+from fracviz.views.fields import ATTEMPT_FIELDS
 from fracviz.views.layout import templates
 from fracviz.views.packet import pack
 from fracviz.views.scene import scene
@@ -35,6 +37,10 @@ _EXTRA_FIELDS = {
     "state-error": 1,
     "control-error": 2,
     "adjoint-error": 1,
+    "attempt": 2,
+    "attempt-state": 1,
+    "attempt-adjoint": 1,
+    "hint": 2.5,
 }
 
 
@@ -68,14 +74,22 @@ def estimate(order: Order) -> float:
     """About how many bytes the file will have; known before anything is solved."""
     arrays: dict[object, float] = {}
     for setting in order.settings:
-        for run in setting.runs:
+        for run, play in zip(setting.runs, setting.plays, strict=True):
             counts = size(run)
             field = 4 * (counts.steps + 1) * (counts.cells / run.dim + counts.unknowns / 15)
             formulas = sum(isinstance(bound, str) for bound in (run.lower, run.upper))
             arrays[run.region, run.level, run.grading] = 30 * counts.cells
             arrays[run] = 3 * field + (5 + 4 * formulas) * counts.steps * counts.cells + 6000
             arrays["truth", truth_key(run)] = _TRUTH_BYTES[run.dim] * (run.on_ball and not run.data.exact)
-            arrays |= {(run, name): _EXTRA_FIELDS.get(name, 0) * field for name in setting.view.cards}
+            for name in setting.view.cards:
+                arrays[run, name, play if name in ATTEMPT_FIELDS else None] = (
+                    _EXTRA_FIELDS.get(name, 0) * field
+                )
+            frames = field * max(1, (LEAST_FRAMES + 1) / (counts.steps + 1))
+            if setting.view.has("particles"):
+                arrays[run, "survival"] = frames
+            if "density" in setting.view.cards:
+                arrays[run, "density", play.start] = frames
     return _PAGE_BYTES + 4 / 3 * sum(arrays.values())
 
 
@@ -83,7 +97,7 @@ def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> 
     solutions = [solve(run, progress) for run in setting.runs]
     view, effort = setting.view, Effort(progress, allows)
     return {
-        "scene": scene(solutions, progress=progress, view=view),
+        "scene": scene(solutions, progress=progress, view=view, plays=setting.plays),
         "truth": truths(setting.runs, progress),
         "charts": {name: content(finished_chart(name, setting.runs, effort)) for name in view.named("chart")},
     }

@@ -6,21 +6,36 @@ from dataclasses import asdict, dataclass
 from importlib import resources
 from typing import Any
 
+from fracviz.forms import attempts
 from fracviz.forms.documents import check_header, check_keys, decode
 from fracviz.forms.editing import changed
 from fracviz.forms.scenario_file import read_record
+from fracviz.problems.attempt import Attempt
 from fracviz.runtime.checks import quoted, whole_number
 from fracviz.scenario import Scenario
 from fracviz.views.setting import LOOK_KEYS, VIEW_KEYS, Look, Setting
 
 FORMAT = "fracviz-lesson"
-VERSION = 2
+VERSION = 3
 MAX_STEPS = 30
 MAX_TEXT = 600
 
-_STEP_KEYS = ("text", "question", "choices", "answer", "scenario", "pinned", *VIEW_KEYS, *LOOK_KEYS)
-# A step of version 1 has none of these, and so gets the arrangement of the first screen.
-_SINCE_VERSION_2 = ("cards", "lead", "cut", "surface", "full", "point", "zoom", "turn")
+_STEP_KEYS = (
+    "text",
+    "question",
+    "choices",
+    "answer",
+    "scenario",
+    "pinned",
+    *attempts.KEYS,
+    *VIEW_KEYS,
+    *LOOK_KEYS,
+)
+# The version that brought each later key. Without `cards` a step gets the arrangement of the first screen.
+_SINCE = {
+    **dict.fromkeys(("cards", "lead", "cut", "surface", "full", "point", "zoom", "turn"), 2),
+    **dict.fromkeys((*attempts.KEYS, "start"), 3),
+}
 
 
 @dataclass(frozen=True)
@@ -92,11 +107,13 @@ def _step(table: Any, previous: Scenario, version: int) -> Step:
     if not isinstance(table, dict):
         raise ValueError("a table headed [[steps]] is expected")
     check_keys(table, _STEP_KEYS)
-    if version < 2 and (newer := [key for key in _SINCE_VERSION_2 if key in table]):
-        raise ValueError(f"the key {quoted(newer[0])} needs version = 2 at the top of the file")
+    for key in table:
+        if _SINCE.get(key, 1) > version:
+            raise ValueError(f"the key {quoted(key)} needs version = {_SINCE[key]} at the top of the file")
     scenario = changed(previous, read_record(table.get("scenario", {})))
     pinned = changed(scenario, read_record(table["pinned"])) if "pinned" in table else None
-    setting = Setting(scenario, pinned, **{key: table[key] for key in VIEW_KEYS if key in table})
+    view = {key: table[key] for key in VIEW_KEYS if key in table}
+    setting = Setting(scenario, attempt=attempts.read(table, Attempt()), **view).with_pinned(pinned)
     look = Look(**{key: table[key] for key in LOOK_KEYS if key in table})
 
     choices = table.get("choices", [])

@@ -31,14 +31,19 @@ def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solu
     >>> round(solve(Scenario(level=2)).errors["control"], 2)
     0.11
     """
-    run = Scenario() if scenario is None else scenario
-    if not isinstance(run, Scenario):
-        raise TypeError(f"scenario must be a Scenario, not {type(run).__name__}")
+    run = check_scenario(Scenario() if scenario is None else scenario)
     solution = cache.get(run, lambda report: _solve(run, report), progress)
     if not solution.converged:
         message = f"the optimiser did not converge: it stopped at a residual of {solution.residuals[-1]:.1e}"
         warn(ConvergenceWarning(message))
     return solution
+
+
+def check_scenario(scenario: object) -> Scenario:
+    """The argument, if it is a scenario."""
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"scenario must be a Scenario, not {type(scenario).__name__}")
+    return scenario
 
 
 def stiffness(mesh: Mesh, s: float) -> Floats:
@@ -61,6 +66,18 @@ def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Re
     return problem, operator.project(initial), target
 
 
+def cost_parts(
+    scenario: Scenario, heat: Heat, target: Floats, misfit: Floats, control: Floats
+) -> tuple[Floats, Floats]:
+    """(K,) twice: ½‖U − u_d‖² and (μ/2)‖Z‖² on each step."""
+    # The part of u_d that no P1 function reaches adds a constant to the cost.
+    unreached = stages.target(scenario, scenario.data.target)[1] - _products(
+        target, heat.operator.mass(target)
+    )
+    tracking = (_products(misfit, heat.operator.mass(misfit)) + np.maximum(unreached, 0)) / 2
+    return tracking, scenario.mu / 2 * (heat.space.mesh.volumes @ control**2)
+
+
 def _solve(scenario: Scenario, progress: Progress) -> Solution:
     check_fits(scenario)
     with blas.serial():
@@ -75,9 +92,7 @@ def _solve(scenario: Scenario, progress: Progress) -> Solution:
 
         control, coordinates = optimum.control, optimum.misfit + target
         state = operator.nodal(np.hstack([initial, coordinates]))
-        # The part of u_d that no P1 function reaches adds a constant to the cost.
-        unreached = stages.target(scenario, data.target)[1] - _products(target, operator.mass(target))
-        tracking = (_products(optimum.misfit, operator.mass(optimum.misfit)) + np.maximum(unreached, 0)) / 2
+        tracking, effort = cost_parts(scenario, problem.heat, target, optimum.misfit, control)
 
         errors = None
         if data.exact:
@@ -104,7 +119,7 @@ def _solve(scenario: Scenario, progress: Progress) -> Solution:
             control=np.ascontiguousarray(control.T),
             active=np.ascontiguousarray(active.T),
             tracking=tracking,
-            effort=scenario.mu / 2 * (space.mesh.volumes @ control**2),
+            effort=effort,
             errors=errors,
             converged=optimum.converged,
             residuals=optimum.residuals,

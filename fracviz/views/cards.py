@@ -1,4 +1,4 @@
-"""A view is a short list of cards: fields, profiles, charts, the results and the equations."""
+"""A view is a short list of cards: fields, profiles, charts, texts, the score and the particles."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any
 
 from fracviz.runtime.checks import choice, quoted
 from fracviz.views.charts.catalogue import CHARTS
-from fracviz.views.fields import FIELDS, MEMBERS
+from fracviz.views.fields import ATTEMPT_FIELDS, FIELDS, MEMBERS
 
 MAX_CARDS = 6
 
@@ -17,8 +17,13 @@ CARDS: dict[str, tuple[str, str]] = {
     "point": ("point", "At a point"),
     "results": ("results", "Results"),
     "equations": ("equations", "Equations"),
+    "score": ("score", "Score"),
+    "particles": ("particles", "Particles"),
+    "survival": ("survival", "Still inside"),
     **{name: ("chart", title) for name, (title, _) in CHARTS.items()},
 }
+ACTIVITY_CARDS = {"game": (*ATTEMPT_FIELDS, "score"), "particles": ("particles", "density", "survival")}
+_TITLES_IN_GAME = {"state": "Optimal ū", "control": "Optimal z̄", "adjoint": "Optimal p̄"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,15 @@ class View:
         """The set that the view's fields make up, if they do."""
         return next((name for name, members in MEMBERS.items() if [*members] == self.named("field")), "")
 
+    @property
+    def activity(self) -> str:
+        """The first activity that has a card here, if any."""
+        return next((activity for activity in ACTIVITY_CARDS if self.has(activity)), "")
+
+    def has(self, activity: str) -> bool:
+        """Whether a card of "game" or of "particles" is among these."""
+        return any(name in self.cards for name in ACTIVITY_CARDS[activity])
+
     def named(self, kind: str) -> list[str]:
         """The cards of one kind."""
         return [name for name in self.cards if CARDS[name][0] == kind]
@@ -58,12 +72,22 @@ class View:
         leader = self.lead or (matters if self.usual and matters in self.cards else self.cards[0])
         # Any other chart than the first screen's was asked for by name.
         asked = [name for name in self.named("chart") if self.usual and name != "convergence"]
-        ranked = list(dict.fromkeys([leader, *asked, *self.cards]))
+        ranked = list(dict.fromkeys([leader, *asked, *self.named("score"), *self.cards]))
+        titles = {name: title for name, (_, title) in CARDS.items()} | (
+            _TITLES_IN_GAME if self.has("game") else {}
+        )
         cards = [
-            {"name": name, "kind": CARDS[name][0], "title": CARDS[name][1], "rank": ranked.index(name)}
+            {"name": name, "kind": CARDS[name][0], "title": titles[name], "rank": ranked.index(name)}
             for name in self.cards
         ]
         return {"cards": cards, "lead": self.lead, "usual": self.usual}
+
+
+# The views that the buttons of these names open.
+ACTIVITIES = {
+    "game": View(("attempt", "target", "attempt-state", "state", "score"), "attempt"),
+    "particles": View(ACTIVITY_CARDS["particles"]),
+}
 
 
 def names(key: str, value: Any, allowed: Sequence[str], most: int) -> tuple[str, ...]:

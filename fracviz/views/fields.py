@@ -12,11 +12,13 @@ from fracviz.problems.fields import Field
 from fracviz.problems.typed import Typed
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
-from fracviz.solver import derived
+from fracviz.solver import derived, game
 from fracviz.solver.capacity import chosen_operator
 from fracviz.solver.overshoot import overshoot
 from fracviz.solver.solution import Solution
+from fracviz.solver.spreading import spreading
 from fracviz.study.truth.refining import refined
+from fracviz.views.play import Play, reach
 from fracviz.views.wording import figure
 
 # The titles by name.
@@ -33,7 +35,13 @@ FIELDS = {
     "control-error": "Error of z̄",
     "adjoint-error": "Error of p̄",
     **{f"mode-{number}": f"Eigenfunction {number}" for number in range(1, 5)},
+    "attempt": "Your control z",
+    "attempt-state": "Your state u",
+    "attempt-adjoint": "Your adjoint p",
+    "hint": "Gradient p\u00a0+\u00a0μz",
+    "density": "Uncontrolled heat",
 }
+ATTEMPT_FIELDS = ("attempt", "attempt-state", "attempt-adjoint", "hint")
 # The fields that each of `FIELD_SETS` gives, in its order.
 MEMBERS = {
     "optimum": ("state", "control", "adjoint"),
@@ -55,28 +63,31 @@ class Animated:
     """A field over time."""
 
     title: str
-    values: Floats  # (K + 1, ·) at the times or (K, ·) on the steps; one row if it stands still.
+    values: Floats  # (K + 1 or more, ·) at equal times or (K, ·) on the steps; one row if it stands still.
     on: Literal["vertices", "cells"] = "vertices"
     role: Literal["", "control", "target"] = ""  # The control shows the active set; a target takes paint.
     scale: str = ""  # Fields with the same name here share one colour scale.
     caption: str = ""
     zoom: float = 1.0  # The colour scale ends at the greatest value over this.
     overshoot: NDArray[np.int8] | None = None  # For each row, where linear elements visibly do.
+    reach: tuple[float, float] = (0.0, np.inf)  # The least and the greatest end of the colour scale.
+    decades: int = 0  # Of a logarithmic scale, for positive values.
 
     def at(self, solution: Solution, t: float) -> Floats:
         """The values at t, as the page shows them: linear between the times, or constant on each step."""
         step, times = solution.step_at(t), solution.times
         if len(self.values) < len(times):
             return np.asarray(self.values[min(step, len(self.values) - 1)])
-        share = np.interp(t, times[step : step + 2], [0, 1])
-        return np.asarray((1 - share) * self.values[step] + share * self.values[step + 1])
+        place = np.interp(t, times[[0, -1]], [0, len(self.values) - 1])
+        row = min(int(place), len(self.values) - 2)
+        return np.asarray((row + 1 - place) * self.values[row] + (place - row) * self.values[row + 1])
 
 
 def optimum(solution: Solution, progress: Progress = silent) -> list[Animated]:
     """ū, z̄ and p̄."""
     return [
         _computed(FIELDS["state"], solution, solution.state, "state"),
-        Animated(FIELDS["control"], solution.control, "cells", "control"),
+        Animated(FIELDS["control"], solution.control, "cells", "control", "control"),
         _computed(FIELDS["adjoint"], solution, solution.adjoint),
     ]
 
@@ -158,6 +169,27 @@ def _modes(solution: Solution, progress: Progress) -> list[Animated]:
     ]
 
 
+def _attempted(solution: Solution, play: Play, progress: Progress) -> list[Animated]:
+    own = game.played(solution.scenario, play.attempt, progress)
+    return [
+        Animated(FIELDS["attempt"], own.control, "cells", scale="control", reach=(reach(solution), np.inf)),
+        _computed(FIELDS["attempt-state"], solution, own.state, "state"),
+        _computed(FIELDS["attempt-adjoint"], solution, own.adjoint),
+        Animated(FIELDS["hint"], own.gradient, "cells", caption="below 0: heat more"),
+    ]
+
+
+def _density(solution: Solution, play: Play, progress: Progress) -> Animated:
+    """Its scale ends far below the peak of a start at a point, which would leave all else white."""
+    scenario, plane = solution.scenario, solution.mesh.dim == 2
+    spread = spreading(scenario, play.start, progress)
+    origin = "the point" if spread.start else "u₀" if spread.whole else "max(u₀, 0)"
+    caption = f"from {origin}" + ", f = 0" * bool(scenario.data.sources)
+    evenly = spread.heat / float(solution.mesh.volumes.sum())
+    most = float(f"{3 * evenly:.1g}") if plane else 8 * evenly if spread.start else np.inf
+    return Animated(FIELDS["density"], spread.density, caption=caption, reach=(0, most), decades=2 * plane)
+
+
 FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]] = {
     "optimum": ("State, control, adjoint", optimum),
     "chase": ("Target, control, state", _chase),
@@ -169,10 +201,19 @@ FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]
 }
 
 
-def named(names: Sequence[str], solution: Solution, progress: Progress = silent) -> dict[str, Animated]:
+def named(
+    names: Sequence[str], solution: Solution, progress: Progress = silent, play: Play | None = None
+) -> dict[str, Animated]:
     """Fields by name, in that order. A very coarse mesh has fewer eigenfunctions, and those are left out."""
-    sets = dict.fromkeys(next(key for key in MEMBERS if name in MEMBERS[key]) for name in names)
     found: dict[str, Animated] = {}
-    for key in sets:
-        found |= zip(MEMBERS[key], FIELD_SETS[key][1](solution, progress), strict=False)
+    for name in (name for name in names if name not in found):
+        if name in ATTEMPT_FIELDS:
+            found |= zip(ATTEMPT_FIELDS, _attempted(solution, play or Play(), progress), strict=True)
+        elif name == "density":
+            found[name] = _density(solution, play or Play(), progress)
+        elif name == "target":
+            found[name] = target(solution)
+        else:
+            key = next(key for key in MEMBERS if name in MEMBERS[key])
+            found |= zip(MEMBERS[key], FIELD_SETS[key][1](solution, progress), strict=False)
     return {name: found[name] for name in names if name in found}

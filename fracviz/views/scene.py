@@ -9,9 +9,11 @@ from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import stages
 from fracviz.solver.solution import Solution
-from fracviz.views import symbols, truth, wording
+from fracviz.solver.spreading import is_inside
+from fracviz.views import play, symbols, truth, wording
 from fracviz.views.cards import View
 from fracviz.views.fields import MEMBERS, Animated, Unavailable, named, target
+from fracviz.views.play import Play
 
 
 def scene(
@@ -20,14 +22,16 @@ def scene(
     notice: str = "",
     progress: Progress = silent,
     view: View | None = None,
+    plays: Sequence[Play] = (),
 ) -> dict[str, Any]:
     """What `web/stage/stage.js` shows for one run, or for a pinned run and the current one.
 
     Without a `view`, it has the first screen's arrangement around `fields`.
     """
     notices, view = [notice, *map(wording.warning, solutions)], view or View.of(fields)
+    played = list(zip(solutions, plays or [Play()] * len(solutions), strict=True))
     try:
-        found = [named(view.named("field"), solution, progress) for solution in solutions]
+        found = [named(view.named("field"), solution, progress, own) for solution, own in played]
     except Unavailable as reason:
         found = [named(MEMBERS["optimum"], solution) for solution in solutions]
         notices.append(str(reason))
@@ -38,25 +42,32 @@ def scene(
         return scene(solutions, "modes", notice, progress)
     rows = [[row[name] for name in names] for row in found]
     labels, current = wording.labels([solution.scenario for solution in solutions]), solutions[-1].scenario
+    start, attempts = played[-1][1].start, [own.attempt for _, own in played]
+    if view.has("particles") and start and not is_inside(current, start):
+        notices.append("The particles cannot start outside the domain. Click inside it.")
     return {
         "notice": " ".join(dict.fromkeys(filter(None, notices))),
         "passing": bool(notice),  # Such a notice floats, so that the fields do not jump when it goes.
         "note": wording.note(current),
         "data": symbols.data(current),
         "results": wording.results(solutions),
+        "score": play.scoreboard(solutions, attempts, labels, progress) if "score" in view.cards else None,
         "view": view.content(),
         "panels": [_panel(name, found[0][name], rows) for name in names],
-        "runs": [_run(*run) for run in zip(solutions, rows, labels, strict=True)],
+        "runs": [
+            _run(solution, row, label) | _activities(solution, own, view, progress)
+            for (solution, own), row, label in zip(played, rows, labels, strict=True)
+        ],
     }
 
 
 def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[float, float]:
     """The range to show, for all times and runs. It holds zero; a colour scale is made symmetric."""
     name = field.scale or field.title
-    sharing = [other.values for row in rows for other in row if (other.scale or other.title) == name]
-    low = min(values.min(initial=0) for values in sharing)
-    high = max(values.max(initial=0) for values in sharing)
-    reach = max(-low, high) / field.zoom
+    sharing = [other for row in rows for other in row if (other.scale or other.title) == name]
+    low = min(other.values.min(initial=-other.reach[0]) for other in sharing)
+    high = max(other.values.max(initial=other.reach[0]) for other in sharing)
+    reach = min(max(-low, high) / field.zoom, max(other.reach[1] for other in sharing))
     return float(max(low, -reach)), float(min(high, reach))
 
 
@@ -68,7 +79,15 @@ def _panel(name: str, field: Animated, rows: Sequence[Sequence[Animated]]) -> di
         "scale": field.scale or name,
         "range": [low, high],
         "limit": max(-low, high),
-        "saturates": field.zoom > 1,
+        "saturates": field.zoom > 1 or high >= field.reach[1],
+        "decades": field.decades,
+    }
+
+
+def _activities(solution: Solution, own: Play, view: View, progress: Progress) -> dict[str, Any]:
+    return {
+        "game": play.tools(solution, own.attempt, "hint" in view.cards) if view.has("game") else None,
+        "walk": play.walk(solution, own.start, progress) if view.has("particles") else None,
     }
 
 

@@ -1,19 +1,22 @@
 """What to show: the runs and the cards, and how the viewer is looking at them."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from fracviz.problems.attempt import Attempt
 from fracviz.runtime.checks import choice, number, quoted
 from fracviz.scenario import Scenario
 from fracviz.views.cards import CARDS, MAX_CARDS, View, names
 from fracviz.views.charts.catalogue import CHARTS
 from fracviz.views.fields import FIELD_SETS, FIELDS, MEMBERS
+from fracviz.views.play import Play
 
 CUTS = ("control", "state", "adjoint")
 MAX_ZOOM = 4096
 _PLACE = (-1e9, 1e9)
-# The names and ranges of the numbers in each list of a `Look`.
+# The names and ranges of the numbers in each list of a `Setting` or a `Look`.
 NUMBER_LISTS: dict[str, dict[str, tuple[float, float]]] = {
+    "start": {"x": _PLACE, "y": _PLACE},
     "point": {"x": _PLACE, "y": _PLACE},
     "zoom": {"x": _PLACE, "y": _PLACE, "factor": (1, MAX_ZOOM)},
     "turn": {"direction": (-360, 360), "height": (0, 90)},
@@ -30,6 +33,9 @@ class Setting:
     chart: str = "convergence"
     cards: tuple[str, ...] = ()  # In place of `fields`, the cut and `chart`.
     lead: str = ""
+    attempt: Attempt = field(default_factory=Attempt)
+    pinned_attempt: Attempt = field(default_factory=Attempt)
+    start: tuple[float, ...] | None = None  # Of the particles, in place of u₀.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fields", choice("fields", self.fields, tuple(FIELD_SETS)))
@@ -37,6 +43,8 @@ class Setting:
         object.__setattr__(self, "cards", names("cards", self.cards, tuple(CARDS), MAX_CARDS))
         if self.lead != "":
             object.__setattr__(self, "lead", choice("lead", self.lead, self.view.cards))
+        if self.start is not None:
+            object.__setattr__(self, "start", _numbers("start", self.start))
 
     @property
     def runs(self) -> list[Scenario]:
@@ -44,9 +52,20 @@ class Setting:
         return [self.scenario] if self.pinned is None else [self.pinned, self.scenario]
 
     @property
+    def plays(self) -> list[Play]:
+        """For each of `runs`."""
+        return [Play(attempt, self.start) for attempt in (self.pinned_attempt, self.attempt)][
+            -len(self.runs) :
+        ]
+
+    @property
     def view(self) -> View:
         """The cards to show."""
         return replace(View(self.cards) if self.cards else View.of(self.fields, self.chart), lead=self.lead)
+
+    def with_pinned(self, run: Scenario | None) -> "Setting":
+        """Beside this run, which keeps the attempt as it is now."""
+        return replace(self, pinned=run, pinned_attempt=self.attempt if run else Attempt())
 
     def with_fields(self, name: str) -> "Setting":
         """With a set of fields in place of the view's own."""
@@ -90,12 +109,12 @@ class Look:
         if self.full != "":
             object.__setattr__(self, "full", choice("full", self.full, tuple(CARDS)))
         for key in NUMBER_LISTS:
-            if getattr(self, key) is not None:
+            if getattr(self, key, None) is not None:
                 object.__setattr__(self, key, _numbers(key, getattr(self, key)))
 
 
-VIEW_KEYS = ("fields", "chart", "cards", "lead")  # Each is checked against those before it.
-LOOK_KEYS = tuple(field.name for field in fields(Look))
+VIEW_KEYS = ("fields", "chart", "cards", "lead", "start")  # Each is checked against those before it.
+LOOK_KEYS = tuple(each.name for each in fields(Look))
 
 
 def _numbers(key: str, values: Any) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ from fracviz.views.wording import figure, spoken
 
 GLOSSARY = {
     "(−Δ)ˢ": "the fractional Laplacian of order s: c ∫ (u(x)−u(x′)) / |x−x′|^(n+2s) dx′, a principal "
-    "value over all of ℝⁿ, with c such that its symbol is |ξ|²ˢ. Heat jumps; near s = 1 it diffuses.",
+    "value over all of ℝⁿ, with c such that its symbol is |ξ|²ˢ. Heat jumps; at s = 1 it diffuses.",
     "Ω, T, Q": "the domain, the final time, and space-time Ω\u00a0×\u00a0(0,\u00a0T).",
     "x, y, r, θ": "a place, and its distance and angle from the origin.",
     "u, z, p": "the state (a temperature), the control (a heat source) and the adjoint. A bar marks "
@@ -41,7 +41,7 @@ def data(scenario: Scenario) -> list[tuple[str, str]]:
     name, ball = scenario.problem, "disc" if scenario.dim == 2 else "interval"
     if name == "custom":
         typed = {"u_d": scenario.target, "f": scenario.source, "u₀": scenario.initial}
-        said = {symbol: _written(text or "0") for symbol, text in typed.items()}
+        said = {symbol: written(text or "0") for symbol, text in typed.items()}
         said["u_d"] += " under paint" * bool(scenario.strokes)
         text = ",  ".join(f"{symbol} = {formula}" for symbol, formula in said.items()) + "."
     elif name == "exact":
@@ -49,11 +49,12 @@ def data(scenario: Scenario) -> list[tuple[str, str]]:
         text = _BUILT.format(ball, f"w{u}", f"w{v}") + _FAMILY
     else:
         text = _FIXED_DATA.get(name) or _BUILT.format(ball, "x " * (name == "I") + "(1 − r²)ˢ", "(1 − r²)ˢ")
-    bounds = [figure(b) if isinstance(b, float) else _written(b) for b in (scenario.lower, scenario.upper)]
+    bounds = [figure(b) if isinstance(b, float) else written(b) for b in (scenario.lower, scenario.upper)]
     numbers = f"s = {figure(scenario.s)},  μ = {figure(scenario.mu)},  a = {bounds[0]},  b = {bounds[1]}"
     domain = f"{spoken(scenario, 'domain')},  {numbers},  T = {figure(scenario.T)}."
     return [(spoken(scenario, "problem"), text), ("Ω and values", domain)]
 
 
-def _written(formula: str) -> str:
+def written(formula: str) -> str:
+    """A formula as it was understood, in plain text."""
     return plain(parse(formula)).replace("*", " · ").replace("-", "−")

@@ -1,23 +1,16 @@
 // Painting on the target with a mouse, pen or finger, and the invitation to begin. A finished stroke goes to the server.
 
-/** @import {Pair} from "../../views/web/model/types.js" */
 /** @import {Stage} from "../../views/web/stage/stage.js" */
 import { find, findAll, findInput } from "../../views/web/base/dom.js";
-import { PictureCard } from "../../views/web/cards/picture.js";
-import { MapView } from "../../views/web/draw/map.js";
-import { PALETTE } from "../../views/web/draw/palette.js";
+import { Strokes } from "./strokes.js";
 
 const EXAMPLE = "sin(pi x) cos(pi t)";
 
 export class Brush {
   /** 1 is hot, −1 cold, and 0 no brush. */
   value = 0;
-  /** @type {{value: number, radius: number, path: Pair[]} | null} */
-  #stroke = null;
   #empty = false;
   #begun = false;
-  /** Whether the target's map is yet to be brought on show for the brush. */
-  #seeking = false;
   #buttons = findAll("[data-paint]");
 
   /**
@@ -27,17 +20,12 @@ export class Brush {
   constructor(stage, send) {
     this.stage = stage;
     this.send = send;
-    stage.onShow = () => this.#mark();
+    const brush = () => ({ value: this.value, radius: findInput("#brush").valueAsNumber });
+    this.strokes = new Strokes(stage, "target", brush, (stroke) => send("paint", { stroke }));
     for (const button of this.#buttons) button.onclick = () => this.choose(Number(button.dataset.paint));
     find("#undo").onclick = () => send("undo");
     find("#clear").onclick = () => send("paint", { stroke: null });
     this.#listenToInvitation();
-
-    // Before the map's own gestures, which a brush replaces.
-    const board = find("#board");
-    board.addEventListener("pointerdown", (event) => this.#begin(event), { capture: true });
-    board.addEventListener("pointermove", (event) => this.#extend(event));
-    for (const kind of ["pointerup", "pointercancel"]) board.addEventListener(kind, () => this.#finish());
   }
 
   /** @param {{paints: boolean, empty: boolean}} problem Whether it takes paint, and whether it has no data yet. */
@@ -57,15 +45,8 @@ export class Brush {
     for (const button of this.#buttons) button.ariaPressed = String(Number(button.dataset.paint) === this.value);
     if (pressed && this.value && !stage.listed.some(({ name }) => name === "target"))
       this.send("view", { fields: "chase" });
-    this.#seeking = pressed && Boolean(this.value);
-    this.#mark();
-  }
-
-  /** The current run's map of the target, if it is on show. */
-  get #view() {
-    const card = this.stage.board.cards.get("target");
-    const view = card instanceof PictureCard ? card.views.at(-1) : null;
-    return view instanceof MapView ? view : null;
+    this.strokes.hold(this.value !== 0, pressed);
+    this.mark();
   }
 
   #listenToInvitation() {
@@ -76,7 +57,7 @@ export class Brush {
     };
     find("#begin-typing").onclick = () => {
       this.#begun = true;
-      this.#mark();
+      this.mark();
       find("#formulas").toggleAttribute("open", true);
       target.focus();
     };
@@ -92,57 +73,10 @@ export class Brush {
     fold();
   }
 
-  #mark() {
-    const { stage } = this;
-    if (this.#seeking && stage.listed.some(({ name }) => name === "target")) {
-      this.#seeking = false;
-      if (stage.own.surface.includes("target")) stage.toggleSurface("target");
-      if (!this.#view) stage.toggleFull("target");
-    }
-    for (const sheet of findAll("#board .sheet"))
-      sheet.classList.toggle("painting", this.value !== 0 && sheet === this.#view?.sheet.box);
-    find("#invitation").hidden = !this.#empty || this.#begun || this.value !== 0 || stage.own.full === "equations";
-  }
-
-  /** @param {PointerEvent} event */
-  #begin(event) {
-    const sheet = this.#view?.sheet.box;
-    if (!this.value || event.button !== 0 || !sheet || event.target !== sheet) return;
-    event.stopPropagation();
-    if (!event.isPrimary) return;
-    sheet.setPointerCapture(event.pointerId);
-    this.#stroke = { value: this.value, radius: findInput("#brush").valueAsNumber, path: [] };
-    this.#extend(event);
-  }
-
-  /** @param {PointerEvent} event */
-  #extend(event) {
-    const [stroke, view] = [this.#stroke, this.#view];
-    if (!stroke || !event.isPrimary || !view?.raster) return;
-    const {
-      raster,
-      sheet: { box, lines },
-    } = view;
-    const { left, top } = box.getBoundingClientRect();
-    const [x, y] = view
-      .pointAt(event.clientX - left, event.clientY - top)
-      .map((coordinate) => Number(coordinate.toFixed(2)));
-    const last = stroke.path.at(-1);
-    if (last && Math.hypot(x - last[0], y - last[1]) < stroke.radius / 3) return;
-    stroke.path.push([x, y]);
-
-    // A sketch of the stroke, until the server's picture replaces it.
-    const colour = PALETTE.at(stroke.value > 0 ? -1 : 0);
-    Object.assign(lines, { strokeStyle: colour, lineWidth: 1.4 * stroke.radius * raster.scale, lineCap: "round" });
-    lines.setLineDash([]);
-    lines.beginPath();
-    lines.moveTo(...raster.toPixel(...(last ?? [x, y])));
-    lines.lineTo(...raster.toPixel(x + 1e-4, y));
-    lines.stroke();
-  }
-
-  #finish() {
-    if (this.#stroke?.path.length) this.send("paint", { stroke: this.#stroke });
-    this.#stroke = null;
+  /** After each showing. */
+  mark() {
+    this.strokes.mark();
+    const hidden = !this.#empty || this.#begun || this.value !== 0 || this.stage.own.full === "equations";
+    find("#invitation").hidden = hidden || Boolean(this.stage.scene?.runs[0].walk);
   }
 }

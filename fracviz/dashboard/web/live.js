@@ -10,7 +10,7 @@ class Connection {
     const send = (action, details) => channel.send(action, details);
     const address = new Address(stage, send);
     Object.assign(this, { send, address, seen: {}, sharing: new Sharing(send, address) });
-    Object.assign(this, { brush: new Brush(stage, send), chooser: new Chooser(stage, send) });
+    Object.assign(this, { brush: new Brush(stage, send), chooser: new Chooser(stage, send), game: new GameTools(stage, send) });
     Object.assign(this, { boxes: new Boxes(send), sliders: new Sliders(model.document) });
     this.listenToPage();
 
@@ -26,14 +26,30 @@ class Connection {
 
   listenToPage() {
     const { send } = this;
-    for (const action of ["reset", "pin", "afresh"]) find(`#${action}`).onclick = () => send(action);
+    for (const action of ["reset", "pin", "ordinary", "afresh"]) find(`#${action}`).onclick = () => send(action);
     for (const button of document.querySelectorAll("button[data-lesson]")) {
       button.onclick = () => send("lesson", { name: button.dataset.lesson });
     }
     find("#doubled input").onchange = ({ target }) => send("doubled", { keep: target.checked });
     find("#lesson-close").onclick = () => send("lesson", { name: null });
     lessonBar.onStep = (step) => send("lesson", { name: this.lessonName, step });
-    stage.onDraw = () => this.address.followSoon();
+    stage.onDraw = () => {
+      this.address.followSoon();
+      this.game.follow();
+    };
+    stage.onShow = () => {
+      this.brush.mark();
+      this.game.strokes.mark();
+    };
+    stage.walks.onStart = (point) => send("start", { point });
+    for (const button of document.querySelectorAll("[data-activity]")) {
+      button.onclick = () => {
+        const name = button.dataset.activity;
+        stage.change({ full: "", point: null });
+        if (name === "game" && button.ariaPressed !== "true") this.game.goTo(1);
+        send("activity", { name });
+      };
+    }
     find("#message button").onclick = () => showMessage("");
     // Whether a typeset formula fits is known only while it shows, and in the type of the moment.
     const refit = () => {
@@ -100,7 +116,8 @@ class Connection {
     for (const part of document.querySelectorAll("[data-when]")) part.hidden = !flags[part.dataset.when];
     const typing = flags.custom && !flags.lesson;
     find("#own-problem").hidden = !typing;
-    find("#pin").ariaPressed = String(flags.pinned);
+    for (const button of document.querySelectorAll("[data-pressed]")) button.ariaPressed = String(flags[button.dataset.pressed]);
+    document.body.classList.toggle("gaming", flags.game);
     // T belongs with the formulas while they are on show.
     this.finalTime ??= find("#home-of-T .setting");
     find(typing ? "#tools" : "#home-of-T").prepend(this.finalTime);

@@ -19,9 +19,15 @@ export class Card {
     this.name = name;
     this.box.classList.add(kind);
     this.box.dataset.card = name;
-    this.box.ariaLabel = title.replace("_", " ");
-    this.title.append(...rich(title));
+    this.entitle(title);
     this.title.onclick = find(".fill", this.box).onclick = () => stage.toggleFull(name);
+  }
+
+  /** @param {string} title That of its entry in the view. The game renames the optimum's fields. */
+  entitle(title) {
+    if (this.box.ariaLabel === title.replace("_", " ")) return;
+    this.box.ariaLabel = title.replace("_", " ");
+    this.title.replaceChildren(...rich(title));
   }
 
   /**

@@ -30,7 +30,10 @@ export class IntervalView {
     this.box = Object.assign(plot.box, { role: "group", ariaLabel: title });
     listen(plot.area, {
       tap: (left) =>
-        stage.probe([Number(plot.placeAt(left).toFixed(2 + Math.ceil(Math.log10(stage.own.zoom?.[2] ?? 1)))), 0]),
+        stage.choose(subject.name, [
+          Number(plot.placeAt(left).toFixed(2 + Math.ceil(Math.log10(stage.own.zoom?.[2] ?? 1)))),
+          0,
+        ]),
       zoom: (left, _, ratio) =>
         stage.aim({ zoom: magnified(this.mesh, stage.own.zoom, ratio, [plot.placeAt(left), 0]) }),
       drag: (right) =>
@@ -98,13 +101,11 @@ export class IntervalCard extends Card {
   }
 
   /** @param {Scene} scene */
-  show({ runs, panels }) {
-    const { stage, name } = this;
-    const index = panels.findIndex((panel) => panel.name === name);
-    const scale = stage.locks.scaleOf(panels[index]);
-    const subjects = runs.map((run) => ({ name, run, field: run.fields[index], scale }));
+  show({ runs }) {
+    const { stage } = this;
+    const subjects = stage.subjects(this.name);
     if (!this.view) {
-      this.view = new IntervalView(stage, panels[index].title, subjects[0]);
+      this.view = new IntervalView(stage, this.box.ariaLabel ?? "", subjects[0]);
       this.#footer.before(this.view.box);
     }
     this.view.show(...subjects);

@@ -34,12 +34,12 @@ export class PictureCard extends Card {
   }
 
   /** @param {Scene} scene */
-  show({ runs, panels }) {
+  show({ runs }) {
     const { stage, name } = this;
-    const index = panels.findIndex((panel) => panel.name === name);
-    const scale = stage.locks.scaleOf(panels[index]);
-    const subjects = runs.map((run) => ({ name, run, field: run.fields[index], scale }));
-    const asked = stage.own.surface.includes(name);
+    const subjects = stage.subjects(name);
+    const { scale } = subjects[0];
+    const asked = stage.own.surface.includes(name) && !scale.decades;
+    this.#switch.hidden = Boolean(scale.decades);
     const Plane = asked && surfacePainter() ? SurfaceView : MapView;
     this.#switch.ariaPressed = String(asked);
     this.#lack.hidden = !asked || Plane === SurfaceView;
@@ -50,7 +50,7 @@ export class PictureCard extends Card {
     if (kinds !== this.#kinds) {
       this.#kinds = kinds;
       for (const view of this.views) view.remove();
-      this.views = Views.map((View, place) => new View(stage, panels[index].title, subjects[place]));
+      this.views = Views.map((View, place) => new View(stage, this.box.ariaLabel ?? "", subjects[place]));
       this.#pictures.replaceChildren(
         ...this.views.flatMap((view) => ["sheet" in view ? view.sheet.box : view.box, element("p")]),
       );

@@ -52,14 +52,12 @@ export class ColourScale {
   #ticks = element("div");
   box = element("div", { className: "scale" }, element("i"), this.#ticks);
 
-  constructor() {
-    this.box.style.setProperty("--palette", PALETTE.join());
-  }
-
-  /** @param {Pick<Scale, "limit" | "saturates">} scale */
-  show({ limit, saturates }) {
-    const signs = saturates ? ["≥", "", "≤"] : ["", "", ""];
-    const ticks = limit ? [limit, 0, -limit].map((value, i) => signs[i] + formatNumber(value, 2)) : ["", "0", ""];
+  /** @param {Omit<Scale, "range">} scale */
+  show({ limit, saturates, decades }) {
+    const signs = [saturates ? "≥" : "", "", saturates || decades ? "≤" : ""];
+    const values = decades ? [0, 0.5, 1].map((share) => limit / 10 ** (share * decades)) : [limit, 0, -limit];
+    this.box.style.setProperty("--palette", PALETTE.slice(decades ? PALETTE.length >> 1 : 0).join());
+    const ticks = limit ? values.map((value, i) => signs[i] + formatNumber(value, 2)) : ["", "0", ""];
     this.#ticks.replaceChildren(...ticks.map((text) => element("span", {}, text)));
   }
 }

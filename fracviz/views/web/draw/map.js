@@ -7,7 +7,8 @@ import { clamp, formatNumber } from "../base/numbers.js";
 import { Tooltip } from "../base/tooltip.js";
 import { cutEnds } from "../model/cut.js";
 import { framing, magnified, shifted } from "../model/look.js";
-import { activeAt, momentOf, valuesAt } from "../model/run.js";
+import { activeAt, momentOf, row, stepOf, valuesAt } from "../model/run.js";
+import { drawAdvice } from "./advice.js";
 import { SIDE_NAMES } from "./palette.js";
 import { Raster } from "./raster.js";
 import { Sheet } from "./sheet.js";
@@ -34,7 +35,7 @@ export class MapView {
     });
     this.tooltip = new Tooltip(this.sheet.box, (x, y) => this.#describe(x, y));
     listen(this.sheet.box, {
-      tap: (x, y) => this.#pixelAt(x, y) !== null && stage.probe(this.#rounded(x, y)),
+      tap: (x, y) => this.#pixelAt(x, y) !== null && stage.choose(this.subject.name, this.#rounded(x, y)),
       zoom: (x, y, ratio) =>
         stage.aim({ zoom: magnified(this.subject.run.mesh, stage.own.zoom, ratio, this.pointAt(x, y)) }),
       drag: (right, down) => {
@@ -71,19 +72,17 @@ export class MapView {
     const picture = String(momentOf(run, field, time));
     if (picture !== this.#made.picture) {
       const active = field.role === "control" ? activeAt(run, time) : null;
-      const image = this.raster.paint(
-        valuesAt(run, field, time),
-        field.on === "cells",
-        scale.limit,
-        active,
-        sheet.density,
-      );
+      const image = this.raster.paint(valuesAt(run, field, time), field.on === "cells", scale, active, sheet.density);
       sheet.picture.putImageData(image, 0, 0);
       this.tooltip.refresh();
     }
     const marks = { mesh: stage.own.mesh, angle: stage.cutThrough(name), point: stage.markedPoint };
-    const lines = JSON.stringify(marks);
-    if (lines !== this.#made.lines) this.#outline(this.raster, frame[2], marks);
+    const advice = name === "attempt" || name === "hint" ? run.game?.advice : null;
+    const lines = JSON.stringify([marks, advice && picture]);
+    if (lines !== this.#made.lines) {
+      this.#outline(this.raster, frame[2], marks);
+      if (advice) drawAdvice(sheet.lines, this.raster, row(advice, run.steps, stepOf(run, time)));
+    }
     Object.assign(this.#made, { picture, lines });
   }
 

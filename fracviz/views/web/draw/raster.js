@@ -1,6 +1,6 @@
 // Turns values on a triangle mesh into pixels, through a table of the cell under each pixel.
 
-/** @import {Mesh, Pair, Zoom} from "../model/types.js" */
+/** @import {Mesh, Pair, Scale, Zoom} from "../model/types.js" */
 import { extent } from "../model/run.js";
 import { markActive, shade } from "./palette.js";
 
@@ -83,12 +83,15 @@ export class Raster {
     );
   }
 
-  /** @type {(values: Float32Array, onCells: boolean, limit: number, active: Int8Array | null, density: number) => ImageData} */
-  paint(values, onCells, limit, active, density) {
+  /** @type {(values: Float32Array, onCells: boolean, scale: Scale, active: Int8Array | null, density: number) => ImageData} */
+  paint(values, onCells, { limit, decades }, active, density) {
     const { cell, pixels, sides } = this;
     for (let at = 0; at < cell.length; at++) {
       if (cell[at] < 0) continue;
-      pixels[at] = shade(this.sample(values, onCells, at), limit);
+      const value = this.sample(values, onCells, at);
+      pixels[at] = decades
+        ? shade(Math.max(Math.log10(value / limit) + decades || 0, 0), decades)
+        : shade(value, limit);
       if (active) sides[at] = active[cell[at]];
     }
     if (active) markActive(pixels, sides, this.width, density);

@@ -38,7 +38,7 @@ export function overTime({ duration, steps }, { values, rows, on }, { cell, vert
       ? now[cell]
       : vertices.reduce((sum, vertex, corner) => sum + weights[corner] * now[vertex], 0);
   });
-  if (rows > steps) return { x: heights.map((_, index) => (index * duration) / steps), y: heights };
+  if (rows > steps) return { x: heights.map((_, index) => (index * duration) / (rows - 1)), y: heights };
   return {
     x: heights.flatMap((_, index) => [(index * duration) / rows, ((index + 1) * duration) / rows]),
     y: heights.flatMap((height) => [height, height]),

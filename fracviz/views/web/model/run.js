@@ -24,15 +24,15 @@ export function row(values, rows, index) {
 }
 
 /**
- * Linear between the times where there is a row for each, else constant on steps.
+ * Linear between equal times where there are more rows than steps, else constant on steps.
  * @param {Run} run
  * @param {Rows} field
  * @param {number} time
  */
 export function valuesAt(run, { values, rows }, time) {
-  const step = stepOf(run, time);
-  if (rows <= run.steps) return row(values, rows, Math.min(step, rows - 1));
-  const share = clamp((time / run.duration) * run.steps - step, 0, 1);
+  if (rows <= run.steps) return row(values, rows, Math.min(stepOf(run, time), rows - 1));
+  const step = stepOf({ duration: run.duration, steps: rows - 1 }, time);
+  const share = clamp((time / run.duration) * (rows - 1) - step, 0, 1);
   const [before, after] = [row(values, rows, step), row(values, rows, step + 1)];
   const between = new Float32Array(before.length);
   for (let i = 0; i < between.length; i++) between[i] = (1 - share) * before[i] + share * after[i];

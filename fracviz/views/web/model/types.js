@@ -47,9 +47,29 @@
  * @property {Int8Array} active
  * @property {Float32Array[]} activeShares
  * @property {Projection} projection
+ * @property {{strength: number, advice: Int8Array | null} | null} game
+ * @property {Walking | null} walk
  */
 
-/** @typedef {{range: Pair, limit: number, saturates: boolean}} Scale */
+/**
+ * See views/play.py, as for the score.
+ * @typedef {object} Walking
+ * @property {number} s
+ * @property {Pair | null} start
+ * @property {boolean} chosen
+ * @property {Float32Array} shares
+ * @property {Float32Array} content
+ * @property {Float32Array} survival
+ */
+
+/**
+ * @typedef {object} Score
+ * @property {{label: string, points: number}[]} scores
+ * @property {{name: string, texts: string[], shares: Pair}[]} rows
+ * @property {string} remark
+ */
+
+/** @typedef {{range: Pair, limit: number, saturates: boolean, decades?: number}} Scale */
 /** @typedef {Scale & {name: string, title: string, scale: string}} Panel */
 /** @typedef {{name: string, kind: string, title: string, rank: number}} Listed A card of the view. */
 
@@ -61,6 +81,7 @@
  * @property {string} note
  * @property {[string, string][]} data
  * @property {string[][]} results
+ * @property {Score | null} score
  * @property {{cards: Listed[], lead: string, usual: boolean}} view
  * @property {Panel[]} panels
  * @property {Run[]} runs The pinned one, if any, and the current one.

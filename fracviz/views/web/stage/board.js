@@ -8,13 +8,17 @@ import { element, find, findAll, rich, smallType } from "../base/dom.js";
 import { ChartCard } from "../cards/chart.js";
 import { CutCard, SpaceTimeCard } from "../cards/cut.js";
 import { IntervalCard } from "../cards/interval.js";
+import { ParticlesCard, SurvivalCard } from "../cards/particles.js";
 import { PictureCard } from "../cards/picture.js";
 import { PointCard } from "../cards/point.js";
+import { ScoreCard } from "../cards/score.js";
 import { EquationsCard, ResultsCard } from "../cards/texts.js";
 import { current, extent } from "../model/run.js";
 import { arrange } from "./layout.js";
 
 const BACK_ROW_PIXELS = 244; // The least that a leading picture may have before a class.
+/** @type {Record<string, number>} In ems. These serve the pictures beside them. */
+const ENOUGH = { attempt: 21, score: 18, survival: 16 };
 
 export class Board {
   /** @type {Map<string, Card>} Those on show. */
@@ -50,8 +54,15 @@ export class Board {
     const kinds = new Map(wanted.map((card) => [card.name, kindOf(card, scene)]));
     const { size } = extent(current(scene.runs).mesh.dim === 2 ? current(scene.runs).mesh : scene.runs[0].mesh);
     const needs = wanted.map(({ name, rank }) => {
-      const aspect = this.stage.own.surface.includes(name) ? 1 : size[0] / size[1];
-      return { name, rank, shape: kinds.get(name)?.shape ?? "chart", aspect, count: scene.runs.length };
+      const aspect = this.stage.own.surface.includes(name) || !size[1] ? 1 : size[0] / size[1];
+      return {
+        name,
+        rank,
+        shape: kinds.get(name)?.shape ?? "chart",
+        aspect,
+        count: scene.runs.length,
+        enough: ENOUGH[name],
+      };
     });
     this.#lastSize = this.#size;
     const laidOut = JSON.stringify([needs, listed, scene.view, this.#lastSize, full, document.body.dataset.lesson]);
@@ -67,6 +78,7 @@ export class Board {
       const entry = /** @type {Listed} */ (wanted.find((card) => card.name === name));
       const card = this.cards.get(name) ?? new (kindOf(entry, scene).Kind)(this.stage, entry);
       this.cards.set(name, card);
+      card.entitle(entry.title);
       card.box.dataset.mode = mode;
       card.box.toggleAttribute("data-leads", entry.rank === Math.min(...wanted.map(({ rank }) => rank)));
       const edges = { left, top, width, height };
@@ -82,13 +94,23 @@ export class Board {
    * The tabs of folded cards take room themselves, which may fold another.
    * @type {(needs: Need[], listed: Listed[], scene: Scene, full: string) => Place[]}
    */
-  #layOut(needs, listed, { view }, full) {
+  #layOut(needs, listed, { view, runs: [{ game, walk }] }, full) {
     const { clientWidth: width, clientHeight: height } = this.#box;
     const em = smallType();
     const gap = Math.round(0.45 * em);
     const presenting = document.documentElement.classList.contains("presenting");
     const small = Math.min(innerWidth, innerHeight) <= 480;
-    const leastLeader = small ? (view.usual ? 90 : 200) : presenting ? Math.min(BACK_ROW_PIXELS, width / 3.9) : 110;
+    // A player needs the target beside the attempt, and the particles their density, even on a phone.
+    const paired = small && Boolean(game ?? walk);
+    const leastLeader = small
+      ? view.usual
+        ? 90
+        : paired
+          ? 125
+          : 200
+      : presenting
+        ? Math.min(BACK_ROW_PIXELS, width / 3.9)
+        : 110;
     const room = { width, em, gap, leastLeader, leastPicture: Math.min(leastLeader, 8 * em), rows: view.usual };
     /** @type {Place[]} */
     let places = [];
@@ -101,7 +123,7 @@ export class Board {
       const remaining = {
         ...room,
         height: height - this.#bar.offsetHeight - gap,
-        emphasis: Boolean(view.lead || full),
+        emphasis: Boolean((view.lead && !paired) || full),
       };
       places = arrange(
         needs.filter(({ name }) => shown.includes(name)),
@@ -177,6 +199,12 @@ function kindOf({ kind }, { runs }) {
       return { Kind: current(runs).mesh.dim === 2 ? CutCard : SpaceTimeCard, shape: "profile" };
     case "point":
       return { Kind: PointCard, shape: "profile" };
+    case "particles":
+      return { Kind: ParticlesCard, shape: "picture" };
+    case "survival":
+      return { Kind: SurvivalCard, shape: "profile" };
+    case "score":
+      return { Kind: ScoreCard, shape: "score" };
     case "results":
       return { Kind: ResultsCard, shape: "results" };
     case "equations":

@@ -7,6 +7,7 @@ import { fillPairs, find, setText } from "../base/dom.js";
 export function showNotes({ note, notice, passing, runs, view }) {
   document.body.classList.toggle("compared", runs.length > 1);
   document.body.classList.toggle("chosen", !view.usual);
+  document.body.classList.toggle("active", Boolean(runs[0].game ?? runs[0].walk));
   setText(find("#problem-note"), note);
   setText(find("#notice"), notice);
   find("#notice").hidden = !notice;

@@ -10,6 +10,7 @@
  * @property {number} rank The card of rank 0 leads, and that of the last is the first to fold away.
  * @property {number} [aspect] Of a picture: its width over its height.
  * @property {number} [count] Of pictures in the card.
+ * @property {number} [enough] The size, in ems, beyond which more room does it little good.
  */
 
 /**
@@ -48,6 +49,11 @@ const LEAST = {
     [29, 15.5],
     [40, 11],
   ],
+  score: [
+    [21, 15.5],
+    [28, 13],
+    [40, 9.5],
+  ],
   equations: [
     [24, 24],
     [44, 13],
@@ -84,6 +90,7 @@ export function arrange(needs, room) {
 
 /**
  * Cards of one shape share a grid. Otherwise the first shape takes a strip, and the rest what is left.
+ * The score may share the leader's strip.
  * @type {(needs: Need[], box: Box, room: Room, leader: Need, step: number) => Plan}
  */
 function plan(needs, box, room, leader, step) {
@@ -92,22 +99,25 @@ function plan(needs, box, room, leader, step) {
   const first = leads
     ? [leader]
     : needs.filter((need) => need.shape === needs[0].shape || (isPlot(need) && isPlot(needs[0])));
-  const rest = needs.filter((need) => !first.includes(need));
-  if (!rest.length) return grid(needs, box, room, leader);
+  if (first.length === needs.length) return grid(needs, box, room, leader);
+  const scored = leads ? needs.filter((need) => need === leader || need.shape === "score") : [];
   /** @type {Plan} */
   let best = NOTHING;
-  for (const [start, length] of /** @type {const} */ ([
-    ["top", "height"],
-    ["left", "width"],
-  ])) {
-    for (let share = 0.2; share < 0.85; share += step) {
-      const taken = Math.round(share * box[length]);
-      const one = grid(first, { ...box, [length]: taken }, room, leader);
-      if (!one.places.length) continue;
-      const remainder = { ...box, [start]: box[start] + taken + room.gap, [length]: box[length] - taken - room.gap };
-      const other = plan(rest, remainder, room, leader, 0.05);
-      const score = one.score + other.score + (room.rows && start === "top" ? 0.6 : 0);
-      if (score > best.score) best = { score, places: [...one.places, ...other.places] };
+  for (const strip of scored.length > 1 && scored.length < needs.length ? [first, scored] : [first]) {
+    const rest = needs.filter((need) => !strip.includes(need));
+    for (const [start, length] of /** @type {const} */ ([
+      ["top", "height"],
+      ["left", "width"],
+    ])) {
+      for (let share = 0.2; share < 0.85; share += step) {
+        const taken = Math.round(share * box[length]);
+        const one = plan(strip, { ...box, [length]: taken }, room, leader, 0.03);
+        if (!one.places.length) continue;
+        const remainder = { ...box, [start]: box[start] + taken + room.gap, [length]: box[length] - taken - room.gap };
+        const other = plan(rest, remainder, room, leader, 0.05);
+        const score = one.score + other.score + (room.rows && start === "top" ? 0.6 : 0);
+        if (score > best.score) best = { score, places: [...one.places, ...other.places] };
+      }
     }
   }
   return best;
@@ -137,7 +147,10 @@ function grid(needs, box, room, leader) {
     const sizes = places.map(({ size }) => size);
     // Pictures of one kind are there to be compared.
     if (needs[0].shape === "picture" && Math.max(...sizes) > 1.01 * Math.min(...sizes)) continue;
-    const score = weight * sizes.reduce((sum, size) => sum + Math.log(size * (needs.length % columns ? 0.8 : 1)), 0);
+    const worths = needs.map(({ enough = Infinity }, at) =>
+      Math.min(sizes[at], sizes[at] ** 0.05 * (enough * room.em) ** 0.95),
+    );
+    const score = weight * worths.reduce((sum, size) => sum + Math.log(size * (needs.length % columns ? 0.8 : 1)), 0);
     if (score > best.score) best = { score, places };
   }
   return best;
@@ -152,8 +165,10 @@ function grid(needs, box, room, leader) {
 function fit({ shape, aspect = 1, count = 1 }, box, em) {
   const [width, height] = [box.width / em, box.height / em];
   if (shape !== "picture") {
-    if (!LEAST[shape].some(([wide, high]) => width >= wide && height >= high)) return { mode: "", size: 0 };
+    const more = shape === "score" ? 2.5 * (count - 1) : 0;
+    if (!LEAST[shape].some(([wide, high]) => width >= wide && height >= high + more)) return { mode: "", size: 0 };
     if (shape === "chart" && box.height < LEAST_CHART_PIXELS) return { mode: "", size: 0 };
+    if (shape === "score") return { mode: "", size: Math.sqrt(box.width * box.height) };
     if (shape === "results") return { mode: "", size: Math.min(box.width / 3, box.height, Math.max(190, 11.5 * em)) };
     const [wide, high] = [width - 5, height - (shape === "curves" ? 6 : 8)];
     return { mode: "", size: em * Math.sqrt(Math.min(wide, 2.6 * high) * Math.min(high, wide)) };

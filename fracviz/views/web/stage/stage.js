@@ -1,5 +1,6 @@
 // Shows scenes and charts, and keeps what is the viewer's own: the time and the way of looking.
 
+/** @import {Subject} from "../draw/map.js" */
 /** @import {Chart, Listed, Look, Pair, Scene, Truths} from "../model/types.js" */
 import { find, findInput } from "../base/dom.js";
 import { ChartCard } from "../cards/chart.js";
@@ -9,6 +10,7 @@ import { Board } from "./board.js";
 import { Clock } from "./clock.js";
 import { joinTruths, showNotes } from "./facts.js";
 import { Locks } from "./locks.js";
+import { Walks } from "./walks.js";
 
 // Cards that need nothing more than any scene has.
 const AT_HAND = { cut: "Along a cut", point: "At a point", results: "Results", equations: "Equations" };
@@ -31,6 +33,8 @@ export class Stage {
   /** @type {Map<string, string>} For a card that is being replaced, the one that is to take its place. */
   heirs = new Map();
   locks = new Locks();
+  /** @type {Walks} */
+  walks = new Walks(this);
   /** @type {Clock} */
   clock = new Clock(() => this.draw());
   /** @type {Board} */
@@ -49,9 +53,9 @@ export class Stage {
     return { ...this.own, t: this.clock.playing ? null : this.clock.time };
   }
 
-  /** Whether every chart on show has been drawn. */
+  /** Whether every chart on show has been drawn, and every walker walked. */
   get settled() {
-    return Boolean(this.scene) && this.#chartCards.every((card) => card.shown && card.settled);
+    return Boolean(this.scene) && this.walks.finished && this.#chartCards.every((card) => card.shown && card.settled);
   }
 
   /**
@@ -89,10 +93,25 @@ export class Stage {
     return cuts && (marks || !this.board.cards.has(this.own.cut)) ? this.own.angle : null;
   }
 
+  /**
+   * A field of the scene, for each run.
+   * @param {string} name
+   * @returns {Subject[]}
+   */
+  subjects(name) {
+    const { runs, panels } = /** @type {Scene} */ (this.scene);
+    const index = panels.findIndex((panel) => panel.name === name);
+    const scale = { ...this.locks.scaleOf(panels[index]), decades: panels[index].decades };
+    // A snapshot cannot solve for a new start, and must not pass the old one off as that.
+    const stale = name === "density" && this.walks.clicked ? { caption: "stored: not from your point" } : {};
+    return runs.map((run) => ({ name, run, field: { ...run.fields[index], ...stale }, scale }));
+  }
+
   /** @param {Partial<Look>} look What it leaves out is plain. */
   setLook(look) {
     const { t } = { ...PLAIN_LOOK, ...look };
     this.own = { ...PLAIN_LOOK, ...look, t: null };
+    this.walks.clicked = null;
     this.#probedWhileFull = false;
     this.setLocked(false);
     this.clock.setPlaying(t === null && !matchMedia("(prefers-reduced-motion: reduce)").matches);
@@ -145,6 +164,12 @@ export class Stage {
     this.change({ surface: surface.includes(name) ? surface.filter((other) => other !== name) : [...surface, name] });
   }
 
+  /** @type {(name: string, point: Pair) => void} A click on a field. */
+  choose(name, point) {
+    if (name === "density") this.walks.startFrom(point);
+    else this.probe(point);
+  }
+
   /** @param {Pair | null} point To plot over time. */
   probe(point) {
     this.#probedWhileFull = Boolean(point && this.own.full);
@@ -170,6 +195,7 @@ export class Stage {
     showNotes(scene);
     joinTruths(scene, this.truths);
     this.locks.renew();
+    this.walks.renew();
     this.board.show(scene, listed, wanted, full?.name ?? "");
     this.onShow();
     this.clock.setGrid(Math.max(...scene.runs.map((run) => run.duration)), current(scene.runs).steps);

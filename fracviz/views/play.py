@@ -1,0 +1,132 @@
+"""What the class adds to a run, and what the cards show of it: the score, the hint and the walkers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fracviz.control.descent import free_part
+from fracviz.formula.cautions import caution
+from fracviz.problems.attempt import Attempt
+from fracviz.runtime.progress import Progress
+from fracviz.solver import game, spreading, stages
+from fracviz.solver.simulation import Simulation
+from fracviz.solver.solution import Solution
+from fracviz.views.symbols import written
+from fracviz.views.wording import figure
+
+_MARK_SIZES = 3
+
+
+@dataclass(frozen=True)
+class Play:
+    """An attempt at the control, and a point for the particles to start from."""
+
+    attempt: Attempt = field(default_factory=Attempt)
+    start: spreading.Point | None = None
+
+
+def reach(optimum: Solution) -> float:
+    """About the size of the optimal control: two strokes of the brush get there."""
+    return float(f"{np.abs(optimum.control).max():.1g}") or 1.0
+
+
+def tools(optimum: Solution, attempt: Attempt, hints: bool) -> dict[str, Any]:
+    """What painting on the attempt needs."""
+    return {"strength": min(reach(optimum) / 2, 1e3), "advice": advice(optimum, attempt) if hints else None}
+
+
+def advice(optimum: Solution, attempt: Attempt) -> NDArray[np.int8]:
+    """(K, C) from −3 to 3: how much more to heat, where a bound allows it. It fades near the optimum."""
+    scenario = optimum.scenario
+    lower, upper = (np.transpose(bound) for bound in stages.bounds(scenario))
+    own, idle = (
+        free_part(outcome.gradient, outcome.control, lower, upper)
+        for outcome in (game.played(scenario, attempt), game.played(scenario, Attempt()))
+    )
+    greatest = max(np.abs(own).max(), np.abs(idle).max() / 10) or 1
+    return np.asarray(np.round(-_MARK_SIZES * own / greatest), np.int8)
+
+
+def scoreboard(
+    optima: Sequence[Solution], attempts: Sequence[Attempt], labels: Sequence[str], progress: Progress
+) -> dict[str, Any]:
+    """What `web/cards/score.js` shows."""
+    compared, apart = len(optima) > 1, optima[0].scenario != optima[-1].scenario
+    rows: list[tuple[str, Solution | Simulation]] = []
+    scores = []
+    for optimum, attempt, label in zip(optima, attempts, labels, strict=True):
+        outcome = game.played(optimum.scenario, attempt, progress)
+        points = _points(game.score(optimum, outcome.cost))
+        scores.append({"label": label, "points": points})
+        rows.append((f"You, {label}" if compared else "You", outcome))
+        if apart or len(scores) == len(optima):
+            rows.append(("Optimum", optimum))
+    if not compared:
+        idle = game.played(optima[0].scenario, Attempt())
+        rows.append(("z nearest 0" if idle.control.any() else "z = 0", idle))
+    dearest = max(outcome.cost for _, outcome in rows)
+    return {
+        "scores": scores,
+        "rows": [_row(name, outcome, dearest) for name, outcome in rows],
+        "remark": _remark(optima[-1], attempts[-1], progress),
+    }
+
+
+def walk(solution: Solution, start: spreading.Point | None, progress: Progress) -> dict[str, Any]:
+    """What `web/model/walkers.js` needs, and the heat content to set beside them from any start."""
+    scenario = solution.scenario
+    spread = spreading.spreading(scenario, start, progress)
+    return {
+        "s": scenario.s,
+        "start": spread.start,
+        "chosen": start is not None,
+        "shares": spread.shares,
+        "content": spreading.content(scenario, spread),
+        "survival": spreading.survival(scenario, progress),
+    }
+
+
+def _points(score: float) -> float:
+    """Rounded down, so that nothing but the optimum gets 100."""
+    return math.floor(10 * min(max(score, 0), 100) + 1e-3) / 10
+
+
+def _row(name: str, outcome: Solution | Simulation, dearest: float) -> dict[str, Any]:
+    parts = [float(part.mean()) * outcome.scenario.T for part in (outcome.tracking, outcome.effort)]
+
+    def text(value: float) -> str:
+        if not 1e-2 <= dearest < 1e4:
+            return figure(value, 3)
+        return f"{value:.{3 - math.floor(math.log10(dearest))}f}"
+
+    return {
+        "name": name,
+        "texts": [*map(text, parts), text(outcome.cost)],
+        "shares": [part / (dearest or 1) for part in parts],
+    }
+
+
+def _remark(optimum: Solution, attempt: Attempt, progress: Progress) -> str:
+    scenario = optimum.scenario
+    if not game.room_to_gain(optimum):
+        return "Nothing to gain: the control nearest zero is optimal."
+    if attempt == Attempt():
+        return "Your control is the one nearest zero."
+    counts = {"stroke": len(attempt.moves) - attempt.improvements, "gradient step": attempt.improvements}
+    made = [f"z = {written(attempt.formula)}"] if attempt.formula else []
+    made += [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
+    cost = game.played(scenario, attempt).cost
+    said = ["Worse than doing nothing."] * (game.score(optimum, cost) < -0.05)
+    if attempt.moves:
+        change = cost - game.played(scenario, attempt.before, progress).cost
+        still = abs(change) <= 1e-12 * cost
+        said.append(
+            "J is as it was."
+            if still
+            else f"J {'rose' if change > 0 else 'fell'} by {figure(abs(change), 2)}."
+        )
+    return " ".join([*said, ", ".join(made) + ".", caution(attempt.formula or "0", scenario.dim)]).strip()
