@@ -8,9 +8,11 @@ import pytest
 from fracviz import Scenario, Stroke, convergence, solve
 from fracviz.dashboard.limits import CLASSROOM
 from fracviz.lessons.lesson import built_in, loads
-from fracviz.solver import derived
+from fracviz.problems.attempt import Attempt
+from fracviz.solver import derived, spreading
+from fracviz.solver.game import played, score
 from fracviz.views.charts.studies import Effort, finished
-from fracviz.views.setting import Look
+from fracviz.views.setting import Look, Setting
 
 HEAD = 'format = "fracviz-lesson"\nversion = 1\ntitle = "Ω"\n[[steps]]\n'
 NEW = HEAD.replace("= 1", "= 2") + 'text = "a"\n'
@@ -26,7 +28,10 @@ def answers(name):
 
 
 def test_every_lesson_asks_then_shows_and_fits_a_classroom():
-    assert list(built_in()) == ["diffusion", "adjoint", "projection", "bang-bang", "rate", "grading"]
+    assert list(built_in()) == [
+        *("diffusion", "jumps", "beat", "gradient"),
+        *("adjoint", "projection", "bang-bang", "rate", "grading"),
+    ]
     for lesson in built_in().values():
         assert lesson.steps[0].answer
         assert not lesson.steps[-1].question
@@ -50,6 +55,48 @@ def test_diffusion():
     assert finer[30] == pytest.approx(warmth[30], rel=0.05)  # It is no overshoot.
     drained = at(ordinary, ordinary.state, 0.55)
     assert warmth[1] / 2 < drained[1] <= drained.max() < warmth.max() / 5
+
+
+def test_jumps():
+    assert answers("jumps") == ["Yes", "The leapers", "Only the leapers"]
+    settings = [step.setting for step in built_in()["jumps"].steps]
+    ordinary, jumpy = (at(run, spreading.survival(run.scenario), 0) for run in runs("jumps", 3))
+    assert ordinary[1] > 0.9999 > 0.995 > jumpy[1]
+    assert [np.interp(0.5, np.linspace(0, 0.6, 65), share) for share in (jumpy, ordinary)] == pytest.approx(
+        [0.58, 0.09], abs=0.005
+    )
+    cold, warmed = (
+        at(run, spreading.spreading(run.scenario, settings[3].start).density, 0.55)
+        for run in runs("jumps", 4)
+    )
+    assert np.abs(cold).max() < 1e-10 < 0.01 < warmed[-1]
+
+
+def attempted(name, step):
+    setting = built_in()[name].steps[step - 1].setting
+    return played(setting.scenario, setting.attempt)
+
+
+def test_beat():
+    assert answers("beat") == ["No", "Heat ahead of the target", "Eases off"]
+    (optimum,) = runs("beat", 4)
+    scores = [score(optimum, attempted("beat", step).cost) for step in (1, 2, 3)]
+    assert scores == pytest.approx([0, 70.7, 90.6], abs=0.05)
+    harder = [played(optimum.scenario, Attempt(f"{c} r cos(θ - pi t)")).cost for c in (3.5, 4, 6, 20)]
+    assert score(optimum, min(harder)) < 72
+    centres = optimum.mesh.points[optimum.mesh.cells].mean(axis=1) @ [1, 1j]
+    moments = optimum.control @ (optimum.mesh.volumes * centres)
+    assert np.angle(moments[7]) > np.pi / 2 + 0.3
+    assert abs(moments[-1]) < abs(moments[7]) / 2
+
+
+def test_gradient():
+    assert answers("gradient") == ["Heat", "About 80", "Where z is off its bounds"]
+    (optimum,), idle, last = runs("gradient", 4), attempted("gradient", 1), attempted("gradient", 4)
+    assert max(at(idle, idle.adjoint, x)[4] for x in (-0.45, 0.45)) < -0.1
+    assert score(optimum, attempted("gradient", 3).cost) == pytest.approx(80.85, abs=0.05)
+    at_bound = np.abs(last.control) > 2 - 1e-6
+    assert np.abs(last.gradient[~at_bound]).max() < 0.005 * np.abs(last.gradient[at_bound]).max()
 
 
 def test_adjoint():
@@ -126,6 +173,13 @@ def test_a_lesson_of_version_1_keeps_all_that_it_showed():
     assert step.look == Look(0.5, 30, True)
 
 
+def test_a_lesson_of_version_2_opens_as_it_did():
+    (step,) = loads(
+        (NEW + 'cards = ["state", "point"]\nlead = "point"\npinned = { s = 0.3 }').encode(), "a"
+    ).steps
+    assert step.setting == Setting(Scenario(), Scenario(s=0.3), cards=("state", "point"), lead="point")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_teachers_own_lesson_carries_settings_from_step_to_step(encoding):
     text = (
@@ -142,7 +196,10 @@ def test_a_teachers_own_lesson_carries_settings_from_step_to_step(encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (HEAD.replace("= 1", "= 3"), "version 3"),
+        (HEAD.replace("= 1", "= 4"), "version 4"),
+        (NEW + 'moves = "i1"', "'moves' needs version = 3"),
+        (NEW.replace("= 2", "= 3") + "moves = 3", "moves must be a text"),
+        (NEW.replace("= 2", "= 3") + 'attempt = "x +"', "in step 1, attempt: "),
         (HEAD + 'text = "a"\ncards = ["state"]', "'cards' needs version = 2"),
         (NEW + 'cards = ["pie"]', "each of cards must be one of"),
         (NEW + "cards = 3", "cards must be a list"),

@@ -83,7 +83,7 @@ def cell_values(scenario: Scenario, control: ArrayLike, name: str, progress: Pro
     shape = (scenario.step_count, len(space.mesh.cells))
     wanted = f"{name} must be a formula, or real numbers of shape (K, C) = {shape}, a row for each step"
     try:
-        values = np.asarray(control)
+        values = np.asanyarray(control)
     except ValueError:
         raise ValueError(f"{wanted}, but its rows differ in length") from None
     if values.dtype.kind not in "biuf":
@@ -92,7 +92,7 @@ def cell_values(scenario: Scenario, control: ArrayLike, name: str, progress: Pro
         )
     if values.shape not in (shape, ()):
         raise ValueError(f"{wanted}, but has shape {values.shape}")
-    values = np.broadcast_to(values.astype(float), shape)
+    values = np.broadcast_to(np.ma.filled(values.astype(float), np.nan), shape)
     if not (usable := np.abs(values) <= LARGEST).all():
         step, cell = np.argwhere(~usable)[0]
         raise ValueError(

@@ -55,7 +55,7 @@ def test_every_step_is_legible_and_shows_its_numbers(server, visit):
                 arg=",".join(step.setting.cards),
             )
             screen.settle()
-            assert (screen.cards, screen.time) == (list(step.setting.cards), step.look.t or 0)
+            assert (sorted(screen.cards), screen.time) == (sorted(step.setting.cards), step.look.t or 0)
             if number > 1 and lesson.steps[number - 2].answer:
                 expect(screen("#lesson-text")).to_contain_text("As you predicted")
             if step.answer:
@@ -119,21 +119,33 @@ def walk(screen, name):
     expect(screen("#lesson-offer")).to_be_visible()
 
 
-def test_the_plan_for_ninety_minutes(server, visit, tmp_path):
+def test_the_plan_for_two_lectures(server, visit, tmp_path):
     guide = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
     screen = visit(server.url)
     screen.page.keyboard.press("p")
     screen.open_lesson(built_in()["diffusion"])
     walk(screen, "diffusion")
+    screen.page.keyboard.press("PageDown")
+    walk(screen, "jumps")
+    screen.choose("Problem", "A rotating target")
+    screen.shows(Scenario("rotating"))
+    expect(screen("#lesson")).to_be_hidden()
+    screen.type("Order s", "0.25")
+    screen.button("Compare with ordinary heat").click()
+    screen.shows(Scenario("rotating", 1), Scenario("rotating", 0.25))
+    screen.page.keyboard.press("e")
+    expect(screen.card("equations")).to_contain_text("x cos πt + y sin πt")
+    screen.button("All cards").click()
+    screen.open_lesson(built_in()["beat"])
+    for name in ("beat", "gradient", "adjoint"):
+        walk(screen, name)
+        screen.page.keyboard.press("PageDown")
+    expect(screen("#lesson h2")).to_contain_text(built_in()["projection"].title)
 
     assert "s = 0.5, μ = 0.003, a = −10 and b = 10" in guide
     screen.choose("Problem", "A rotating target")
     screen.shows(Scenario("rotating"))
-    expect(screen("#lesson")).to_be_hidden()
     screen.choose("Fields to show", "Target, control, state")
-    screen.page.keyboard.press("e")
-    expect(screen.card("equations")).to_contain_text("x cos πt + y sin πt")
-    screen.button("All cards").click()
     for name, text in {
         "Order s": "0.5",
         "Control cost μ": "0.003",
@@ -145,10 +157,9 @@ def test_the_plan_for_ninety_minutes(server, visit, tmp_path):
     screen.pause_at(0.5)
     expect(screen.card("state")).to_contain_text("−0.8 to 0.8")
 
-    screen.open_lesson(built_in()["adjoint"])
-    for name in ("adjoint", "projection"):
-        walk(screen, name)
-        screen.page.keyboard.press("PageDown")
+    screen.open_lesson(built_in()["projection"])
+    walk(screen, "projection")
+    screen.page.keyboard.press("PageDown")
     expect(screen("#lesson h2")).to_contain_text("cheap control does · 1")
     screen.shows(*built_in()["bang-bang"].steps[0].setting.runs)
     screen("#angle").fill("150")

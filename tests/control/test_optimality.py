@@ -69,7 +69,7 @@ bound = st.integers(-40, 40).map(lambda step: step / 20)
 @settings(derandomize=True, max_examples=120, deadline=None, database=None)
 @given(
     problem=st.sampled_from(["I", "II", "rotating", "1d", "exact"]),
-    s=st.floats(0.05, 0.95),
+    s=st.floats(0.05, 1),
     power=st.floats(-4, 1),
     bounds=st.tuples(bound | st.just(-np.inf), bound | st.just(np.inf)).map(sorted),
     level=st.integers(1, 3),

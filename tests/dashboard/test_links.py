@@ -76,7 +76,7 @@ def test_a_bare_lesson_link_takes_the_steps_scene():
 @pytest.mark.parametrize(
     ("bad", "message"),
     [
-        ("s=7", "s must be a number from 0.05 to 0.95"),
+        ("s=7", "s must be a number from 0.05 to 1"),
         ("s=nan", "s must be"),
         ("s=", "s must be a number"),
         ("level=9", "level may be at most 6"),
@@ -91,6 +91,8 @@ def test_a_bare_lesson_link_takes_the_steps_scene():
         ("cards=state,cut,cost,time,space,layer,point", "cards may name up to 6"),
         ("lead=target", "lead must be one of"),
         ("zoom=0,0,1e9", "the factor of zoom must be"),
+        ("start=1&chart=convergence", "start must be 2 numbers"),
+        ("attempt=x*&chart=convergence", "attempt: "),
         ("point=1", "point must be 2 numbers"),
         ("surface=cut", "each of surface must be"),
         ("t=-1", "t must be"),

@@ -102,7 +102,7 @@ def test_a_cancelled_solve_leaves_nothing_half_done(stage):
     ("fields", "message"),
     [
         ({"problem": "III"}, "problem must be one of 'I', 'II'"),
-        ({"s": 1}, "s must be a number from 0.01 to 0.99, not 1"),
+        ({"s": 1.01}, "s must be a number from 0.01 to 1, not 1.01"),
         ({"s": "0.5"}, "s must be a number"),
         ({"mu": np.nan}, "mu must be a number"),
         ({"lower": 1}, "lower must not exceed upper"),

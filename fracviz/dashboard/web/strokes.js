@@ -33,6 +33,8 @@ export class Strokes {
     const board = find("#board");
     board.addEventListener("pointerdown", (event) => this.#begin(event), { capture: true });
     board.addEventListener("pointermove", (event) => this.#extend(event));
+    // Or a quick stroke counts as a fling, and the next tap only stops that.
+    board.addEventListener("touchmove", (event) => this.#stroke && event.preventDefault(), { passive: false });
     for (const kind of ["pointerup", "pointercancel"]) {
       board.addEventListener(kind, () => {
         if (this.#stroke?.path.length) onFinish(this.#stroke);
