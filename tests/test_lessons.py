@@ -59,15 +59,14 @@ def test_diffusion():
 
 def test_jumps():
     assert answers("jumps") == ["Yes", "The leapers", "Only the leapers"]
-    settings = [step.setting for step in built_in()["jumps"].steps]
     ordinary, jumpy = (at(run, spreading.survival(run.scenario), 0) for run in runs("jumps", 3))
     assert ordinary[1] > 0.9999 > 0.995 > jumpy[1]
     assert [np.interp(0.5, np.linspace(0, 0.6, 65), share) for share in (jumpy, ordinary)] == pytest.approx(
         [0.58, 0.09], abs=0.005
     )
+    (discs,), start = runs("jumps", 4), built_in()["jumps"].steps[3].setting.start
     cold, warmed = (
-        at(run, spreading.spreading(run.scenario, settings[3].start).density, 0.55)
-        for run in runs("jumps", 4)
+        at(discs, spreading.spreading(replace(discs.scenario, s=s), start).density, 0.55) for s in (1, 0.25)
     )
     assert np.abs(cold).max() < 1e-10 < 0.01 < warmed[-1]
 
@@ -199,7 +198,7 @@ def test_a_teachers_own_lesson_carries_settings_from_step_to_step(encoding):
         (HEAD.replace("= 1", "= 4"), "version 4"),
         (NEW + 'moves = "i1"', "'moves' needs version = 3"),
         (NEW.replace("= 2", "= 3") + "moves = 3", "moves must be a text"),
-        (NEW.replace("= 2", "= 3") + 'attempt = "x +"', "in step 1, attempt: "),
+        (NEW.replace("= 2", "= 3") + 'attempt = "x +"', "in step 1, z: "),
         (HEAD + 'text = "a"\ncards = ["state"]', "'cards' needs version = 2"),
         (NEW + 'cards = ["pie"]', "each of cards must be one of"),
         (NEW + "cards = 3", "cards must be a list"),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from fracviz.dashboard.links import Bookmark
 from fracviz.problems.attempt import IMPROVE, Attempt, Dab
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import choice
@@ -13,11 +14,21 @@ _UNDO_DEPTH = 200
 
 
 class Game:
-    """Remembers what a setting does not: earlier attempts, and the cards from before an activity."""
+    """Remembers earlier attempts, those in a lesson's steps, and the cards from before an activity."""
 
     def __init__(self) -> None:
         self._earlier: list[tuple[Attempt, Attempt]] = []  # Before and after each change.
         self._left_behind = View(())
+        self._in_steps: dict[tuple[str, int], Attempt] = {}
+
+    def leave(self, bookmark: Bookmark, setting: Setting) -> None:
+        """Keep what was played in a lesson's step."""
+        self._in_steps[bookmark.name, bookmark.step] = setting.attempt
+
+    def resumed(self, bookmark: Bookmark) -> Setting:
+        """The step's setting, with the attempt as it was left there."""
+        setting = bookmark.scene.setting
+        return replace(setting, attempt=self._in_steps.get((bookmark.name, bookmark.step), setting.attempt))
 
     def switched(self, setting: Setting, activity: str) -> Setting:
         """With the cards of "game" or "particles" or, if they are on show, with those from before."""

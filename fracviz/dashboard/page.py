@@ -183,7 +183,7 @@ class Page:
         step = whole_number("step", step, 0, len(lesson.steps) - 1)
         bookmark = Bookmark(name, lesson, step)
         before = self._before_lesson if self._bookmark else self._wanted
-        self._open(bookmark.scene.setting, bookmark.scene.look, bookmark, place=next(self._places))
+        self._open(self._game.resumed(bookmark), bookmark.scene.look, bookmark, place=next(self._places))
         self._before_lesson = before
 
     def _on_upload(self, files: dict[str, str]) -> None:
@@ -282,7 +282,9 @@ class Page:
         for run in setting.runs:
             self._limits.check(run)
         self._editor.forget()
-        if not self._bookmark:
+        if self._bookmark:
+            self._game.leave(self._bookmark, self._wanted)
+        else:
             self._editor.remember(self._wanted.scenario)
             self._before_lesson = None
         self._bookmark = bookmark

@@ -32,7 +32,7 @@ def described(setting: Setting, bookmark: Bookmark | None, choices_answered: int
             "pinned": setting.pinned is not None,
             "ordinary": setting.pinned is not None and setting.pinned.s == 1,
             "lesson": bookmark is not None,
-            "altered": bookmark is not None and _computed(setting) != _computed(bookmark.scene.setting),
+            "altered": bookmark is not None and _is_altered(setting, bookmark.scene.setting),
             "game": view.has("game"),
             "particles": view.activity == "particles",
             "hint": "hint" in view.cards,
@@ -41,5 +41,6 @@ def described(setting: Setting, bookmark: Bookmark | None, choices_answered: int
     }
 
 
-def _computed(setting: Setting) -> object:
-    return setting.runs, setting.plays
+def _is_altered(setting: Setting, step: Setting) -> bool:
+    """Playing is no change, unless the step is about a control that it gives."""
+    return setting.runs != step.runs or (bool(step.attempt.formula) and setting.attempt != step.attempt)

@@ -36,7 +36,7 @@ class Attempt:
     def __post_init__(self) -> None:
         object.__setattr__(self, "formula", self.formula.strip())
         if self.formula:
-            parse(self.formula, "attempt")
+            parse(self.formula, "z")
         checked_strokes([move.stroke for move in self.moves if isinstance(move, Dab)])
         if self.improvements > MAX_IMPROVEMENTS:
             raise ValueError(f"an attempt may be improved {MAX_IMPROVEMENTS} times, and no more")

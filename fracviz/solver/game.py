@@ -28,14 +28,14 @@ def played(scenario: Scenario, attempt: Attempt, progress: Progress = silent) ->
         start = earlier.control if earlier else attempt.formula or 0.0
         with blas.serial():
             problem = reduced_problem(scenario, report)[0]
-            control = problem.clip(cell_values(scenario, start, "attempt", report))
+            control = problem.clip(cell_values(scenario, start, "z", report))
             for count, move in enumerate(attempt.moves[done:], done):
                 report("playing the attempt", count / len(attempt.moves))
                 if isinstance(move, Dab):
                     control = problem.clip(control + _paint(scenario, move))
                 else:
                     control = descend(problem, control)
-        return simulate(scenario, control.T, report)
+        return simulate(scenario, control.T, progress=report)
 
     return stages.cache.get(key(len(attempt.moves)), build, progress)
 

@@ -47,7 +47,7 @@ class Simulation:
 
 
 def simulate(
-    scenario: Scenario, control: ArrayLike, progress: Progress = silent, *, clip: bool = True
+    scenario: Scenario, control: ArrayLike, clip: bool = True, progress: Progress = silent
 ) -> Simulation:
     """Apply a control: (K, C) values, a formula or a number. It is clipped to the bounds, unless told not.
 

@@ -114,4 +114,4 @@ def _spot(space: Space, point: Point) -> Floats:
 def _deepest(space: Space) -> Point:
     points, mesh = space.mesh.points, space.mesh
     depths = KDTree(points[mesh.boundary.ravel()]).query(points[mesh.interior])[0]
-    return (*points[mesh.interior[depths.argmax()]].tolist(), 0.0)[:2]
+    return (*points[mesh.interior[depths.argmax()]].round(12).tolist(), 0.0)[:2]

@@ -1,7 +1,8 @@
 """The fields that can be animated, by name and in sets."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -70,7 +71,8 @@ class Animated:
     caption: str = ""
     zoom: float = 1.0  # The colour scale ends at the greatest value over this.
     overshoot: NDArray[np.int8] | None = None  # For each row, where linear elements visibly do.
-    reach: tuple[float, float] = (0.0, np.inf)  # The least and the greatest end of the colour scale.
+    span: tuple[float, float] = (0.0, 0.0)  # The scale holds these values too.
+    ceiling: float = np.inf  # It ends here at the latest.
     decades: int = 0  # Of a logarithmic scale, for positive values.
 
     def at(self, solution: Solution, t: float) -> Floats:
@@ -171,11 +173,17 @@ def _modes(solution: Solution, progress: Progress) -> list[Animated]:
 
 def _attempted(solution: Solution, play: Play, progress: Progress) -> list[Animated]:
     own = game.played(solution.scenario, play.attempt, progress)
+    wanted = (0.0, 0.0)  # So that the states keep their scale when the target makes way.
+    with suppress(ValueError):  # It need not be finite at the vertices.
+        values = target(solution).values
+        wanted = (values.min(initial=0), values.max(initial=0))
     return [
-        Animated(FIELDS["attempt"], own.control, "cells", scale="control", reach=(reach(solution), np.inf)),
-        _computed(FIELDS["attempt-state"], solution, own.state, "state"),
+        Animated(
+            FIELDS["attempt"], own.control, "cells", scale="control", span=(-reach(solution), reach(solution))
+        ),
+        replace(_computed(FIELDS["attempt-state"], solution, own.state, "state"), span=wanted),
         _computed(FIELDS["attempt-adjoint"], solution, own.adjoint),
-        Animated(FIELDS["hint"], own.gradient, "cells", caption="below 0: heat more"),
+        Animated(FIELDS["hint"], own.gradient, "cells", caption="negative: heat pays"),
     ]
 
 
@@ -183,11 +191,12 @@ def _density(solution: Solution, play: Play, progress: Progress) -> Animated:
     """Its scale ends far below the peak of a start at a point, which would leave all else white."""
     scenario, plane = solution.scenario, solution.mesh.dim == 2
     spread = spreading(scenario, play.start, progress)
-    origin = "the point" if spread.start else "u₀" if spread.whole else "max(u₀, 0)"
-    caption = f"from {origin}" + ", f = 0" * bool(scenario.data.sources)
+    place = ", ".join(figure(x + 0.0, 3) for x in (spread.start or ())[: scenario.dim])
+    origin = (f"({place})" if plane else f"x = {place}") if place else "u₀" if spread.whole else "max(u₀, 0)"
+    caption = f"from {origin}" + ", f = 0" * bool(scenario.data.sources) + "; log scale" * plane
     evenly = spread.heat / float(solution.mesh.volumes.sum())
     most = float(f"{3 * evenly:.1g}") if plane else 8 * evenly if spread.start else np.inf
-    return Animated(FIELDS["density"], spread.density, caption=caption, reach=(0, most), decades=2 * plane)
+    return Animated(FIELDS["density"], spread.density, caption=caption, ceiling=most, decades=2 * plane)
 
 
 FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]] = {

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fracviz.control.descent import free_part
 from fracviz.formula.cautions import caution
 from fracviz.problems.attempt import Attempt
+from fracviz.problems.catalogue import PROBLEMS
 from fracviz.runtime.progress import Progress
 from fracviz.solver import game, spreading, stages
 from fracviz.solver.simulation import Simulation
@@ -61,18 +62,20 @@ def scoreboard(
     for optimum, attempt, label in zip(optima, attempts, labels, strict=True):
         outcome = game.played(optimum.scenario, attempt, progress)
         points = _points(game.score(optimum, outcome.cost))
-        scores.append({"label": label, "points": points})
+        scores.append({"label": label, "points": points, "helped": attempt.improvements > 0})
         rows.append((f"You, {label}" if compared else "You", outcome))
         if apart or len(scores) == len(optima):
             rows.append(("Optimum", optimum))
     if not compared:
         idle = game.played(optima[0].scenario, Attempt())
         rows.append(("z nearest 0" if idle.control.any() else "z = 0", idle))
+    steps = [optimum.scenario.step_count for optimum in optima]
+    grids = [f"The runs take {steps[0]} and {steps[-1]} time steps."] * (steps[0] != steps[-1])
     dearest = max(outcome.cost for _, outcome in rows)
     return {
         "scores": scores,
         "rows": [_row(name, outcome, dearest) for name, outcome in rows],
-        "remark": _remark(optima[-1], attempts[-1], progress),
+        "remark": " ".join([_remark(optima[-1], attempts[-1], progress), *grids]),
     }
 
 
@@ -115,18 +118,15 @@ def _remark(optimum: Solution, attempt: Attempt, progress: Progress) -> str:
     if not game.room_to_gain(optimum):
         return "Nothing to gain: the control nearest zero is optimal."
     if attempt == Attempt():
-        return "Your control is the one nearest zero."
+        dull = " A rotating target makes a better game." * PROBLEMS[scenario.problem].manufactured
+        return f"Paint on your control, or type a formula.{dull}"
     counts = {"stroke": len(attempt.moves) - attempt.improvements, "gradient step": attempt.improvements}
     made = [f"z = {written(attempt.formula)}"] if attempt.formula else []
     made += [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
     cost = game.played(scenario, attempt).cost
-    said = ["Worse than doing nothing."] * (game.score(optimum, cost) < -0.05)
+    said = ["Worse than doing nothing."] * (game.score(optimum, cost) < -0.05) + [", ".join(made) + "."]
     if attempt.moves:
         change = cost - game.played(scenario, attempt.before, progress).cost
-        still = abs(change) <= 1e-12 * cost
-        said.append(
-            "J is as it was."
-            if still
-            else f"J {'rose' if change > 0 else 'fell'} by {figure(abs(change), 2)}."
-        )
-    return " ".join([*said, ", ".join(made) + ".", caution(attempt.formula or "0", scenario.dim)]).strip()
+        moved = f"{'raised' if change > 0 else 'lowered'} J by {figure(abs(change), 2)}"
+        said.append(f"The last move {moved if abs(change) > 1e-12 * cost else 'left J as it was'}.")
+    return " ".join([*said, caution(attempt.formula or "0", scenario.dim)]).strip()

@@ -65,9 +65,9 @@ def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[fl
     """The range to show, for all times and runs. It holds zero; a colour scale is made symmetric."""
     name = field.scale or field.title
     sharing = [other for row in rows for other in row if (other.scale or other.title) == name]
-    low = min(other.values.min(initial=-other.reach[0]) for other in sharing)
-    high = max(other.values.max(initial=other.reach[0]) for other in sharing)
-    reach = min(max(-low, high) / field.zoom, max(other.reach[1] for other in sharing))
+    low = min(other.values.min(initial=other.span[0]) for other in sharing)
+    high = max(other.values.max(initial=other.span[1]) for other in sharing)
+    reach = min(max(-low, high) / field.zoom, max(other.ceiling for other in sharing))
     return float(max(low, -reach)), float(min(high, reach))
 
 
@@ -79,7 +79,7 @@ def _panel(name: str, field: Animated, rows: Sequence[Sequence[Animated]]) -> di
         "scale": field.scale or name,
         "range": [low, high],
         "limit": max(-low, high),
-        "saturates": field.zoom > 1 or high >= field.reach[1],
+        "saturates": field.zoom > 1 or high >= field.ceiling,
         "decades": field.decades,
     }
 

@@ -1,5 +1,7 @@
 """What each symbol on the page means, and each problem's data."""
 
+import re
+
 from fracviz.formula.parser import parse
 from fracviz.formula.plain import plain
 from fracviz.problems.catalogue import DEFAULT_MODES
@@ -57,4 +59,5 @@ def data(scenario: Scenario) -> list[tuple[str, str]]:
 
 def written(formula: str) -> str:
     """A formula as it was understood, in plain text."""
-    return plain(parse(formula)).replace("*", " · ").replace("-", "−")
+    signs = {"*": " · ", "-": "−", "theta": "θ", "pi": "π"}
+    return re.sub(r"[*-]|\b(?:theta|pi)\b", lambda found: signs[found[0]], plain(parse(formula)))

@@ -77,6 +77,7 @@ def test_the_first_screen_and_comparisons_are_legible(server, visit):
         "t=0.3",
         "problem=rotating&lower=-0.2&upper=0.2&pin.problem=rotating&pin.lower=-2&pin.upper=2&t=0.3&chart=cost",
         "problem=1d&s=0.25&level=6&pin.problem=1d&pin.s=0.9&pin.level=6&t=0.3&cards=control,state,convergence",
+        "problem=rotating&s=0.25&level=3&attempt=x&moves=i1&pin.problem=rotating&pin.s=1&pin.level=3&t=0.4",
     ]:
         screen = visit(f"{server.url}?{query}")
         screen.settle()

@@ -12,8 +12,6 @@ from fracviz.solver.game import played, score
 from tests.dashboard.test_links import read
 from tests.support.screen import PHONE
 
-GAME = Scenario("rotating", 0.4, 0.02, -2, 2, level=3)
-
 
 def outcome(screen, moves):
     """Once the link ends in these moves, the score on the page, which must be Python's for that link."""
@@ -57,24 +55,38 @@ def test_one_whole_round(server, visit, device):
     press("Improve")
     assert cooled < 80 < improved < (best := outcome(screen, "~i2")) < 100
     expect(screen.card("score")).to_contain_text("2 strokes, 2 gradient steps")
+    expect(screen(".gauge")).to_contain_text("with Improve")
     assert "control" not in screen.cards
     press("Reveal")
     expect(screen.card("control")).to_contain_text("Optimal z̄")
     assert screen.illegible() == []
 
-    press("Share…")
+    press("Hand in…")
     assert outcome(visit(screen.box("Link to this state").input_value()), "~i2") == best
     press("Close")
-    for text, words in [("x +", "attempt: "), ("1/x", "attempt is not finite")]:
+    for text, words in [("x +", "z: "), ("1/x", "z is not finite")]:
         screen.type("Your control", text)
         screen.says(words)
         expect(screen.box("Your control")).to_have_value(text)
+        screen.box("Your control").click(trial=True)  # The message leaves it free.
         assert outcome(screen, "~i2") == best
     screen.type("Your control", "x")
     assert outcome(screen, "attempt=x") < best
     press("Leave the game")
     expect(screen.card("adjoint")).to_be_visible()
     expect(screen.card("control")).to_contain_text("Control z̄")
+
+
+def test_a_lesson_keeps_the_painting_and_the_target_in_view_on_a_short_phone(server, visit):
+    screen = visit(server.url + "?lesson=beat", PHONE | {"viewport": {"width": 390, "height": 664}})
+    assert {"attempt", "target", "score"} <= set(screen.cards)
+    screen.stroke((0.6, 0.3), (0.7, 0.5))
+    points = outcome(screen, "moves=1_1_[^~&]*")
+    expect(screen("#altered")).to_be_hidden()
+    screen.button("Next").tap()
+    expect(screen(".gauge output")).to_have_text("70.7")
+    screen.button("Back").tap()
+    assert outcome(screen, "moves=1_1_[^~&]*") == points > 0
 
 
 def test_painting_on_the_interval(server, visit):
@@ -95,7 +107,7 @@ def test_particles_follow_a_click_beside_ordinary_heat_and_in_a_snapshot(server,
     expect(screen.card("density")).to_contain_text("from u₀, f = 0")
     from_u0 = reading(screen)
     screen.page.mouse.click(*screen.middle(".particles .sheet"))
-    expect(screen.card("density")).to_contain_text("from the point")
+    expect(screen.card("density")).to_contain_text("from (0, 0)")
     expect(screen.page).to_have_url(re.compile("start=0,0"))
     from_centre = reading(screen)
     assert from_centre[0] == pytest.approx(from_centre[1], abs=0.03)

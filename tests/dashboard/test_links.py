@@ -92,7 +92,7 @@ def test_a_bare_lesson_link_takes_the_steps_scene():
         ("lead=target", "lead must be one of"),
         ("zoom=0,0,1e9", "the factor of zoom must be"),
         ("start=1&chart=convergence", "start must be 2 numbers"),
-        ("attempt=x*&chart=convergence", "attempt: "),
+        ("attempt=x*&chart=convergence", "z: "),
         ("point=1", "point must be 2 numbers"),
         ("surface=cut", "each of surface must be"),
         ("t=-1", "t must be"),

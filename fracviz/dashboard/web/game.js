@@ -38,6 +38,7 @@ export class GameTools {
       button.onclick = () => this.#take(sign === this.#sign ? 0 : sign, true);
     }
     this.#stretches.forEach((button, place) => (button.onclick = () => this.goTo(place)));
+    find("#hand-in").onclick = () => find("[data-opens=share]").click();
     find("#game-close").onclick = () => find("[data-activity=game]").click();
     this.#take(1, false);
   }

@@ -96,7 +96,13 @@ export class SurvivalCard extends Card {
         ...{ x: content.x, y: alive, width: 6, label: ["particles", run.label].filter(Boolean).join(", ") },
         colour: run === current(runs) ? SWARM_COLOURS.inside : COLOURS.state,
       },
-      { ...content, colour: "ink", width: 2, label: run.label ? `heat, ${run.label}` : "heat, by finite elements" },
+      {
+        ...content,
+        colour: "ink",
+        width: 2,
+        dash: run === current(runs) ? "solid" : "dashed",
+        label: run.label ? `heat, ${run.label}` : "heat, by finite elements",
+      },
     ]);
     this.#complete = walks.every((walk) => walk.finished);
     const gap = Math.max(...pairs.flatMap(({ content, alive }) => alive.map((y, at) => Math.abs(y - content.y[at]))));

@@ -5,18 +5,23 @@ import { element, rich } from "../base/dom.js";
 import { Card } from "./card.js";
 
 export class ScoreCard extends Card {
-  #body = this.box.appendChild(element("div", { className: "body" })).appendChild(element("div"));
+  #room = this.box.appendChild(element("div", { className: "body" }));
+  #body = this.#room.appendChild(element("div"));
 
   /** @param {Scene} scene */
   show({ score }) {
     if (!score) return;
-    const gauges = score.scores.map(({ label, points }) =>
+    const gauges = score.scores.map(({ label, points, helped }) =>
       element(
         "p",
         { className: "gauge" },
-        label ? element("span", {}, label) : "",
+        label ? element("span", {}, `${label}:`) : "",
         element("output", { ariaLabel: ["Score", label].filter(Boolean).join(", ") }, String(points)),
-        label ? "" : element("span", { className: "note" }, "of 100"),
+        element(
+          "span",
+          { className: "note" },
+          [label ? "" : "of 100", helped ? "with Improve" : ""].filter(Boolean).join(", "),
+        ),
         element("i", { style: `--share: ${points}%` }),
       ),
     );
@@ -29,10 +34,17 @@ export class ScoreCard extends Card {
         ...texts.map((text) => element("td", {}, text)),
       ),
     );
+    const remark = element("p", { className: "remark" });
     this.#body.replaceChildren(
       element("div", { className: "gauges" }, ...gauges),
       element("table", {}, element("tr", {}, ...heading), ...rows),
-      element("p", { className: "remark" }, ...rich(score.remark)),
+      remark,
     );
+    // As many sentences as have room. All do once the card fills the stage.
+    const sentences = score.remark.split(/(?<=\.) /);
+    for (let count = sentences.length; count >= 0; count--) {
+      remark.replaceChildren(...rich(sentences.slice(0, count).join(" ")));
+      if (this.#room.scrollHeight <= this.#room.clientHeight + 1) return;
+    }
   }
 }

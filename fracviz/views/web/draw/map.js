@@ -77,7 +77,7 @@ export class MapView {
       this.tooltip.refresh();
     }
     const marks = { mesh: stage.own.mesh, angle: stage.cutThrough(name), point: stage.markedPoint };
-    const advice = name === "attempt" || name === "hint" ? run.game?.advice : null;
+    const advice = name === "attempt" ? run.game?.advice : null;
     const lines = JSON.stringify([marks, advice && picture]);
     if (lines !== this.#made.lines) {
       this.#outline(this.raster, frame[2], marks);

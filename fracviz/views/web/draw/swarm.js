@@ -113,7 +113,7 @@ export class SwarmView {
     const { lines: context, canvas, density } = this.sheet;
     const [{ places, lives }, plane] = [walk, walk.plan.mesh.dim === 2];
     const least = this.#leastDot * density;
-    const dot = clamp(Math.min(canvas.width, canvas.height) / 130, least, 2 * least);
+    const dot = clamp(Math.sqrt(canvas.width * canvas.height) / 130, least, 2 * least);
     context.clearRect(0, 0, canvas.width, canvas.height);
     context.globalAlpha = 0.8;
     for (let walker = 0; walker < Math.min(walk.count, DRAWN); walker++) {
@@ -131,11 +131,12 @@ export class SwarmView {
   }
 
   /**
-   * A leap is a dashed line from a dot, and one that ends beyond the sheet stops at its edge.
+   * A leap is a dashed line from a dot. Dashes are drawn off the sheet too, so a long one is cut short there.
    * @type {(trail: Footprint[], time: number, lost: boolean, plane: boolean, dot: number) => void}
    */
   #drawTrail(trail, time, lost, plane, dot) {
     const { lines: context, canvas } = this.sheet;
+    const factor = this.stage.own.zoom?.[2] ?? 1;
     const [steps, leaps, marks] = [new Path2D(), new Path2D(), new Path2D()];
     /** @type {(at: Pair, radius: number) => void} */
     const mark = ([left, top], radius) => {
@@ -147,10 +148,8 @@ export class SwarmView {
       if (footprint.time > time) break;
       let next = this.#toPixel(footprint.x, plane ? footprint.y : footprint.time);
       if (footprint.leap) {
-        const shares = [canvas.width, canvas.height].map(
-          (end, axis) => (clamp(next[axis], 3 * dot, end - 3 * dot) - here[axis]) / (next[axis] - here[axis] || 1),
-        );
-        const share = this.stage.own.zoom ? 1 : clamp(Math.min(...shares.filter(Boolean)), 0, 1);
+        const length = Math.hypot(next[0] - here[0], next[1] - here[1]);
+        const share = Math.min((factor * (canvas.width + canvas.height)) / length, 1);
         next = [here[0] + share * (next[0] - here[0]), here[1] + share * (next[1] - here[1])];
         mark(here, 1.1 * dot);
       }
@@ -162,7 +161,7 @@ export class SwarmView {
     Object.assign(context, { lineWidth: 0.4 * dot, lineCap: "round" });
     context.stroke(steps);
     context.lineWidth = 0.8 * dot;
-    context.setLineDash([2 * dot, 2 * dot]);
+    context.setLineDash(factor < 64 ? [2 * dot, 2 * dot] : []);
     context.stroke(leaps);
     context.setLineDash([]);
     if (!lost) mark(here, 2 * dot);

@@ -11,6 +11,10 @@ import { locate, overTime } from "./point.js";
  */
 export function heatContent(run, { content, survival }, start) {
   const [rows, spot] = [content.length, start && locate(run.mesh, start)];
-  if (spot) return overTime(run, { values: survival, rows, on: "vertices" }, spot);
+  if (spot) {
+    // In a cell at the boundary, the inner corners get all of the heat.
+    const { x, y } = overTime(run, { values: survival, rows, on: "vertices" }, spot);
+    return { x, y: y.map((share) => share / (y[0] || 1)) };
+  }
   return { x: Array.from(content, (_, row) => (row * run.duration) / (rows - 1)), y: [...content] };
 }

@@ -64,7 +64,7 @@
 
 /**
  * @typedef {object} Score
- * @property {{label: string, points: number}[]} scores
+ * @property {{label: string, points: number, helped: boolean}[]} scores
  * @property {{name: string, texts: string[], shares: Pair}[]} rows
  * @property {string} remark
  */

@@ -17,7 +17,7 @@ import { current, extent } from "../model/run.js";
 import { arrange } from "./layout.js";
 
 const BACK_ROW_PIXELS = 244; // The least that a leading picture may have before a class.
-/** @type {Record<string, number>} In ems. These serve the pictures beside them. */
+/** @type {Record<string, number>} In ems. These leave the rest to the pictures beside them; the attempt does so even when it leads. */
 const ENOUGH = { attempt: 21, score: 18, survival: 16 };
 
 export class Board {
@@ -61,7 +61,7 @@ export class Board {
         shape: kinds.get(name)?.shape ?? "chart",
         aspect,
         count: scene.runs.length,
-        enough: ENOUGH[name],
+        enough: rank || name === "attempt" ? ENOUGH[name] : undefined,
       };
     });
     this.#lastSize = this.#size;
@@ -122,6 +122,7 @@ export class Board {
       );
       const remaining = {
         ...room,
+        brief: paired && height < 38 * em,
         height: height - this.#bar.offsetHeight - gap,
         emphasis: Boolean((view.lead && !paired) || full),
       };

@@ -22,6 +22,7 @@
  * @property {number} leastPicture On the short side, in pixels.
  * @property {number} leastLeader
  * @property {boolean} emphasis Whether the leader gets more room than its like.
+ * @property {boolean} [brief] Whether the score may shrink to a line, to leave room for pictures.
  * @property {boolean} rows Whether to keep to rows where that is nearly as good.
  */
 
@@ -85,7 +86,7 @@ export function arrange(needs, room) {
     );
     if (places.length) return places;
   }
-  return [{ ...box, name: ranked[0].name, ...fit(ranked[0], box, room.em) }];
+  return [{ ...box, name: ranked[0].name, ...fit(ranked[0], box, room) }];
 }
 
 /**
@@ -138,7 +139,7 @@ function grid(needs, box, room, leader) {
         left: box.left + (index % columns) * (width + room.gap),
         top: box.top + row * (height + room.gap),
       };
-      return { name: need.name, ...corner, width, height, ...fit(need, { width, height }, room.em) };
+      return { name: need.name, ...corner, width, height, ...fit(need, { width, height }, room) };
     });
     const least = needs.map((need) =>
       need.shape !== "picture" ? 1 : need === leader ? room.leastLeader : room.leastPicture,
@@ -160,13 +161,16 @@ function grid(needs, box, room, leader) {
  * How large a card's content comes out, in pixels, and in which of its inner arrangements. Zero is too small.
  * @param {Need} need
  * @param {{width: number, height: number}} box
- * @param {number} em
+ * @param {Room} room
  */
-function fit({ shape, aspect = 1, count = 1 }, box, em) {
+function fit({ shape, aspect = 1, count = 1 }, box, { em, brief }) {
   const [width, height] = [box.width / em, box.height / em];
   if (shape !== "picture") {
-    const more = shape === "score" ? 2.5 * (count - 1) : 0;
-    if (!LEAST[shape].some(([wide, high]) => width >= wide && height >= high + more)) return { mode: "", size: 0 };
+    const more = shape === "score" ? 3.5 * (count - 1) : 0;
+    if (!LEAST[shape].some(([wide, high]) => width >= wide && height >= high + more)) {
+      const isLine = shape === "score" && brief && width >= 24 && height >= 4.4 + more;
+      return isLine ? { mode: "brief", size: 2 * em } : { mode: "", size: 0 };
+    }
     if (shape === "chart" && box.height < LEAST_CHART_PIXELS) return { mode: "", size: 0 };
     if (shape === "score") return { mode: "", size: Math.sqrt(box.width * box.height) };
     if (shape === "results") return { mode: "", size: Math.min(box.width / 3, box.height, Math.max(190, 11.5 * em)) };

@@ -102,9 +102,13 @@ export class Stage {
     const { runs, panels } = /** @type {Scene} */ (this.scene);
     const index = panels.findIndex((panel) => panel.name === name);
     const scale = { ...this.locks.scaleOf(panels[index]), decades: panels[index].decades };
-    // A snapshot cannot solve for a new start, and must not pass the old one off as that.
-    const stale = name === "density" && this.walks.clicked ? { caption: "stored: not from your point" } : {};
-    return runs.map((run) => ({ name, run, field: { ...run.fields[index], ...stale }, scale }));
+    return runs.map((run) => {
+      const field = { ...run.fields[index] };
+      // A snapshot cannot solve for a new start, and must not pass the old one off as that.
+      if (name === "density" && this.walks.clicked) field.caption = "stored: not from your point";
+      if (name === "attempt" && run.game?.advice && run.mesh.dim === 2) field.caption = "+ heat more, − less";
+      return { name, run, field, scale };
+    });
   }
 
   /** @param {Partial<Look>} look What it leaves out is plain. */
