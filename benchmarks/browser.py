@@ -111,3 +111,23 @@ def surfaces() -> dict[str, float]:
                 )
             rates[name] = page.evaluate(_COUNT_FRAMES)
     return rates
+
+
+def playing() -> tuple[float, float, float]:
+    """Median seconds from Improve to its picture, and from a new s to the last particle; frames a second."""
+    with sync_playwright() as playwright, Server(command=PANEL) as server:
+        page, medians = launch(playwright).new_page(viewport={"width": 1280, "height": 720}), []
+        for query, control, key, until in [
+            ("attempt=x", "[data-move=improve]", "Enter", "true"),
+            ("start=0,0", "[role=slider][aria-label='Order s']", "ArrowLeft", "fracviz.stage.walks.finished"),
+        ]:
+            page.goto(f"{server.url}?problem=rotating&{query}")
+            times = []
+            for _ in range(9):
+                page.wait_for_function(_IDLE)
+                page.focus(control)
+                page.evaluate(_WATCH_FOR_PICTURE.replace("=== before", f"=== before || !{until}"))
+                page.keyboard.press(key)
+                times.append(page.evaluate("response"))
+            medians.append(statistics.median(times))
+        return medians[0], medians[1], page.evaluate(_COUNT_FRAMES)

@@ -149,6 +149,10 @@ def main() -> None:
     table.add("playback, level 5", f"{frames:.0f} frames a second", "30", frames >= 30)
     for name, rate in browser.surfaces().items():
         table.add(f"surface, level 4: {name}", f"{rate:.0f} frames a second", "30", rate >= 30)
+    improved, walked, frames = browser.playing()
+    table.add("Improve to its picture, level 4", f"{improved / response:.1f} times a slider's")
+    table.add("a new s to the last particle", f"{walked / response:.1f} times a slider's")
+    table.add("playback of the particles", f"{frames:.0f} frames a second", "30", frames >= 30)
     table.add("command to first picture", f"{start:.1f} s", "5 s", start <= 5)
     pictures, charts = browser.true_chart()
     chart = statistics.median(charts)

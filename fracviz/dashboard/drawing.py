@@ -79,7 +79,7 @@ def _send_charts(setting: Setting, effort: Effort, task: Task) -> None:
     # The truth follows the first state, which either needs it too or need not wait for it.
     for state in islice(states, 1):
         send(*state)
-    if found := truths(setting.runs, task.progress):
+    if setting.view.shows_truth and (found := truths(setting.runs, task.progress)):
         task.send(truth=pack(found))
     for state in states:
         send(*state)

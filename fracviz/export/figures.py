@@ -83,7 +83,9 @@ def fields_figure(
         painters = []
         for solution, fields, label, line in zip(solutions, rows, labels, grid, strict=True):
             for field, axes in zip(fields, line, strict=False):
-                title = " · ".join(filter(None, [field.title, field.caption]))
+                title = (" · " if len(field.caption) < 12 else "\n").join(
+                    filter(None, [field.title, field.caption])
+                )
                 axes.set_title(_typeset(f"{title}\n{label}".strip()), fontsize=_TYPE_SIZE + 1)
                 draw = _map if solution.mesh.dim == 2 else _curve
                 painters.append(draw(axes, solution, field, max(map(abs, value_range(field, rows))) or 1.0))

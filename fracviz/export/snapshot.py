@@ -98,7 +98,7 @@ def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> 
     view, effort = setting.view, Effort(progress, allows)
     return {
         "scene": scene(solutions, progress=progress, view=view, plays=setting.plays),
-        "truth": truths(setting.runs, progress),
+        "truth": truths(setting.runs, progress) if view.shows_truth else {},
         "charts": {name: content(finished_chart(name, setting.runs, effort)) for name in view.named("chart")},
     }
 

@@ -8,18 +8,19 @@ from numpy.typing import ArrayLike
 from fracviz.formula.parser import parse
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.typed import LARGEST, Typed
-from fracviz.runtime.arrays import Floats, frozen
+from fracviz.runtime.arrays import Floats
 from fracviz.runtime.checks import quoted
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
 from fracviz.solver import stages
 from fracviz.solver.capacity import check_fits
+from fracviz.solver.solution import Outcome
 from fracviz.solver.solving import check_scenario, cost_parts, reduced_problem
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
+class Simulation(Outcome):
     """What one control does. The arrays are read-only, and shaped as those of a `Solution`."""
 
     scenario: Scenario
@@ -31,16 +32,6 @@ class Simulation:
     gradient: Floats  # (K, C) cellmean(Pᵏ) + μZᵏ⁺¹, in the inner product of L²(Q).
     tracking: Floats
     effort: Floats
-
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                frozen(value)
-
-    @property
-    def cost(self) -> float:
-        """The discrete J."""
-        return float(np.diff(self.times) @ (self.tracking + self.effort))
 
     def __repr__(self) -> str:
         return f"<Simulation of {self.scenario!r}: cost {self.cost:.6g}>"

@@ -29,8 +29,27 @@ class Errors(dict[str, float]):
         return Errors, (dict(self),)
 
 
+class Outcome:
+    """What the dataclasses of the optimum and of any other control share: read-only arrays, and a cost."""
+
+    scenario: Scenario
+    times: Floats
+    tracking: Floats
+    effort: Floats
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                frozen(value)
+
+    @property
+    def cost(self) -> float:
+        """The discrete J."""
+        return float(np.diff(self.times) @ (self.tracking + self.effort))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(Outcome):
     """The optimal state, control and adjoint. All arrays are read-only."""
 
     scenario: Scenario
@@ -46,16 +65,6 @@ class Solution:
     converged: bool
     residuals: tuple[float, ...]  # The optimiser's relative residual, iteration by iteration.
     sweeps: int  # Pairs of a state and an adjoint solve that it took.
-
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                frozen(value)
-
-    @property
-    def cost(self) -> float:
-        """The discrete J."""
-        return float(np.diff(self.times) @ (self.tracking + self.effort))
 
     def active_shares(self, side: int) -> Floats:
         """(K,) the share of the domain at the lower (−1) or upper (+1) bound, on each step."""

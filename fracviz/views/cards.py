@@ -49,6 +49,11 @@ class View:
         """The first activity that has a card here, if any."""
         return next((activity for activity in ACTIVITY_CARDS if self.has(activity)), "")
 
+    @property
+    def shows_truth(self) -> bool:
+        """Whether the true optimum appears. The game and the particles hide the true J."""
+        return not self.activity or "cut" in self.cards or "control" in self.cards
+
     def has(self, activity: str) -> bool:
         """Whether a card of "game" or of "particles" is among these."""
         return any(name in self.cards for name in ACTIVITY_CARDS[activity])

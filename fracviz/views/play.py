@@ -14,8 +14,7 @@ from fracviz.problems.attempt import Attempt
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.runtime.progress import Progress
 from fracviz.solver import game, spreading, stages
-from fracviz.solver.simulation import Simulation
-from fracviz.solver.solution import Solution
+from fracviz.solver.solution import Outcome, Solution
 from fracviz.views.symbols import written
 from fracviz.views.wording import figure
 
@@ -57,7 +56,7 @@ def scoreboard(
 ) -> dict[str, Any]:
     """What `web/cards/score.js` shows."""
     compared, apart = len(optima) > 1, optima[0].scenario != optima[-1].scenario
-    rows: list[tuple[str, Solution | Simulation]] = []
+    rows: list[tuple[str, Outcome]] = []
     scores = []
     for optimum, attempt, label in zip(optima, attempts, labels, strict=True):
         outcome = game.played(optimum.scenario, attempt, progress)
@@ -98,7 +97,7 @@ def _points(score: float) -> float:
     return math.floor(10 * min(max(score, 0), 100) + 1e-3) / 10
 
 
-def _row(name: str, outcome: Solution | Simulation, dearest: float) -> dict[str, Any]:
+def _row(name: str, outcome: Outcome, dearest: float) -> dict[str, Any]:
     parts = [float(part.mean()) * outcome.scenario.T for part in (outcome.tracking, outcome.effort)]
 
     def text(value: float) -> str:

@@ -13,6 +13,7 @@ import pytest
 from PIL import Image
 
 from fracviz import Cancelled, Scenario, convergence, load_scenario, read_mesh, solve
+from fracviz.cli.main import main
 from fracviz.export import figures, formats
 from fracviz.export.formats import export
 from fracviz.export.order import Order
@@ -101,14 +102,26 @@ def test_vector_figures_and_the_animation(tmp_path, monkeypatch):
         assert (np.abs(np.array(film.convert("RGB")) - first).max(axis=2) > 40).mean() > 0.05
 
 
+def test_a_figure_of_an_attempt_and_of_the_heat_on_its_logarithmic_scale(tmp_path, count_calls):
+    drawn = count_calls(figures, "save")
+    flags = "--problem rotating --level 2 --cards attempt,density --attempt 9 --start=-0.5,0 --time 0"
+    main(["export", str(tmp_path / "a.svg"), *flags.split()])
+    attempt, heat = (axes.collections[0] for axes in drawn[0][0].axes[:2])
+    assert (attempt.get_array() == 0.5).all()
+    assert solve(RUN).mesh.points[heat.get_array().argmax()] == pytest.approx([-0.5, 0], abs=1e-9)
+    assert heat.norm(np.array([0.01, 0.1, 1])).tolist() == pytest.approx([0, 0.5, 1])
+
+
 @pytest.mark.parametrize(
     ("order", "most"),
     [
         (Order(Setting(Scenario())), 5e6),
         (Order(Setting(Scenario()), sliders={"s": np.arange(1, 10) / 10}), 10e6),
         (Order(Setting(Scenario()), lesson=built_in()["adjoint"]), 5e6),
+        (Order(Setting(Scenario()), lesson=built_in()["jumps"]), 5e6),
+        (Order(Setting(Scenario()), lesson=built_in()["beat"]), 5e6),
     ],
-    ids=["one", "nine", "lesson"],
+    ids=["one", "nine", "lesson", "particles", "game"],
 )
 def test_snapshots_are_small_and_as_estimated(tmp_path, order, most):
     (path,) = formats.write(order, tmp_path / "a.html", False, Effort())
