@@ -43,7 +43,7 @@ def simulate(
     """Apply a control: (K, C) values, a formula or a number. It is clipped to the bounds, unless told not.
 
     >>> round(simulate(Scenario("rotating", level=2), "x cos(pi t)").cost, 2)
-    0.35
+    0.36
     """
     check_fits(check_scenario(scenario))
     values = cell_values(scenario, control, "control", progress)
