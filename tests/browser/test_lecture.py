@@ -84,6 +84,16 @@ def test_the_first_screen_and_comparisons_are_legible(server, visit):
         assert faults_at_every_size(screen) == [], query
 
 
+def test_progress_leaves_the_fullest_sidebar_its_sliders(server, visit):
+    screen = visit(server.url + "?problem=custom&target=x&level=2&pin.problem=I&pin.level=2&chart=cost")
+    screen.page.keyboard.press("p")
+    screen.settle()
+    screen("#progress").evaluate(
+        "(box) => { box.hidden = false; box.firstChild.append('Long words '.repeat(6)) }"
+    )
+    assert (screen.overflow(), screen.illegible()) == ([0, 0], [])
+
+
 def test_the_check_finds_each_kind_of_fault(server, visit):
     screen = visit(server.url + "?level=2&chart=cost&t=0.3")
     screen.settle()
