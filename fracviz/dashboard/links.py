@@ -73,10 +73,12 @@ def write(setting: Setting, bookmark: Bookmark | None) -> str:
             PINNED + name: text
             for name, text in ({"problem": setting.pinned.problem} | _texts(setting.pinned)).items()
         }
-    plain = Setting(setting.scenario, start=None if setting.view.has("particles") else setting.start)
+    plain = Setting(setting.scenario)
     for key in VIEW_KEYS:
         if (value := getattr(setting, key)) != getattr(plain, key):
             query[key] = spelling.write(value)
+    if not setting.view.has("particles"):
+        query.pop("start", None)
     if setting.view.has("game"):
         query |= attempts.write(setting.attempt)
         query |= {PINNED + key: text for key, text in attempts.write(setting.pinned_attempt).items()}

@@ -10,7 +10,6 @@ from typing import Any
 
 from fracviz.forms import spelling
 from fracviz.problems.attempt import IMPROVE, Attempt, Dab, Move
-from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import quoted
 
 KEYS = ("attempt", "moves")
@@ -47,6 +46,5 @@ def _moves(item: str) -> list[Move]:
         raise ValueError(
             f"each of moves must be stretch_value_radius_x_y…, or such as i3, not {quoted(item)}"
         )
-    numbers: list[Any] = [spelling.read_number("each entry of moves", entry) for entry in entries]
-    stretch, value, radius, *path = numbers
-    return [Dab(stretch, Stroke(value, radius, tuple(zip(path[::2], path[1::2], strict=True))))]
+    stretch: Any = spelling.read_number("each entry of moves", entries[0])
+    return [Dab(stretch, spelling.read_stroke("moves", "_".join(entries[1:])))]

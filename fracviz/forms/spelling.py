@@ -60,15 +60,17 @@ def _read_mode(name: str, text: str) -> tuple[int, ...] | None:
     return tuple(map(int, match.groups()))
 
 
+def read_stroke(name: str, text: str) -> Stroke:
+    """One of `name`, as value_radius_x_y_x_y…."""
+    numbers = [read_number(f"each entry of {name}", entry) for entry in text.split("_")]
+    if len(numbers) < 4 or len(numbers) % 2:
+        raise ValueError(f"each of {name} must be value_radius_x_y…, not {quoted(text)}")
+    return Stroke(numbers[0], numbers[1], tuple(zip(numbers[2::2], numbers[3::2], strict=True)))
+
+
 def _read_strokes(name: str, text: str) -> tuple[Stroke, ...]:
-    """Strokes are separated by "~", and each is value_radius_x_y_x_y…; a link needs no escape for these."""
-    strokes = []
-    for stroke in filter(None, text.split("~")):
-        numbers = [read_number(f"each entry of {name}", entry) for entry in stroke.split("_")]
-        if len(numbers) < 4 or len(numbers) % 2:
-            raise ValueError(f"each of {name} must be value_radius_x_y…, not {quoted(stroke)}")
-        strokes.append(Stroke(numbers[0], numbers[1], tuple(zip(numbers[2::2], numbers[3::2], strict=True))))
-    return tuple(strokes)
+    """Strokes are separated by "~"; a link needs no escape for that."""
+    return tuple(read_stroke(name, stroke) for stroke in text.split("~") if stroke)
 
 
 _READERS: dict[str, Callable[[str, str], Any]] = {

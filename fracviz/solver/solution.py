@@ -47,6 +47,11 @@ class Outcome:
         """The discrete J."""
         return float(np.diff(self.times) @ (self.tracking + self.effort))
 
+    @property
+    def cost_parts(self) -> tuple[float, float]:
+        """The tracking and the effort over all steps."""
+        return float(self.tracking.mean()) * self.scenario.T, float(self.effort.mean()) * self.scenario.T
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Outcome):

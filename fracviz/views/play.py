@@ -98,7 +98,7 @@ def _points(score: float) -> float:
 
 
 def _row(name: str, outcome: Outcome, dearest: float) -> dict[str, Any]:
-    parts = [float(part.mean()) * outcome.scenario.T for part in (outcome.tracking, outcome.effort)]
+    parts = outcome.cost_parts
 
     def text(value: float) -> str:
         if not 1e-2 <= dearest < 1e4:

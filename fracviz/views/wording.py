@@ -122,8 +122,8 @@ def facts(solution: Solution) -> list[tuple[str, str]]:
 def results(solutions: Sequence[Solution]) -> list[list[str]]:
     """The cost and its parts as a table. That of a comparison has a heading, and each row its change."""
     costs: dict[str, list[float]] = {
-        "Tracking ½‖ū\u00a0−\u00a0u_d‖²": [run.tracking.mean() * run.scenario.T for run in solutions],
-        "Control (μ/2)‖z̄‖²": [run.effort.mean() * run.scenario.T for run in solutions],
+        "Tracking ½‖ū\u00a0−\u00a0u_d‖²": [run.cost_parts[0] for run in solutions],
+        "Control (μ/2)‖z̄‖²": [run.cost_parts[1] for run in solutions],
         "Cost J, their sum": [run.cost for run in solutions],
     }
     rows = [[name, *map(figure, values)] for name, values in costs.items()]

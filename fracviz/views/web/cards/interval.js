@@ -7,8 +7,9 @@ import { element } from "../base/dom.js";
 import { listen } from "../base/gestures.js";
 import { padded } from "../base/numbers.js";
 import { Profile } from "../draw/profile.js";
+import { zooming } from "../draw/zooming.js";
 import { cutPieces } from "../model/cut.js";
-import { framing, magnified, shifted } from "../model/look.js";
+import { framing } from "../model/look.js";
 import { COLOURS, fieldTrace } from "../model/profiles.js";
 import { Caption } from "./caption.js";
 import { Card } from "./card.js";
@@ -34,10 +35,11 @@ export class IntervalView {
           Number(plot.placeAt(left).toFixed(2 + Math.ceil(Math.log10(stage.own.zoom?.[2] ?? 1)))),
           0,
         ]),
-      zoom: (left, _, ratio) =>
-        stage.aim({ zoom: magnified(this.mesh, stage.own.zoom, ratio, [plot.placeAt(left), 0]) }),
-      drag: (right) =>
-        stage.aim({ zoom: shifted(this.mesh, stage.own.zoom, plot.placeAt(0) - plot.placeAt(right), 0) }),
+      ...zooming(
+        stage,
+        () => this.mesh,
+        (left) => [plot.placeAt(left), 0],
+      ),
     });
   }
 

@@ -37,7 +37,7 @@ export class ParticlesCard extends Card {
     const { stage } = this;
     if (runs.length !== this.views.length) {
       for (const { sheet } of this.views) sheet.remove();
-      this.views = runs.map(() => new SwarmView(stage));
+      this.views = runs.map((run) => new SwarmView(stage, run));
       this.#pictures.replaceChildren(...this.views.flatMap(({ sheet }) => [sheet.box, element("p")]));
     }
     this.#readings = runs.map((run, place) => {

@@ -6,12 +6,13 @@ import { listen } from "../base/gestures.js";
 import { clamp, formatNumber } from "../base/numbers.js";
 import { Tooltip } from "../base/tooltip.js";
 import { cutEnds } from "../model/cut.js";
-import { framing, magnified, shifted } from "../model/look.js";
+import { framing } from "../model/look.js";
 import { activeAt, momentOf, row, stepOf, valuesAt } from "../model/run.js";
 import { drawAdvice } from "./advice.js";
 import { SIDE_NAMES } from "./palette.js";
 import { Raster } from "./raster.js";
 import { Sheet } from "./sheet.js";
+import { zooming } from "./zooming.js";
 
 /** @typedef {{name: string, run: Run, field: Field, scale: Scale}} Subject */
 
@@ -36,12 +37,7 @@ export class MapView {
     this.tooltip = new Tooltip(this.sheet.box, (x, y) => this.#describe(x, y));
     listen(this.sheet.box, {
       tap: (x, y) => this.#pixelAt(x, y) !== null && stage.choose(this.subject.name, this.#rounded(x, y)),
-      zoom: (x, y, ratio) =>
-        stage.aim({ zoom: magnified(this.subject.run.mesh, stage.own.zoom, ratio, this.pointAt(x, y)) }),
-      drag: (right, down) => {
-        const [from, to] = [this.pointAt(right, down), this.pointAt(0, 0)];
-        stage.aim({ zoom: shifted(this.subject.run.mesh, stage.own.zoom, to[0] - from[0], to[1] - from[1]) });
-      },
+      ...zooming(stage, () => this.subject.run.mesh, this.pointAt.bind(this)),
     });
   }
 

@@ -6,10 +6,11 @@
 import { smallType } from "../base/dom.js";
 import { listen } from "../base/gestures.js";
 import { clamp } from "../base/numbers.js";
-import { framing, magnified, shifted } from "../model/look.js";
+import { framing } from "../model/look.js";
 import { extent } from "../model/run.js";
 import { DRAWN } from "../model/walkers.js";
 import { Sheet } from "./sheet.js";
+import { zooming } from "./zooming.js";
 
 export const SWARM_COLOURS = { inside: "#d6604d", lost: "#3d4a59" };
 const OUTSIDE = "#dfe5ec";
@@ -18,8 +19,7 @@ const FILLED = 0.84; // Of the sheet, by the domain. The rest shows the outside.
 const BAND = 0.05; // Of the height, over which the cloud of an interval is scattered.
 
 export class SwarmView {
-  /** @type {{run: Run, walk: Walk} | null} */
-  #shown = null;
+  #shown;
   #made = { ground: "", walkers: "" };
   /** Pixels are offset + scale · coordinate, across and down. */
   #scale = [1, 1];
@@ -27,9 +27,13 @@ export class SwarmView {
   /** In CSS pixels. It grows with the type, for the back row. */
   #leastDot = 2;
 
-  /** @param {Stage} stage */
-  constructor(stage) {
+  /**
+   * @param {Stage} stage
+   * @param {Run} run
+   */
+  constructor(stage, run) {
     this.stage = stage;
+    this.#shown = { run, walk: stage.walks.of(run) };
     this.sheet = new Sheet("Particles. Click to start them from a point.", () => {
       this.#made = { ground: "", walkers: "" };
       this.draw(stage.clock.time);
@@ -38,29 +42,22 @@ export class SwarmView {
       tap: (left, top) => {
         const digits = clamp(Math.ceil(Math.log10(this.#scale[0] / 4)), 0, 12);
         const [x, y] = this.#pointAt(left, top).map((coordinate) => Number(coordinate.toFixed(digits)));
-        if (this.#shown?.walk.outline.depth(x, y)) stage.walks.startFrom([x, y]);
+        if (this.#shown.walk.outline.depth(x, y)) stage.walks.startFrom([x, y]);
       },
-      zoom: (left, top, ratio) =>
-        this.#shown &&
-        stage.aim({ zoom: magnified(this.#shown.run.mesh, stage.own.zoom, ratio, this.#pointAt(left, top)) }),
-      drag: (right, down) => {
-        const [from, to] = [this.#pointAt(right, down), this.#pointAt(0, 0)];
-        if (this.#shown)
-          stage.aim({ zoom: shifted(this.#shown.run.mesh, stage.own.zoom, to[0] - from[0], to[1] - from[1]) });
-      },
+      ...zooming(stage, () => this.#shown.run.mesh, this.#pointAt.bind(this)),
     });
   }
 
   /** @type {(run: Run, walk: Walk) => void} */
   show(run, walk) {
-    if (walk !== this.#shown?.walk) this.#made = { ground: "", walkers: "" };
+    if (walk !== this.#shown.walk) this.#made = { ground: "", walkers: "" };
     this.#shown = { run, walk };
     this.#leastDot = smallType() / 5.5;
   }
 
   /** @param {number} time */
   draw(time) {
-    if (!this.#shown || !this.sheet.sized) return;
+    if (!this.sheet.sized) return;
     const { run, walk } = this.#shown;
     const ground = String(framing(run.mesh, this.stage.own.zoom));
     const walkers = [ground, time, Math.min(walk.count, DRAWN)].join();
@@ -72,7 +69,7 @@ export class SwarmView {
   /** @type {(left: number, top: number) => Pair} */
   #pointAt(left, top) {
     const [x, y] = [left, top].map((at, axis) => (at * this.sheet.density - this.#offset[axis]) / this.#scale[axis]);
-    return [x, this.#shown?.run.mesh.dim === 2 ? y : 0];
+    return [x, this.#shown.run.mesh.dim === 2 ? y : 0];
   }
 
   /** @type {(x: number, y: number) => Pair} On an interval, y is the time. */
