@@ -11,11 +11,7 @@ from panel.io.resources import LOCAL_DIST
 from fracviz.dashboard.boxes import BOX_LENGTH, MENUS
 from fracviz.dashboard.host import Host
 from fracviz.lessons.lesson import built_in
-from fracviz.problems.attempt import STRETCHES
-from fracviz.views.cards import ACTIVITY_CARDS, CARDS, MAX_CARDS
-from fracviz.views.charts.catalogue import CHARTS
-from fracviz.views.fields import FIELD_SETS
-from fracviz.views.layout import TITLE, templates
+from fracviz.views.layout import TITLE, templates, tool_choices
 
 
 def current_document() -> Document:
@@ -64,11 +60,6 @@ def _variables(host: Host) -> dict[str, Any]:
         "room_codes": {link: segno.make(link).svg_data_uri(light="white") for link in links if link},
         "menus": MENUS,
         "box_length": BOX_LENGTH,
-        "field_sets": {name: title for name, (title, _) in FIELD_SETS.items()},
-        "charts": {name: title for name, (title, _) in CHARTS.items()},
-        "cards": CARDS,
-        "activity_cards": [name for names in ACTIVITY_CARDS.values() for name in names],
-        "stretches": STRETCHES,
-        "max_cards": MAX_CARDS,
+        **tool_choices(),
         "lessons": {name: lesson.title for name, lesson in built_in().items()},
     }

@@ -34,10 +34,10 @@ GIF_FRAMES = 48
 _GIF_SECONDS = 6
 
 
-def save(figure: Figure, target: Path | IO[bytes], kind: str) -> None:
-    """Write a figure as "png", "svg" or "pdf"."""
+def save(figure: Figure, target: Path | IO[bytes], kind: str, dpi: int = 150) -> None:
+    """Write a figure as "png", "svg", "pdf" or "webp"."""
     with _lock:
-        figure.savefig(target, format=kind, dpi=150)
+        figure.savefig(target, format=kind, dpi=dpi)
 
 
 def chart_figure(chart: Chart) -> Figure:

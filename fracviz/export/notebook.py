@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fracviz.export import figures, snapshot, tables
+from fracviz.export.still import still
 from fracviz.runtime.checks import choice, number
 from fracviz.solver.solution import Solution
 from fracviz.study import NORMS, Study
@@ -19,13 +20,15 @@ from fracviz.views.charts.plotting import content, load_holoviews, to_holoviews
 from fracviz.views.fields import Animated, optimum
 from fracviz.views.layout import PALETTE, templates
 from fracviz.views.scene import scene
+from fracviz.views.setting import Setting
 from fracviz.views.truth import truths
 
 
 def solution_html(solution: Solution) -> str:
     """The snapshot in a frame of its own. Its chart is the cost over time, which needs no study."""
     shown, chart = scene([solution], view=View.of(chart="cost")), content(cost_chart([solution]))
-    page = snapshot.page([{"scene": shown, "truth": truths([solution.scenario]), "chart": chart}])
+    frame = {"scene": shown, "truth": truths([solution.scenario]), "chart": chart}
+    page = snapshot.page([frame], still([solution], Setting(solution.scenario)))
     style = "width: 100%; height: 640px; border: 0"
     return f'<iframe title="Solution" srcdoc="{escape(page)}" style="{style}"></iframe>'
 

@@ -2,6 +2,7 @@
 
 import base64
 import functools
+import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict
@@ -10,6 +11,7 @@ from typing import Any
 from bokeh.util.paths import static_path
 
 from fracviz.export.order import Order
+from fracviz.export.still import still
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import solve
 from fracviz.solver.batch import each
@@ -27,7 +29,7 @@ from fracviz.views.truth import key as truth_key
 from fracviz.views.truth import truths
 from fracviz.views.wording import NAMES, figure
 
-_PAGE_BYTES = 1_750_000  # Bokeh, the stage and the charts' figures.
+_PAGE_BYTES = 1_800_000  # Bokeh, the stage, the still picture and the charts' figures.
 _TRUTH_BYTES = {1: 15_000, 2: 50_000}  # The true control along every cut, by dimension.
 # In arrays the size of the state. Every scene has the state, the control, the adjoint and the target.
 _EXTRA_FIELDS = {
@@ -50,7 +52,7 @@ def snapshot(order: Order, effort: Effort, executor: Executor | None = None) -> 
     calls = [(f"Export {i + 1} of {len(settings)}", (s, effort.allows)) for i, s in enumerate(settings)]
     frames = dict(each(_frame, calls, executor, effort.progress))
     scenario = order.setting.scenario
-    sliders = [
+    sliders: list[dict[str, Any]] = [
         {
             "name": NAMES[name][0],
             "values": [figure(value) for value in values],
@@ -59,21 +61,35 @@ def snapshot(order: Order, effort: Effort, executor: Executor | None = None) -> 
         for name, values in order.sliders.items()
     ]
     lesson = order.lesson.content() if order.lesson else None
-    return page(
-        [frames[i] for i in range(len(settings))], sliders=sliders, lesson=lesson, look=asdict(order.look)
+    opening = sum(
+        slider["start"] * math.prod(len(later["values"]) for later in sliders[index + 1 :])
+        for index, slider in enumerate(sliders)
     )
+    t = (order.lesson.steps[0].look if order.lesson else order.look).t
+    ((_, picture),) = each(_still, [("The still picture", (settings[opening], t))], executor, effort.progress)
+    ordered = [frames[i] for i in range(len(settings))]
+    return page(ordered, picture, sliders=sliders, lesson=lesson, look=asdict(order.look))
 
 
-def page(frames: Sequence[dict[str, Any]], **more: Any) -> str:
+def page(frames: Sequence[dict[str, Any]], still: str = "", **more: Any) -> str:
     """The page for frames, each a scene, its true optima, and its charts by name or its one chart."""
     encoded = base64.b64encode(pack({"frames": frames, **more})).decode()
-    return templates().get_template("export/web/snapshot.html").render(bokeh=_bokeh(), content=encoded)
+    return (
+        templates()
+        .get_template("export/web/snapshot.html")
+        .render(bokeh=bokeh(), content=encoded, still=still)
+    )
 
 
 def estimate(order: Order) -> float:
     """About how many bytes the file will have; known before anything is solved."""
+    return _PAGE_BYTES + 4 / 3 * frame_bytes(order.settings)
+
+
+def frame_bytes(settings: Sequence[Setting]) -> float:
+    """About how many bytes the frames of these settings have together."""
     arrays: dict[object, float] = {}
-    for setting in order.settings:
+    for setting in settings:
         for run, play in zip(setting.runs, setting.plays, strict=True):
             counts = size(run)
             field = 4 * (counts.steps + 1) * (counts.cells / run.dim + counts.unknowns / 15)
@@ -90,7 +106,7 @@ def estimate(order: Order) -> float:
                 arrays[run, "survival"] = frames
             if "density" in setting.view.cards:
                 arrays[run, "density", play.start] = frames
-    return _PAGE_BYTES + 4 / 3 * sum(arrays.values())
+    return sum(arrays.values())
 
 
 def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> dict[str, Any]:
@@ -103,11 +119,16 @@ def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> 
     }
 
 
+def _still(setting: Setting, t: float | None, progress: Progress = silent) -> str:
+    return still([solve(run, progress) for run in setting.runs], setting, t)
+
+
 def _nearest(values: Sequence[float], own: float | str) -> int:
     return 0 if isinstance(own, str) else min(range(len(values)), key=lambda index: abs(values[index] - own))
 
 
 @functools.cache
-def _bokeh() -> str:
+def bokeh() -> str:
+    """BokehJS, as script elements."""
     bundles = (static_path() / "js" / f"{name}.min.js" for name in ("bokeh", "bokeh-api"))
     return "".join(f"<script>{path.read_text(encoding='utf-8')}</script>" for path in bundles)

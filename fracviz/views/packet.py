@@ -1,7 +1,7 @@
 """Nested data with arrays as one block of bytes, which `web/model/packet.js` reads without copying.
 
 Layout: the header's length as a little-endian uint32, the header in JSON, then each distinct array
-once, aligned to four bytes. Floats travel as float32.
+once, aligned to eight bytes.
 """
 
 import hashlib
@@ -12,8 +12,11 @@ from typing import Any
 import numpy as np
 
 
-def pack(content: Any) -> bytes:
-    """Encode dicts, lists, finite numbers, text and arrays. Arrays arrive flat."""
+def pack(content: Any, doubles: bool = False) -> bytes:
+    """Encode dicts, lists, finite numbers, text and arrays. Arrays arrive flat.
+
+    Their floats travel in single precision, unless `doubles` keeps the precision that each has.
+    """
     chunks: list[bytes] = []
     offsets: dict[bytes, int] = {}
     size = 0
@@ -22,15 +25,16 @@ def pack(content: Any) -> bytes:
         nonlocal size
         if not isinstance(array, np.ndarray):
             raise TypeError(f"cannot pack a {type(array).__name__}")
-        kind = "f4" if array.dtype.kind == "f" else "i1" if array.itemsize == 1 else "i4"
+        floats = "f8" if doubles and array.itemsize == 8 else "f4"
+        kind = floats if array.dtype.kind == "f" else "i1" if array.itemsize == 1 else "i4"
         data = array.astype("<" + kind).tobytes()
         digest = hashlib.sha1(data, usedforsecurity=False).digest()
         if digest not in offsets:
             offsets[digest] = size
-            chunks.append(data + bytes(-len(data) % 4))
+            chunks.append(data + bytes(-len(data) % 8))
             size += len(chunks[-1])
         return {"$array": [kind, offsets[digest], array.size]}
 
     header = json.dumps(content, default=describe, allow_nan=False, separators=(",", ":")).encode()
-    header += b" " * (-len(header) % 4)
+    header += b" " * ((4 - len(header)) % 8)
     return b"".join([struct.pack("<I", len(header)), header, *chunks])

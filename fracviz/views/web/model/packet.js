@@ -1,6 +1,6 @@
 // Reads what views/packet.py writes.
 
-const ARRAY_TYPES = { f4: Float32Array, i4: Int32Array, i1: Int8Array };
+const ARRAY_TYPES = { f4: Float32Array, f8: Float64Array, i4: Int32Array, i1: Int8Array };
 
 /** @param {ArrayBuffer} buffer */
 export function unpack(buffer) {

@@ -28,7 +28,7 @@ export class Stage {
   own = { ...PLAIN_LOOK };
   onDraw = () => {};
   onShow = () => {};
-  /** @type {((chart: string, replaced: string) => void) | null} Only a server can make another chart. */
+  /** @type {((chart: string, replaced: string) => void) | null} A snapshot cannot make another chart. */
   onChartChoice = null;
   /** @type {Map<string, string>} For a card that is being replaced, the one that is to take its place. */
   heirs = new Map();

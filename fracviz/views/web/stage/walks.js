@@ -11,7 +11,7 @@ const BATCH = 50;
 export class Walks {
   /** @type {Pair | null} Where they start in a snapshot, whose scenes cannot follow a click. */
   clicked = null;
-  /** @type {((start: Pair | null) => void) | null} A server makes a new scene instead. */
+  /** @type {((start: Pair | null) => void) | null} A page that solves makes a new scene instead. */
   onStart = null;
   /** @type {Map<string, Walk>} */
   #walks = new Map();

@@ -1,7 +1,7 @@
-// Painting on the target with a mouse, pen or finger, and the invitation to begin. A finished stroke goes to the server.
+// Painting on the target with a mouse, pen or finger, and the invitation to begin.
 
-/** @import {Stage} from "../../views/web/stage/stage.js" */
-import { find, findAll, findInput } from "../../views/web/base/dom.js";
+/** @import {Stage} from "../stage/stage.js" */
+import { find, findAll, findInput } from "../base/dom.js";
 import { Strokes } from "./strokes.js";
 
 const EXAMPLE = "sin(pi x) cos(pi t)";
@@ -50,11 +50,12 @@ export class Brush {
   }
 
   #listenToInvitation() {
-    const target = findInput("[data-box=target]");
     find("#begin-painting").onclick = () => {
       find("#paint-tools").toggleAttribute("open", true);
       this.choose(1);
     };
+    const target = findInput("[data-box=target]");
+    if (!target) return; // This page reads no formulas.
     find("#begin-typing").onclick = () => {
       this.#begun = true;
       this.mark();

@@ -1,7 +1,7 @@
 // The menus and the dialog that choose the cards.
 
-/** @import {Stage} from "../../views/web/stage/stage.js" */
-import { find, findAll, findInput, rich } from "../../views/web/base/dom.js";
+/** @import {Stage} from "../stage/stage.js" */
+import { find, findAll, findInput, rich } from "../base/dom.js";
 
 export class Chooser {
   /** @type {string[]} */

@@ -1,12 +1,12 @@
-// Follows a mouse, pen or finger over one field, and sketches the stroke until the server's picture replaces it.
+// Follows a mouse, pen or finger over one field, and sketches the stroke until the new picture replaces it.
 
-/** @import {Pair} from "../../views/web/model/types.js" */
-/** @import {Stage} from "../../views/web/stage/stage.js" */
-import { find } from "../../views/web/base/dom.js";
-import { IntervalCard } from "../../views/web/cards/interval.js";
-import { PictureCard } from "../../views/web/cards/picture.js";
-import { MapView } from "../../views/web/draw/map.js";
-import { PALETTE } from "../../views/web/draw/palette.js";
+/** @import {Pair} from "../model/types.js" */
+/** @import {Stage} from "../stage/stage.js" */
+import { find } from "../base/dom.js";
+import { IntervalCard } from "../cards/interval.js";
+import { PictureCard } from "../cards/picture.js";
+import { MapView } from "../draw/map.js";
+import { PALETTE } from "../draw/palette.js";
 
 /** @typedef {{value: number, radius: number, path: Pair[]}} Stroke */
 

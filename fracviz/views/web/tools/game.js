@@ -1,9 +1,9 @@
 // The tools of "Beat the optimum": the brush, the stretch of time that it paints, and the moves.
 
-/** @import {Stage} from "../../views/web/stage/stage.js" */
-import { find, findAll, findInput } from "../../views/web/base/dom.js";
-import { clamp } from "../../views/web/base/numbers.js";
-import { current, extent, stepOf } from "../../views/web/model/run.js";
+/** @import {Stage} from "../stage/stage.js" */
+import { find, findAll, findInput } from "../base/dom.js";
+import { clamp } from "../base/numbers.js";
+import { current, extent, stepOf } from "../model/run.js";
 import { Strokes } from "./strokes.js";
 
 export class GameTools {

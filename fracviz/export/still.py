@@ -1,0 +1,30 @@
+"""The picture that an HTML file shows where its scripts cannot run."""
+
+import base64
+import io
+from collections.abc import Sequence
+
+from fracviz.solver.solution import Solution
+from fracviz.views.fields import MEMBERS, Unavailable, named
+from fracviz.views.setting import Setting
+
+_DOTS_PER_INCH = 80
+
+
+def still(solutions: Sequence[Solution], setting: Setting, t: float | None = None) -> str:
+    """The setting's fields as a data URL, by default at T/4."""
+    from fracviz.export import figures  # Matplotlib is slow to import.
+
+    played = list(zip(solutions, setting.plays, strict=True))
+    names = setting.view.named("field")
+    try:
+        rows = [[*named(names, solution, play=play).values()] for solution, play in played]
+    except Unavailable:
+        rows = [[]]
+    if not all(rows):
+        rows = [[*named(MEMBERS["optimum"], solution).values()] for solution in solutions]
+    figure, set_time = figures.fields_figure(solutions, rows)
+    end = max(solution.scenario.T for solution in solutions)
+    set_time(end / 4 if t is None else min(t, end))
+    figures.save(figure, picture := io.BytesIO(), "webp", _DOTS_PER_INCH)
+    return f"data:image/webp;base64,{base64.b64encode(picture.getvalue()).decode()}"

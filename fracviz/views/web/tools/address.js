@@ -1,0 +1,88 @@
+// Keeps the address bar at the page's state, with an entry in the history for each lesson step and problem.
+
+/** @import {Look} from "../model/types.js" */
+/** @import {Stage} from "../stage/stage.js" */
+import { lookQuery } from "../model/look.js";
+
+const MILLISECONDS_BETWEEN = 350; // Browsers limit how often the address may change.
+
+export class Address {
+  /** @type {string | null} The setting's part of the link. Until it is known, the address stays as it is. */
+  #query = null;
+  /** @type {number | undefined} */
+  #place;
+  #returns = 0;
+  #pending = 0;
+  #mark;
+
+  /**
+   * @param {Stage} stage
+   * @param {(action: string, details: object) => void} send
+   * @param {"?" | "#"} mark What the state follows. A file has no server to read a query.
+   */
+  constructor(stage, send, mark = "?") {
+    this.stage = stage;
+    this.#mark = mark;
+    addEventListener("popstate", () => {
+      this.#query = null;
+      this.#returns += 1;
+      send("return", { query: this.#written.slice(1) });
+    });
+  }
+
+  /**
+   * Take the setting's part, before the stage takes a new look.
+   * @param {string} query
+   * @param {number | undefined} place It changes with each move that Back should undo.
+   * @param {number} returns How many of our moves in the history have been answered.
+   */
+  take(query, place, returns) {
+    if (returns < this.#returns) return;
+    if (place !== this.#place && this.#query !== null && query !== this.#query) {
+      this.follow();
+      // A frame shares its history with the page around it.
+      if (this.#mark === "?" || top === self) this.#write("pushState", query && this.#mark + query);
+    }
+    this.#query = query;
+    this.#place = place;
+    this.followSoon();
+  }
+
+  /** @param {Look} look */
+  search(look) {
+    if (this.#query === null) return this.#written;
+    const query = [this.#query, ...lookQuery(look)].filter(Boolean).join("&");
+    return query && this.#mark + query;
+  }
+
+  followSoon() {
+    if (this.#pending) return;
+    this.#pending = setTimeout(() => {
+      this.#pending = 0;
+      this.follow();
+    }, MILLISECONDS_BETWEEN);
+  }
+
+  follow() {
+    const search = this.search(this.stage.look);
+    if (search !== this.#written) this.#write("replaceState", search);
+  }
+
+  /** The address before the state. */
+  get base() {
+    return location.href.split(this.#mark === "?" ? /[?#]/ : "#")[0];
+  }
+
+  get #written() {
+    return this.#mark === "?" ? location.search : location.hash;
+  }
+
+  /** @type {(way: "pushState" | "replaceState", state: string) => void} */
+  #write(way, state) {
+    try {
+      history[way](null, "", this.base + state);
+    } catch {
+      // Some sandboxed frames may not change their address, and work as well without.
+    }
+  }
+}
