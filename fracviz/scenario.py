@@ -23,6 +23,7 @@ FORMULAS = ("target", "source", "initial")
 MAY_BE_FORMULAS = (*FORMULAS, "lower", "upper")
 MAX_LEVEL = 12
 MAX_MODE = 8
+RANGES = {"s": (0.05, 1.0), "mu": (1e-4, 10.0)}  # Of the sliders. A scenario may go beyond them.
 
 DEFAULT_LEVEL: Any = None
 """Stands for level 4 on a built-in domain, and for level 0, the mesh itself, on a `Mesh`."""

@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fracviz.cli.main import main
 from fracviz.solver import cache
 from tests.support.server import PANEL, Server
 
@@ -56,6 +57,14 @@ def count_calls(monkeypatch):
         return calls
 
     return watch
+
+
+@pytest.fixture(scope="session")
+def handout(private_disk_cache, tmp_path_factory):
+    """The path of the usual live handout."""
+    path = tmp_path_factory.mktemp("handout") / "course.html"
+    assert main(["export", str(path), "--live"]) == 0
+    return path
 
 
 @pytest.fixture(scope="session")

@@ -93,6 +93,7 @@ def parser() -> argparse.ArgumentParser:
         "--compare", action="append", default=[], metavar="NAME=VALUE", help="pin a run that differs so"
     )
     export.add_argument("--lesson", help="a whole lesson, by name or as a file")
+    export.add_argument("--live", action="store_true", help="an HTML file that solves, with free sliders")
 
     reproduce = command("reproduce", "write every figure of the paper's section 7; resumes if interrupted")
     reproduce.add_argument("directory", type=Path, metavar="DIR")

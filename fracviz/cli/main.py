@@ -124,6 +124,7 @@ def _export(flags: Namespace, console: Console) -> None:
         },
         inputs.chosen_lesson(flags.lesson) if flags.lesson else None,
         flags.part,
+        flags.live,
     )
     formats.check(order, suffix)
     console.remark(f"Estimated size: {formats.describe(order, suffix)}")

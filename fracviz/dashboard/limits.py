@@ -9,9 +9,8 @@ from fracviz.forms.spelling import read_number
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.checks import number, whole_number
 from fracviz.scenario import MAX_LEVEL, Scenario
+from fracviz.scenario import RANGES as RANGES
 from fracviz.solver.capacity import check_fits, size
-
-RANGES = {"s": (0.05, 1.0), "mu": (1e-4, 10.0)}  # Of the sliders.
 
 _EXTRA_LEVELS_IN_1D = 4
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fracviz.export import snapshot, tables
+from fracviz.export.handout.page import handout, planned
 from fracviz.export.order import Order
 from fracviz.forms.scenario_file import dumps
 from fracviz.runtime.files import atomic, check_writable
@@ -37,9 +38,10 @@ def export(
     compare: Scenario | None = None,
     executor: Executor | None = None,
     progress: Progress = silent,
+    live: bool = False,
 ) -> list[Path]:
     """Write a scenario's results, and return the files. docs/export.md describes each format."""
-    order = Order(Setting(scenario, compare), Look(t), sliders or {}, part=part)
+    order = Order(Setting(scenario, compare), Look(t), sliders or {}, part=part, live=live)
     return write(order, Path(path), overwrite, Effort(progress), executor)
 
 
@@ -49,11 +51,14 @@ def check(order: Order, suffix: str) -> None:
         raise ValueError(f"the suffix must be one of {', '.join(SUFFIXES)}, not {suffix!r}")
     if suffix != ".html" and (order.sliders or order.lesson):
         raise ValueError("only an .html file can hold sliders or a lesson")
+    if suffix != ".html" and order.live:
+        raise ValueError("only an .html file can be a live handout")
     if order.part and order.part not in _PARTS.get(suffix, ()):
         raise ValueError(
             f"a {suffix} file has no part {order.part!r}; .csv has series and convergence, figures fields too"
         )
-    for setting in order.settings if suffix != ".json" else []:
+    settings = order.settings if order.lesson or not order.live else [planned(order).opening]
+    for setting in settings if suffix != ".json" else []:
         for run in setting.runs:
             check_fits(run)
 
@@ -61,7 +66,7 @@ def check(order: Order, suffix: str) -> None:
 def estimate(order: Order, suffix: str) -> float:
     """About how many bytes the output will have."""
     if suffix == ".html":
-        return snapshot.estimate(order)
+        return planned(order).size if order.live else snapshot.estimate(order)
     if suffix == ".gif":
         return _GIF_BYTES * len(order.setting.runs)
     counts = size(order.setting.scenario)
@@ -73,6 +78,8 @@ def describe(order: Order, suffix: str) -> str:
     """The estimate in words."""
     count, megabytes = len(order.settings), estimate(order, suffix) / 1e6
     amount = f"about {megabytes:.1f} MB" if megabytes > 0.5 else "under 1 MB"
+    if order.live:
+        return f"{amount}. {planned(order).remark}".strip(" .")
     return f"{amount}, {count} scenes" if count > 1 else amount
 
 
@@ -86,7 +93,9 @@ def write(
         return _write_arrays(order, path, overwrite, effort.progress)
     check_writable(path, overwrite)
     with atomic(path) as partial:
-        if suffix == ".html":
+        if order.live:
+            partial.write_bytes(handout(order, effort).encode())
+        elif suffix == ".html":
             partial.write_text(snapshot.snapshot(order, effort, executor), encoding="utf-8")
         elif suffix == ".json":
             partial.write_text(dumps(scenario), encoding="utf-8")

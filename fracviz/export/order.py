@@ -24,10 +24,13 @@ class Order:
     sliders: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # HTML: the values of each slider.
     lesson: Lesson | None = None  # HTML: in place of the setting.
     part: str | None = None  # CSV and figures: one of PARTS.
+    live: bool = False  # HTML: a handout that solves.
 
     def __post_init__(self) -> None:
         if self.part is not None:
             object.__setattr__(self, "part", choice("part", self.part, PARTS))
+        if self.sliders and self.live:
+            raise ValueError("a live handout has its own sliders, and takes no list of values")
         if self.sliders and self.lesson:
             raise ValueError("a snapshot can hold sliders or a lesson, not both")
         sliders = {choice("a slider", name, SLIDERS): list(values) for name, values in self.sliders.items()}

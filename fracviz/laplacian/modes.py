@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 
 import numpy as np
-from scipy import sparse
 
 from fracviz.fem.space import Space
 from fracviz.laplacian.assembly import assemble
@@ -55,16 +54,16 @@ class Modes:
         blocks = symmetry.blocks
         values = [np.repeat(v, block.copies) for v, block in zip(decomposition[::2], blocks, strict=True)]
         self.eigenvalues = frozen(np.concatenate(values))  # (N,) block by block, not sorted.
-        self._vectors = [frozen(vectors) for vectors in decomposition[1::2]]
+        self.vectors = [frozen(vectors) for vectors in decomposition[1::2]]  # As rows, for each block.
         self._starts = np.cumsum([0] + [block.size * block.copies for block in blocks])
-        self._basis = sparse.hstack([block.basis for block in blocks], format="csr")
+        self._basis = symmetry.basis
         self._basis_transposed = self._basis.T.tocsr()
 
     def forcing(self, loads: Floats) -> Floats:
-        return self._multiply(self._vectors, self._basis_transposed @ loads)
+        return self._multiply(self.vectors, self._basis_transposed @ loads)
 
     def nodal(self, coordinates: Floats) -> Floats:
-        return self._basis @ self._multiply([v.T for v in self._vectors], coordinates)
+        return self._basis @ self._multiply([v.T for v in self.vectors], coordinates)
 
     def mass(self, coordinates: Floats) -> Floats:
         return coordinates

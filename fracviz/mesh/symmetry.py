@@ -32,6 +32,11 @@ class Symmetry:
     representatives: Indices  # (R,) one unknown of each orbit.
     blocks: tuple[Block, ...]
 
+    @property
+    def basis(self) -> sparse.csr_array:
+        """(N, N) the blocks' bases side by side."""
+        return sparse.hstack([block.basis for block in self.blocks], format="csr")
+
     def reduce(self, rows: Floats | sparse.csr_array, block: Block) -> Floats:
         """One block of a symmetric, invariant matrix, from the (R, N) rows of the representatives alone.
 

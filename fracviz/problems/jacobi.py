@@ -27,23 +27,24 @@ class JacobiLoad:
     def factor(self) -> float:
         """λ."""
         s, k = self.s, self.k
-        return float(4**s * gamma(1 + s) ** 2 * binom(s + k + self._beta, s) * binom(s + k, s))
+        return float(4**s * gamma(1 + s) ** 2 * binom(s + k + self.beta, s) * binom(s + k, s))
 
     def polynomial(self, points: Floats) -> Floats:
         """f / λ."""
         z = points[:, 0] + 1j * points[:, 1] if self.ell > 1 else points[:, 0]
-        radial = eval_jacobi(self.k, self.s, self._beta, 2 * _squared_radii(points) - 1) if self.k else 1
+        radial = eval_jacobi(self.k, self.s, self.beta, 2 * _squared_radii(points) - 1) if self.k else 1
         return (z**self.ell).real * radial
 
     def energy(self) -> float:
         """∫ f u over the ball, which is ‖u‖²ₛ, from the norm of the Jacobi polynomial."""
-        s, k, beta = self.s, self.k, self._beta
+        s, k, beta = self.s, self.k, self.beta
         sphere = 2 if self.dim == 1 else np.pi * (1 if self.ell else 2)
         radial = gamma(k + s + 1) * gamma(k + beta + 1) / (gamma(k + s + beta + 1) * gamma(k + 1))
         return float(self.factor * sphere * radial / (2 * (2 * k + s + beta + 1)))
 
     @property
-    def _beta(self) -> float:
+    def beta(self) -> float:
+        """The Jacobi polynomial's second parameter."""
         return self.ell + self.dim / 2 - 1
 
 

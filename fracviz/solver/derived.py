@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fracviz.control.newton import newton
+from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
@@ -78,12 +79,17 @@ def history(
 def boundary_layer(scenario: Scenario, values: Floats) -> tuple[Floats, Floats]:
     """Distances from the boundary, and the greatest |value| at about each, for (V,) vertex values."""
     mesh = stages.space(scenario).mesh
+    (distances, bands), sizes = depths(mesh), np.abs(values[mesh.interior])
+    order = np.lexsort((-sizes, bands))
+    greatest = order[np.unique(bands[order], return_index=True)[1]]
+    return distances[greatest], sizes[greatest]
+
+
+def depths(mesh: Mesh) -> tuple[Floats, Floats]:
+    """(N,) each unknown's distance from the boundary, and a number that those at about the same share."""
     points = mesh.points @ np.array([1, 1j][: mesh.dim])
     inner, distances = points[mesh.interior], np.full(len(mesh.interior), np.inf)
     for start, stop in points[mesh.boundary[:, [0, -1]]]:
         along = ((inner - start) / (stop - start)).real.clip(0, 1) if stop != start else 0
         np.minimum(distances, np.abs(inner - start - along * (stop - start)), out=distances)
-    sizes, bands = np.abs(values[mesh.interior]), np.floor(4 * np.log2(distances / distances.min()) + 0.5)
-    order = np.lexsort((-sizes, bands))
-    greatest = order[np.unique(bands[order], return_index=True)[1]]
-    return distances[greatest], sizes[greatest]
+    return distances, np.floor(4 * np.log2(distances / distances.min()) + 0.5)

@@ -45,7 +45,7 @@ def spreading(scenario: Scenario, start: Point | None = None, progress: Progress
         warm = np.maximum(values, 0)
         shares = np.bincount(rule.cells, rule.weights * warm, len(space.mesh.cells))
         heat = float(shares.sum())
-        point = start if start and is_inside(scenario, start) else None if heat else _deepest(space)
+        point = start if start and is_inside(scenario, start) else None if heat else deepest(space)
         loads = space.mass @ _spot(space, point) if point else space.load(warm)
         density = frozen(space.on_vertices(_evolved(scenario, loads, report)))
         whole = not point and bool(values.min() >= -1e-9 * values.max())
@@ -111,7 +111,8 @@ def _spot(space: Space, point: Point) -> Floats:
     return amounts / amounts.sum() / _hat_integrals(space)
 
 
-def _deepest(space: Space) -> Point:
+def deepest(space: Space) -> Point:
+    """The vertex that is furthest from the boundary."""
     points, mesh = space.mesh.points, space.mesh
     depths = KDTree(points[mesh.boundary.ravel()]).query(points[mesh.interior])[0]
     return (*points[mesh.interior[depths.argmax()]].round(12).tolist(), 0.0)[:2]

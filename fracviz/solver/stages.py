@@ -16,7 +16,7 @@ from fracviz.laplacian.operator import Operator
 from fracviz.mesh.conformity import check_conforming
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
-from fracviz.mesh.symmetry import find_symmetry
+from fracviz.mesh.symmetry import Symmetry, find_symmetry
 from fracviz.problems.fields import Field, Source
 from fracviz.problems.typed import Typed, describe_place
 from fracviz.runtime import disk
@@ -49,6 +49,12 @@ def space(scenario: Scenario) -> Space:
     return cache.get(("space", mesh_key(scenario)), build)
 
 
+def symmetry(scenario: Scenario) -> Symmetry:
+    """That of the mesh."""
+    mesh = space(scenario).mesh
+    return cache.get(("symmetry", mesh_key(scenario)), lambda _: find_symmetry(mesh))
+
+
 def fine_rule(scenario: Scenario, least_cells: int) -> Quadrature:
     """A quadrature on the mesh, subdivided until it has so many cells."""
     mesh = space(scenario).mesh
@@ -68,15 +74,14 @@ def modes(scenario: Scenario, progress: Progress = silent) -> Modes:
     """The modal operator, from memory, from disk or anew."""
 
     def build(report: Progress) -> Modes:
-        here = space(scenario)
-        symmetry = cache.get(("symmetry", mesh_key(scenario)), lambda _: find_symmetry(here.mesh))
+        here, group = space(scenario), symmetry(scenario)
         stored = len(here.mesh.interior) >= WORTH_STORING
         decomposition = disk.load(disk_key(scenario)) if stored else None
         if decomposition is None:
-            decomposition = decompose(here, symmetry, scenario.s, report)
+            decomposition = decompose(here, group, scenario.s, report)
             if stored:
                 disk.store(disk_key(scenario), decomposition)
-        return Modes(symmetry, decomposition)
+        return Modes(group, decomposition)
 
     with blas.serial():
         return cache.get(operator_key(replace(scenario, operator="modal")), build, progress)

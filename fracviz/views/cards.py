@@ -23,7 +23,7 @@ CARDS: dict[str, tuple[str, str]] = {
     **{name: ("chart", title) for name, (title, _) in CHARTS.items()},
 }
 ACTIVITY_CARDS = {"game": (*ATTEMPT_FIELDS, "score"), "particles": ("particles", "density", "survival")}
-_TITLES_IN_GAME = {"state": "Optimal ū", "control": "Optimal z̄", "adjoint": "Optimal p̄"}
+TITLES_IN_GAME = {"state": "Optimal ū", "control": "Optimal z̄", "adjoint": "Optimal p̄"}
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class View:
         asked = [name for name in self.named("chart") if self.usual and name != "convergence"]
         ranked = list(dict.fromkeys([leader, *asked, *self.named("score"), *self.cards]))
         titles = {name: title for name, (_, title) in CARDS.items()} | (
-            _TITLES_IN_GAME if self.has("game") else {}
+            TITLES_IN_GAME if self.has("game") else {}
         )
         cards = [
             {"name": name, "kind": CARDS[name][0], "title": titles[name], "rank": ranked.index(name)}

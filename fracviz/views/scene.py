@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import stages
@@ -71,6 +72,18 @@ def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[fl
     return float(max(low, -reach)), float(min(high, reach))
 
 
+def mesh_content(mesh: Mesh) -> dict[str, Any]:
+    """What drawing on a mesh needs."""
+    return {
+        "key": mesh.digest,
+        "dim": mesh.dim,
+        "points": mesh.points,
+        "cells": mesh.cells,
+        "edges": mesh.facets,
+        "boundary": mesh.boundary,
+    }
+
+
 def _panel(name: str, field: Animated, rows: Sequence[Sequence[Animated]]) -> dict[str, Any]:
     low, high = value_range(field, rows)
     return {
@@ -100,20 +113,13 @@ def _target(solution: Solution, fields: Sequence[Animated]) -> Floats | None:
 
 
 def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str, Any]:
-    scenario, mesh = solution.scenario, solution.mesh
+    scenario = solution.scenario
     return {
         "label": label,
         "truthKey": truth.key(scenario),
         "parameters": wording.parameters(scenario, wording.spoken),
         "facts": wording.facts(solution),
-        "mesh": {
-            "key": mesh.digest,
-            "dim": mesh.dim,
-            "points": mesh.points,
-            "cells": mesh.cells,
-            "edges": mesh.facets,
-            "boundary": mesh.boundary,
-        },
+        "mesh": mesh_content(solution.mesh),
         "duration": scenario.T,
         "steps": scenario.step_count,
         "fields": [

@@ -36,7 +36,7 @@ class Sharing {
       this.showLink();
       this.estimate();
     };
-    find("#copy").onclick = () => this.copy();
+    find("#copy").onclick = copyLink;
     find("#room-choice")?.addEventListener("change", ({ target }) => {
       find("#room img").src = target.selectedOptions[0].dataset.code;
       setText(find("#room figcaption"), target.value);
@@ -49,13 +49,6 @@ class Sharing {
     const base = find("#link").dataset.base || location.origin + location.pathname;
     find("#link").value = base + this.address.search({ ...stage.look, t: stage.clock.time });
     setText(find("#copy"), "Copy link");
-  }
-
-  async copy() {
-    find("#link").select();
-    // The clipboard's own interface exists only on secure pages, which a classroom's is not.
-    const copied = await navigator.clipboard?.writeText(find("#link").value).then(() => true, () => false);
-    setText(find("#copy"), copied || document.execCommand("copy") ? "Copied" : "Press Ctrl-C");
   }
 
   get order() {

@@ -29,7 +29,7 @@ NORM_STYLES = {
     "adjoint": ("adjoint", Style(GREEN, "triangle")),
     "state_hs": ("state, Hˢ", Style(PURPLE, "diamond")),
 }
-_PART_STYLES = {
+PART_STYLES = {
     "steps": ("steps", Style(GREEN, "triangle")),
     "boundary": ("boundary cells", Style(VERMILION, "circle")),
     "inner": ("inner cells", Style(BLUE, "square")),
@@ -87,7 +87,7 @@ def split_chart(study: Study) -> Chart:
     """The four parts of the control's error, with the slopes of the two effects that compete."""
     series, guides, whole = [], [], study.errors["control"]
     rates = {} if study.not_covered else {"boundary": study.scenario.s + 0.5, "inner": 1.0}
-    for part, (name, style) in _PART_STYLES.items():
+    for part, (name, style) in PART_STYLES.items():
         errors = np.sqrt([split.parts["control"][part] for split in study.splits])
         # Less than this is rounding, in the difference of two squares.
         for curve in _curve(name, study.sizes, errors * (errors > 1e-6 * whole), style):

@@ -59,14 +59,19 @@ def to_holoviews(chart: Chart) -> Any:
 
 def content(chart: Chart) -> dict[str, Any]:
     """What `web/cards/chart.js` shows."""
+    if not chart.series:
+        return numbers(chart)
+    bare = Axes("x", "y", chart.axes.log_x, chart.axes.log_y)
+    with _lock:
+        return numbers(chart) | {"figure": _figure(bare, tuple(series.style for series in chart.series))}
+
+
+def numbers(chart: Chart) -> dict[str, Any]:
+    """`content` without the figure, which the browser then makes itself."""
     text = {"title": chart.title, "note": chart.note}
     if not chart.series:
         return text
-    bare = Axes("x", "y", chart.axes.log_x, chart.axes.log_y)
-    with _lock:
-        figure = _figure(bare, tuple(series.style for series in chart.series))
     return text | {
-        "figure": figure,
         "series": [
             {"label": s.label, "x": s.x.tolist(), "y": s.y.tolist(), **asdict(s.style)} for s in chart.series
         ],

@@ -4,7 +4,8 @@
 /** @import {Stage} from "../stage/stage.js" */
 import { element, fromTemplate, rich, setText, smallType } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
-import { Bokeh, Frame } from "../draw/frame.js";
+import { documentOf, figureOf } from "../draw/figure.js";
+import { Frame } from "../draw/frame.js";
 import { Card } from "./card.js";
 
 export class ChartCard extends Card {
@@ -32,6 +33,7 @@ export class ChartCard extends Card {
     this.#observer.observe(this.box);
     if (!stage.onChartChoice) return;
     const menu = /** @type {HTMLSelectElement} */ (fromTemplate("chart-choice"));
+    if (![...menu.options].some(({ value }) => value === this.name)) menu.add(new Option(listed.title, this.name));
     menu.value = this.name;
     menu.onchange = () => stage.onChartChoice?.(menu.value, this.name);
     this.tools.prepend(menu);
@@ -70,11 +72,11 @@ export class ChartCard extends Card {
   async #draw(chart) {
     if (chart !== this.stage.charts[this.name] || !this.box.isConnected) return;
     const { frame } = this;
-    const figure = chart.figure ? new TextDecoder().decode(chart.figure) : "";
+    const figure = figureOf(chart);
     const isNew = figure !== this.#figure;
     frame.box.hidden = !figure;
     if (figure) {
-      const bokehDocument = isNew ? Bokeh.Document.from_json(JSON.parse(figure)) : frame.mounted?.document;
+      const bokehDocument = isNew ? documentOf(chart) : frame.mounted?.document;
       for (const renderer of bokehDocument.roots()[0].renderers) {
         const { x, y } = chart.series[Number(renderer.name.split(" ")[1])];
         renderer.data_source.data = { x, y };
@@ -100,7 +102,7 @@ export class ChartCard extends Card {
     if (!this.shown) return;
     const sentences = this.shown.note.split(/(?<=\.) (?=\S)/);
     const em = smallType();
-    const lines = this.shown.figure
+    const lines = this.shown.series
       ? clamp(Math.floor(this.box.clientHeight / em / 7), 2, "lesson" in document.body.dataset ? 2 : 4)
       : Infinity;
     Object.assign(this.#more, { ariaExpanded: String(open), textContent: open ? "Less" : "More" });

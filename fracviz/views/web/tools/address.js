@@ -2,9 +2,22 @@
 
 /** @import {Look} from "../model/types.js" */
 /** @import {Stage} from "../stage/stage.js" */
+import { find, findInput, setText } from "../base/dom.js";
 import { lookQuery } from "../model/look.js";
 
 const MILLISECONDS_BETWEEN = 350; // Browsers limit how often the address may change.
+
+/** Copy the link that the dialog for sharing shows. */
+export async function copyLink() {
+  const box = findInput("#link");
+  box.select();
+  // The clipboard's own interface exists only on secure pages, which a classroom's is not.
+  const copied = await navigator.clipboard?.writeText(box.value).then(
+    () => true,
+    () => false,
+  );
+  setText(find("#copy"), copied || document.execCommand("copy") ? "Copied" : "Press Ctrl-C");
+}
 
 export class Address {
   /** @type {string | null} The setting's part of the link. Until it is known, the address stays as it is. */

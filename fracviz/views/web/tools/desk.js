@@ -104,7 +104,10 @@ export class Desk {
     const { lessonBar, send } = this;
     const { name = null, title = "" } = lesson?.following ?? {};
     lessonBar.onStep = (step) => send("lesson", { name: lesson?.name, step });
-    lessonBar.sequel = { text: name ? `Next lesson: ${title}` : "Leave the lesson", take: () => send("lesson", { name }) };
+    lessonBar.sequel = {
+      text: name ? `Next lesson: ${title}` : "Leave the lesson",
+      take: () => send("lesson", { name }),
+    };
     lessonBar.show(lesson?.content ?? null, lesson?.step ?? 0);
   }
 

@@ -1,0 +1,128 @@
+"""What a handout's page must know without its arrays: names, words, and what it holds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from itertools import pairwise
+from typing import Any
+
+from fracviz.export.handout.family import normal
+from fracviz.export.handout.plan import BLANK, PRESETS, Plan
+from fracviz.forms import attempts, spelling
+from fracviz.forms.editing import differences
+from fracviz.formula.cautions import caution
+from fracviz.lessons.lesson import Lesson
+from fracviz.mesh.mesh import Mesh
+from fracviz.problems import attempt, strokes
+from fracviz.problems.catalogue import PROBLEMS
+from fracviz.scenario import Scenario
+from fracviz.study.hypotheses import not_covered
+from fracviz.views import cards, symbols, wording
+from fracviz.views.charts import chart, convergence
+from fracviz.views.fields import MEMBERS
+from fracviz.views.setting import NUMBER_LISTS, Setting
+
+
+def names() -> dict[str, Any]:
+    """The names and limits that the browser shares with Python."""
+    return {
+        "cards": cards.CARDS,
+        "members": MEMBERS,
+        "activityCards": cards.ACTIVITY_CARDS,
+        "activities": {name: asdict(view) for name, view in cards.ACTIVITIES.items()},
+        "titlesInGame": cards.TITLES_IN_GAME,
+        "symbols": {field: symbol for field, (_, symbol) in wording.NAMES.items()},
+        "titles": wording.TITLES,
+        "numberLists": {key: [*parts.items()] for key, parts in NUMBER_LISTS.items()},
+        "curves": {
+            name: (label, asdict(style))
+            for name, (label, style) in (convergence.NORM_STYLES | convergence.PART_STYLES).items()
+        },
+        "colours": {name: getattr(chart, name.upper()) for name in ("vermilion", "blue", "green", "grey")},
+        "most": {
+            "cards": cards.MAX_CARDS,
+            "strokes": strokes.MAX_STROKES,
+            "points": strokes.MAX_POINTS,
+            "improvements": attempt.MAX_IMPROVEMENTS,
+            "stretches": attempt.STRETCHES,
+        },
+    }
+
+
+class Catalogue:
+    """Scenarios appear as the texts of a link, in which a mesh of the lecturer's is the domain "own"."""
+
+    def __init__(self, plan: Plan, lessons: Mapping[str, Lesson]) -> None:
+        self._plan, self._lessons = plan, lessons
+        self._meshes: list[tuple[Mesh, str]] = []
+
+    def content(
+        self, formulas: Mapping[Scenario, Sequence[str]], stored: Sequence[Setting], menu: Sequence[Scenario]
+    ) -> dict[str, Any]:
+        """What `web/state/types.js` describes. `formulas` are the attempts that each family can play."""
+        bases = [*dict.fromkeys([*self._plan.held, *menu, *formulas])]
+        following = {
+            one: {"name": other, "title": self._lessons[other].title}
+            for one, other in pairwise(self._lessons)
+        }
+        return {
+            "names": names(),
+            "families": [self._family(base, bases, formulas.get(base, ())) for base in bases],
+            "menu": [bases.index(base) for base in menu],
+            "blank": bases.index(BLANK),
+            "opening": self.setting(self._plan.opening),
+            "stored": [self.setting(setting) for setting in stored],
+            "lessons": {
+                name: {
+                    "content": lesson.content(),
+                    "settings": [self.setting(step.setting) for step in lesson.steps],
+                    "following": following.get(name),
+                }
+                for name, lesson in self._lessons.items()
+            },
+        }
+
+    def setting(self, setting: Setting) -> dict[str, Any]:
+        """A setting, with its runs and attempts as texts."""
+        return {
+            "runs": [self._texts(run) for run in setting.runs],
+            "attempts": [attempts.write(play.attempt) for play in setting.plays],
+            **{key: getattr(setting, key) for key in ("fields", "chart", "cards", "lead", "start")},
+        }
+
+    def _texts(self, run: Scenario) -> dict[str, str]:
+        run = normal(run)
+        values = differences(replace(run, placement="auto"))
+        if isinstance(run.domain, Mesh):
+            if (own := (run.domain, run.placement)) not in self._meshes:
+                self._meshes.append(own)
+            values["domain"] = "own" + (f"-{place + 1}" if (place := self._meshes.index(own)) else "")
+        return {name: spelling.write(value) for name, value in values.items()}
+
+    def _family(self, base: Scenario, bases: Sequence[Scenario], formulas: Sequence[str]) -> dict[str, Any]:
+        plan, problem = self._plan, PROBLEMS[base.problem]
+        painted_on, canvas = plan.is_canvas(base), plan.canvases.get(base)
+        painted = replace(base, strokes=(strokes.Stroke(1, 1, ((0, 0),)),)) if painted_on else base
+        typed = [bound for bound in (base.lower, base.upper) if isinstance(bound, str)]
+        return {
+            "texts": self._texts(base),
+            "dim": base.dim,
+            "h": base.h * 2**base.level,
+            "levels": {level: sorted(orders) for level, orders in plan.held.get(base, {}).items()},
+            "paintable": painted_on,
+            "canvas": bases.index(canvas) if canvas in bases else None,
+            "manufactured": problem.manufactured,
+            "domain": wording.spoken(base, "domain"),
+            "note": wording.note(base),
+            "data": [symbols.data(each)[0][1] for each in (base, painted)],
+            "notCovered": not_covered(base),
+            "written": {formula: symbols.written(formula) for formula in (*typed, *formulas)},
+            "attempts": {formula: caution(formula, base.dim) for formula in formulas},
+        }
+
+
+def title(base: Scenario) -> str:
+    """Of a family in the menu of problems."""
+    if base in PRESETS:
+        return PROBLEMS[base.problem].title
+    name = "The lecturer's problem" if base.problem == "custom" else PROBLEMS[base.problem].title
+    return f"{name} ({'as exported' if base.region == 'disc' else wording.spoken(base, 'domain')})"

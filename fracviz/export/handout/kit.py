@@ -1,0 +1,119 @@
+"""The arrays from which a browser solves: spaces, modes and data. `web/solver/kit.js` reads them."""
+
+import base64
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fracviz.export.handout import tables
+from fracviz.export.handout.plan import Plan
+from fracviz.fem.space import Space
+from fracviz.mesh.locate import locate
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.arrays import Floats, Indices
+from fracviz.runtime.progress import Progress, prefixed
+from fracviz.scenario import Scenario
+from fracviz.solver import derived, spreading, stages
+from fracviz.views.packet import pack
+from fracviz.views.scene import mesh_content
+
+# Of an eigenvector's entries, by dimension. The interval's errors are the smaller, and need more.
+_BITS = {1: 24, 2: 21}
+
+
+def kit(plan: Plan, attempts: Mapping[Scenario, Sequence[str]], progress: Progress) -> dict[str, Any]:
+    """For each family of the plan in turn, its data by level. Spaces and modes stand once, by mesh."""
+    spaces: dict[str, Any] = {}
+    families: list[dict[str, Any]] = []
+    for base, levels in plan.held.items():
+        report = prefixed(progress, f"Problem {len(families) + 1} of {len(plan.held)}")
+        painted_on, found = plan.is_canvas(base), {}
+        for level, orders in levels.items():
+            runs = [replace(base, level=level, s=s) for s in sorted(orders)]
+            key = stages.space(runs[0]).mesh.digest
+            if key not in spaces:
+                spaces[key] = _space(runs[0], level > base.level) | {"modes": {}}
+            for run in runs:
+                spaces[key]["modes"][order_key(run.s)] = _modes(run, report)
+            found[level] = {
+                "space": key,
+                **tables.tabulated(runs, attempts.get(base, ()), painted_on, report),
+            }
+        families.append({"levels": found, **_manufactured(base, set().union(*levels.values()))})
+    return {"spaces": spaces, "families": families}
+
+
+def order_key(s: float) -> str:
+    """s as JavaScript writes it."""
+    return repr(s).removesuffix(".0")
+
+
+def squeezed(content: Any) -> str:
+    """A packet, compressed, in base64. Like bytes of its numbers are gathered first, which halves it."""
+    planes = np.frombuffer(pack(content, doubles=True), np.uint8).reshape(-1, 4).T
+    return base64.b64encode(zlib.compress(planes.tobytes())).decode()
+
+
+def _manufactured(base: Scenario, orders: set[float]) -> dict[str, Any]:
+    if not (exact := tables.manufactured(base)):
+        return {"exact": None, "ball": None}
+    runs = [replace(base, s=s) for s in orders]
+    return {
+        "exact": {order_key(run.s): tables.described(tables.manufactured(run) or exact, run) for run in runs},
+        "ball": tables.ball_rule(exact),
+    }
+
+
+def _space(run: Scenario, has_coarser: bool) -> dict[str, Any]:
+    space, symmetry = stages.space(run), stages.symmetry(run)
+    mesh, rule, basis = space.mesh, space.quadrature, symmetry.basis
+    distances, bands = derived.depths(mesh)
+    return {
+        "mesh": mesh_content(mesh),
+        "inner": mesh.inner_points,
+        "interior": mesh.interior,
+        "volumes": mesh.volumes,
+        "basis": {"starts": basis.indptr, "columns": basis.indices, "values": basis.data.round(14)},
+        "blocks": [(block.size, block.copies) for block in symmetry.blocks],
+        "rule": {
+            "cells": rule.cells,
+            "corners": rule.barycentric,
+            "shares": (rule.weights / mesh.volumes[rule.cells]).round(13),
+        },
+        "deepest": spreading.deepest(space),
+        "depths": distances.astype(np.float32),
+        "bands": bands.astype(int),
+        "coarser": _coarser(stages.space(replace(run, level=run.level - 1)).mesh, space)
+        if has_coarser
+        else None,
+    }
+
+
+def _coarser(coarse: Mesh, fine: Space) -> dict[str, Indices]:
+    """The coarser level's cell at each quadrature point and vertex, or −1."""
+
+    def cells_at(points: Floats) -> Indices:
+        found, cells, _ = locate(coarse, points)
+        at = np.full(len(points), -1)
+        at[found] = cells
+        return at
+
+    return {"points": cells_at(fine.quadrature.points), "vertices": cells_at(fine.mesh.points)}
+
+
+def _modes(run: Scenario, progress: Progress) -> dict[str, Any]:
+    """Each eigenvector as whole numbers from zero up, with its own unit."""
+    progress("finding the eigenmodes", 0.0)
+    modes = stages.modes(run, progress)
+    middle = 2 ** (_BITS[run.dim] - 1)
+    units = [np.abs(vectors).max(axis=1) / (middle - 1) for vectors in modes.vectors]
+    entries = [np.rint(v / unit[:, None]).ravel() for v, unit in zip(modes.vectors, units, strict=True)]
+    return {
+        "eigenvalues": modes.eigenvalues,
+        "units": np.concatenate(units),
+        "middle": middle,
+        "entries": np.concatenate(entries).astype(np.int32) + middle,
+    }

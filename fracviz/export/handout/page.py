@@ -1,0 +1,149 @@
+"""Put a handout together."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from fracviz.export import snapshot
+from fracviz.export.handout import catalogue
+from fracviz.export.handout.family import family
+from fracviz.export.handout.kit import kit, squeezed
+from fracviz.export.handout.plan import MOST_BYTES, PRESETS, Plan, plan
+from fracviz.export.handout.script import joined
+from fracviz.export.order import Order
+from fracviz.export.still import still
+from fracviz.lessons.lesson import Lesson, built_in
+from fracviz.runtime.progress import prefixed
+from fracviz.runtime.threads import blas
+from fracviz.scenario import RANGES, Scenario
+from fracviz.solver import solve, stages
+from fracviz.views.charts.catalogue import CHARTS, finished_chart
+from fracviz.views.charts.plotting import numbers
+from fracviz.views.charts.studies import Effort
+from fracviz.views.layout import templates, tool_choices
+from fracviz.views.packet import pack
+from fracviz.views.scene import scene
+from fracviz.views.setting import Setting
+from fracviz.views.truth import truths
+
+LIVE_CHARTS = ("convergence", "slopes", "split", "norms", "layer", "cost", "active", "tradeoff")
+_OWN_LESSON = "own"
+_TRIES = 4
+_SHOWN_BITS = 13  # Of a stored field's values, which are only drawn and read to three digits.
+
+
+def lessons_of(order: Order) -> dict[str, Lesson]:
+    """Those that are built in, and then the order's own."""
+    own = order.lesson and order.lesson not in built_in().values()
+    return built_in() | ({_OWN_LESSON: order.lesson} if own and order.lesson else {})
+
+
+def planned(order: Order, **room: float) -> Plan:
+    """What the file will hold. With a lesson it opens on that, and has the first screen behind it."""
+    return plan(Setting(Scenario()) if order.lesson else order.setting, lessons_of(order), **room)
+
+
+def handout(order: Order, effort: Effort) -> str:
+    """The page. Should the estimate have been too low, it is planned again with less room."""
+    made = planned(order)
+    for _ in range(_TRIES):
+        with blas.serial():
+            text = _page(order, made, effort)
+        excess = len(text.encode()) - MOST_BYTES
+        if excess < 0:
+            return text
+        made = planned(order, room=made.size - 1.2 * excess - 1e5)
+    raise ValueError(
+        f"these data need over {MOST_BYTES // 10**6} MB in a live handout; use fewer steps or a lower level"
+    )
+
+
+def contents(
+    made: Plan, lessons: Mapping[str, Lesson], effort: Effort
+) -> tuple[dict[str, Any], str, list[Scenario]]:
+    """The catalogue, the kit as text, and the families in the menu of problems."""
+    steps = [step.setting for lesson in lessons.values() for step in lesson.steps]
+    formulas: dict[Scenario, list[str]] = {}
+    for setting in (made.opening, *steps):
+        for run, play in zip(setting.runs, setting.plays, strict=True):
+            known = formulas.setdefault(family(run), [])
+            known += [formula for formula in [play.attempt.formula] if formula and formula not in known]
+
+    # A lesson's text cites its charts, whose studies may go beyond the file's levels.
+    stored = {
+        setting: [name for name in setting.view.named("chart") if cited or name not in LIVE_CHARTS]
+        for setting, cited in (
+            (made.opening, not made.holds(made.opening)),
+            *((step, True) for step in steps),
+        )
+    }
+    stored = {setting: charts for setting, charts in stored.items() if charts or not made.holds(setting)}
+    frames: list[Any] = []
+    for setting, charts in stored.items():
+        own = replace(effort, progress=prefixed(effort.progress, f"Step {len(frames) + 1} of {len(stored)}"))
+        if setting in [step.setting for lesson in built_in().values() for step in lesson.steps]:
+            own = Effort(own.progress)  # Whatever a host's limits are, the charts must be those of the text.
+        frames.append(_frame(setting, charts, not made.holds(setting), own))
+
+    menu = [*dict.fromkeys([family(made.opening.scenario)] * (family(made.opening.scenario) not in PRESETS))]
+    menu += PRESETS
+    return (
+        catalogue.Catalogue(made, lessons).content(formulas, [*stored], menu),
+        squeezed(kit(made, formulas, effort.progress) | {"frames": frames}),
+        menu,
+    )
+
+
+def _page(order: Order, made: Plan, effort: Effort) -> str:
+    lessons = lessons_of(order)
+    listed, arrays, menu = contents(made, lessons, effort)
+    name = next((name for name, lesson in lessons.items() if lesson == order.lesson), None)
+    first = order.lesson.steps[0] if order.lesson else None
+    setting, look = (first.setting, first.look) if first else (made.opening, order.look)
+    return (
+        templates()
+        .get_template("export/handout/web/handout.html")
+        .render(
+            bokeh=snapshot.bokeh(),
+            still=still([solve(run, effort.progress) for run in setting.runs], setting, look.t),
+            catalogue=listed | {"lesson": name, "look": asdict(order.look), "ranges": RANGES},
+            kit=arrays,
+            worker=joined("export/handout/web/worker.js"),
+            problems=[*map(catalogue.title, menu)],
+            lessons={name: lesson.title for name, lesson in lessons.items()},
+            ranges=RANGES,
+            **tool_choices([name for name in CHARTS if name not in LIVE_CHARTS]),
+        )
+    )
+
+
+def _frame(setting: Setting, charts: list[str], with_scene: bool, effort: Effort) -> Any:
+    """A packet within the kit's, which the worker hands on as it is."""
+
+    def build(_: object) -> Any:
+        frame: dict[str, Any] = {
+            "charts": {name: numbers(finished_chart(name, setting.runs, effort)) for name in charts}
+        }
+        if with_scene:
+            solutions = [solve(run, effort.progress) for run in setting.runs]
+            shown = scene(solutions, progress=effort.progress, view=setting.view, plays=setting.plays)
+            for run in shown["runs"]:
+                run["fields"] = [field | {"values": _rounded(field["values"])} for field in run["fields"]]
+                run["projection"] = {name: _rounded(value) for name, value in run["projection"].items()}
+            frame |= {
+                "scene": shown,
+                "truth": truths(setting.runs, effort.progress) if setting.view.shows_truth else {},
+            }
+        return np.frombuffer(pack(frame), np.int8)
+
+    return stages.cache.get(("stored frame", setting, *charts, with_scene, effort.allows), build)
+
+
+def _rounded(values: Any) -> Any:
+    """With fewer digits, which compress to less."""
+    if not isinstance(values, np.ndarray):
+        return values
+    fractions, exponents = np.frexp(values)
+    return np.ldexp(np.rint(fractions * 2**_SHOWN_BITS), exponents - _SHOWN_BITS)

@@ -1,0 +1,108 @@
+// A convergence study on the levels that the file holds: against the exact solution, or from each level to the next.
+
+/** @import {Errors} from "../solver/errors.js" */
+/** @import {Scenario} from "../state/types.js" */
+import { difference, exactErrors } from "../solver/errors.js";
+import { partsOf } from "../solver/kit.js";
+import { solve } from "../solver/solving.js";
+import { catalogue } from "../state/catalogue.js";
+import { ELSEWHERE, expectedRate, familyOf, hasExactSolution, holds, levelsOf, meshSize } from "../state/reach.js";
+import { last } from "../state/setting.js";
+
+/**
+ * @typedef {object} Study
+ * @property {Scenario} run
+ * @property {boolean} exact
+ * @property {number[]} levels One that served only as the reference is not among them.
+ * @property {number[]} sizes
+ * @property {Errors[]} rows
+ * @property {string[]} cautions
+ */
+
+/**
+ * Work that pauses between solves, so that a newer request can replace it.
+ * @template Result
+ * @typedef {Generator<void, Result, void>} Work
+ */
+
+const NEAR = 0.1; // A slope this close to theory's needs no excuse.
+
+/** @type {(run: Scenario) => Scenario[]} Its time steps are tied to h. */
+export const studyRuns = (run) =>
+  levelsOf(run)
+    .map((level) => ({ ...run, level, steps: null }))
+    .filter(holds);
+
+/**
+ * @param {Scenario} run
+ * @param {number} most Of the finest levels.
+ * @returns {Work<Study>}
+ */
+export function* study(run, most = Infinity) {
+  const [runs, exact] = [studyRuns(run), hasExactSolution(run)];
+  if (runs.length < (exact ? 1 : 2)) {
+    throw new RangeError(`There is no exact solution, and at this s the file has no second level to compare with.`);
+  }
+  const [solutions, rows] = [/** @type {ReturnType<typeof solve>[]} */ ([]), /** @type {Errors[]} */ ([])];
+  for (const each of runs.slice(-most - Number(!exact))) {
+    const [coarser, solution] = [solutions.at(-1), solve(each)];
+    solutions.push(solution);
+    yield;
+    if (exact || coarser) rows.push(coarser && !exact ? difference(coarser, solution) : exactErrors(solution));
+    yield;
+  }
+  const measured = solutions.slice(0, rows.length);
+  const cautions = [];
+  if (solutions.some(({ converged }) => !converged))
+    cautions.push("A solve did not converge, so these errors are unreliable.");
+  const coarser = measured.at(-2);
+  if (coarser && partsOf(coarser.run).tables.cautions[coarser.steps].length) {
+    cautions.push(`Level ${coarser.run.level} does not resolve the data, so slopes say little.`);
+  }
+  const [levels, sizes] = [measured.map((each) => each.run.level), measured.map((each) => meshSize(each.run))];
+  return { run, exact, levels, sizes, rows, cautions };
+}
+
+/** @type {(study: Study, norm: string, place?: number) => number} Up to a level, by default the last; NaN beside a zero. */
+export function rate({ rows, sizes }, norm, place = rows.length - 1) {
+  const [before, after] = [rows[place - 1]?.[norm], rows[place][norm]];
+  return before && after ? Math.log(after / before) / Math.log(sizes[place] / sizes[place - 1]) : NaN;
+}
+
+/** @type {(study: Study, norm: string) => number | null} Theory's slope, where the theorem holds. */
+export function expected({ run }, norm) {
+  if (familyOf(run).notCovered) return null;
+  return norm === "state_hs" ? (run.s === 1 ? 1 : 0.5) : expectedRate(run);
+}
+
+/** @param {Study} found */
+export const against = ({ exact }) =>
+  exact ? " against the exact solution" : ", from each level's distance to the next";
+
+/** @type {(study: Study, norms: string[]) => string[]} What is measured against what, and what must not be overlooked. */
+export function sentences(found, norms) {
+  const [{ run, levels, rows, cautions }, { notCovered }] = [found, familyOf(found.run)];
+  const hasSlopes = levels.length > 1 && rows.some(({ state }) => state);
+  const said = [
+    ...cautions,
+    `${hasSlopes ? `Slopes of levels ${levels.slice(-2).join("–")}` : "Errors"}${against(found)}.`,
+  ];
+  if (notCovered) said.push(`The theorem does not cover ${notCovered}.`);
+  const astray = norms.filter((norm) => Math.abs(rate(found, norm) - (expected(found, norm) ?? NaN)) > NEAR);
+  const beating = astray.filter((norm) => ["state", "adjoint"].includes(norm) && run.s >= 0.5 && rate(found, norm) > 1);
+  if (astray.length > beating.length) {
+    said.push(
+      `Levels this coarse need not show theory's slope; going beyond level ${last(studyRuns(run)).level} ${ELSEWHERE}.`,
+    );
+  }
+  if (beating.length)
+    said.push(`For s ≥ ½ ${beating.map((norm) => `the ${norm}'s`).join(" and ")} estimate is not sharp.`);
+  for (const norm of norms) {
+    const zero = levels.filter((_, place) => !rows[place][norm]);
+    const where = zero.length < levels.length ? ` at level ${zero.join(", ")}` : "";
+    const reason = norm === "control" ? " (it is constant, as at a bound everywhere)" : "";
+    const name = catalogue.names.curves[norm][0].replace("state, ", "");
+    if (zero.length) said.push(`The ${name} error is zero${where}${reason}, so it is not plotted.`);
+  }
+  return run.steps === null ? said : [...said, "The study ties its own time steps to h."];
+}

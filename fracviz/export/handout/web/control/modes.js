@@ -1,0 +1,66 @@
+// As laplacian/modes.py: the operator in its eigenbasis, where each mode steps in time by itself.
+
+/** @import {Floats, Sparse} from "./arrays.js" */
+import { denseProduct, sparseProduct } from "./arrays.js";
+
+/** @typedef {{eigenvalues: Floats, units: Floats, middle: number, entries: Int32Array}} StoredModes See kit.py. */
+
+export class Modes {
+  /** @type {{size: number, copies: number, rows: Floats, columns: Floats}[]} */
+  #blocks;
+  #basis;
+
+  /**
+   * @param {{basis: Sparse, blocks: [size: number, copies: number][]}} symmetry
+   * @param {StoredModes} stored
+   */
+  constructor({ basis, blocks }, { eigenvalues, units, middle, entries }) {
+    this.eigenvalues = eigenvalues;
+    this.#basis = basis;
+    let [vector, at] = [0, 0];
+    this.#blocks = blocks.map(([size, copies]) => {
+      const [rows, columns] = [new Float64Array(size * size), new Float64Array(size * size)];
+      for (let i = 0; i < size; i++, vector++) {
+        for (let j = 0; j < size; j++)
+          rows[i * size + j] = columns[j * size + i] = (entries[at++] - middle) * units[vector];
+      }
+      return { size, copies, rows, columns };
+    });
+  }
+
+  /** @param {Floats} loads (N, ·) */
+  forcing(loads) {
+    return this.#multiply("rows", sparseProduct(this.#basis, loads, true));
+  }
+
+  /** @param {Floats} coordinates (N, ·) */
+  nodal(coordinates) {
+    return sparseProduct(this.#basis, this.#multiply("columns", coordinates), false);
+  }
+
+  /** @type {(forcing: Floats, tau: number, backward: boolean) => Floats} */
+  march(forcing, tau, backward) {
+    const { eigenvalues } = this;
+    const [result, steps] = [new Float64Array(forcing.length), forcing.length / eigenvalues.length];
+    for (let mode = 0; mode < eigenvalues.length; mode++) {
+      const decay = 1 / (1 + tau * eigenvalues[mode]);
+      for (let count = 0, amplitude = 0; count < steps; count++) {
+        const at = mode * steps + (backward ? steps - 1 - count : count);
+        result[at] = amplitude = decay * (amplitude + tau * forcing[at]);
+      }
+    }
+    return result;
+  }
+
+  /** @type {(matrix: "rows" | "columns", x: Floats) => Floats} Block by block, with all copies in one product. */
+  #multiply(matrix, x) {
+    const [result, width] = [new Float64Array(x.length), x.length / this.eigenvalues.length];
+    let start = 0;
+    for (const block of this.#blocks) {
+      const stop = start + block.size * block.copies * width;
+      denseProduct(block[matrix], block.size, x.subarray(start, stop), result.subarray(start, stop));
+      start = stop;
+    }
+    return result;
+  }
+}

@@ -1,0 +1,87 @@
+// The menu of problems, the sliders and their boxes.
+
+/** @import {Scenario, Texts} from "./state/types.js" */
+import { find, findAll, findInput } from "../../../views/web/base/dom.js";
+import { clamp } from "../../../views/web/base/numbers.js";
+import { entryOf } from "./state/problems.js";
+import { levelsOf, nearestOf, ordersOf } from "./state/reach.js";
+import { writeValue } from "./state/spelling.js";
+
+/** @type {Record<string, number>} */
+const ARROWS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
+
+export class Controls {
+  #menu = findInput("#problem");
+  #boxes = /** @type {HTMLInputElement[]} */ (findAll("[data-box]"));
+  #sliders = /** @type {HTMLInputElement[]} */ (findAll("[data-slider]"));
+  /** @type {HTMLInputElement | null} A box whose typing has not been sent. */
+  #unsent = null;
+  /** @type {Scenario | null} */
+  #run = null;
+
+  /** @param {(action: string, details: object) => void} send */
+  constructor(send) {
+    /** @param {Texts} texts */
+    const edit = (texts) => send("edit", { texts });
+    const submit = () => {
+      const box = this.#unsent;
+      this.#unsent = null;
+      if (box) edit({ [box.dataset.box ?? ""]: box.value });
+    };
+    this.#menu.onchange = () => send("problem", { entry: this.#menu.value });
+    for (const box of this.#boxes) {
+      box.oninput = () => (this.#unsent = box);
+      box.onchange = box.onblur = submit;
+      box.onkeydown = ({ key }) => void (key === "Enter" && submit());
+    }
+    // Painting leaves the focus in the box.
+    addEventListener("pointerdown", ({ target }) => target === this.#unsent || submit(), true);
+    for (const slider of this.#sliders) slider.oninput = () => edit(this.#textsAt(slider));
+    // The file may hold few values of s, or one between the slider's steps.
+    findInput("[data-slider=s]").onkeydown = (event) => {
+      if (!this.#run || !ARROWS[event.key]) return;
+      event.preventDefault();
+      const orders = ordersOf(this.#run);
+      const s = orders[orders.indexOf(this.#run.s) + ARROWS[event.key]];
+      if (s) edit({ s: String(s) });
+    };
+  }
+
+  /** @type {(slider: HTMLInputElement) => Texts} Rounded as people would write it. */
+  #textsAt({ dataset: { slider: name = "" }, valueAsNumber: position }) {
+    const run = /** @type {Scenario} */ (this.#run);
+    if (name === "s") return { s: String(nearestOf(ordersOf(run), position)) };
+    if (name === "mu") return { mu: String(Number((10 ** position).toPrecision(2))) };
+    // A bound stops at the other.
+    const [lower, upper] = [run.lower, run.upper].map(Number);
+    const stop = name === "lower" && position > upper ? upper : name === "upper" && position < lower ? lower : position;
+    return { [name]: String(stop) };
+  }
+
+  /** @param {Scenario} run */
+  show(run) {
+    this.#run = run;
+    this.#menu.value = entryOf(run);
+    const levels = levelsOf(run);
+    Object.assign(findInput("[data-slider=level]"), { min: levels[0] ?? 0, max: Math.max(...levels, run.level) });
+    for (const box of this.#boxes) {
+      const text = writeValue(Reflect.get(run, box.dataset.box ?? ""));
+      box.disabled = !levels.length;
+      if (box !== this.#unsent && box.value !== text) box.value = text;
+    }
+    for (const slider of this.#sliders) {
+      const name = slider.dataset.slider ?? "";
+      const [value, least, most] = [Reflect.get(run, name), Number(slider.min), Number(slider.max)];
+      const position =
+        typeof value === "string" ? (name === "lower" ? least : most) : name === "mu" ? Math.log10(value) : value;
+      Object.assign(slider, {
+        value: clamp(position, least, most),
+        disabled: !levels.length,
+        ariaValueText: writeValue(value),
+      });
+      const share = (slider.valueAsNumber - least) / (most - least || 1);
+      slider.parentElement?.style.setProperty(name === "lower" ? "--from" : "--to", String(share));
+    }
+    find("#fixed").hidden = levels.length > 0;
+  }
+}

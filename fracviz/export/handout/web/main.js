@@ -1,0 +1,44 @@
+// Joins a handout's parts: the state, the worker, the tools and the stage.
+
+/** @import {LessonBar} from "../../../views/web/room/lesson.js" */
+/** @import {Stage} from "../../../views/web/stage/stage.js" */
+import { find, findInput, setText } from "../../../views/web/base/dom.js";
+import { Address, copyLink } from "../../../views/web/tools/address.js";
+import { Desk } from "../../../views/web/tools/desk.js";
+import { Controls } from "./controls.js";
+import { Solver } from "./solver.js";
+import { catalogue } from "./state/catalogue.js";
+import { write } from "./state/links.js";
+import { last } from "./state/setting.js";
+import { State } from "./state/state.js";
+import { statusOf } from "./state/status.js";
+
+/** @type {(stage: Stage, lessonBar: LessonBar, started: {worker: Worker, catalogue: object}) => void} */
+export function openHandout(stage, lessonBar, started) {
+  Object.assign(catalogue, started.catalogue);
+  const state = new State(location.hash.slice(1));
+  /** @type {(action: string, details?: object) => void} */
+  const send = (action, details) => {
+    state.receive(action, details);
+    publish();
+  };
+  const address = new Address(stage, send, "#");
+  const [desk, controls] = [new Desk(stage, lessonBar, address, send), new Controls(send)];
+  const solver = new Solver(started.worker, stage, desk, (reason, drawn) => send("failure", { reason, drawn }));
+
+  function publish() {
+    solver.draw(state.setting, state.notice);
+    address.take(write(state.setting, state.bookmark), state.counts.places, state.counts.returns);
+    desk.show(statusOf(state));
+    controls.show(last(state.setting.runs));
+  }
+  publish();
+
+  find("[data-opens=share]").onclick = () => {
+    findInput("#link").value = address.base + address.search({ ...stage.look, t: stage.clock.time });
+    setText(find("#copy"), "Copy link");
+  };
+  find("#copy").onclick = copyLink;
+  if (location.protocol.startsWith("http") && top === self)
+    Object.assign(find("#keep"), { hidden: false, href: address.base });
+}

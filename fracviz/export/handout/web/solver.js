@@ -1,0 +1,70 @@
+// The page's end of the worker. One picture is asked for at a time, and of those that wait only the newest.
+
+/** @import {Chart} from "../../../views/web/model/types.js" */
+/** @import {Stage} from "../../../views/web/stage/stage.js" */
+/** @import {Desk} from "../../../views/web/tools/desk.js" */
+/** @import {Setting} from "./state/types.js" */
+/** @import {Answer, Request} from "./worker.js" */
+
+const PATIENCE = 400; // Milliseconds. Work that ends sooner shows no progress.
+
+export class Solver {
+  /** @type {Request | null} */
+  #newest = null;
+  /** @type {Request | null} The one whose picture is on its way. */
+  #sent = null;
+  /** @type {Setting | null} */
+  #drawn = null;
+  #timer = 0;
+
+  /**
+   * @param {Worker} worker
+   * @param {Stage} stage
+   * @param {Desk} desk
+   * @param {(reason: string, drawn: Setting | null) => void} onFailure
+   */
+  constructor(worker, stage, desk, onFailure) {
+    this.worker = worker;
+    this.stage = stage;
+    this.desk = desk;
+    this.onFailure = onFailure;
+    worker.onmessage = ({ data }) => this.#take(data);
+  }
+
+  /** @type {(setting: Setting, notice: string) => void} */
+  draw(setting, notice) {
+    if (setting === this.#newest?.setting && notice === this.#newest.notice) return;
+    this.#newest = { number: (this.#newest?.number ?? 0) + 1, setting, notice };
+    this.stage.setOutdated(true);
+    if (this.#sent) return;
+    this.#work("Solving");
+    this.worker.postMessage((this.#sent = this.#newest));
+  }
+
+  /** @param {Answer} answer */
+  #take({ number, scene, truth, charts, failure, done }) {
+    const [{ stage }, sent, newest] = [this, this.#sent, this.#newest];
+    const isNewest = number === newest?.number;
+    if (number === sent?.number) {
+      this.#sent = isNewest ? null : newest;
+      if (this.#sent) this.worker.postMessage(this.#sent);
+      if (scene) this.#drawn = sent.setting;
+    }
+    if (scene) {
+      stage.truths = truth ?? {};
+      stage.show(scene);
+    }
+    if (!isNewest) return;
+    if (charts) stage.showCharts(/** @type {Record<string, Chart>} */ (charts));
+    if (done) stage.setOutdated(false);
+    this.#work(done ? null : "Making the chart");
+    if (failure) this.onFailure(failure, this.#drawn);
+  }
+
+  /** @param {string | null} label */
+  #work(label) {
+    clearTimeout(this.#timer);
+    this.desk.showWork(label === null ? null : { label: "" });
+    if (label) this.#timer = setTimeout(() => this.desk.showWork({ label }), PATIENCE);
+  }
+}

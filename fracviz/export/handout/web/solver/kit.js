@@ -1,0 +1,110 @@
+// The arrays that kit.py prepared, and a cache for what is made of them.
+
+/** @import {Floats} from "../control/arrays.js" */
+/** @import {StoredModes} from "../control/modes.js" */
+/** @import {StoredSpace} from "../control/space.js" */
+/** @import {Scenario} from "../state/types.js" */
+/** @import {Exact} from "./exact.js" */
+import { unpack } from "../../../../views/web/model/packet.js";
+import { addOuter } from "../control/arrays.js";
+import { Modes } from "../control/modes.js";
+import { Space } from "../control/space.js";
+import { catalogue } from "../state/catalogue.js";
+import { familyOf } from "../state/reach.js";
+
+/** @typedef {{rows: number, shapes: Float32Array, waves: Record<number, Floats>}} Table See tables.py. */
+
+/**
+ * One family's data at one level. A manufactured problem has the first four alone.
+ * @typedef {object} Tables
+ * @property {string} space
+ * @property {(Table | null)[]} bounds
+ * @property {Record<string, Table>} attempts
+ * @property {Record<number, string[]>} cautions
+ * @property {Float32Array} initial At the quadrature points.
+ * @property {Table} source Its loads.
+ * @property {Table} target Its loads.
+ * @property {Record<number, Floats>} norms
+ * @property {Table | null} drawn The target at the vertices.
+ * @property {Table | null} means The target at the quadrature points.
+ */
+
+/**
+ * @typedef {object} Kit
+ * @property {Record<string, StoredSpace & {modes: Record<number, StoredModes>}>} spaces
+ * @property {{levels: Record<number, Tables>, exact: Record<number, Exact> | null, ball: {points: Floats, weights: Floats}}[]} families
+ * @property {Int8Array[]} frames Packets.
+ */
+
+const REMEMBERED = 80;
+const kit = /** @type {Kit} */ ({});
+/** @type {Map<string, any>} */
+const cache = new Map();
+/** @type {Map<string, Space>} */
+const spaces = new Map();
+
+/** @param {string} text As `squeezed` wrote it. */
+export async function openKit(text) {
+  const letters = atob(text);
+  const squeezed = new Uint8Array(letters.length);
+  for (let i = 0; i < letters.length; i++) squeezed[i] = letters.charCodeAt(i);
+  // Not through a Blob, which some browsers will not read in a worker that has no origin.
+  const { readable, writable } = new DecompressionStream("deflate");
+  const writer = writable.getWriter();
+  const [whole] = await Promise.all([new Response(readable).arrayBuffer(), writer.write(squeezed), writer.close()]);
+  const [planes, words] = [new Uint8Array(whole), new Int32Array(whole.byteLength / 4)];
+  for (let i = 0, count = words.length; i < count; i++) {
+    words[i] = planes[i] | (planes[count + i] << 8) | (planes[2 * count + i] << 16) | (planes[3 * count + i] << 24);
+  }
+  Object.assign(kit, unpack(words.buffer));
+}
+
+/**
+ * What has been used least lately is forgotten.
+ * @template Value
+ * @param {unknown[]} inputs
+ * @param {() => Value} build
+ * @returns {Value}
+ */
+export function cached(inputs, build) {
+  return keep(inputs, peek(inputs) ?? build());
+}
+
+/** @type {(inputs: unknown[]) => any} */
+export const peek = (inputs) => cache.get(JSON.stringify(inputs));
+
+/** @type {<Value>(inputs: unknown[], value: Value) => Value} */
+export function keep(inputs, value) {
+  const key = JSON.stringify(inputs);
+  cache.delete(key);
+  cache.set(key, value);
+  if (cache.size > REMEMBERED) cache.delete(cache.keys().next().value ?? "");
+  return value;
+}
+
+/** @param {Scenario} run One that the file holds. */
+export function partsOf(run) {
+  const { levels, exact, ball } = kit.families[catalogue.families.indexOf(familyOf(run))];
+  const tables = levels[run.level];
+  const stored = kit.spaces[tables.space];
+  const space = spaces.get(tables.space) ?? new Space(stored);
+  spaces.set(tables.space, space);
+  const modes = cached(["modes", tables.space, run.s], () => new Modes(stored, stored.modes[run.s]));
+  return { tables, space, modes, ball, exact: exact?.[run.s] };
+}
+
+/** @type {(table: Table, steps: number, width?: number) => Floats} With one column for each step, or `width`. */
+export function expanded({ rows, shapes, waves }, steps, width = steps) {
+  const result = new Float64Array(rows * width);
+  for (let term = 0; term < shapes.length / rows; term++) {
+    addOuter(
+      result,
+      shapes.subarray(term * rows, (term + 1) * rows),
+      waves[steps].subarray(term * width, (term + 1) * width),
+    );
+  }
+  return result;
+}
+
+/** @param {number} index */
+export const storedFrame = (index) => unpack(kit.frames[index].slice().buffer);
