@@ -8,7 +8,7 @@ from playwright.sync_api import sync_playwright
 from tests.support.browser import launch
 from tests.support.server import PANEL, Server
 
-_WATCH_FOR_PICTURE = """() => {
+WATCH_FOR_PICTURE = """() => {
   const before = fracviz.stage.scene;
   window.response = new Promise((resolve) => {
     addEventListener("keydown", (key) => {
@@ -44,7 +44,7 @@ _WATCH_FOR_CHART = """() => {
     }, { once: true, capture: true });
   });
 }"""
-_IDLE = "window.fracviz?.stage.settled && !document.body.classList.contains('busy')"
+IDLE = "window.fracviz?.stage.settled && !document.body.classList.contains('busy')"
 
 
 def measure() -> tuple[float, float, float]:
@@ -63,16 +63,16 @@ def measure() -> tuple[float, float, float]:
         with Server(command=PANEL) as server:
             page, responses = browser.new_page(viewport={"width": 1280, "height": 720}), []
             page.goto(server.url)
-            page.wait_for_function(_IDLE)
+            page.wait_for_function(IDLE)
             page.get_by_role("slider", name="Order s").focus()
             # While it plays, and at uneven times, so that some moves interrupt the last one's study.
             for move in range(15):
-                page.evaluate(_WATCH_FOR_PICTURE)
+                page.evaluate(WATCH_FOR_PICTURE)
                 page.keyboard.press("ArrowLeft")
                 responses.append(page.evaluate("response"))
                 time.sleep(0.2 * (move % 5))
             page.goto(server.url + "?level=5")
-            page.wait_for_function(_IDLE)
+            page.wait_for_function(IDLE)
             return statistics.median(starts[1:]), statistics.median(responses), page.evaluate(_COUNT_FRAMES)
 
 
@@ -84,7 +84,7 @@ def true_chart() -> tuple[list[float], list[float]]:
             page.goto(f"{server.url}?problem=rotating&s={start}")
             page.get_by_role("slider", name="Order s").focus()
             for _ in range(3):
-                page.wait_for_function(_IDLE, timeout=120_000)
+                page.wait_for_function(IDLE, timeout=120_000)
                 page.evaluate(_WATCH_FOR_CHART)
                 page.keyboard.press("ArrowLeft")
                 times.append(page.evaluate("response"))
@@ -103,7 +103,7 @@ def surfaces() -> dict[str, float]:
         page = launch(playwright).new_page(viewport={"width": 1280, "height": 720})
         for name, query in views.items():
             page.goto(f"{server.url}?problem=rotating&{query}")
-            page.wait_for_function(_IDLE, timeout=120_000)
+            page.wait_for_function(IDLE, timeout=120_000)
             page.wait_for_selector(".surface")
             if "turns" in name:
                 page.evaluate(
@@ -124,9 +124,9 @@ def playing() -> tuple[float, float, float]:
             page.goto(f"{server.url}?problem=rotating&{query}")
             times = []
             for _ in range(9):
-                page.wait_for_function(_IDLE)
+                page.wait_for_function(IDLE)
                 page.focus(control)
-                page.evaluate(_WATCH_FOR_PICTURE.replace("=== before", f"=== before || !{until}"))
+                page.evaluate(WATCH_FOR_PICTURE.replace("=== before", f"=== before || !{until}"))
                 page.keyboard.press(key)
                 times.append(page.evaluate("response"))
             medians.append(statistics.median(times))

@@ -7,6 +7,7 @@ import tempfile
 import time
 from dataclasses import replace
 from typing import Any
+from urllib.request import urlopen
 
 import numpy as np
 
@@ -162,6 +163,7 @@ def main() -> None:
     moves, table = parser.parse_args().moves, Table()
     flags = ("--classroom", "--address", "127.0.0.1")
     with tempfile.TemporaryDirectory() as empty, Server(*flags, env={"FRACVIZ_CACHE_DIR": empty}) as server:
+        urlopen(server.url.removesuffix("app") + "handout", timeout=300).close()  # Its build takes a core.
         try:
             asyncio.run(asyncio.wait_for(run(server, moves, table), timeout=1800))
         finally:

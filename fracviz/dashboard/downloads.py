@@ -29,7 +29,8 @@ def ordered(
         name: read_numbers(name, text) for name, text in message.get("sliders", {}).items() if text.strip()
     }
     suffix, look = message["suffix"], Look(**message["look"])
-    order = Order(setting, look, sliders, lesson if message.get("lesson") else None, message.get("part"))
+    lesson = lesson if message.get("lesson") else None
+    order = Order(setting, look, sliders, lesson, message.get("part"), bool(message.get("live")))
     formats.check(order, suffix)
     for run in {run for each in order.settings for run in each.runs}:
         limits.check(run)
@@ -48,7 +49,7 @@ def deliver(order: Order, suffix: str, limits: Limits, serial: int, task: Task) 
     if runs:
         task.job.move_to(task.job.lanes.slow)
     with task.room_for(runs), tempfile.TemporaryDirectory() as directory:
-        name = f"fracviz-{order.part}" if order.part else "fracviz"
+        name = f"fracviz-{order.part}" if order.part else "fracviz-handout" if order.live else "fracviz"
         paths = formats.write(
             order, Path(directory, name + suffix), False, Effort(task.progress, limits.allows)
         )

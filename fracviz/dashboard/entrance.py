@@ -12,15 +12,18 @@ from bokeh.server.auth_provider import AuthProvider
 from tornado.web import RequestHandler
 
 from fracviz.dashboard.arrival import with_query
+from fracviz.dashboard.handing_out import Handout, HandoutHandler
 from fracviz.views.layout import templates
 
 _COOKIE = "user"
 _DAYS = 1
 
 
-def routes(passphrase: str | None) -> list[tuple[Any, ...]]:
+def routes(passphrase: str | None, handout: Handout | None = None) -> list[tuple[Any, ...]]:
     """Tornado's routes below the prefix."""
     found: list[tuple[Any, ...]] = [("/?", _Root)]
+    if handout:
+        found.append(("/handout", _GuardedHandout if passphrase else HandoutHandler, {"handout": handout}))
     if passphrase:
         # From /app/, Panel 1.9 looks for the login one directory too deep.
         found += [("(?:/app)?/login", _Login, {"passphrase": passphrase}), ("/logout", _Logout)]
@@ -47,6 +50,12 @@ class _Root(RequestHandler):
         self.redirect(with_query(f"./{last}/app" if last else "./app", self.request.query))
 
 
+class _GuardedHandout(HandoutHandler):
+    def prepare(self) -> None:
+        if not Doorkeeper().get_user(self):
+            self.redirect("./login?next=handout")
+
+
 class _Login(RequestHandler):
     """The form posts to its own address, whose `next` holds the link through any number of tries."""
 
@@ -65,7 +74,8 @@ class _Login(RequestHandler):
         # Only the query is taken from `next`, so that it cannot lead anywhere else.
         query = urlsplit("?" + self.get_argument("next", "").partition("?")[2]).query
         deep = self.request.path.removeprefix(getattr(self.application, "prefix", "")) != "/login"
-        self.redirect(with_query("../app" if deep else "./app", query), status=303)
+        page = "handout" if self.get_argument("next", "") == "handout" else "app"
+        self.redirect(with_query(f"../{page}" if deep else f"./{page}", query), status=303)
 
 
 class _Logout(RequestHandler):

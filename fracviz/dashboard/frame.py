@@ -9,7 +9,7 @@ from bokeh.document import Document
 from panel.io.resources import LOCAL_DIST
 
 from fracviz.dashboard.boxes import BOX_LENGTH, MENUS
-from fracviz.dashboard.host import Host
+from fracviz.dashboard.host import Host, handout_link
 from fracviz.lessons.lesson import built_in
 from fracviz.views.layout import TITLE, templates, tool_choices
 
@@ -55,8 +55,10 @@ def frame(host: Host, widgets: dict[str, Any], for_host: bool = False) -> pn.Tem
 @functools.cache
 def _variables(host: Host) -> dict[str, Any]:
     links = [host.room_link, *(link for link, _ in host.other_links)]
+    links += [handout_link(link) for link in links if host.hands_out]
     return {
         "host": host,
+        "handout_link": handout_link,
         "room_codes": {link: segno.make(link).svg_data_uri(light="white") for link in links if link},
         "menus": MENUS,
         "box_length": BOX_LENGTH,

@@ -12,3 +12,9 @@ class Host:
     limits: Limits
     room_link: str = ""
     other_links: tuple[tuple[str, str], ...] = ()  # That the host may show instead, each with its adapter.
+    hands_out: bool = False  # Whether it serves a live handout.
+
+
+def handout_link(page_link: str) -> str:
+    """That of the handout on the same server."""
+    return page_link.removesuffix("app") + "handout"

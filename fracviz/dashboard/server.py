@@ -22,7 +22,8 @@ from panel.io.server import get_server
 from tornado.process import task_id
 
 from fracviz.dashboard import entrance, network
-from fracviz.dashboard.host import Host
+from fracviz.dashboard.handing_out import Handout
+from fracviz.dashboard.host import Host, handout_link
 from fracviz.dashboard.housekeeping import share_one_heap
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.page import create
@@ -67,11 +68,13 @@ def serve(options: Options) -> None:
 
     own_link = link("localhost" if everywhere or here else address)
     room_link, *_ = [*map(link, reachable), own_link if options.classroom else ""]
-    host = Host(options.limits, room_link, tuple((link(name), card) for name, card in reachable.items())[1:])
+    others = tuple((link(name), card) for name, card in reachable.items())[1:]
+    host = Host(options.limits, room_link, others, options.classroom)
 
     def app() -> pn.Template:
         return create(host)
 
+    handout = Handout() if options.classroom else None
     share_one_heap()
     gc.freeze()  # Bokeh collects garbage whenever a page closes; it need not look through the libraries.
     _stop_on_signals()  # With several processes, the first never returns from `get_server`.
@@ -87,10 +90,11 @@ def serve(options: Options) -> None:
             check_unused_sessions_milliseconds=2000,
             unused_session_lifetime_milliseconds=10_000,
             websocket_ping_interval=PING_SECONDS,
-            extra_patterns=entrance.routes(options.passphrase),
+            extra_patterns=entrance.routes(options.passphrase, handout),
             **_authentication(options.passphrase),
         )
     except OSError as error:
+        _stop_children()
         hint = "; choose another with --port" if error.errno == errno.EADDRINUSE else ""
         raise OSError(f"cannot listen on {address}, port {port} ({error.strerror}){hint}") from None
 
@@ -125,6 +129,9 @@ def _announce(own_link: str, host: Host, options: Options) -> None:
             print(f"If the room cannot reach that, try {link} ({adapter})")
         if host.other_links:
             print("Choose another for the QR code under Share on the page, or with --room-address.")
+        if host.hands_out:
+            print(f"A handout that solves by itself is at {handout_link(host.room_link)}, within a minute.")
+            print(_qr_code(handout_link(host.room_link)), end="")
         if "//localhost" in host.room_link:
             print("This computer listens on no network, so the room cannot reach it.")
     sys.stdout.flush()
@@ -147,9 +154,15 @@ def _stop_on_signals() -> None:
 
 
 def _stop(number: int, frame: object) -> None:
+    _stop_children()
+    os._exit(0)
+
+
+def _stop_children() -> None:
     for child in psutil.Process().children():
         with suppress(psutil.Error):
             command = child.cmdline()  # A browser that --show opened is a child too, and stays.
-            if command == psutil.Process().cmdline() or "reading_process" in " ".join(command):
+            if command == psutil.Process().cmdline() or re.search(
+                "reading_process|handing_out", " ".join(command)
+            ):
                 child.terminate()
-    os._exit(0)

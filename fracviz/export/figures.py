@@ -34,10 +34,11 @@ GIF_FRAMES = 48
 _GIF_SECONDS = 6
 
 
-def save(figure: Figure, target: Path | IO[bytes], kind: str, dpi: int = 150) -> None:
+def save(figure: Figure, target: Path | IO[bytes], kind: str, **options: Any) -> None:
     """Write a figure as "png", "svg", "pdf" or "webp"."""
+    options.setdefault("dpi", 150)
     with _lock:
-        figure.savefig(target, format=kind, dpi=dpi)
+        figure.savefig(target, format=kind, **options)
 
 
 def chart_figure(chart: Chart) -> Figure:

@@ -128,7 +128,7 @@ def _nearest(values: Sequence[float], own: float | str) -> int:
 
 
 @functools.cache
-def bokeh() -> str:
-    """BokehJS, as script elements."""
+def bokeh() -> list[str]:
+    """The scripts of BokehJS."""
     bundles = (static_path() / "js" / f"{name}.min.js" for name in ("bokeh", "bokeh-api"))
-    return "".join(f"<script>{path.read_text(encoding='utf-8')}</script>" for path in bundles)
+    return [path.read_text(encoding="utf-8") for path in bundles]

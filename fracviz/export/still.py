@@ -26,5 +26,5 @@ def still(solutions: Sequence[Solution], setting: Setting, t: float | None = Non
     figure, set_time = figures.fields_figure(solutions, rows)
     end = max(solution.scenario.T for solution in solutions)
     set_time(end / 4 if t is None else min(t, end))
-    figures.save(figure, picture := io.BytesIO(), "webp", _DOTS_PER_INCH)
+    figures.save(figure, picture := io.BytesIO(), "webp", dpi=_DOTS_PER_INCH, bbox_inches="tight")
     return f"data:image/webp;base64,{base64.b64encode(picture.getvalue()).decode()}"

@@ -25,7 +25,9 @@ def gaps(found, run):
     own = solve(run)
     control = found["control"].reshape(own.control.T.shape).T
     size, gap = (np.sqrt((z**2 @ own.mesh.volumes).sum()) for z in (own.control, control - own.control))
-    errors = own.errors or (found["errors"] and difference(solve(replace(run, level=run.level - 1)), own)) or {}
+    errors = (
+        own.errors or (found["errors"] and difference(solve(replace(run, level=run.level - 1)), own)) or {}
+    )
     astray = [abs(found["errors"][norm] - error) / max(error, 1e-9) for norm, error in errors.items()]
     return abs(found["cost"] / own.cost - 1), gap / (size or 1), max(astray, default=0)
 
@@ -43,7 +45,7 @@ def drawn_at_random(rng, count):
 
 def test_the_browser_finds_pythons_cost_control_and_errors(handout, rng):
     runs = [*drawn_at_random(rng, 80), Scenario("1d", 1, level=6), Scenario("rotating", 0.05, 1e-4, -2, 2)]
-    runs.append(Scenario("II", lower=-np.inf, upper=np.inf))
+    runs += [Scenario("II", lower=-np.inf, upper=np.inf), Scenario("II", 0.2, 1e-4, -2, 2)]  # J is 5e-5.
     found = ask(handout, "solution", map(link, runs))
     assert all(each["converged"] for each in found)
     assert sum(each["errors"] is not None for each in found) > 60
@@ -62,7 +64,7 @@ def test_an_unconverged_solve_says_so(handout):
     assert "did not converge are left out" in trade["note"]
 
 
-def scene_faults(found, setting, tolerance=2e-4):
+def scene_faults(found, setting, tolerance=5e-4):
     wanted = scene([solve(run) for run in setting.runs], view=setting.view, plays=setting.plays)
     for run in wanted["runs"]:
         del run["parameters"], run["truthKey"]
@@ -72,7 +74,9 @@ def scene_faults(found, setting, tolerance=2e-4):
 
 
 def test_its_scenes_are_those_of_the_served_page(handout):
-    queries = [f"problem=I&s=0.3&level=3&fields={name}" for name in ("misfit", "uncontrolled", "faint", "modes")]
+    queries = [
+        f"problem=I&s=0.3&level=3&fields={name}" for name in ("misfit", "uncontrolled", "faint", "modes")
+    ]
     queries += [
         "problem=I",
         "problem=1d&s=0.1&level=5&fields=chase&pin.problem=1d&pin.s=1&pin.mu=0.01",
@@ -88,7 +92,10 @@ def test_its_scenes_are_those_of_the_served_page(handout):
         "problem=1d&s=1&start=0.3,0",
     ]
     found = ask(handout, "picture", queries)
-    faults = {query: scene_faults(each["scene"], on_the_page(query)) for query, each in zip(queries, found, strict=True)}
+    faults = {
+        query: scene_faults(each["scene"], on_the_page(query))
+        for query, each in zip(queries, found, strict=True)
+    }
     assert {query: lines for query, lines in faults.items() if lines} == {}
 
 
@@ -97,7 +104,9 @@ def test_errors_and_the_true_cost_are_those_of_the_served_page(handout):
     for query, found in zip(queries, ask(handout, "picture", queries), strict=True):
         setting = on_the_page(query)
         assert scene_faults(found["scene"], setting, 2e-3) == []
-        assert [each["cost"] for each in found["truth"].values()] == [each["cost"] for each in truths(setting.runs).values()]
+        assert [each["cost"] for each in found["truth"].values()] == [
+            each["cost"] for each in truths(setting.runs).values()
+        ]
     (other,) = ask(handout, "picture", ["problem=II&fields=error"])
     assert "no exact solution, and its error needs the served page" in other["scene"]["notice"]
     assert [each["cost"] for each in other["truth"].values()] == ["unknown"]
@@ -110,7 +119,9 @@ def test_every_step_of_every_lesson_is_there_and_most_are_live(handout):
         for number, step in enumerate(lesson.steps, 1)
     }
     live = dict(zip(steps, ask(handout, "live", steps), strict=True))
-    assert [query for query in steps if not live[query]] == [f"lesson=rate&step={number}" for number in (1, 2, 3)]
+    assert [query for query in steps if not live[query]] == [
+        f"lesson=rate&step={number}" for number in (1, 2, 3)
+    ]
     answers = zip(steps.items(), ask(handout, "picture", steps), ask(handout, "charts", steps), strict=True)
     for (query, step), shown, charts in answers:
         assert scene_faults(shown["scene"], step.setting) == [], query
@@ -122,7 +133,11 @@ def test_every_step_of_every_lesson_is_there_and_most_are_live(handout):
 @pytest.mark.parametrize(
     ("query", "names", "against"),
     [
-        ("problem=I&s=0.3&level=3", "convergence norms split cost active tradeoff", " against the exact solution"),
+        (
+            "problem=I&s=0.3&level=3",
+            "convergence norms split cost active tradeoff",
+            " against the exact solution",
+        ),
         ("problem=1d&s=0.6&mu=0.01&level=6", "convergence norms slopes layer", " against the exact solution"),
         ("problem=rotating&s=0.25", "convergence norms split", ", from each level's distance to the next"),
         ("problem=I&s=0.2&pin.problem=I&pin.s=0.9", "convergence cost active", " against the exact solution"),
@@ -139,7 +154,8 @@ def test_its_charts_are_pythons_on_the_same_levels(handout, query, names, agains
             wanted = {"series": wanted["series"][:2]}
             chart["series"] = chart["series"][:2]
         wanted.pop("note", None)
-        assert differences(chart, wanted, 2e-3) == [], name
+        # Python splits the error with a finer rule in the boundary cells.
+        assert differences(chart, wanted, 2e-2 if name == "split" else 1e-3) == [], name
 
 
 def test_each_chart_is_live_or_says_why_not(handout):

@@ -27,7 +27,7 @@ def ask(path, wanted, jobs, **limits):
 
 def link(scenario):
     """The served page's own, which leaves out problem I."""
-    return f"problem={scenario.problem}&{links.write(Setting(scenario), None)}"
+    return "problem=I&" * (scenario.problem == "I") + links.write(Setting(scenario), None)
 
 
 def on_the_page(query):

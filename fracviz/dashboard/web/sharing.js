@@ -24,7 +24,7 @@ class Sharing {
 
     find("#export-step").onclick = () => send("export", { suffix: ".html", look: stage.look });
     find("#export-lesson").onclick = () => send("export", { suffix: ".html", look: stage.look, lesson: true });
-    find("#export").onclick = () => (lessonBar.lesson ? find("#handout").showModal() : find("#export-step").click());
+    find("#export-live").onclick = () => send("export", { suffix: ".html", look: stage.look, lesson: Boolean(lessonBar.lesson), live: true });
     find("#save").onclick = () => send("export", { suffix: ".json", look: stage.look });
     find("#order").oninput = () => this.estimate();
     find("#order").onsubmit = (event) => {
@@ -40,6 +40,10 @@ class Sharing {
     find("#room-choice")?.addEventListener("change", ({ target }) => {
       find("#room img").src = target.selectedOptions[0].dataset.code;
       setText(find("#room figcaption"), target.value);
+      if (find("#room-handout")) {
+        find("#room-handout img").src = target.selectedOptions[0].dataset.handoutCode;
+        setText(find("#room-handout figcaption"), target.selectedOptions[0].dataset.handout);
+      }
       find("#link").dataset.base = target.value;
       this.showLink();
     });
@@ -54,6 +58,7 @@ class Sharing {
   get order() {
     const [suffix, part = null] = find("#format").value.split(" ");
     const isPage = suffix === ".html";
+    if (part === "live") return { suffix, live: true, lesson: Boolean(lessonBar.lesson), look: stage.look };
     const lesson = isPage && Boolean(lessonBar.lesson) && find("#whole-lesson").checked;
     const inputs = isPage && !lesson ? [...document.querySelectorAll("[data-slider]")] : [];
     const sliders = Object.fromEntries(inputs.map((input) => [input.dataset.slider, input.value]));
@@ -61,7 +66,7 @@ class Sharing {
   }
 
   estimate() {
-    find("#snapshot-options").hidden = this.order.suffix !== ".html";
+    find("#snapshot-options").hidden = this.order.suffix !== ".html" || Boolean(this.order.live);
     this.send("estimate", this.order);
   }
 

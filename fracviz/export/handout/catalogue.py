@@ -30,7 +30,7 @@ def names() -> dict[str, Any]:
         "activityCards": cards.ACTIVITY_CARDS,
         "activities": {name: asdict(view) for name, view in cards.ACTIVITIES.items()},
         "titlesInGame": cards.TITLES_IN_GAME,
-        "symbols": {field: symbol for field, (_, symbol) in wording.NAMES.items()},
+        "symbols": [(field, symbol) for field, (_, symbol) in wording.NAMES.items()],
         "titles": wording.TITLES,
         "numberLists": {key: [*parts.items()] for key, parts in NUMBER_LISTS.items()},
         "curves": {
@@ -100,7 +100,7 @@ class Catalogue:
 
     def _family(self, base: Scenario, bases: Sequence[Scenario], formulas: Sequence[str]) -> dict[str, Any]:
         plan, problem = self._plan, PROBLEMS[base.problem]
-        painted_on, canvas = plan.is_canvas(base), plan.canvases.get(base)
+        painted_on, canvas = base in plan.paintable, plan.canvases.get(base)
         painted = replace(base, strokes=(strokes.Stroke(1, 1, ((0, 0),)),)) if painted_on else base
         typed = [bound for bound in (base.lower, base.upper) if isinstance(bound, str)]
         return {

@@ -30,7 +30,7 @@ def kit(plan: Plan, attempts: Mapping[Scenario, Sequence[str]], progress: Progre
     families: list[dict[str, Any]] = []
     for base, levels in plan.held.items():
         report = prefixed(progress, f"Problem {len(families) + 1} of {len(plan.held)}")
-        painted_on, found = plan.is_canvas(base), {}
+        painted_on, found = base in plan.paintable, {}
         for level, orders in levels.items():
             runs = [replace(base, level=level, s=s) for s in sorted(orders)]
             key = stages.space(runs[0]).mesh.digest
@@ -54,7 +54,12 @@ def order_key(s: float) -> str:
 def squeezed(content: Any) -> str:
     """A packet, compressed, in base64. Like bytes of its numbers are gathered first, which halves it."""
     planes = np.frombuffer(pack(content, doubles=True), np.uint8).reshape(-1, 4).T
-    return base64.b64encode(zlib.compress(planes.tobytes())).decode()
+    return deflated(planes.tobytes())
+
+
+def deflated(content: bytes) -> str:
+    """In base64, for `web/inflate.js`."""
+    return base64.b64encode(zlib.compress(content)).decode()
 
 
 def _manufactured(base: Scenario, orders: set[float]) -> dict[str, Any]:

@@ -9,8 +9,8 @@ import numpy as np
 from fracviz.export import snapshot
 from fracviz.export.handout import catalogue
 from fracviz.export.handout.family import family
-from fracviz.export.handout.kit import kit, squeezed
-from fracviz.export.handout.plan import MOST_BYTES, PRESETS, Plan, plan
+from fracviz.export.handout.kit import deflated, kit, squeezed
+from fracviz.export.handout.plan import MOST_BYTES, PRESETS, ROOM, Plan, plan
 from fracviz.export.handout.script import joined
 from fracviz.export.order import Order
 from fracviz.export.still import still
@@ -40,9 +40,9 @@ def lessons_of(order: Order) -> dict[str, Lesson]:
     return built_in() | ({_OWN_LESSON: order.lesson} if own and order.lesson else {})
 
 
-def planned(order: Order, **room: float) -> Plan:
+def planned(order: Order, room: float = ROOM) -> Plan:
     """What the file will hold. With a lesson it opens on that, and has the first screen behind it."""
-    return plan(Setting(Scenario()) if order.lesson else order.setting, lessons_of(order), **room)
+    return plan(Setting(Scenario()) if order.lesson else order.setting, (*lessons_of(order).values(),), room)
 
 
 def handout(order: Order, effort: Effort) -> str:
@@ -106,7 +106,7 @@ def _page(order: Order, made: Plan, effort: Effort) -> str:
         templates()
         .get_template("export/handout/web/handout.html")
         .render(
-            bokeh=snapshot.bokeh(),
+            bokeh=deflated("\n".join(snapshot.bokeh()).encode()),
             still=still([solve(run, effort.progress) for run in setting.runs], setting, look.t),
             catalogue=listed | {"lesson": name, "look": asdict(order.look), "ranges": RANGES},
             kit=arrays,

@@ -1,6 +1,7 @@
 """What fits into a handout, decided from sizes alone before anything is solved."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import functools
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from fracviz.export.handout.family import canvas, family, normal, terms
@@ -20,11 +21,12 @@ BLANK = family(Scenario("custom"))
 # Values of s, from the fullest set to the poorest.
 LADDERS = [[step / count for step in range(1, count + 1)] for count in (20, 10, 4, 2)]
 
-_ROOM = 0.97 * MOST_BYTES  # Estimates are rough.
-_FIXED_BYTES = 2_250_000  # Bokeh, the scripts, the lessons' words and the still picture.
+ROOM = 0.97 * MOST_BYTES  # Estimates are rough.
+_FIXED_BYTES = 1_300_000  # Bokeh, the scripts, the lessons' words and the still picture.
 # In the file, compressed and in base64: of one entry of the modes, of a table, and of a stored frame's byte.
-_MODE_BYTES, _TABLE_BYTES, _STORED_SHARE = {1: 4.1, 2: 3.7}, 4.0, 0.45
-_CELL_BYTES = 70
+_MODE_BYTES, _TABLE_BYTES, _STORED_SHARE = {1: 4.1, 2: 3.8}, 4.0, {1: 0.22, 2: 0.5}
+_CELL_BYTES = 45
+_LEAST_OWN_BYTES = 300_000  # A stored frame leaves so much for its family's coarser levels.
 _USUAL_UNKNOWNS = {1: 127, 2: 721}  # By dimension. The presets go so far.
 _MOST_UNKNOWNS, _MOST_VALUES = 4000, 400_000  # The latter is cells × steps, beyond which sliders drag.
 _SMALL_MODES = 60_000  # Entries of the modes that a lesson's step gets for its own s.
@@ -38,6 +40,7 @@ class Plan:
     held: dict[Scenario, dict[int, set[float]]] = field(default_factory=dict)  # s, by family and level.
     stored: list[Setting] = field(default_factory=list)
     canvases: dict[Scenario, Scenario] = field(default_factory=dict)  # By the family that is painted on.
+    paintable: set[Scenario] = field(default_factory=set)  # The canvases, and those of their studies.
     remark: str = ""  # What the exported scenario had to give up.
     costs: dict[object, float] = field(default_factory=dict)
 
@@ -50,19 +53,16 @@ class Plan:
         """Whether the browser can solve its runs."""
         return all(run.s in self.held.get(family(run), {}).get(run.level, ()) for run in setting.runs)
 
-    def is_canvas(self, base: Scenario) -> bool:
-        """Whether a family takes paint. If one does, so must that of its convergence study."""
-        return any(base in (each, replace(each, steps=None)) for each in self.canvases.values())
-
     def add(self, bases: Iterable[Scenario], level: int, orders: Sequence[float], room: float) -> bool:
         """Hold these families at one more level or more orders, if all of that fits."""
-        runs = [(base, replace(base, level=level, s=s)) for base in bases for s in orders]
+        new = [(base, s) for base in bases for s in orders if s not in self.held.get(base, {}).get(level, ())]
+        runs = [(base, replace(base, level=level, s=s)) for base, s in new]
         sizes = [size(run) for _, run in runs]
         if any(each.unknowns > _MOST_UNKNOWNS or each.cells * each.steps > _MOST_VALUES for each in sizes):
             return False
         costs = dict(self.costs)
         for base, run in runs:
-            costs |= _costs(base, run, self.is_canvas(base))
+            costs |= _costs(base, run, base in self.paintable)
         if _FIXED_BYTES + sum(costs.values()) > room:
             return False
         self.costs = costs
@@ -72,20 +72,22 @@ class Plan:
 
     def store(self, setting: Setting, room: float) -> bool:
         """Carry a setting precomputed, if that fits."""
-        cost = _STORED_SHARE * frame_bytes([setting])
+        cost = _stored_bytes(setting)
         if setting not in self.stored and self.size + cost <= room:
             self.costs[setting] = cost
             self.stored.append(setting)
         return setting in self.stored
 
 
-def plan(opening: Setting, lessons: Mapping[str, Lesson], room: float = _ROOM) -> Plan:
+@functools.lru_cache(maxsize=8)
+def plan(opening: Setting, lessons: tuple[Lesson, ...], room: float = ROOM) -> Plan:
     """The presets first, then the lessons, the exported scenario, and last what is merely nice to have."""
     made = Plan(_normal(opening))
     own = [*dict.fromkeys(map(family, reversed(made.opening.runs)))]
-    steps = [_normal(step.setting) for lesson in lessons.values() for step in lesson.steps]
+    steps = [_normal(step.setting) for lesson in lessons for step in lesson.steps]
     painted = [family(run) for step in steps for run in step.runs if run.strokes]
     made.canvases = {base: found for base in (*PRESETS, BLANK, *own, *painted) if (found := canvas(base))}
+    made.paintable = {*_kin([*made.canvases.values()], made)}
     interval, discs = PRESETS[-1], [*PRESETS[:-1], BLANK]
     for bases, finest in ((_kin(discs, made), 4), ([interval], 5)):
         for level in range(1, finest + 1):
@@ -99,6 +101,10 @@ def plan(opening: Setting, lessons: Mapping[str, Lesson], room: float = _ROOM) -
         if run.level in made.held.get(family(run), {}):
             made.add(_kin([family(run)], made), run.level, LADDERS[1], room)
     return made
+
+
+def _stored_bytes(setting: Setting) -> float:
+    return _STORED_SHARE[max(run.dim for run in setting.runs)] * frame_bytes([setting])
 
 
 def _normal(setting: Setting) -> Setting:
@@ -149,8 +155,12 @@ def _add_own(made: Plan, bases: Sequence[Scenario], room: float) -> None:
     wanted = setting = made.opening
     finest, own_orders = max(run.level for run in wanted.runs), [run.s for run in wanted.runs]
     while True:
-        spare = 0 if made.holds(setting) else _STORED_SHARE * frame_bytes([setting])
-        if not spare or made.size + spare <= room - 0.5e6 or (lowered := _lowered(setting)) == setting:
+        spare = 0 if made.holds(setting) else _stored_bytes(setting)
+        if (
+            not spare
+            or made.size + spare <= room - _LEAST_OWN_BYTES
+            or (lowered := _lowered(setting)) == setting
+        ):
             break
         setting = lowered
     made.opening = setting

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from scipy.sparse.linalg import splu
 from scipy.special import jacobi
 
 from fracviz.fem.quadrature import gauss
@@ -79,10 +80,17 @@ def tabulated(
             lambda run: sum((stages.loads(run, f, progress) for f in data.sources), nothing * run.times[1:])
         ),
         "target": table(lambda run: stages.target(run, data.target, progress)[0]),
-        "norms": {steps: stages.target(run, data.target)[1] for steps, run in grids.items()},
+        "unreached": {steps: _unreached(run) for steps, run in grids.items()},
         "drawn": shown,
         "means": table(lambda run: data.target.step_means(points, run.times)) if painted_on else None,
     }
+
+
+def _unreached(run: Scenario) -> Floats:
+    """(K,) the square of the target's distance from the linear elements. Rounded modes would lose it."""
+    loads, norms = stages.target(run, run.data.target)
+    nodal = splu(stages.space(run).mass.tocsc()).solve(np.array(loads))
+    return np.maximum(norms - np.einsum("nk,nk->k", loads, nodal), 0)
 
 
 def _initial(field: Field, run: Scenario) -> Floats:

@@ -2,10 +2,11 @@
 
 /** @import {LessonBar} from "../../../views/web/room/lesson.js" */
 /** @import {Stage} from "../../../views/web/stage/stage.js" */
-import { find, findInput, setText } from "../../../views/web/base/dom.js";
+import { element, find, findInput, setText } from "../../../views/web/base/dom.js";
 import { Address, copyLink } from "../../../views/web/tools/address.js";
 import { Desk } from "../../../views/web/tools/desk.js";
 import { Controls } from "./controls.js";
+import { inflated } from "./inflate.js";
 import { Solver } from "./solver.js";
 import { catalogue } from "./state/catalogue.js";
 import { write } from "./state/links.js";
@@ -13,8 +14,10 @@ import { last } from "./state/setting.js";
 import { State } from "./state/state.js";
 import { statusOf } from "./state/status.js";
 
-/** @type {(stage: Stage, lessonBar: LessonBar, started: {worker: Worker, catalogue: object}) => void} */
-export function openHandout(stage, lessonBar, started) {
+/** @type {(stage: Stage, lessonBar: LessonBar, started: {worker: Worker, catalogue: object}) => Promise<void>} */
+export async function openHandout(stage, lessonBar, started) {
+  const bokeh = new TextDecoder().decode(await inflated(find("#bokeh").textContent ?? ""));
+  document.head.append(element("script", {}, bokeh));
   Object.assign(catalogue, started.catalogue);
   const state = new State(location.hash.slice(1));
   /** @type {(action: string, details?: object) => void} */

@@ -7,8 +7,8 @@ import { element, rich, rootStyle, smallType } from "../base/dom.js";
 import { Legend } from "./legend.js";
 import { fittingTicks, linearTicks } from "./ticks.js";
 
-/** @type {any} BokehJS comes with the Python package, and without types. */
-export const Bokeh = Reflect.get(globalThis, "Bokeh");
+/** @type {any} BokehJS comes with the Python package, and without types. A handout unpacks it after this has run. */
+export const Bokeh = new Proxy({}, { get: (_, name) => Reflect.get(globalThis, "Bokeh")[name] });
 
 const TICK_ROOM = 14; // Pixels for a tick's mark, and the gaps on both sides of its label.
 const ruler = /** @type {CanvasRenderingContext2D} */ (element("canvas").getContext("2d"));

@@ -9,7 +9,7 @@ import { expectedRate, familyOf, hasExactSolution, meshSize } from "../state/rea
 import { last } from "../state/setting.js";
 import { figure, labels, slope } from "../views/wording.js";
 import { chart, guide, highlight, sizeTicks, style, theory } from "./chart.js";
-import { against, expected, rate, sentences, study, studyRuns } from "./study.js";
+import { PARTS, against, expected, rate, sentences, study, studyRuns } from "./study.js";
 
 const USUAL_NORMS = ["control", "state"];
 const ORDERS = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((tenths) => tenths / 10);
@@ -18,7 +18,7 @@ const ORDERS = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((tenths) => tenths / 10);
 function curveOf(found, norm, suffix = "") {
   const [[name, look], measured] = [catalogue.names.curves[norm], rate(found, norm)];
   // A part below this is rounding, in the difference of two squares.
-  const least = norm === "control" || norm.startsWith("state") || norm === "adjoint" ? 0 : 1e-6;
+  const least = norm in PARTS ? 1e-6 : 0;
   const kept = [...found.rows.keys()].filter((i) => found.rows[i][norm] > least * found.rows[i].control);
   const label =
     name + suffix + (Number.isNaN(measured) || !kept.includes(found.rows.length - 1) ? "" : `: ${slope(measured)}`);
@@ -101,7 +101,7 @@ export function* split(runs) {
   const found = yield* study(last(runs));
   /** @type {Record<string, number>} */
   const rates = expected(found, "control") === null ? {} : { boundary: found.run.s + 0.5, inner: 1 };
-  const series = ["steps", "boundary", "inner", "scheme"].flatMap((part) => curveOf(found, part));
+  const series = Object.keys(PARTS).flatMap((part) => curveOf(found, part));
   const guides = Object.keys(rates).flatMap((part) =>
     curveOf(found, part).map(({ x, y, colour }) => ({
       ...guide({ x: x.slice(-4), y: y.slice(-4) }, rates[part], "", true),

@@ -8,6 +8,7 @@ import { solve } from "../solver/solving.js";
 import { catalogue } from "../state/catalogue.js";
 import { ELSEWHERE, expectedRate, familyOf, hasExactSolution, holds, levelsOf, meshSize } from "../state/reach.js";
 import { last } from "../state/setting.js";
+import { slope } from "../views/wording.js";
 
 /**
  * @typedef {object} Study
@@ -25,6 +26,13 @@ import { last } from "../state/setting.js";
  * @typedef {Generator<void, Result, void>} Work
  */
 
+/** @type {Record<string, string>} Of the control's error. */
+export const PARTS = {
+  steps: "the steps'",
+  boundary: "the boundary cells'",
+  inner: "the inner cells'",
+  scheme: "the scheme's",
+};
 const NEAR = 0.1; // A slope this close to theory's needs no excuse.
 
 /** @type {(run: Scenario) => Scenario[]} Its time steps are tied to h. */
@@ -90,6 +98,7 @@ export function sentences(found, norms) {
   if (notCovered) said.push(`The theorem does not cover ${notCovered}.`);
   const astray = norms.filter((norm) => Math.abs(rate(found, norm) - (expected(found, norm) ?? NaN)) > NEAR);
   const beating = astray.filter((norm) => ["state", "adjoint"].includes(norm) && run.s >= 0.5 && rate(found, norm) > 1);
+  if (astray.includes("control")) said.push(`Control: ${pullingPart(found)}.`);
   if (astray.length > beating.length) {
     said.push(
       `Levels this coarse need not show theory's slope; going beyond level ${last(studyRuns(run)).level} ${ELSEWHERE}.`,
@@ -105,4 +114,15 @@ export function sentences(found, norms) {
     if (zero.length) said.push(`The ${name} error is zero${where}${reason}, so it is not plotted.`);
   }
   return run.steps === null ? said : [...said, "The study ties its own time steps to h."];
+}
+
+/** @param {Study} found As in study/diagnosis.py, the part that pulls the control's slope furthest from theory's. */
+function pullingPart(found) {
+  const [[coarse, fine], wanted] = [found.rows.slice(-2), expectedRate(found.run)];
+  const side = Math.sign(rate(found, "control") - wanted);
+  /** @param {string} part */
+  const pull = (part) => side * (coarse[part] ** 2 - 4 ** wanted * fine[part] ** 2);
+  const part = Object.keys(PARTS).reduce((most, each) => (pull(each) > pull(most) ? each : most));
+  const [share, measured] = [Math.round(100 * (fine[part] / fine.control) ** 2), rate(found, part)];
+  return `${PARTS[part]} part (${share}%) ${Number.isNaN(measured) ? "is zero on one level" : `has slope ${slope(measured)}`}`;
 }

@@ -39,11 +39,13 @@ export function fixedData(run) {
     const under = strokes.length && tables.means ? expanded(tables.means, steps) : null;
     const target = exact ? summed(exact.target, points, dim, means) : under && painted(under, strokes, points, dim);
     const source = exact ? space.load(summed(exact.source, points, dim, means)) : expanded(tables.source, steps);
+    const projected = modes.forcing(target ? space.load(target) : expanded(tables.target, steps));
+    const missed = target && plus(target, -1, space.evaluate(modes.nodal(projected)), target);
     return {
       initial: modes.forcing(space.load(initialValues(run))),
       source,
-      target: modes.forcing(target ? space.load(target) : expanded(tables.target, steps)),
-      norms: target ? columnSquares(target, steps, space.weights) : tables.norms[steps],
+      target: projected,
+      unreached: missed ? columnSquares(missed, steps, space.weights) : tables.unreached[steps],
       shape: exact && distinct(shapeAt(exact.adjoint[0].shape, points, dim)),
     };
   });
@@ -52,7 +54,7 @@ export function fixedData(run) {
 /** @param {Scenario} run */
 export function problemOf(run) {
   const { tables, space, modes, exact } = partsOf(run);
-  const { initial, source, target, norms, shape } = fixedData(run);
+  const { initial, source, target, unreached, shape } = fixedData(run);
   const steps = stepCount(run);
   const heat = new Heat(space, modes, run.T / steps);
   // A manufactured source takes the exact control away again.
@@ -66,7 +68,7 @@ export function problemOf(run) {
     throw new RangeError("lower must not exceed upper, but in some cells it does");
   }
   const freeMisfit = plus(heat.freeState(initial, modes.forcing(loads)), -1, target);
-  return { heat, freeMisfit, mu: run.mu, lower, upper, steps, initial, target, norms };
+  return { heat, freeMisfit, mu: run.mu, lower, upper, steps, initial, target, unreached };
 }
 
 /** @type {(run: Scenario) => Float32Array | null} (K + 1, V) u_d, or null if it is not finite at a vertex. */

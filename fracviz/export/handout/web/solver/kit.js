@@ -9,6 +9,7 @@ import { unpack } from "../../../../views/web/model/packet.js";
 import { addOuter } from "../control/arrays.js";
 import { Modes } from "../control/modes.js";
 import { Space } from "../control/space.js";
+import { inflated } from "../inflate.js";
 import { catalogue } from "../state/catalogue.js";
 import { familyOf } from "../state/reach.js";
 
@@ -24,7 +25,7 @@ import { familyOf } from "../state/reach.js";
  * @property {Float32Array} initial At the quadrature points.
  * @property {Table} source Its loads.
  * @property {Table} target Its loads.
- * @property {Record<number, Floats>} norms
+ * @property {Record<number, Floats>} unreached The square of the target's distance from the linear elements.
  * @property {Table | null} drawn The target at the vertices.
  * @property {Table | null} means The target at the quadrature points.
  */
@@ -45,13 +46,7 @@ const spaces = new Map();
 
 /** @param {string} text As `squeezed` wrote it. */
 export async function openKit(text) {
-  const letters = atob(text);
-  const squeezed = new Uint8Array(letters.length);
-  for (let i = 0; i < letters.length; i++) squeezed[i] = letters.charCodeAt(i);
-  // Not through a Blob, which some browsers will not read in a worker that has no origin.
-  const { readable, writable } = new DecompressionStream("deflate");
-  const writer = writable.getWriter();
-  const [whole] = await Promise.all([new Response(readable).arrayBuffer(), writer.write(squeezed), writer.close()]);
+  const whole = await inflated(text);
   const [planes, words] = [new Uint8Array(whole), new Int32Array(whole.byteLength / 4)];
   for (let i = 0, count = words.length; i < count; i++) {
     words[i] = planes[i] | (planes[count + i] << 8) | (planes[2 * count + i] << 16) | (planes[3 * count + i] << 24);

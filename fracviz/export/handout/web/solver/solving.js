@@ -17,11 +17,11 @@ import { cached, keep, peek } from "./kit.js";
  * @param {Problem} problem
  * @param {{control: Floats, misfit: Floats, adjoint: Floats}} found
  */
-export function outcomeOf({ heat, mu, steps, initial, target, norms }, { control, misfit, adjoint }) {
+export function outcomeOf({ heat, mu, steps, initial, target, unreached }, { control, misfit, adjoint }) {
   const { space, modes, tau } = heat;
-  const [coordinates, reached] = [plus(misfit, 1, target), columnSquares(target, steps)];
+  const coordinates = plus(misfit, 1, target);
   // The part of u_d that no linear element reaches adds a constant.
-  const tracking = columnSquares(misfit, steps).map((square, k) => (square + Math.max(norms[k] - reached[k], 0)) / 2);
+  const tracking = columnSquares(misfit, steps).map((square, k) => (square + unreached[k]) / 2);
   const effort = columnSquares(control, steps, space.volumes).map((square) => (mu * square) / 2);
   const parts = [tau * total(tracking), tau * total(effort)];
   const states = { coordinates, initial: modes.nodal(initial), state: modes.nodal(coordinates), adjoint };

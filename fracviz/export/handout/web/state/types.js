@@ -56,7 +56,7 @@
  * @property {Record<string, string[]>} activityCards
  * @property {Record<string, View>} activities
  * @property {Texts} titlesInGame
- * @property {Texts} symbols
+ * @property {[field: string, symbol: string][]} symbols In the order of a label.
  * @property {Record<string, Texts>} titles
  * @property {Record<string, [string, Pair][]>} numberLists
  * @property {Record<string, [string, Omit<Curve, "x" | "y">]>} curves

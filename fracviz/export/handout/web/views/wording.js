@@ -34,14 +34,14 @@ function phrase(run, field) {
     return field === "domain" ? familyOf(run).domain : titles.problem[run.problem];
   const value = { steps: stepCount(run), strokes: run.strokes.length }[field] ?? Reflect.get(run, field);
   const text = typeof value === "number" ? figure(value, 10) : value || "none";
-  return `${symbols[field]} = ${text.length <= LABEL_LETTERS ? text : `${text.slice(0, LABEL_LETTERS - 1)}…`}`;
+  return `${new Map(symbols).get(field)} = ${text.length <= LABEL_LETTERS ? text : `${text.slice(0, LABEL_LETTERS - 1)}…`}`;
 }
 
 /** @type {(runs: Scenario[]) => string[]} Short names that tell a pinned run from the current one. */
 export function labels(runs) {
   if (runs.length === 1) return [""];
   const texts = textsOf(runs[0], runs[1]);
-  const differing = Object.keys(catalogue.names.symbols).filter((field) => field in texts);
+  const differing = catalogue.names.symbols.map(([field]) => field).filter((field) => field in texts);
   const names = runs.map((run) =>
     differing
       .slice(0, 2)

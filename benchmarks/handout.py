@@ -1,0 +1,170 @@
+"""The live handout in headless Chromium, and a room that fetches it: `python -m benchmarks.handout`."""
+
+import asyncio
+import statistics
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+from playwright.sync_api import sync_playwright
+
+from benchmarks.browser import IDLE, WATCH_FOR_PICTURE
+from benchmarks.classroom import Student, arrive
+from benchmarks.common import Table, seconds
+from fracviz import Scenario, solve
+from fracviz.export.formats import export
+from tests.support.browser import launch
+from tests.support.server import Server
+
+CLIENTS = 300
+_PERIOD = 0.008  # Seconds, of which a slowed browser runs for a quarter.
+_FIRST_PICTURE = """(function look() {
+  if (!window.fracviz?.stage.board.cards.get("state")?.views[0].raster) requestAnimationFrame(look);
+  else setTimeout(() => (window.firstPicture = performance.now() / 1000));
+})()"""
+
+
+@contextmanager
+def slowed() -> Iterator[None]:
+    """Stop the pages' processes for three quarters of the time. Chromium's own throttle spares workers."""
+    pages = [
+        each for each in psutil.Process().children(True) if "--type=renderer" in " ".join(each.cmdline())
+    ]
+    done = threading.Event()
+
+    def throttle() -> None:
+        while not done.is_set():
+            for action, share in (("suspend", 0.75), ("resume", 0.25)):
+                for page in pages:
+                    with suppress(psutil.Error):
+                        getattr(page, action)()
+                time.sleep(share * _PERIOD)
+
+    (thread := threading.Thread(target=throttle)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def moves(page: Any, slider: str, count: int) -> float:
+    """Median seconds from a key on a slider to its picture, while it plays. Every value is new."""
+    page.get_by_role("slider", name=slider, exact=True).focus()
+    times = []
+    for move in range(count):
+        page.evaluate(WATCH_FOR_PICTURE)
+        page.keyboard.press("ArrowLeft")
+        times.append(page.evaluate("response"))
+        time.sleep(0.2 * (move % 5))  # So that some moves interrupt the last one's chart.
+    return statistics.median(times)
+
+
+def in_browser(path: Path, table: Table) -> None:
+    """At level 4."""
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+
+        def opened(query: str) -> Any:
+            page = browser.new_page(viewport={"width": 1280, "height": 720})
+            page.add_init_script(_FIRST_PICTURE)
+            page.goto(f"{path.as_uri()}#{query}")
+            page.wait_for_function(f"window.firstPicture && {IDLE}")
+            return page
+
+        for slow, name in ((False, ""), (True, ", slowed fourfold")):
+            starts = []
+            for _ in range(3):
+                page = opened("")
+                if slow:
+                    with slowed():
+                        page.reload()  # It stays in its process.
+                        page.wait_for_function("window.firstPicture")
+                starts.append(page.evaluate("firstPicture"))
+                page.close()
+            start, most = statistics.median(starts), 1 if slow else 2
+            table.add(f"first picture{name}", f"{start:.2f} s", f"{most} s", start <= most)
+            for problem in ("I", "rotating"):
+                for slider, symbol, goal in (("Control cost μ", "μ", 80), ("Order s", "s", 150)):
+                    page = opened(f"problem={problem}")
+                    with slowed() if slow else nullcontext():
+                        taken, most = 1000 * moves(page, slider, 13), 1000 if slow else goal
+                    page.close()
+                    table.add(
+                        f"a new {symbol}, {problem}{name}", f"{taken:.0f} ms", f"{most} ms", taken <= most
+                    )
+
+
+def fetch_all(port: int, count: int) -> tuple[float, list[int]]:
+    """Seconds until so many clients, who all ask at once, have it; and the bytes that each got."""
+
+    async def one() -> int:
+        reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=2**20)
+        writer.write(
+            b"GET /handout HTTP/1.1\r\nHost: localhost\r\nAccept-Encoding: gzip\r\nConnection: close\r\n\r\n"
+        )
+        size = 0
+        while piece := await reader.read(2**20):
+            size += len(piece)
+        writer.close()
+        return size
+
+    async def every() -> list[int]:
+        return await asyncio.gather(*(one() for _ in range(count)))
+
+    start = time.monotonic()
+    sizes = asyncio.run(every())
+    return time.monotonic() - start, sizes
+
+
+async def in_a_room(server: Any, table: Table) -> None:
+    """The clients have a process of their own, and the lecturer moves a slider twice a second."""
+    loop = asyncio.get_running_loop()
+    with ProcessPoolExecutor(1) as pool:
+        wait, (size,) = await loop.run_in_executor(pool, fetch_all, server.port, 1)
+        table.add("/handout after the server's start", f"{wait:.0f} s, {size / 1e6:.1f} MB compressed")
+        (visitor,) = await arrive(server.url + "?problem=rotating", 1, 0)
+        await visitor.until(lambda: visitor.idle)
+        lecturer = Student(visitor, 0)
+        lone, crowded = await lecturer.work(40, pause=0.5), []
+        fetching = loop.run_in_executor(pool, fetch_all, server.port, CLIENTS)
+        while not fetching.done():
+            crowded += await lecturer.work(4, pause=0.5)
+        taken, sizes = await fetching
+    whole = sizes.count(size)
+    table.add(
+        f"{CLIENTS} clients fetch it",
+        f"{whole} whole, in {taken:.0f} s",
+        "60 s",
+        taken <= 60 and whole == CLIENTS,
+    )
+    for name, share in (("median", 50), ("95th percentile", 95)):
+        before, during = (1000 * np.percentile(times, share) for times in (lone, crowded))
+        measured = f"{during:.0f} ms against {before:.0f} ms alone: {during / before:.1f}×"
+        table.add(f"  the lecturer's page, {name}", measured, "2×", during <= 2 * before)
+
+
+def main() -> None:
+    """Measure and print."""
+    table = Table()
+    with tempfile.TemporaryDirectory() as directory:
+        path = Path(directory, "course.html")
+        solve(Scenario(level=1))  # Loads the compiled kernels.
+        taken = seconds(lambda: export(Scenario(), path, live=True))
+        size = path.stat().st_size / 1e6
+        table.add("the file", f"{size:.1f} MB, made in {taken:.0f} s", "10 MB", size < 10)
+        in_browser(path, table)
+    with Server("--classroom", "--address", "127.0.0.1") as server:
+        asyncio.run(asyncio.wait_for(in_a_room(server, table), timeout=600))
+    table.show()
+
+
+if __name__ == "__main__":
+    main()
