@@ -148,7 +148,7 @@ async def in_a_room(server: Any, table: Table) -> None:
     for name, share in (("median", 50), ("95th percentile", 95)):
         before, during = (1000 * np.percentile(times, share) for times in (lone, crowded))
         measured = f"{during:.0f} ms against {before:.0f} ms alone: {during / before:.1f}×"
-        table.add(f"  the lecturer's page, {name}", measured, "2×", during <= 2 * before)
+        table.add(f"  the lecturer's page, {name}", measured, "2×", bool(during <= 2 * before))
 
 
 def main() -> None:

@@ -15,9 +15,10 @@ import { State } from "./state/state.js";
 import { statusOf } from "./state/status.js";
 
 /** @type {(stage: Stage, lessonBar: LessonBar, started: {worker: Worker, catalogue: object}) => Promise<void>} */
-export async function openHandout(stage, lessonBar, started) {
-  const bokeh = new TextDecoder().decode(await inflated(find("#bokeh").textContent ?? ""));
-  document.head.append(element("script", {}, bokeh));
+export function openHandout(stage, lessonBar, started) {
+  const ready = inflated(find("#bokeh").textContent ?? "").then((bokeh) => {
+    document.head.append(element("script", {}, new TextDecoder().decode(bokeh)));
+  });
   Object.assign(catalogue, started.catalogue);
   const state = new State(location.hash.slice(1));
   /** @type {(action: string, details?: object) => void} */
@@ -27,7 +28,7 @@ export async function openHandout(stage, lessonBar, started) {
   };
   const address = new Address(stage, send, "#");
   const [desk, controls] = [new Desk(stage, lessonBar, address, send), new Controls(send)];
-  const solver = new Solver(started.worker, stage, desk, (reason, drawn) => send("failure", { reason, drawn }));
+  const solver = new Solver(started.worker, ready, stage, desk, (reason, drawn) => send("failure", { reason, drawn }));
 
   function publish() {
     solver.draw(state.setting, state.notice);
@@ -44,4 +45,5 @@ export async function openHandout(stage, lessonBar, started) {
   find("#copy").onclick = copyLink;
   if (location.protocol.startsWith("http") && top === self)
     Object.assign(find("#keep"), { hidden: false, href: address.base });
+  return ready;
 }

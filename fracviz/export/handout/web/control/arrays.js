@@ -61,15 +61,49 @@ export function addOuter(matrix, shape, wave) {
   return matrix;
 }
 
-/** @type {(matrix: Sparse, x: Floats, transposed: boolean) => Floats} For a square matrix. */
-export function sparseProduct({ starts, columns, values }, x, transposed) {
-  const [result, width] = [new Float64Array(x.length), x.length / (starts.length - 1)];
+/** @type {(matrix: Sparse, x: Floats, width: number) => Floats} Four columns at once, as in `denseProduct`. */
+export function sparseProduct({ starts, columns, values }, x, width) {
+  const result = new Float64Array((starts.length - 1) * width);
+  for (let row = 0; row < starts.length - 1; row++) {
+    let k = 0;
+    let to = row * width;
+    for (; k + 4 <= width; k += 4, to += 4) {
+      // prettier-ignore
+      let a0 = 0, a1 = 0, a2 = 0, a3 = 0;
+      for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
+        const value = values[entry];
+        const at = columns[entry] * width + k;
+        a0 += value * x[at];
+        a1 += value * x[at + 1];
+        a2 += value * x[at + 2];
+        a3 += value * x[at + 3];
+      }
+      result[to] = a0;
+      result[to + 1] = a1;
+      result[to + 2] = a2;
+      result[to + 3] = a3;
+    }
+    for (; k < width; k++, to++) {
+      let sum = 0;
+      for (let entry = starts[row]; entry < starts[row + 1]; entry++)
+        sum += values[entry] * x[columns[entry] * width + k];
+      result[to] = sum;
+    }
+  }
+  return result;
+}
+
+/** @type {(matrix: Sparse, columnCount: number, weights?: Floats) => Sparse} Its rows are first multiplied by the weights. */
+export function transposed({ starts, columns, values }, columnCount, weights) {
+  const next = new Int32Array(columnCount + 1);
+  for (let entry = 0; entry < columns.length; entry++) next[columns[entry] + 1] += 1;
+  for (let column = 0; column < columnCount; column++) next[column + 1] += next[column];
+  const result = { starts: next.slice(), columns: columns.slice(), values: values.slice() };
   for (let row = 0; row < starts.length - 1; row++) {
     for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
-      const to = (transposed ? columns[entry] : row) * width;
-      const from = (transposed ? row : columns[entry]) * width;
-      const value = values[entry];
-      for (let k = 0; k < width; k++) result[to + k] += value * x[from + k];
+      const to = next[columns[entry]]++;
+      result.columns[to] = row;
+      result.values[to] = values[entry] * (weights ? weights[row] : 1);
     }
   }
   return result;

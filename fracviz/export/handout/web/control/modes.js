@@ -1,7 +1,7 @@
 // As laplacian/modes.py: the operator in its eigenbasis, where each mode steps in time by itself.
 
 /** @import {Floats, Sparse} from "./arrays.js" */
-import { denseProduct, sparseProduct } from "./arrays.js";
+import { denseProduct, sparseProduct, transposed } from "./arrays.js";
 
 /** @typedef {{eigenvalues: Floats, units: Floats, middle: number, entries: Int32Array}} StoredModes See kit.py. */
 
@@ -9,6 +9,7 @@ export class Modes {
   /** @type {{size: number, copies: number, rows: Floats, columns: Floats}[]} */
   #blocks;
   #basis;
+  #basisTransposed;
 
   /**
    * @param {{basis: Sparse, blocks: [size: number, copies: number][]}} symmetry
@@ -17,6 +18,7 @@ export class Modes {
   constructor({ basis, blocks }, { eigenvalues, units, middle, entries }) {
     this.eigenvalues = eigenvalues;
     this.#basis = basis;
+    this.#basisTransposed = transposed(basis, eigenvalues.length);
     let [vector, at] = [0, 0];
     this.#blocks = blocks.map(([size, copies]) => {
       const [rows, columns] = [new Float64Array(size * size), new Float64Array(size * size)];
@@ -30,12 +32,16 @@ export class Modes {
 
   /** @param {Floats} loads (N, ·) */
   forcing(loads) {
-    return this.#multiply("rows", sparseProduct(this.#basis, loads, true));
+    return this.#multiply("rows", sparseProduct(this.#basisTransposed, loads, loads.length / this.eigenvalues.length));
   }
 
   /** @param {Floats} coordinates (N, ·) */
   nodal(coordinates) {
-    return sparseProduct(this.#basis, this.#multiply("columns", coordinates), false);
+    return sparseProduct(
+      this.#basis,
+      this.#multiply("columns", coordinates),
+      coordinates.length / this.eigenvalues.length,
+    );
   }
 
   /** @type {(forcing: Floats, tau: number, backward: boolean) => Floats} */

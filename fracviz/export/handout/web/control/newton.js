@@ -5,7 +5,7 @@
 import { plus, times } from "./arrays.js";
 import { clip, misfitOf } from "./reduced.js";
 
-export const LIMITS = { tolerance: 1e-9, iterations: 200, cgSteps: 1000 };
+export const LIMITS = { iterations: 200, cgSteps: 1000 };
 
 /**
  * @param {Reduced} problem
@@ -15,6 +15,8 @@ export function newton(problem, guess) {
   const { heat, mu, freeMisfit } = problem;
   /** @param {Floats} state */
   const norm = (state) => Math.sqrt(heat.stateProduct(state, state));
+  // The modes have seven digits. The control inherits the residual over μ, so cheap control needs more.
+  const tolerance = Math.max(1e-9, Math.min(1e-6, 1e-5 * mu));
   const y = guess && norm(freeMisfit) ? guess.slice() : new Float64Array(freeMisfit.length);
   const unclipped = times(-1 / mu, heat.pullBack(y));
   for (let iteration = 0; ; iteration++) {
@@ -22,11 +24,11 @@ export function newton(problem, guess) {
     const misfit = misfitOf(problem, control);
     const F = plus(y, -1, misfit);
     const residual = norm(F) / Math.max(norm(y), norm(misfit), 1e-3 * norm(freeMisfit), 1e-300);
-    const converged = residual <= LIMITS.tolerance;
+    const converged = residual <= tolerance;
     if (converged || iteration >= LIMITS.iterations || !Number.isFinite(residual)) {
       return { control, misfit, adjoint: heat.adjoint(y), residual, converged };
     }
-    const reduction = Math.max(Math.min(0.1, Math.sqrt(residual)), (0.5 * LIMITS.tolerance) / residual);
+    const reduction = Math.max(Math.min(0.1, Math.sqrt(residual)), (0.5 * tolerance) / residual);
     const [direction, change] = newtonDirection(problem, unclipped, F, reduction);
     const length = lineSearch(problem, unclipped, control, F, direction, change);
     plus(y, length, direction, y);

@@ -2,7 +2,7 @@
 
 /** @import {Mesh} from "../../../../views/web/model/types.js" */
 /** @import {Floats, Sparse} from "./arrays.js" */
-import { filled } from "./arrays.js";
+import { filled, sparseProduct, transposed } from "./arrays.js";
 
 /**
  * See kit.py.
@@ -23,6 +23,11 @@ import { filled } from "./arrays.js";
 /** @typedef {{cells: Int32Array, corners: Floats}} Places Each one's cell, or −1, and its weight for each corner. */
 
 export class Space {
+  #atPoints;
+  #load;
+  #cellMean;
+  #cellLoad;
+
   /** @param {StoredSpace} stored */
   constructor(stored) {
     const { mesh, interior, volumes, rule } = stored;
@@ -50,6 +55,10 @@ export class Space {
     this.rule = rule;
     this.weights = filled(rule.cells.length, (point) => rule.shares[point] * volumes[rule.cells[point]]);
     this.points = this.coordinates(rule);
+    this.#atPoints = this.#evaluation(rule);
+    this.#load = transposed(this.#atPoints, this.size, this.weights);
+    this.#cellMean = this.#evaluation(this.centres);
+    this.#cellLoad = transposed(this.#cellMean, this.size, volumes);
   }
 
   /** @param {Places} places */
@@ -83,42 +92,47 @@ export class Space {
     return { cells, corners };
   }
 
-  /** @type {(nodal: Floats, places?: Places) => Floats} (P, ·) the values of (N, ·) functions. */
-  evaluate(nodal, { cells, corners } = this.rule) {
-    const [{ unknowns }, count, width] = [this, this.dim + 1, nodal.length / this.size];
-    const result = new Float64Array(cells.length * width);
-    for (let place = 0; place < cells.length; place++) {
-      for (let corner = 0; corner < count && cells[place] >= 0; corner++) {
-        const from = unknowns[cells[place] * count + corner] * width;
-        const share = corners[place * count + corner];
-        if (from >= 0) for (let k = 0; k < width; k++) result[place * width + k] += share * nodal[from + k];
-      }
-    }
-    return result;
+  /** @type {(nodal: Floats, places?: Places) => Floats} (P, ·) the values of (N, ·) functions, by default at the quadrature points. */
+  evaluate(nodal, places) {
+    return sparseProduct(places ? this.#evaluation(places) : this.#atPoints, nodal, nodal.length / this.size);
   }
 
-  /** @type {(values: Floats, places?: Places, weights?: Floats) => Floats} (N, ·) ∫ f φᵢ, from (P, ·) values. */
-  load(values, { cells, corners } = this.rule, weights = this.weights) {
-    const [{ unknowns }, count, width] = [this, this.dim + 1, values.length / cells.length];
-    const result = new Float64Array(this.size * width);
-    for (let place = 0; place < cells.length; place++) {
-      for (let corner = 0; corner < count; corner++) {
-        const to = unknowns[cells[place] * count + corner] * width;
-        const share = corners[place * count + corner] * weights[place];
-        if (to >= 0) for (let k = 0; k < width; k++) result[to + k] += share * values[place * width + k];
-      }
-    }
-    return result;
+  /** @param {Floats} values (N, ·) ∫ f φᵢ, from (Q, ·) values at the quadrature points. */
+  load(values) {
+    return sparseProduct(this.#load, values, values.length / this.weights.length);
+  }
+
+  /** @type {(groups: Int32Array) => Sparse} `load`, where the points of a group share one value. */
+  groupedLoad(groups) {
+    return { ...this.#load, columns: this.#load.columns.map((point) => groups[point]) };
   }
 
   /** @param {Floats} nodal */
   cellMeans(nodal) {
-    return this.evaluate(nodal, this.centres);
+    return sparseProduct(this.#cellMean, nodal, nodal.length / this.size);
   }
 
   /** @param {Floats} values (C, ·) */
   cellLoads(values) {
-    return this.load(values, this.centres, this.volumes);
+    return sparseProduct(this.#cellLoad, values, values.length / this.volumes.length);
+  }
+
+  /** @type {(places: Places) => Sparse} */
+  #evaluation({ cells, corners }) {
+    const [starts, columns, values] = [
+      new Int32Array(cells.length + 1),
+      new Int32Array(corners.length),
+      corners.slice(),
+    ];
+    const count = this.dim + 1;
+    let entry = 0;
+    for (let place = 0; place < cells.length; starts[++place] = entry) {
+      for (let corner = 0; corner < count && cells[place] >= 0; corner++) {
+        columns[entry] = this.unknowns[cells[place] * count + corner];
+        if (columns[entry] >= 0) values[entry++] = corners[place * count + corner];
+      }
+    }
+    return { starts, columns: columns.subarray(0, entry), values: values.subarray(0, entry) };
   }
 
   /** @param {Floats} nodal */

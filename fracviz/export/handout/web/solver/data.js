@@ -3,11 +3,11 @@
 /** @import {Floats} from "../control/arrays.js" */
 /** @import {Scenario} from "../state/types.js" */
 /** @import {Wave} from "./exact.js" */
-import { asRows, columnSquares, filled, plus } from "../control/arrays.js";
+import { asRows, columnSquares, filled, plus, sparseProduct } from "../control/arrays.js";
 import { Heat } from "../control/reduced.js";
 import { familyOf, stepCount } from "../state/reach.js";
 import { textsOf } from "../state/spelling.js";
-import { controlMoments, distinct, shapeAt, summed, taken, waveAt, waveMoments } from "./exact.js";
+import { controlMoments, distinct, shapeAt, summed, waveAt, waveMoments } from "./exact.js";
 import { cached, expanded, partsOf } from "./kit.js";
 import { painted } from "./paint.js";
 
@@ -41,12 +41,13 @@ export function fixedData(run) {
     const source = exact ? space.load(summed(exact.source, points, dim, means)) : expanded(tables.source, steps);
     const projected = modes.forcing(target ? space.load(target) : expanded(tables.target, steps));
     const missed = target && plus(target, -1, space.evaluate(modes.nodal(projected)), target);
+    const shape = exact && distinct(shapeAt(exact.adjoint[0].shape, points, dim));
     return {
       initial: modes.forcing(space.load(initialValues(run))),
       source,
       target: projected,
       unreached: missed ? columnSquares(missed, steps, space.weights) : tables.unreached[steps],
-      shape: exact && distinct(shapeAt(exact.adjoint[0].shape, points, dim)),
+      shape: shape && { ...shape, load: space.groupedLoad(shape.groups) },
     };
   });
 }
@@ -59,7 +60,7 @@ export function problemOf(run) {
   const heat = new Heat(space, modes, run.T / steps);
   // A manufactured source takes the exact control away again.
   const control = exact && shape && controlMoments(exact.adjoint[0].wave, shape.values, run, steps).means;
-  const loads = control ? plus(source, -1, space.load(taken(control, steps, shape.groups))) : source;
+  const loads = control ? plus(source, -1, sparseProduct(shape.load, control, steps)) : source;
   const [lower, upper] = [run.lower, run.upper].map((bound, side) => {
     const table = typeof bound === "string" && tables.bounds[side];
     return table ? expanded(table, steps) : new Float64Array(space.volumes.length * steps).fill(Number(bound));
