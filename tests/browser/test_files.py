@@ -55,13 +55,17 @@ def test_each_download(server, visit):
     for option in screen("#format option").evaluate_all("(options) => options.map(({ value }) => value)"):
         screen.button("Share…").click()
         screen("#format").select_option(option)
+        if option == ".html live":  # test_handout.py downloads it.
+            expect(screen("#estimate")).to_contain_text("about 8.")
+            screen.page.keyboard.press("Escape")
+            continue
         content = screen.download("Download").path().read_bytes()
         assert content.lstrip().startswith(starts.get(option) or starts[option.split()[0]]), option
         assert option not in inside or inside[option] in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
 def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):
-    path = saved(visit(server.url + "?s=0.25&mu=0.05", plays=True).download("Export"), tmp_path)
+    path = saved(visit(server.url + "?s=0.25&mu=0.05", plays=True).export(), tmp_path)
     screen = visit(path.as_uri(), plays=True, offline=True)
     screen.shows(Scenario(s=0.25, mu=0.05))
     pictures = set()
@@ -96,8 +100,7 @@ def test_an_offline_comparison_with_sliders(server, visit, tmp_path):
 
 def test_an_offline_lesson(server, visit, device, tmp_path):
     page = visit(server.url + "?lesson=projection")
-    page.button("Export").click()
-    screen = visit(saved(page.download("The whole lesson"), tmp_path).as_uri(), device, offline=True)
+    screen = visit(saved(page.export("The whole lesson"), tmp_path).as_uri(), device, offline=True)
     screen("#lesson-question button").first.click()
     for step in built_in()["projection"].steps[1:]:
         screen.button("Next").click()

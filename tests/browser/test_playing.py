@@ -112,7 +112,7 @@ def test_particles_follow_a_click_beside_ordinary_heat_and_in_a_snapshot(server,
     from_centre = reading(screen)
     assert from_centre[0] == pytest.approx(from_centre[1], abs=0.03)
     assert from_centre[0] > from_u0[0] + 0.05
-    screen.download("Export").save_as(tmp_path / "particles.html")
+    screen.export().save_as(tmp_path / "particles.html")
 
     screen.slider("Order s").press("End")
     screen.shows(ordinary := Scenario("II", 1))

@@ -143,6 +143,7 @@ def test_the_host_can_show_the_room_another_address(visit):
         code = screen("#room img").get_attribute("src")
         screen("#room-choice select").select_option(label="127.0.0.3 (Tailscale)")
         expect(screen("#room figcaption")).to_have_text(f"http://127.0.0.3:{server.port}/app")
+        expect(screen("#room-handout figcaption")).to_have_text(f"http://127.0.0.3:{server.port}/handout")
         assert screen("#link").input_value().startswith(f"http://127.0.0.3:{server.port}/app?level=1")
         assert screen("#room img").get_attribute("src") != code
         screen.page.goto("about:blank")

@@ -190,6 +190,10 @@ class Screen:
             self.button(button).click()
         return started.value
 
+    def export(self, choice="Only what shows now"):
+        self.button("Export").click()
+        return self.download(choice)
+
     def pick(self, button, *paths):
         with self.page.expect_file_chooser() as chooser:
             self.button(button).click()

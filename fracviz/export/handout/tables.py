@@ -100,7 +100,7 @@ def _initial(field: Field, run: Scenario) -> Floats:
 
 def manufactured(run: Scenario) -> Exact | None:
     """The solution that the data are built from, on whatever domain they are used."""
-    return replace(run, domain="disc" if run.dim == 2 else "interval").data.exact
+    return replace(run, domain="disc" if run.dim == 2 else "interval", level=1).data.exact
 
 
 def described(exact: Exact, run: Scenario) -> dict[str, Any]:
