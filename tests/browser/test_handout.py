@@ -60,7 +60,7 @@ def test_offline_its_sliders_solve_and_its_address_follows(course, visit, device
     screen.shows(EXPORTED)
     screen.settle()
     assert screen.illegible() == []
-    chart_says(screen, "levels 2–3, from each level's distance to the next")
+    chart_says(screen, "the distances between levels 2, 3 and 4")
     for name, key in [("Order s", "Right"), ("Control cost μ", "Right"), ("Mesh level", "Left")]:
         screen.slider(name).press(f"Arrow{key}")
     screen.slider("Lower bound a").press("End")
@@ -89,9 +89,11 @@ def test_offline_its_sliders_solve_and_its_address_follows(course, visit, device
 def test_paint_compare_the_game_the_particles_and_the_menus(course, visit):
     screen = visit(f"{course.as_uri()}#problem=rotating&level=3", offline=True)
     screen.choose("Problem", "Your own problem")
-    screen.button("Hot").click()
+    screen.button("Start from a blank target").click()
+    screen.button("Paint a target").click()
     screen.stroke((0.4, 0.4), (0.6, 0.5))
     screen.shows(run := setting_in(screen, "strokes=1_").scenario)
+    assert (run.target, run.level) == (None, 3)
     screen.button("Hot").click()
     screen.button("Compare with ordinary heat").click()
     screen.shows(replace(run, s=1), run)
@@ -128,6 +130,8 @@ def test_a_lesson_has_live_sliders_beside_its_precomputed_steps(course, visit):
     screen.shows(replace(run, s=0.3, level=6))
     expect(screen("#notice")).to_have_text("This file solves up to level 6.")
     expect(screen("#altered")).to_be_visible()
+    screen.settle()
+    assert screen.illegible() == []
     screen.button("Reset").click()
     screen.shows(run)
     screen.open_lesson(lessons["projection"])
@@ -147,9 +151,12 @@ def test_on_a_static_host_and_in_a_sandboxed_frame(course, host, visit):
     expect(frame.locator("#facts dd").first).to_have_text(f"{solve(Scenario('II', 0.45)).cost:.4g}")
     expect(frame.locator(".chart .legend")).to_contain_text("theory: 0.95")
 
-    screen = visit(f"{host}/course.html")
+    screen = visit(f"{host}/course.html", {"viewport": {"width": 1000, "height": 600}})
+    screen.settle()
+    assert screen.illegible() == []
     with screen.page.expect_download() as saved:
         screen.page.get_by_role("link", name="Save").click()
+    screen.says("opens on its first screen")
     assert saved.value.path().read_bytes() == course.read_bytes()
 
 

@@ -127,7 +127,8 @@ def test_every_step_of_every_lesson_is_there_and_most_are_live(handout):
         assert scene_faults(shown["scene"], step.setting) == [], query
         for name, chart in zip(step.setting.view.named("chart"), charts, strict=True):
             wanted = numbers(finished_chart(name, step.setting.runs, Effort()))
-            assert differences(chart, wanted | {"note": f"{wanted['note']} Computed beforehand."}, 1e-9) == []
+            note = wanted["note"].removesuffix(" For the state in L², see “Graded: the state”.")
+            assert differences(chart, wanted | {"note": f"{note} Computed beforehand."}, 1e-9) == []
 
 
 @pytest.mark.parametrize(
@@ -139,7 +140,7 @@ def test_every_step_of_every_lesson_is_there_and_most_are_live(handout):
             " against the exact solution",
         ),
         ("problem=1d&s=0.6&mu=0.01&level=6", "convergence norms slopes layer", " against the exact solution"),
-        ("problem=rotating&s=0.25", "convergence norms split", ", from each level's distance to the next"),
+        ("problem=rotating&s=0.25&level=3", "convergence norms split", "distances between levels"),
         ("problem=I&s=0.2&pin.problem=I&pin.s=0.9", "convergence cost active", " against the exact solution"),
     ],
 )
@@ -154,8 +155,27 @@ def test_its_charts_are_pythons_on_the_same_levels(handout, query, names, agains
             wanted = {"series": wanted["series"][:2]}
             chart["series"] = chart["series"][:2]
         wanted.pop("note", None)
+        if name == "slopes":  # Its title promises less.
+            del wanted["title"]
         # Python splits the error with a finer rule in the boundary cells.
         assert differences(chart, wanted, 2e-2 if name == "split" else 1e-3) == [], name
+
+
+def test_a_chart_of_distances_warns_first_names_no_cause_and_marks_no_level_without_a_point(handout):
+    ((chart, slopes),) = ask(handout, "charts", ["problem=rotating&s=0.35&mu=0.02&cards=convergence,slopes"])
+    assert chart["note"] == (
+        "Coarse levels can miss theory's slope. Slopes of the distances between levels 2, 3 and 4. "
+        "Going beyond level 4 needs the served page."
+    )
+    assert [curve["label"].split(":")[0] for curve in chart["series"]] == ["control", "state", "theory"]
+    assert slopes["note"].startswith("Coarse levels")
+
+
+def test_a_chart_that_is_not_live_stays_when_a_slider_moves_and_says_so(handout):
+    (before,), (after,) = ask(handout, "charts", ["lesson=grading&step=3", "lesson=grading&step=3&mu=0.05"])
+    assert after["series"] == before["series"]
+    assert after["title"] == f"{before['title']}: fixed at s = 0.75, μ = 0.1"
+    assert after["note"].startswith("This chart does not follow the sliders")
 
 
 def test_each_chart_is_live_or_says_why_not(handout):

@@ -47,7 +47,7 @@ def test_a_bad_value_gets_a_message_and_the_rest_holds(handout):
         "lower=1&upper=0&s=0.5": ("s=0.5", "lower must not exceed upper"),
         "lower=inf": ("", "lower must be a number"),
         "upper=x": ("", "upper 'x' is a new formula"),
-        "problem=III&s=0.5": ("s=0.5", "problem must be one of"),
+        "problem=III&s=0.5": ("s=0.5", "problem must be one of '1d', 'I', 'II', 'custom', 'rotating', not"),
         "domain=annulus": ("", "domain 'annulus' is not in this file"),
         "T=2": ("", "T '2' is not in this file"),
         "constructor=1&__proto__=2": ("", "'__proto__' is not a known setting"),
@@ -82,6 +82,12 @@ def test_sliders_go_on_from_a_precomputed_step_and_reset_returns(handout):
     assert "s=0.3&level=6" in moved["link"]
     assert (moved["notice"], moved["flags"]["altered"]) == ("This file solves up to level 6.", True)
     assert ask(handout, "live", jobs) == [False, True, False]
+
+
+def test_runs_that_are_compared_stay_on_one_level(handout):
+    (status,) = ask(handout, "status", [["lesson=diffusion&step=4", edit(s="0.35")]])
+    assert [(run.s, run.level) for run in on_the_page(status["link"]).runs] == [(0.9, 3), (0.35, 3)]
+    assert status["notice"] == "This file solves up to level 3 at s = 0.35."
 
 
 def test_paint_is_undone_and_kept_for_a_return_to_its_problem(handout):

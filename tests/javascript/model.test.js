@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 
-import { describeSpan } from "../../fracviz/views/web/base/numbers.js";
+import { describeSpan, formatNumber } from "../../fracviz/views/web/base/numbers.js";
 import { PLAIN_LOOK, lookQuery, magnified, shifted } from "../../fracviz/views/web/model/look.js";
 import { heightAt, locate, overTime } from "../../fracviz/views/web/model/point.js";
 import { CORNER, Relief } from "../../fracviz/views/web/model/relief.js";
@@ -91,4 +91,11 @@ test("the reach of values is put in words", () => {
     [-0.41, 0.2],
   ];
   assert.deepEqual(spans.map(describeSpan), ["zero everywhere", "up to 0.54", "down to −0.087", "−0.41 to 0.2"]);
+});
+
+test("a value that is still being computed reads as dots", () => {
+  assert.deepEqual(
+    [NaN, -0.12345].map((value) => formatNumber(value)),
+    ["…", "−0.123"],
+  );
 });

@@ -1,5 +1,6 @@
 """Put a handout together."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
@@ -31,6 +32,11 @@ from fracviz.views.truth import truths
 LIVE_CHARTS = ("convergence", "slopes", "split", "norms", "layer", "cost", "active", "tradeoff")
 _OWN_LESSON = "own"
 _TRIES = 4
+_ABSENT_CHART = re.compile(  # A note's sentence that sends the reader to one.
+    " [^.]*“({})”[.]".format(
+        "|".join(re.escape(CHARTS[name][0]) for name in CHARTS if name not in LIVE_CHARTS)
+    )
+)
 _SHOWN_BITS = 13  # Of a stored field's values, which are only drawn and read to three digits.
 
 
@@ -123,9 +129,10 @@ def _frame(setting: Setting, charts: list[str], with_scene: bool, effort: Effort
     """A packet within the kit's, which the worker hands on as it is."""
 
     def build(_: object) -> Any:
-        frame: dict[str, Any] = {
-            "charts": {name: numbers(finished_chart(name, setting.runs, effort)) for name in charts}
-        }
+        made = {name: numbers(finished_chart(name, setting.runs, effort)) for name in charts}
+        for chart in made.values():
+            chart["note"] = _ABSENT_CHART.sub("", chart["note"])
+        frame: dict[str, Any] = {"charts": made}
         if with_scene:
             solutions = [solve(run, effort.progress) for run in setting.runs]
             shown = scene(solutions, progress=effort.progress, view=setting.view, plays=setting.plays)

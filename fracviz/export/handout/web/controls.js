@@ -3,8 +3,8 @@
 /** @import {Scenario, Texts} from "./state/types.js" */
 import { find, findAll, findInput } from "../../../views/web/base/dom.js";
 import { clamp } from "../../../views/web/base/numbers.js";
-import { entryOf } from "./state/problems.js";
-import { levelsOf, nearestOf, ordersOf } from "./state/reach.js";
+import { BLANK, entryOf } from "./state/problems.js";
+import { hasExactSolution, levelsOf, nearestOf, ordersOf } from "./state/reach.js";
 import { writeValue } from "./state/spelling.js";
 
 /** @type {Record<string, number>} */
@@ -29,6 +29,7 @@ export class Controls {
       if (box) edit({ [box.dataset.box ?? ""]: box.value });
     };
     this.#menu.onchange = () => send("problem", { entry: this.#menu.value });
+    find("#blank").onclick = () => send("problem", { entry: BLANK });
     for (const box of this.#boxes) {
       box.oninput = () => (this.#unsent = box);
       box.onchange = box.onblur = submit;
@@ -62,6 +63,7 @@ export class Controls {
   show(run) {
     this.#run = run;
     this.#menu.value = entryOf(run);
+    find("#field-choice [value=error]").toggleAttribute("disabled", !hasExactSolution(run));
     const levels = levelsOf(run);
     Object.assign(findInput("[data-slider=level]"), { min: levels[0] ?? 0, max: Math.max(...levels, run.level) });
     for (const box of this.#boxes) {

@@ -9,8 +9,8 @@ import { active, cost, layer, tradeoff } from "./charts/insights.js";
 import { storedFrame } from "./solver/kit.js";
 import { catalogue } from "./state/catalogue.js";
 import { same } from "./state/checks.js";
-import { ELSEWHERE, holds } from "./state/reach.js";
-import { settingOf, storedPlace } from "./state/setting.js";
+import { ELSEWHERE, familyOf, holds } from "./state/reach.js";
+import { last, settingOf, storedPlace } from "./state/setting.js";
 import { sceneOf } from "./views/scene.js";
 import { truths } from "./views/truth.js";
 
@@ -25,6 +25,15 @@ export function picture(setting, notice = "") {
   return { scene, truth };
 }
 
+/** @type {(name: string, fits: (runs: Scenario[]) => boolean) => [Made, Scenario] | []} With the run that it is of. */
+function storedChart(name, fits) {
+  for (const [place, { runs }] of catalogue.stored.map(settingOf).entries()) {
+    const found = fits(runs) && storedFrame(place).charts[name];
+    if (found) return [found, last(runs)];
+  }
+  return [];
+}
+
 /**
  * One that cannot be made says why in its note.
  * @param {string} name
@@ -33,12 +42,14 @@ export function picture(setting, notice = "") {
  */
 export function* chartOf(name, runs) {
   const title = catalogue.names.cards[name][1];
-  for (const [place, written] of catalogue.stored.entries()) {
-    const stored = same(settingOf(written).runs, runs) && storedFrame(place).charts[name];
-    if (stored) return { ...stored, note: `${stored.note} Computed beforehand.` };
+  const [stored] = storedChart(name, (own) => same(own, runs));
+  if (stored) return { ...stored, note: `${stored.note} Computed beforehand.` };
+  if (!(name in CHARTS)) {
+    const [kept, run] = storedChart(name, (own) => familyOf(last(own)) === familyOf(last(runs)));
+    if (!kept || !run) return { title, note: `This file cannot make that chart for these settings; it ${ELSEWHERE}.` };
+    const note = `This chart does not follow the sliders; that ${ELSEWHERE}. ${kept.note}`;
+    return { ...kept, title: `${kept.title}: fixed at s = ${run.s}, μ = ${run.mu}`, note };
   }
-  if (!(name in CHARTS))
-    return { title, note: `This file cannot make that chart for these settings; it ${ELSEWHERE}.` };
   try {
     const begun = CHARTS[name](runs);
     const made = "title" in begun ? begun : yield* begun;

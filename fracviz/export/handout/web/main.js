@@ -4,7 +4,7 @@
 /** @import {Stage} from "../../../views/web/stage/stage.js" */
 import { element, find, findInput, setText } from "../../../views/web/base/dom.js";
 import { Address, copyLink } from "../../../views/web/tools/address.js";
-import { Desk } from "../../../views/web/tools/desk.js";
+import { Desk, showMessage } from "../../../views/web/tools/desk.js";
 import { Controls } from "./controls.js";
 import { inflated } from "./inflate.js";
 import { Solver } from "./solver.js";
@@ -43,7 +43,10 @@ export function openHandout(stage, lessonBar, started) {
     setText(find("#copy"), "Copy link");
   };
   find("#copy").onclick = copyLink;
-  if (location.protocol.startsWith("http") && top === self)
-    Object.assign(find("#keep"), { hidden: false, href: address.base });
+  if (location.protocol.startsWith("http") && top === self) {
+    const onclick = () =>
+      showMessage("The saved file opens on its first screen. What follows “#” in the address brings back this one.");
+    Object.assign(find("#keep"), { hidden: false, href: address.base, onclick });
+  }
   return ready;
 }

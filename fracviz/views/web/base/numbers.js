@@ -4,11 +4,12 @@
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /**
- * With a true minus sign.
+ * With a true minus sign. NaN stands for a value that is still being computed.
  * @param {number} value
  * @param {number} digits
  */
 export function formatNumber(value, digits = 3) {
+  if (Number.isNaN(value)) return "…";
   const plain = value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e5);
   const text = plain ? String(Number(value.toPrecision(digits))) : value.toExponential(digits - 1);
   return text.replaceAll("-", "−");

@@ -9,7 +9,7 @@ import { expectedRate, familyOf, hasExactSolution, meshSize } from "../state/rea
 import { last } from "../state/setting.js";
 import { figure, labels, slope } from "../views/wording.js";
 import { chart, guide, highlight, sizeTicks, style, theory } from "./chart.js";
-import { PARTS, against, expected, rate, sentences, study, studyRuns } from "./study.js";
+import { COARSE, PARTS, expected, rate, sentences, study, studyRuns } from "./study.js";
 
 const USUAL_NORMS = ["control", "state"];
 const ORDERS = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((tenths) => tenths / 10);
@@ -80,7 +80,8 @@ function ofOneStudy(found, names) {
     }),
   );
   const series = [...measured, ...guides.values()];
-  if (series.length)
+  // The finest level of a study without an exact solution is its reference, and has no point to mark.
+  if (series.length && found.levels.includes(run.level))
     series.push(
       highlight(
         many ? "" : `level ${run.level}`,
@@ -88,7 +89,8 @@ function ofOneStudy(found, names) {
         series.flatMap(({ y }) => y),
       ),
     );
-  const said = [...sentences(found, names), ...(many && guides.size ? ["Dashed: theory. Grey: this run."] : [])];
+  const key = `Dashed: theory.${found.levels.includes(run.level) ? " Grey: this run." : ""}`;
+  const said = [...sentences(found, names), ...(many && guides.size ? [key] : [])];
   const title = covered ? `Theory: min{1, s + ½} = ${figure(expectedRate(run))}` : "Measured convergence";
   return againstSize(title, said, series, [found], many && covered ? "Slope (theory)" : "Slope", many);
 }
@@ -153,12 +155,16 @@ export function* slopes(runs) {
   });
   const gaps = last(series).y.map((measured, i) => Math.abs(measured - Math.min(1, last(series).x[i] + 0.5)));
   const worst = gaps.indexOf(Math.max(...gaps));
-  const gap = `Greatest gap: ${gaps[worst].toFixed(2)}, at s = ${figure(last(series).x[worst])}. Levels this coarse need not show theory's slope.`;
-  const said = [...new Set(studies.flatMap(({ cautions }) => cautions)), `Slopes${against(studies[0])}.`];
-  said.push(notCovered ? `The theorem does not cover ${notCovered}.` : gap);
+  const gap = `Greatest gap: ${gaps[worst].toFixed(2)}, at s = ${figure(last(series).x[worst])}.`;
+  const said = [
+    ...new Set(studies.flatMap(({ cautions }) => cautions)),
+    notCovered ? `The theorem does not cover ${notCovered}.` : COARSE,
+    `Slopes ${studies[0].exact ? "against the exact solution" : "from each level's distance to the next"}.`,
+    ...(notCovered ? [] : [gap]),
+  ];
   if (!notCovered) series.unshift({ ...theory(), width: 3, label: "min{1, s + ½}", x: [0, 0.5, 1], y: [0.5, 1, 1] });
   series.push(highlight(`s = ${figure(run.s)}`, run.s, [0.5, 1, ...series.flatMap(({ y }) => y)]));
-  const title = notCovered ? "Measured slopes against s" : "The theorem in one picture";
+  const title = notCovered ? "Measured slopes against s" : "Slopes on coarse meshes";
   /** @type {[number, string][]} */
   const xTicks = [0, 1, 0.5, 0.25, 0.75].map((s, i) => [s, "01½¼¾"[i]]);
   return chart(title, said.join(" "), series, { x_label: "order s", y_label: "control's slope" }, { xTicks });

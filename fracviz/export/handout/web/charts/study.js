@@ -33,6 +33,7 @@ export const PARTS = {
   inner: "the inner cells'",
   scheme: "the scheme's",
 };
+export const COARSE = "Coarse levels can miss theory's slope.";
 const NEAR = 0.1; // A slope this close to theory's needs no excuse.
 
 /** @type {(run: Scenario) => Scenario[]} Its time steps are tied to h. */
@@ -83,27 +84,26 @@ export function expected({ run }, norm) {
   return norm === "state_hs" ? (run.s === 1 ? 1 : 0.5) : expectedRate(run);
 }
 
-/** @param {Study} found */
-export const against = ({ exact }) =>
-  exact ? " against the exact solution" : ", from each level's distance to the next";
+/** @type {(study: Study) => string} What is measured against what. */
+function basis({ exact, levels, rows }) {
+  if (levels.length < 2 || !rows.some(({ state }) => state)) {
+    return exact ? "Errors against the exact solution." : "Each level's distance to the next.";
+  }
+  if (exact) return `Slopes of levels ${levels.slice(-2).join("–")} against the exact solution.`;
+  return `Slopes of the distances between levels ${levels.slice(-2).join(", ")} and ${last(levels) + 1}.`;
+}
 
-/** @type {(study: Study, norms: string[]) => string[]} What is measured against what, and what must not be overlooked. */
+/** @type {(study: Study, norms: string[]) => string[]} A short card shows only the first of them. */
 export function sentences(found, norms) {
   const [{ run, levels, rows, cautions }, { notCovered }] = [found, familyOf(found.run)];
-  const hasSlopes = levels.length > 1 && rows.some(({ state }) => state);
-  const said = [
-    ...cautions,
-    `${hasSlopes ? `Slopes of levels ${levels.slice(-2).join("–")}` : "Errors"}${against(found)}.`,
-  ];
-  if (notCovered) said.push(`The theorem does not cover ${notCovered}.`);
   const astray = norms.filter((norm) => Math.abs(rate(found, norm) - (expected(found, norm) ?? NaN)) > NEAR);
   const beating = astray.filter((norm) => ["state", "adjoint"].includes(norm) && run.s >= 0.5 && rate(found, norm) > 1);
-  if (astray.includes("control")) said.push(`Control: ${pullingPart(found)}.`);
-  if (astray.length > beating.length) {
-    said.push(
-      `Levels this coarse need not show theory's slope; going beyond level ${last(studyRuns(run)).level} ${ELSEWHERE}.`,
-    );
-  }
+  const coarse = astray.length > beating.length;
+  const said = [...cautions, ...(coarse ? [COARSE] : []), basis(found)];
+  if (notCovered) said.push(`The theorem does not cover ${notCovered}.`);
+  // Distances between coarse levels point to other causes than the true errors do.
+  if (astray.includes("control") && found.exact) said.push(`Control: ${pullingPart(found)}.`);
+  if (coarse) said.push(`Going beyond level ${last(studyRuns(run)).level} ${ELSEWHERE}.`);
   if (beating.length)
     said.push(`For s ≥ ½ ${beating.map((norm) => `the ${norm}'s`).join(" and ")} estimate is not sharp.`);
   for (const norm of norms) {

@@ -7,6 +7,7 @@ import { baseOf, familyOf, misfits } from "./reach.js";
 import { last, settingOf } from "./setting.js";
 
 export const PAINTED = "custom";
+export const BLANK = "blank"; // A button's choice: no data at all.
 
 const menu = () => catalogue.menu.map((index) => catalogue.families[index]);
 
@@ -19,7 +20,8 @@ export function entryOf(run) {
 
 /** @type {(run: Scenario, entry: string) => Scenario} It keeps what the sliders say, where that has a meaning. */
 export function switched(run, entry) {
-  const family = entry === PAINTED ? canvasFor(run) : menu()[Number(entry)];
+  const listed = entry === BLANK ? catalogue.families[catalogue.blank] : menu()[Number(entry)];
+  const family = entry === PAINTED ? canvasFor(run) : listed;
   const [base, exported] = [baseOf(family), last(settingOf(catalogue.opening).runs)];
   const own = misfits(exported, family).length ? base : exported;
   const hasFormulas = [own, run].some(({ lower, upper }) => typeof lower === "string" || typeof upper === "string");

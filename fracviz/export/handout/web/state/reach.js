@@ -66,6 +66,14 @@ export function nearest(run) {
   return { ...run, s, level: nearestOf(levels, run.level) };
 }
 
+/** @type {(runs: Scenario[]) => Scenario[]} Runs that are compared on one level stay on one. */
+export function nearestTogether(runs) {
+  const found = runs.map(nearest);
+  const level = Math.min(...found.map((run) => run.level));
+  const even = found.map((run) => ({ ...run, level }));
+  return runs.every((run) => run.level === runs[0].level) && even.every(holds) ? even : found;
+}
+
 /** @type {(run: Scenario) => number} */
 export const meshSize = (run) => familyOf(run).h / 2 ** run.level;
 

@@ -32,7 +32,14 @@ const RANGES = { s: [0.01, 1], mu: [1e-8, 1e8], level: [0, 12], steps: [1, 100_0
 
 /** @type {(name: string, text: string, range?: number[]) => any} A field's value. */
 export function readValue(name, text, range = RANGES[name]) {
-  if (name === "problem") return choice(name, text, Object.keys(catalogue.names.titles.problem));
+  if (name === "problem") {
+    const held = new Set(catalogue.families.map(({ texts }) => texts.problem ?? PLAIN.problem));
+    return choice(
+      name,
+      text,
+      Object.keys(catalogue.names.titles.problem).filter((each) => held.has(each)),
+    );
+  }
   if (name === "strokes") return checkedStrokes(items(text).map((item) => readStroke(name, item)));
   if (name === "steps" && /^\s*(auto|none)?\s*$/i.test(text)) return null;
   if (name in RANGES) return number(name, text, range, name === "level" || name === "steps");

@@ -10,7 +10,7 @@ import { same } from "./checks.js";
 import { Game, withAttempt } from "./game.js";
 import { checkOrder, placeOf, read, readSlider } from "./links.js";
 import { entryOf, switched } from "./problems.js";
-import { ELSEWHERE, familyOf, holds, levelsOf, nearest, ordersOf } from "./reach.js";
+import { ELSEWHERE, familyOf, holds, levelsOf, nearest, nearestTogether, ordersOf } from "./reach.js";
 import { around, last, storedPlace, withCards, withChart, withFields, withPinned, withRun } from "./setting.js";
 import { NO_ATTEMPT, PLAIN, checkedStrokes } from "./spelling.js";
 
@@ -116,7 +116,9 @@ export class State {
       storedPlace(withRun(this.#wanted, run)) < 0
     ) {
       const rest = run.level > last(levels) ? `; a finer one ${ELSEWHERE}` : "";
-      throw new RangeError(`Here the level goes from ${levels[0]} to ${last(levels)}${rest}.`);
+      const shown = last(this.setting.runs);
+      const stored = holds(shown) ? "" : ` Level ${shown.level} was computed beforehand.`;
+      throw new RangeError(`Here the level goes from ${levels[0]} to ${last(levels)}${rest}.${stored}`);
     }
     const { s } = "s" in texts ? nearest(run) : run;
     this.#request(withRun(this.#wanted, { ...run, s }));
@@ -204,8 +206,10 @@ export class State {
   /** @param {Setting} wanted */
   #request(wanted) {
     const asItIs = wanted.runs.every(holds) || storedPlace(wanted) >= 0;
-    const runs = asItIs ? wanted.runs : wanted.runs.map(nearest);
-    const lowered = runs.findLast((run, index) => run.level !== wanted.runs[index].level);
+    const runs = asItIs ? wanted.runs : nearestTogether(wanted.runs);
+    const lowered = runs.findLast(
+      (_, index) => !asItIs && nearest(wanted.runs[index]).level !== wanted.runs[index].level,
+    );
     const here = lowered && lowered.level < last(levelsOf(lowered)) ? ` at s = ${lowered.s}` : "";
     this.notice = lowered
       ? `This file solves up to level ${last(levelsOf(lowered).filter((level) => holds({ ...lowered, level })))}${here}.`

@@ -46,7 +46,7 @@ export function sceneOf(setting, notice = "") {
   const tags = labels(runs);
   return {
     notice: [...new Set([...notices, notice])].filter(Boolean).join(" "),
-    passing: Boolean(notice) && !notices.some(Boolean),
+    passing: false,
     note: familyOf(last(runs)).note,
     data: data(last(runs)),
     results: results(solutions),
