@@ -17,21 +17,21 @@ export function formatNumber(value, digits = 3) {
 
 /**
  * The least and the greatest of zero and the values. Gaps, which are NaN, do not count.
- * @param {Iterable<number>} values
+ * @param {ArrayLike<number>} values
  * @returns {[number, number]}
  */
 export function spanOf(values) {
   let [low, high] = [0, 0];
-  for (const value of values) {
-    if (value < low) low = value;
-    if (value > high) high = value;
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < low) low = values[i];
+    if (values[i] > high) high = values[i];
   }
   return [low, high];
 }
 
 /**
  * How far values reach, in words.
- * @param {Iterable<number>} values
+ * @param {ArrayLike<number>} values
  */
 export function describeSpan(values) {
   const [low, high] = spanOf(values);

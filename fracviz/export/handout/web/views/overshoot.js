@@ -25,14 +25,16 @@ export function overshoot(space, rows) {
   const means = new Float64Array(count);
   return new Int8Array(rows.length / count).map((_, row) => {
     const values = rows.subarray(row * count, (row + 1) * count);
+    const suspects = [];
     for (let vertex = 0; vertex < count; vertex++) {
+      const near = neighbours[vertex];
       let sum = 0;
-      for (const other of neighbours[vertex]) sum += values[other];
-      means[vertex] = own * values[vertex] + ((1 - own) * sum) / (neighbours[vertex].length || 1);
+      for (let i = 0; i < near.length; i++) sum += values[near[i]];
+      means[vertex] = own * values[vertex] + ((1 - own) * sum) / (near.length || 1);
+      if (numbers[vertex] >= 0 && Math.abs(values[vertex] - means[vertex]) > VISIBLE * size) suspects.push(vertex);
     }
     let found = 0;
-    for (const vertex of space.stored.interior) {
-      if (Math.abs(values[vertex] - means[vertex]) <= VISIBLE * size) continue;
+    for (const vertex of suspects) {
       const [sign, near] = [Math.sign(values[vertex] - means[vertex]), neighbours[vertex]];
       const height = sign * values[vertex];
       const excess = height - Math.max(...[vertex, ...near].map((other) => sign * means[other]));
