@@ -156,7 +156,7 @@ def test_its_charts_are_pythons_on_the_same_levels(handout, query, names, agains
             chart["series"] = chart["series"][:2]
         wanted.pop("note", None)
         if name == "slopes":  # Its title promises less.
-            del wanted["title"]
+            wanted["title"] = "Slopes on coarse meshes"
         # Python splits the error with a finer rule in the boundary cells.
         assert differences(chart, wanted, 2e-2 if name == "split" else 1e-3) == [], name
 

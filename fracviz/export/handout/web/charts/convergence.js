@@ -81,7 +81,8 @@ function ofOneStudy(found, names) {
   );
   const series = [...measured, ...guides.values()];
   // The finest level of a study without an exact solution is its reference, and has no point to mark.
-  if (series.length && found.levels.includes(run.level))
+  const marked = found.levels.includes(run.level);
+  if (series.length && marked)
     series.push(
       highlight(
         many ? "" : `level ${run.level}`,
@@ -89,7 +90,7 @@ function ofOneStudy(found, names) {
         series.flatMap(({ y }) => y),
       ),
     );
-  const key = `Dashed: theory.${found.levels.includes(run.level) ? " Grey: this run." : ""}`;
+  const key = `Dashed: theory.${marked ? " Grey: this run." : ""}`;
   const said = [...sentences(found, names), ...(many && guides.size ? [key] : [])];
   const title = covered ? `Theory: min{1, s + ½} = ${figure(expectedRate(run))}` : "Measured convergence";
   return againstSize(title, said, series, [found], many && covered ? "Slope (theory)" : "Slope", many);
