@@ -1,14 +1,11 @@
 """One HTML file that plays with no server and no network."""
 
 import base64
-import functools
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict
 from typing import Any
-
-from bokeh.util.paths import static_path
 
 from fracviz.export.order import Order
 from fracviz.export.still import still
@@ -29,7 +26,7 @@ from fracviz.views.truth import key as truth_key
 from fracviz.views.truth import truths
 from fracviz.views.wording import NAMES, figure
 
-_PAGE_BYTES = 1_800_000  # Bokeh, the stage, the still picture and the charts' figures.
+_PAGE_BYTES = 400_000  # The stage and the still picture.
 _TRUTH_BYTES = {1: 15_000, 2: 50_000}  # The true control along every cut, by dimension.
 # In arrays the size of the state. Every scene has the state, the control, the adjoint and the target.
 _EXTRA_FIELDS = {
@@ -74,11 +71,7 @@ def snapshot(order: Order, effort: Effort, executor: Executor | None = None) -> 
 def page(frames: Sequence[dict[str, Any]], still: str = "", **more: Any) -> str:
     """The page for frames, each a scene, its true optima, and its charts by name or its one chart."""
     encoded = base64.b64encode(pack({"frames": frames, **more})).decode()
-    return (
-        templates()
-        .get_template("export/web/snapshot.html")
-        .render(bokeh=bokeh(), content=encoded, still=still)
-    )
+    return templates().get_template("export/web/snapshot.html").render(content=encoded, still=still)
 
 
 def estimate(order: Order) -> float:
@@ -125,10 +118,3 @@ def _still(setting: Setting, t: float | None, progress: Progress = silent) -> st
 
 def _nearest(values: Sequence[float], own: float | str) -> int:
     return 0 if isinstance(own, str) else min(range(len(values)), key=lambda index: abs(values[index] - own))
-
-
-@functools.cache
-def bokeh() -> list[str]:
-    """The scripts of BokehJS."""
-    bundles = (static_path() / "js" / f"{name}.min.js" for name in ("bokeh", "bokeh-api"))
-    return [path.read_text(encoding="utf-8") for path in bundles]

@@ -214,14 +214,12 @@ def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, vis
 
 _TICKS = """() => {
   const { frame, shown: chart } = fracviz.stage.board.cards.get("convergence");
-  const [plot] = frame.mounted.document.roots();
-  const axes = [[plot.below[0], "x", plot.inner_width], [plot.left[0], "y", plot.inner_height]];
-  return axes.every(([axis, name, pixels], i) => {
+  const type = parseFloat(getComputedStyle(frame.box).fontSize);
+  return [["x", frame.inner.width], ["y", frame.inner.height]].every(([name, pixels], i) => {
     const values = chart.series.flatMap((series) => series[name]);
     const scale = pixels / Math.log(chart.ranges[i][1] / chart.ranges[i][0]);
-    const ticks = axis.ticker.ticks;
+    const ticks = frame.ticks[i].map(([place]) => place);
     const gaps = ticks.slice(1).map((tick, j) => scale * Math.log(tick / ticks[j]));
-    const type = parseFloat(axis.major_label_text_font_size);
     const spans = ticks[0] <= Math.min(...values) && ticks.at(-1) >= Math.max(...values);
     return spans && Math.min(...gaps) >= (i ? 1 : 2) * type;
   });

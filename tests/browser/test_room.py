@@ -72,7 +72,7 @@ def test_the_link_survives_a_connection_lost_before_the_first_answer(server, vis
 def test_a_page_that_loads_too_slowly_for_its_session_still_gets_its_link(slow, visit):
     relay, url, server = slow
     relay.rate, screen, held = float("inf"), visit("about:blank", wait=False), []
-    screen.page.route("**/bokeh-api.min.js", lambda route: held.append(route))
+    screen.page.route("**/bokeh.min.js*", lambda route: held.append(route))
     screen.page.goto(url + "?problem=custom&s=0.41&level=2&target=sin(x)+y", wait_until="commit")
     late = eventually(lambda: screen.page.wait_for_timeout(1) or held).pop()
     server.prints("page of s=0.41 freed")

@@ -14,7 +14,9 @@ _INSTALLERS = {
     "apk": [["add", "chromium"]],
 }
 _INSTALL_SECONDS = 500
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+FLAGS = [
+    f"--disable-{part}" for part in ("background-networking", "component-update", "sync", "quic", "gpu")
+]
 
 
 def _on_path():
@@ -35,7 +37,7 @@ def _from_system():
     return _on_path()
 
 
-def launch(playwright):
+def executable(playwright):
     path, own = _on_path(), Path(playwright.chromium.executable_path)
     if path is None and not own.exists():
         path = _from_system()
@@ -44,4 +46,8 @@ def launch(playwright):
             raise RuntimeError(
                 "The browser tests need Chromium, and none could be installed. Put one on PATH."
             )
-    return playwright.chromium.launch(executable_path=path or own, args=[*_QUIET, "--disable-gpu"])
+    return path or own
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=executable(playwright), args=FLAGS)

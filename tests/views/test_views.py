@@ -61,7 +61,7 @@ def test_every_chart_can_be_drawn_or_says_why_not(name, runs):
     assert chart.series or (refusal and refusal in chart.note)
     for series in chart.series:
         assert chart.y_range[0] < series.y.min() <= series.y.max() < chart.y_range[1]
-        assert f'"series {chart.series.index(series)}"' in drawn["figure"].tobytes().decode()
+        assert drawn["series"][chart.series.index(series)]["y"] == series.y.tolist()
 
 
 def test_the_convergence_chart_shows_what_was_measured():

@@ -54,12 +54,7 @@ def order_key(s: float) -> str:
 def squeezed(content: Any) -> str:
     """A packet, compressed, in base64. Like bytes of its numbers are gathered first, which halves it."""
     planes = np.frombuffer(pack(content, doubles=True), np.uint8).reshape(-1, 4).T
-    return deflated(planes.tobytes())
-
-
-def deflated(content: bytes) -> str:
-    """In base64, for `web/inflate.js`."""
-    return base64.b64encode(zlib.compress(content)).decode()
+    return base64.b64encode(zlib.compress(planes.tobytes())).decode()
 
 
 def _manufactured(base: Scenario, orders: set[float]) -> dict[str, Any]:

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fracviz.export import snapshot
 from fracviz.export.handout import catalogue
 from fracviz.export.handout.family import family
-from fracviz.export.handout.kit import deflated, kit, squeezed
+from fracviz.export.handout.kit import kit, squeezed
 from fracviz.export.handout.plan import MOST_BYTES, PRESETS, ROOM, Plan, plan
 from fracviz.export.handout.script import joined
 from fracviz.export.order import Order
@@ -21,7 +20,7 @@ from fracviz.runtime.threads import blas
 from fracviz.scenario import RANGES, Scenario
 from fracviz.solver import solve, stages
 from fracviz.views.charts.catalogue import CHARTS, finished_chart
-from fracviz.views.charts.plotting import numbers
+from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Effort
 from fracviz.views.layout import templates, tool_choices
 from fracviz.views.packet import pack
@@ -112,7 +111,6 @@ def _page(order: Order, made: Plan, effort: Effort) -> str:
         templates()
         .get_template("export/handout/web/handout.html")
         .render(
-            bokeh=deflated("\n".join(snapshot.bokeh()).encode()),
             still=still([solve(run, effort.progress) for run in setting.runs], setting, look.t),
             catalogue=listed | {"lesson": name, "look": asdict(order.look), "ranges": RANGES},
             kit=arrays,
@@ -129,7 +127,7 @@ def _frame(setting: Setting, charts: list[str], with_scene: bool, effort: Effort
     """A packet within the kit's, which the worker hands on as it is."""
 
     def build(_: object) -> Any:
-        made = {name: numbers(finished_chart(name, setting.runs, effort)) for name in charts}
+        made = {name: content(finished_chart(name, setting.runs, effort)) for name in charts}
         for chart in made.values():
             chart["note"] = _ABSENT_CHART.sub("", chart["note"])
         frame: dict[str, Any] = {"charts": made}

@@ -1,4 +1,4 @@
-"""A chart as plain data, which HoloViews draws for the page and Matplotlib for print."""
+"""A chart as plain data, for the stage to draw, or HoloViews in a notebook, or Matplotlib for print."""
 
 from dataclasses import dataclass
 
@@ -71,7 +71,7 @@ class Chart:
 
     @property
     def ticks(self) -> tuple[Ticks, Ticks]:
-        """Of each axis. Those of a linear one are left to the library."""
+        """Of each axis. Those of a linear one are left to whoever draws it."""
         if not self.series:
             return (), ()
         x_ticks = self.x_ticks or (log_ticks(self._values(0)) if self.axes.log_x else ())

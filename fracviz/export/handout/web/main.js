@@ -2,11 +2,10 @@
 
 /** @import {LessonBar} from "../../../views/web/room/lesson.js" */
 /** @import {Stage} from "../../../views/web/stage/stage.js" */
-import { element, find, findInput, setText } from "../../../views/web/base/dom.js";
+import { find, findInput, setText } from "../../../views/web/base/dom.js";
 import { Address, copyLink } from "../../../views/web/tools/address.js";
 import { Desk, showMessage } from "../../../views/web/tools/desk.js";
 import { Controls } from "./controls.js";
-import { inflated } from "./inflate.js";
 import { Solver } from "./solver.js";
 import { catalogue } from "./state/catalogue.js";
 import { write } from "./state/links.js";
@@ -14,11 +13,8 @@ import { last } from "./state/setting.js";
 import { State } from "./state/state.js";
 import { statusOf } from "./state/status.js";
 
-/** @type {(stage: Stage, lessonBar: LessonBar, started: {worker: Worker, catalogue: object}) => Promise<void>} */
+/** @type {(stage: Stage, lessonBar: LessonBar, started: {worker: Worker, catalogue: object}) => void} */
 export function openHandout(stage, lessonBar, started) {
-  const ready = inflated(find("#bokeh").textContent ?? "").then((bokeh) => {
-    document.head.append(element("script", {}, new TextDecoder().decode(bokeh)));
-  });
   Object.assign(catalogue, started.catalogue);
   const state = new State(location.hash.slice(1));
   /** @type {(action: string, details?: object) => void} */
@@ -28,7 +24,7 @@ export function openHandout(stage, lessonBar, started) {
   };
   const address = new Address(stage, send, "#");
   const [desk, controls] = [new Desk(stage, lessonBar, address, send), new Controls(send)];
-  const solver = new Solver(started.worker, ready, stage, desk, (reason, drawn) => send("failure", { reason, drawn }));
+  const solver = new Solver(started.worker, stage, desk, (reason, drawn) => send("failure", { reason, drawn }));
 
   function publish() {
     solver.draw(state.setting, state.notice);
@@ -48,5 +44,4 @@ export function openHandout(stage, lessonBar, started) {
       showMessage("The saved file opens on its first screen. What follows “#” in the address brings back this one.");
     Object.assign(find("#keep"), { hidden: false, href: address.base, onclick });
   }
-  return ready;
 }

@@ -19,17 +19,16 @@ export class Solver {
 
   /**
    * @param {Worker} worker
-   * @param {Promise<void>} ready Once the stage has all that it draws with.
    * @param {Stage} stage
    * @param {Desk} desk
    * @param {(reason: string, drawn: Setting | null) => void} onFailure
    */
-  constructor(worker, ready, stage, desk, onFailure) {
+  constructor(worker, stage, desk, onFailure) {
     this.worker = worker;
     this.stage = stage;
     this.desk = desk;
     this.onFailure = onFailure;
-    worker.onmessage = ({ data }) => ready.then(() => this.#take(data));
+    worker.onmessage = ({ data }) => this.#take(data);
   }
 
   /** @type {(setting: Setting, notice: string) => void} */

@@ -4,7 +4,6 @@
 /** @import {Stage} from "../stage/stage.js" */
 import { element, fromTemplate, rich, setText, smallType } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
-import { documentOf, figureOf } from "../draw/figure.js";
 import { Frame } from "../draw/frame.js";
 import { Card } from "./card.js";
 
@@ -12,8 +11,6 @@ export class ChartCard extends Card {
   /** @type {Chart | undefined} */
   shown;
   frame = new Frame();
-  #figure = "";
-  #queue = Promise.resolve();
   #note = element("span", { className: "note" });
   #more = element("button", {
     className: "quiet",
@@ -40,21 +37,16 @@ export class ChartCard extends Card {
     this.menu = menu;
   }
 
-  /** Whether it has drawn the newest chart. */
-  get settled() {
-    return this.shown === this.stage.charts[this.name];
-  }
-
   show() {
     const chart = this.stage.charts[this.name];
     if (this.menu) this.menu.value = this.name;
     this.markOutdated();
-    if (chart) this.#queue = this.#queue.then(() => this.#draw(chart)).catch(reportError);
+    if (chart) this.#draw(chart);
   }
 
   /** Dim a chart that belongs to earlier settings. */
   markOutdated() {
-    if (this.stage.outdated || this.settled) this.box.classList.toggle("outdated", this.stage.outdated);
+    this.box.classList.toggle("outdated", this.stage.outdated);
   }
 
   /** @param {number} time */
@@ -69,32 +61,18 @@ export class ChartCard extends Card {
   }
 
   /** @param {Chart} chart */
-  async #draw(chart) {
-    if (chart !== this.stage.charts[this.name] || !this.box.isConnected) return;
+  #draw(chart) {
     const { frame } = this;
-    const figure = figureOf(chart);
-    const isNew = figure !== this.#figure;
-    frame.box.hidden = !figure;
-    if (figure) {
-      const bokehDocument = isNew ? documentOf(chart) : frame.mounted?.document;
-      for (const renderer of bokehDocument.roots()[0].renderers) {
-        const { x, y } = chart.series[Number(renderer.name.split(" ")[1])];
-        renderer.data_source.data = { x, y };
-      }
-      frame.setAxes(chart.ranges, chart.axes, chart.ticks, isNew);
-      if (isNew) await frame.mount(bokehDocument);
-      frame.legend.show(chart.series, { heading: chart.axes.legend, reads: chart.axes.timed });
-      frame.setTime(this.stage.clock.time);
-    } else {
-      frame.unmount();
+    frame.box.hidden = !chart.series;
+    if (chart.series) {
+      frame.curves = chart.series;
+      if (chart !== this.shown) frame.legend.show(chart.series, { heading: chart.axes.legend, reads: chart.axes.timed });
+      frame.setAxes(chart.ranges, chart.axes, chart.ticks);
     }
-    this.#figure = figure;
-    if (chart !== this.shown) {
-      this.shown = chart;
-      setText(this.title, chart.title);
-      this.#fitNote(false);
-    }
-    this.markOutdated();
+    if (chart === this.shown) return;
+    this.shown = chart;
+    setText(this.title, chart.title);
+    this.#fitNote(false);
   }
 
   /** @param {boolean} open Whether the whole note lies over the plot. */

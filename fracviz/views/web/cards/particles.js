@@ -4,7 +4,7 @@
 /** @import {Walk} from "../model/walkers.js" */
 /** @import {Stage} from "../stage/stage.js" */
 import { element, setText } from "../base/dom.js";
-import { CurvePlot } from "../draw/curves.js";
+import { Frame } from "../draw/frame.js";
 import { SWARM_COLOURS, SwarmView } from "../draw/swarm.js";
 import { heatContent } from "../model/content.js";
 import { COLOURS } from "../model/profiles.js";
@@ -70,7 +70,7 @@ export class ParticlesCard extends Card {
 }
 
 export class SurvivalCard extends Card {
-  plot = new CurvePlot();
+  plot = new Frame();
   #complete = false;
 
   /**

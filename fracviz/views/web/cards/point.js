@@ -4,7 +4,7 @@
 /** @import {Stage} from "../stage/stage.js" */
 import { setText } from "../base/dom.js";
 import { formatNumber, padded, spanOf } from "../base/numbers.js";
-import { CurvePlot } from "../draw/curves.js";
+import { Frame } from "../draw/frame.js";
 import { locate, overTime } from "../model/point.js";
 import { COLOURS } from "../model/profiles.js";
 import { current, rowsOf } from "../model/run.js";
@@ -13,7 +13,7 @@ import { Card } from "./card.js";
 const FURTHER_COLOURS = ["#cc79a7", "#e69f00", "#808a96", "#009e73", "#d55e00"];
 
 export class PointCard extends Card {
-  plot = new CurvePlot();
+  plot = new Frame();
   #close = this.addButton("×", "Close the plot of the point", () => this.stage.probe(null));
 
   /**

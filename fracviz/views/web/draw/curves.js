@@ -1,44 +1,61 @@
-// Curves that change with the clock, in a frame.
+// Strokes curves and their markers on a canvas, and finds the point of them that is nearest to the pointer.
 
-/** @import {Curve} from "../model/types.js" */
-import { Bokeh, Frame } from "./frame.js";
-import { resolved } from "./legend.js";
+/** @import {Curve, Pair} from "../model/types.js" */
 
-export class CurvePlot extends Frame {
-  /** @type {Curve[]} */
-  curves = [];
-  #source = new Bokeh.ColumnDataSource({ data: { x: [], y: [], colour: [], width: [], dash: [] } });
+/** @typedef {((value: number) => number)[]} Placing For each axis, from a value to its pixel. */
 
-  constructor() {
-    super();
-    const figure = Bokeh.Plotting.figure({
-      sizing_mode: "stretch_both",
-      toolbar_location: null,
-      tools: [],
-      x_range: [0, 1],
-      y_range: [0, 1],
-    });
-    figure.add_tools(new Bokeh.HoverTool({ tooltips: "$data_y at $data_x", line_policy: "nearest" }));
-    figure.multi_line({
-      xs: { field: "x" },
-      ys: { field: "y" },
-      line_color: { field: "colour" },
-      line_width: { field: "width" },
-      line_dash: { field: "dash" },
-      source: this.#source,
-    });
-    this.mount(new Bokeh.Document({ roots: [figure] })).catch(reportError);
+/** @type {Record<string, number[]>} */
+const DASHES = { solid: [], dashed: [6, 6], dotted: [2, 4] };
+/** @type {Record<string, [corners: number, turn: number, reach: number]>} Of about one area. */
+const MARKERS = { circle: [20, 0, 1], square: [4, 0.5, 1.3], triangle: [3, 0, 1.45], diamond: [4, 0, 1.3] };
+const NEAR_PIXELS = 24;
+
+/**
+ * A value that is not finite leaves a gap.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Curve} curve
+ * @param {Placing} placing
+ * @param {{ink: string, em: number}} style
+ */
+export function strokeCurve(context, { x, y, colour, width, dash, marker, alpha = 1 }, [across, up], { ink, em }) {
+  context.strokeStyle = context.fillStyle = colour === "ink" ? ink : colour;
+  Object.assign(context, { lineWidth: width, lineJoin: "bevel", globalAlpha: alpha });
+  context.setLineDash(DASHES[dash ?? "solid"]);
+  context.beginPath();
+  for (let i = 0, joined = false; i < x.length; i++) {
+    const [left, top] = [across(x[i]), up(y[i])];
+    const finite = Number.isFinite(left + top);
+    if (finite) context[joined ? "lineTo" : "moveTo"](left, top);
+    joined = finite;
   }
-
-  /** @param {Curve[]} curves */
-  draw(curves) {
-    this.curves = curves;
-    this.#source.data = {
-      x: curves.map(({ x }) => x),
-      y: curves.map(({ y }) => y),
-      colour: curves.map(({ colour }) => resolved(colour)),
-      width: curves.map(({ width }) => width),
-      dash: curves.map(({ dash }) => dash ?? "solid"),
-    };
+  context.stroke();
+  if (!marker) return;
+  const [corners, turn, reach] = MARKERS[marker];
+  const radius = reach * Math.max(5, 0.3 * em);
+  for (let i = 0; i < x.length; i++) {
+    context.beginPath();
+    for (let corner = 0; corner < corners; corner++) {
+      const angle = (2 * Math.PI * (corner + turn)) / corners;
+      context.lineTo(across(x[i]) + radius * Math.sin(angle), up(y[i]) - radius * Math.cos(angle));
+    }
+    context.fill();
   }
+}
+
+/**
+ * @param {Curve[]} curves
+ * @param {Placing} placing
+ * @param {Pair} pixel
+ * @returns {{curve: Curve, x: number, y: number} | null} Null if none is near.
+ */
+export function nearestPoint(curves, [across, up], [left, top]) {
+  let [least, nearest] = [NEAR_PIXELS, /** @type {ReturnType<typeof nearestPoint>} */ (null)];
+  for (const curve of curves) {
+    for (const [i, x] of curve.x.entries()) {
+      // A marker is a measurement, and wins over the line of theory that ends on it.
+      const distance = Math.hypot(across(x) - left, up(curve.y[i]) - top) - (curve.marker ? 4 : 0);
+      if (distance <= least) [least, nearest] = [distance, { curve, x, y: curve.y[i] }];
+    }
+  }
+  return nearest;
 }

@@ -1,97 +1,74 @@
-// A Bokeh plot in the page's type and colours, with its labels, its legend and the clock's cursor.
-// The plot belongs to the browser alone, so that changing it sends nothing to a server.
+// A plot of curves in the page's type and colours, with its axes, its legend and the clock's cursor.
 
-/** @import {Axes, Pair} from "../model/types.js" */
+/** @import {Axes, Curve, Pair} from "../model/types.js" */
+/** @import {Placing} from "./curves.js" */
 /** @import {Tick} from "./ticks.js" */
 import { element, rich, rootStyle, smallType } from "../base/dom.js";
+import { formatNumber } from "../base/numbers.js";
+import { Tooltip } from "../base/tooltip.js";
+import { nearestPoint, strokeCurve } from "./curves.js";
 import { Legend } from "./legend.js";
 import { fittingTicks, linearTicks } from "./ticks.js";
 
-/** @type {any} BokehJS comes with the Python package, and without types. A handout unpacks it after this has run. */
-export const Bokeh = new Proxy({}, { get: (_, name) => Reflect.get(globalThis, "Bokeh")[name] });
-
+const TICK_MARK = 5;
 const TICK_ROOM = 14; // Pixels for a tick's mark, and the gaps on both sides of its label.
-const ruler = /** @type {CanvasRenderingContext2D} */ (element("canvas").getContext("2d"));
 
 export class Frame {
-  area = element("div", { className: "plot" });
-  legend = new Legend();
-  /** @type {{document: any, holder: HTMLElement} | null} */
-  mounted = null;
+  #canvas = element("canvas", { ariaHidden: "true" });
+  #context = /** @type {CanvasRenderingContext2D} */ (this.#canvas.getContext("2d"));
   #cursor = element("hr", { className: "cursor", hidden: true });
   #labels = ["x", "y"].map((axis) => element("span", { className: `label ${axis}` }));
+  area = element("div", { className: "plot" }, this.#canvas, this.#cursor);
+  legend = new Legend();
   box = element("div", { className: "frame" }, element("div", {}, ...this.#labels, this.area, this.legend.box));
-  /** @type {{ranges: Pair[], axes: Partial<Axes>, ticks: Tick[][]}} */
-  #axes = {
-    ranges: [
-      [0, 1],
-      [0, 1],
-    ],
-    axes: {},
-    ticks: [[], []],
-  };
-  #inner = { left: 0, width: 1 };
-  #dressed = "";
+  /** @type {Curve[]} */
+  curves = [];
+  /** @type {Tick[][]} For each axis, those that have room. */
+  ticks = [[], []];
+  /** Where the curves go, in CSS pixels. */
+  inner = { left: 0, top: 0, width: 0, height: 0 };
+  /** @type {{ranges: Pair[], axes: Partial<Axes>, ticks: Tick[][]} | null} */
+  #axes = null;
+  /** @type {Placing} */
+  #placing = [Number, Number];
+  #size = { width: 0, height: 0 };
+  #style = { ink: "", line: "", font: "", em: 0 };
   #time = 0;
-  #removed = false;
-  #observer = new ResizeObserver(() => this.#dress());
+  #tooltip = new Tooltip(this.area, (left, top) => this.#describe(left, top));
+  #observer = new ResizeObserver(([{ contentRect }]) => {
+    this.#size = contentRect;
+    this.#fit();
+    this.draw(this.curves);
+  });
 
   constructor() {
-    this.area.append(this.#cursor);
     this.#observer.observe(this.area);
   }
 
-  /**
-   * Take a document with one plot. The old one stays until the new one is drawn, so nothing flickers.
-   * @param {any} bokehDocument
-   */
-  async mount(bokehDocument) {
-    const holder = this.area.appendChild(element("div", { style: "visibility: hidden" }));
-    this.#dress(bokehDocument);
-    await Bokeh.embed.add_document_standalone(bokehDocument, holder);
-    this.unmount();
-    this.mounted = { document: bokehDocument, holder };
-    if (this.#removed) return this.unmount();
-    this.#dressed = "";
-    this.#dress();
-    holder.style.visibility = "";
-  }
-
-  /** Take the plot off the page and out of Bokeh's registries. */
-  unmount() {
-    if (!this.mounted) return;
-    const { document: bokehDocument, holder } = this.mounted;
-    this.mounted = null;
-    bokehDocument.clear(); // Which removes its views.
-    Bokeh.documents.splice(Bokeh.documents.indexOf(bokehDocument) >>> 0, 1);
-    holder.remove();
-  }
-
   remove() {
-    this.#removed = true;
+    this.#tooltip.hide();
     this.#observer.disconnect();
-    this.unmount();
   }
 
   /**
    * @param {Pair[]} ranges
    * @param {Partial<Axes>} axes
    * @param {Tick[][]} ticks For each axis, the most wanted first. Without any, it gets round numbers.
-   * @param {boolean} forNext Whether they are for a plot that is yet to be mounted.
    */
-  setAxes(ranges, axes = {}, ticks = [[], []], forNext = false) {
+  setAxes(ranges, axes = {}, ticks = [[], []]) {
+    for (const [axis, name] of /** @type {const} */ (["x_label", "y_label"]).entries())
+      if (axes[name] !== this.#axes?.axes[name]) this.#labels[axis].replaceChildren(...rich(axes[name] ?? ""));
     this.#axes = { ranges, axes, ticks };
-    [axes.x_label, axes.y_label].forEach((label, axis) => this.#labels[axis].replaceChildren(...rich(label ?? "")));
     this.#cursor.hidden = !axes.timed;
-    if (!forNext) this.#dress();
+    this.#fit();
+    this.draw(this.curves);
   }
 
   /** @param {number} time */
   setTime(time) {
     this.#time = time;
-    if (!this.#axes.axes.timed) return;
-    const [low, high] = this.#axes.ranges[0];
-    this.#cursor.style.left = `${this.#inner.left + this.#inner.width * Math.min((time - low) / (high - low), 1)}px`;
+    if (!this.#axes?.axes.timed) return;
+    this.#cursor.style.left = `${this.#placing[0](Math.min(time, this.#axes.ranges[0][1]))}px`;
     this.legend.read(time);
   }
 
@@ -100,25 +77,42 @@ export class Frame {
    * @param {number} left
    */
   placeAt(left) {
-    const [low, high] = this.#axes.ranges[0];
-    return low + ((left - this.#inner.left) / this.#inner.width) * (high - low);
+    const [low, high] = this.#axes?.ranges[0] ?? [0, 0];
+    return low + ((left - this.inner.left) / this.inner.width) * (high - low);
   }
 
-  /** Set the colours, the ticks that have room, and borders that hold their labels. */
-  #dress(bokehDocument = this.mounted?.document) {
-    if (!bokehDocument) return;
-    const { ranges, axes, ticks } = this.#axes;
-    const [card, ink, line, font] = ["--card", "--ink", "--line", "--font"].map(rootStyle);
-    const [em, { clientWidth, clientHeight }] = [smallType(), this.area];
-    const dressed = JSON.stringify([this.#axes, ink, em, clientWidth, clientHeight]);
-    if (bokehDocument === this.mounted?.document && dressed === this.#dressed) return;
-    this.#dressed = dressed;
+  /** @param {Curve[]} curves */
+  draw(curves) {
+    this.curves = curves;
+    const [context, { left, top, width, height }] = [this.#context, this.inner];
+    context.clearRect(0, 0, this.#size.width, this.#size.height);
+    if (!(width > 0 && height > 0)) return;
+    context.save();
+    this.#drawAxes();
+    context.beginPath();
+    context.rect(left, top, width, height);
+    context.clip();
+    for (const curve of curves) strokeCurve(context, curve, this.#placing, this.#style);
+    context.restore();
+    this.#tooltip.refresh();
+  }
 
-    ruler.font = `${em}px ${font}`;
+  /** Take the page's colours, the ticks that have room, and borders that hold their labels. */
+  #fit() {
+    if (!this.#axes) return;
+    const { ranges, axes, ticks } = this.#axes;
+    const [canvas, context, size] = [this.#canvas, this.#context, this.#size];
+    const [[ink, line, font], em] = [["--ink", "--line", "--font"].map(rootStyle), smallType()];
+    this.#style = { ink, line, font, em };
+    const [wide, high] = [size.width, size.height].map((length) => Math.round(length * devicePixelRatio));
+    if (canvas.width !== wide || canvas.height !== high) Object.assign(canvas, { width: wide, height: high });
+    context.setTransform(wide / size.width, 0, 0, high / size.height, 0, 0);
+    context.font = `${em}px ${font}`;
+
     /** @type {(some: Tick[]) => number} */
-    const widest = (some) => Math.ceil(Math.max(0, ...some.map(([, label]) => ruler.measureText(label).width)));
+    const widest = (some) => Math.ceil(Math.max(0, ...some.map(([, label]) => context.measureText(label).width)));
     const [top, bottom] = [Math.ceil(0.7 * em), Math.ceil(1.2 * em) + TICK_ROOM];
-    const height = clientHeight - top - bottom;
+    const height = Math.round(size.height) - top - bottom;
     const rising = ticks[1].length
       ? fittingTicks(ticks[1], ranges[1], Boolean(axes.log_y), height, 1.25 * em)
       : linearTicks(ranges[1], height, () => 1.5 * em);
@@ -127,36 +121,42 @@ export class Frame {
     const across = (width) =>
       ticks[0].length
         ? fittingTicks(ticks[0], ranges[0], Boolean(axes.log_x), width, widest(ticks[0]) + 0.5 * em)
-        : linearTicks(ranges[0], width, (label) => ruler.measureText(label).width + 1.2 * em);
-    const right = Math.ceil(widest(across(clientWidth - left - em).slice(-1)) / 2) + 3;
-    this.#inner = { left, width: clientWidth - left - right };
+        : linearTicks(ranges[0], width, (label) => context.measureText(label).width + 1.2 * em);
+    const right = Math.ceil(widest(across(size.width - left - em).slice(-1)) / 2) + 3;
+    const width = Math.round(size.width) - left - right;
 
-    const [plot] = bokehDocument.roots();
-    plot.setv({ background_fill_color: card, border_fill_color: card, outline_line_color: line });
-    plot.setv({ min_border_left: left, min_border_right: right, min_border_top: top, min_border_bottom: bottom });
-    [across(this.#inner.width), rising].forEach((kept, dimension) => {
-      const [places, labels] = [0, 1].map((part) => kept.map((tick) => tick[part]));
-      const ticker = new Bokeh.FixedTicker({ ticks: places });
-      const formatter = new Bokeh.CustomJSTickFormatter({
-        args: { places, labels },
-        code: "return labels[places.indexOf(tick)] ?? ''",
-      });
-      [plot.x_range, plot.y_range][dimension].setv({ start: ranges[dimension][0], end: ranges[dimension][1] });
-      [plot.below[0], plot.left[0]][dimension].setv({
-        ...{
-          ticker,
-          formatter,
-          major_label_overrides: new Map(),
-          axis_label: "",
-          axis_line_color: null,
-          major_tick_line_color: line,
-        },
-        ...{ major_label_text_color: ink, major_label_text_font: font, major_label_text_font_size: `${em}px` },
-      });
-      const grid = plot.center.find((/** @type {{dimension?: number}} */ model) => model.dimension === dimension);
-      grid.setv({ ticker, grid_line_color: line, grid_line_alpha: 0.55 });
-    });
+    this.inner = { left, top, width, height };
+    this.ticks = [across(width), rising];
+    this.#placing = [scale(ranges[0], axes.log_x, left, width), scale(ranges[1], axes.log_y, top + height, -height)];
     Object.assign(this.#cursor.style, { top: `${top}px`, bottom: `${bottom}px` });
     this.setTime(this.#time);
   }
+
+  #drawAxes() {
+    const [context, { left, top, width, height }, { ink, line, em }] = [this.#context, this.inner, this.#style];
+    const [across, up] = this.ticks.map((ticks, axis) =>
+      ticks.map(([place, label]) => ({ at: Math.round(this.#placing[axis](place)), label })),
+    );
+    Object.assign(context, { fillStyle: line, strokeStyle: line, globalAlpha: 0.55 });
+    for (const { at } of across) context.fillRect(at, top, 1, height + TICK_MARK);
+    for (const { at } of up) context.fillRect(left - TICK_MARK, at, width + TICK_MARK, 1);
+    Object.assign(context, { fillStyle: ink, globalAlpha: 1, textAlign: "center" });
+    context.strokeRect(left + 0.5, top + 0.5, width, height);
+    for (const { at, label } of across) context.fillText(label, at, top + height + TICK_MARK + 1.1 * em);
+    context.textAlign = "right";
+    for (const { at, label } of up) context.fillText(label, left - TICK_MARK - 4, at + 0.36 * em);
+  }
+
+  /** @type {(left: number, top: number) => string | null} */
+  #describe(left, top) {
+    const point = nearestPoint(this.curves, this.#placing, [left, top]);
+    return point && `${formatNumber(point.y, 4)}\nat ${formatNumber(point.x, 4)}`;
+  }
+}
+
+/** @type {(range: Pair, logarithmic: boolean | undefined, start: number, length: number) => Placing[0]} */
+function scale(range, logarithmic, start, length) {
+  const scaled = logarithmic ? Math.log : Number;
+  const [low, high] = range.map(scaled);
+  return (value) => start + (length * (scaled(value) - low)) / (high - low);
 }

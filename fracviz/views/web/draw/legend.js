@@ -1,7 +1,7 @@
 // Legends of curves, colour scales, and the marks of the active set.
 
 /** @import {Curve, Run, Scale} from "../model/types.js" */
-import { element, rich, rootStyle, setText } from "../base/dom.js";
+import { element, rich, setText } from "../base/dom.js";
 import { formatNumber } from "../base/numbers.js";
 import { heightAt } from "../model/point.js";
 import { stepOf } from "../model/run.js";
@@ -9,9 +9,6 @@ import { PALETTE } from "./palette.js";
 
 /** @type {Record<string, string>} */
 const MARKERS = { circle: "●", square: "■", triangle: "▲", diamond: "◆" };
-
-/** @type {(colour: string) => string} */
-export const resolved = (colour) => (colour === "ink" ? rootStyle("--ink") : colour);
 
 /** A sample and a name for each curve that has a label, and perhaps its value at the clock's time. */
 export class Legend {
@@ -30,7 +27,8 @@ export class Legend {
       .map((curve) => {
         const { label = "", colour, width, dash = "solid", marker, alpha = 1 } = curve;
         const sample = element("i", { className: "sample" });
-        sample.style.cssText = `border-top: ${width}px ${dash}; color: ${resolved(colour)}; opacity: ${alpha}`;
+        const tint = colour === "ink" ? "var(--ink)" : colour;
+        sample.style.cssText = `border-top: ${width}px ${dash}; color: ${tint}; opacity: ${alpha}`;
         if (marker) sample.dataset.marker = MARKERS[marker];
         const value = reads ? [element("b")] : [];
         if (reads) this.#readings.push([curve, value[0]]);

@@ -6,19 +6,17 @@
 import { formatNumber } from "../base/numbers.js";
 import { cutSpan } from "../model/cut.js";
 import { profileCurves, profileRange } from "../model/profiles.js";
-import { CurvePlot } from "./curves.js";
-
-const MILLISECONDS_BETWEEN = 45; // Bokeh takes longer over one plot than we do over three maps.
+import { Frame } from "./frame.js";
 
 export class Profile {
-  plot = new CurvePlot();
+  plot = new Frame();
   /** @type {(time: number) => Curve[]} */
   curvesAt = () => [];
   /** @type {Pair} */
   span = [-1, 1];
   /** @type {Pair} */
   range = [-1, 1];
-  #drawn = { time: NaN, at: -Infinity };
+  #drawnTime = NaN;
 
   /** @param {Stage} stage */
   constructor(stage) {
@@ -36,7 +34,7 @@ export class Profile {
     this.span = [Math.min(...ends) - margin, Math.max(...ends) + margin];
     this.range = range;
     this.curvesAt = curvesAt;
-    this.#drawn = { time: NaN, at: -Infinity };
+    this.#drawnTime = NaN;
     this.plot.legend.show(curvesAt(0), { remark });
   }
 
@@ -60,9 +58,8 @@ export class Profile {
    * @param {Curve[]} beneath Further curves.
    */
   draw(time, beneath = []) {
-    const tooSoon = this.stage.clock.playing && performance.now() - this.#drawn.at < MILLISECONDS_BETWEEN;
-    if (time === this.#drawn.time || tooSoon) return;
+    if (time === this.#drawnTime) return;
     this.plot.draw([...beneath, ...this.curvesAt(time)]);
-    this.#drawn = { time, at: performance.now() };
+    this.#drawnTime = time;
   }
 }

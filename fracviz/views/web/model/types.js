@@ -123,7 +123,6 @@
  * @typedef {object} Chart
  * @property {string} title
  * @property {string} note
- * @property {Int8Array} [figure]
  * @property {Curve[]} series
  * @property {Pair[]} ranges
  * @property {[number, string][][]} ticks

@@ -55,7 +55,7 @@ export class Stage {
 
   /** Whether every chart on show has been drawn, and every walker walked. */
   get settled() {
-    return Boolean(this.scene) && this.walks.finished && this.#chartCards.every((card) => card.shown && card.settled);
+    return Boolean(this.scene) && this.walks.finished && this.#chartCards.every((card) => card.shown);
   }
 
   /**

@@ -9,7 +9,7 @@ import { unpack } from "../../../../views/web/model/packet.js";
 import { addOuter } from "../control/arrays.js";
 import { Modes } from "../control/modes.js";
 import { Space } from "../control/space.js";
-import { inflated } from "../inflate.js";
+import { inflated } from "./inflate.js";
 import { catalogue } from "../state/catalogue.js";
 import { familyOf } from "../state/reach.js";
 

@@ -1,4 +1,4 @@
-// Reads what `deflated` in kit.py writes.
+// Reads what `squeezed` in kit.py writes.
 
 /** @type {(text: string) => Promise<ArrayBuffer>} */
 export async function inflated(text) {
