@@ -8,12 +8,12 @@ Column k of an array holds what belongs to the step from tₖ to tₖ₊₁: U�
 (N, K) in the operator's coordinates, and controls are (C, K) cell values.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fracviz.fem.space import Space
-from fracviz.laplacian.operator import Operator
+from fracviz.laplacian.operator import Approximable, Operator
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 
@@ -37,6 +37,12 @@ class Heat:
         """(C,) τ |cell|."""
         return self.tau * self.space.mesh.volumes
 
+    def rough(self, mu: float, steps: int) -> "Heat":
+        """A cheaper map that gives I + S S*/μ to a few digits, or else this one."""
+        operator = self.operator
+        rough = operator.rough(mu, steps * self.tau) if isinstance(operator, Approximable) else operator
+        return self if rough is operator else replace(self, operator=rough)
+
     def state(self, control: Floats) -> Floats:
         """S z: the state that the control alone produces."""
         return self._march(self.operator.forcing(self.space.cell_load @ control), backward=False)
@@ -51,9 +57,13 @@ class Heat:
         """(N, K) nodal values of the adjoint that this U − u_d drives."""
         return self.operator.nodal(self._march(self.operator.mass(misfit), backward=True))
 
+    def on_controls(self, adjoint: Floats) -> Floats:
+        """(C, K) its cell means."""
+        return self.space.cell_mean @ adjoint
+
     def pull_back(self, misfit: Floats) -> Floats:
-        """S* y: the cell means of the adjoint."""
-        return self.space.cell_mean @ self.adjoint(misfit)
+        """S* y."""
+        return self.on_controls(self.adjoint(misfit))
 
     def state_product(self, u: Floats, v: Floats) -> float:
         """The L²(Q) inner product of two states."""

@@ -8,7 +8,7 @@ start. The plain primal-dual active-set method cycles from μ = 0.01 down.
 
 import math
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,69 +19,101 @@ from fracviz.runtime.progress import Progress, silent
 TOLERANCE = 1e-9  # For ‖F‖ relative to the misfit. Strong convexity gives ‖y − ȳ‖ ≤ ‖F‖.
 MAX_ITERATIONS = 200
 _MAX_CG_STEPS = 1000
+_FIRST_STAGE_MU, _STAGE_RATIO, _STAGE_TOLERANCE = 0.01, 4, 0.01
+_ROUGH_TOLERANCE = 1e-4
 
 
 def newton(problem: Reduced[System], guess: Floats | None = None, progress: Progress = silent) -> Optimum:
     """Solve the problem. The state equation and the projection formula hold to rounding."""
+    # Without data the answer may be exactly zero, which a start from elsewhere would miss by rounding.
+    y = guess if guess is not None and problem.free_misfit.any() else np.zeros_like(problem.free_misfit)
+    rough, log = problem.heat.rough(problem.mu, y.shape[1]), _Log(progress)
+    # From afar, cheap control gets tiny steps: the active set moves by a cell or two in each.
+    stages = math.floor(math.log(_FIRST_STAGE_MU / problem.mu, _STAGE_RATIO)) if guess is None else 0
+    for stage in range(stages, 0, -1):
+        dearer = replace(problem, heat=rough, mu=problem.mu * _STAGE_RATIO**stage)
+        y = _iterate(dearer, rough, y, _STAGE_TOLERANCE, log)[0]
+        log.keep(0)  # They were another problem's.
+    if rough is not problem.heat:
+        y = _iterate(replace(problem, heat=rough), rough, y, _ROUGH_TOLERANCE, log)[0]
+        log.keep(len(log.residuals) - 1)  # The exact residual of that y follows.
+    return _iterate(problem, rough, y, max(TOLERANCE, 10 * problem.heat.accuracy), log)[1]
+
+
+@dataclass
+class _Log:
+    """The residuals so far, and the sweeps up to each."""
+
+    progress: Progress
+    spent: int = 0
+    residuals: tuple[float, ...] = ()
+    sweeps: tuple[int, ...] = ()
+
+    def add(self, residual: float) -> None:
+        self.spent += 1
+        self.residuals, self.sweeps = (*self.residuals, residual), (*self.sweeps, self.spent)
+
+    def count_sweep(self) -> None:
+        self.spent += 1
+        self.progress("optimising", share_done(min(self.residuals), TOLERANCE))
+
+    def keep(self, count: int) -> None:
+        self.residuals, self.sweeps = self.residuals[:count], self.sweeps[:count]
+
+
+def _iterate(
+    problem: Reduced[System], rough: System, y: Floats, tolerance: float, log: _Log
+) -> tuple[Floats, Optimum]:
+    """The last y, and what follows from it. `rough` gives the directions, so its errors cost no accuracy."""
     heat, mu = problem.heat, problem.mu
-    tolerance = max(TOLERANCE, 10 * heat.accuracy)
 
     def norm(state: Floats) -> float:
         return math.sqrt(heat.state_product(state, state))
 
-    # Without data the answer may be exactly zero, which a start from elsewhere would miss by rounding.
-    y = guess if guess is not None and problem.free_misfit.any() else np.zeros_like(problem.free_misfit)
-    unclipped = heat.pull_back(y) / -mu
-    residuals: list[float] = []
-    sweeps: list[int] = []
-    steps = 0
+    adjoint = heat.adjoint(y) if y.any() else np.zeros_like(y)
+    unclipped, length = heat.on_controls(adjoint) / -mu, 1.0
     while True:
         control = problem.clip(unclipped)
         misfit = problem.misfit(control)
         F = y - misfit
         size = norm(F)
-        residuals.append(size / max(norm(y), norm(misfit), 1e-3 * norm(problem.free_misfit), 1e-300))
-        sweeps.append(max(sweeps, default=0) + steps + 1)
-        converged = residuals[-1] <= tolerance
-        if converged or len(residuals) > MAX_ITERATIONS or not math.isfinite(size):
-            return Optimum(control, misfit, heat.adjoint(y), tuple(residuals), tuple(sweeps), converged)
+        log.add(residual := size / max(norm(y), norm(misfit), 1e-3 * norm(problem.free_misfit), 1e-300))
+        if residual <= tolerance or len(log.residuals) > MAX_ITERATIONS or not math.isfinite(size):
+            return y, Optimum(control, misfit, adjoint, log.residuals, log.sweeps, residual <= tolerance)
 
-        # Solve roughly while the active set may still change, and no finer than the goal needs.
-        reduction = max(min(0.1, math.sqrt(residuals[-1])), 0.5 * tolerance / residuals[-1])
-        report = partial(progress, "optimising", share_done(min(residuals), tolerance))
+        # Solve loosely while the active set may still change, and go for the goal once that is near.
+        loose, needed = min(0.1 if length == 1 else 0.3, math.sqrt(residual)), 0.5 * tolerance / residual
+        reduction = needed if needed > loose / 20 else loose
         inactive = (unclipped > problem.lower) & (unclipped < problem.upper)
-        direction, change, steps = _newton_direction(problem, inactive / mu, F, reduction, report)
+        direction = size * _newton_direction(rough, inactive / mu, F / size, reduction, log.count_sweep)
+        adjoint_change = heat.adjoint(direction)
+        change = heat.on_controls(adjoint_change) / -mu
         length = _line_search(problem, unclipped, control, F, direction, change)
-        y = y + length * direction
+        y, adjoint = y + length * direction, adjoint + length * adjoint_change
         unclipped = unclipped + length * change
 
 
 def _newton_direction(
-    problem: Reduced[System], weight: Floats, F: Floats, reduction: float, report: Callable[[], None]
-) -> tuple[Floats, Floats, int]:
+    heat: System, weight: Floats, F: Floats, reduction: float, report: Callable[[], None]
+) -> Floats:
     """Solve (I + S χ S*/μ) d = −F by conjugate gradients, with `weight` = χ/μ.
 
-    Returns d, the change −S*d/μ of the unclipped control, and the number of steps. SciPy's `cg`
-    would lose the second, and with it one sweep in each Newton step.
+    SciPy's `cg` knows no inner product but the Euclidean.
     """
-    heat = problem.heat
-    direction, pulled_direction = np.zeros_like(F), np.zeros_like(weight)
+    direction = np.zeros_like(F)
     residual = search = -F
     squared = heat.state_product(residual, residual)
     goal, steps = reduction**2 * squared, 0
     while squared > goal and steps < _MAX_CG_STEPS:
         report()
-        pulled = heat.pull_back(search)
-        image = search + heat.state(weight * pulled)
+        image = search + heat.state(weight * heat.pull_back(search))
         length = squared / heat.state_product(search, image)
         direction += length * search
-        pulled *= length
-        pulled_direction += pulled
         residual = residual - length * image
         previous, squared = squared, heat.state_product(residual, residual)
         search = residual + squared / previous * search
         steps += 1
-    return direction, pulled_direction / -problem.mu, steps
+    return direction
 
 
 def _line_search(

@@ -27,8 +27,14 @@ class System(Protocol):
     def adjoint(self, misfit: Floats) -> Floats:
         """The adjoint that this U − u_d drives."""
 
+    def on_controls(self, adjoint: Floats) -> Floats:
+        """An adjoint's values in the space of the controls."""
+
+    def rough(self, mu: float, steps: int) -> "System":
+        """A cheaper map that gives I + S S*/μ to a few digits, or else this one."""
+
     def pull_back(self, misfit: Floats) -> Floats:
-        """S* y."""
+        """S* y, which is its adjoint on the controls."""
 
     def state_product(self, u: Floats, v: Floats) -> float:
         """The L²(Q) inner product of two states."""
@@ -56,7 +62,7 @@ class Reduced(Generic[_System_co]):
 
     def misfit(self, control: Floats) -> Floats:
         """U − u_d."""
-        return self.heat.state(control) + self.free_misfit
+        return self.heat.state(control) + self.free_misfit if control.any() else self.free_misfit.copy()
 
     def cost_and_gradient(self, control: Floats) -> tuple[float, Floats]:
         """j(z), and its gradient S*(Sz + r) + μz in the L²(Q) inner product."""

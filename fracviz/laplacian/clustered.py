@@ -1,5 +1,7 @@
 """The paper's large-scale method as an `Operator`: panel clustering, and multigrid for each step."""
 
+import copy
+
 import numpy as np
 from scipy.sparse.linalg import splu
 
@@ -17,6 +19,7 @@ class Clustered:
 
     def __init__(self, mesh: Mesh, s: float, progress: Progress = silent) -> None:
         self._last_solver: Multigrid | None = None
+        self._is_rough = False
         with refusing_lost_digits(mesh, s):
             self._grid = hierarchy(mesh, s, progress)
             if is_delicate(mesh):
@@ -37,14 +40,24 @@ class Clustered:
     def stiffness(self, coordinates: Floats) -> Floats:
         return np.column_stack([self._grid.stiffness @ column for column in coordinates.T])
 
+    def rough(self, mu: float, duration: float) -> "Clustered":
+        """With one multigrid cycle for each step."""
+        rough = copy.copy(self)
+        rough._is_rough = True
+        return rough
+
     def march(self, forcing: Floats, tau: float, backward: bool, progress: Progress) -> Floats:
         solver = self._last_solver
         if solver is None or solver.tau != tau:
             solver = self._last_solver = Multigrid(self._grid, tau)
-        result, x = np.empty(forcing.shape), np.zeros(len(forcing))
+        result, (before, x) = np.empty(forcing.shape), np.zeros((2, len(forcing)))
         steps = range(forcing.shape[1])
         for count, step in enumerate(reversed(steps) if backward else steps):
             progress("stepping backward" if backward else "stepping forward", count / len(steps))
-            x, _ = solver.solve(self.mass(x) + tau * forcing[:, step], x)
+            if self._is_rough:  # A cycle for the change alone, so that its errors do not add up.
+                x = x + tau * solver.cycle(forcing[:, step] - solver.rough_stiffness @ x)
+            else:
+                guess = 2 * x - before if count > 1 else x
+                before, (x, _) = x, solver.solve(self.mass(x) + tau * forcing[:, step], guess)
             result[:, step] = x
         return result

@@ -1,5 +1,9 @@
 """The stiffness matrix by panel clustering: storage and products in time proportional to N."""
 
+import copy
+import operator
+from functools import partial, reduce
+
 import numpy as np
 from scipy import sparse
 
@@ -13,6 +17,7 @@ from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import spread
 
 _PARALLEL_UNKNOWNS = 2000
+_NEAR_PARTS = 4  # The near field is most of the work, and the cores share it.
 
 
 class ClusteredMatrix:
@@ -26,13 +31,22 @@ class ClusteredMatrix:
         self._far = far_field(mesh, s, tree, far_pairs, progress)
 
     def __matmul__(self, x: Floats) -> Floats:
-        ordered = x[self._order]
-        parts = [lambda: near_product(self._near, ordered), lambda: far_product(self._far, ordered)]
-        if len(x) >= _PARALLEL_UNKNOWNS:
-            near, far = spread(lambda part: part(), parts)
-        else:
-            near, far = (part() for part in parts)
-        return (near + far)[self._place]
+        size = np.abs(x).max() or 1.0  # Single precision has a narrow range.
+        ordered = (x[self._order] / size).astype(self._near.values.dtype, copy=False)
+        count = _NEAR_PARTS if len(x) >= _PARALLEL_UNKNOWNS else 1
+        parts = [partial(far_product, self._far, ordered)]
+        parts += [partial(near_product, self._near, ordered, part, count) for part in range(count)]
+        products = spread(operator.call, parts) if count > 1 else map(operator.call, parts)
+        return size * reduce(np.add, products)[self._place].astype(float, copy=False)
+
+    def single(self) -> "ClusteredMatrix":
+        """A copy in single precision. A product is bound by memory traffic, which this halves."""
+        single, near, far = copy.copy(self), self._near, self._far
+        single._near = near._replace(values=near.values.astype(np.float32))
+        single._far = far._replace(
+            moments=far.moments.astype(np.float32), transfers=far.transfers.astype(np.float32)
+        )
+        return single
 
     def on_pattern_of(self, mass: sparse.csr_array) -> sparse.csr_array:
         """The entries between neighbouring vertices."""

@@ -252,12 +252,14 @@ def edge_means(
     rules: Rules,
     table: PowerTable,
     series: PowerTable,
+    ranks: Indices | None = None,
 ) -> Floats:
     """(rows, columns) E[e, e′] / (|e| |e′|), for (4, E) segments with (E, 2) vertex numbers.
 
-    With `lower_half`, and `columns` sorted, only e′ ≤ e is computed and the diagonal is halved, so
-    that the result and its transpose add up to the whole.
+    With `lower_half`, and `columns` sorted by rank, only e′ up to the rank of e is computed and ties are
+    halved, so that the result and its transpose add up to the whole. By default a rank is the edge's number.
     """
+    order = np.arange(len(ends)) if ranks is None else ranks
     width, kinds = len(columns), len(rules.gaps)
     means = np.zeros((len(rows), width))
     others, picked = np.empty((4, width)), np.empty((4, width))
@@ -273,7 +275,7 @@ def edge_means(
     for row in range(len(rows)):
         e, out = rows[row], means[row]
         a, count = _segment(edges, e), width
-        while lower_half and count > 0 and columns[count - 1] > e:
+        while lower_half and count > 0 and order[columns[count - 1]] > order[e]:
             count -= 1
         # Nearly all pairs are far. Treat all as such, then queue the others by the rule they need.
         _far_means(a, others, count, table, series, out)
@@ -299,6 +301,7 @@ def edge_means(
                 out[k] = values[place]
         for k in queues[kinds, : queued[kinds]]:
             out[k] = _close_mean(edges, ends, e, columns[k], alpha, rules, table, stack)
-        if lower_half and count > 0 and columns[count - 1] == e:
-            out[count - 1] /= 2
+        while lower_half and count > 0 and order[columns[count - 1]] == order[e]:
+            count -= 1
+            out[count] /= 2
     return means

@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from fracviz.runtime.arrays import Floats
 
 _DENSE_SIZE = 400  # Up to here the mass matrix is not worth treating as banded.
+_REFLECTIONS = 128
 _WIDE_SPECTRUM = 1e9  # The usual reduction leaves every λ an error of about ε λ_max.
 
 
@@ -36,9 +37,30 @@ def eigenpairs(A: Floats, M: Floats, lowest: float | None = None) -> tuple[Float
     factor = _BandedFactor(sparse.csr_array(M))
     factor.solve(A, out=M)
     factor.solve(M.T, out=A)
-    values = _eigenvalues("dsyevd", n, "V", "L", n, A, n)
-    factor.solve_from_the_right(A)
-    return values, np.take(A, np.argsort(factor.order), axis=1, out=M, mode="clip")
+    values = _standard_eigenpairs(A, out=M)
+    factor.solve_from_the_right(M)
+    return values, np.take(M, np.argsort(factor.order), axis=1, out=A, mode="clip")
+
+
+def _standard_eigenpairs(A: Floats, out: Floats) -> Floats:
+    """The eigenvalues, with the vectors as rows of `out`.
+
+    These are the three steps of `dsyevd`. It takes the last in blocks of 32 reflections, at half the speed.
+    """
+    n, info = len(A), np.zeros(1, _integer())
+    values, beside, scales = np.empty((3, n))
+    work, indices = _workspace(n, n * (n + _REFLECTIONS)), np.empty(3 + 5 * n, _integer())
+    _lapack("dsytrd", "L", n, A, n, values, beside, scales, work, len(work), info)
+    _lapack("dstedc", "I", n, values, beside, out, n, work, len(work), indices, len(indices), info)
+    _check("dstedc", info)
+    triangle = np.empty((_REFLECTIONS, _REFLECTIONS))
+    for start in reversed(range(0, n - 1, _REFLECTIONS)):
+        length, count = n - 1 - start, min(_REFLECTIONS, n - 1 - start)
+        block = (A[start:, start + 1 :], n)
+        _lapack("dlarft", "F", "C", length, count, *block, scales[start:], triangle, _REFLECTIONS)
+        applied = (triangle, _REFLECTIONS, out[:, start + 1 :], n, work, n)
+        _lapack("dlarfb", "L", "N", "F", "C", length, n, count, *block, *applied)
+    return values
 
 
 def _shifted_eigenpairs(A: Floats, M: Floats, shift: float) -> tuple[Floats, Floats]:
@@ -88,16 +110,23 @@ def _eigenvalues(name: str, n: int, *arguments: Any) -> Floats:
     """Call one of LAPACK's divide-and-conquer solvers. It leaves the eigenvectors in its first matrix."""
     values, info = np.empty(n), np.zeros(1, _integer())
     # The documented minimum, and room for the blocked reduction of small matrices.
-    length = 1 + 70 * n + 2 * n * n + 8192
+    work, indices = _workspace(n, 1 + 70 * n + 2 * n * n + 8192), np.empty(3 + 5 * n, _integer())
+    _lapack(name, *arguments, values, work, len(work), indices, len(indices), info)
+    _check(name, info)
+    return values
+
+
+def _workspace(n: int, length: int) -> Floats:
     if length > np.iinfo(_integer()).max:
         raise ValueError(
             f"a block of {n:,} unknowns is too large for this LAPACK; use the clustered operator"
         )
-    work, indices = np.empty(length), np.empty(3 + 5 * n, _integer())
-    _lapack(name, *arguments, values, work, len(work), indices, len(indices), info)
+    return np.empty(length)
+
+
+def _check(name: str, info: Any) -> None:
     if info[0]:
         raise np.linalg.LinAlgError(f"the eigenvalue solver failed (LAPACK {name}, info = {info[0]})")
-    return values
 
 
 def _lapack(name: str, *arguments: Any) -> None:

@@ -115,7 +115,8 @@ def far_product(far: FarField, x: Floats) -> Floats:
     """Gather moments up the tree, couple them, and hand the result down."""
     clusters, rank = far.transfers.shape[:2]
     first_leaf = clusters // 2
-    up, down, y = np.zeros((clusters, rank)), np.zeros((clusters, rank)), np.zeros(len(x))
+    up, down = np.zeros((clusters, rank), x.dtype), np.zeros((clusters, rank), x.dtype)
+    y, zero = np.zeros_like(x), x.dtype.type(0)
     for leaf in range(first_leaf + 1):
         for i in range(far.leaf_starts[leaf], far.leaf_starts[leaf + 1]):
             for r in range(rank):
@@ -130,7 +131,7 @@ def far_product(far: FarField, x: Floats) -> Floats:
         a, b, coupling = far.pairs[pair, 0], far.pairs[pair, 1], far.couplings[pair]
         up_b, down_b = up[b], down[b]
         for q in range(rank):
-            total, value = 0.0, up[a, q]
+            total, value = zero, up[a, q]
             for r in range(rank):
                 total += coupling[q, r] * up_b[r]
                 down_b[r] += coupling[q, r] * value
@@ -138,13 +139,13 @@ def far_product(far: FarField, x: Floats) -> Floats:
     for child in range(1, clusters):
         parent, transfer = down[(child - 1) // 2], far.transfers[child]
         for q in range(rank):
-            total = 0.0
+            total = zero
             for r in range(rank):
                 total += transfer[q, r] * parent[r]
             down[child, q] += total
     for leaf in range(first_leaf + 1):
         for i in range(far.leaf_starts[leaf], far.leaf_starts[leaf + 1]):
-            total = 0.0
+            total = zero
             for r in range(rank):
                 total += far.moments[i, r] * down[first_leaf + leaf, r]
             y[i] = total

@@ -31,6 +31,7 @@ class FacetKernel:
     def __init__(self, mesh: Mesh, s: float, rules: Rules | None = None) -> None:
         self._mesh, self._s = mesh, s
         self._rules = rules or standard_rules(float((mesh.diameters**mesh.dim / (2 * mesh.volumes)).max()))
+        self._numbers = np.arange(len(mesh.facets), dtype=np.int64)
         used = mesh.points[mesh.facets]
         low, high = used.min(axis=(0, 1)), used.max(axis=(0, 1))
         self.size = float(np.linalg.norm(high - low))
@@ -46,16 +47,19 @@ class FacetKernel:
             constant = gamma(s + 0.5) / (4 ** (1 - s) * np.sqrt(np.pi) * gamma(2 - s) * (3 - 2 * s))
         self._constant = constant * self.size ** (4 - mesh.dim - 2 * s)
 
-    def block(self, rows: Indices, columns: Indices, lower_half: bool = False) -> Floats:
-        """The values for these facets; for `lower_half` see `edge_means`."""
+    def block(
+        self, rows: Indices, columns: Indices, lower_half: bool = False, ranks: Indices | None = None
+    ) -> Floats:
+        """The values for these facets; for `lower_half` and `ranks` see `edge_means`."""
+        ranks = self._numbers if ranks is None else ranks
         if self._mesh.dim == 1:
             values = self._between_nodes(rows, columns)
             if lower_half:
-                values *= columns < rows[:, None]
+                values *= (1 + np.sign(ranks[rows, None] - ranks[columns])) / 2
         else:
             values = edge_means(
                 self._segments, self._corners, np.array(rows, np.int64), np.array(columns, np.int64),
-                lower_half, 2 - 2 * self._s, self._rules, *self._tables,
+                lower_half, 2 - 2 * self._s, self._rules, *self._tables, ranks,
             )  # fmt: skip
         values *= self._constant
         return values
@@ -74,7 +78,7 @@ class FacetKernel:
             values = (2 - 2 * s) ** 2 * edge_means(
                 np.ascontiguousarray(segments), frozen(np.column_stack([numbers, numbers])),
                 numbers[len(facets) :], numbers[: len(facets)],
-                False, -2 * s, self._rules, power_table(-s), series_table(-2 * s),
+                False, -2 * s, self._rules, power_table(-s), series_table(-2 * s), numbers,
             )  # fmt: skip
         return values * (self._constant / self.size**2)
 

@@ -1,5 +1,7 @@
 """The operator in its eigenbasis, AV = MVΛ, where each mode steps in time by itself."""
 
+import copy
+import math
 from collections.abc import Sequence
 from contextlib import nullcontext
 
@@ -15,7 +17,8 @@ from fracviz.runtime.jit import kernel
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import CORES, blas, spread, usable_cores
 
-_PARALLEL_WORK = 4e6  # Multiplications from which a product is worth handing to other threads.
+_PARALLEL_WORK = 1e7  # Multiplications from which a product is worth handing to other threads.
+_ROUGH_UNKNOWNS = 1500  # From here the products with the eigenvectors are most of a sweep.
 _THREADED_SIZE = 600  # Size from which a lone block is worth LAPACK's own threads.
 
 
@@ -29,7 +32,7 @@ def decompose(space: Space, symmetry: Symmetry, s: float, progress: Progress = s
 
 
 def _decompose(space: Space, symmetry: Symmetry, s: float, progress: Progress) -> list[Floats]:
-    stiffness_rows = assemble(space.mesh, s, symmetry.representatives, progress)
+    stiffness_rows = assemble(space.mesh, s, symmetry.representatives, progress, images=symmetry.images)
     if len(symmetry.blocks) > 1:  # Each product with a sparse basis would make this copy anew.
         stiffness_rows = np.asfortranarray(stiffness_rows)
     mass_rows = space.mass[symmetry.representatives]
@@ -60,10 +63,12 @@ class Modes:
         self._basis_transposed = self._basis.T.tocsr()
 
     def forcing(self, loads: Floats) -> Floats:
-        return self._multiply(self.vectors, self._basis_transposed @ loads)
+        product = self._multiply(self._basis_transposed @ self._prepared(loads), transposed=False)
+        return np.ascontiguousarray(product[:, : loads.shape[1]], float)
 
     def nodal(self, coordinates: Floats) -> Floats:
-        return self._basis @ self._multiply([v.T for v in self.vectors], coordinates)
+        product = self._basis @ self._multiply(self._prepared(coordinates), transposed=True)
+        return np.ascontiguousarray(product[:, : coordinates.shape[1]], float)
 
     def mass(self, coordinates: Floats) -> Floats:
         return coordinates
@@ -77,18 +82,44 @@ class Modes:
     def march(self, forcing: Floats, tau: float, backward: bool, progress: Progress) -> Floats:
         return _march(self.eigenvalues, np.ascontiguousarray(forcing), tau, backward)
 
-    def _multiply(self, matrices: list[Floats], columns: Floats) -> Floats:
-        """Apply each block's matrix to its rows of `columns`, all copies in one product."""
-        result = np.empty(columns.shape)
-        parallel = sum(matrix.size for matrix in matrices) * columns.shape[1] > _PARALLEL_WORK
-        pieces = -(-CORES // len(matrices)) if parallel else 1
+    def rough(self, mu: float, duration: float) -> "Modes":
+        """In single precision, and without the modes that add less than 1e-4 to I + S S*/μ."""
+        lowest = self.eigenvalues.min()
+        condition = min(duration, 1 / lowest) ** 2 / mu
+        largest = max(np.abs(vectors[0]).max() for vectors in self.vectors)  # About |Ω|^(−1/2).
+        if len(self.eigenvalues) < _ROUGH_UNKNOWNS or condition > 1e5 or not 1e-6 < largest < 1e6:
+            return self
+        # Beyond the limit a mode would still reach the lowest through the active set.
+        kept = self.eigenvalues < 100 / math.sqrt(mu) * max(1, math.sqrt(condition))
+        rough = copy.copy(self)
+        rough.vectors = [
+            vectors[: kept[start:stop].sum() * len(vectors) // (stop - start)].astype(np.float32)
+            for vectors, start, stop in zip(self.vectors, self._starts[:-1], self._starts[1:], strict=True)
+        ]
+        rough._basis = self._basis.astype(np.float32)
+        rough._basis_transposed = self._basis_transposed.astype(np.float32)
+        return rough
+
+    def _prepared(self, columns: Floats) -> Floats:
+        """In the precision of the vectors. In single, BLAS takes longer over 7 columns than over 14."""
+        if self._basis.dtype == np.float64:
+            return columns
+        padded = np.zeros((len(columns), -(-columns.shape[1] // 8) * 8), np.float32)
+        padded[:, : columns.shape[1]] = columns
+        return padded
+
+    def _multiply(self, columns: Floats, transposed: bool) -> Floats:
+        """Apply each block's eigenvectors to its rows of `columns`, all copies in one product."""
+        result = np.zeros(columns.shape, columns.dtype)
+        parallel = sum(vectors.size for vectors in self.vectors) * columns.shape[1] > _PARALLEL_WORK
+        pieces = -(-CORES // len(self.vectors)) if parallel else 1
         products = []
-        for matrix, start, stop in zip(matrices, self._starts[:-1], self._starts[1:], strict=True):
-            size = len(matrix)
-            source, target = columns[start:stop].reshape(size, -1), result[start:stop].reshape(size, -1)
+        for vectors, start, stop in zip(self.vectors, self._starts[:-1], self._starts[1:], strict=True):
+            matrix = vectors.T if transposed else vectors
+            source, target = (array[start:stop].reshape(vectors.shape[1], -1) for array in (columns, result))
             for piece in range(pieces):
-                rows = slice(piece * size // pieces, (piece + 1) * size // pieces)
-                products.append((matrix[rows], source, target[rows]))
+                rows = slice(piece * len(matrix) // pieces, (piece + 1) * len(matrix) // pieces)
+                products.append((matrix[rows], source[: matrix.shape[1]], target[rows]))
         if parallel:
             spread(lambda product: np.matmul(*product), products)
         else:

@@ -19,6 +19,7 @@ TOLERANCE = 1e-9
 MAX_ITERATIONS = 200
 _DIRECT_UNKNOWNS = 300
 _SMOOTHER_STEPS = 3
+_SINGLE_UNKNOWNS, _SINGLE_CONDITION = 10_000, 1e3  # From where single precision pays, and how far it is safe.
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,16 @@ class Multigrid:
         self.tau, self._grid = tau, grid
         self._coarser = Multigrid(grid.coarser, tau) if grid.coarser else None
         self._inverse = None
+        self.rough_stiffness = grid.stiffness  # For the cycle, which needs few digits.
         count = grid.mass.shape[0]
         if count <= _DIRECT_UNKNOWNS:
             # SciPy's `inv` would warn of the condition, which cells of unlike size harmlessly inflate.
             self._inverse = np.linalg.inv([self._multiply(column) for column in np.eye(count)])
             return
         self._local = grid.mass + tau * grid.local_stiffness
+        stiff = (self._local.diagonal() / grid.mass.diagonal()).max() > _SINGLE_CONDITION
+        if isinstance(grid.stiffness, ClusteredMatrix) and count >= _SINGLE_UNKNOWNS and not stiff:
+            self.rough_stiffness = grid.stiffness.single()
         # Dividing by the absolute row sums leaves no eigenvalue of the sparse part above one.
         self._relaxation = 1.5 / abs(self._local).sum(axis=1)
         self._damping = 1.0
@@ -62,7 +67,7 @@ class Multigrid:
         """x, and the number of iterations."""
         iterates: list[Floats] = []
         system, cycle = (
-            LinearOperator((len(b),) * 2, apply, dtype=float) for apply in (self._multiply, self._cycle)
+            LinearOperator((len(b),) * 2, apply, dtype=float) for apply in (self._multiply, self.cycle)
         )
         x, unfinished = cg(
             system, b, guess, rtol=TOLERANCE, maxiter=MAX_ITERATIONS, M=cycle, callback=iterates.append
@@ -77,6 +82,9 @@ class Multigrid:
     def _multiply(self, x: Floats) -> Floats:
         return self._grid.mass @ x + self.tau * (self._grid.stiffness @ x)
 
+    def _rough_residual(self, b: Floats, x: Floats) -> Floats:
+        return b - self._grid.mass @ x - self.tau * (self.rough_stiffness @ x)
+
     def _smooth(self, residual: Floats) -> Floats:
         """A few Jacobi steps on the sparse part, which cost far less than one full product."""
         x: Floats = self._relaxation * residual
@@ -84,13 +92,14 @@ class Multigrid:
             x += self._relaxation * (residual - self._local @ x)
         return self._damping * x
 
-    def _cycle(self, b: Floats) -> Floats:
+    def cycle(self, b: Floats) -> Floats:
+        """x to about two digits. As a matrix, this is symmetric."""
         if self._inverse is not None:
             return self._inverse @ b
         x, prolongation = self._smooth(b), self._grid.prolongation
         if self._coarser is not None and prolongation is not None:
-            x += prolongation @ self._coarser._cycle((b - self._multiply(x)) @ prolongation)
-        return x + self._smooth(b - self._multiply(x))
+            x += prolongation @ self._coarser.cycle(self._rough_residual(b, x) @ prolongation)
+        return x + self._smooth(self._rough_residual(b, x))
 
     def _largest_smoothed_eigenvalue(self) -> float:
         """By power iteration. The cycle is positive definite while damping keeps this below two."""

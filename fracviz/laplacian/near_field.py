@@ -53,14 +53,14 @@ def near_field(mesh: Mesh, s: float, tree: ClusterTree, pairs: Indices, progress
 
 
 @kernel
-def near_product(near: NearField, x: Floats) -> Floats:
-    """Each stored entry is read once and used for both of its places."""
-    y = np.zeros(len(x))
-    for leaf in range(len(near.leaf_starts) - 1):
+def near_product(near: NearField, x: Floats, part: int = 0, parts: int = 1) -> Floats:
+    """Each stored entry is read once and used for both of its places. The parts add up to the product."""
+    y = np.zeros_like(x)
+    for leaf in range(part, len(near.leaf_starts) - 1, parts):
         columns = near.columns[near.column_starts[leaf] : near.column_starts[leaf + 1]]
-        gathered, mirrored, start = x[columns], np.zeros(len(columns)), near.value_starts[leaf]
+        gathered, mirrored, start = x[columns], np.zeros(len(columns), x.dtype), near.value_starts[leaf]
         for i in range(near.leaf_starts[leaf], near.leaf_starts[leaf + 1]):
-            row, total, value = near.values[start : start + len(columns)], 0.0, x[i]
+            row, total, value = near.values[start : start + len(columns)], x.dtype.type(0), x[i]
             for j in range(len(columns)):
                 total += row[j] * gathered[j]
                 mirrored[j] += row[j] * value

@@ -1,6 +1,6 @@
 """What time stepping needs from a discrete fractional Laplacian."""
 
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress
@@ -33,3 +33,11 @@ class Operator(Protocol):
 
     def march(self, forcing: Floats, tau: float, backward: bool, progress: Progress) -> Floats:
         """Solve (M + τA) xₖ = M xₖ₋₁ + τ fₖ from x = 0, through the columns or backward."""
+
+
+@runtime_checkable
+class Approximable(Protocol):
+    """An operator that can trade digits for speed."""
+
+    def rough(self, mu: float, duration: float) -> Operator:
+        """One in the same coordinates, for directions of an optimiser. Backward is still the adjoint."""

@@ -22,6 +22,9 @@ class TinyHats:
     """The size, mass and centre of mass of each unknown's hat function."""
 
     def __init__(self, mesh: Mesh, s: float, jumps: sparse.csr_array, kernel: FacetKernel) -> None:
+        self._tiny = np.zeros(len(mesh.interior), bool)
+        if mesh.diameters.min() >= _TINY[mesh.dim] * kernel.size:
+            return
         self._s, self._jumps, self._kernel = s, jumps.T.tocsr(), kernel
         self._ends = mesh.points[mesh.facets]
         corners = mesh.points[mesh.cells]

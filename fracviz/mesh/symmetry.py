@@ -31,6 +31,7 @@ class Symmetry:
 
     representatives: Indices  # (R,) one unknown of each orbit.
     blocks: tuple[Block, ...]
+    images: Indices | None = None  # (G, R) of the representatives; element 2k + f is k turns after f flips.
 
     @property
     def basis(self) -> sparse.csr_array:
@@ -131,4 +132,4 @@ def _decompose(turn: Indices, flip: Indices, turns: int) -> Symmetry:
         basis = sparse.csr_array((values.ravel(), (rows.ravel(), columns.ravel())), (count, rows.shape[1]))
         leads = chosen * np.sqrt(orbit_sizes[orbit] / copies)[:, None]
         blocks.append(Block(len(orbit), copies, basis, orbit, leads))
-    return Symmetry(frozen(representatives), tuple(blocks))
+    return Symmetry(frozen(representatives), tuple(blocks), frozen(images))

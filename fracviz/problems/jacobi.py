@@ -1,5 +1,6 @@
 """Functions on the unit ball whose fractional Laplacian is known (Dyda, Kuznetsov and Kwaśnicki)."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,7 +62,12 @@ class JacobiSolution:
     @property
     def peak(self) -> float:
         """The greatest |u|, which is taken on the x-axis."""
-        return float(np.abs(self(np.linspace(0, 1, 1001)[:, None] * np.eye(self.load.dim)[0])).max())
+        return _peak(self)
+
+
+@functools.lru_cache(maxsize=64)
+def _peak(u: JacobiSolution) -> float:
+    return float(np.abs(u(np.linspace(0, 1, 1001)[:, None] * np.eye(u.load.dim)[0])).max())
 
 
 def _squared_radii(points: Floats) -> Floats:

@@ -14,9 +14,7 @@ _INSTALLERS = {
     "apk": [["add", "chromium"]],
 }
 _INSTALL_SECONDS = 500
-FLAGS = [
-    f"--disable-{part}" for part in ("background-networking", "component-update", "sync", "quic", "gpu")
-]
+FLAGS = [f"--disable-{part}" for part in ("background-networking", "component-update", "sync", "quic", "gpu")]
 
 
 def _on_path():

@@ -61,8 +61,14 @@ class BallHeat:
     def adjoint(self, misfit: Floats) -> Floats:
         return self.march(misfit, backward=True)[0]
 
+    def on_controls(self, adjoint: Floats) -> Floats:
+        return self.grid.values(self._by_harmonic(adjoint))
+
     def pull_back(self, misfit: Floats) -> Floats:
-        return self.grid.values(self._by_harmonic(self.adjoint(misfit)))
+        return self.on_controls(self.adjoint(misfit))
+
+    def rough(self, mu: float, steps: int) -> "BallHeat":
+        return self
 
     def state_product(self, u: Floats, v: Floats) -> float:
         return self.tau * float(np.vdot(u, v))
