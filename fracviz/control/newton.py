@@ -82,8 +82,8 @@ def _iterate(
             return y, Optimum(control, misfit, adjoint, log.residuals, log.sweeps, residual <= tolerance)
 
         # Solve loosely while the active set may still change, and go for the goal once that is near.
-        loose, needed = min(0.1 if length == 1 else 0.3, math.sqrt(residual)), 0.5 * tolerance / residual
-        reduction = needed if needed > loose / 20 else loose
+        loose = min(0.1 if length == 1 else 0.3, math.sqrt(residual), 30 * residual)
+        reduction = max(loose, 0.2 * tolerance / residual)
         inactive = (unclipped > problem.lower) & (unclipped < problem.upper)
         direction = size * _newton_direction(rough, inactive / mu, F / size, reduction, log.count_sweep)
         adjoint_change = heat.adjoint(direction)

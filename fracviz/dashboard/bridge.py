@@ -12,6 +12,8 @@ from panel.io.state import set_curdoc
 
 from fracviz.dashboard.transfer import PACKETS, Courier, Inbox
 
+_PATIENCE_SECONDS = 0.1
+
 
 class Bridge(JSComponent):
     """Parameters go to `web/live.js`; its messages come to `on_message`."""
@@ -57,11 +59,29 @@ class Outbox:
         self._lock = threading.Lock()
         self._updates: dict[str, Any] = {}
         self._held = True  # Also while a delivery is already on its way.
+        self._patience: object = None
+
+    def expect_scene(self) -> None:
+        """Let other updates wait a moment, to go with it. A delivery costs a fifth of a picture."""
+        with self._lock:
+            if self._patience is None:
+                self._patience = mark = object()
+                self._loop.add_callback(self._loop.call_later, _PATIENCE_SECONDS, self._lose_patience, mark)
+
+    def _lose_patience(self, mark: object) -> None:
+        with self._lock:
+            if self._patience is not mark:
+                return
+            self._patience = None
+        self.post({})
 
     def post(self, updates: dict[str, Any]) -> None:
-        """Queue updates."""
+        """Queue updates. With none, deliver at once what is waiting."""
         with self._lock:
             self._updates |= updates
+            if self._patience and updates and "scene" not in updates:
+                return
+            self._patience = None
             held, self._held = self._held, True
         if not held:
             self._loop.add_callback(self._schedule)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 from fracviz import solver
+from fracviz.dashboard.foresight import foresight
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.worker import Task, is_large
 from fracviz.runtime.progress import Progress, prefixed
@@ -23,7 +24,7 @@ from fracviz.views.truth import truths
 
 _INSTANT_UNKNOWNS = {1: 300, 2: 1500}  # By dimension: up to here a whole solve keeps up with a slider.
 _PATIENCE_SECONDS = 0.2
-_CHART_DELAY_SECONDS = 0.1  # While a slider is still moving, no chart is begun.
+_CHART_DELAY_SECONDS = 0.15  # While a slider is still moving, no chart is begun.
 
 
 def draw(setting: Setting, limits: Limits, task: Task) -> None:
@@ -61,6 +62,7 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
     task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
     with task.room_for(setting.runs):
         _send_charts(setting, Effort(task.progress, limits.allows), task)
+    foresight.follow(setting.scenario)
 
 
 def _send_charts(setting: Setting, effort: Effort, task: Task) -> None:
@@ -70,9 +72,12 @@ def _send_charts(setting: Setting, effort: Effort, task: Task) -> None:
     def send(name: str, chart: Chart) -> None:
         charts[name] = content(chart)
         task.send(chart=pack(charts), outdated=len(charts) < len(names))
+        if len(charts) == len(names):
+            task.job.give_way()
 
     # A full room waits long for the true optimum.
-    if task.job.lanes.truths.has_queue and "convergence" in names:
+    lanes = task.job.lanes
+    if (lanes.charts.has_queue or not lanes.truths.is_empty) and "convergence" in names:
         for chart in growing_chart("convergence", setting.runs, replace(effort, against="successive")):
             send("convergence", chart)
     states = ((name, chart) for name in names for chart in growing_chart(name, setting.runs, effort))

@@ -56,7 +56,7 @@ class Page:
     def __init__(self, host: Host) -> None:
         self._limits, self._serials = host.limits, count()
         self._editor, self._game, self._shelf = Editor(host.limits), Game(), uploads.Shelf()
-        self._sliders, self._bridge = Sliders(self._edit), Bridge(self._receive)
+        self._sliders, self._bridge = Sliders(self._slide), Bridge(self._receive)
         self._edits_answered = self._views_answered = 0
         self._outbox = Outbox(current_document(), self._deliver)
         self._workers = {
@@ -78,6 +78,10 @@ class Page:
         self._set_status(restore=f"={uploads.PREFIX}" in self._query)
 
     # From the widgets and the browser.
+
+    def _slide(self, texts: dict[str, str]) -> None:
+        self._outbox.expect_scene()
+        self._edit(texts)
 
     def _edit(self, texts: dict[str, str]) -> None:
         with self._refusals():
@@ -230,6 +234,8 @@ class Page:
         upload, restored = updates.pop("upload", None), updates.pop("restored", None)
         failures = {topic: updates.pop(f"{topic}_failure", None) for topic in _TOPICS}
         self._bridge.deliver(updates)
+        wanted = self._workers["drawing"].wanted
+        (wanted.clear if self._bridge.courier.holds("scene") else wanted.set)()
         if restored or upload or failures["reading"]:
             self._set_status(restore=False)
         with self._refusals():

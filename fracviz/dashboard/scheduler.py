@@ -1,14 +1,16 @@
 """Share the cores fairly between pages, with slider moves ahead of all other work.
 
 Each job has a thread, but runs only while it holds a place in a lane. After each slice of time it goes
-to the back of its lane, so no job waits for more than one slice of each other. There are three lanes:
+to the back of its lane, so no job waits for more than one slice of each other. There are four lanes:
 
     quick    pictures, until they turn out to take long
     slow     fine levels and exports, which somebody is waiting for
-    charts   studies, which fill in when there is time
+    charts   the first state of a page's chart
+    finer    the rest of its studies, which fill in when there is time
 
-The last two stand still while the first has work, though never for long. They cannot stop in the midst
-of an eigenproblem, so while others are moving sliders they also keep to half of the cores.
+The others stand still while the first has work, and the last also while the third has, though never for
+long. They cannot stop in the midst of an eigenproblem, so while others are moving sliders they also keep to
+half of the cores.
 """
 
 import math
@@ -63,10 +65,15 @@ class Lane:
         """Whether somebody is waiting for a place."""
         return bool(self._queue)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether nobody has or wants a place."""
+        return not self._taken and not self._queue
+
     def wait_until_empty(self, timeout: float) -> bool:
         """Whether it was, or became, empty in time."""
         with self._changed:
-            return self._changed.wait_for(lambda: not self._taken and not self._queue, timeout)
+            return self._changed.wait_for(lambda: self.is_empty, timeout)
 
 
 class Scheduler:
@@ -76,8 +83,14 @@ class Scheduler:
         self.quick = Lane(max(2, cores))
         self.slow = Lane(max(1, cores // 2))
         self.charts = Lane(max(1, cores // 2))
+        self.finer = Lane(max(1, cores // 2))
         self.large = Lane(1)  # Not for running in: work that takes much memory holds it from start to end.
         self.truths = Lane(1)  # Likewise, for the search for a true optimum.
+
+    @property
+    def idle(self) -> bool:
+        """Whether no job is running."""
+        return all(lane.is_empty for lane in (self.quick, self.slow, self.charts, self.finer))
 
 
 scheduler = Scheduler()
@@ -103,7 +116,8 @@ class Job:
         """Raise `Cancelled` if the job is no longer wanted, and let others have their turn."""
         quick, now = self.lanes.quick, time.monotonic()
         if self._inside and self._lane is not quick and now >= self._next_pause:
-            if not quick.wait_until_empty(_LONGEST_PAUSE):
+            ahead = [self.lanes.charts, quick] if self._lane is self.lanes.finer else [quick]
+            if not all(lane.wait_until_empty(_LONGEST_PAUSE) for lane in ahead):
                 self._next_pause = time.monotonic() + _RUN_AFTER_PAUSE
             self._entered += time.monotonic() - now
             busy = quick.last_entry > max(self._last_quick, now - _BUSY_SECONDS)
@@ -124,6 +138,11 @@ class Job:
         self._lane, self._inside, self._entered = lane, True, time.monotonic()
         if lane is self.lanes.quick:
             self._last_quick = self._entered
+
+    def give_way(self) -> None:
+        """Let every other page's first chart go before the rest of this work."""
+        if self._lane is self.lanes.charts:
+            self.move_to(self.lanes.finer)
 
     def alone_in_size(self) -> AbstractContextManager[None]:
         """Wait until no other large job is in progress, and go on in the slow lane."""

@@ -73,6 +73,10 @@ class Courier:
             if length == self._size or (fitting < length and length > _LEAST_PIECE):  # Else it shows little.
                 self._size = int(min(max(fitting, _LEAST_PIECE), 4 * length, _GREATEST_PIECE))
 
+    def holds(self, kind: str) -> bool:
+        """Whether some of such a packet is yet to be sent."""
+        return kind in self._waiting
+
     @property
     def progress(self) -> dict[str, Any] | None:
         """For the page's status: how far the transfer will be when the piece in flight has arrived."""

@@ -123,11 +123,14 @@ class Worker:
 
     A task that has only just begun may still show its picture before the next replaces it. Without
     that, a steady drag would cancel every solve and the picture would stand still until it ended.
+    While the page clears `wanted`, the next waits a moment too: the browser has not caught up.
     """
 
     def __init__(self, post: Post, topic: str, seconds: float) -> None:
         self._post, self._topic, self._seconds = post, topic, seconds
         self._lock = threading.RLock()
+        self.wanted = threading.Event()
+        self.wanted.set()
         self._task: Task | None = None
         self._waiting: Callable[[Task], None] | None = None
 
@@ -144,7 +147,7 @@ class Worker:
         with self._lock:
             self._post({self._topic: {"label": label, "share": 0}, f"{self._topic}_failure": None, **updates})
             relay_runs, self._waiting = self.has_waiting, work
-            if self._task is None or self._task.shown.is_set():
+            if self._task is None or (self._task.shown.is_set() and self.wanted.is_set()):
                 self._start_waiting()
             elif not relay_runs:
                 threading.Thread(target=self._relay, args=(self._task,), daemon=True).start()
@@ -163,7 +166,8 @@ class Worker:
             self._post(fresh)
 
     def _relay(self, running: Task) -> None:
-        running.shown.wait(running.started + GRACE_SECONDS - time.monotonic())
+        if running.shown.wait(running.started + GRACE_SECONDS - time.monotonic()):
+            self.wanted.wait(GRACE_SECONDS)
         with self._lock:
             if self._task is running:
                 self._start_waiting()

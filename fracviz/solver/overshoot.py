@@ -6,6 +6,7 @@ from scipy import sparse
 
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
+from fracviz.solver.stages import cache
 
 _VISIBLE = 0.1  # Of the field's greatest size, where its colour scale ends.
 _DIP = 0.025  # Likewise, of the dip behind a rim.
@@ -21,12 +22,9 @@ def overshoot(mesh: Mesh, rows: Floats) -> NDArray[np.int8]:
     Beside the boundary it also does if a dip follows it, since distˢ itself has none.
     """
     found = np.zeros(len(rows), np.int8)
-    size, count = np.abs(rows).max(), len(mesh.points)
-    ends = np.concatenate([mesh.edges, mesh.edges[:, ::-1]]).T
-    others = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (count, count))
+    size, (others, on_boundary) = np.abs(rows).max(), cache.get(("neighbours", mesh), lambda _: _graph(mesh))
     own, degrees = 2 / (mesh.dim + 2), np.maximum(np.diff(others.indptr), 1)
     means = own * rows + (1 - own) * (others @ rows.T).T / degrees
-    on_boundary = ~np.isin(np.arange(count), mesh.interior)
     times, vertices = np.nonzero((np.abs(rows - means) > _VISIBLE * size) & ~on_boundary)
     if not len(times):
         return found
@@ -46,3 +44,10 @@ def overshoot(mesh: Mesh, rows: Floats) -> NDArray[np.int8]:
     found[times[peaks]] = INSIDE
     found[times[at_rim & (peaks | rims)]] = AT_BOUNDARY
     return found
+
+
+def _graph(mesh: Mesh) -> tuple[sparse.csr_array, NDArray[np.bool_]]:
+    """Which vertices are neighbours, and which are on the boundary."""
+    count, ends = len(mesh.points), np.concatenate([mesh.edges, mesh.edges[:, ::-1]]).T
+    others = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (count, count))
+    return others, ~np.isin(np.arange(count), mesh.interior)

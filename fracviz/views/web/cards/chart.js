@@ -65,9 +65,9 @@ export class ChartCard extends Card {
     const { frame } = this;
     frame.box.hidden = !chart.series;
     if (chart.series) {
-      frame.curves = chart.series;
       if (chart !== this.shown) frame.legend.show(chart.series, { heading: chart.axes.legend, reads: chart.axes.timed });
       frame.setAxes(chart.ranges, chart.axes, chart.ticks);
+      if (frame.blank || chart !== this.shown) frame.draw(chart.series);
     }
     if (chart === this.shown) return;
     this.shown = chart;

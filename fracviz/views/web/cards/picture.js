@@ -57,7 +57,11 @@ export class PictureCard extends Card {
     }
     this.views.forEach((view, place) => view.show(subjects[place]));
     this.#captions = subjects.map(({ run, field }) => new Caption(run, field));
-    this.#captions.forEach(({ box }, place) => this.#pictures.children[2 * place + 1].replaceWith(box));
+    this.#captions.forEach(({ box }, place) => {
+      const before = /** @type {HTMLElement} */ (this.#pictures.children[2 * place + 1]);
+      box.style.minHeight = before.style.minHeight; // The board has aligned it with its neighbours'.
+      before.replaceWith(box);
+    });
     this.#scale.show(scale);
   }
 

@@ -23,6 +23,7 @@ export class Frame {
   box = element("div", { className: "frame" }, element("div", {}, ...this.#labels, this.area, this.legend.box));
   /** @type {Curve[]} */
   curves = [];
+  blank = true;
   /** @type {Tick[][]} For each axis, those that have room. */
   ticks = [[], []];
   /** Where the curves go, in CSS pixels. */
@@ -32,11 +33,15 @@ export class Frame {
   /** @type {Placing} */
   #placing = [Number, Number];
   #size = { width: 0, height: 0 };
-  #style = { ink: "", line: "", font: "", em: 0 };
+  #style = { card: "", ink: "", line: "", font: "", em: 0 };
+  /** @type {string | null} */
+  #theme = null;
+  #fitted = "";
   #time = 0;
   #tooltip = new Tooltip(this.area, (left, top) => this.#describe(left, top));
   #observer = new ResizeObserver(([{ contentRect }]) => {
     this.#size = contentRect;
+    this.#theme = null;
     this.#fit();
     this.draw(this.curves);
   });
@@ -51,6 +56,7 @@ export class Frame {
   }
 
   /**
+   * If they leave the plot `blank`, its curves must be drawn again.
    * @param {Pair[]} ranges
    * @param {Partial<Axes>} axes
    * @param {Tick[][]} ticks For each axis, the most wanted first. Without any, it gets round numbers.
@@ -61,7 +67,6 @@ export class Frame {
     this.#axes = { ranges, axes, ticks };
     this.#cursor.hidden = !axes.timed;
     this.#fit();
-    this.draw(this.curves);
   }
 
   /** @param {number} time */
@@ -84,26 +89,38 @@ export class Frame {
   /** @param {Curve[]} curves */
   draw(curves) {
     this.curves = curves;
-    const [context, { left, top, width, height }] = [this.#context, this.inner];
-    context.clearRect(0, 0, this.#size.width, this.#size.height);
+    this.blank = false;
+    const [context, { left, top, width, height }, { card, line }] = [this.#context, this.inner, this.#style];
     if (!(width > 0 && height > 0)) return;
     context.save();
-    this.#drawAxes();
     context.beginPath();
-    context.rect(left, top, width, height);
+    context.rect(left + 1, top + 1, width - 1, height - 1);
     context.clip();
+    context.fillStyle = card;
+    context.fillRect(left, top, width + 1, height + 1);
+    Object.assign(context, { fillStyle: line, globalAlpha: 0.55 });
+    for (const at of this.#tickPixels(0)) context.fillRect(at, top, 1, height);
+    for (const at of this.#tickPixels(1)) context.fillRect(left, at, width, 1);
     for (const curve of curves) strokeCurve(context, curve, this.#placing, this.#style);
     context.restore();
     this.#tooltip.refresh();
   }
 
-  /** Take the page's colours, the ticks that have room, and borders that hold their labels. */
+  /** Draw the axes in the page's colours, with the ticks that have room and borders that hold their labels. */
   #fit() {
     if (!this.#axes) return;
     const { ranges, axes, ticks } = this.#axes;
     const [canvas, context, size] = [this.#canvas, this.#context, this.#size];
-    const [[ink, line, font], em] = [["--ink", "--line", "--font"].map(rootStyle), smallType()];
-    this.#style = { ink, line, font, em };
+    // Asking for a style makes the browser lay the page out, so that waits for a change.
+    if (this.#theme !== document.documentElement.className) {
+      const [card, ink, line, font] = ["--card", "--ink", "--line", "--font"].map(rootStyle);
+      this.#style = { card, ink, line, font, em: smallType() };
+      this.#theme = document.documentElement.className;
+    }
+    const fitted = JSON.stringify([this.#axes, this.#style, size.width, size.height]);
+    if (fitted === this.#fitted) return;
+    this.#fitted = fitted;
+    const { font, em } = this.#style;
     const [wide, high] = [size.width, size.height].map((length) => Math.round(length * devicePixelRatio));
     if (canvas.width !== wide || canvas.height !== high) Object.assign(canvas, { width: wide, height: high });
     context.setTransform(wide / size.width, 0, 0, high / size.height, 0, 0);
@@ -130,21 +147,28 @@ export class Frame {
     this.#placing = [scale(ranges[0], axes.log_x, left, width), scale(ranges[1], axes.log_y, top + height, -height)];
     Object.assign(this.#cursor.style, { top: `${top}px`, bottom: `${bottom}px` });
     this.setTime(this.#time);
+    this.#drawAxes();
   }
 
   #drawAxes() {
     const [context, { left, top, width, height }, { ink, line, em }] = [this.#context, this.inner, this.#style];
-    const [across, up] = this.ticks.map((ticks, axis) =>
-      ticks.map(([place, label]) => ({ at: Math.round(this.#placing[axis](place)), label })),
-    );
-    Object.assign(context, { fillStyle: line, strokeStyle: line, globalAlpha: 0.55 });
-    for (const { at } of across) context.fillRect(at, top, 1, height + TICK_MARK);
-    for (const { at } of up) context.fillRect(left - TICK_MARK, at, width + TICK_MARK, 1);
-    Object.assign(context, { fillStyle: ink, globalAlpha: 1, textAlign: "center" });
+    context.clearRect(0, 0, this.#size.width, this.#size.height);
+    this.blank = true;
+    if (!(width > 0 && height > 0)) return;
+    const [across, up] = [this.#tickPixels(0), this.#tickPixels(1)];
+    context.strokeStyle = context.fillStyle = line;
     context.strokeRect(left + 0.5, top + 0.5, width, height);
-    for (const { at, label } of across) context.fillText(label, at, top + height + TICK_MARK + 1.1 * em);
+    for (const at of across) context.fillRect(at, top + height, 1, TICK_MARK);
+    for (const at of up) context.fillRect(left - TICK_MARK, at, TICK_MARK, 1);
+    Object.assign(context, { fillStyle: ink, textAlign: "center" });
+    across.forEach((at, i) => context.fillText(this.ticks[0][i][1], at, top + height + TICK_MARK + 1.1 * em));
     context.textAlign = "right";
-    for (const { at, label } of up) context.fillText(label, left - TICK_MARK - 4, at + 0.36 * em);
+    up.forEach((at, i) => context.fillText(this.ticks[1][i][1], left - TICK_MARK - 4, at + 0.36 * em));
+  }
+
+  /** @param {number} axis */
+  #tickPixels(axis) {
+    return this.ticks[axis].map(([place]) => Math.round(this.#placing[axis](place)));
   }
 
   /** @type {(left: number, top: number) => string | null} */

@@ -17,11 +17,10 @@ const ZERO_SHADE = (SHADES.length - 1) / 2;
 const [DARK_INK, LIGHT_INK] = new Uint32Array(Uint8Array.of(24, 34, 46, 255, 255, 255, 255, 255).buffer);
 
 /**
- * The pixel for a value, on a scale from −limit to limit.
- * @type {(value: number, limit: number) => number}
+ * The pixel for a value, given as a share of the scale's limit.
+ * @param {number} share
  */
-export function shade(value, limit) {
-  const share = limit > 0 ? value / limit : 0;
+export function shade(share) {
   return SHADES[((share > 1 ? 2 : share < -1 ? 0 : share + 1) * ZERO_SHADE + 0.5) | 0];
 }
 

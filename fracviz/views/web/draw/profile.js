@@ -58,7 +58,7 @@ export class Profile {
    * @param {Curve[]} beneath Further curves.
    */
   draw(time, beneath = []) {
-    if (time === this.#drawnTime) return;
+    if (time === this.#drawnTime && !this.plot.blank) return;
     this.plot.draw([...beneath, ...this.curvesAt(time)]);
     this.#drawnTime = time;
   }

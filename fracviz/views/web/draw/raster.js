@@ -85,14 +85,24 @@ export class Raster {
 
   /** @type {(values: Float32Array, onCells: boolean, scale: Scale, active: Int8Array | null, density: number) => ImageData} */
   paint(values, onCells, { limit, decades }, active, density) {
-    const { cell, pixels, sides } = this;
-    for (let at = 0; at < cell.length; at++) {
-      if (cell[at] < 0) continue;
-      const value = this.sample(values, onCells, at);
-      pixels[at] = decades
-        ? shade(Math.max(Math.log10(value / limit) + decades || 0, 0), decades)
-        : shade(value, limit);
-      if (active) sides[at] = active[cell[at]];
+    const { cell, weights, pixels, sides } = this;
+    const corners = this.mesh.cells;
+    const unit = limit > 0 ? 1 / limit : 0;
+    // This is `sample` for each run of pixels in one cell. It is most of a frame's work.
+    for (let at = 0; at < cell.length;) {
+      const own = cell[at];
+      if (own < 0) {
+        at++;
+        continue;
+      }
+      const first = unit * values[onCells ? own : corners[3 * own]];
+      const second = onCells ? 0 : unit * values[corners[3 * own + 1]] - first;
+      const third = onCells ? 0 : unit * values[corners[3 * own + 2]] - first;
+      do {
+        const share = first + weights[2 * at] * second + weights[2 * at + 1] * third;
+        pixels[at] = shade(decades ? Math.max(1 + Math.log10(share) / decades || 0, 0) : share);
+        if (active) sides[at] = active[own];
+      } while (++at < cell.length && cell[at] === own);
     }
     if (active) markActive(pixels, sides, this.width, density);
     return this.image;

@@ -107,7 +107,7 @@ export class SpaceTime {
       const [values, active] = [valuesAt(run, rowsOf(run, quantity), time), activeAt(run, time)];
       spots.forEach((spot, x) => {
         if (!spot) return;
-        pixels[y * width + x] = shade(spot.read(values, quantity === "control"), limit);
+        pixels[y * width + x] = shade(limit > 0 ? spot.read(values, quantity === "control") / limit : 0);
         sides[y * width + x] = active[spot.cell];
       });
     }

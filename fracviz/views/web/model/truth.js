@@ -53,9 +53,11 @@ function alongRay({ ranks: [angular, radial, temporal], core, angles, radii, tim
       for (let t = 0; t < temporal; t++) byRadius[r] += core[entry++] * byAngle[a] * byTime[t];
     }
   }
-  return Array.from({ length: radii.length / radial }, (_, i) =>
-    byRadius.reduce((sum, factor, r) => sum + factor * radii[i * radial + r], 0),
-  );
+  const values = Array(radii.length / radial).fill(0);
+  for (let i = 0; i < values.length; i++) {
+    for (let r = 0; r < radial; r++) values[i] += byRadius[r] * radii[i * radial + r];
+  }
+  return values;
 }
 
 /**

@@ -27,7 +27,9 @@ export class Board {
   #bar = find("#bar");
   #transport = find("#transport");
   #tabs = find("#tabs");
+  #asked = "";
   #laidOut = "";
+  #aligned = "";
   #lastSize = "";
   /** @type {Place[]} */
   #places = [];
@@ -35,7 +37,11 @@ export class Board {
   /** @param {Stage} stage */
   constructor(stage) {
     this.stage = stage;
-    const follow = () => this.#size === this.#lastSize || stage.refresh();
+    const follow = () => {
+      if (this.#size === this.#lastSize) return;
+      this.#asked = "";
+      stage.refresh();
+    };
     const observer = new ResizeObserver(() => requestAnimationFrame(follow));
     for (const box of [this.#box, this.#transport]) observer.observe(box);
   }
@@ -64,8 +70,12 @@ export class Board {
         enough: rank || name === "attempt" ? ENOUGH[name] : undefined,
       };
     });
-    this.#lastSize = this.#size;
-    const laidOut = JSON.stringify([needs, listed, scene.view, this.#lastSize, full, document.body.dataset.lesson]);
+    // Measuring makes the browser lay the page out. A slider's move leaves the size, or the observer tells.
+    const around = [scene.notice, document.documentElement.className, document.body.dataset.lesson];
+    const asked = JSON.stringify([needs, listed, scene.view, full, around]);
+    if (asked !== this.#asked) this.#lastSize = this.#size;
+    this.#asked = asked;
+    const laidOut = asked + this.#lastSize;
     if (laidOut !== this.#laidOut) this.#places = this.#layOut(needs, listed, scene, full);
     this.#laidOut = laidOut;
 
@@ -167,9 +177,13 @@ export class Board {
 
   /** Give like parts one size, so that all pictures of a group come out equal. */
   #alignPictures() {
+    const all = findAll(".picture :is(header, .caption, .scale)", this.#box);
+    const texts = all.map(({ textContent }) => textContent?.replace(/\d/g, "0"));
+    const aligned = [this.#laidOut, this.stage.own.surface, texts].join();
+    if (aligned === this.#aligned) return;
+    this.#aligned = aligned;
     const pictures = findAll(".picture:not([data-mode^=title])", this.#box);
-    for (const { style } of findAll(".picture :is(header, .caption, .scale)", this.#box))
-      style.minWidth = style.minHeight = "";
+    for (const { style } of all) style.minWidth = style.minHeight = "";
     for (const height of new Set(pictures.map(({ offsetHeight }) => offsetHeight))) {
       const group = pictures.filter(({ offsetHeight }) => Math.abs(offsetHeight - height) < 2);
       for (const [selector, side] of /** @type {const} */ ([

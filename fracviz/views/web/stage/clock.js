@@ -6,7 +6,7 @@ import { stepOf } from "../model/run.js";
 
 const SECONDS_PER_LOOP = 6;
 const REST_AT_END = 0.08; // Of a loop, so that the final time can be seen.
-const BUSY_FRAME_MILLISECONDS = 45; // While the server works: on a laptop it needs the same cores.
+const BUSY_FRAME_MILLISECONDS = 70; // While the server works: on a laptop it needs the same cores.
 
 export class Clock {
   time = 0;
@@ -17,6 +17,7 @@ export class Clock {
   #overrun = 0;
   #request = 0;
   #ready = false;
+  #due = false;
   #scrub = findInput("#scrub");
 
   /** @param {() => void} onChange */
@@ -40,7 +41,9 @@ export class Clock {
     this.duration = duration;
     this.steps = steps;
     this.#ready = true;
-    this.seek(this.#sought);
+    this.#due = true;
+    if (this.playing) this.#moveTo(this.#sought); // The next frame draws it.
+    else this.seek(this.#sought);
   }
 
   /**
@@ -48,13 +51,19 @@ export class Clock {
    * @param {number} time
    */
   seek(time) {
+    this.#moveTo(time);
+    this.#due = false;
+    this.onChange();
+  }
+
+  /** @param {number} time */
+  #moveTo(time) {
     this.#sought = time;
     this.time = clamp(time, 0, this.duration);
     this.#scrub.valueAsNumber = this.time / this.duration;
     const digits = Math.max(2, 3 - Math.ceil(Math.log10(this.duration)));
     setText(find("#time .now"), `t = ${this.time.toFixed(digits)}`);
     setText(find("#time .step"), ` · step ${stepOf(this, this.time) + 1} of ${this.steps}`);
-    this.onChange();
   }
 
   /**
@@ -79,7 +88,7 @@ export class Clock {
 
   /** @type {(now: number, before: number) => void} */
   #advance(now, before) {
-    if (now - before < BUSY_FRAME_MILLISECONDS && document.body.classList.contains("busy")) {
+    if (!this.#due && now - before < BUSY_FRAME_MILLISECONDS && document.body.classList.contains("busy")) {
       this.#request = requestAnimationFrame((next) => this.#advance(next, before));
       return;
     }

@@ -56,6 +56,11 @@ export class Address {
       // A frame shares its history with the page around it.
       if (this.#mark === "?" || top === self) this.#write("pushState", query && this.#mark + query);
     }
+    // Each change of the address costs the browser as much as a picture, so a drag leaves it until it rests.
+    if (query !== this.#query) {
+      clearTimeout(this.#pending);
+      this.#pending = 0;
+    }
     this.#query = query;
     this.#place = place;
     this.followSoon();
