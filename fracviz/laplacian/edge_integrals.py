@@ -5,15 +5,13 @@ a segment of no length. All distances must be below one, which `power_table` rel
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from fracviz.fem.quadrature import gauss
 from fracviz.runtime.arrays import Floats, Indices
-from fracviz.runtime.jit import inlined, kernel
+from fracviz.runtime.jit import inlined, kernel, part
 
 _Segment = tuple[float, float, float, float]
 PowerTable = tuple[float, ...]
@@ -78,21 +76,10 @@ def _choose(top: float, count: int) -> float:
     return math.prod((top - k) / (k + 1) for k in range(count))
 
 
-def _reinterpret(source: Any, target: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(target))
-
-    return intrinsic(lambda typing_context, value: (target(source), generate))
-
-
-_as_bits = _reinterpret(types.float64, types.int64)
-_as_float = _reinterpret(types.int64, types.float64)
-
-
 @inlined
 def _power(x: float, table: PowerTable) -> float:
-    bits = _as_bits(x)
-    m: float = _as_float((bits & 0x000FFFFFFFFFFFFF) | 0x3FF0000000000000) - 1.5
+    bits = np.float64(x).view(np.int64)
+    m: float = np.int64((bits & 0x000FFFFFFFFFFFFF) | 0x3FF0000000000000).view(np.float64) - 1.5
     even, odd = table[_TERMS - 2], table[_TERMS - 1]
     for term in range(_TERMS - 4, -1, -2):
         even = even * (m * m) + table[term]
@@ -120,7 +107,7 @@ def _squared_distance(x: float, y: float, a: _Segment) -> float:
     return (x - t * a[2]) ** 2 + (y - t * a[3]) ** 2
 
 
-@kernel
+@part
 def _rule_for(a: _Segment, b: _Segment, gaps: Floats) -> int:
     """The first rule that is accurate for two segments, or len(gaps) if they are too close."""
     squared_gap = min(
@@ -157,7 +144,7 @@ def _series_mean(p1: float, p2: float, q1: float, q2: float, c: PowerTable) -> f
     return 1 + second + fourth + sixth
 
 
-@kernel
+@part
 def _far_means(
     a: _Segment, others: Floats, count: int, table: PowerTable, series: PowerTable, out: Floats
 ) -> None:
@@ -176,7 +163,7 @@ def _far_means(
         out[k] = _power(squared, table) * _series_mean(p1, p2, q1, q2, series)
 
 
-@kernel
+@part
 def _gauss_means(
     a: _Segment, others: Floats, count: int, rules: Rules, rule: int, table: PowerTable, out: Floats
 ) -> None:
@@ -193,7 +180,7 @@ def _gauss_means(
                 out[k] += weight * _power(squared, table)
 
 
-@kernel
+@part
 def _bisected_mean(a: _Segment, b: _Segment, rules: Rules, table: PowerTable, stack: Floats) -> float:
     """The mean over two close segments: halve the longer until the highest rule is accurate."""
     order, nodes, weights = rules.orders[-1], rules.nodes[-1], rules.weights[-1]
@@ -223,7 +210,7 @@ def _bisected_mean(a: _Segment, b: _Segment, rules: Rules, table: PowerTable, st
         a, b, share = (top[0], top[1], top[2], top[3]), (top[4], top[5], top[6], top[7]), top[8]
 
 
-@kernel
+@part
 def _close_mean(
     edges: Floats, ends: Indices, e: int, f: int, alpha: float, rules: Rules, table: PowerTable, stack: Floats
 ) -> float:
@@ -265,8 +252,8 @@ def edge_means(
     others, picked = np.empty((4, width)), np.empty((4, width))
     reaches, clearance, values = np.empty(width), np.empty(width), np.empty(width)
     for k in range(width):
-        for part in range(4):
-            others[part, k] = edges[part, columns[k]]
+        for entry in range(4):
+            others[entry, k] = edges[entry, columns[k]]
         reaches[k] = rules.far**2 * _squared_length(_segment(others, k))
     x, y = others[0], others[1]
     queues, queued = np.empty((kinds + 1, width), np.int64), np.empty(kinds + 1, np.int64)
@@ -291,8 +278,8 @@ def edge_means(
         for rule in range(kinds):
             queue = queues[rule, : queued[rule]]
             for place, k in enumerate(queue):
-                for part in range(4):
-                    picked[part, place] = others[part, k]
+                for entry in range(4):
+                    picked[entry, place] = others[entry, k]
             # Whole vectors are faster than a scalar remainder; the spare results go unused.
             padded = min(width, (len(queue) + 15) // 16 * 16)
             picked[:, len(queue) : padded] = 0.0

@@ -10,11 +10,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Reassociation lets sums vectorise. Infinities stay legal, because bounds may be infinite.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
 
 
 def kernel(function: _Function) -> _Function:
@@ -26,9 +27,14 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
+def part(function: _Function) -> _Function:
+    """Let kernels call `function`. It gets no entry for Python, which would double the time to compile it."""
+    return cast(_Function, register_jitable(**_OPTIONS)(function))
+
+
 def inlined(function: _Function) -> _Function:
-    """Compile `function` into its callers, so that their loops vectorise."""
-    return cast(_Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    """A `part` that is compiled into its callers, so that their loops vectorise."""
+    return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def is_loaded(function: Callable[..., Any]) -> bool:

@@ -1,5 +1,6 @@
 from decimal import Decimal, localcontext
 
+import numba
 import numpy as np
 import pytest
 from scipy.linalg import eigvalsh
@@ -33,7 +34,8 @@ def test_matrices_match_the_reference(stiffness_cases, index, s):
 @pytest.mark.parametrize("exponent", [0.01, 0.5, 0.99])
 def test_the_power_function(rng, exponent):
     x, table = 2.0 ** rng.uniform(-120, 1, 500), power_table(exponent)
-    np.testing.assert_allclose([_power(value, table) for value in x], x**exponent, rtol=3e-14)
+    compiled = numba.njit(_power)
+    np.testing.assert_allclose([compiled(value, table) for value in x], x**exponent, rtol=3e-14)
 
 
 @pytest.mark.parametrize("s", [0.05, 0.95])

@@ -50,6 +50,16 @@ export function setText(target, text) {
 }
 
 /**
+ * Replace only the children that differ, since new ones must be styled, laid out and painted anew.
+ * @param {Element} parent
+ * @param {Element[]} children Which nothing else refers to.
+ */
+export function setChildren(parent, children) {
+  if (parent.children.length !== children.length) return parent.replaceChildren(...children);
+  children.forEach((child, index) => child.isEqualNode(parent.children[index]) || parent.children[index].replaceWith(child));
+}
+
+/**
  * Text in which "u_d" and "h^0.75" get a real subscript or superscript. Many fonts sink the bar of "Z̄" into it.
  * @param {string} text
  * @returns {(Node | string)[]}
@@ -81,7 +91,7 @@ export function fillPairs(list, columns, merges = false) {
   };
   const heading = columns.length > 1 ? line("", ["pinned", "now"]) : [];
   list.style.setProperty("--columns", String(columns.length));
-  list.replaceChildren(
+  setChildren(list, [
     ...heading,
     ...labels.flatMap((label) =>
       line(
@@ -89,7 +99,7 @@ export function fillPairs(list, columns, merges = false) {
         maps.map((map) => map.get(label) ?? "–"),
       ),
     ),
-  );
+  ]);
 }
 
 /** @type {(name: string) => string} */

@@ -1,7 +1,7 @@
 // Legends of curves, colour scales, and the marks of the active set.
 
 /** @import {Curve, Run, Scale} from "../model/types.js" */
-import { element, rich, setText } from "../base/dom.js";
+import { element, rich, setChildren, setText } from "../base/dom.js";
 import { formatNumber } from "../base/numbers.js";
 import { heightAt } from "../model/point.js";
 import { stepOf } from "../model/run.js";
@@ -37,7 +37,8 @@ export class Legend {
     const [before, after] = [heading, remark].map((text) =>
       text ? [element("span", { className: "note" }, text)] : [],
     );
-    this.box.replaceChildren(...before, ...entries, ...after);
+    if (reads) this.box.replaceChildren(...before, ...entries, ...after);
+    else setChildren(this.box, [...before, ...entries, ...after]);
   }
 
   /** @param {number} time */
@@ -56,7 +57,7 @@ export class ColourScale {
     const values = decades ? [0, 0.5, 1].map((share) => limit / 10 ** (share * decades)) : [limit, 0, -limit];
     this.box.style.setProperty("--palette", PALETTE.slice(decades ? PALETTE.length >> 1 : 0).join());
     const ticks = limit ? values.map((value, i) => signs[i] + formatNumber(value, 2)) : ["", "0", ""];
-    this.#ticks.replaceChildren(...ticks.map((text) => element("span", {}, text)));
+    setChildren(this.#ticks, ticks.map((text) => element("span", {}, text)));
   }
 }
 

@@ -19,6 +19,8 @@ import { zooming } from "./zooming.js";
 export class MapView {
   /** @type {Raster | null} */
   raster = null;
+  /** Whether a stroke has been drawn over its lines. The next showing wipes it. */
+  sketched = false;
   /** For each layer, what it was last made from. */
   #made = { raster: "", picture: "", lines: "" };
 
@@ -44,7 +46,9 @@ export class MapView {
   /** @param {Subject} subject */
   show(subject) {
     this.subject = subject;
-    this.#made.picture = this.#made.lines = "";
+    this.#made.picture = "";
+    if (this.sketched || subject.run.game) this.#made.lines = "";
+    this.sketched = false;
   }
 
   remove() {

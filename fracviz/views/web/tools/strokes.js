@@ -100,6 +100,7 @@ export class Strokes {
     if (!(view instanceof MapView && view.raster)) return;
 
     const [raster, lines] = [view.raster, view.sheet.lines];
+    view.sketched = true;
     const strokeStyle = PALETTE.at(stroke.value > 0 ? -1 : 0);
     Object.assign(lines, { strokeStyle, lineWidth: 1.4 * stroke.radius * raster.scale, lineCap: "round" });
     lines.setLineDash([]);
