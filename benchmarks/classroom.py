@@ -79,6 +79,15 @@ async def keep_level_6_running(visitor: Any, finished: list[float]) -> None:
         finished.append(time.monotonic() - start)
 
 
+async def charts_after(visitors: list[Any]) -> tuple[float, float]:
+    """Seconds from now until every page has a chart of its last move, and until all are complete."""
+    start = time.monotonic()
+    await asyncio.gather(*(v.until(lambda v=v: not v.status["outdated"], 300) for v in visitors))
+    first = time.monotonic() - start
+    await asyncio.gather(*(v.until(lambda v=v: v.idle, 300) for v in visitors))
+    return first, time.monotonic() - start
+
+
 async def leave(visitors: list[Any], server: Any) -> float:
     """Close the pages, and return the server's megabytes once it has let them go."""
     for visitor in visitors:
@@ -129,12 +138,11 @@ async def run(server: Any, moves: int, table: Table) -> None:
     table.add("  its level-6 solves", solves, "some finish", bool(finished))
     table.add("  peak memory", f"{peak[0]:.0f} MB")
     visitors = [student.visitor for student in students]
-    start = time.monotonic()
     lecturer.close()
-    await asyncio.gather(*(v.until(lambda v=v: not v.status["outdated"], 300) for v in visitors))
-    table.add("  every page has a chart after a further", f"{time.monotonic() - start:.0f} s")
-    await asyncio.gather(*(visitor.until(lambda visitor=visitor: visitor.idle, 300) for visitor in visitors))
-    table.add("  every chart finished after a further", f"{time.monotonic() - start:.0f} s")
+    table.add(
+        "  then a chart on every page, and all complete",
+        "{:.1f} s, {:.0f} s".format(*await charts_after(visitors)),
+    )
 
     faults = sum(len(visitor.messages) + visitor.dropped for visitor in visitors) + server.output.count(
         "Traceback"

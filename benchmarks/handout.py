@@ -13,14 +13,13 @@ from typing import Any
 
 import numpy as np
 import psutil
-from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import IDLE, WATCH_FOR_PICTURE
 from benchmarks.classroom import Student, arrive
 from benchmarks.common import Table, seconds
+from benchmarks.hands import IDLE, moves, opened
+from benchmarks.tab import new_tab
 from fracviz import Scenario, solve
 from fracviz.export.formats import export
-from tests.support.browser import launch
 from tests.support.server import Server
 
 CLIENTS = 300
@@ -55,51 +54,35 @@ def slowed() -> Iterator[None]:
         thread.join()
 
 
-def moves(page: Any, slider: str, count: int) -> float:
-    """Median seconds from a key on a slider to its picture, while it plays. Every value is new."""
-    page.get_by_role("slider", name=slider, exact=True).focus()
-    times = []
-    for move in range(count):
-        page.evaluate(WATCH_FOR_PICTURE)
-        page.keyboard.press("ArrowLeft")
-        times.append(page.evaluate("response"))
-        time.sleep(0.2 * (move % 5))  # So that some moves interrupt the last one's chart.
-    return statistics.median(times)
+def first_picture(url: str, slow: bool) -> float:
+    """Seconds from the start of loading."""
+    with new_tab() as tab:
+        tab.send("Page.enable")
+        tab.send("Page.addScriptToEvaluateOnNewDocument", source=_FIRST_PICTURE)
+        tab.go(url)
+        tab.until(f"window.firstPicture && {IDLE}")
+        if slow:
+            with slowed():
+                tab.evaluate("firstPicture = 0")
+                tab.send("Page.reload")  # It stays in its process.
+                time.sleep(0.5)
+                tab.until("window.firstPicture")
+        return tab.evaluate("firstPicture")
 
 
 def in_browser(path: Path, table: Table) -> None:
-    """At level 4."""
-    with sync_playwright() as playwright:
-        browser = launch(playwright)
-
-        def opened(query: str) -> Any:
-            page = browser.new_page(viewport={"width": 1280, "height": 720})
-            page.add_init_script(_FIRST_PICTURE)
-            page.goto(f"{path.as_uri()}#{query}")
-            page.wait_for_function(f"window.firstPicture && {IDLE}")
-            return page
-
-        for slow, name in ((False, ""), (True, ", slowed fourfold")):
-            starts = []
-            for _ in range(3):
-                page = opened("")
-                if slow:
-                    with slowed():
-                        page.reload()  # It stays in its process.
-                        page.wait_for_function("window.firstPicture")
-                starts.append(page.evaluate("firstPicture"))
-                page.close()
-            start, most = statistics.median(starts), 1 if slow else 2
-            table.add(f"first picture{name}", f"{start:.2f} s", f"{most} s", start <= most)
-            for problem in ("I", "rotating"):
-                for slider, symbol, goal in (("Control cost μ", "μ", 80), ("Order s", "s", 150)):
-                    page = opened(f"problem={problem}")
-                    with slowed() if slow else nullcontext():
-                        taken, most = 1000 * moves(page, slider, 13), 1000 if slow else goal
-                    page.close()
-                    table.add(
-                        f"a new {symbol}, {problem}{name}", f"{taken:.0f} ms", f"{most} ms", taken <= most
-                    )
+    """At level 4. Every value of a slider is new."""
+    for slow, name in ((False, ""), (True, ", slowed fourfold")):
+        start, most = (
+            statistics.median(first_picture(path.as_uri(), slow) for _ in range(3)),
+            1 if slow else 2,
+        )
+        table.add(f"first picture{name}", f"{start:.2f} s", f"{most} s", start <= most)
+        for problem in ("I", "rotating"):
+            for slider, symbol, goal in (("Control cost μ", "μ", 80), ("Order s", "s", 150)):
+                with opened(f"{path.as_uri()}#problem={problem}") as tab, slowed() if slow else nullcontext():
+                    taken, most = 1000 * moves(tab, slider, 13), 1000 if slow else goal
+                table.add(f"a new {symbol}, {problem}{name}", f"{taken:.0f} ms", f"{most} ms", taken <= most)
 
 
 def fetch_all(port: int, count: int) -> tuple[float, list[int]]:

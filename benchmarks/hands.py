@@ -18,13 +18,14 @@ DRAG_SECONDS = 3
 
 _HANDLE = """(function within(root) {
   const inner = [...root.querySelectorAll("*")].map(({ shadowRoot }) => shadowRoot && within(shadowRoot));
-  return root.querySelector('[role=slider][aria-label="NAME"]') ?? inner.find(Boolean);
+  return root.querySelector(':is([role=slider], [type=range])[aria-label="NAME"]') ?? inner.find(Boolean);
 })(document)"""
 _WATCH_FOR_PICTURE = """{
   const before = fracviz.stage.scene;
   window.response = new Promise((resolve) => {
     addEventListener("keydown", (key) => {
-      const look = () => (fracviz.stage.scene !== before && ALSO ? setTimeout(done) : requestAnimationFrame(look));
+      const shows = () => fracviz.stage.scene !== before && ALSO;
+      const look = () => (shows() ? setTimeout(done) : requestAnimationFrame(look));
       const done = () => resolve((performance.now() - key.timeStamp) / 1000);
       look();
     }, { once: true, capture: true });
@@ -98,10 +99,10 @@ def response(tab: Tab, control: str, key: str = "ArrowLeft", also: str = "true")
     return tab.evaluate("response")
 
 
-def moves(tab: Tab, slider: str) -> float:
-    """The median response to 15 keys. They come at uneven times, so that some interrupt a study."""
+def moves(tab: Tab, slider: str, count: int = 15) -> float:
+    """The median response to some keys. They come at uneven times, so that some interrupt a study."""
     responses = []
-    for move in range(15):
+    for move in range(count):
         responses.append(response(tab, handle(slider)))
         time.sleep(0.2 * (move % 5))
     return statistics.median(responses)

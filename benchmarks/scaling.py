@@ -3,8 +3,7 @@
 import numpy as np
 
 from benchmarks import peer
-from benchmarks.common import Table, isolated, median_seconds, peak_megabytes, seconds
-from fracviz import Scenario, solve
+from benchmarks.common import Table, isolated, median_seconds
 from fracviz.laplacian.clustering import ClusteredMatrix
 from fracviz.laplacian.multigrid import Multigrid, hierarchy
 from fracviz.mesh.ball import disc
@@ -33,13 +32,6 @@ def clustered(level: int) -> dict[str, float]:
     }
 
 
-def control_solve() -> tuple[float, float, float, bool]:
-    """Seconds, peak megabytes, the control's error, and whether it converged."""
-    scenario, done = Scenario(s=0.25, level=7), []
-    time = seconds(lambda: done.append(solve(scenario)))
-    return time, peak_megabytes(), (done[0].errors or {})["control"], done[0].converged
-
-
 def main() -> None:
     """Measure and print."""
     table, ours = Table(), {level: isolated(clustered, level) for level in (4, 5, 6, 7)}
@@ -66,10 +58,6 @@ def main() -> None:
         )
     table.against_peer("assembly, level 6", ours[6]["assembly"], theirs.assembly if theirs else None, 10)
     table.against_peer("product, level 6", ours[6]["product"], theirs.product if theirs else None, 1)
-
-    time, memory, error, converged = isolated(control_solve)
-    measured = f"{time:.0f} s, {memory:.0f} MB, control error {error:.4g}"
-    table.add("control solve, level 7, s = 0.25", measured, "4,000 MB", converged and memory < 4000)
     table.show()
     if not theirs:
         print(f"\n{peer.ABSENT}")

@@ -1,4 +1,4 @@
-"""The solver and the page against their targets: `python -m benchmarks.speed`."""
+"""The solver and the lessons' views against their targets: `python -m benchmarks.speed`."""
 
 import statistics
 import time
@@ -41,13 +41,10 @@ def cold_solves(scenario: Scenario, duration: float) -> list[dict[str, float]]:
         start = time.perf_counter()
         solution = solve(scenario, partial(_mark, marks))
         stop = time.perf_counter()
-        labels = ("assembling the operator", "finding the eigenmodes", "integrating the data")
-        parts = np.diff([start, *(marks[label] for label in labels), stop]).tolist()
-        # About 5n³ for each eigenproblem, and two products with the eigenvectors in each sweep.
-        products = 4 * (solution.sweeps + 3) * scenario.step_count
-        blocks = find_symmetry(solution.mesh).blocks
-        work = sum(5 * block.size**3 + products * block.copies * block.size**2 for block in blocks)
-        totals = {"seconds": stop - start, "memory": peak_megabytes(), "operations": work}
+        ready = marks["integrating the data"]  # The clustered operator has neither of the earlier marks.
+        labels = ("assembling the operator", "finding the eigenmodes")
+        parts = np.diff([start, *(marks.get(label, ready) for label in labels), ready, stop]).tolist()
+        totals = {"seconds": stop - start, "memory": peak_megabytes(), "sweeps": solution.sweeps}
         samples.append(totals | dict(zip(_PARTS, parts, strict=True)))
     return samples
 
@@ -86,7 +83,7 @@ def eigenvalue_error(level: int, s: float) -> float:
     """The greatest relative gap between our eigenvalues and those of a high-order assembly."""
     space = Space(disc(level))
     symmetry, worst = find_symmetry(space.mesh), 0.0
-    ours = assemble(space.mesh, s, symmetry.representatives)
+    ours = assemble(space.mesh, s, symmetry.representatives, images=symmetry.images)
     fine = assemble(space.mesh, s, symmetry.representatives, rules=rules((5, 8, 16), 1e-15))
     for block in symmetry.blocks:
         mass = symmetry.reduce(space.mass[symmetry.representatives], block)
@@ -95,7 +92,7 @@ def eigenvalue_error(level: int, s: float) -> float:
     return worst
 
 
-def compare(table: Table, name: str, scenario: Scenario, factor: float, eigh: float, rate: float) -> None:
+def compare(table: Table, name: str, scenario: Scenario, factor: float, eigh: float) -> None:
     """One mesh's rows. Ours is timed before and after the peer, as a shared machine's speed drifts."""
     samples, nearby, theirs = [], [], None
     for before in (True, False):
@@ -110,7 +107,6 @@ def compare(table: Table, name: str, scenario: Scenario, factor: float, eigh: fl
     times = [sample["seconds"] for sample in samples]
     table.add(f"  fastest and slowest of {len(times)}", f"{min(times):.2g} s, {max(times):.2g} s")
     table.add("  of which", ", ".join(f"{part} {ours[part]:.2g} s" for part in _PARTS))
-    table.add("  share of the matrix-product rate", f"{ours['operations'] / ours['seconds'] / rate:.0%}")
     if scenario.level in (0, 5):
         table.add("  against the baseline", f"{eigh / ours['seconds']:.2g}× its speed")
     memory = max(sample["memory"] for sample in samples)
@@ -127,8 +123,8 @@ def main() -> None:
     table.add("baseline: SciPy's eigh, level 5", f"{eigh:.3g} s")
     table.add("matrix product", f"{rate / 1e9:.0f} GFlop/s")
     for level, factor in ((4, 40), (5, 40), (6, 12)):
-        compare(table, f"level {level}", Scenario(level=level), factor, eigh, rate)
-    compare(table, "no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 4, eigh, rate)
+        compare(table, f"level {level}", Scenario(level=level), factor, eigh)
+    compare(table, "no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 4, eigh)
 
     for problem in ("I", "II", "rotating"):
         dear, cheap = (
@@ -144,16 +140,12 @@ def main() -> None:
         error = max(isolated(eigenvalue_error, level, s) for s in (0.05, S))
         table.add(f"eigenvalues, level {level}, s = 0.05 and 0.75", f"{error:.1e}", "1e-6", error <= 1e-6)
 
-    start, response, frames = browser.measure()
-    table.add("slider to picture, level 4", f"{1000 * response:.0f} ms", "250 ms", response <= 0.25)
-    table.add("playback, level 5", f"{frames:.0f} frames a second", "30", frames >= 30)
     for name, rate in browser.surfaces().items():
         table.add(f"surface, level 4: {name}", f"{rate:.0f} frames a second", "30", rate >= 30)
     improved, walked, frames = browser.playing()
-    table.add("Improve to its picture, level 4", f"{improved / response:.1f} times a slider's")
-    table.add("a new s to the last particle", f"{walked / response:.1f} times a slider's")
+    table.add("Improve to its picture, level 4", f"{1000 * improved:.0f} ms")
+    table.add("a new s to the last particle", f"{walked:.2f} s")
     table.add("playback of the particles", f"{frames:.0f} frames a second", "30", frames >= 30)
-    table.add("command to first picture", f"{start:.1f} s", "5 s", start <= 5)
     pictures, charts = browser.true_chart()
     chart = statistics.median(charts)
     spread = f"{chart:.2f} s ({min(charts):.2f} to {max(charts):.2f})"

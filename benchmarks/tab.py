@@ -75,7 +75,7 @@ class Tab:
             self.send("Input.dispatchKeyEvent", type=kind, key=key, code=key, **_KEYS[key])
 
     def mouse(self, event: str, x: float, y: float) -> None:
-        """ "Pressed", "Moved" or "Released", with the left button."""
+        """The event is "Pressed", "Moved" or "Released", with the left button."""
         self.send("Input.dispatchMouseEvent", type=f"mouse{event}", x=x, y=y, button="left", clickCount=1)
 
 

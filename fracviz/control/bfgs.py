@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+import scipy  # It loads `optimize` on first use, which spares every start a tenth of a second.
 
 from fracviz.control.reduced import Optimum, Reduced, System, share_done
 from fracviz.runtime.arrays import Floats
@@ -78,8 +78,8 @@ class _Search:
                 raise StopIteration
 
         options = {"ftol": 0, "gtol": 0, "maxiter": MAX_ITERATIONS, "maxfun": 10 * MAX_ITERATIONS}
-        bounds = Bounds(self.lower, self.upper)
-        x: Floats = minimize(
+        bounds = scipy.optimize.Bounds(self.lower, self.upper)
+        x: Floats = scipy.optimize.minimize(
             cost_and_gradient,
             start,
             method="L-BFGS-B",

@@ -28,16 +28,19 @@ def newton(problem: Reduced[System], guess: Floats | None = None, progress: Prog
     # Without data the answer may be exactly zero, which a start from elsewhere would miss by rounding.
     y = guess if guess is not None and problem.free_misfit.any() else np.zeros_like(problem.free_misfit)
     rough, log = problem.heat.rough(problem.mu, y.shape[1]), _Log(progress)
-    # From afar, cheap control gets tiny steps: the active set moves by a cell or two in each.
-    stages = math.floor(math.log(_FIRST_STAGE_MU / problem.mu, _STAGE_RATIO)) if guess is None else 0
-    for stage in range(stages, 0, -1):
-        dearer = replace(problem, heat=rough, mu=problem.mu * _STAGE_RATIO**stage)
-        y = _iterate(dearer, rough, y, _STAGE_TOLERANCE, log)[0]
+    for mu in stages_in_mu(problem.mu) if guess is None else []:
+        y = _iterate(replace(problem, heat=rough, mu=mu), rough, y, _STAGE_TOLERANCE, log)[0]
         log.keep(0)  # They were another problem's.
     if rough is not problem.heat:
         y = _iterate(replace(problem, heat=rough), rough, y, _ROUGH_TOLERANCE, log)[0]
         log.keep(len(log.residuals) - 1)  # The exact residual of that y follows.
     return _iterate(problem, rough, y, max(TOLERANCE, 10 * problem.heat.accuracy), log)[1]
+
+
+def stages_in_mu(mu: float) -> list[float]:
+    """The larger μ that a cold start passes through. From afar, each step moves the active set by a cell."""
+    count = math.floor(math.log(_FIRST_STAGE_MU / mu, _STAGE_RATIO))
+    return [mu * _STAGE_RATIO**stage for stage in range(count, 0, -1)]
 
 
 @dataclass

@@ -1,1 +1,1 @@
-"""The live page: Panel widgets, page state and background work."""
+"""The served page: Panel widgets, page state and background work."""

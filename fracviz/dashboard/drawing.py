@@ -77,7 +77,7 @@ def _send_charts(setting: Setting, effort: Effort, task: Task) -> None:
 
     # A full room waits long for the true optimum.
     lanes = task.job.lanes
-    if (lanes.charts.has_queue or not lanes.truths.is_empty) and "convergence" in names:
+    if any(lane.has_queue for lane in (lanes.charts, lanes.finer, lanes.truths)) and "convergence" in names:
         for chart in growing_chart("convergence", setting.runs, replace(effort, against="successive")):
             send("convergence", chart)
     states = ((name, chart) for name in names for chart in growing_chart(name, setting.runs, effort))

@@ -27,7 +27,7 @@ from fracviz.views.truth import truths
 def solution_html(solution: Solution) -> str:
     """The snapshot in a frame of its own. Its chart is the cost over time, which needs no study."""
     shown, chart = scene([solution], view=View.of(chart="cost")), content(cost_chart([solution]))
-    frame = {"scene": shown, "truth": truths([solution.scenario]), "chart": chart}
+    frame = {"scene": shown, "truth": truths([solution.scenario]), "charts": {"cost": chart}}
     page = snapshot.page([frame], still([solution], Setting(solution.scenario)))
     style = "width: 100%; height: 640px; border: 0"
     return f'<iframe title="Solution" srcdoc="{escape(page)}" style="{style}"></iframe>'

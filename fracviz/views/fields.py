@@ -66,7 +66,9 @@ class Animated:
     title: str
     values: Floats  # (K + 1 or more, ·) at equal times or (K, ·) on the steps; one row if it stands still.
     on: Literal["vertices", "cells"] = "vertices"
-    role: Literal["", "control", "target"] = ""  # The control shows the active set; a target takes paint.
+    role: Literal["", "control", "target"] = (
+        ""  # The control shows the active set; the profiles reuse a target.
+    )
     scale: str = ""  # Fields with the same name here share one colour scale.
     caption: str = ""
     zoom: float = 1.0  # The colour scale ends at the greatest value over this.

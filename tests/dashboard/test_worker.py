@@ -3,15 +3,17 @@ import threading
 import time
 from functools import partial
 
+import numpy as np
 import pytest
 
 from fracviz import Scenario
-from fracviz.dashboard import scheduler, worker
+from fracviz.dashboard import foresight, scheduler, worker
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.scheduler import Job, Scheduler
 from fracviz.dashboard.worker import Worker
 from fracviz.runtime.threads import CORES, usable_cores
+from fracviz.solver import stages
 from fracviz.views.setting import Setting
 from tests.support.client import unpack
 from tests.support.server import eventually
@@ -176,3 +178,58 @@ def test_pages_queue_for_the_true_optimum_and_meanwhile_compare_levels(posts):
         *_, chart = (unpack(update["chart"]) for update in seen if "chart" in update)
         assert "against the true optimum" in chart["convergence"]["note"]
         assert any("truth" in update for update in seen)
+
+
+def test_no_picture_is_begun_while_the_browser_is_behind(posts, monkeypatch):
+    monkeypatch.setattr(worker, "GRACE_SECONDS", WAIT)
+    page, begun = Worker(posts.put, "drawing", 60), threading.Event()
+    page.submit(lambda task: task.send(picture=0))
+    until_end(posts)
+    page.wanted.clear()
+    for number in (1, 2):
+        page.submit(lambda task, number=number: (begun.set(), task.send(picture=number)))
+    assert not begun.wait(0.1)
+    page.wanted.set()
+    assert pictures(until_end(posts)) == [2]
+
+
+def test_a_first_chart_passes_the_finer_levels_of_others(monkeypatch):
+    monkeypatch.setattr(scheduler, "_LONGEST_PAUSE", WAIT)
+    lanes, order, refining, first = Scheduler(cores=2), [], threading.Event(), threading.Event()
+
+    def refine(job):
+        job.move_to(lanes.charts)
+        job.give_way()
+        refining.set()
+        first.wait(WAIT)
+        job.checkpoint()
+        order.append("finer")
+
+    def begin(job):
+        job.move_to(lanes.charts)
+        first.set()
+        time.sleep(0.1)
+        order.append("first")
+
+    jobs = [Job(refine, lanes), refining.wait(WAIT) and Job(begin, lanes)]
+    assert all(job.finished.wait(WAIT) for job in jobs)
+    assert order == ["first", "finer"]
+
+
+@pytest.mark.usefixtures("cold")
+def test_other_orders_are_prepared_only_while_idle_and_nearest_first(monkeypatch):
+    monkeypatch.setattr(foresight, "_REST_SECONDS", 0.01)
+    lanes, run, prepared = Scheduler(cores=2), Scenario(s=0.5, level=1), []
+    values = np.zeros(stages.cache.budget // 8 // 22, float)  # Five of these exceed a fifth of the cache.
+    # Searches that earlier tests began may still be going on.
+    monkeypatch.setattr(stages, "modes", lambda near: (near.level == 1 and prepared.append(near.s), values))
+    lanes.finer.enter(threading.Event())
+    seer = foresight.Foresight(lanes)
+    seer.follow(run)
+    seer.follow(Scenario(level=5))  # Too large, and so no successor.
+    time.sleep(0.1)
+    assert not prepared
+    lanes.finer.leave()
+    eventually(lambda: len(prepared) >= 5)
+    time.sleep(0.1)
+    assert sorted(prepared) == [0.48, 0.49, 0.5, 0.51, 0.52]

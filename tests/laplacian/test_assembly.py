@@ -114,3 +114,13 @@ def test_eigenpairs_in_any_numbering_are_those_of_scipy(rng, domain, level):
     np.testing.assert_allclose(values, eigvalsh(A, M), rtol=1e-11)
     np.testing.assert_allclose(vectors @ M @ vectors.T, np.eye(len(A)), atol=1e-12)
     np.testing.assert_allclose(vectors @ A @ vectors.T, np.diag(values), atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    "mesh", [disc(3), disc(2, 2), interval(4, 2), *(DOMAINS[name].mesh(3, 1) for name in DOMAINS)], ids=repr
+)
+def test_half_of_the_pairs_give_the_representatives_rows(mesh):
+    symmetry, whole = find_symmetry(mesh), stiffness(mesh, 0.3)
+    for images in (symmetry.images, None):
+        rows = assemble(mesh, 0.3, symmetry.representatives, images=images)
+        np.testing.assert_allclose(rows, whole[symmetry.representatives], atol=1e-9 * whole.max())

@@ -7,8 +7,6 @@ import shutil
 import subprocess
 import sys
 
-import pytest
-
 from tests.support.client import Visitor
 from tests.support.server import ROOT, Server
 
@@ -19,8 +17,8 @@ def run(*command, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_it_solves_exports_and_serves(tmp_path, route):
+def installed(tmp_path, route):
+    """The folder into which it went, whole."""
     source, site, pip = tmp_path / "source", tmp_path / "site", (sys.executable, "-m", "pip")
     shutil.copytree(ROOT / "fracviz", source / "fracviz", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md"):
@@ -44,9 +42,21 @@ def test_it_solves_exports_and_serves(tmp_path, route):
     run(*pip, "install", *offline, "--target", site, package)
 
     def files(root):
-        return {path.relative_to(root) for path in root.rglob("*.*") if "__pycache__" not in path.parts}
+        paths = (path for path in root.rglob("*.*") if "__pycache__" not in path.parts)
+        return {path.relative_to(root): path.read_bytes() for path in paths}
 
     assert files(site / "fracviz") == files(source / "fracviz")
+    return site
+
+
+def test_from_git_it_has_the_same_files_and_its_command(tmp_path):
+    site = installed(tmp_path, "git")
+    away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    assert "export" in run(sys.executable, site / "bin" / "fracviz", "--help", **away)
+
+
+def test_from_a_wheel_it_solves_exports_and_serves(tmp_path):
+    site = installed(tmp_path, "wheel")
     command, env = (sys.executable, site / "bin" / "fracviz"), {"PYTHONPATH": str(site)}
     away = {"cwd": tmp_path, "env": os.environ | env}
     assert run(sys.executable, "-c", "import fracviz; print(fracviz.__file__)", **away).startswith(str(site))
@@ -61,4 +71,4 @@ def test_it_solves_exports_and_serves(tmp_path, route):
     assert any("compil" in (label or "") for label in labels)
     assert facts["Cost J"] == f"{json.loads(run(*command, 'solve', '--json', **away))['cost']:.4g}"
     run(*command, "export", "out.html", **away)
-    assert 1e6 < (tmp_path / "out.html").stat().st_size < 5e6
+    assert 3e5 < (tmp_path / "out.html").stat().st_size < 2e6

@@ -94,7 +94,8 @@ def test_the_declared_dependencies_are_the_imported_ones():
         for item in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dask"]
     }
     foreign = {name[0] for _, name in imports()} - sys.stdlib_module_names - {"fracviz"}
-    assert {packages_distributions()[name][0].lower() for name in foreign} == declared
+    owners = packages_distributions()
+    assert {owners[name][0].lower() for name in foreign} == declared
 
 
 def test_the_conda_environment_keeps_in_step():

@@ -101,6 +101,9 @@
     Math.min(one.right, other.right) - Math.max(one.left, other.left) > SLACK &&
     Math.min(one.bottom, other.bottom) - Math.max(one.top, other.top) > SLACK;
 
+  window.painted = () =>
+    [...document.querySelectorAll("canvas")].flatMap((canvas) => [...wordsOfCanvas(canvas)].map(({ text }) => text));
+
   /** `scrolls` says whether the page may be longer than the window. */
   window.illegible = ({ leastSize, scrolls }) => {
     const words = [...nodesIn(document.body)].flatMap((node) => {
@@ -114,6 +117,7 @@
       right: document.documentElement.clientWidth,
       bottom: scrolls ? Infinity : innerHeight,
     };
+    for (const word of words) word.box = word.box.toJSON(); // Plain numbers, as all pairs are compared.
     const faults = words.flatMap((word, index) => {
       const other = words
         .slice(index + 1)
@@ -130,6 +134,6 @@
         .filter((fault) => found[fault])
         .map((fault) => `“${word.text}” is ${fault}`);
     });
-    return { faults, painted: words.filter(({ owner }) => owner instanceof HTMLCanvasElement).map(({ text }) => text) };
+    return { faults, painted: window.painted() };
   };
 })();

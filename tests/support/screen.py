@@ -1,10 +1,11 @@
 """The page or a snapshot in a browser, used as a person would use it."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from fracviz import solve
 from fracviz.views.wording import facts
@@ -17,6 +18,10 @@ _ILLEGIBLE = """illegible({
   leastSize: document.documentElement.matches(".presenting") ? 16 : 0,
   scrolls: Math.min(innerWidth, innerHeight) < 480,
 })"""
+_FACTS = """(wanted) => {
+  const cells = [...document.querySelectorAll("#facts dd")].map(({ textContent }) => textContent);
+  return cells.length === wanted.length && cells.every((text, i) => text === (wanted[i] ?? text));
+}"""
 _SHORT_SIDES = """(plots) => plots.map((plot) => {
   if (!plot.matches(".sheet")) return Math.min(plot.clientWidth, plot.clientHeight);
   const [{ width, height }] = plot.children;
@@ -90,7 +95,12 @@ class Screen:
         cells = [column[row][1] for row in range(3) for column in columns]
         if any(run.on_ball for run in runs):  # The true J follows the discrete one, in its own time.
             cells[len(runs) : len(runs)] = [re.compile(".")] * len(runs)
-        expect(self("#facts dd")).to_have_text(["pinned", "now"] * (len(runs) - 1) + cells)
+        cells = ["pinned", "now"] * (len(runs) - 1) + cells
+        with suppress(Error):  # `expect` looks only twice a second, but says what differs.
+            self.page.wait_for_function(
+                _FACTS, arg=[c if isinstance(c, str) else None for c in cells], polling=25
+            )
+        expect(self("#facts dd")).to_have_text(cells)
 
     def says(self, words):
         expect(self("#message")).to_contain_text(words)
@@ -110,7 +120,7 @@ class Screen:
 
     def numbers(self):
         """All that can be read on the cards, the clock and the sliders' boxes."""
-        texts = [*self(".card, #time").all_inner_texts(), *self.page.evaluate("illegible({}).painted")]
+        texts = [*self(".card, #time").all_inner_texts(), *self.page.evaluate("painted()")]
         texts += self(".setting input:visible").evaluate_all("(boxes) => boxes.map(({ value }) => value)")
         found = re.findall(r"-?\d+(?:\.\d+)?(?:e-\d+)?", " ".join(texts).replace("−", "-"))
         return {size for number in map(float, found) for size in (number, abs(number))}

@@ -2,21 +2,11 @@
 
 class Boxes {
   constructor(send) {
-    Object.assign(this, { send, all: document.querySelectorAll("[data-box]"), unsent: null, edits: 0 });
-    for (const box of this.all) {
-      box.oninput = () => (this.unsent = box);
-      box.onchange = box.onblur = () => this.submit();
-      box.onkeydown = ({ key, isComposing }) => void (key === "Enter" && !isComposing && this.submit());
-    }
-    // Dragging a slider or painting leaves the focus in the box.
-    addEventListener("pointerdown", ({ target }) => target === this.unsent || this.submit(), true);
-  }
-
-  submit() {
-    if (!this.unsent) return;
-    this.send("edit", { name: this.unsent.dataset.box, text: this.unsent.value });
-    this.unsent = null;
-    this.edits += 1;
+    Object.assign(this, { all: document.querySelectorAll("[data-box]"), edits: 0 });
+    this.typing = new Typing(this.all, (name, text) => {
+      send("edit", { name, text });
+      this.edits += 1;
+    });
   }
 
   /** `answered` counts the edits that the server had seen when it wrote the texts. */
@@ -25,7 +15,7 @@ class Boxes {
     for (const box of this.all) {
       const text = texts[box.dataset.box];
       box.disabled = false;
-      if (box === this.unsent || box.value === text) continue;
+      if (box === this.typing.unsent || box.value === text) continue;
       if (box.dataset.box === "domain") this.offerMesh(box, text);
       // Text that was selected to be typed over stays so, or the next key would add to the answer.
       const selected = box === document.activeElement && box.selectionStart === 0 && box.selectionEnd === box.value.length;

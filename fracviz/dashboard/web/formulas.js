@@ -1,4 +1,4 @@
-// Under each formula: how it was understood, or its mistake.
+// The formulas: the invitation to type one, and under each how it was understood, or its mistake.
 
 function showFormulas(formulas) {
   for (const place of document.querySelectorAll("[data-formula]")) {
@@ -23,4 +23,22 @@ function showFormulas(formulas) {
       place.append(formula.mistake);
     }
   }
+}
+
+function inviteTyping(brush, send) {
+  const target = find("[data-box=target]");
+  find("#begin-typing").onclick = () => {
+    brush.begin();
+    find("#formulas").toggleAttribute("open", true);
+    target.focus();
+  };
+  find("#begin-example").onclick = () => {
+    target.value = "sin(pi x) cos(pi t)";
+    for (const kind of ["input", "change"]) target.dispatchEvent(new Event(kind));
+    send("view", { fields: "chase" });
+  };
+  // In large type, the sliders need the formulas' room.
+  const fold = () => document.documentElement.classList.contains("presenting") && find("#formulas").removeAttribute("open");
+  find("#present").addEventListener("click", fold);
+  fold();
 }

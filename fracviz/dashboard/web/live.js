@@ -8,6 +8,7 @@ class Connection {
     Object.assign(this, { desk: new Desk(stage, lessonBar, address, send) });
     Object.assign(this, { boxes: new Boxes(send), sliders: new Sliders(model.document) });
     this.listenToPage();
+    inviteTyping(this.desk.brush, send);
 
     model.on("status", () => this.showStatus(model.status));
     channel.on("scene", (packet) => stage.show(unpack(packet)));
@@ -15,7 +16,7 @@ class Connection {
     channel.on("chart", (packet) => stage.showCharts(unpack(packet)));
     channel.on("download", (packet) => saveFile(unpack(packet)));
     channel.on("kept", (packet) => memory.set("sessionStorage", "uploads", JSON.stringify(unpack(packet))));
-    model.document.on_event("connection_lost", () => reconnect(address));
+    model.document.on_event("connection_lost", () => reconnect(address, this.desk));
     send("ready", { confirms: true, query: location.search.slice(1) });
   }
 

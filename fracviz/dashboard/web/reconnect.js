@@ -2,17 +2,16 @@
 
 const RETRY_MILLISECONDS = 1500;
 
-async function reconnect(sharing) {
+async function reconnect(address, desk) {
   document.body.classList.add("disconnected");
-  document.body.classList.remove("busy");
-  find("#progress").hidden = true;
+  desk.showWork(null);
   showMessage("The connection to the server is lost. The page will return to this state as soon as it is back.");
   for (;;) {
     // Spread out, so that a whole class does not return in the same instant.
     await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS * (0.5 + Math.random())));
     const probe = { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(5000) };
-    if (await fetch("static/js/bokeh-api.min.js", probe).then(({ ok }) => ok, () => false)) break;
+    if (await fetch("static/js/bokeh.min.js", probe).then(({ ok }) => ok, () => false)) break;
   }
-  sharing.follow();
+  address.follow();
   location.reload();
 }

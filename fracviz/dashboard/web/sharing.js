@@ -50,9 +50,7 @@ class Sharing {
   }
 
   showLink() {
-    const base = find("#link").dataset.base || location.origin + location.pathname;
-    find("#link").value = base + this.address.search({ ...stage.look, t: stage.clock.time });
-    setText(find("#copy"), "Copy link");
+    this.address.showLink(find("#link").dataset.base || undefined);
   }
 
   get order() {

@@ -12,6 +12,7 @@ const { frames, sliders = [], lesson, look = { t: null, angle: 0, mesh: false } 
 function showFrame(index) {
   const { scene, truth = {}, chart, charts } = frames[index];
   stage.truths = truth;
+  // A frame in the form of release 0.1 has one chart.
   stage.charts = charts ?? Object.fromEntries(scene.view.cards.map(({ name }) => [name, chart]));
   stage.show(scene);
   fillPairs(find("#parameters"), scene.runs.map((run) => run.parameters), true);

@@ -76,11 +76,10 @@ def growing(
     effort: Effort,
     refine: str = "both",
     norms: Sequence[str] = NORMS,
-    levels: Sequence[int] | None = None,
     split_all: bool = False,
 ) -> Iterator[Study]:
     """The study so far, before each level that will take noticeable time, and at the end."""
-    levels = levels or reachable(scenario, effort, refine)
+    levels = reachable(scenario, effort, refine)
     solutions: list[Solution] = []
     so_far = partial(
         measure,

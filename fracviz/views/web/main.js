@@ -1,4 +1,4 @@
-// Sets up what the live page and the snapshot share.
+// Sets up what the served page, the snapshot and the handout share.
 
 import { listenToKeys } from "./room/keys.js";
 import { LessonBar } from "./room/lesson.js";

@@ -3,6 +3,7 @@
 /** @import {Scenario, Texts} from "./state/types.js" */
 import { find, findAll, findInput } from "../../../views/web/base/dom.js";
 import { clamp } from "../../../views/web/base/numbers.js";
+import { Typing } from "../../../views/web/tools/typing.js";
 import { BLANK, entryOf } from "./state/problems.js";
 import { hasExactSolution, levelsOf, nearestOf, ordersOf } from "./state/reach.js";
 import { writeValue } from "./state/spelling.js";
@@ -14,8 +15,7 @@ export class Controls {
   #menu = findInput("#problem");
   #boxes = /** @type {HTMLInputElement[]} */ (findAll("[data-box]"));
   #sliders = /** @type {HTMLInputElement[]} */ (findAll("[data-slider]"));
-  /** @type {HTMLInputElement | null} A box whose typing has not been sent. */
-  #unsent = null;
+  #typing;
   /** @type {Scenario | null} */
   #run = null;
 
@@ -23,20 +23,9 @@ export class Controls {
   constructor(send) {
     /** @param {Texts} texts */
     const edit = (texts) => send("edit", { texts });
-    const submit = () => {
-      const box = this.#unsent;
-      this.#unsent = null;
-      if (box) edit({ [box.dataset.box ?? ""]: box.value });
-    };
     this.#menu.onchange = () => send("problem", { entry: this.#menu.value });
     find("#blank").onclick = () => send("problem", { entry: BLANK });
-    for (const box of this.#boxes) {
-      box.oninput = () => (this.#unsent = box);
-      box.onchange = box.onblur = submit;
-      box.onkeydown = ({ key }) => void (key === "Enter" && submit());
-    }
-    // Painting leaves the focus in the box.
-    addEventListener("pointerdown", ({ target }) => target === this.#unsent || submit(), true);
+    this.#typing = new Typing(this.#boxes, (name, text) => edit({ [name]: text }));
     for (const slider of this.#sliders) slider.oninput = () => edit(this.#textsAt(slider));
     // The file may hold few values of s, or one between the slider's steps.
     findInput("[data-slider=s]").onkeydown = (event) => {
@@ -69,7 +58,7 @@ export class Controls {
     for (const box of this.#boxes) {
       const text = writeValue(Reflect.get(run, box.dataset.box ?? ""));
       box.disabled = !levels.length;
-      if (box !== this.#unsent && box.value !== text) box.value = text;
+      if (box !== this.#typing.unsent && box.value !== text) box.value = text;
     }
     for (const slider of this.#sliders) {
       const name = slider.dataset.slider ?? "";

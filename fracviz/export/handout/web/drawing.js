@@ -15,7 +15,7 @@ import { sceneOf } from "./views/scene.js";
 import { truths } from "./views/truth.js";
 
 /** @type {Record<string, (runs: Scenario[]) => Made | Work<Made>>} `LIVE_CHARTS` in page.py names the same. */
-export const CHARTS = { convergence, slopes, split, norms, layer, cost, active, tradeoff };
+const CHARTS = { convergence, slopes, split, norms, layer, cost, active, tradeoff };
 const COMPARING = ["convergence", "cost", "active"];
 
 /** @type {(setting: Setting, notice?: string) => {scene: Scene, truth: Truths}} */

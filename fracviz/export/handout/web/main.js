@@ -2,7 +2,7 @@
 
 /** @import {LessonBar} from "../../../views/web/room/lesson.js" */
 /** @import {Stage} from "../../../views/web/stage/stage.js" */
-import { find, findInput, setText } from "../../../views/web/base/dom.js";
+import { find } from "../../../views/web/base/dom.js";
 import { Address, copyLink } from "../../../views/web/tools/address.js";
 import { Desk, showMessage } from "../../../views/web/tools/desk.js";
 import { Controls } from "./controls.js";
@@ -34,10 +34,7 @@ export function openHandout(stage, lessonBar, started) {
   }
   publish();
 
-  find("[data-opens=share]").onclick = () => {
-    findInput("#link").value = address.base + address.search({ ...stage.look, t: stage.clock.time });
-    setText(find("#copy"), "Copy link");
-  };
+  find("[data-opens=share]").onclick = () => address.showLink();
   find("#copy").onclick = copyLink;
   if (location.protocol.startsWith("http") && top === self) {
     const onclick = () =>

@@ -56,7 +56,9 @@ export function setText(target, text) {
  */
 export function setChildren(parent, children) {
   if (parent.children.length !== children.length) return parent.replaceChildren(...children);
-  children.forEach((child, index) => child.isEqualNode(parent.children[index]) || parent.children[index].replaceWith(child));
+  children.forEach(
+    (child, index) => child.isEqualNode(parent.children[index]) || parent.children[index].replaceWith(child),
+  );
 }
 
 /**

@@ -10,7 +10,7 @@ import { valuesAt } from "../model/run.js";
 const PLACES = ["", " at the rim", " at a jump"];
 
 export class Caption {
-  #reading = element("span", { className: "reading" });
+  #reading = element("span");
 
   /**
    * @param {Run} run

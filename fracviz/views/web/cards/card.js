@@ -6,7 +6,6 @@ import { element, find, fromTemplate, rich } from "../base/dom.js";
 
 export class Card {
   box = fromTemplate("card");
-  header = find("header", this.box);
   title = find("h2", this.box);
   tools = find(".tools", this.box);
 

@@ -65,7 +65,8 @@ export class ChartCard extends Card {
     const { frame } = this;
     frame.box.hidden = !chart.series;
     if (chart.series) {
-      if (chart !== this.shown) frame.legend.show(chart.series, { heading: chart.axes.legend, reads: chart.axes.timed });
+      if (chart !== this.shown)
+        frame.legend.show(chart.series, { heading: chart.axes.legend, reads: chart.axes.timed });
       frame.setAxes(chart.ranges, chart.axes, chart.ticks);
       if (frame.blank || chart !== this.shown) frame.draw(chart.series);
     }

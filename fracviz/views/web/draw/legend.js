@@ -57,7 +57,10 @@ export class ColourScale {
     const values = decades ? [0, 0.5, 1].map((share) => limit / 10 ** (share * decades)) : [limit, 0, -limit];
     this.box.style.setProperty("--palette", PALETTE.slice(decades ? PALETTE.length >> 1 : 0).join());
     const ticks = limit ? values.map((value, i) => signs[i] + formatNumber(value, 2)) : ["", "0", ""];
-    setChildren(this.#ticks, ticks.map((text) => element("span", {}, text)));
+    setChildren(
+      this.#ticks,
+      ticks.map((text) => element("span", {}, text)),
+    );
   }
 }
 

@@ -6,9 +6,9 @@ import { Outline } from "./outline.js";
 /** @typedef {{mesh: Mesh, s: number, duration: number, start: Pair | null, shares: Float32Array}} Plan */
 /** @typedef {{time: number, x: number, y: number, leap: boolean}} Footprint */
 
-export const WALKERS = 10_000;
+const WALKERS = 10_000;
 export const DRAWN = 2000; // The first ones, whose places are kept for each frame.
-export const FRAMES = 240;
+const FRAMES = 240;
 const TRAILS = 4;
 const PACE = 0.04; // A step at the depth d lasts PACE · d²ˢ.
 const TRAIL_PACE = 0.001;

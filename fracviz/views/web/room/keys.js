@@ -61,7 +61,7 @@ export function listenToKeys(stage, lessonBar) {
  */
 function focusUses(key, focused) {
   if (key.startsWith("page") || !(focused instanceof Element)) return false;
-  if (focused.matches("textarea, input:not([type=range], [type=checkbox])")) return true;
+  if (focused.matches("input:not([type=range], [type=checkbox])")) return true;
   // A menu keeps the focus after a choice, and a letter would then choose again.
   if (focused.matches("select")) return key === " " || key === "escape" || key.startsWith("arrow");
   if (key === " ") return focused.matches("button, summary, [type=checkbox]");

@@ -42,7 +42,8 @@ export class Clock {
     this.steps = steps;
     this.#ready = true;
     this.#due = true;
-    if (this.playing) this.#moveTo(this.#sought); // The next frame draws it.
+    if (this.playing)
+      this.#moveTo(this.#sought); // The next frame draws it.
     else this.seek(this.#sought);
   }
 

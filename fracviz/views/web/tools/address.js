@@ -86,6 +86,12 @@ export class Address {
     if (search !== this.#written) this.#write("replaceState", search);
   }
 
+  /** Put the link to this very moment into the dialog for sharing. */
+  showLink(base = this.base) {
+    findInput("#link").value = base + this.search({ ...this.stage.look, t: this.stage.clock.time });
+    setText(find("#copy"), "Copy link");
+  }
+
   /** The address before the state. */
   get base() {
     return location.href.split(this.#mark === "?" ? /[?#]/ : "#")[0];

@@ -4,8 +4,6 @@
 import { find, findAll, findInput } from "../base/dom.js";
 import { Strokes } from "./strokes.js";
 
-const EXAMPLE = "sin(pi x) cos(pi t)";
-
 export class Brush {
   /** 1 is hot, −1 cold, and 0 no brush. */
   value = 0;
@@ -25,7 +23,10 @@ export class Brush {
     for (const button of this.#buttons) button.onclick = () => this.choose(Number(button.dataset.paint));
     find("#undo").onclick = () => send("undo");
     find("#clear").onclick = () => send("paint", { stroke: null });
-    this.#listenToInvitation();
+    find("#begin-painting").onclick = () => {
+      find("#paint-tools").toggleAttribute("open", true);
+      this.choose(1);
+    };
   }
 
   /** @param {{paints: boolean, empty: boolean}} problem Whether it takes paint, and whether it has no data yet. */
@@ -49,29 +50,10 @@ export class Brush {
     this.mark();
   }
 
-  #listenToInvitation() {
-    find("#begin-painting").onclick = () => {
-      find("#paint-tools").toggleAttribute("open", true);
-      this.choose(1);
-    };
-    const target = findInput("[data-box=target]");
-    if (!target) return; // This page reads no formulas.
-    find("#begin-typing").onclick = () => {
-      this.#begun = true;
-      this.mark();
-      find("#formulas").toggleAttribute("open", true);
-      target.focus();
-    };
-    find("#begin-example").onclick = () => {
-      target.value = EXAMPLE;
-      for (const kind of ["input", "change"]) target.dispatchEvent(new Event(kind));
-      this.send("view", { fields: "chase" });
-    };
-    // In large type, the sliders need the formulas' room.
-    const fold = () =>
-      document.documentElement.classList.contains("presenting") && find("#formulas").removeAttribute("open");
-    find("#present").addEventListener("click", fold);
-    fold();
+  /** Take the invitation away, though there are no data yet. */
+  begin() {
+    this.#begun = true;
+    this.mark();
   }
 
   /** After each showing. */

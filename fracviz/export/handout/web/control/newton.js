@@ -1,4 +1,5 @@
 // As control/newton.py, which explains it: semismooth Newton on the dual problem, with a line search.
+// It has neither the stages in μ nor the rough sweeps, which pay on finer meshes than a handout's.
 
 /** @import {Floats} from "./arrays.js" */
 /** @import {Reduced} from "./reduced.js" */

@@ -6,7 +6,7 @@ import { same } from "./checks.js";
 import { baseOf, familyOf, misfits } from "./reach.js";
 import { last, settingOf } from "./setting.js";
 
-export const PAINTED = "custom";
+const PAINTED = "custom";
 export const BLANK = "blank"; // A button's choice: no data at all.
 
 const menu = () => catalogue.menu.map((index) => catalogue.families[index]);

@@ -1,0 +1,159 @@
+"""Today's code beside the first release, in one run: `python -m benchmarks.release [PART ...]`."""
+
+import argparse
+import asyncio
+import io
+import statistics
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from benchmarks import hands, peer
+from benchmarks.classroom import PAGES, Student, arrive, charts_after
+from benchmarks.common import Table, isolated
+from benchmarks.speed import cold_solves, medians, shaken_disc
+from benchmarks.tab import Tab
+from fracviz import Scenario
+from fracviz.solver import stages
+from tests.support.server import ROOT
+
+RELEASE = "d75bdae"
+_REST_SECONDS = 5  # Between a page's last chart and the hand on its slider.
+_Result = TypeVar("_Result")
+
+
+@contextmanager
+def released() -> Iterator[Path]:
+    """A folder with that commit's package and app."""
+    command = ["git", "archive", RELEASE, "fracviz", "app.py"]
+    archive = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def in_turns(old: Path, measure: Callable[[Path], _Result], rounds: int) -> list[list[_Result]]:
+    """The release's results and today's. They alternate, as a shared machine's speed drifts."""
+    results = [[measure(tree) for tree in (old, ROOT)] for _ in range(rounds)]
+    return [[pair[index] for pair in results] for index in (0, 1)]
+
+
+def row(table: Table, work: str, both: list[list[float]], unit: str, goal: float, rate: bool = False) -> None:
+    """The medians against a goal: the least for a rate, else the most."""
+    before, now = map(statistics.median, both)
+    spread = f" ({min(both[1]):.3g} to {max(both[1]):.3g})" if len(both[1]) > 1 else ""
+    gain = now / before if rate else before / now
+    measured = f"{before:.3g} → {now:.3g} {unit}{spread}, {gain:.2f}×"
+    table.add(work, measured, f"{goal:.3g} {unit}", now >= goal if rate else now <= goal)
+
+
+def page(table: Table, old: Path) -> None:
+    """Problem I at level 4, while it plays. Each figure has a new server and a new browser."""
+
+    def rested(query: str, act: Callable[[Tab], float], tree: Path) -> float:
+        with hands.served(tree) as url, hands.opened(f"{url}?{query}") as tab:
+            time.sleep(_REST_SECONDS)
+            return act(tab)
+
+    for slider, query, goal in (
+        ("Control cost μ", "mu=10", 20),
+        ("Upper bound b", "lower=-2&upper=2", 20),
+        ("Order s", "s=0.95", 10),
+    ):
+        both = in_turns(old, partial(rested, query, partial(hands.drag, slider=slider)), 3)
+        row(table, f"a drag: {slider}", both, "pictures a second", goal, rate=True)
+    both = in_turns(old, partial(rested, "", lambda tab: 1000 * hands.moves(tab, "Order s")), 2)
+    row(table, "one move of s", both, "ms", 90)
+    both = in_turns(old, partial(rested, "level=6", hands.frame_rate), 1)
+    row(table, "playback, level 6", both, "frames a second", 50, rate=True)
+
+
+def start(table: Table, old: Path) -> None:
+    """From `panel serve app.py` to a picture."""
+    both = in_turns(old, hands.starts, 2)
+    for index, (work, goal) in enumerate((("the very first start", 6), ("a later start", 3))):
+        row(table, work, [[times[index] for times in side] for side in both], "s", goal)
+
+
+def solved(scenario: Scenario, duration: float, tree: Path) -> dict[str, float]:
+    """The medians of `cold_solves` with the package in that tree."""
+    sys.path.insert(0, str(tree))  # The new process inherits this.
+    try:
+        return medians(isolated(cold_solves, scenario, duration))
+    finally:
+        sys.path.pop(0)
+
+
+def solver(table: Table, old: Path) -> None:
+    """Whole solves with nothing cached."""
+    for work, scenario, factor in (
+        ("a new s, level 5", Scenario(level=5), 2),
+        ("a new s, level 6", Scenario(level=6), 2),
+        ("no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 1.5),
+        ("rotating, s = 0.05, μ = 1e-4, level 5", Scenario("rotating", 0.05, 1e-4, level=5), 4),
+    ):
+        both = in_turns(old, partial(solved, scenario, 4), 3)
+        times = [[sample["seconds"] for sample in side] for side in both]
+        row(table, f"{work}; {factor:g}× wanted", times, "s", statistics.median(times[0]) / factor)
+        before, now = map(medians, both)
+        parts = ("assembly", "eigenmodes", "control", "sweeps")
+        table.add("  of which", ", ".join(f"{part} {before[part]:.4g} → {now[part]:.4g}" for part in parts))
+        if theirs := peer.fastest_assembly(stages.space(scenario).mesh, scenario.s):
+            table.add("  PyNucleus's assembly alone", f"{theirs:.3g} s")
+
+
+def level7(table: Table, old: Path) -> None:
+    """One solve with the clustered operator."""
+    both = in_turns(old, partial(solved, Scenario(s=0.25, level=7), 1), 1)
+    for work, part, unit, goal in (("level 7", "seconds", "s", 90), ("  peak memory", "memory", "MB", 2000)):
+        row(table, work, [[sample[part] for sample in side] for side in both], unit, goal)
+
+
+def room(table: Table, old: Path) -> None:
+    """Forty pages of the rotating target, after half a minute of moves."""
+
+    async def lecture(url: str) -> tuple[float, float]:
+        visitors = await arrive(f"{url}?problem=rotating", PAGES, 10)
+        await asyncio.gather(*(Student(visitor, seed).work(6) for seed, visitor in enumerate(visitors)))
+        return await charts_after(visitors)
+
+    def measure(tree: Path) -> tuple[float, float]:
+        with hands.served(tree) as url:
+            return asyncio.run(lecture(url))
+
+    both = in_turns(old, measure, 1)
+    for index, work in enumerate(("a chart on every page", "every chart complete")):
+        row(table, f"{PAGES} pages: {work}", [[times[index] for times in side] for side in both], "s", 5)
+
+
+PARTS = {part.__name__: part for part in (page, start, solver, level7, room)}
+
+
+def main() -> None:
+    """Measure and print."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all")
+    names, table = parser.parse_args().parts or [*PARTS], Table()
+    if unknown := set(names) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    with released() as old:
+        solved(Scenario(level=2), 1, old)  # Compiles its kernels.
+        try:
+            for name in names:
+                PARTS[name](table, old)
+        finally:
+            print(f"\nEach figure is {RELEASE}'s → today's.")
+            table.show()
+    if not peer.available():
+        print(f"\n{peer.ABSENT}")
+
+
+if __name__ == "__main__":
+    main()
