@@ -1,4 +1,4 @@
-"""What a lecturer waits for in the lessons' own views: the true chart, surfaces, the game and the particles."""
+"""What a lecturer waits for in the lessons' views: the true chart, surfaces, the game and the particles."""
 
 import statistics
 

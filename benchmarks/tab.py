@@ -19,7 +19,10 @@ from playwright.sync_api import sync_playwright
 
 from tests.support.browser import FLAGS, executable
 
-_KEYS = {"ArrowLeft": {"windowsVirtualKeyCode": 37}, "Enter": {"windowsVirtualKeyCode": 13, "text": "\r"}}
+_KEYS: dict[str, dict[str, object]] = {
+    "ArrowLeft": {"windowsVirtualKeyCode": 37},
+    "Enter": {"windowsVirtualKeyCode": 13, "text": "\r"},
+}
 _ALONE = "headless no-sandbox no-first-run disable-extensions disable-default-apps remote-debugging-pipe"
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import islice
 
 from fracviz import solver
-from fracviz.dashboard.foresight import foresight
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.worker import Task, is_large
 from fracviz.runtime.progress import Progress, prefixed
@@ -62,7 +61,6 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
     task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
     with task.room_for(setting.runs):
         _send_charts(setting, Effort(task.progress, limits.allows), task)
-    foresight.follow(setting.scenario)
 
 
 def _send_charts(setting: Setting, effort: Effort, task: Task) -> None:

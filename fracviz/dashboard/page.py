@@ -15,6 +15,7 @@ from fracviz.dashboard.boxes import box_texts
 from fracviz.dashboard.bridge import Bridge, Outbox
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
+from fracviz.dashboard.foresight import foresight
 from fracviz.dashboard.frame import current_document, forwarding, frame
 from fracviz.dashboard.game import Game
 from fracviz.dashboard.host import Host
@@ -231,6 +232,8 @@ class Page:
         if not self._context.session.connection_count:  # Bokeh would let the work run on for many seconds.
             self._on_leave()
         self._drawn = updates.pop("drawn", self._drawn)
+        if updates.get("drawing", True) is None:
+            foresight.follow(self._drawn.scenario)
         upload, restored = updates.pop("upload", None), updates.pop("restored", None)
         failures = {topic: updates.pop(f"{topic}_failure", None) for topic in _TOPICS}
         self._bridge.deliver(updates)

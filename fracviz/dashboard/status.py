@@ -10,7 +10,7 @@ from fracviz.views.setting import Setting
 
 
 def described(setting: Setting, bookmark: Bookmark | None, choices_answered: int) -> dict[str, Any]:
-    """The link, the cards, the lesson, and the flags that the templates name in `data-when` and `data-pressed`."""
+    """The link, the cards, the lesson, and the flags for `data-when` and `data-pressed` in the templates."""
     scenario, view = setting.scenario, setting.view
     custom = scenario.problem == "custom"
     return {

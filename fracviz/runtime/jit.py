@@ -33,13 +33,13 @@ def kernel(function: _Function) -> _Function:
 
 
 def part(function: _Function) -> _Function:
-    """Let kernels call `function`. It gets no entry for Python, which would double the time to compile it."""
-    return cast(_Function, register_jitable(**_OPTIONS)(function))
+    """Let kernels call `function`. It compiles faster than a kernel, as it gets no entry for Python."""
+    return register_jitable(**_OPTIONS)(function)
 
 
 def inlined(function: _Function) -> _Function:
     """A `part` that is compiled into its callers, so that their loops vectorise."""
-    return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def is_loaded(function: Callable[..., Any]) -> bool:

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from fracviz import Scenario, solve
 from fracviz.mesh.locate import locate
-from tests.support.screen import PHONE
+from tests.support.screen import DESKTOP, PHONE
 
 QUICK = "?problem=rotating&level=3&chart=cost&t=0.25"
 RUN = Scenario("rotating", level=3)
@@ -187,3 +187,46 @@ def test_an_own_problem_leaves_the_pictures_their_room_and_invites_when_empty(se
     expect(screen("#invitation")).to_be_hidden()
     screen("#formulas summary").click()
     expect(screen.box("Target")).to_be_hidden()
+
+
+_INK_AT = """(canvas, [left, top]) => {
+  const pixel = [left, top].map((length) => Math.floor(length * devicePixelRatio));
+  const channels = [...canvas.getContext("2d").getImageData(...pixel, 1, 1).data].slice(0, 3);
+  return "#" + channels.map((channel) => channel.toString(16).padStart(2, "0")).join("");
+}"""
+
+
+def test_a_chart_marks_each_value_where_its_axes_say_and_tells_it(server, visit):
+    screen = visit(server.url + "?level=3&cards=convergence&t=0", DESKTOP | {"device_scale_factor": 2})
+    screen.settle()
+    canvas, errors = screen(".chart canvas"), solve(Scenario(level=3)).errors
+    for theme in ("light", "dark"):
+        screen.next_frame()
+        # From the painted labels alone, as a reader would.
+        labels = dict(screen.page.evaluate("painted(true)"))
+        left, low, high = labels["1/8"][0], labels["0.01"][1], labels["0.1"][1]
+        box = canvas.bounding_box()
+        for norm, colour in (("control", "#d55e00"), ("state", "#2f8fd0")):
+            top = low + (high - low) * np.log10(errors[norm] / 0.01)
+            assert canvas.evaluate(_INK_AT, [left - box["x"], top - box["y"]]) == colour
+            screen.page.mouse.move(left + 3, top + 3)
+            expect(screen("#tooltip")).to_have_text(f"{errors[norm]:.4g} at 0.125")
+        ground = canvas.evaluate(_INK_AT, [0.93 * box["width"], 0.87 * box["height"]])
+        assert (int(ground[1:3], 16) > 128) == (theme == "light")
+        screen.page.keyboard.press("d")
+
+
+def test_a_drag_while_playing_ends_on_the_last_value_with_its_link(server, visit):
+    screen = visit(server.url + "?problem=rotating&level=3&chart=cost")
+    screen.settle()
+    screen.page.evaluate("fracviz.stage.clock.setPlaying(true)")
+    x, y = screen.middle("[role=slider][aria-label='Order s']")
+    screen.page.mouse.move(x, y)
+    screen.page.mouse.down()
+    screen.page.mouse.move(x - 300, y, steps=60)
+    screen.page.mouse.up()
+    screen.shows(Scenario("rotating", 0.05, level=3))
+    expect(screen.box("Order s")).to_have_value("0.05")
+    expect(screen.page).to_have_url(re.compile(r"s=0\.05"))
+    screen.settle()
+    expect(screen(".chart.outdated")).to_have_count(0)

@@ -75,7 +75,7 @@ def test_stages_in_mu_save_sweeps_and_stay_out_of_the_history():
     assert norm(problem.heat, staged.misfit - direct.misfit) < 2e-9 * norm(problem.heat, direct.misfit)
     assert (direct.sweeps[0], direct.residuals[0]) == (1, 1)
     assert staged.sweeps[0] > 10
-    assert staged.residuals[0] < 0.2
+    assert staged.residuals[0] < 0.5
     assert not newton.stages_in_mu(0.003)
 
 

@@ -221,8 +221,7 @@ def test_other_orders_are_prepared_only_while_idle_and_nearest_first(monkeypatch
     monkeypatch.setattr(foresight, "_REST_SECONDS", 0.01)
     lanes, run, prepared = Scheduler(cores=2), Scenario(s=0.5, level=1), []
     values = np.zeros(stages.cache.budget // 8 // 22, float)  # Five of these exceed a fifth of the cache.
-    # Searches that earlier tests began may still be going on.
-    monkeypatch.setattr(stages, "modes", lambda near: (near.level == 1 and prepared.append(near.s), values))
+    monkeypatch.setattr(stages, "modes", lambda near: (prepared.append(near.s), values))
     lanes.finer.enter(threading.Event())
     seer = foresight.Foresight(lanes)
     seer.follow(run)

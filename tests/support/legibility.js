@@ -101,8 +101,11 @@
     Math.min(one.right, other.right) - Math.max(one.left, other.left) > SLACK &&
     Math.min(one.bottom, other.bottom) - Math.max(one.top, other.top) > SLACK;
 
-  window.painted = () =>
-    [...document.querySelectorAll("canvas")].flatMap((canvas) => [...wordsOfCanvas(canvas)].map(({ text }) => text));
+  /** The words on canvases, and if `placed` each with its middle. */
+  window.painted = (placed = false) =>
+    [...document.querySelectorAll("canvas")]
+      .flatMap((canvas) => [...wordsOfCanvas(canvas)])
+      .map(({ text, box }) => (placed ? [text, [box.x + box.width / 2, box.y + box.height / 2]] : text));
 
   /** `scrolls` says whether the page may be longer than the window. */
   window.illegible = ({ leastSize, scrolls }) => {
