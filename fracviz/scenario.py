@@ -166,6 +166,13 @@ class Scenario:
         ]
 
     @property
+    def is_empty(self) -> bool:
+        """Whether it is a problem of one's own that has no data yet."""
+        return self.problem == "custom" and not any(
+            getattr(self, name) for name in PROBLEMS["custom"].own_fields
+        )
+
+    @property
     def data(self) -> Data:
         """f, u_d, u₀ and the exact solution."""
         return PROBLEMS[self.problem].data(self)

@@ -19,7 +19,7 @@ from fracviz.runtime.progress import Progress, silent
 TOLERANCE = 1e-9  # For ‖F‖ relative to the misfit. Strong convexity gives ‖y − ȳ‖ ≤ ‖F‖.
 MAX_ITERATIONS = 200
 _MAX_CG_STEPS = 1000
-_FIRST_STAGE_MU, _STAGE_RATIO, _STAGE_TOLERANCE = 0.01, 4, 0.01
+CHEAP_MU = 0.003  # Below this, Newton waits until conjugate gradients have come near.
 _ROUGH_TOLERANCE = 1e-4
 
 
@@ -28,19 +28,12 @@ def newton(problem: Reduced[System], guess: Floats | None = None, progress: Prog
     # Without data the answer may be exactly zero, which a start from elsewhere would miss by rounding.
     y = guess if guess is not None and problem.free_misfit.any() else np.zeros_like(problem.free_misfit)
     rough, log = problem.heat.rough(problem.mu, y.shape[1]), _Log(progress)
-    for mu in stages_in_mu(problem.mu) if guess is None else []:
-        y = _iterate(replace(problem, heat=rough, mu=mu), rough, y, _STAGE_TOLERANCE, log)[0]
-        log.keep(0)  # They were another problem's.
-    if rough is not problem.heat:
+    if problem.mu < CHEAP_MU:
+        y = _approach(replace(problem, heat=rough), y, log)
+    elif rough is not problem.heat:
         y = _iterate(replace(problem, heat=rough), rough, y, _ROUGH_TOLERANCE, log)[0]
-        log.keep(len(log.residuals) - 1)  # The exact residual of that y follows.
+        log.residuals, log.sweeps = log.residuals[:-1], log.sweeps[:-1]  # That y's exact residual follows.
     return _iterate(problem, rough, y, max(TOLERANCE, 10 * problem.heat.accuracy), log)[1]
-
-
-def stages_in_mu(mu: float) -> list[float]:
-    """The larger μ that a cold start passes through. From afar, each step moves the active set by a cell."""
-    count = math.floor(math.log(_FIRST_STAGE_MU / mu, _STAGE_RATIO))
-    return [mu * _STAGE_RATIO**stage for stage in range(count, 0, -1)]
 
 
 @dataclass
@@ -58,10 +51,38 @@ class _Log:
 
     def count_sweep(self) -> None:
         self.spent += 1
-        self.progress("optimising", share_done(min(self.residuals), TOLERANCE))
+        self.progress("optimising", share_done(min(self.residuals, default=1), TOLERANCE))
 
-    def keep(self, count: int) -> None:
-        self.residuals, self.sweeps = self.residuals[:count], self.sweeps[:count]
+
+def _approach(problem: Reduced[System], y: Floats, log: _Log) -> Floats:
+    """Come near by nonlinear conjugate gradients, after Polak and Ribière.
+
+    They renew the active set at every sweep. From afar, Newton spends dozens to move it by a cell or two.
+    """
+    heat, product = problem.heat, problem.heat.state_product
+    unclipped, direction, before = heat.pull_back(y) / -problem.mu, np.zeros_like(y), None
+    for _ in range(_MAX_CG_STEPS):
+        log.count_sweep()
+        control = problem.clip(unclipped)
+        F = y - problem.misfit(control)
+        if not _residual(problem, y, F) > _ROUGH_TOLERANCE:
+            break
+        kept = 0.0 if before is None else max(product(F, F - before) / product(before, before), 0.0)
+        direction, before = kept * direction - F, F
+        if product(F, direction) >= 0:
+            direction = -F
+        change = heat.pull_back(direction) / -problem.mu
+        length = _line_search(problem, unclipped, control, F, direction, change)
+        y, unclipped = y + length * direction, unclipped + length * change
+    return y
+
+
+def _residual(problem: Reduced[System], y: Floats, F: Floats) -> float:
+    """‖F‖ relative to the misfit."""
+    size, *scales = (
+        math.sqrt(problem.heat.state_product(u, u)) for u in (F, y, y - F, 1e-3 * problem.free_misfit)
+    )
+    return size / max(*scales, 1e-300)
 
 
 def _iterate(
@@ -69,25 +90,21 @@ def _iterate(
 ) -> tuple[Floats, Optimum]:
     """The last y, and what follows from it. `rough` gives the directions, so its errors cost no accuracy."""
     heat, mu = problem.heat, problem.mu
-
-    def norm(state: Floats) -> float:
-        return math.sqrt(heat.state_product(state, state))
-
     adjoint = heat.adjoint(y) if y.any() else np.zeros_like(y)
-    unclipped, length = heat.on_controls(adjoint) / -mu, 1.0
+    unclipped = heat.on_controls(adjoint) / -mu
     while True:
         control = problem.clip(unclipped)
         misfit = problem.misfit(control)
         F = y - misfit
-        size = norm(F)
-        log.add(residual := size / max(norm(y), norm(misfit), 1e-3 * norm(problem.free_misfit), 1e-300))
-        if residual <= tolerance or len(log.residuals) > MAX_ITERATIONS or not math.isfinite(size):
+        log.add(residual := _residual(problem, y, F))
+        if residual <= tolerance or len(log.residuals) > MAX_ITERATIONS or not math.isfinite(residual):
             return y, Optimum(control, misfit, adjoint, log.residuals, log.sweeps, residual <= tolerance)
 
         # Solve loosely while the active set may still change, and go for the goal once that is near.
-        loose = min(0.1 if length == 1 else 0.3, math.sqrt(residual), 30 * residual)
+        loose = min(0.1, math.sqrt(residual), 30 * residual)
         reduction = max(loose, 0.2 * tolerance / residual)
         inactive = (unclipped > problem.lower) & (unclipped < problem.upper)
+        size = np.abs(F).max()  # Rough sweeps may have the narrow range of single precision.
         direction = size * _newton_direction(rough, inactive / mu, F / size, reduction, log.count_sweep)
         adjoint_change = heat.adjoint(direction)
         change = heat.on_controls(adjoint_change) / -mu
@@ -124,20 +141,19 @@ def _line_search(
 ) -> float:
     """A step length at which the dual function's slope, which rises, is nearly zero.
 
-    The slope ⟨F(y + t d), d⟩ is known from `change` alone, with no further sweep.
+    The slope ⟨F(y + t d), d⟩ is known from `change` alone, with no further sweep. It is piecewise linear.
     """
-    heat = problem.heat
+    heat, mu = problem.heat, problem.mu
     start, curvature = heat.state_product(F, direction), heat.state_product(direction, direction)
-
-    def slope(length: float) -> float:
-        moved = problem.clip(unclipped + length * change) - control
-        return start + length * curvature + problem.mu * heat.control_product(moved, change)
-
-    low, high, length = 0.0, -start / curvature, 1.0  # The slope cannot be negative at `high`.
+    low, high = 0.0, -start / curvature  # The slope cannot be negative at `high`.
+    length, slope, moved = 0.0, start, unclipped
     for _ in range(50):
-        value = slope(length)
-        if abs(value) <= 0.1 * abs(start):
+        inactive = (moved > problem.lower) & (moved < problem.upper)
+        root = length - slope / (curvature + mu * heat.control_product(inactive * change, change))
+        length = root if low < root <= high else (low + high) / 2
+        moved = unclipped + length * change
+        slope = start + length * curvature + mu * heat.control_product(problem.clip(moved) - control, change)
+        if abs(slope) <= 0.02 * abs(start):
             break
-        low, high = (length, high) if value < 0 else (low, length)
-        length = min((low + high) / 2, 2 * length)
+        low, high = (length, high) if slope < 0 else (low, length)
     return length

@@ -5,14 +5,12 @@ from typing import Any
 from fracviz.dashboard import links
 from fracviz.dashboard.links import Bookmark
 from fracviz.mesh.mesh import Mesh
-from fracviz.problems.catalogue import PROBLEMS
 from fracviz.views.setting import Setting
 
 
 def described(setting: Setting, bookmark: Bookmark | None, choices_answered: int) -> dict[str, Any]:
     """The link, the cards, the lesson, and the flags for `data-when` and `data-pressed` in the templates."""
     scenario, view = setting.scenario, setting.view
-    custom = scenario.problem == "custom"
     return {
         "link": links.write(setting, bookmark),
         "view": {
@@ -23,8 +21,8 @@ def described(setting: Setting, bookmark: Bookmark | None, choices_answered: int
         },
         "lesson": bookmark and bookmark.content(),
         "flags": {
-            "custom": custom,
-            "empty": custom and not any(getattr(scenario, name) for name in PROBLEMS["custom"].own_fields),
+            "custom": scenario.problem == "custom",
+            "empty": scenario.is_empty,
             "family": scenario.problem == "exact",
             "ball": scenario.on_ball,
             "plane": scenario.dim == 2,

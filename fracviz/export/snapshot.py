@@ -26,7 +26,7 @@ from fracviz.views.truth import key as truth_key
 from fracviz.views.truth import truths
 from fracviz.views.wording import NAMES, figure
 
-_PAGE_BYTES = 400_000  # The stage and the still picture.
+_PAGE_BYTES = 330_000  # The stage and the still picture.
 _TRUTH_BYTES = {1: 15_000, 2: 50_000}  # The true control along every cut, by dimension.
 # In arrays the size of the state. Every scene has the state, the control, the adjoint and the target.
 _EXTRA_FIELDS = {
@@ -88,7 +88,10 @@ def frame_bytes(settings: Sequence[Setting]) -> float:
             field = 4 * (counts.steps + 1) * (counts.cells / run.dim + counts.unknowns / 15)
             formulas = sum(isinstance(bound, str) for bound in (run.lower, run.upper))
             arrays[run.region, run.level, run.grading] = 30 * counts.cells
-            arrays[run] = 3 * field + (5 + 4 * formulas) * counts.steps * counts.cells + 6000
+            on_cells = (5 + 4 * formulas) * counts.steps * counts.cells
+            if run.is_empty:  # Its fields are zero, and like arrays are stored once.
+                arrays["zeros", counts] = field + on_cells
+            arrays[run] = 6000 + (0 if run.is_empty else 3 * field + on_cells)
             arrays["truth", truth_key(run)] = _TRUTH_BYTES[run.dim] * (run.on_ball and not run.data.exact)
             for name in setting.view.cards:
                 arrays[run, name, play if name in ATTEMPT_FIELDS else None] = (

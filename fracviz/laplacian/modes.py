@@ -83,14 +83,14 @@ class Modes:
         return _march(self.eigenvalues, np.ascontiguousarray(forcing), tau, backward)
 
     def rough(self, mu: float, duration: float) -> "Modes":
-        """In single precision, and without the modes that add less than 1e-4 to I + S S*/μ."""
+        """In single precision, and without the modes that add less than 1 / 200² to I + S S*/μ."""
         lowest = self.eigenvalues.min()
         condition = min(duration, 1 / lowest) ** 2 / mu
         largest = max(np.abs(vectors[0]).max() for vectors in self.vectors)  # About |Ω|^(−1/2).
         if len(self.eigenvalues) < _ROUGH_UNKNOWNS or condition > 1e5 or not 1e-6 < largest < 1e6:
             return self
         # Beyond the limit a mode would still reach the lowest through the active set.
-        kept = self.eigenvalues < 100 / math.sqrt(mu) * max(1, math.sqrt(condition))
+        kept = self.eigenvalues < 200 / math.sqrt(mu) * max(1, math.sqrt(condition))
         rough = copy.copy(self)
         rough.vectors = [
             vectors[: kept[start:stop].sum() * len(vectors) // (stop - start)].astype(np.float32)

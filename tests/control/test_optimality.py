@@ -127,6 +127,6 @@ def test_an_unconverged_solve_says_so(monkeypatch, module, name):
     monkeypatch.setattr(module, "MAX_ITERATIONS", 1)
     for _ in range(2):  # The cached one too.
         with pytest.warns(ConvergenceWarning, match="did not converge"):
-            solution = solve(Scenario("II", mu=1e-3, level=2, optimiser=name))
+            solution = solve(Scenario("II", mu=0.01, level=2, optimiser=name))
     assert not solution.converged
     assert "NOT CONVERGED" in repr(solution)

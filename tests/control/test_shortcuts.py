@@ -7,6 +7,7 @@ import pytest
 
 from fracviz import Mesh, Scenario
 from fracviz.control import newton
+from fracviz.control.heat import Heat
 from fracviz.laplacian import modes, multigrid
 from fracviz.mesh.ball import disc
 from fracviz.solver import reduced_problem
@@ -47,6 +48,7 @@ def scaled(factor):
         {"T": 100, "steps": 5, "grading": 2},
         {"problem": "custom", "target": "1e11 x", "lower": -np.inf, "upper": np.inf},
         {"problem": "custom", "target": "1e-30 x"},
+        {"problem": "custom", "target": "1e-45 x", "mu": 1e-3},
         {"problem": "custom", "target": "1", **scaled(1e-5)},
         {"problem": "custom", "target": "1", **scaled(1e5)},
         {"operator": "clustered", "level": 4, "steps": 4, "mu": 1e-3},
@@ -68,15 +70,15 @@ def test_the_reported_residual_is_that_of_the_exact_map(fields):
     np.testing.assert_allclose(optimum.control, clipped, atol=1e-7 * np.abs(clipped).max())
 
 
-def test_stages_in_mu_save_sweeps_and_stay_out_of_the_history():
-    problem = reduced_problem(Scenario("II", 0.05, 1e-4))[0]
-    staged, direct = newton.newton(problem), newton.newton(problem, np.zeros_like(problem.free_misfit))
-    assert staged.sweeps[-1] < 0.8 * direct.sweeps[-1]
-    assert norm(problem.heat, staged.misfit - direct.misfit) < 2e-9 * norm(problem.heat, direct.misfit)
+def test_conjugate_gradients_save_sweeps_for_cheap_control_and_are_counted(monkeypatch, count_calls):
+    problem, states = reduced_problem(Scenario("II", 0.05, 1e-4))[0], count_calls(Heat, "state")
+    near = newton.newton(problem)
+    assert near.sweeps[-1] == pytest.approx(len(states), abs=1)
+    monkeypatch.setattr(newton, "CHEAP_MU", 0)
+    direct = newton.newton(problem)
+    assert near.sweeps[-1] < 0.6 * direct.sweeps[-1]
+    assert norm(problem.heat, near.misfit - direct.misfit) < 2e-9 * norm(problem.heat, direct.misfit)
     assert (direct.sweeps[0], direct.residuals[0]) == (1, 1)
-    assert staged.sweeps[0] > 10
-    assert staged.residuals[0] < 0.5
-    assert not newton.stages_in_mu(0.003)
 
 
 def test_an_operator_of_ones_own_needs_no_rough_twin():

@@ -51,6 +51,7 @@ def build(page, host):
 
 if __name__ == "__main__":
     solving._solve, stages.decompose, Page.__init__ = solve, decompose, build
+    server.Handout = lambda: None  # Its build would take a core for half a minute.
     server.PING_SECONDS = float(os.environ.get("PING_SECONDS", server.PING_SECONDS))
     if "ADAPTERS" in os.environ:
         network.adapters = lambda: dict(item.split("=") for item in os.environ["ADAPTERS"].split())

@@ -22,7 +22,7 @@ BLANK = family(Scenario("custom"))
 LADDERS = [[step / count for step in range(1, count + 1)] for count in (20, 10, 4, 2)]
 
 ROOM = 0.97 * MOST_BYTES  # Estimates are rough.
-_FIXED_BYTES = 750_000  # The scripts, the lessons' words and the still picture.
+_FIXED_BYTES = 700_000  # The scripts, the lessons' words and the still picture.
 # In the file, compressed and in base64: of one entry of the modes, of a table, and of a stored frame's byte.
 _MODE_BYTES, _TABLE_BYTES, _STORED_SHARE = {1: 4.1, 2: 3.8}, 4.0, {1: 0.22, 2: 0.5}
 _CELL_BYTES = 45

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fracviz.control.newton import stages_in_mu
+from fracviz.control.newton import CHEAP_MU
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import prefixed
 from fracviz.scenario import Scenario
@@ -86,8 +86,10 @@ def optimisers(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
         x, y = np.array(sweeps, dtype=float), np.array(residuals)
         if y.any():
             series.append(Series(f"{label}: {len(x) - 1}", x[y > 0], y[y > 0], style))
-        if name == "newton" and stages_in_mu(run.mu):
-            note += " Newton first solves roughly for larger μ; those sweeps count, but have no points."
+        if name == "newton" and run.mu < CHEAP_MU:
+            note += (
+                " For so small a μ, Newton starts where conjugate gradients leave off; their sweeps count."
+            )
         if not converged or not y.all():
             note += f" {label} {'ends at exactly zero' if converged else 'did not converge'}."
         yield Chart(

@@ -3,6 +3,7 @@
 /** @import {Curve, Pair} from "../model/types.js" */
 
 /** @typedef {((value: number) => number)[]} Placing For each axis, from a value to its pixel. */
+/** @typedef {(context: CanvasRenderingContext2D, curve: Curve, placing: Placing, em: number) => void} Layer */
 
 /** @type {Record<string, number[]>} */
 const DASHES = { solid: [], dashed: [6, 6], dotted: [2, 4] };
@@ -11,15 +12,25 @@ const MARKERS = { circle: [20, 0, 1], square: [4, 0.5, 1.3], triangle: [3, 0, 1.
 const NEAR_PIXELS = 24;
 
 /**
- * A value that is not finite leaves a gap.
+ * The markers, which are measurements, lie over all lines.
  * @param {CanvasRenderingContext2D} context
- * @param {Curve} curve
+ * @param {Curve[]} curves
  * @param {Placing} placing
  * @param {{ink: string, em: number}} style
  */
-export function strokeCurve(context, { x, y, colour, width, dash, marker, alpha = 1 }, [across, up], { ink, em }) {
-  context.strokeStyle = context.fillStyle = colour === "ink" ? ink : colour;
-  Object.assign(context, { lineWidth: width, lineJoin: "bevel", globalAlpha: alpha });
+export function drawCurves(context, curves, placing, { ink, em }) {
+  for (const layer of [line, markers]) {
+    for (const curve of curves) {
+      context.strokeStyle = context.fillStyle = curve.colour === "ink" ? ink : curve.colour;
+      context.globalAlpha = curve.alpha ?? 1;
+      layer(context, curve, placing, em);
+    }
+  }
+}
+
+/** @type {Layer} A value that is not finite leaves a gap. */
+function line(context, { x, y, width, dash }, [across, up]) {
+  Object.assign(context, { lineWidth: width, lineJoin: "bevel" });
   context.setLineDash(DASHES[dash ?? "solid"]);
   context.beginPath();
   for (let i = 0, joined = false; i < x.length; i++) {
@@ -29,6 +40,10 @@ export function strokeCurve(context, { x, y, colour, width, dash, marker, alpha 
     joined = finite;
   }
   context.stroke();
+}
+
+/** @type {Layer} */
+function markers(context, { x, y, marker }, [across, up], em) {
   if (!marker) return;
   const [corners, turn, reach] = MARKERS[marker];
   const radius = reach * Math.max(5, 0.3 * em);

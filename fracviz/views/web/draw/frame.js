@@ -6,7 +6,7 @@
 import { element, rich, rootStyle, smallType } from "../base/dom.js";
 import { formatNumber } from "../base/numbers.js";
 import { Tooltip } from "../base/tooltip.js";
-import { nearestPoint, strokeCurve } from "./curves.js";
+import { drawCurves, nearestPoint } from "./curves.js";
 import { Legend } from "./legend.js";
 import { fittingTicks, linearTicks } from "./ticks.js";
 
@@ -101,7 +101,7 @@ export class Frame {
     Object.assign(context, { fillStyle: line, globalAlpha: 0.55 });
     for (const at of this.#tickPixels(0)) context.fillRect(at, top, 1, height);
     for (const at of this.#tickPixels(1)) context.fillRect(left, at, width, 1);
-    for (const curve of curves) strokeCurve(context, curve, this.#placing, this.#style);
+    drawCurves(context, curves, this.#placing, this.#style);
     context.restore();
     this.#tooltip.refresh();
   }

@@ -1,5 +1,5 @@
 // As control/newton.py, which explains it: semismooth Newton on the dual problem, with a line search.
-// It has neither the stages in μ nor the rough sweeps, which pay on finer meshes than a handout's.
+// It leaves out what saves time there: the approach by conjugate gradients, and the rough sweeps.
 
 /** @import {Floats} from "./arrays.js" */
 /** @import {Reduced} from "./reduced.js" */
