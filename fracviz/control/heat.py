@@ -40,7 +40,7 @@ class Heat:
     def rough(self, mu: float, steps: int) -> "Heat":
         """A cheaper map that gives I + S S*/μ to a few digits, or else this one."""
         operator = self.operator
-        rough = operator.rough(mu, steps * self.tau) if isinstance(operator, Approximable) else operator
+        rough = operator.rough(mu, self.tau, steps) if isinstance(operator, Approximable) else operator
         return self if rough is operator else replace(self, operator=rough)
 
     def state(self, control: Floats) -> Floats:

@@ -40,7 +40,9 @@ class Bridge(JSComponent):
         pieces = self.courier.carry({kind: updates[kind] for kind in PACKETS if kind in updates})
         status = {name: value for name, value in updates.items() if name not in PACKETS}
         status["transfer"] = self.inbox.progress or self.courier.progress
-        self.param.update(**pieces, status=self.status | status)
+        changes = {"status": self.status | status}
+        # A scene finds the page marked as busy, and the work's last packet comes before that mark goes.
+        self.param.update(changes | pieces if changes["status"].get("drawing") else pieces | changes)
 
     def _handle_msg(self, data: Any) -> None:
         self._on_message(data)

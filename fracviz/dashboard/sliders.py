@@ -23,7 +23,7 @@ class Sliders:
         self.level_range = {"start": 0, "end": MAX_LEVEL}
         style = templates().get_template("dashboard/web/sliders.css").render()
         bare: dict[str, Any] = {"margin": 0, "sizing_mode": "stretch_width", "show_value": False}
-        bare["stylesheets"] = [style]
+        bare |= {"stylesheets": [style], "tooltips": False}  # That of μ would show its logarithm.
         (least_s, most_s), (least_mu, most_mu) = RANGES["s"], map(math.log10, RANGES["mu"])
 
         self._sliders: dict[str, Any] = {

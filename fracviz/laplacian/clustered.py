@@ -6,10 +6,13 @@ import numpy as np
 from scipy.sparse.linalg import splu
 
 from fracviz.laplacian.multigrid import TOLERANCE, Multigrid, hierarchy
-from fracviz.laplacian.rounding import check_digits, is_delicate, refusing_lost_digits
+from fracviz.laplacian.rounding import check_digits, is_delicate, lowest_eigenvalue, refusing_lost_digits
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
+
+# A cycle's error is about 1e-9^(1 / iterations), and I + S χ S*/μ gets its square times the condition.
+_ROUGH_ITERATIONS, _ROUGH_CONDITION = 6, 1e3
 
 
 class Clustered:
@@ -19,7 +22,7 @@ class Clustered:
 
     def __init__(self, mesh: Mesh, s: float, progress: Progress = silent) -> None:
         self._last_solver: Multigrid | None = None
-        self._is_rough = False
+        self._is_rough, self._lowest = False, lowest_eigenvalue(mesh, s)
         with refusing_lost_digits(mesh, s):
             self._grid = hierarchy(mesh, s, progress)
             if is_delicate(mesh):
@@ -40,16 +43,19 @@ class Clustered:
     def stiffness(self, coordinates: Floats) -> Floats:
         return np.column_stack([self._grid.stiffness @ column for column in coordinates.T])
 
-    def rough(self, mu: float, duration: float) -> "Clustered":
-        """With one multigrid cycle for each step."""
+    def rough(self, mu: float, tau: float, steps: int) -> "Clustered":
+        """With one multigrid cycle for each step, if that is accurate enough on this mesh and for this μ."""
+        if min(steps * tau, 1 / self._lowest) ** 2 / mu > _ROUGH_CONDITION:
+            return self
+        probe = self.mass(np.random.default_rng(0).random(self._grid.mass.shape[0]))
+        if self._solver(tau).solve(probe)[1] > _ROUGH_ITERATIONS:
+            return self
         rough = copy.copy(self)
         rough._is_rough = True
         return rough
 
     def march(self, forcing: Floats, tau: float, backward: bool, progress: Progress) -> Floats:
-        solver = self._last_solver
-        if solver is None or solver.tau != tau:
-            solver = self._last_solver = Multigrid(self._grid, tau)
+        solver = self._solver(tau)
         result, (before, x) = np.empty(forcing.shape), np.zeros((2, len(forcing)))
         steps = range(forcing.shape[1])
         for count, step in enumerate(reversed(steps) if backward else steps):
@@ -61,3 +67,9 @@ class Clustered:
                 before, (x, _) = x, solver.solve(self.mass(x) + tau * forcing[:, step], guess)
             result[:, step] = x
         return result
+
+    def _solver(self, tau: float) -> Multigrid:
+        solver = self._last_solver
+        if solver is None or solver.tau != tau:
+            solver = self._last_solver = Multigrid(self._grid, tau)
+        return solver

@@ -82,10 +82,10 @@ class Modes:
     def march(self, forcing: Floats, tau: float, backward: bool, progress: Progress) -> Floats:
         return _march(self.eigenvalues, np.ascontiguousarray(forcing), tau, backward)
 
-    def rough(self, mu: float, duration: float) -> "Modes":
+    def rough(self, mu: float, tau: float, steps: int) -> "Modes":
         """In single precision, and without the modes that add less than 1 / 200² to I + S S*/μ."""
         lowest = self.eigenvalues.min()
-        condition = min(duration, 1 / lowest) ** 2 / mu
+        condition = min(steps * tau, 1 / lowest) ** 2 / mu
         largest = max(np.abs(vectors[0]).max() for vectors in self.vectors)  # About |Ω|^(−1/2).
         if len(self.eigenvalues) < _ROUGH_UNKNOWNS or condition > 1e5 or not 1e-6 < largest < 1e6:
             return self

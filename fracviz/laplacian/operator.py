@@ -39,5 +39,5 @@ class Operator(Protocol):
 class Approximable(Protocol):
     """An operator that can trade digits for speed."""
 
-    def rough(self, mu: float, duration: float) -> Operator:
+    def rough(self, mu: float, tau: float, steps: int) -> Operator:
         """One in the same coordinates, for directions of an optimiser. Backward is still the adjoint."""

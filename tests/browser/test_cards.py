@@ -210,7 +210,7 @@ def test_a_chart_marks_each_value_where_its_axes_say_and_tells_it(server, visit)
             top = low + (high - low) * np.log10(errors[norm] / 0.01)
             assert canvas.evaluate(_INK_AT, [left - box["x"], top - box["y"]]) == colour
             screen.page.mouse.move(left + 3, top + 3)
-            expect(screen("#tooltip")).to_have_text(f"{errors[norm]:.4g} at 0.125")
+            expect(screen("#tooltip")).to_have_text(f"{norm}: {errors[norm]:.4g} at 1/8")
         ground = canvas.evaluate(_INK_AT, [0.93 * box["width"], 0.87 * box["height"]])
         assert (int(ground[1:3], 16) > 128) == (theme == "light")
         screen.page.keyboard.press("d")
@@ -230,3 +230,24 @@ def test_a_drag_while_playing_ends_on_the_last_value_with_its_link(server, visit
     expect(screen.page).to_have_url(re.compile(r"s=0\.05"))
     screen.settle()
     expect(screen(".chart.outdated")).to_have_count(0)
+
+
+def test_pictures_and_plots_hold_still_while_their_words_change(server, visit):
+    screen = visit(server.url + "?problem=II&mu=0.0001&level=3&cards=state,control,adjoint,cut&t=0")
+    screen.page.keyboard.press("p")
+    screen.settle()
+    sizes, shares = set(), set()
+    for share in (0, 0.5, 1):
+        screen.pause_at(share)
+        screen.next_frame()
+        sizes.add(screen(".sheet").nth(1).bounding_box()["height"])
+        shares.update(screen(".shares b").all_inner_texts())
+    assert (len(sizes), {"0%", "100%"} <= shares) == (1, True)
+
+    # As during a drag, when the true control is yet to come.
+    height = screen(".cut .plot").bounding_box()["height"]
+    screen.page.evaluate("document.body.classList.add('busy')")
+    screen(".cut .legend").evaluate("(legend) => legend.replaceChildren()")
+    assert screen(".cut .plot").bounding_box()["height"] == height
+    screen.page.evaluate("document.body.classList.remove('busy')")
+    assert screen(".cut .plot").bounding_box()["height"] > height

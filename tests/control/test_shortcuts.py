@@ -33,6 +33,14 @@ def test_a_rough_map_is_near_the_exact_one_and_has_its_own_adjoint(rng, operator
     assert rough.state_product(rough.state(z), y) == pytest.approx(pulled, rel=1e-4)
 
 
+def test_a_poor_cycle_or_a_tiny_mu_gets_no_rough_map():
+    thin = Mesh(disc(4).points * [1, 0.05], disc(4).cells)
+    for domain, level, mu in ((thin, 0, 1.0), ("disc", 4, 1e-6)):
+        run = Scenario("II", 0.9, level=level, steps=2, domain=domain, operator="clustered")
+        heat = reduced_problem(run)[0].heat
+        assert heat.rough(mu, 2) is heat
+
+
 def scaled(factor):
     return {"domain": Mesh(factor * disc(3).points, disc(3).cells), "level": 0, "steps": 8}
 

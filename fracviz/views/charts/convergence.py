@@ -79,7 +79,7 @@ def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
     ]
     pinned, current = (sentences(study, ("control", "state"), brief=True) for study in studies)
     extra = [re.sub(r"^(\w+)(?=[:,])", _of_pinned, line) for line in pinned if line not in current]
-    note = " ".join([*current, f"Pinned ({labels[0]}) is dotted.", *extra])
+    note = " ".join([*current, f"Pinned ({labels[0]}) is dotted.".replace(" (pinned)", ""), *extra])
     return _chart(f"Theory: {rates[0]} pinned, {rates[1]} now", note, series, studies[1], "Slope")
 
 

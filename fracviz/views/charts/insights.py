@@ -106,8 +106,8 @@ def _over_time(
     series = []
     for index, solution in enumerate(solutions):
         pinned = index < len(solutions) - 1
-        # The first is broader, so that it still shows where the two coincide.
-        styles = Style(BLUE, width=4.5), Style(VERMILION, width=2), Style(GREEN, width=3)
+        # The first is broader and the third a pale band, so that each still shows where they coincide.
+        styles = Style(BLUE, width=4.5), Style(VERMILION, width=2), Style(GREEN, width=9, alpha=0.35)
         for (name, values), style in zip(parts(solution).items(), styles, strict=False):
             style = replace(style, dash="dotted") if pinned else style
             staircase = np.repeat(solution.times, 2)[1:-1], np.repeat(values, 2)

@@ -75,7 +75,7 @@ export class IntervalView {
     }
     const [bottom, top] = profile.range;
     const nodes = own.mesh ? [...this.mesh.points] : [];
-    const heights = nodes.flatMap(() => [bottom, bottom + 0.06 * (top - bottom), NaN]);
+    const heights = nodes.flatMap(() => [bottom, bottom + 0.035 * (top - bottom), NaN]);
     const marks = [{ x: nodes.flatMap((x) => [x, x, NaN]), y: heights, colour: "ink", width: 1 }];
     if (markedPoint) marks.push({ x: [markedPoint[0], markedPoint[0]], y: [bottom, top], colour: "ink", width: 1 });
     profile.draw(time, marks);

@@ -6,7 +6,7 @@
 /** @typedef {(context: CanvasRenderingContext2D, curve: Curve, placing: Placing, em: number) => void} Layer */
 
 /** @type {Record<string, number[]>} */
-const DASHES = { solid: [], dashed: [6, 6], dotted: [2, 4] };
+export const DASHES = { solid: [], dashed: [6, 6], dotted: [2, 4] };
 /** @type {Record<string, [corners: number, turn: number, reach: number]>} Of about one area. */
 const MARKERS = { circle: [20, 0, 1], square: [4, 0.5, 1.3], triangle: [3, 0, 1.45], diamond: [4, 0, 1.3] };
 const NEAR_PIXELS = 24;

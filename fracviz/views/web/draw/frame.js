@@ -41,6 +41,7 @@ export class Frame {
   #tooltip = new Tooltip(this.area, (left, top) => this.#describe(left, top));
   #observer = new ResizeObserver(([{ contentRect }]) => {
     this.#size = contentRect;
+    this.legend.box.style.setProperty("--last-height", getComputedStyle(this.legend.box).height);
     this.#theme = null;
     this.#fit();
     this.draw(this.curves);
@@ -100,7 +101,7 @@ export class Frame {
     context.fillRect(left, top, width + 1, height + 1);
     Object.assign(context, { fillStyle: line, globalAlpha: 0.55 });
     for (const at of this.#tickPixels(0)) context.fillRect(at, top, 1, height);
-    for (const at of this.#tickPixels(1)) context.fillRect(left, at, width, 1);
+    for (const at of this.#decades() ?? this.#tickPixels(1)) context.fillRect(left, at, width, 1);
     drawCurves(context, curves, this.#placing, this.#style);
     context.restore();
     this.#tooltip.refresh();
@@ -166,6 +167,13 @@ export class Frame {
     up.forEach((at, i) => context.fillText(this.ticks[1][i][1], left - TICK_MARK - 4, at + 0.36 * em));
   }
 
+  /** The pixels of the powers of ten, on a long logarithmic y-axis. Its labels would make an uneven grid. */
+  #decades() {
+    const [low, high] = this.#axes?.axes.log_y ? this.#axes.ranges[1].map(Math.log10) : [0, 0];
+    const powers = Array.from({ length: Math.floor(high) - Math.ceil(low) + 1 }, (_, i) => Math.ceil(low) + i);
+    return powers.length > 2 ? powers.map((power) => Math.round(this.#placing[1](10 ** power))) : null;
+  }
+
   /** @param {number} axis */
   #tickPixels(axis) {
     return this.ticks[axis].map(([place]) => Math.round(this.#placing[axis](place)));
@@ -174,7 +182,10 @@ export class Frame {
   /** @type {(left: number, top: number) => string | null} */
   #describe(left, top) {
     const point = nearestPoint(this.curves, this.#placing, [left, top]);
-    return point && `${formatNumber(point.y, 4)}\nat ${formatNumber(point.x, 4)}`;
+    if (!point) return null;
+    const name = point.curve.label?.split(":")[0].replace("_", "");
+    const place = this.#axes?.ticks[0].find(([x]) => x === point.x)?.[1] ?? formatNumber(point.x, 4);
+    return `${name ? `${name}: ` : ""}${formatNumber(point.y, 4)}\nat ${place}`;
   }
 }
 

@@ -5,6 +5,7 @@ import { element, rich, setChildren, setText } from "../base/dom.js";
 import { formatNumber } from "../base/numbers.js";
 import { heightAt } from "../model/point.js";
 import { stepOf } from "../model/run.js";
+import { DASHES } from "./curves.js";
 import { PALETTE } from "./palette.js";
 
 /** @type {Record<string, string>} */
@@ -28,7 +29,10 @@ export class Legend {
         const { label = "", colour, width, dash = "solid", marker, alpha = 1 } = curve;
         const sample = element("i", { className: "sample" });
         const tint = colour === "ink" ? "var(--ink)" : colour;
-        sample.style.cssText = `border-top: ${width}px ${dash}; color: ${tint}; opacity: ${alpha}`;
+        sample.style.cssText = `border-top: ${width}px solid; color: ${tint}; opacity: ${alpha}`;
+        const [on, off] = DASHES[dash];
+        if (on)
+          sample.style.borderImage = `repeating-linear-gradient(90deg, ${tint} 0 ${on}px, #0000 0 ${on + off}px) 1 0 0`;
         if (marker) sample.dataset.marker = MARKERS[marker];
         const value = reads ? [element("b")] : [];
         if (reads) this.#readings.push([curve, value[0]]);

@@ -6,6 +6,7 @@ import { find, findInput, setText } from "../base/dom.js";
 import { lookQuery } from "../model/look.js";
 
 const MILLISECONDS_BETWEEN = 350; // Browsers limit how often the address may change.
+const MILLISECONDS_AT_REST = 120;
 
 /** Copy the link that the dialog for sharing shows. */
 export async function copyLink() {
@@ -57,10 +58,7 @@ export class Address {
       if (this.#mark === "?" || top === self) this.#write("pushState", query && this.#mark + query);
     }
     // Each change of the address costs the browser as much as a picture, so a drag leaves it until it rests.
-    if (query !== this.#query) {
-      clearTimeout(this.#pending);
-      this.#pending = 0;
-    }
+    if (query !== this.#query) this.#followAfter(MILLISECONDS_AT_REST);
     this.#query = query;
     this.#place = place;
     this.followSoon();
@@ -74,11 +72,16 @@ export class Address {
   }
 
   followSoon() {
-    if (this.#pending) return;
+    if (!this.#pending) this.#followAfter(MILLISECONDS_BETWEEN);
+  }
+
+  /** @param {number} milliseconds */
+  #followAfter(milliseconds) {
+    clearTimeout(this.#pending);
     this.#pending = setTimeout(() => {
       this.#pending = 0;
       this.follow();
-    }, MILLISECONDS_BETWEEN);
+    }, milliseconds);
   }
 
   follow() {

@@ -53,7 +53,7 @@ export function* convergence(runs) {
   const extra = pinned
     .filter((line) => !current.includes(line))
     .map((line) => `Pinned: ${line[0].toLowerCase()}${line.slice(1)}`);
-  const said = [...current, `Pinned (${labels(runs)[0]}) is dotted.`, ...extra];
+  const said = [...current, `Pinned (${labels(runs)[0]}) is dotted.`.replace(" (pinned)", ""), ...extra];
   return againstSize(`Theory: ${rates[0]} pinned, ${rates[1]} now`, said, series, studies, "Slope");
 }
 

@@ -19,7 +19,11 @@ const [DRAWN_DEPTH, LAYER_DEPTH, SKIPPED, SPANS, STRAIGHT] = /** @type {const} *
 
 /** @type {(runs: Scenario[], parts: (solution: Solution) => Record<string, Floats>) => Curve[]} The pinned run is dotted. */
 function overTime(runs, parts) {
-  const looks = [style("blue", { width: 4.5 }), style("vermilion", { width: 2 }), style("green", { width: 3 })];
+  const looks = [
+    style("blue", { width: 4.5 }),
+    style("vermilion", { width: 2 }),
+    style("green", { width: 9, alpha: 0.35 }),
+  ];
   return runs.flatMap((run, place) =>
     Object.entries(parts(solve(run))).map(([name, values], index) => ({
       ...looks[index],
