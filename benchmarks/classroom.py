@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.common import Table
 from fracviz import Scenario, solve
-from fracviz.views.wording import facts, parameters, spoken
+from fracviz.views.wording import NAMES, facts, parameters, spoken
 from tests.support.client import Visitor
 from tests.support.server import Server
 
@@ -40,9 +40,13 @@ class Student:
                 ]
             )
             self.scenario = replace(before, **change)  # type: ignore[arg-type]
-        wanted, start = dict(parameters(self.scenario, spoken)), time.monotonic()
+        moved = {NAMES[name][0] for name in ("s", "mu", "upper")}  # Every release words these alike.
+        wanted, start = (
+            {pair for pair in parameters(self.scenario, spoken) if pair[0] in moved},
+            time.monotonic(),
+        )
         self.visitor.set(f"{slider}_slider", position)
-        await self.visitor.until(lambda: self.visitor.parameters == wanted)
+        await self.visitor.until(lambda: wanted <= self.visitor.parameters.items())
         return time.monotonic() - start
 
     async def work(self, moves: int, pause: float = PAUSE) -> list[float]:

@@ -17,8 +17,9 @@ from typing import TypeVar
 
 from benchmarks import hands, peer
 from benchmarks.classroom import PAGES, Student, arrive, charts_after
-from benchmarks.common import Table, isolated
-from benchmarks.speed import cold_solves, medians, shaken_disc
+from benchmarks.common import Table
+from benchmarks.solves import cold_solves, medians
+from benchmarks.speed import shaken_disc
 from benchmarks.tab import Tab
 from fracviz import Scenario
 from fracviz.solver import stages
@@ -84,11 +85,7 @@ def start(table: Table, old: Path) -> None:
 
 def solved(scenario: Scenario, duration: float, tree: Path) -> dict[str, float]:
     """The medians of `cold_solves` with the package in that tree."""
-    sys.path.insert(0, str(tree))  # The new process inherits this.
-    try:
-        return medians(isolated(cold_solves, scenario, duration))
-    finally:
-        sys.path.pop(0)
+    return medians(cold_solves(scenario, duration, tree))
 
 
 def solver(table: Table, old: Path) -> None:
@@ -147,6 +144,7 @@ def main() -> None:
         solved(Scenario(level=2), 1, old)  # Compiles its kernels.
         try:
             for name in names:
+                print(f"… {name}", file=sys.stderr, flush=True)
                 PARTS[name](table, old)
         finally:
             print(f"\nEach figure is {RELEASE}'s → today's.")

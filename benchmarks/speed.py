@@ -9,7 +9,8 @@ import numpy as np
 import scipy.linalg
 
 from benchmarks import browser, peer
-from benchmarks.common import Table, isolated, peak_megabytes, seconds
+from benchmarks.common import Table, isolated, seconds
+from benchmarks.solves import PARTS, cold_solves, medians
 from fracviz import Mesh, Scenario, solve, stiffness
 from fracviz.fem.space import Space, mass_matrix
 from fracviz.laplacian.assembly import assemble
@@ -19,7 +20,6 @@ from fracviz.mesh.symmetry import find_symmetry
 from fracviz.solver import cache, stages
 
 S = 0.75
-_PARTS = ("mesh", "assembly", "eigenmodes", "control")
 
 
 def shaken_disc() -> Mesh:
@@ -28,34 +28,6 @@ def shaken_disc() -> Mesh:
     points = mesh.points.copy()
     points[mesh.interior] += np.random.default_rng(0).uniform(-0.15, 0.15, (len(mesh.interior), 2)) / 32
     return Mesh(points, mesh.cells)
-
-
-def cold_solves(scenario: Scenario, duration: float) -> list[dict[str, float]]:
-    """Whole solves with nothing cached, not even the mesh, for so many seconds. Each with its profile."""
-    solve(Scenario(level=2))
-    samples: list[dict[str, float]] = []
-    end = time.monotonic() + duration
-    while time.monotonic() < end:
-        cache.clear()
-        marks: dict[str, float] = {}
-        start = time.perf_counter()
-        solution = solve(scenario, partial(_mark, marks))
-        stop = time.perf_counter()
-        ready = marks["integrating the data"]  # The clustered operator has neither of the earlier marks.
-        labels = ("assembling the operator", "finding the eigenmodes")
-        parts = np.diff([start, *(marks.get(label, ready) for label in labels), ready, stop]).tolist()
-        totals = {"seconds": stop - start, "memory": peak_megabytes(), "sweeps": solution.sweeps}
-        samples.append(totals | dict(zip(_PARTS, parts, strict=True)))
-    return samples
-
-
-def _mark(marks: dict[str, float], label: str, share: float) -> None:
-    marks.setdefault(label, time.perf_counter())
-
-
-def medians(samples: list[dict[str, float]]) -> dict[str, float]:
-    """Of each quantity."""
-    return {name: statistics.median(sample[name] for sample in samples) for name in samples[0]}
 
 
 def nearby_solves(level: int, duration: float) -> list[float]:
@@ -96,7 +68,7 @@ def compare(table: Table, name: str, scenario: Scenario, factor: float, eigh: fl
     """One mesh's rows. Ours is timed before and after the peer, as a shared machine's speed drifts."""
     samples, nearby, theirs = [], [], None
     for before in (True, False):
-        samples += isolated(cold_solves, scenario, 12)
+        samples += cold_solves(scenario, 12)
         nearby += isolated(nearby_solves, scenario.level, 6) if scenario.level in (4, 5) else []
         if before:
             theirs = peer.fastest_assembly(stages.space(scenario).mesh, S)
@@ -106,7 +78,7 @@ def compare(table: Table, name: str, scenario: Scenario, factor: float, eigh: fl
     table.against_peer(f"a new s, {name}", ours["seconds"], theirs, factor)
     times = [sample["seconds"] for sample in samples]
     table.add(f"  fastest and slowest of {len(times)}", f"{min(times):.2g} s, {max(times):.2g} s")
-    table.add("  of which", ", ".join(f"{part} {ours[part]:.2g} s" for part in _PARTS))
+    table.add("  of which", ", ".join(f"{part} {ours[part]:.2g} s" for part in PARTS))
     if scenario.level in (0, 5):
         table.add("  against the baseline", f"{eigh / ours['seconds']:.2g}× its speed")
     memory = max(sample["memory"] for sample in samples)
@@ -127,9 +99,7 @@ def main() -> None:
     compare(table, "no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 4, eigh)
 
     for problem in ("I", "II", "rotating"):
-        dear, cheap = (
-            medians(isolated(cold_solves, Scenario(problem, mu=mu), 2))["seconds"] for mu in (0.1, 1e-4)
-        )
+        dear, cheap = (medians(cold_solves(Scenario(problem, mu=mu), 2))["seconds"] for mu in (0.1, 1e-4))
         table.add(
             f"μ = 1e-4 from cold, problem {problem}",
             f"{cheap:.2g} s, {cheap / dear:.2g}× μ = 0.1",
