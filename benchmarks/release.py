@@ -51,8 +51,8 @@ def row(table: Table, work: str, both: list[list[float]], unit: str, goal: float
     before, now = map(statistics.median, both)
     spread = f" ({min(both[1]):.3g} to {max(both[1]):.3g})" if len(both[1]) > 1 else ""
     gain = now / before if rate else before / now
-    measured = f"{before:.3g} → {now:.3g} {unit}{spread}, {gain:.2f}×"
-    table.add(work, measured, f"{goal:.3g} {unit}", now >= goal if rate else now <= goal)
+    measured = f"{before:.4g} → {now:.4g} {unit}{spread}, {gain:.2f}×"
+    table.add(work, measured, f"{goal:.4g} {unit}", now >= goal if rate else now <= goal)
 
 
 def page(table: Table, old: Path) -> None:
@@ -96,7 +96,7 @@ def solver(table: Table, old: Path) -> None:
         ("no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 1.5),
         ("rotating, s = 0.05, μ = 1e-4, level 5", Scenario("rotating", 0.05, 1e-4, level=5), 4),
     ):
-        both = in_turns(old, partial(solved, scenario, 4), 3)
+        both = in_turns(old, partial(solved, scenario, 3), 5)
         times = [[sample["seconds"] for sample in side] for side in both]
         row(table, f"{work}; {factor:g}× wanted", times, "s", statistics.median(times[0]) / factor)
         before, now = map(medians, both)
