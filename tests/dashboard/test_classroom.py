@@ -99,7 +99,7 @@ def test_limits_hold_on_every_way_in(room):
     )
 
     async def visit():
-        page = await drawn(room.url + "?level=6&problem=custom&chart=cost")
+        page = await drawn(room.url + "?level=6&problem=custom&target=x&chart=cost")
         assert "level may be at most 5" in await page.message()
         export = {"suffix": ".html", "look": {}}
         for act, refusal in [
@@ -113,7 +113,7 @@ def test_limits_hold_on_every_way_in(room):
             (lambda: page.upload({"a.msh": gmsh_text(irregular(70))}), "unknowns may be at most 4,000"),
             (lambda: page.upload({"a.inp": f"*INCLUDE, INPUT={ROOT / 'app.py'}".encode()}), "another file"),
             (lambda: page.send("export", **export, sliders={"level": "4 6"}), "level may be at most 5"),
-            (lambda: page.send("export", **export, sliders={"s": "0.1:0.9:9"}), "the server allows 3"),
+            (lambda: page.send("export", **export, sliders={"s": "0.1:0.9:17"}), "the server allows 3"),
         ]:
             act()
             assert refusal in await page.message()
