@@ -3,6 +3,7 @@
 It uses only what every release's page has, so that it can time the first as well.
 """
 
+import shutil
 import statistics
 import tempfile
 import time
@@ -114,13 +115,16 @@ def frame_rate(tab: Tab) -> float:
 
 
 def starts(tree: Path) -> tuple[float, float]:
-    """Seconds from the command to a picture: with no kernel compiled, and the median of three after that."""
+    """Seconds from the command to a picture: with nothing compiled, and the median of three after that."""
     times = []
-    with tempfile.TemporaryDirectory() as kernels:
+    with tempfile.TemporaryDirectory() as folder:
+        fresh = Path(folder)
+        shutil.copytree(tree / "fracviz", fresh / "fracviz", ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(tree / "app.py", fresh)
         for _ in range(4):
             with new_tab() as tab:
                 begun = time.perf_counter()
-                with served(tree, NUMBA_CACHE_DIR=kernels) as url:
+                with served(fresh, NUMBA_CACHE_DIR="", PYTHONDONTWRITEBYTECODE="") as url:
                     tab.go(url)
                     tab.until("window.fracviz?.stage.scene")
                     tab.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
