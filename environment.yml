@@ -18,7 +18,7 @@ dependencies:
   - psutil>=6
   - scipy>=1.14
   - segno>=1.6
-  - threadpoolctl>=3.5
+  - threadpoolctl>=3.8
   - tornado>=6.4
   - pip
   - pip:

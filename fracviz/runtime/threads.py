@@ -1,17 +1,14 @@
-"""Run tasks on all cores, and keep BLAS from competing for the same cores."""
+"""Run tasks on all cores."""
 
 import functools
 import os
-import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the controller finds it)
-from threadpoolctl import ThreadpoolController
+from fracviz.runtime.blas import blas as blas
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -26,7 +23,7 @@ usable_cores = ContextVar("usable_cores", default=CORES)
 def _helpers(process: int) -> ThreadPoolExecutor:
     # One pool per process, since a forked child inherits no threads. It has more threads than
     # cores, so that a quick job never queues behind another job's long task.
-    return ThreadPoolExecutor(8 * CORES, thread_name_prefix="fracviz-helper")
+    return ThreadPoolExecutor(8 * CORES, thread_name_prefix="fracviz-helper", initializer=blas.limit_helper)
 
 
 def spread(
@@ -61,51 +58,3 @@ def spread(
         if not helper.cancel():
             helper.result()
     return [results[index] for index in range(len(items))]
-
-
-class _BlasThreads:
-    """Holds BLAS to one thread while any solve runs, unless one asks for all of them.
-
-    Threaded BLAS spins while it waits, which makes small products many times slower as soon as
-    anything else (a kernel, the browser) wants a core. The setting belongs to the whole process,
-    so requests are counted, and the user's own setting returns after the last one.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._requests = {"serial": 0, "threaded": 0}
-        self._limit: Any = None
-
-    @functools.cached_property
-    def _controller(self) -> ThreadpoolController:
-        return ThreadpoolController()
-
-    @contextmanager
-    def serial(self) -> Iterator[None]:
-        """Run BLAS on the calling thread alone."""
-        yield from self._request("serial")
-
-    @contextmanager
-    def threaded(self) -> Iterator[None]:
-        """Give BLAS its threads back, for one large call that cannot be split."""
-        yield from self._request("threaded")
-
-    def _request(self, kind: str) -> Iterator[None]:
-        self._count(kind, +1)
-        try:
-            yield
-        finally:
-            self._count(kind, -1)
-
-    def _count(self, kind: str, change: int) -> None:
-        with self._lock:
-            self._requests[kind] += change
-            serial = self._requests["serial"] > 0 and self._requests["threaded"] == 0
-            if serial and self._limit is None:
-                self._limit = self._controller.limit(limits=1, user_api="blas")
-            elif not serial and self._limit is not None:
-                self._limit.restore_original_limits()
-                self._limit = None
-
-
-blas = _BlasThreads()
