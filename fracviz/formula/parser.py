@@ -7,7 +7,7 @@
     sum        = product { "+" product }
     product    = signed { ["*" | "/"] signed }
     signed     = { "-" | "¬" } power        so −x² is −(x²)
-    power      = atom [ "^" signed ]
+    power      = atom [ "^" signed ]        between two comparisons, ^ is NumPy's exclusive or
     atom       = number | name | function atom | "frac" atom atom | "(" either ")" | "|" either "|"
 
 A form that people read in two ways gets a message, not a guess.
@@ -72,6 +72,7 @@ class _Parser(Cursor):
         self._or_bars = or_bars
         self._in_bars = False
         self._doubtful_bar: int | None = None  # Where a factor begins that is the modulus of a comparison.
+        self._open_xor: list[Node] = []  # The exclusive ors that have no brackets around them.
         if len(tokens) > MAX_TOKENS + 1:
             self.fail(f"a formula may have at most {MAX_TOKENS} symbols", tokens[MAX_TOKENS])
 
@@ -97,7 +98,7 @@ class _Parser(Cursor):
         node = self._negation()
         while self.next == "and":
             sign = self.take()
-            node = self._logical(Node("and", (node, self._negation())), sign)
+            node = self._logical(self._joined("and", node, self._negation()), sign)
         return node
 
     def _negation(self) -> Node:
@@ -137,7 +138,7 @@ class _Parser(Cursor):
         while True:
             if self.next in ("*", "/"):
                 divided = self.next == "/"
-                node = Node(self.take().symbol, (node, self._signed()))
+                node = self._joined(self.take().symbol, node, self._signed())
             elif not self._factor_follows():
                 return node
             elif divided:
@@ -146,7 +147,20 @@ class _Parser(Cursor):
                 numbered = self.at(-1).symbol == "x" and self.next in (0, 1, 2)
                 self.fail("put *, ^ or another sign before this number" + f"; {COORDINATES}" * numbered)
             else:
-                node = Node("*", (node, self._unsigned_factor()))
+                node = self._joined("*", node, self._unsigned_factor())
+
+    def _joined(self, symbol: str | float, left: Node, right: Node) -> Node:
+        """Join two factors. As in NumPy, conditions are joined before an exclusive or is taken."""
+        if symbol != "/" and left.is_condition and right.is_condition:
+            if any(left is node for node in self._open_xor):
+                return self._xor(left.children[0], self._joined(symbol, left.children[1], right))
+            if any(right is node for node in self._open_xor):
+                return self._xor(self._joined(symbol, left, right.children[0]), right.children[1])
+        return Node(symbol, (left, right))
+
+    def _xor(self, left: Node, right: Node) -> Node:
+        self._open_xor.append(Node("xor", (left, right)))
+        return self._open_xor[-1]
 
     def _unsigned_factor(self) -> Node:
         """A factor with no sign before it."""
@@ -174,9 +188,11 @@ class _Parser(Cursor):
         base = self._atom()
         if self.next != "^":
             return base
-        self.take()
+        sign = self.take()
         with self.nested():
             exponent = self._signed()
+        if sign.typed == "^" and base.is_condition and exponent.is_condition:
+            return self._xor(base, exponent)
         bracketed = self.at(-1).symbol in CLOSERS.values()
         if base.is_constant and not bracketed and self._factor_follows() and self.next not in _CALLS:
             self.fail("e^2t can mean e^(2t) or (e^2)t; add parentheses")
@@ -244,6 +260,7 @@ class _Parser(Cursor):
             self.unexpected()
         self.take()
         self._in_bars = outer_bars
+        self._open_xor = [node for node in self._open_xor if not any(node is value for value in values)]
         return values
 
     def _arguments(self, function: Token) -> tuple[Node, ...]:

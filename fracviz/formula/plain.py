@@ -35,7 +35,10 @@ def _written(node: Node) -> tuple[str, int]:
         case "negate":
             return f"-{plain(first, _POWER)}", _SIGNED
         case "^":
-            return f"{plain(first, _ATOM)}^{plain(last, _ATOM)}", _POWER
+            sign = "**" if first.is_condition and last.is_condition else "^"  # There ^ is exclusive or.
+            return f"{plain(first, _ATOM)}{sign}{plain(last, _ATOM)}", _POWER
+        case "xor":
+            return f"logical_xor({plain(first)}, {plain(last)})", _ATOM
         case "not":
             return f"(not {plain(first)})", _ATOM
     return f"{name}({', '.join(map(plain, children))})", _ATOM

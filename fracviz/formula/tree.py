@@ -42,11 +42,12 @@ SHORTHANDS: dict[str, Callable[..., "Node"]] = {
     "sech": lambda value: _reciprocal("cosh", value),
     "logical_and": lambda *tests: Node("and", tests),
     "logical_or": lambda *tests: Node("or", tests),
+    "logical_xor": lambda *tests: Node("xor", tests),
     "logical_not": lambda test: Node("not", (test,)),
 }
 # The least and the greatest number of values, for the functions that do not take one.
 ARGUMENTS = {
-    **dict.fromkeys(("atan2", "hypot", "mod", "pow", "logical_and", "logical_or"), (2, 2)),
+    **dict.fromkeys(("atan2", "hypot", "mod", "pow", "logical_and", "logical_or", "logical_xor"), (2, 2)),
     **dict.fromkeys(("min", "max"), (2, math.inf)),
     **dict.fromkeys(("where", "clip"), (3, 3)),
     "heaviside": (1, 2),
@@ -61,6 +62,7 @@ COMPARISONS = {
 LOGIC: dict[str, Callable[..., Any]] = {
     "and": _indicator(np.logical_and),
     "or": _indicator(np.logical_or),
+    "xor": _indicator(np.logical_xor),
     "not": lambda test: 1 - test,
 }
 

@@ -9,7 +9,8 @@ from scipy import sparse
 
 from fracviz.fem.space import Space
 from fracviz.formula.parser import parse
-from fracviz.formula.tree import JUMPING, Node
+from fracviz.formula.plain import plain
+from fracviz.formula.tree import COMPARISONS, JUMPING, Node
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.poles import find_pole
 from fracviz.problems.strokes import Stroke, painted
@@ -142,14 +143,29 @@ class Typed:
         if not usable.all():
             step, point = np.argwhere(~usable.T)[0]
             reason = f"exceeds {LARGEST:g}" if np.isfinite(values[point, step]) else "is not finite"
-            raise NotFinite(f"{self.name} {reason} at {describe_place(points[point], times[step])}")
+            raise self._not_finite(reason, points[point], times[step])
         return values
 
     def _check_between_samples(self, mesh: Mesh, times: Floats) -> None:
         self._finite_values(mesh.inner_points, times)
         pole = find_pole(parse(self.text), self._values, mesh, times)
         if pole is not None:
-            raise NotFinite(f"{self.name} is not finite at {describe_place(pole[:-1], pole[-1])}")
+            raise self._not_finite("is not finite", pole[:-1], pole[-1])
+
+    def _not_finite(self, reason: str, point: Floats, time: float) -> NotFinite:
+        """Return the error. If a condition was meant to hide the value, the error suggests `where`."""
+        message = f"{self.name} {reason} at {describe_place(point, time)}"
+        products = (node for node in parse(self.text).walk() if node.symbol in ("*", "/"))
+        for factor in (child for node in products for child in node.children if child.is_condition):
+            if self._values(factor, point[None], np.array([time])).item() == 0:
+                condition = plain(factor)
+                if factor.symbol in COMPARISONS:
+                    condition = condition[1:-1].replace(" ", "")
+                return NotFinite(
+                    f"{message}. A factor of 0 does not hide such a value. "
+                    f"Write where({condition}, ..., 0) in place of the product"
+                )
+        return NotFinite(message)
 
 
 def _variables(node: Node) -> set[str]:
