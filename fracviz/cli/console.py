@@ -2,6 +2,9 @@
 
 import sys
 import time
+from contextlib import suppress
+
+from fracviz.runtime import interrupts
 
 
 class Console:
@@ -14,6 +17,7 @@ class Console:
 
     def progress(self, label: str, share: float) -> None:
         """The callback for the solver."""
+        interrupts.check()
         if time.monotonic() >= self._due:
             self._due = time.monotonic() + self._interval
             line = f"{label} {share:.0%}" if share else label
@@ -32,4 +36,5 @@ class Console:
 
     def remark(self, text: str) -> None:
         """Print what is not part of the result."""
-        self.say(text, result=False)
+        with suppress(OSError):  # The terminal may have been closed.
+            self.say(text, result=False)

@@ -1,6 +1,7 @@
 """The fields themselves, for ParaView and NumPy."""
 
-from contextlib import ExitStack
+import io
+import secrets
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
@@ -10,8 +11,9 @@ import meshio
 import numpy as np
 
 from fracviz.forms.scenario_file import dumps
+from fracviz.runtime import interrupts
 from fracviz.runtime.arrays import Floats
-from fracviz.runtime.files import atomic
+from fracviz.runtime.files import atomic, atomic_group
 from fracviz.solver.solution import Solution
 
 
@@ -21,8 +23,9 @@ def write_npz(solution: Solution, path: Path) -> None:
     names = ("times", "state", "adjoint", "control", "active", "tracking", "effort", "cost", "converged")
     arrays: dict[str, Any] = {"points": mesh.points, "cells": mesh.cells, "interior": mesh.interior}
     arrays |= {name: getattr(solution, name) for name in names}
-    with atomic(path) as partial, partial.open("wb") as file:
-        np.savez_compressed(file, scenario=dumps(solution.scenario), **arrays)
+    np.savez_compressed(archive := io.BytesIO(), scenario=dumps(solution.scenario), **arrays)
+    with atomic(path) as partial:
+        partial.write_bytes(archive.getbuffer())
 
 
 def write_vtu(solution: Solution, path: Path, t: float) -> None:
@@ -35,10 +38,10 @@ def write_pvd(solution: Solution, path: Path) -> None:
     """One VTU file for each time, and the index that makes them a series in ParaView."""
     root = Element("VTKFile", type="Collection", version="0.1")
     collection = SubElement(root, "Collection")
-    with ExitStack() as files:  # The index is entered first, and so appears last.
-        index = files.enter_context(atomic(path))
-        for k, frame in enumerate(pvd_frames(path, len(solution.control))):
-            _write_vtu(solution, files.enter_context(atomic(frame)), k)
+    frames = pvd_frames(path, len(solution.control))
+    with atomic_group([path, *frames]) as (index, *partials):
+        for k, frame in enumerate(frames):
+            _write_vtu(solution, partials[k], k)
             SubElement(collection, "DataSet", timestep=repr(solution.times[k].item()), file=frame.name)
         _write_xml(root, index)
 
@@ -55,7 +58,16 @@ def xdmf_store(path: Path) -> Path:
 
 def write_xdmf(solution: Solution, path: Path) -> None:
     """A time series. meshio's own writer is not used: it puts the HDF5 file in the working directory."""
-    mesh, store_path = solution.mesh, xdmf_store(path)
+    with interrupts.deferred():  # h5py would drop a Ctrl-C in one of its finalisers.
+        root, content = _xdmf(solution, xdmf_store(path).name)
+    with atomic_group([path, xdmf_store(path)]) as (index, store):
+        store.write_bytes(content)
+        _write_xml(root, index)
+
+
+def _xdmf(solution: Solution, store_name: str) -> tuple[Element, bytes]:
+    """Return the index and the HDF5 file. That is built in memory, because HDF5 crashes on a full disk."""
+    mesh = solution.mesh
     root = Element("Xdmf", Version="3.0")
     series = SubElement(
         SubElement(root, "Domain"), "Grid", Name="fracviz", GridType="Collection", CollectionType="Temporal"
@@ -66,7 +78,7 @@ def write_xdmf(solution: Solution, path: Path) -> None:
         else {"TopologyType": "Polyline", "NodesPerElement": "2"}
     )
 
-    with atomic(path) as index, atomic(store_path) as partial, h5py.File(partial, "w") as store:
+    with h5py.File(secrets.token_hex(8), "w", driver="core", backing_store=False) as store:
 
         def refer(parent: Element, name: str, values: Any) -> None:
             if name not in store:
@@ -79,7 +91,7 @@ def write_xdmf(solution: Solution, path: Path) -> None:
                 parent, "DataItem", kind, Dimensions=" ".join(map(str, values.shape)), Format="HDF"
             )
             # VTK trims the start of a reference, and takes any letter outside ASCII there for a space.
-            item.text = f"./{store_path.name}:/{name}"
+            item.text = f"./{store_name}:/{name}"
 
         store.attrs.update(scenario=dumps(solution.scenario), converged=solution.converged)
         points = _in_space(mesh.points)
@@ -98,7 +110,8 @@ def write_xdmf(solution: Solution, path: Path) -> None:
                         grid, "Attribute", Name=name, AttributeType="Scalar", Center=centre
                     )
                     refer(attribute, f"{name}_{k}", values)
-        _write_xml(root, index)
+        store.flush()
+        return root, store.id.get_file_image()
 
 
 def _fields(solution: Solution, k: int) -> tuple[dict[str, Any], dict[str, Any]]:

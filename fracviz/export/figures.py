@@ -1,7 +1,6 @@
-"""Figures for slides and print, in Matplotlib. No window and no global state is used."""
+"""Figures for slides and print, in Matplotlib. No window is opened."""
 
-import re
-import threading
+import io
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO, Any
@@ -15,6 +14,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 from PIL import Image
 
+from fracviz.export.matplotlib_setup import own_style, typeset
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.progress import Progress
 from fracviz.solver.solution import Solution
@@ -24,8 +24,6 @@ from fracviz.views.charts.ticks import spaced
 from fracviz.views.fields import Animated
 from fracviz.views.layout import PALETTE
 from fracviz.views.scene import value_range
-
-_lock = threading.RLock()  # Matplotlib's fonts and its parser of mathematics are shared between threads.
 
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", None: None}
 _HATCHES = {-1: ("..", "z̄ = a"), +1: ("//", "z̄ = b")}
@@ -37,13 +35,16 @@ _GIF_SECONDS = 6
 def save(figure: Figure, target: Path | IO[bytes], kind: str, **options: Any) -> None:
     """Write a figure as "png", "svg", "pdf" or "webp"."""
     options.setdefault("dpi", 150)
-    with _lock:
-        figure.savefig(target, format=kind, **options)
+    with own_style():
+        # Matplotlib's PDF writer fails with an unrelated error on a full disk, so it writes to memory.
+        figure.savefig(content := io.BytesIO(), format=kind, **options)
+    write = Path(target).write_bytes if isinstance(target, str | Path) else target.write
+    write(content.getvalue())
 
 
 def chart_figure(chart: Chart) -> Figure:
     """A chart, with its note beneath."""
-    with _lock:
+    with own_style():
         figure = Figure(figsize=(9.6, 5.4), layout="constrained")
         axes, layout = figure.subplots(), chart.axes
         for series in chart.series:
@@ -54,22 +55,26 @@ def chart_figure(chart: Chart) -> Figure:
                 "linestyle": style.dash,
                 "alpha": style.alpha,
             }
-            axes.plot(series.x, series.y, label=_typeset(series.label), linewidth=0.8 * style.width, **look)
+            axes.plot(series.x, series.y, label=typeset(series.label), linewidth=0.8 * style.width, **look)
         if chart.series:
             axes.set(xscale="log" if layout.log_x else "linear", yscale="log" if layout.log_y else "linear")
             axes.set(xlim=chart.x_range, ylim=chart.y_range)
-            legend = {"title": layout.legend, "title_fontsize": _TYPE_SIZE - 2, "fontsize": _TYPE_SIZE - 2}
+            legend = {
+                "title": typeset(layout.legend),
+                "title_fontsize": _TYPE_SIZE - 2,
+                "fontsize": _TYPE_SIZE - 2,
+            }
             axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, **legend)
         for axis, ticks, most in zip((axes.xaxis, axes.yaxis), chart.ticks, (7, 14), strict=True):
             if ticks:
                 axis.set_ticks(*zip(*spaced(ticks, most), strict=True))
                 axis.set_ticks([], minor=True)
-        axes.set_xlabel(_typeset(layout.x_label), fontsize=_TYPE_SIZE)
-        axes.set_ylabel(_typeset(layout.y_label), fontsize=_TYPE_SIZE)
-        axes.set_title(chart.title, fontsize=_TYPE_SIZE + 2)
+        axes.set_xlabel(typeset(layout.x_label), fontsize=_TYPE_SIZE)
+        axes.set_ylabel(typeset(layout.y_label), fontsize=_TYPE_SIZE)
+        axes.set_title(typeset(chart.title), fontsize=_TYPE_SIZE + 2)
         axes.tick_params(which="both", labelsize=_TYPE_SIZE - 2)
         axes.grid(alpha=0.3)
-        figure.supxlabel(_typeset(chart.note), fontsize=10, color="0.3", wrap=True)
+        figure.supxlabel(typeset(chart.note), fontsize=10, color="0.3", wrap=True)
         return figure
 
 
@@ -77,7 +82,7 @@ def fields_figure(
     solutions: Sequence[Solution], rows: Sequence[Sequence[Animated]]
 ) -> tuple[Figure, Callable[[float], None]]:
     """A row of fields for each run, and the function that sets the figure's time."""
-    with _lock:
+    with own_style():
         figure = Figure(figsize=(12.8, 1.2 + 3.4 * len(rows)), layout="constrained")
         grid = figure.subplots(len(rows), max(map(len, rows)), squeeze=False)
         labels = wording.labels([solution.scenario for solution in solutions])
@@ -87,7 +92,7 @@ def fields_figure(
                 title = (" · " if len(field.caption) < 12 else "\n").join(
                     filter(None, [field.title, field.caption])
                 )
-                axes.set_title(_typeset(f"{title}\n{label}".strip()), fontsize=_TYPE_SIZE + 1)
+                axes.set_title(typeset(f"{title}\n{label}".strip()), fontsize=_TYPE_SIZE + 1)
                 draw = _map if solution.mesh.dim == 2 else _curve
                 painters.append(draw(axes, solution, field, max(map(abs, value_range(field, rows))) or 1.0))
         if any(field.role == "control" for field in rows[-1]):
@@ -101,8 +106,8 @@ def fields_figure(
     warning = " ".join(dict.fromkeys(filter(None, map(wording.warning, solutions))))
 
     def set_time(t: float) -> None:
-        with _lock:
-            figure.suptitle(f"t = {t:.2f}     {heading}\n{warning}".strip(), fontsize=_TYPE_SIZE - 1)
+        with own_style():
+            figure.suptitle(typeset(f"t = {t:.2f}     {heading}\n{warning}".strip()), fontsize=_TYPE_SIZE - 1)
             for paint in painters:
                 paint(t)
 
@@ -119,7 +124,7 @@ def write_gif(
     for index, t in enumerate(np.linspace(0, max(solution.scenario.T for solution in solutions), GIF_FRAMES)):
         progress("drawing the frames", index / GIF_FRAMES)
         set_time(t)
-        with _lock:
+        with own_style():
             canvas.draw()
             figure.set_layout_engine("none")  # Later frames must not shift.
         frames.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))
@@ -202,12 +207,3 @@ def _hatch(axes: Any, shapes: Any, active: Any) -> None:
         if (active == side).any():
             outline = Outline.make_compound_path_from_polys(shapes[active == side, :-1])
             axes.add_artist(PathPatch(outline, fill=False, hatch=hatch, edgecolor="0.1", linewidth=0))
-
-
-def _typeset(text: str) -> str:
-    raised = re.sub(
-        r"\^(?:\(([^()]*)\)|(\d+(?:\.\d+)?))",
-        lambda power: f"$^{{{power[1] or power[2]}}}$".replace(" ", ""),
-        text,
-    )
-    return raised.replace("u_d", "$u_d$")

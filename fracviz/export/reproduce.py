@@ -101,6 +101,8 @@ def reproduce(
         for file in ["report.html", *(f"{name}.{kind}" for name in names for kind in ("png", "pdf", "csv"))]:
             check_writable(directory / file, overwrite)
         (directory / _STORE).mkdir()
+    for path in (directory / "report.html", _stored(directory, wanted[0])):
+        check_writable(path, overwrite=True)
 
     studies = {experiment: study for experiment in wanted if (study := _load(directory, experiment))}
     for experiment in (experiment for experiment, study in studies.items() if not study.converged):

@@ -1,12 +1,21 @@
-"""Writing a file so that readers see all of it or none."""
+"""Write files so that readers see all of them or none, and so that a failure leaves nothing behind."""
 
+import errno
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from fracviz.runtime import interrupts
+
 PARTIAL = ".partial-"
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_NOT_ALLOWED = (errno.EACCES, errno.EPERM, errno.EROFS)
+
+_unfinished: set[Path] = set()
 
 
 def check_writable(path: Path, overwrite: bool) -> None:
@@ -17,14 +26,68 @@ def check_writable(path: Path, overwrite: bool) -> None:
         raise FileNotFoundError(f"the directory {path.parent} does not exist")
     if path.exists() and not overwrite:
         raise FileExistsError(f"{path} exists; use --force (overwrite=True in Python) to replace it")
+    with _partial_files([path]) as (trial,):  # Permission bits do not show a read-only or full disk.
+        trial.write_bytes(b"\0")
 
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a path with the same suffix to write to, and move it to `path` on success."""
-    partial = path.with_name(f"{PARTIAL}{secrets.token_hex(8)}{path.suffix}")
-    try:
+    with atomic_group([path]) as (partial,):
         yield partial
-        os.replace(partial, path)
+
+
+@contextmanager
+def atomic_group(paths: Sequence[Path]) -> Iterator[list[Path]]:
+    """Do what `atomic` does for files that belong together. The first one, their index, appears last."""
+    with _partial_files(paths) as partials:
+        yield partials
+        with interrupts.deferred():
+            interrupts.check()
+            for partial, path in zip(partials[::-1], paths[::-1], strict=True):
+                os.replace(partial, path)
+
+
+@contextmanager
+def scratch_directory() -> Iterator[Path]:
+    """Yield a temporary directory that `remove_unfinished` knows about."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        _unfinished.add(Path(name))
+        try:
+            yield Path(name)
+        finally:
+            _unfinished.discard(Path(name))
+
+
+def remove_unfinished() -> None:
+    """Delete what all threads are writing. Call this before the process ends without unwinding them."""
+    for path in list(_unfinished):
+        _remove(path)
+
+
+@contextmanager
+def _partial_files(paths: Sequence[Path]) -> Iterator[list[Path]]:
+    partials = [path.with_name(f"{PARTIAL}{secrets.token_hex(8)}{path.suffix}") for path in paths]
+    _unfinished.update(partials)
+    try:
+        yield partials
+    except OSError as error:
+        if error.errno not in (*NO_ROOM, *_NOT_ALLOWED, errno.EIO):
+            raise
+        cure = "Free some space, or choose" if error.errno in NO_ROOM else "Choose"
+        named = type(error)(f"cannot write {paths[0]}: {os.strerror(error.errno)}. {cure} another folder.")
+        named.errno = error.errno
+        raise named from None
     finally:
-        partial.unlink(missing_ok=True)
+        with interrupts.deferred():
+            for partial in partials:
+                _remove(partial)
+            _unfinished.difference_update(partials)
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()

@@ -1,0 +1,32 @@
+"""Keep a user's Matplotlib settings, and a user's text, from changing how a figure is drawn."""
+
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+
+# Many publishers reject the Type 3 fonts that Matplotlib embeds by default. Type 42 is TrueType.
+_STYLE: list[Any] = ["default", {"pdf.fonttype": 42}]
+
+# Only our own notation is typeset. No valid formula contains the word h or the name u_d.
+_POWER_OF_H = re.compile(r"(?<![\w\\])h\^(?:\(([\w +.½]*)\)|(\d+(?:\.\d+)?))")
+
+_lock = threading.RLock()  # Matplotlib's settings, fonts and parser are shared between threads.
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """Use Matplotlib's defaults inside the block, whatever a matplotlibrc file or the user has set."""
+    with _lock, matplotlib.style.context(_STYLE):
+        yield
+
+
+def typeset(text: str) -> str:
+    """Return the text for Matplotlib. Dollar signs stay text, and only h^p and u_d become mathematics."""
+    raised = _POWER_OF_H.sub(
+        lambda power: f"h$^{{{power[1] or power[2]}}}$".replace(" ", ""), text.replace("$", r"\$")
+    )
+    return re.sub(r"(?<![\w\\])u_d\b", "$u_d$", raised)
