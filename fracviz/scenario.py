@@ -3,19 +3,20 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from fracviz.formula.parser import parse
 from fracviz.mesh.domains import DOMAINS
-from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.mesh import FROM_ARRAYS, Mesh
 from fracviz.mesh.placement import PLACEMENTS, Placement, placement
 from fracviz.problems.catalogue import PROBLEMS, Data
 from fracviz.problems.strokes import Stroke, checked_strokes
 from fracviz.problems.typed import LARGEST, Typed
 from fracviz.runtime.arrays import Floats, frozen
-from fracviz.runtime.checks import choice, number, quoted, whole_number
+from fracviz.runtime.checks import choice, is_close, is_number, number, quoted, whole_number
 
 OPTIMISERS = ("newton", "bfgs")
 OPERATORS = ("auto", "modal", "clustered")
@@ -24,6 +25,8 @@ MAY_BE_FORMULAS = (*FORMULAS, "lower", "upper")
 MAX_LEVEL = 12
 MAX_MODE = 8
 RANGES = {"s": (0.05, 1.0), "mu": (1e-4, 10.0)}  # Of the sliders. A scenario may go beyond them.
+
+_FROM_A_FILE = "To use a mesh file, upload it on the page, or call fracviz.read_mesh(path)."
 
 DEFAULT_LEVEL: Any = None
 """Stands for level 4 on a built-in domain, and for level 0, the mesh itself, on a `Mesh`."""
@@ -75,7 +78,7 @@ class Scenario:
             "level": whole_number("level", level, 0 if own_mesh else 1, MAX_LEVEL),
             "steps": None if self.steps is None else whole_number("steps", self.steps, 1, 100_000),
             "T": number("T", self.T, 1e-3, 100),
-            "domain": self.domain if own_mesh else choice("domain", self.domain, tuple(DOMAINS)),
+            "domain": _domain(self.domain),
             "placement": choice("placement", self.placement, PLACEMENTS),
             "grading": number("grading", self.grading, 1, 2),
             "optimiser": choice("optimiser", self.optimiser, OPTIMISERS),
@@ -102,7 +105,11 @@ class Scenario:
                     f"{field} must be a number in problem {self.problem!r}; formulas need 'custom'"
                 )
         elif lower > upper:
-            raise ValueError(f"lower must not exceed upper, but lower is {lower:g} and upper is {upper:g}")
+            if not is_close(lower, upper):
+                raise ValueError(
+                    f"lower must not exceed upper, but lower is {quoted(lower)} and upper is {quoted(upper)}"
+                )
+            object.__setattr__(self, "lower", upper)
         if self.problem == "1d" and self.region != "interval":
             raise ValueError("domain must be 'interval' in problem '1d'")
         if self.grading != 1 and not self.on_ball:
@@ -178,6 +185,27 @@ class Scenario:
         return PROBLEMS[self.problem].data(self)
 
 
+def check_scenario(scenario: object, name: str = "scenario") -> Scenario:
+    """Return the argument if it is a `Scenario`, and else raise a `TypeError`."""
+    if not isinstance(scenario, Scenario):
+        has_one = isinstance(getattr(scenario, "scenario", None), Scenario)
+        cure = "; pass its attribute .scenario" if has_one else ""
+        raise TypeError(f"{name} must be a Scenario, not {type(scenario).__name__}{cure}")
+    return scenario
+
+
+def _domain(value: Any) -> str | Mesh:
+    if isinstance(value, Mesh):
+        return value
+    try:
+        return choice("domain", value, tuple(DOMAINS))
+    except ValueError as error:
+        if isinstance(value, str) and "." not in value:
+            raise
+        is_path = isinstance(value, str | PathLike)
+        raise ValueError(f"{error}. {_FROM_A_FILE if is_path else FROM_ARRAYS}") from None
+
+
 def _bound(name: str, value: Any, absent: float) -> float | str:
     if isinstance(value, str):
         if not value.strip():
@@ -192,7 +220,7 @@ def _bound(name: str, value: Any, absent: float) -> float | str:
 
 
 def _formula(name: str, value: Any) -> str | None:
-    if isinstance(value, int | float):
+    if is_number(value):
         value = repr(number(name, value, -LARGEST, LARGEST))
     if value is not None and not isinstance(value, str):
         raise ValueError(f"{name} must be a formula as text, such as 'sin(pi t) x', not {quoted(value)}")
@@ -205,6 +233,8 @@ def _formula(name: str, value: Any) -> str | None:
 def _mode(name: str, value: Any) -> tuple[int, int] | None:
     if value is None:
         return None
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError(f"{name} must be a pair (k, ℓ) of whole numbers, not {quoted(value)}")
     k, ell = value

@@ -14,6 +14,7 @@ from fracviz.forms.editing import changed
 from fracviz.forms.scenario_file import load_scenario
 from fracviz.lessons import lesson
 from fracviz.mesh.domains import DOMAINS
+from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.reading import load
 from fracviz.runtime.checks import quoted
 from fracviz.scenario import Scenario
@@ -58,8 +59,10 @@ def amended(
             advice = " To keep them, add --keep-doubled." * bool(tidied.welded and file.with_slits())
             say(f"{Path(domain).name}: {tidied.report}{advice}")
     result = changed(base, values)
-    if "domain" in values and result.moved and result.placement == "auto":
+    if result.moved and result.placement == "auto":
         say("The mesh is moved and scaled to fit the unit disc. To leave it, add --placement as-given.")
+    if "domain" not in values and isinstance(result.domain, Mesh) and result.domain.has_slit:
+        say("The mesh has doubled points. They form a slit, on which u = 0.")
     return result
 
 

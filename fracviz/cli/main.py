@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
@@ -17,16 +18,16 @@ from fracviz.export.order import Order
 from fracviz.forms import attempts
 from fracviz.forms.spelling import read_number, read_numbers
 from fracviz.problems.attempt import Attempt
-from fracviz.runtime import disk
+from fracviz.runtime import disk, interrupts
 from fracviz.runtime.notices import InputWarning
 from fracviz.runtime.progress import prefixed
 from fracviz.scenario import Scenario
-from fracviz.solver import solve, stages
+from fracviz.solver import cautions, solve, stages
 from fracviz.solver.capacity import check_fits, chosen_operator, size
 from fracviz.solver.solution import ConvergenceWarning
 from fracviz.study import NORMS, convergence
 from fracviz.views import wording
-from fracviz.views.charts.notes import explanation
+from fracviz.views.charts.notes import bias, explanation
 from fracviz.views.charts.studies import Effort, study_levels
 from fracviz.views.setting import Look, Setting
 
@@ -49,18 +50,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
         unconverged.append(issubclass(category, ConvergenceWarning))
         console.remark(f"fracviz: warning: {message}")
 
-    try:
-        with warnings.catch_warnings():
-            for category in (ConvergenceWarning, InputWarning):
-                warnings.simplefilter("default", category)
-            warnings.showwarning = warn  # type: ignore[assignment]
-            commands[flags.command](flags, console)
-    except (ValueError, OSError, MemoryError) as error:
-        console.remark(f"fracviz: {error if str(error) else 'out of memory; try a lower level'}")
-        return 2
-    except KeyboardInterrupt:
-        console.remark("fracviz: interrupted")
-        return 130
+    with interrupts.as_exceptions() as signals:
+        try:
+            with warnings.catch_warnings(), cautions.silenced():
+                for category in (ConvergenceWarning, InputWarning):
+                    warnings.simplefilter("default", category)
+                warnings.showwarning = warn  # type: ignore[assignment]
+                commands[flags.command](flags, console)
+        except BaseException as error:
+            # A library may have wrapped the interruption in an error of its own.
+            if signals or isinstance(error, KeyboardInterrupt):
+                console.remark("fracviz: interrupted")
+                return 128 + (signals[0] if signals else signal.SIGINT)
+            if not isinstance(error, ValueError | OSError | MemoryError):
+                raise
+            console.remark(f"fracviz: {error if str(error) else 'out of memory; try a lower level'}")
+            return 2
     return 3 if any(unconverged) else 0
 
 
@@ -78,10 +83,8 @@ def _serve(flags: Namespace, console: Console) -> None:
 
 def _solve(flags: Namespace, console: Console) -> None:
     solution = solve(inputs.scenario(flags, console.remark if flags.json else console.say), console.progress)
-    cautions = wording.unresolved(solution.scenario)
     if flags.json:
-        for caution in cautions:
-            console.remark(caution)
+        _remark_on([solution.scenario], console)
         console.say(json.dumps(tables.solution_record(solution), indent=2))
         return
     rows = [*wording.parameters(solution.scenario), *wording.facts(solution)]
@@ -90,7 +93,7 @@ def _solve(flags: Namespace, console: Console) -> None:
     rows.append(
         ("Converged", f"{outcome}, residual {solution.residuals[-1]:.1e} after {iterations} iterations")
     )
-    notes = "\n".join([wording.note(solution.scenario), *cautions])
+    notes = "\n".join([wording.note(solution.scenario), *wording.unresolved(solution.scenario)])
     console.say(f"{tables.aligned(as_shown(rows), right=False)}\n\n{notes}")
 
 
@@ -101,6 +104,14 @@ def _convergence(flags: Namespace, console: Console) -> None:
         study = convergence(scenario, levels, flags.refine, executor, console.progress, flags.against)
     readable = f"{tables.aligned(as_shown(tables.study_cells(study)))}\n\n{explanation(study, NORMS)}"
     console.say(json.dumps(tables.study_record(study), indent=2) if flags.json else readable)
+    if caution := bias(study, "use --against truth"):
+        console.say(caution, result=not flags.json)
+
+
+def _remark_on(runs: list[Scenario], console: Console) -> None:
+    """Say which data the steps or the cells are too coarse for."""
+    for sentence in dict.fromkeys(sentence for run in runs for sentence in wording.unresolved(run)):
+        console.remark(sentence)
 
 
 def _export(flags: Namespace, console: Console) -> None:
@@ -130,6 +141,7 @@ def _export(flags: Namespace, console: Console) -> None:
     console.remark(f"Estimated size: {formats.describe(order, suffix)}")
     with inputs.executor(flags.scheduler) as executor:
         paths = formats.write(order, flags.out, flags.force, Effort(console.progress), executor)
+    _remark_on(formats.solved_runs(order, suffix), console)
     more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
     console.say(f"Wrote {paths[0]}{more} ({sum(path.stat().st_size for path in paths) / 1e6:.2f} MB)")
 

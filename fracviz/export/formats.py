@@ -12,9 +12,11 @@ from fracviz.export.order import Order
 from fracviz.forms.scenario_file import dumps
 from fracviz.runtime.files import atomic, check_writable
 from fracviz.runtime.progress import Progress, silent
-from fracviz.scenario import Scenario
-from fracviz.solver import solve
+from fracviz.scenario import Scenario, check_scenario
+from fracviz.solver import cautions, solve
 from fracviz.solver.capacity import check_fits, size
+from fracviz.solver.solution import Solution
+from fracviz.solver.solving import given
 from fracviz.views.charts.catalogue import finished_chart
 from fracviz.views.charts.studies import Effort, finished
 from fracviz.views.fields import MEMBERS, named
@@ -28,21 +30,35 @@ _PARTS = {".csv": ("convergence", "series"), **dict.fromkeys(_FIGURES, ("fields"
 
 
 def export(
-    scenario: Scenario,
+    scenario: Scenario | Solution,
     path: str | os.PathLike[str],
     *,
     overwrite: bool = False,
     t: float | None = None,
     part: str | None = None,
     sliders: Mapping[str, Sequence[Any]] | None = None,
-    compare: Scenario | None = None,
+    compare: Scenario | Solution | None = None,
     executor: Executor | None = None,
     progress: Progress = silent,
     live: bool = False,
 ) -> list[Path]:
-    """Write a scenario's results, and return the files. docs/export.md describes each format."""
-    order = Order(Setting(scenario, compare), Look(t), sliders or {}, part=part, live=live)
-    return write(order, Path(path), overwrite, Effort(progress), executor)
+    """Write a solution, or a scenario's results, and return the files. docs/export.md has the formats."""
+    solutions = [each for each in (compare, scenario) if isinstance(each, Solution)]
+    setting = Setting(_run(scenario, "scenario"), None if compare is None else _run(compare, "compare"))
+    order = Order(setting, Look(t), sliders or {}, part=part, live=live)
+    with given(*solutions), cautions.about(*solved_runs(order, Path(path).suffix.lower())):
+        return write(order, Path(path), overwrite, Effort(progress), executor)
+
+
+def _run(value: Scenario | Solution, name: str) -> Scenario:
+    return value.scenario if isinstance(value, Solution) else check_scenario(value, name)
+
+
+def solved_runs(order: Order, suffix: str) -> list[Scenario]:
+    """Return the runs whose results the file shows. A live handout solves in the browser, and has none."""
+    if suffix == ".json" or order.live:
+        return []
+    return [run for setting in order.settings for run in setting.runs]
 
 
 def check(order: Order, suffix: str) -> None:

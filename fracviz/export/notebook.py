@@ -3,19 +3,22 @@
 import base64
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from html import escape
 from typing import Any
 
 import numpy as np
 
-from fracviz.export import figures, snapshot, tables
+from fracviz.export import snapshot, tables
 from fracviz.export.still import still
 from fracviz.runtime.checks import choice, number
+from fracviz.solver import cautions
 from fracviz.solver.solution import Solution
 from fracviz.study import NORMS, Study
 from fracviz.views.cards import View
 from fracviz.views.charts.convergence import convergence_chart
 from fracviz.views.charts.insights import cost_chart
+from fracviz.views.charts.notes import bias, explanation
 from fracviz.views.charts.plotting import content, load_holoviews, to_holoviews
 from fracviz.views.fields import Animated, optimum
 from fracviz.views.layout import PALETTE, templates
@@ -27,7 +30,8 @@ from fracviz.views.truth import truths
 def solution_html(solution: Solution) -> str:
     """The snapshot in a frame of its own. Its chart is the cost over time, which needs no study."""
     shown, chart = scene([solution], view=View.of(chart="cost")), content(cost_chart([solution]))
-    frame = {"scene": shown, "truth": truths([solution.scenario]), "charts": {"cost": chart}}
+    with cautions.silenced():  # The solve has given its warnings already.
+        frame = {"scene": shown, "truth": truths([solution.scenario]), "charts": {"cost": chart}}
     page = snapshot.page([frame], still([solution], Setting(solution.scenario)))
     style = "width: 100%; height: 640px; border: 0"
     return f'<iframe title="Solution" srcdoc="{escape(page)}" style="{style}"></iframe>'
@@ -35,19 +39,31 @@ def solution_html(solution: Solution) -> str:
 
 def study_html(study: Study) -> str:
     """The chart and the table."""
+    from fracviz.export import figures  # Matplotlib is slow to import, and printing does not need it.
+
     picture = io.BytesIO()
     figures.save(figures.chart_figure(convergence_chart(study, NORMS, mark_level=False)), picture, "png")
     encoded = base64.b64encode(picture.getvalue()).decode()
     return (
         templates()
         .get_template("export/web/study.html")
-        .render(picture=encoded, cells=tables.study_cells(study))
+        .render(picture=encoded, cells=tables.study_cells(study), caution=bias(study))
     )
+
+
+def study_text(study: Study) -> str:
+    """The table, and what it was measured against."""
+    paragraphs = [tables.aligned(tables.study_cells(study)), explanation(study, NORMS), bias(study)]
+    return "\n\n".join(filter(None, paragraphs))
 
 
 def study_overlay(study: Study, norms: Sequence[str]) -> Any:
     """See `Study.plot`."""
-    return to_holoviews(convergence_chart(study, norms, mark_level=False))
+    chart = convergence_chart(study, norms, mark_level=False)
+    if bias(study):  # A HoloViews plot has no place for the chart's note.
+        caution = 'These slopes are biased by the finest level. To avoid this, pass against="truth".'
+        chart = replace(chart, title=f"{chart.title}\n{caution}")
+    return to_holoviews(chart)
 
 
 def cost_curves(solution: Solution) -> Any:

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from fracviz.lessons.lesson import Lesson
 from fracviz.runtime.checks import choice
 from fracviz.views.setting import Look, Setting
@@ -33,7 +35,9 @@ class Order:
             raise ValueError("a live handout has its own sliders, and takes no list of values")
         if self.sliders and self.lesson:
             raise ValueError("a snapshot can hold sliders or a lesson, not both")
-        sliders = {choice("a slider", name, SLIDERS): list(values) for name, values in self.sliders.items()}
+        sliders = {
+            choice("a slider", name, SLIDERS): _listed(values) for name, values in self.sliders.items()
+        }
         count = math.prod(map(len, sliders.values()))
         if not 0 < count <= MAX_SETTINGS:
             raise ValueError(f"sliders must give 1 to {MAX_SETTINGS} combinations of values, not {count}")
@@ -60,3 +64,7 @@ class Order:
         return [
             replace(self.setting, scenario=replace(self.setting.scenario, **change)) for change in changes
         ]
+
+
+def _listed(values: Any) -> list[Any]:
+    return list(values) if np.iterable(values) else [values]

@@ -9,11 +9,12 @@ from typing import Any
 
 from fracviz.forms import spelling
 from fracviz.forms.documents import check_header, decode
-from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.mesh import Mesh, solvable
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import quoted
 from fracviz.runtime.files import atomic, check_writable
-from fracviz.scenario import MAY_BE_FORMULAS, Scenario
+from fracviz.runtime.notices import InputWarning, warn
+from fracviz.scenario import MAY_BE_FORMULAS, Scenario, check_scenario
 
 FORMAT = "fracviz-scenario"
 VERSION = 1
@@ -21,6 +22,7 @@ VERSION = 1
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str], overwrite: bool = False) -> None:
     """Write a scenario file. An existing file is replaced only with `overwrite`."""
+    check_scenario(scenario)
     check_writable(Path(path), overwrite)
     with atomic(Path(path)) as partial:
         partial.write_text(dumps(scenario), encoding="utf-8")
@@ -67,7 +69,7 @@ def read_record(record: Any) -> dict[str, Any]:
                 name, spelling.stored_formula(name, value) if name in MAY_BE_FORMULAS else value
             )
         elif name == "domain" and isinstance(value, dict):
-            value = Mesh(**_with_keys(value, "domain", "points", "cells"))
+            value = _stored_mesh(**_with_keys(value, "domain", "points", "cells"))
         elif name == "strokes" and isinstance(value, list):
             value = [Stroke(**_with_keys(stroke, "a stroke", "value", "radius", "path")) for stroke in value]
         values[name] = value
@@ -77,6 +79,15 @@ def read_record(record: Any) -> dict[str, Any]:
 def to_record(scenario: Scenario) -> dict[str, Any]:
     """Every field as plain data."""
     return {name: _plain(getattr(scenario, name)) for name in spelling.FIELDS}
+
+
+def _stored_mesh(points: Any, cells: Any) -> Mesh:
+    """Earlier releases stored meshes with flat cells. These still open, without those cells."""
+    mesh, dropped = solvable(points, cells)
+    if dropped:
+        cause = "1 flat cell was" if dropped == 1 else f"{dropped:,} flat cells were"
+        warn(InputWarning(f"{cause} dropped from the stored mesh, because flat cells give wrong results."))
+    return mesh
 
 
 def _plain(value: Any) -> Any:

@@ -5,7 +5,7 @@ import copy
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from fracviz.laplacian.multigrid import TOLERANCE, Multigrid, hierarchy
+from fracviz.laplacian.multigrid import TOLERANCE, Multigrid, check_definite, hierarchy
 from fracviz.laplacian.rounding import check_digits, is_delicate, lowest_eigenvalue, refusing_lost_digits
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
@@ -13,6 +13,7 @@ from fracviz.runtime.progress import Progress, silent
 
 # A cycle's error is about 1e-9^(1 / iterations), and I + S χ S*/μ gets its square times the condition.
 _ROUGH_ITERATIONS, _ROUGH_CONDITION = 6, 1e3
+_LONG_STEP = 10  # In decay times of the lowest mode. Over such a step, M + τA is nearly τA.
 
 
 class Clustered:
@@ -25,6 +26,8 @@ class Clustered:
         self._is_rough, self._lowest = False, lowest_eigenvalue(mesh, s)
         with refusing_lost_digits(mesh, s):
             self._grid = hierarchy(mesh, s, progress)
+            progress("checking the operator", 0.0)
+            check_definite(self._grid, _LONG_STEP / self._lowest)
             if is_delicate(mesh):
                 check_digits(self, mesh, s, progress)
 

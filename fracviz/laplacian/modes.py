@@ -9,6 +9,7 @@ import numpy as np
 
 from fracviz.fem.space import Space
 from fracviz.laplacian.assembly import assemble
+from fracviz.laplacian.definite import check_positive
 from fracviz.laplacian.eigen import eigenpairs
 from fracviz.laplacian.rounding import check_digits, is_delicate, lowest_eigenvalue, refusing_lost_digits
 from fracviz.mesh.symmetry import Block, Symmetry
@@ -26,6 +27,7 @@ def decompose(space: Space, symmetry: Symmetry, s: float, progress: Progress = s
     """Eigenvalues and eigenvectors (as rows) of each block in turn."""
     with refusing_lost_digits(space.mesh, s):
         decomposition = _decompose(space, symmetry, s, progress)
+        check_positive(np.concatenate(decomposition[::2]))
         if is_delicate(space.mesh):
             check_digits(Modes(symmetry, decomposition), space.mesh, s, progress)
     return decomposition

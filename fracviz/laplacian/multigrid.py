@@ -10,6 +10,7 @@ from fracviz.fem.comparison import interpolation
 from fracviz.fem.space import mass_matrix
 from fracviz.laplacian.classical import LocalMatrix
 from fracviz.laplacian.clustering import ClusteredMatrix, compressed
+from fracviz.laplacian.definite import check_dense, check_positive, check_products
 from fracviz.mesh.coarsen import coarsened
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
@@ -39,6 +40,18 @@ def hierarchy(mesh: Mesh, s: float, progress: Progress = silent) -> Grid:
     coarse = coarsened(mesh) if len(mesh.interior) > _DIRECT_UNKNOWNS else None
     below = (hierarchy(coarse, s, progress), interpolation(coarse, mesh)) if coarse else (None, None)
     return Grid(mass, stiffness, stiffness.on_pattern_of(mass), *below)
+
+
+def check_definite(grid: Grid, tau: float) -> None:
+    """Raise unless the grid's A is positive definite. The cycle for the step τ is the preconditioner."""
+    check_positive(diagonal := grid.local_stiffness.diagonal())
+    coarsest = grid
+    while coarsest.coarser:
+        coarsest = coarsest.coarser
+    if (count := coarsest.mass.shape[0]) <= _DIRECT_UNKNOWNS:  # The cycle holds this matrix's inverse.
+        check_dense(np.array([coarsest.stiffness @ column for column in np.eye(count)]))
+    if len(diagonal) > _DIRECT_UNKNOWNS:
+        check_products(grid.stiffness.__matmul__, Multigrid(grid, tau).cycle, diagonal)
 
 
 class Multigrid:

@@ -8,7 +8,8 @@ import numpy as np
 from fracviz.fem.space import mass_matrix
 from fracviz.laplacian.clustering import compressed
 from fracviz.laplacian.operator import Operator
-from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.mesh import DROP_FLAT, Mesh
+from fracviz.mesh.repair import slivers
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress
 
@@ -28,20 +29,28 @@ def lowest_eigenvalue(mesh: Mesh, s: float) -> float:
 @contextmanager
 def refusing_lost_digits(mesh: Mesh, s: float) -> Iterator[None]:
     """Raise a `ValueError` at once for a hopeless mesh, and in place of a `LinAlgError` from within."""
-    ratios = _ratios(mesh)
-    refusal = ValueError(
-        f"the cells differ too much in size for double precision at s = {s:g}: the ratio of the mesh's "
-        f"diameter to the width of {mesh.describe_cell(int(ratios.argmax()))} is {ratios.max():.1e}; "
-        "make the narrowest cells wider, and let the sizes change gradually"
-    )
-    if ratios.max() > _LARGEST_RATIO:
-        raise refusal
+    if _ratios(mesh).max() > _LARGEST_RATIO:
+        raise lost_digits(mesh, s)
     try:
         yield
     except np.linalg.LinAlgError as error:
         if not is_delicate(mesh):
             raise
-        raise refusal from error
+        raise lost_digits(mesh, s) from error
+
+
+def lost_digits(mesh: Mesh, s: float) -> ValueError:
+    """Return the error that names the narrowest cell, and says what to do."""
+    ratios = _ratios(mesh)
+    narrowest = int(ratios.argmax())
+    message = (
+        f"the cells differ too much in size for double precision at s = {s:g}: the ratio of the mesh's "
+        f"diameter to the width of {mesh.describe_cell(narrowest)} is {ratios.max():.1e}; "
+        "make the narrowest cells wider, and let the sizes change gradually"
+    )
+    if mesh.dim == 2 and slivers(mesh.points, mesh.cells[[narrowest]])[0]:
+        message += f". That cell is nearly flat. {DROP_FLAT}"
+    return ValueError(message)
 
 
 def is_delicate(mesh: Mesh) -> bool:

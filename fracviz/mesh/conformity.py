@@ -9,7 +9,9 @@ _ON_EDGE = 1e-4  # Share of an edge's length within which a vertex lies on it; f
 
 
 def check_conforming(mesh: Mesh) -> None:
-    """Raise a `ValueError` that names a hanging node or an overlap, and where it is."""
+    """Raise a `ValueError` that names a flat cell, a hanging node or an overlap, and where it is."""
+    if mesh.flatness_fault:
+        raise ValueError(mesh.flatness_fault)
     if mesh.dim == 2:
         _check_boundary_edges(mesh)
     _check_no_fold(mesh)

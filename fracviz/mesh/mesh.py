@@ -1,37 +1,61 @@
 """A conforming mesh of intervals or triangles."""
 
 import hashlib
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from fracviz.mesh import repair
+from fracviz.mesh.arguments import checked_arrays
 from fracviz.runtime.arrays import Floats, Indices, frozen
+from fracviz.runtime.notices import InputWarning, collected, warn
 
-_FLAT = 1e-10  # A cell is degenerate if its measure is this share of its diameter's, or less.
+FROM_ARRAYS = "To make a mesh from arrays, call fracviz.Mesh(points, cells)."
+DROP_FLAT = "To drop the flat cells along the boundary, call fracviz.Mesh(points, cells, drop_flat=True)"
 
 
 class Mesh:
     """Vertices and the cells that join them, in either orientation. Immutable and hashable.
 
+    Parameters
+    ----------
+    points : array of shape (V, dim)
+        The coordinates. Further columns are allowed if they are zero.
+    cells : array of shape (C, dim + 1)
+        The vertex numbers of each interval or triangle, counted from 0.
+    drop_flat : bool
+        Drop the flat triangles along the boundary, which `scipy.spatial.Delaunay` often makes. Without this,
+        a mesh with flat cells gives an `InputWarning`, and every solve refuses it.
+    keep_doubled : bool
+        Say that doubled points are meant as a slit, so that a solve does not warn about them.
+
+    Examples
+    --------
     >>> square = Mesh([[0, 0], [1, 0], [1, 1], [0, 1], [0.5, 0.5]],
     ...               [[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]])
     >>> square.interior.tolist(), square.volumes.sum().item()
     ([4], 1.0)
     """
 
-    def __init__(self, points: ArrayLike, cells: ArrayLike) -> None:
-        self._points = frozen(_checked_points(points))
-        self._cells = frozen(_checked_cells(cells, *self._points.shape))
-        flat = np.flatnonzero(self.volumes <= _FLAT * self.diameters**self.dim)
-        if flat.size:
-            raise ValueError(f"cells must not be degenerate, but {self.describe_cell(flat[0])} is flat")
+    def __init__(
+        self, points: ArrayLike, cells: ArrayLike, *, drop_flat: bool = False, keep_doubled: bool = False
+    ) -> None:
+        coordinates, corners = checked_arrays(points, cells)
+        if drop_flat and len(kept := repair.without_slivers(coordinates, corners)):
+            corners = kept
+        self._points, self._cells, self.keeps_doubled = frozen(coordinates), frozen(corners), keep_doubled
+        if self._is_thinner_than(repair.DEGENERATE).any():
+            raise ValueError(self.flatness_fault)
         crowded = np.flatnonzero((self._facet_counts[self.cell_facets] > 2).any(axis=1))
         if crowded.size:
             raise ValueError(
                 f"cells must not overlap, but a side of {self.describe_cell(crowded[0])} "
                 "belongs to more than two cells"
             )
+        if self.flatness_fault:  # This is no error yet, because pickled results may hold such a mesh.
+            warn(InputWarning(f"This mesh cannot be solved: {self.flatness_fault}."))
 
     @property
     def points(self) -> Floats:
@@ -93,8 +117,29 @@ class Mesh:
     @cached_property
     def has_slit(self) -> bool:
         """Whether two vertices of the boundary coincide."""
-        outline = np.unique(self.boundary)
-        return len(np.unique(self.places[outline])) < len(outline)
+        shortest = np.linalg.norm(np.diff(self.points[self.edges], axis=1), axis=2).min()
+        return bool(len(repair.coincident_pairs(self.points[np.unique(self.boundary)], shortest)))
+
+    @cached_property
+    def flatness_fault(self) -> str:
+        """A message that names the flat cells and says how to remove them. It is empty if there are none."""
+        is_flat = self._is_thinner_than(repair.FLAT)
+        if self.dim == 2 and is_flat.any():
+            is_flat &= repair.slivers(self.points, self.cells) | self._is_thinner_than(repair.DEGENERATE)
+        flat = np.flatnonzero(is_flat)
+        if not len(flat):
+            return ""
+        first = self.describe_cell(flat[0])
+        subject = f"{first} is" if len(flat) == 1 else f"{len(flat):,} cells, such as {first}, are"
+        kept = repair.without_slivers(self.points, self.cells)
+        is_inside = (kept == self.cells[flat[0]]).all(axis=1).any()
+        cure = "Move a corner of that cell, or make the mesh again" if is_inside else DROP_FLAT
+        return f"cells must not be degenerate, but {subject} flat. {cure}"
+
+    def welded(self) -> "Mesh":
+        """Return the mesh with each group of doubled points joined into one point. This closes any slit."""
+        points, numbers = repair.merged(self.points, [self.cells])
+        return Mesh(points, numbers[self.cells])
 
     def spans(self) -> Floats:
         """(C, dim, dim) the vectors from each cell's first corner to its others, as rows."""
@@ -125,7 +170,9 @@ class Mesh:
 
     def describe_cell(self, cell: int) -> str:
         """Name a cell by its number and place, for messages."""
-        centre = ", ".join(f"{x:.6g}" for x in self.points[self.cells[cell]].mean(axis=0))
+        corners = self.points[self.cells[cell]]
+        rounding = 1e-14 * np.abs(corners).max()
+        centre = ", ".join(f"{x if abs(x) > rounding else 0:.6g}" for x in corners.mean(axis=0))
         return f"cell {cell} near ({centre})"
 
     def refined(self, times: int = 1) -> "Mesh":
@@ -141,7 +188,11 @@ class Mesh:
             children = [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]
         points = np.concatenate([self.points, self.points[self.edges].mean(axis=1)])
         cells = np.array(children).transpose(2, 0, 1).reshape(-1, self.dim + 1)
-        return Mesh(points, cells).refined(times - 1)
+        return Mesh(points, cells, keep_doubled=self.keeps_doubled).refined(times - 1)
+
+    def _is_thinner_than(self, share: float) -> NDArray[np.bool_]:
+        """(C,) whether a cell's height is at most this share of its longest side."""
+        return self.dim * self.volumes <= share * self.diameters**self.dim
 
     @cached_property
     def _facet_numbering(self) -> tuple[Indices, Indices]:
@@ -161,41 +212,24 @@ class Mesh:
     def __hash__(self) -> int:
         return hash(self.digest)
 
-    def __reduce__(self) -> tuple[type["Mesh"], tuple[Floats, Indices]]:
-        return Mesh, (self.points, self.cells)
+    def __reduce__(self) -> tuple[object, ...]:
+        return Mesh, (self.points, self.cells), {"keeps_doubled": self.keeps_doubled}
 
     def __repr__(self) -> str:
         return f"<Mesh in {self.dim}-D: {len(self.cells)} cells, {len(self.interior)} unknowns>"
+
+
+def solvable(points: ArrayLike, cells: ArrayLike, keep_doubled: bool = False) -> tuple[Mesh, int]:
+    """Return the mesh of a file, and how many cells were dropped. Cells are dropped only if one is flat."""
+    with collected():
+        with suppress(ValueError):
+            if not (mesh := Mesh(points, cells, keep_doubled=keep_doubled)).flatness_fault:
+                return mesh, 0
+        mesh = Mesh(points, cells, drop_flat=True, keep_doubled=keep_doubled)
+    return mesh, np.shape(cells)[0] - len(mesh.cells)
 
 
 def _determinants(spans: Floats) -> Floats:
     """Written out, since LAPACK is slow on many tiny matrices."""
     (a, b), (c, d) = spans[:, 0, [0, -1]].T, spans[:, -1, [0, -1]].T
     return a * d - b * c if spans.shape[1] == 2 else a
-
-
-def _checked_points(points: ArrayLike) -> Floats:
-    try:
-        array = np.array(points, dtype=np.float64, order="C")
-    except (TypeError, ValueError):
-        raise ValueError("points must be an array of numbers, of shape (V, 1) or (V, 2)") from None
-    if array.ndim == 1:
-        array = array[:, None]
-    if array.ndim != 2 or array.shape[1] not in (1, 2):
-        raise ValueError(f"points must have shape (V, 1) or (V, 2), not {array.shape}")
-    if not np.isfinite(array).all():
-        raise ValueError(f"points must be finite, but point {np.argwhere(~np.isfinite(array))[0, 0]} is not")
-    return array
-
-
-def _checked_cells(cells: ArrayLike, vertices: int, dim: int) -> Indices:
-    wanted = f"cells must be an array of whole numbers, of shape (C, {dim + 1})"
-    try:
-        array = np.asarray(cells)
-    except ValueError:
-        raise ValueError(wanted) from None
-    if array.ndim != 2 or array.shape[1] != dim + 1 or not len(array) or array.dtype.kind not in "iu":
-        raise ValueError(f"{wanted}, not {array.dtype} of shape {array.shape}")
-    if array.min() < 0 or array.max() >= vertices:
-        raise ValueError(f"cells must hold vertex numbers from 0 to {vertices - 1}")
-    return np.array(array, dtype=np.int64, order="C")

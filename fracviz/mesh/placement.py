@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.checks import figure
 
 PLACEMENTS = ("auto", "fit", "as-given")
 
@@ -17,6 +18,16 @@ class Placement:
 
     centre: tuple[float, ...]
     radius: float
+
+    @property
+    def description(self) -> str:
+        """The map in words."""
+        centre = [x if abs(x) > 1e-9 * self.radius else 0 for x in self.centre]
+        place = ", ".join(figure(x, 6) for x in centre)
+        start = (
+            f" was moved from ({place}) to the origin and its lengths" if any(centre) else "'s lengths were"
+        )
+        return f"The mesh{start} divided by {figure(self.radius)}; scale changes the problem."
 
     def apply(self, mesh: Mesh) -> Mesh:
         """The mesh after the map."""

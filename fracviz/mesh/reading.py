@@ -5,10 +5,10 @@ for ever or ask for all the memory, and none of that may reach the caller.
 """
 
 import io
+import math
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -21,6 +21,7 @@ from fracviz.mesh.formats import MAX_MEMORY
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.tidy import Tidied, tidied
 from fracviz.runtime.arrays import Floats, Indices
+from fracviz.runtime.files import scratch_directory
 from fracviz.runtime.notices import InputWarning, warn
 from fracviz.runtime.progress import Progress, silent
 
@@ -91,7 +92,9 @@ def load(
         megabytes = path.stat().st_size / 1e6
         if not 0 < megabytes <= MAX_MEGABYTES:
             raise ValueError(
-                f"it has {megabytes:.0f} MB, and the limit is {MAX_MEGABYTES}" if megabytes else "it is empty"
+                f"it has {math.ceil(megabytes)} MB, and the limit is {MAX_MEGABYTES}"
+                if megabytes
+                else "it is empty"
             )
         output = _run_reader(path.resolve(), confined, _SECONDS * (1 + megabytes / 30), progress)
         with np.load(io.BytesIO(output), allow_pickle=False) as archive:
@@ -113,7 +116,7 @@ def _unusable(name: str, error: ValueError) -> ValueError:
 
 def _run_reader(path: Path, confined: bool, seconds: float, progress: Progress) -> bytes:
     script, deadline = Path(__file__).with_name("reading_process.py"), time.monotonic() + seconds
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    with scratch_directory() as scratch:
         process = subprocess.Popen(
             [sys.executable, "-P", "-X", "utf8", script, path, scratch, "confined" if confined else "free"],
             stdin=subprocess.DEVNULL,

@@ -5,12 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from fracviz.mesh.conformity import check_conforming
-from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.mesh import Mesh, solvable
+from fracviz.mesh.repair import merged
 from fracviz.runtime.arrays import Floats, Indices
 
 _VOLUMES = re.compile("tetra|hexa|wedge|pyramid|polyhedron|voxel|prism", re.IGNORECASE)
@@ -48,15 +46,17 @@ def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = F
     used = np.unique(np.concatenate([cells.ravel() for cells in corners]))
     corners = [np.searchsorted(used, cells) for cells in corners]
     flat, moves = _flattened(points[used], dim=1 if corners[0].shape[1] == 2 else 2)
-    points, numbers = _merged(flat, corners)
+    points, numbers = merged(flat, corners)
     doubled = len(flat) - len(points)
     if keep_doubled:  # They are made to coincide exactly, so that the slit's sides do not overlap.
         points, numbers = points[numbers], np.arange(len(flat))
     distinct = [_distinct(numbers[cells]) for cells in corners]
-    mesh = Mesh(points, np.concatenate([_split(points, c) if c.shape[1] == 4 else c for c in distinct]))
+    simplices = np.concatenate([_split(points, c) if c.shape[1] == 4 else c for c in distinct])
+    mesh, dropped = solvable(points, simplices, keep_doubled)
     check_conforming(mesh)
     if not len(mesh.interior):
-        raise ValueError("the mesh has no interior vertex, so there is nothing to solve for; refine it")
+        subject = "without its degenerate cells, the mesh" if dropped else "the mesh"
+        raise ValueError(f"{subject} has no interior vertex, so there is nothing to solve for; refine it")
 
     curved = sum(len(cells) for name, cells in chosen.items() if cells.shape[1] > _corner_count(name, cells))
     counts = [
@@ -65,6 +65,7 @@ def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = F
         (sum(map(len, corners)) - sum(map(len, distinct)), "repeated cell", "dropped"),
         (curved, "higher-order cell", "given straight sides"),
         (sum(len(cells) for cells in distinct if cells.shape[1] == 4), "quadrilateral", "split in two"),
+        (dropped, "flat cell", "dropped"),
         (doubled, "doubled point", "kept apart" if keep_doubled else "welded, which closes any slit there"),
     ]
     changes = [
@@ -73,7 +74,7 @@ def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = F
         if count
     ]
     welded = 0 if keep_doubled else doubled
-    return Tidied(mesh, (*moves, *changes), welded, grave=welded > 0)
+    return Tidied(mesh, (*moves, *changes), welded, grave=bool(welded or moves or curved or dropped))
 
 
 def _chosen(blocks: Mapping[str, Indices]) -> dict[str, Indices]:
@@ -133,24 +134,6 @@ def _flattened(points: Floats, dim: int) -> tuple[Floats, list[str]]:
     raise ValueError(
         f"this is a curved surface (it leaves its plane by {height:.3g}); only flat meshes can be used"
     )
-
-
-def _merged(points: Floats, corners: list[Indices]) -> tuple[Floats, Indices]:
-    """The points without repeats, and each old point's new number."""
-    lengths = np.concatenate(
-        [
-            np.linalg.norm(points[cells] - points[np.roll(cells, 1, axis=1)], axis=2).ravel()
-            for cells in corners
-        ]
-    )
-    distinct, numbers = np.unique(points, axis=0, return_inverse=True)
-    pairs = KDTree(distinct).query_pairs(
-        1e-3 * lengths[lengths > 0].min(initial=lengths.max()), output_type="ndarray"
-    )
-    _, groups = connected_components(sparse.coo_array((np.ones(len(pairs)), pairs.T), (len(distinct),) * 2))
-    _, first, group_of = np.unique(groups[numbers.ravel()], return_index=True, return_inverse=True)
-    kept = np.sort(first)  # The file's own order.
-    return points[kept], np.searchsorted(kept, first)[group_of]
 
 
 def _distinct(cells: Indices) -> Indices:

@@ -1,5 +1,6 @@
 """Checks of single values, whose messages name the field and what it allows."""
 
+import math
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 _QUOTED = 40
+_HUGE = 1e30  # Beyond every limit. A much larger int could not become a float.
 
 
 def quoted(value: object) -> str:
@@ -17,20 +19,37 @@ def quoted(value: object) -> str:
     return text if len(text) <= _QUOTED else text[:_QUOTED] + "…"
 
 
+def figure(value: float, digits: int = 4) -> str:
+    """A number with a true minus sign."""
+    return f"{value:.{digits}g}".replace("-", "−").replace("inf", "∞")
+
+
 def number(name: str, value: Any, low: float, high: float, alternative: str = "") -> float:
-    """`value` as a float from `low` to `high`."""
+    """`value` as a float from `low` to `high`. A value that misses an end by rounding becomes that end."""
     if not _within(value, low, high):
         raise ValueError(
             f"{name} must be a number from {low:g} to {high:g}{alternative}, not {quoted(value)}"
         )
-    return float(value) + 0.0  # Turns −0.0 into 0.0.
+    return float(min(max(float(value), low), high)) + 0.0  # Turns −0.0 into 0.0.
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
-    """`value` as an int from `low` to `high`."""
-    if not _within(value, low, high) or value != int(value):
+    """`value` as an int from `low` to `high`. It may miss a whole number by rounding, as 0.3 / 0.1 does."""
+    if not _within(value, low, high) or not is_close(float(value), round(float(value))):
         raise ValueError(f"{name} must be a whole number from {low} to {high}, not {quoted(value)}")
-    return int(value)
+    return min(max(round(float(value)), low), high)
+
+
+def is_number(value: object) -> bool:
+    """Whether this is a single real number of Python or NumPy. True and False are not."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def is_close(value: float, other: float) -> bool:
+    """Whether two numbers differ only by rounding, in single or double precision."""
+    return math.isclose(value, other, rel_tol=1e-7, abs_tol=1e-15)
 
 
 def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
@@ -42,5 +61,7 @@ def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
 
 
 def _within(value: Any, low: float, high: float) -> bool:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    return is_number and bool(low <= value <= high)
+    if not is_number(value) or abs(value) > _HUGE:
+        return False
+    exact = float(value)
+    return low <= exact <= high or is_close(exact, low) or is_close(exact, high)

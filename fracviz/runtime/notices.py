@@ -3,10 +3,12 @@
 `warnings.catch_warnings` cannot do that, since it holds for all threads at once.
 """
 
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from types import FrameType
 
 _collector: ContextVar[list[Warning] | None] = ContextVar("collector", default=None)
 
@@ -16,11 +18,18 @@ class InputWarning(UserWarning):
 
 
 def warn(warning: Warning) -> None:
-    """Add it to this thread's collection if there is one. Else warn the caller's caller."""
+    """Add it to this thread's collection if there is one. Else warn at the user's own line."""
     if (found := _collector.get()) is None:
-        warnings.warn(warning, stacklevel=3)
+        frame, level = sys._getframe(), 1
+        while frame.f_back and _is_ours(frame):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(warning, stacklevel=level)
     else:
         found.append(warning)
+
+
+def _is_ours(frame: FrameType) -> bool:
+    return frame.f_globals.get("__name__", "").partition(".")[0] in ("fracviz", "contextlib")
 
 
 @contextmanager

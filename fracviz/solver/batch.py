@@ -1,14 +1,19 @@
 """Many solves, here or on any `concurrent.futures` executor."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, wait
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
+
+from fracviz.problems.strokes import Stroke
+from fracviz.runtime.checks import is_number
 from fracviz.runtime.notices import collected, warn
 from fracviz.runtime.progress import Progress, prefixed, silent
-from fracviz.scenario import Scenario
+from fracviz.scenario import Scenario, check_scenario
+from fracviz.solver import cautions
 from fracviz.solver.capacity import check_fits
 from fracviz.solver.solution import Solution
 from fracviz.solver.solving import solve
@@ -17,16 +22,32 @@ _Result = TypeVar("_Result")
 
 
 def sweep(
-    scenario: Scenario, executor: Executor | None = None, progress: Progress = silent, **values: Iterable[Any]
+    scenario: Scenario, executor: Executor | None = None, progress: Progress = silent, **values: Any
 ) -> list[Solution]:
     """Solve `scenario` for every combination of the given values; the last keyword varies fastest.
+
+    A keyword with a single value, such as `problem="II"`, holds for every run.
 
     >>> [solution.scenario.mu for solution in sweep(Scenario(level=1), mu=[0.1, 1])]
     [0.1, 1.0]
     """
-    combinations = itertools.product(*values.values())
+    check_scenario(scenario)
+    combinations = itertools.product(*(_listed(name, given) for name, given in values.items()))
     runs = [replace(scenario, **dict(zip(values, chosen, strict=True))) for chosen in combinations]
-    return solve_all({f"run {i + 1} of {len(runs)}": run for i, run in enumerate(runs)}, executor, progress)
+    with cautions.about(*runs):
+        labelled = {f"run {i + 1} of {len(runs)}": run for i, run in enumerate(runs)}
+        return solve_all(labelled, executor, progress)
+
+
+def _listed(name: str, given: Any) -> list[Any]:
+    """Return the values of one keyword. A text, a number, a mesh or a single mode is one value."""
+    if isinstance(given, str) or not np.iterable(given):
+        return [given]
+    values = list(given)
+    has_parts = name in ("u_mode", "v_mode", "strokes")
+    if has_parts and any(is_number(value) or isinstance(value, Stroke) for value in values):
+        return [values]
+    return values
 
 
 def solve_all(runs: dict[str, Scenario], executor: Executor | None, progress: Progress) -> list[Solution]:
@@ -70,5 +91,5 @@ def each(
 
 
 def _with_warnings(function: Callable[..., _Result], *arguments: Any) -> tuple[_Result, list[Warning]]:
-    with collected() as warnings:
+    with collected() as warnings, cautions.silenced():
         return function(*arguments), warnings

@@ -13,7 +13,7 @@ from fracviz.runtime.checks import quoted
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
-from fracviz.solver import stages
+from fracviz.solver import cautions, stages
 from fracviz.solver.capacity import check_fits
 from fracviz.solver.solution import Outcome
 from fracviz.solver.solving import check_scenario, cost_parts, reduced_problem
@@ -47,7 +47,9 @@ def simulate(
     """
     check_fits(check_scenario(scenario))
     values = cell_values(scenario, control, "control", progress)
-    with blas.serial():
+    if isinstance(control, str):
+        cautions.about_control(control.strip(), scenario)
+    with cautions.about(scenario), blas.serial():
         problem, initial, target = reduced_problem(scenario, progress)
         heat, space = problem.heat, problem.heat.space
         values = problem.clip(values) if clip else values

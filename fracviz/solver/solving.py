@@ -1,5 +1,9 @@
 """The cached solver: a `Scenario` in, a `Solution` out. Safe to call from any thread."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 import numpy as np
 
 from fracviz.control.bfgs import bfgs
@@ -7,50 +11,70 @@ from fracviz.control.heat import Heat
 from fracviz.control.newton import newton
 from fracviz.control.reduced import Optimiser, Reduced
 from fracviz.laplacian.assembly import assemble
+from fracviz.laplacian.definite import check_dense
+from fracviz.laplacian.rounding import is_delicate, lost_digits
 from fracviz.mesh.conformity import check_conforming
-from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.mesh import FROM_ARRAYS, Mesh
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.notices import warn
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
-from fracviz.solver import stages
+from fracviz.scenario import check_scenario as check_scenario
+from fracviz.solver import cautions, stages
 from fracviz.solver.capacity import check_fits
 from fracviz.solver.solution import ConvergenceWarning, Errors, Solution
 from fracviz.solver.stages import cache
 
 OPTIMISERS: dict[str, Optimiser] = {"newton": newton, "bfgs": bfgs}
 
+_given: ContextVar[tuple[Solution, ...]] = ContextVar("given", default=())
+
 
 def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solution:
     """Solve the discrete control problem, reusing every stage whose inputs are unchanged.
 
     `progress(label, share)` is called as the work goes on, and may raise to cancel it. A solve that
-    does not converge warns, and its solution has `converged` false.
+    does not converge warns, and its solution has `converged` false. An `InputWarning` tells of input that
+    may not be solved as it was meant, such as a mesh that is moved.
 
     >>> round(solve(Scenario(level=2)).errors["control"], 2)
     0.11
     """
     run = check_scenario(Scenario() if scenario is None else scenario)
-    solution = cache.get(run, lambda report: _solve(run, report), progress)
+    with cautions.about(run):
+        solution = next((each for each in _given.get() if each.scenario == run), None)
+        solution = solution or cache.get(run, lambda report: _solve(run, report), progress)
     if not solution.converged:
         message = f"the optimiser did not converge: it stopped at a residual of {solution.residuals[-1]:.1e}"
         warn(ConvergenceWarning(message))
     return solution
 
 
-def check_scenario(scenario: object) -> Scenario:
-    """The argument, if it is a scenario."""
-    if not isinstance(scenario, Scenario):
-        raise TypeError(f"scenario must be a Scenario, not {type(scenario).__name__}")
-    return scenario
+@contextmanager
+def given(*solutions: Solution) -> Iterator[None]:
+    """Make `solve` return these solutions for their scenarios, in the calling thread only."""
+    before = _given.set(solutions)
+    try:
+        yield
+    finally:
+        _given.reset(before)
 
 
 def stiffness(mesh: Mesh, s: float) -> Floats:
     """(N, N) the stiffness matrix of (−Δ)ˢ, dense and ordered as `mesh.interior`."""
+    if not isinstance(mesh, Mesh):
+        raise TypeError(f"mesh must be a fracviz.Mesh, not {type(mesh).__name__}. {FROM_ARRAYS}")
     s = Scenario(s=s).s
     check_conforming(mesh)
-    return assemble(mesh, s)
+    cautions.about_slit(mesh)
+    matrix = assemble(mesh, s)
+    if is_delicate(mesh):
+        try:
+            check_dense(matrix)
+        except np.linalg.LinAlgError as error:
+            raise lost_digits(mesh, s) from error
+    return matrix
 
 
 def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Reduced[Heat], Floats, Floats]:

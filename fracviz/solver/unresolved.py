@@ -7,6 +7,7 @@ import numpy as np
 
 from fracviz.problems.typed import Typed
 from fracviz.runtime.arrays import Floats
+from fracviz.runtime.checks import figure
 from fracviz.scenario import Scenario
 from fracviz.solver import stages
 
@@ -14,6 +15,31 @@ from fracviz.solver import stages
 _TOLERATED_LOSS = 0.3
 _RIPPLE = 1e-4  # A loss below this share of the data's whole square does not matter.
 _PROBES, _LEAST_CELLS = 512, 4000
+
+FIELD_WORDS = {
+    "target": "target",
+    "source": "source",
+    "initial": "initial state",
+    "lower": "lower bound",
+    "upper": "upper bound",
+}
+
+
+def unresolved(scenario: Scenario) -> list[str]:
+    """A sentence for the data that the steps are too long for, and one for those that the cells miss."""
+    step = figure(scenario.T / scenario.step_count, 2)
+    faults = {
+        f"a step ({step}): it needs more time steps": lost_in_steps(scenario),
+        "a cell: it needs a finer level": lost_in_cells(scenario),
+    }
+    subjects = {
+        fault: " and the ".join(FIELD_WORDS[name] for name in names) for fault, names in faults.items()
+    }
+    return [
+        f"The {subjects[fault]} {'vary' if names[1:] else 'varies'} within {fault}."
+        for fault, names in faults.items()
+        if names
+    ]
 
 
 def typed_fields(scenario: Scenario) -> list[Typed]:

@@ -13,7 +13,8 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import frozen
 from fracviz.runtime.checks import choice, whole_number
 from fracviz.runtime.progress import Progress, silent
-from fracviz.scenario import MAX_LEVEL, Scenario
+from fracviz.scenario import MAX_LEVEL, Scenario, check_scenario
+from fracviz.solver import cautions
 from fracviz.solver.batch import each, solve_all
 from fracviz.solver.solution import Solution
 from fracviz.study import difference
@@ -49,13 +50,15 @@ def convergence(
     >>> convergence(Scenario("II", s=0.5), levels=[3, 4], against="truth").rates["control"].round(2)
     array([0.93])
     """
-    scenario, refine = scenario or Scenario(), choice("refine", refine, REFINEMENTS)
-    against = choice("against", against, AGAINST)
+    scenario = check_scenario(Scenario() if scenario is None else scenario)
+    refine, against = choice("refine", refine, REFINEMENTS), choice("against", against, AGAINST)
     runs = plan(scenario, levels, refine, against)
-    solutions = solve_all({f"level {level}": run for level, run in runs}, executor, progress)
-    # Measuring needs the operators, so that too is work for the executor.
-    arguments = scenario, [level for level, _ in runs], solutions, refine
-    ((_, study),) = each(partial(measure, against=against), [("errors", arguments)], executor, progress)
+    # The last slope compares the last two runs, so those are the ones that must resolve the data.
+    with cautions.about(*(run for _, run in runs[-2:])):
+        solutions = solve_all({f"level {level}": run for level, run in runs}, executor, progress)
+        # Measuring needs the operators, so that too is work for the executor.
+        arguments = scenario, [level for level, _ in runs], solutions, refine
+        ((_, study),) = each(partial(measure, against=against), [("errors", arguments)], executor, progress)
     return study
 
 

@@ -18,7 +18,7 @@ from fracviz.study.truth.refining import TRUSTED
 NORMS = ("control", "state", "adjoint", "state_hs")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """Errors by level. A level that served only as the reference is not among them."""
 
@@ -89,9 +89,13 @@ class Study:
         energy = 1.0 if is_classical(self.scenario.s) else 0.5  # dist¹ is no layer.
         return dict(zip(NORMS, (rate, rate, rate, None if self.refine == "time" else energy), strict=True))
 
-    def plot(self, norms: Sequence[str] = NORMS) -> Any:
+    def plot(self, norms: str | Sequence[str] = NORMS) -> Any:
         """The errors beside theory's slopes, as an `Overlay` of HoloViews curves."""
-        return notebook().study_overlay(self, [choice("norms", norm, NORMS) for norm in norms])
+        names = [norms] if isinstance(norms, str) else norms
+        return notebook().study_overlay(self, [choice("norms", norm, NORMS) for norm in names])
+
+    def __repr__(self) -> str:
+        return str(notebook().study_text(self))
 
     def _repr_html_(self) -> str:
         return str(notebook().study_html(self))

@@ -10,9 +10,11 @@ from fracviz.formula.plain import plain
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.catalogue import PROBLEMS
+from fracviz.runtime.checks import figure as figure
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
 from fracviz.solver.solution import Solution
-from fracviz.solver.unresolved import lost_in_cells, lost_in_steps
+from fracviz.solver.unresolved import FIELD_WORDS as FIELD_WORDS
+from fracviz.solver.unresolved import unresolved as unresolved
 
 # Each field's name in a list of parameters, and its symbol in a short label.
 NAMES = {
@@ -36,13 +38,6 @@ NAMES = {
     "initial": ("Initial state", "u₀"),
     "strokes": ("Painted strokes", "strokes"),
 }
-FIELD_WORDS = {
-    "target": "target",
-    "source": "source",
-    "initial": "initial state",
-    "lower": "lower bound",
-    "upper": "upper bound",
-}
 # The page's words for the values of a field that has names.
 TITLES = {
     "problem": {name: problem.title for name, problem in PROBLEMS.items()},
@@ -53,11 +48,6 @@ TITLES = {
 }
 _LABEL_LETTERS = 18  # Of a formula in a run's label.
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
-
-
-def figure(value: float, digits: int = 4) -> str:
-    """A number with a true minus sign."""
-    return f"{value:.{digits}g}".replace("-", "−").replace("inf", "∞")
 
 
 def value_of(scenario: Scenario, field: str) -> str:
@@ -162,29 +152,6 @@ def warning(solution: Solution) -> str:
     return " ".join([stopped] * (not solution.converged) + unresolved(solution.scenario))
 
 
-def unresolved(scenario: Scenario) -> list[str]:
-    """A sentence for the data that the steps are too long for, and one for those that the cells miss."""
-    step = figure(scenario.T / scenario.step_count, 2)
-    faults = {
-        f"a step ({step}): it needs more time steps": lost_in_steps(scenario),
-        "a cell: it needs a finer level": lost_in_cells(scenario),
-    }
-    subjects = {
-        fault: " and the ".join(FIELD_WORDS[name] for name in names) for fault, names in faults.items()
-    }
-    return [
-        f"The {subjects[fault]} {'vary' if names[1:] else 'varies'} within {fault}."
-        for fault, names in faults.items()
-        if names
-    ]
-
-
 def placement(scenario: Scenario) -> str:
     """Where a user's mesh was put."""
-    if scenario.moved is None:
-        return "The mesh keeps its own place and scale."
-    radius = scenario.moved.radius
-    centre = [x if abs(x) > 1e-9 * radius else 0 for x in scenario.moved.centre]
-    moved = f" was moved from ({', '.join(figure(x, 6) for x in centre)}) to the origin and its lengths"
-    start = moved if any(centre) else "'s lengths were"
-    return f"The mesh{start} divided by {figure(radius)}; scale changes the problem."
+    return scenario.moved.description if scenario.moved else "The mesh keeps its own place and scale."

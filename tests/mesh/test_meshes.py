@@ -105,7 +105,7 @@ def test_a_mesh_is_an_immutable_value():
 @pytest.mark.parametrize(
     ("points", "cells", "cause"),
     [
-        (np.zeros((3, 3)), [[0, 1, 2]], "points must have shape"),
+        (np.eye(3), [[0, 1, 2]], "points must have shape"),
         ("abc", [[0, 1, 2]], "points must be an array"),
         ([[0, 0], [1, 0], [0, np.nan]], [[0, 1, 2]], "point 2"),
         (TRIANGLE, [[0, 1, 3]], "from 0 to 2"),

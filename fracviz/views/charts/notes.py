@@ -26,6 +26,16 @@ def explanation(study: Study, norms: Sequence[str]) -> str:
     return " ".join(sentences(study, norms))
 
 
+def bias(study: Study, cure: str = 'pass against="truth"') -> str:
+    """Return a warning for a study that was measured against its finest run, and else an empty text."""
+    if study.against != "finest":
+        return ""
+    return (
+        "These slopes are biased. The finest run has an error of its own, so the last slopes come out too "
+        f"steep. To avoid this, {cure}."
+    )
+
+
 def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[str]:
     """`explanation` in parts, the most urgent first. If `brief`, only what bears on the printed slopes."""
     scenario, found = study.scenario, causes(study, norms) if study.converged else []

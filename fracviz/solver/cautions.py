@@ -1,0 +1,85 @@
+"""Warn a user of the library about input that is solved, but perhaps not as it was meant.
+
+The page and the commands say the same things in their own places, and so they use `silenced`.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from fracviz.formula.cautions import caution
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.notices import InputWarning, warn
+from fracviz.scenario import MAY_BE_FORMULAS, Scenario
+from fracviz.solver.unresolved import FIELD_WORDS, unresolved
+
+_silent = ContextVar("silent", default=False)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Give none of this module's warnings in the calling thread."""
+    before = _silent.set(True)
+    try:
+        yield
+    finally:
+        _silent.reset(before)
+
+
+@contextmanager
+def about(*runs: Scenario) -> Iterator[None]:
+    """Give each warning about these runs once. The solves inside the block add none of their own."""
+    if _silent.get():
+        yield
+        return
+    _warn_once([sentence for run in runs for sentence in (*_on_the_mesh(run), *_on_formulas(run))])
+    with silenced():
+        yield
+    _warn_once([sentence for run in runs for sentence in unresolved(run)])  # This needs valid data.
+
+
+def about_slit(mesh: Mesh) -> None:
+    """Warn about a mesh with doubled points, unless the user chose to keep them."""
+    _warn_once(_on_a_slit(mesh))
+
+
+def about_control(formula: str, scenario: Scenario) -> None:
+    """Warn about a control's formula that may have been meant in another way."""
+    if said := caution(formula, scenario.dim):
+        _warn_once([f"In the control: {said}"])
+
+
+def _warn_once(sentences: list[str]) -> None:
+    if not _silent.get():
+        for sentence in dict.fromkeys(sentences):
+            warn(InputWarning(sentence))
+
+
+def _on_the_mesh(run: Scenario) -> list[str]:
+    if not isinstance(run.domain, Mesh):
+        return []
+    sentences = _on_a_slit(run.domain)
+    if run.moved and run.placement == "auto":
+        sentences.append(
+            f'{run.moved.description} To solve on the mesh as it is, pass placement="as-given" to Scenario. '
+            'To accept the change, pass placement="fit".'
+        )
+    return sentences
+
+
+def _on_a_slit(mesh: Mesh) -> list[str]:
+    if mesh.keeps_doubled or not mesh.has_slit:
+        return []
+    return [
+        "The mesh has doubled points. They form a slit, which is part of the boundary, so u = 0 there. "
+        "To weld the points, use mesh.welded(). If you want the slit, pass keep_doubled=True to Mesh."
+    ]
+
+
+def _on_formulas(run: Scenario) -> list[str]:
+    texts = {name: text for name in MAY_BE_FORMULAS if isinstance(text := getattr(run, name), str)}
+    return [
+        f"In the {FIELD_WORDS[name]}: {said}"
+        for name, text in texts.items()
+        if (said := caution(text, run.dim))
+    ]
