@@ -4,8 +4,9 @@
 /** @import {Stage} from "../../../views/web/stage/stage.js" */
 import { find } from "../../../views/web/base/dom.js";
 import { Address, copyLink } from "../../../views/web/tools/address.js";
-import { Desk, showMessage } from "../../../views/web/tools/desk.js";
+import { Desk } from "../../../views/web/tools/desk.js";
 import { Controls } from "./controls.js";
+import { offerSaving } from "./saving.js";
 import { Solver } from "./solver.js";
 import { catalogue } from "./state/catalogue.js";
 import { write } from "./state/links.js";
@@ -13,7 +14,7 @@ import { last } from "./state/setting.js";
 import { State } from "./state/state.js";
 import { statusOf } from "./state/status.js";
 
-/** @type {(stage: Stage, lessonBar: LessonBar, started: {worker: Worker, catalogue: object}) => void} */
+/** @type {(stage: Stage, lessonBar: LessonBar, started: {worker: Worker, catalogue: object, original: HTMLElement}) => void} */
 export function openHandout(stage, lessonBar, started) {
   Object.assign(catalogue, started.catalogue);
   const state = new State(location.hash.slice(1));
@@ -36,9 +37,5 @@ export function openHandout(stage, lessonBar, started) {
 
   find("[data-opens=share]").onclick = () => address.showLink();
   find("#copy").onclick = copyLink;
-  if (location.protocol.startsWith("http") && top === self) {
-    const onclick = () =>
-      showMessage("The saved file opens on its first screen. What follows “#” in the address brings back this one.");
-    Object.assign(find("#keep"), { hidden: false, href: address.base, onclick });
-  }
+  if (location.protocol.startsWith("http") && top === self) offerSaving(started.original);
 }
