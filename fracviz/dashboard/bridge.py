@@ -40,6 +40,7 @@ class Bridge(JSComponent):
         pieces = self.courier.carry({kind: updates[kind] for kind in PACKETS if kind in updates})
         status = {name: value for name, value in updates.items() if name not in PACKETS}
         status["transfer"] = self.inbox.progress or self.courier.progress
+        status["sending"] = self.courier.holds("download")
         changes = {"status": self.status | status}
         # A scene finds the page marked as busy, and the work's last packet comes before that mark goes.
         self.param.update(changes | pieces if changes["status"].get("drawing") else pieces | changes)

@@ -1,10 +1,9 @@
 """Exports from the page: the request that the browser sends, and the work that answers it."""
 
 import io
-import tempfile
+import math
 import zipfile
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from fracviz.export import formats
 from fracviz.export.order import Order
 from fracviz.forms.spelling import read_numbers
 from fracviz.lessons.lesson import Lesson
+from fracviz.runtime.files import scratch_directory
 from fracviz.study.truth.refining import value_limit
 from fracviz.views.charts.studies import Effort
 from fracviz.views.packet import pack
@@ -34,29 +34,31 @@ def ordered(
     formats.check(order, suffix)
     for run in {run for each in order.settings for run in each.runs}:
         limits.check(run)
-    megabytes = formats.estimate(order, suffix) / 1e6
+    megabytes = math.ceil(formats.estimate(order, suffix) / 1e6)
     if megabytes > limits.max_export_mb:
         raise ValueError(
-            f"this export would have about {megabytes:.0f} MB, and the server allows {limits.max_export_mb}"
+            f"this export would have about {megabytes} MB, and the server allows {limits.max_export_mb}"
         )
     return order, suffix
 
 
 def deliver(order: Order, suffix: str, limits: Limits, serial: int, task: Task) -> None:
     """Send the file, or a ZIP archive where the format has several."""
-    runs = [] if suffix == ".json" else [run for setting in order.settings for run in setting.runs]
+    runs = [run for setting in order.settings for run in setting.runs]
     value_limit.set(limits.max_values)
-    if runs:
-        task.job.move_to(task.job.lanes.slow)
-    with task.room_for(runs), tempfile.TemporaryDirectory() as directory:
+    task.job.move_to(task.job.lanes.slow)
+    with task.room_for(runs), scratch_directory() as directory:
         name = f"fracviz-{order.part}" if order.part else "fracviz-handout" if order.live else "fracviz"
-        paths = formats.write(
-            order, Path(directory, name + suffix), False, Effort(task.progress, limits.allows)
-        )
+        paths = formats.write(order, directory / (name + suffix), False, Effort(task.progress, limits.allows))
         name, content = paths[0].name, paths[0].read_bytes()
         if len(paths) > 1:
             with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
                 for path in paths:
                     archive.write(path, path.name)
             name, content = f"{name}.zip", buffer.getvalue()
-    task.send(download=pack({"name": name, "content": np.frombuffer(content, np.int8), "serial": serial}))
+    task.send(download=packed(name, content, serial))
+
+
+def packed(name: str, content: bytes, serial: int) -> bytes:
+    """Return a file as the packet that the browser saves."""
+    return pack({"name": name, "content": np.frombuffer(content, np.int8), "serial": serial})

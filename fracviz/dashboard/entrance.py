@@ -3,6 +3,7 @@
 Panel's own login keeps the link in a cookie, which holds 4 KB and is overwritten after a wrong try.
 """
 
+import hashlib
 import hmac
 from collections.abc import Callable
 from typing import Any
@@ -19,24 +20,38 @@ _COOKIE = "user"
 _DAYS = 1
 
 
-def routes(passphrase: str | None, handout: Handout | None = None) -> list[tuple[Any, ...]]:
+def cookie_name(port: int, prefix: str) -> str:
+    """Return a name for one server's cookie. Browsers share cookies between all ports of a computer."""
+    return f"fracviz-{port}-{hashlib.sha256(prefix.encode()).hexdigest()[:8]}"
+
+
+def routes(
+    passphrase: str | None, handout: Handout | None = None, cookie: str = _COOKIE
+) -> list[tuple[Any, ...]]:
     """Tornado's routes below the prefix."""
     found: list[tuple[Any, ...]] = [("/?", _Root)]
-    if handout:
-        found.append(("/handout", _GuardedHandout if passphrase else HandoutHandler, {"handout": handout}))
+    if handout and passphrase:
+        found.append(("/handout", _GuardedHandout, {"handout": handout, "cookie": cookie}))
+    elif handout:
+        found.append(("/handout", HandoutHandler, {"handout": handout}))
     if passphrase:
         # From /app/, Panel 1.9 looks for the login one directory too deep.
-        found += [("(?:/app)?/login", _Login, {"passphrase": passphrase}), ("/logout", _Logout)]
+        found.append(("(?:/app)?/login", _Login, {"passphrase": passphrase, "cookie": cookie}))
+        found.append(("/logout", _Logout, {"cookie": cookie}))
     return found
 
 
 class Doorkeeper(AuthProvider):
     """Admits those who have given the passphrase, and sends all others to the login."""
 
+    def __init__(self, cookie: str = _COOKIE) -> None:
+        self._cookie = cookie
+        super().__init__()
+
     @property
     def get_user(self) -> Callable[[Any], Any]:
         return lambda handler: (
-            (handler.get_signed_cookie(_COOKIE, max_age_days=_DAYS) or b"").decode() or None
+            (handler.get_signed_cookie(self._cookie, max_age_days=_DAYS) or b"").decode() or None
         )
 
     @property
@@ -51,34 +66,45 @@ class _Root(RequestHandler):
 
 
 class _GuardedHandout(HandoutHandler):
+    def initialize(self, handout: Handout, cookie: str = _COOKIE) -> None:
+        super().initialize(handout)
+        self._cookie = cookie
+
     def prepare(self) -> None:
-        if not Doorkeeper().get_user(self):
+        if not Doorkeeper(self._cookie).get_user(self):
             self.redirect("./login?next=handout")
 
 
 class _Login(RequestHandler):
     """The form posts to its own address, whose `next` holds the link through any number of tries."""
 
-    def initialize(self, passphrase: str) -> None:
-        self._passphrase = passphrase.strip().encode()
+    def initialize(self, passphrase: str, cookie: str) -> None:
+        self._passphrase, self._cookie = passphrase.strip().encode(), cookie
 
     def get(self, refused: bool = False) -> None:
         self.set_header("Cache-Control", "no-store")
-        self.finish(templates().get_template("dashboard/web/login.html").render(refused=refused))
+        form = templates().get_template("dashboard/web/login.html")
+        self.finish(form.render(refused=refused, destination=self._destination()))
 
     def post(self) -> None:
         if not hmac.compare_digest(self.get_argument("password", "").encode(), self._passphrase):
             self.get(refused=True)
             return
-        self.set_signed_cookie(_COOKIE, "class", expires_days=_DAYS, httponly=True, samesite="Lax")
+        self.set_signed_cookie(self._cookie, "class", expires_days=_DAYS, httponly=True, samesite="Lax")
+        self.redirect(self._destination(), status=303)
+
+    def _destination(self) -> str:
         # Only the query is taken from `next`, so that it cannot lead anywhere else.
         query = urlsplit("?" + self.get_argument("next", "").partition("?")[2]).query
         deep = self.request.path.removeprefix(getattr(self.application, "prefix", "")) != "/login"
         page = "handout" if self.get_argument("next", "") == "handout" else "app"
-        self.redirect(with_query(f"../{page}" if deep else f"./{page}", query), status=303)
+        return with_query(f"../{page}" if deep else f"./{page}", query)
 
 
 class _Logout(RequestHandler):
+    def initialize(self, cookie: str) -> None:
+        self._cookie = cookie
+
     def get(self) -> None:
-        self.clear_cookie(_COOKIE)
+        self.clear_cookie(self._cookie)
         self.redirect("./login")

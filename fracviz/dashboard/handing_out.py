@@ -8,6 +8,7 @@ import gzip
 import hashlib
 import logging
 import mmap
+import os
 import subprocess
 import sys
 import tempfile
@@ -34,9 +35,13 @@ class Handout:
 
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115  (it lasts as long as the server)
-        command = [sys.executable, "-m", __name__]
+        # The child must import what this process did. Without -P, it would look in the working folder first.
         self._builder = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=self._file, stderr=subprocess.PIPE
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.DEVNULL,
+            stdout=self._file,
+            stderr=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
         with suppress(psutil.Error):
             psutil.Process(self._builder.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))

@@ -13,8 +13,10 @@ import panel as pn
 from fracviz.dashboard import arrival, downloads, links, query, uploads
 from fracviz.dashboard.boxes import box_texts
 from fracviz.dashboard.bridge import Bridge, Outbox
+from fracviz.dashboard.connections import raise_file_limit
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
+from fracviz.dashboard.export_queue import ExportQueue
 from fracviz.dashboard.foresight import foresight
 from fracviz.dashboard.frame import current_document, forwarding, frame
 from fracviz.dashboard.game import Game
@@ -28,6 +30,7 @@ from fracviz.dashboard.worker import Task, Worker, explain
 from fracviz.dashboard.writes import repair_writes
 from fracviz.export import formats
 from fracviz.export.order import Order
+from fracviz.forms.scenario_file import dumps
 from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.attempt import Attempt
@@ -46,6 +49,7 @@ _MAX_COMPLAINTS = 4
 def create(host: Host | None = None) -> pn.Template:
     """The page for the session that is being opened."""
     repair_writes()
+    raise_file_limit()  # For `panel serve`, which has no start-up code of ours.
     if (address := arrival.detour(current_document())) is not None:
         return forwarding(address)
     return Page(host or Host(Limits().from_environment())).template
@@ -63,6 +67,7 @@ class Page:
         self._workers = {
             topic: Worker(self._outbox.post, topic, host.limits.max_seconds) for topic in _TOPICS
         }
+        self._exports = ExportQueue(self._workers["exporting"])
         context: Any = current_document().session_context
         self._context = context
         widgets = self._sliders.widgets | {"bridge": self._bridge}
@@ -102,7 +107,7 @@ class Page:
 
     def _on_confirm(self) -> None:
         self._bridge.courier.confirm()
-        if self._bridge.courier.progress:  # More is waiting.
+        if self._bridge.courier.progress or self._exports.files:  # More is waiting.
             self._set_status()
 
     def _on_piece(self, text: str, offset: int, total: int) -> None:
@@ -220,9 +225,20 @@ class Page:
 
     def _on_export(self, **message: Any) -> None:
         order, suffix = self._order(message)
-        self._start("exporting", partial(downloads.deliver, order, suffix, self._limits, next(self._serials)))
+        serial = next(self._serials)
+        if suffix == ".json":  # A scenario needs no work, so it does not wait for a long export.
+            self._exports.check_room()
+            self._exports.files.append(
+                downloads.packed("fracviz.json", dumps(order.setting.scenario).encode(), serial)
+            )
+        else:
+            self._exports.add(
+                (order, suffix), partial(downloads.deliver, order, suffix, self._limits, serial)
+            )
+        self._publish()
 
     def _on_leave(self) -> None:
+        self._exports.clear()
         for worker in self._workers.values():
             worker.cancel()
 
@@ -236,7 +252,10 @@ class Page:
             foresight.follow(self._drawn.scenario)
         upload, restored = updates.pop("upload", None), updates.pop("restored", None)
         failures = {topic: updates.pop(f"{topic}_failure", None) for topic in _TOPICS}
-        self._bridge.deliver(updates)
+        file = self._next_file(updates.pop("download", None))
+        self._bridge.deliver(updates | file)
+        if updates.get("exporting", True) is None:
+            self._exports.finish()
         wanted = self._workers["drawing"].wanted
         (wanted.clear if self._bridge.courier.holds("scene") else wanted.set)()
         if restored or upload or failures["reading"]:
@@ -255,6 +274,17 @@ class Page:
                         self._editor.drafts["attempt"] = (self._wanted.attempt.formula, ValueError(reason))
                     self._request(self._drawn)
                 self._publish(reason)
+
+    def _next_file(self, finished: bytes | None) -> dict[str, bytes]:
+        """Queue a finished file. Return the next one to send, unless one is still on its way."""
+        files, courier = self._exports.files, self._bridge.courier
+        if finished:
+            files.append(finished)
+        if not files or courier.holds("download"):
+            return {}
+        if len(files) > 1:
+            self._set_status()  # This brings another delivery, for the file after this one.
+        return {"download": files.popleft()}
 
     def _use(self, upload: uploads.Upload, notices: list[object]) -> None:
         if isinstance(upload.content, Scenario):

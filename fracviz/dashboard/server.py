@@ -2,7 +2,6 @@
 
 import errno
 import gc
-import io
 import os
 import re
 import secrets
@@ -17,16 +16,18 @@ from typing import Any
 
 import panel as pn
 import psutil
-import segno
+from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.process import task_id
 
-from fracviz.dashboard import entrance, network
+from fracviz.dashboard import connections, entrance, known_hosts, network
 from fracviz.dashboard.handing_out import Handout
 from fracviz.dashboard.host import Host, handout_link
 from fracviz.dashboard.housekeeping import share_one_heap
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.page import create
+from fracviz.dashboard.terminal_qr import qr_code
+from fracviz.runtime import files, interrupts
 from fracviz.runtime.checks import quoted, whole_number
 
 # A phone that leaves a ping unanswered until the next has left the room. No ping waits behind a large
@@ -74,7 +75,10 @@ def serve(options: Options) -> None:
     def app() -> pn.Template:
         return create(host)
 
+    origins = [origin.lower() for origin in (*network.origins(port, list(reachable)), *options.origins)]
+    file_limit = connections.raise_file_limit()
     handout = Handout() if options.classroom else None
+    cookie = entrance.cookie_name(port, prefix)
     share_one_heap()
     gc.freeze()  # Bokeh collects garbage whenever a page closes; it need not look through the libraries.
     _stop_on_signals()  # With several processes, the first never returns from `get_server`.
@@ -83,24 +87,27 @@ def serve(options: Options) -> None:
             {"/app": app},
             port=port,
             address=address,
-            websocket_origin=[*network.origins(port, list(reachable)), *options.origins],
+            websocket_origin=origins,
             prefix=prefix,
             num_procs=processes,
             location=False,
             check_unused_sessions_milliseconds=2000,
             unused_session_lifetime_milliseconds=10_000,
             websocket_ping_interval=PING_SECONDS,
-            extra_patterns=entrance.routes(options.passphrase, handout),
-            **_authentication(options.passphrase),
+            http_server_kwargs=connections.http_options(file_limit),
+            extra_patterns=entrance.routes(options.passphrase, handout, cookie),
+            **_authentication(options.passphrase, cookie),
         )
     except OSError as error:
         _stop_children()
         hint = "; choose another with --port" if error.errno == errno.EADDRINUSE else ""
         raise OSError(f"cannot listen on {address}, port {port} ({error.strerror}){hint}") from None
 
+    from_environment = [origin.lower() for origin in settings.allowed_ws_origin()]
+    known_hosts.refuse_unknown(server._tornado, [*origins, *from_environment])
     _stop_on_signals()  # Panel 1.9 has put in a handler of its own, which waits for LAPACK.
     if not task_id():  # The only process, or the first of several.
-        _announce(own_link, host, options)
+        _announce(own_link, host, options, connections.shortage(file_limit))
     server.start()
     server.io_loop.start()
 
@@ -113,48 +120,42 @@ def _host_name(text: str) -> str:
     return text.lower()
 
 
-def _authentication(passphrase: str | None) -> dict[str, Any]:
+def _authentication(passphrase: str | None, cookie: str) -> dict[str, Any]:
     if not passphrase:
         return {}
     secret = os.environ.get("FRACVIZ_COOKIE_SECRET") or secrets.token_urlsafe(32)
-    return {"auth_provider": entrance.Doorkeeper(), "cookie_secret": secret}
+    return {"auth_provider": entrance.Doorkeeper(cookie), "cookie_secret": secret}
 
 
-def _announce(own_link: str, host: Host, options: Options) -> None:
+def _announce(own_link: str, host: Host, options: Options, warning: str) -> None:
     print(f"fracviz is at {own_link} (Ctrl-C stops it)")
     if options.classroom or options.room_address:
         print(f"The room's link is {host.room_link}")
-        print(_qr_code(host.room_link), end="")
+        print(qr_code(host.room_link), end="")
         for link, adapter in host.other_links:
             print(f"If the room cannot reach that, try {link} ({adapter})")
         if host.other_links:
             print("Choose another for the QR code under Share on the page, or with --room-address.")
         if host.hands_out:
             print(f"A handout that solves by itself is at {handout_link(host.room_link)}, within a minute.")
-            print(_qr_code(handout_link(host.room_link)), end="")
+            print(qr_code(handout_link(host.room_link)), end="")
         if "//localhost" in host.room_link:
             print("This computer listens on no network, so the room cannot reach it.")
+    if warning:
+        print(warning)
     sys.stdout.flush()
     if options.show:
         threading.Thread(target=webbrowser.open, args=(own_link,), daemon=True).start()
 
 
-def _qr_code(link: str) -> str:
-    segno.make(link).terminal(out=(drawing := io.StringIO()), compact=True)
-    try:
-        drawing.getvalue().encode(sys.stdout.encoding or "utf-8")
-    except UnicodeEncodeError:
-        return "This output has no characters for the QR code. Share on the page shows it.\n"
-    return drawing.getvalue()
-
-
 def _stop_on_signals() -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in {signal.SIGINT, *interrupts.stop_signals()}:
         signal.signal(number, _stop)
 
 
 def _stop(number: int, frame: object) -> None:
     _stop_children()
+    files.remove_unfinished()
     os._exit(0)
 
 

@@ -4,7 +4,6 @@ import base64
 import binascii
 import hashlib
 import json
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -17,6 +16,7 @@ from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.formats.companions import main_file
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.reading import MeshFile, load
+from fracviz.runtime.files import scratch_directory
 from fracviz.runtime.notices import InputWarning, warn
 from fracviz.runtime.progress import Progress
 from fracviz.scenario import Scenario
@@ -123,7 +123,7 @@ def read(files: dict[str, str], limits: Limits, progress: Progress) -> Upload:
         return Upload(scenario_file.loads(contents[name], name))
     if name.lower().endswith(".toml"):
         return Upload(lesson.loads(contents[name], name), decode(contents[name]))
-    with tempfile.TemporaryDirectory() as directory:
+    with scratch_directory() as directory:
         for file, content in contents.items():
             try:
                 Path(directory, file).write_bytes(content)

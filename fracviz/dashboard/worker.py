@@ -8,8 +8,10 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 from fracviz.dashboard.scheduler import Job
+from fracviz.runtime.files import NO_ROOM
 from fracviz.runtime.progress import Cancelled
 from fracviz.scenario import Scenario
+from fracviz.solver import cautions
 from fracviz.solver.capacity import memory_needed
 from fracviz.study.truth.refining import turn
 
@@ -98,7 +100,8 @@ class Task:
         try:
             turn.set(self._turn_at_truth)
             self.job.checkpoint()
-            work(self)
+            with cautions.silenced():
+                work(self)
             self.send(**{self._topic: None})
         except Cancelled:
             raise
@@ -114,6 +117,8 @@ def explain(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "The server ran out of memory on this request. Try a lower level or fewer steps."
+    if isinstance(error, OSError) and error.errno in NO_ROOM:
+        return "The server's disk is full, so it could not write the file."
     _log.error("a request failed", exc_info=error)
     return f"The computation failed ({type(error).__name__}). The server's log has the details."
 

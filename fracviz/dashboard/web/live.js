@@ -16,7 +16,10 @@ class Connection {
     channel.on("chart", (packet) => stage.showCharts(unpack(packet)));
     channel.on("download", (packet) => saveFile(unpack(packet)));
     channel.on("kept", (packet) => memory.set("sessionStorage", "uploads", JSON.stringify(unpack(packet))));
-    model.document.on_event("connection_lost", () => reconnect(address, this.desk));
+    model.document.on_event("connection_lost", () => {
+      if (this.awaitsFile) memory.set("sessionStorage", "lostFile", "yes");
+      reconnect(address, this.desk);
+    });
     send("ready", { confirms: true, query: location.search.slice(1) });
   }
 
@@ -42,6 +45,11 @@ class Connection {
     const texts = status.restore && memory.get("sessionStorage", "uploads");
     if (!texts) this.address.take(link, status.place, status.returns); // While uploads are being restored, the link lacks them.
     this.desk.show(status);
+    this.awaitsFile = Boolean(exporting || status.sending);
+    if (memory.get("sessionStorage", "lostFile")) {
+      memory.set("sessionStorage", "lostFile", "");
+      showMessage("The connection was lost before your file arrived. Please start the export again.");
+    }
     if (this.desk.isNew("typing", flags.custom && !flags.lesson)) this.placeFinalTime(flags.custom && !flags.lesson);
     if (this.desk.isNew("restore", status.restore) && texts) this.send("restore", { texts: JSON.parse(texts) });
     if (this.desk.isNew("tidying", [status.tidying, message])) this.showTidying(status.tidying);

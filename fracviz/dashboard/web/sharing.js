@@ -78,7 +78,7 @@ class Sharing {
     if (!files.length) return;
     // Checked here too, so that a file is not sent only to be refused.
     const [megabytes, most] = [files.reduce((sum, file) => sum + file.size, 0) / 1e6, find("#picker").dataset.megabytes];
-    if (megabytes > most) return showMessage(`An upload may have ${most} MB, and this one has ${megabytes.toFixed(1)} MB.`);
+    if (megabytes > most) return showMessage(`An upload may have ${most} MB, and this one has ${Math.ceil(10 * megabytes) / 10} MB.`);
     try {
       const entries = await Promise.all(files.map(async (file) => [file.name, await asBase64(file)]));
       this.send("upload", { files: Object.fromEntries(entries) });

@@ -1,0 +1,52 @@
+"""Make sure that every file that a page asks for arrives."""
+
+from collections import deque
+from collections.abc import Callable
+
+from fracviz.dashboard.worker import Task, Worker
+
+_MOST_EXPORTS = 5
+
+
+class ExportQueue:
+    """Runs one page's exports in order, and holds finished files until the link is free.
+
+    `Worker` and `Courier` keep only the newest of each kind, so each gets the next when it has finished the
+    last. All methods run on the document's thread.
+    """
+
+    def __init__(self, worker: Worker) -> None:
+        self.files: deque[bytes] = deque()
+        self._worker = worker
+        self._exports: deque[tuple[object, Callable[[Task], None]]] = deque()  # The first one is running.
+
+    def add(self, request: object, work: Callable[[Task], None]) -> None:
+        """Start the work, or let it wait. A repeated click on the same request adds nothing."""
+        if any(request == other for other, _ in self._exports):
+            return
+        self.check_room()
+        self._exports.append((request, work))
+        if len(self._exports) == 1:
+            self._start()
+
+    def check_room(self) -> None:
+        """Raise a `ValueError` if too many files are on their way."""
+        if len(self._exports) + len(self.files) >= _MOST_EXPORTS:
+            raise ValueError(
+                f"{_MOST_EXPORTS} files are on their way. Ask for this one again when they have arrived."
+            )
+
+    def finish(self) -> None:
+        """Note that the running export has ended, with or without a file, and start the next one."""
+        if self._exports:
+            self._exports.popleft()
+            self._start()
+
+    def clear(self) -> None:
+        """Forget everything, because the page has gone."""
+        self._exports.clear()
+        self.files.clear()
+
+    def _start(self) -> None:
+        if self._exports:
+            self._worker.submit(self._exports[0][1], "Exporting")
