@@ -1,6 +1,10 @@
-"""Install into .venv, then run the linters, the type checkers and every test.
+"""Install into .venv, then run the linters, the type checkers and the tests.
 
-With arguments, only pytest runs, and gets them.
+    tests/run.py            the checks, and the tests that are not marked as slow
+    tests/run.py --slow     the slow tests alone
+    tests/run.py --all      the checks and every test
+
+With any other arguments, only pytest runs, and gets them.
 """
 
 import hashlib
@@ -37,10 +41,16 @@ CHECKS = {
     "ESLint": (*NODE, TOOLS / "eslint/bin/eslint.js", "--config", JAVASCRIPT / "eslint.config.js"),
     "tsc": (*NODE, TOOLS / "typescript/bin/tsc", "--project", JAVASCRIPT),
     "JavaScript tests": (*NODE, "--test", "--test-timeout=60000", "tests/javascript/*.test.js"),
-    "pytest, in a browser": ("-m", "pytest", "tests/browser"),
+    # Otherwise each process of the tests would compile the kernels for itself.
+    "compile the kernels": (
+        "-c",
+        "import fracviz as f; f.convergence(f.Scenario('II'), [1], against='truth')",
+    ),
 }
-# The browser tests mostly wait, and these run meanwhile.
-BESIDE = {"mypy": ("-m", "mypy"), "pytest, the rest": ("-m", "pytest", "--ignore", "tests/browser")}
+BESIDE = {"mypy": ("-m", "mypy")}
+# Browser tests often wait, so three processes keep two cores busy. conftest.py groups and orders the tests.
+PYTEST = ("-m", "pytest", "--numprocesses=3", "--dist=loadgroup", "--no-loadscope-reorder")
+SELECTIONS = {(): "not slow", ("--slow",): "slow", ("--all",): ""}
 
 
 def run(name, *arguments, cwd=ROOT, output=None):
@@ -66,12 +76,21 @@ def main():
     if sys.version_info[:2] < (3, 11):  # noqa: UP036  (nothing has checked the interpreter yet)
         return "fracviz needs Python 3.11 or later."
     print(f"Python {VERSION}, in {HOME.name}", flush=True)
+    # The tests start many processes. Each module is compiled by the first one that needs it, and not by pip.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if not PYTHON.exists():
         venv.create(HOME, with_pip=True, symlinks=os.name != "nt")
-    pip = ("-m", "pip", "install", "--quiet", "--prefer-binary", "--editable", ".[test]")
+    pip = ("-m", "pip", "install", "--quiet", "--prefer-binary", "--no-compile", "--editable", ".[test]")
     install(ROOT / "pyproject.toml", HOME / "installed", "pip install", *pip)
-    if sys.argv[1:]:
-        return run("pytest", "-m", "pytest", *sys.argv[1:])
+    arguments = tuple(sys.argv[1:])
+    if arguments not in SELECTIONS:
+        return run("pytest", "-m", "pytest", *arguments)
+    failed = [] if arguments == ("--slow",) else failed_checks()
+    failed += failures({"pytest": (*PYTEST, "-m", SELECTIONS[arguments])}, None)
+    return f"Failed: {', '.join(failed)}" if failed else 0
+
+
+def failed_checks():
     npm = (*NPM, "install", "--no-package-lock", "--no-audit", "--no-fund")
     install(ROOT / JAVASCRIPT / "package.json", ROOT / TOOLS / ".installed", "npm install", *npm)
     with (
@@ -82,7 +101,7 @@ def main():
         failed = failures(CHECKS, None) + beside.result()
         report.seek(0)
         print(report.read(), end="")
-    return f"Failed: {', '.join(failed)}" if failed else 0
+    return failed
 
 
 if __name__ == "__main__":

@@ -2,7 +2,9 @@
 
 import sys
 from contextlib import suppress
-from typing import Any
+
+from tornado.httputil import HTTPHeaders
+from tornado.web import Application, OutputTransform
 
 BROWSERS = 300
 _FILES_PER_BROWSER = 7  # A browser opens six connections to load the page, and then its websocket.
@@ -29,9 +31,20 @@ def raise_file_limit() -> int:
     return soft
 
 
-def http_options(file_limit: int) -> dict[str, Any]:
-    """Return options for Tornado. With few files, each connection is closed as soon as it is answered."""
-    return {"idle_connection_timeout": IDLE_SECONDS, "no_keep_alive": file_limit < _NEEDED}
+def save_files(application: Application, file_limit: int) -> None:
+    """If files are few, ask browsers to close each connection as soon as its request is answered."""
+    if file_limit < _NEEDED:
+        application.add_transform(_CloseAfterAnswer)
+
+
+class _CloseAfterAnswer(OutputTransform):
+    """Tornado's own option `no_keep_alive` would also spoil the answer that opens a websocket."""
+
+    def transform_first_chunk(
+        self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
+    ) -> tuple[int, HTTPHeaders, bytes]:
+        headers.setdefault("Connection", "close")
+        return status_code, headers, chunk
 
 
 def shortage(file_limit: int) -> str:

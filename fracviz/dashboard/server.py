@@ -94,7 +94,7 @@ def serve(options: Options) -> None:
             check_unused_sessions_milliseconds=2000,
             unused_session_lifetime_milliseconds=10_000,
             websocket_ping_interval=PING_SECONDS,
-            http_server_kwargs=connections.http_options(file_limit),
+            http_server_kwargs={"idle_connection_timeout": connections.IDLE_SECONDS},
             extra_patterns=entrance.routes(options.passphrase, handout, cookie),
             **_authentication(options.passphrase, cookie),
         )
@@ -105,9 +105,12 @@ def serve(options: Options) -> None:
 
     from_environment = [origin.lower() for origin in settings.allowed_ws_origin()]
     known_hosts.refuse_unknown(server._tornado, [*origins, *from_environment])
+    connections.save_files(server._tornado, file_limit)
     _stop_on_signals()  # Panel 1.9 has put in a handler of its own, which waits for LAPACK.
     if not task_id():  # The only process, or the first of several.
-        _announce(own_link, host, options, connections.shortage(file_limit))
+        _announce(own_link, host, options)
+        if warning := connections.shortage(file_limit):
+            print(warning, flush=True)
     server.start()
     server.io_loop.start()
 
@@ -127,7 +130,7 @@ def _authentication(passphrase: str | None, cookie: str) -> dict[str, Any]:
     return {"auth_provider": entrance.Doorkeeper(cookie), "cookie_secret": secret}
 
 
-def _announce(own_link: str, host: Host, options: Options, warning: str) -> None:
+def _announce(own_link: str, host: Host, options: Options) -> None:
     print(f"fracviz is at {own_link} (Ctrl-C stops it)")
     if options.classroom or options.room_address:
         print(f"The room's link is {host.room_link}")
@@ -141,8 +144,6 @@ def _announce(own_link: str, host: Host, options: Options, warning: str) -> None
             print(qr_code(handout_link(host.room_link)), end="")
         if "//localhost" in host.room_link:
             print("This computer listens on no network, so the room cannot reach it.")
-    if warning:
-        print(warning)
     sys.stdout.flush()
     if options.show:
         threading.Thread(target=webbrowser.open, args=(own_link,), daemon=True).start()

@@ -13,7 +13,6 @@ from fracviz.runtime import interrupts
 
 PARTIAL = ".partial-"
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_NOT_ALLOWED = (errno.EACCES, errno.EPERM, errno.EROFS)
 
 _unfinished: set[Path] = set()
 
@@ -72,10 +71,10 @@ def _partial_files(paths: Sequence[Path]) -> Iterator[list[Path]]:
     try:
         yield partials
     except OSError as error:
-        if error.errno not in (*NO_ROOM, *_NOT_ALLOWED, errno.EIO):
+        if error.errno not in (*NO_ROOM, errno.EIO) and error.filename not in map(str, partials):
             raise
         cure = "Free some space, or choose" if error.errno in NO_ROOM else "Choose"
-        named = type(error)(f"cannot write {paths[0]}: {os.strerror(error.errno)}. {cure} another folder.")
+        named = type(error)(f"cannot write {paths[0]}: {error.strerror}. {cure} another folder.")
         named.errno = error.errno
         raise named from None
     finally:

@@ -35,7 +35,7 @@ def visit(browser):
     for screen in screens:
         screen.page.context.close()
     assert [error for screen in screens for error in screen.errors] == []
-    assert all(screen.hosts <= {"127.0.0.1"} for screen in screens)
+    assert all(screen.hosts <= {"127.0.0.1", "localhost"} for screen in screens)
 
 
 @pytest.fixture(params=[DESKTOP, PHONE], ids=["projector", "phone"])

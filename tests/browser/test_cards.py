@@ -59,6 +59,7 @@ def test_maps_zoom_and_pan_together_down_to_a_boundary_cell(server, visit):
     )
     assert (place[0] - screen.value_under_pointer(1)[1][1]) * pixels_per_unit == pytest.approx(100, abs=5)
     assert screen.cards == ["state", "control"]  # A drag is no click.
+    expect(screen.page).to_have_url(re.compile("zoom="))
     screen.button("Unzoom").click()
     expect(screen.page).not_to_have_url(re.compile("zoom"))
 

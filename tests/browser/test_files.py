@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 
 from playwright.sync_api import expect
@@ -8,7 +9,8 @@ from fracviz.dashboard.uploads import mesh_token
 from fracviz.lessons.lesson import built_in
 from fracviz.mesh.tidy import tidy
 from tests.support.meshes import gmsh_text, irregular, slit, write
-from tests.support.server import eventually
+from tests.support.relay import Relay
+from tests.support.server import Server, eventually
 
 FAR = Mesh(irregular().points * 250 + 4000, irregular().cells)
 
@@ -47,7 +49,7 @@ def test_an_upload_and_refused_uploads(server, visit, tmp_path):
 def test_each_download(server, visit):
     screen = visit(server.url + "?level=1&t=0.5")
     starts = {
-        ".html": b"<!DOCTYPE", ".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF", ".gif": b"GIF8",
+        ".html": b"<!DOCTYPE", ".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF",
         ".vtu": b"<?xml", ".csv convergence": b"level,h", ".csv series": b"t_start",
         ".xdmf": b"PK", ".pvd": b"PK", ".npz": b"PK",
     }  # fmt: skip
@@ -55,13 +57,41 @@ def test_each_download(server, visit):
     for option in screen("#format option").evaluate_all("(options) => options.map(({ value }) => value)"):
         screen.button("Share…").click()
         screen("#format").select_option(option)
-        if option == ".html live":  # test_handout.py downloads it.
-            expect(screen("#estimate")).to_contain_text("about 8.")
+        if option in (".html live", ".gif"):  # These take long, and other tests download them.
+            expect(screen("#estimate")).to_contain_text("about 3." if option == ".gif" else "about 8.")
             screen.page.keyboard.press("Escape")
             continue
         content = screen.download("Download").path().read_bytes()
         assert content.lstrip().startswith(starts.get(option) or starts[option.split()[0]]), option
         assert option not in inside or inside[option] in zipfile.ZipFile(io.BytesIO(content)).namelist()
+
+
+def test_saving_the_scenario_does_not_drop_a_running_export(server, visit):
+    screen, files = visit(server.url + "?level=1&chart=cost"), []
+    screen.page.on("download", lambda download: files.append(download))
+    screen.button("Share…").click()
+    screen("#format").select_option(".gif")
+    screen.button("Download").click()
+    screen.button("Share…").click()
+    screen.button("Save the scenario").click()
+    eventually(lambda: screen.page.wait_for_timeout(50) or len(files) == 2, 90)
+    starts = {file.suggested_filename: file.path().read_bytes()[:4] for file in files}
+    assert starts == {"fracviz.json": b"{\n  ", "fracviz.gif": b"GIF8"}
+
+
+def test_an_export_that_a_lost_connection_ends_is_reported(visit):
+    with Relay() as relay, Server(*relay.flags) as server:
+        screen = visit(relay.to(server) + "?level=1&chart=cost")
+        screen.button("Share…").click()
+        screen("#format").select_option(".gif")
+        screen.button("Download").click()
+        expect(screen("#progress")).to_contain_text("Drawing the frames")
+        relay.cut()
+        screen.says("lost before your file arrived")
+        screen.shows(Scenario(level=1))
+        screen.says("start the export again")
+        screen.page.goto("about:blank")
+    screen.errors = [error for error in screen.errors if not re.search("ERR_|WebSocket|connection", error)]
 
 
 def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):

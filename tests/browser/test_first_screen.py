@@ -209,6 +209,7 @@ def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, vis
     expect(screen(".picture .remark")).to_have_count(0)
     screen.page.goto(server.url + "?problem=II&domain=square&level=2&chart=cost")
     screen.shows(Scenario("II", domain="square", level=2))
+    screen.settle()
     expect(screen(".cut .legend")).not_to_contain_text("true")
 
 

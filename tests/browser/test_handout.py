@@ -1,10 +1,7 @@
-"""The live handout, as the page exports it and a student meets it."""
+"""The live handout, as a student meets it."""
 
 import re
-import threading
 from dataclasses import replace
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
 import pytest
@@ -15,29 +12,17 @@ from fracviz.export.formats import export
 from fracviz.lessons.lesson import built_in
 from fracviz.solver.game import played
 from tests.support.handout import on_the_page
-from tests.support.screen import DESKTOP, Screen
+from tests.support.screen import DESKTOP
+from tests.support.server import WATCHED, Server, static_host
 
-EXPORTED = Scenario("rotating", 0.35, 0.02)
-
-
-@pytest.fixture(scope="module")
-def course(server, browser, tmp_path_factory):
-    path = tmp_path_factory.mktemp("course") / "course.html"
-    with browser.new_context(**DESKTOP, reduced_motion="reduce") as context:
-        screen = Screen(context, server.url + "?problem=rotating&s=0.35&mu=0.02")
-        screen.page.set_default_timeout(400_000)
-        screen.export("A handout that solves").save_as(path)
-    return path
+START = "#problem=rotating&s=0.35&mu=0.02"
+STARTED = Scenario("rotating", 0.35, 0.02)
 
 
 @pytest.fixture
-def host(course):
-    """A static host of the file's folder."""
-    handler = partial(SimpleHTTPRequestHandler, directory=course.parent)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as files:
-        threading.Thread(target=files.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{files.server_port}"
-        files.shutdown()
+def host(handout):
+    with static_host(handout.parent) as address:
+        yield address
 
 
 def setting_in(screen, pattern):
@@ -55,9 +40,9 @@ def chart_says(screen, words):
         screen.button("All cards").click()
 
 
-def test_offline_its_sliders_solve_and_its_address_follows(course, visit, device):
-    screen = visit(course.as_uri(), device, offline=True)
-    screen.shows(EXPORTED)
+def test_offline_its_sliders_solve_and_its_address_follows(handout, visit, device):
+    screen = visit(handout.as_uri() + START, device, offline=True)
+    screen.shows(STARTED)
     screen.settle()
     assert screen.illegible() == []
     chart_says(screen, "the distances between levels 2, 3 and 4")
@@ -79,15 +64,15 @@ def test_offline_its_sliders_solve_and_its_address_follows(course, visit, device
     chart_says(screen, "against the exact solution")
     screen.page.go_back()
     screen.shows(run)
-    screen.page.goto(f"{course.as_uri()}#problem=II&s=0.33&mu=none")
+    screen.page.goto(f"{handout.as_uri()}#problem=II&s=0.33&mu=none")
     screen.says("mu must be a number")
     screen.shows(Scenario("II", 0.35))
-    assert [url for url in screen.requests if not url.startswith(("blob:", course.as_uri()))] == []
+    assert [url for url in screen.requests if not url.startswith(("blob:", handout.as_uri()))] == []
     assert (len(screen.page.workers), screen.overflow()[0]) == (1, 0)
 
 
-def test_paint_compare_the_game_the_particles_and_the_menus(course, visit):
-    screen = visit(f"{course.as_uri()}#problem=rotating&level=3", offline=True)
+def test_paint_compare_the_game_the_particles_and_the_menus(handout, visit):
+    screen = visit(f"{handout.as_uri()}#problem=rotating&level=3", offline=True)
     screen.choose("Problem", "Your own problem")
     screen.button("Start from a blank target").click()
     screen.button("Paint a target").click()
@@ -119,8 +104,8 @@ def test_paint_compare_the_game_the_particles_and_the_menus(course, visit):
     assert screen.illegible() == []
 
 
-def test_a_lesson_has_live_sliders_beside_its_precomputed_steps(course, visit):
-    screen, lessons = visit(course.as_uri(), offline=True), built_in()
+def test_a_lesson_has_live_sliders_beside_its_precomputed_steps(handout, visit):
+    screen, lessons = visit(handout.as_uri() + START, offline=True), built_in()
     screen.page.keyboard.press("p")
     screen.open_lesson(lessons["rate"])
     screen.shows(run := lessons["rate"].steps[0].setting.scenario)
@@ -139,12 +124,12 @@ def test_a_lesson_has_live_sliders_beside_its_precomputed_steps(course, visit):
     screen.type("Control cost μ", "0.05")
     screen.shows(replace(lessons["projection"].steps[1].setting.scenario, mu=0.05))
     screen.button("Leave the lesson").click()
-    screen.shows(EXPORTED)
+    screen.shows(STARTED)
 
 
-def test_on_a_static_host_and_in_a_sandboxed_frame(course, host, visit):
+def test_on_a_static_host_and_in_a_sandboxed_frame(handout, host, visit):
     embedded = '<iframe src="course.html#problem=II&s=0.5" sandbox="allow-scripts" width=1200 height=680>'
-    course.with_name("index.html").write_text(f'<link rel="icon" href="data:,">{embedded}</iframe>')
+    handout.with_name("index.html").write_text(f'<link rel="icon" href="data:,">{embedded}</iframe>')
     frame = visit(f"{host}/index.html", wait=False).page.frame_locator("iframe")
     expect(frame.locator("#facts dd").first).to_have_text(f"{solve(Scenario('II', 0.5)).cost:.4g}")
     frame.get_by_role("slider", name="Order s").press("ArrowLeft")
@@ -154,19 +139,50 @@ def test_on_a_static_host_and_in_a_sandboxed_frame(course, host, visit):
     screen = visit(f"{host}/course.html", {"viewport": {"width": 1000, "height": 600}})
     screen.settle()
     assert screen.illegible() == []
+
+
+@pytest.mark.parametrize("accident", ["the login has ended", "the server is gone"])
+def test_save_needs_nothing_from_the_server(classroom, handout, visit, tmp_path, accident):
+    screen = visit(classroom.url.replace("/app", "/handout"), wait=False)
+    screen.log_in("jumps")
+    screen.type("Order s", "0.5")
+    screen.shows(Scenario(s=0.5))
+    screen.page.context.clear_cookies()  # A restart ends the login in the same way.
+    screen.page.context.set_offline(accident == "the server is gone")
     with screen.page.expect_download() as saved:
         screen.page.get_by_role("link", name="Save").click()
     screen.says("opens on its first screen")
-    assert saved.value.path().read_bytes() == course.read_bytes()
+    saved.value.save_as(path := tmp_path / saved.value.suggested_filename)
+    assert (path.name, path.stat().st_size) == (
+        "fracviz.html",
+        pytest.approx(handout.stat().st_size, rel=1e-3),
+    )
+
+    copy = visit(path.as_uri(), offline=True)
+    copy.shows(Scenario())
+    copy.type("Control cost μ", "0.05")
+    copy.shows(Scenario(mu=0.05))
+    copy.settle()
+    assert copy.illegible() == []
+    with copy.page.context.browser.new_context(java_script_enabled=False) as context:
+        (page := context.new_page()).goto(path.as_uri())
+        expect(page.get_by_text("scripts cannot run here")).to_be_visible()
 
 
-def test_where_scripts_are_blocked_each_file_shows_a_picture_and_help(course, browser):
-    (snapshot,) = export(Scenario("1d", level=2), course.with_name("snapshot.html"))
+def test_the_page_orders_a_handout_of_what_it_shows(visit):
+    with Server(command=WATCHED) as server:  # It writes the order in place of the handout.
+        screen = visit(server.url + START.replace("#", "?"))
+        assert screen.export("A handout that solves").path().read_text() == f"a handout of {STARTED!r}"
+        screen.page.goto("about:blank")
+
+
+def test_where_scripts_are_blocked_each_file_shows_a_picture_and_help(handout, browser):
+    (snapshot,) = export(Scenario("1d", level=2), handout.with_name("snapshot.html"))
     # A host's policy may allow the file's first script and forbid its modules.
-    guarded = course.with_name("guarded.html")
+    guarded = handout.with_name("guarded.html")
     policy = b"""<head><meta http-equiv="Content-Security-Policy" content="script-src 'unsafe-inline'">"""
     guarded.write_bytes(snapshot.read_bytes().replace(b"<head>", policy, 1))
-    for path in (course, snapshot, guarded):
+    for path in (handout, snapshot, guarded):
         with browser.new_context(**DESKTOP, java_script_enabled=path == guarded) as context:
             (page := context.new_page()).goto(path.as_uri())
             expect(page.get_by_text("scripts cannot run here")).to_be_visible()

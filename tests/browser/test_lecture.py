@@ -7,27 +7,37 @@ from playwright.sync_api import expect
 
 from fracviz import Scenario
 from fracviz.lessons.lesson import built_in
+from tests.support.citations import misplaced
 from tests.support.screen import PHONE, SIDEWAYS
 from tests.support.server import ROOT
 
 PROJECTOR, SMALL, UPRIGHT = (1280, 720), (1024, 768), (390, 844)
-_NUMBER = re.compile(r"(?<![\d.^])−?\d+(?:\.\d+)?")
+# A layout is a size, and whether presentation mode is on. The first two leave a step the least room.
+TIGHTEST = [(UPRIGHT, False), (PROJECTOR, True)]
+LAYOUTS = [
+    (PROJECTOR, False),
+    (SMALL, False),
+    (UPRIGHT, False),
+    (UPRIGHT, True),
+    (SMALL, True),
+    (PROJECTOR, True),
+]
 
 
-def faults_at_every_size(screen):
-    """With presentation mode off and on. The page ends as it began: plain, on a projector."""
+def faults_in(screen, layouts=LAYOUTS):
+    """Try each layout. The page ends in the last one, which is presentation mode on a projector."""
     faults = []
-    for presenting, sizes in ((False, (PROJECTOR, SMALL, UPRIGHT)), (True, (UPRIGHT, SMALL, PROJECTOR))):
-        for size in sizes:
-            screen.resize(*size)
-            found = screen.illegible() + ["it scrolls sideways"] * bool(screen.overflow()[0])
-            if size == UPRIGHT:
-                parts = screen("#lesson:visible, #lesson-next:visible, [data-leads]").all()
-                found += ["below the fold" for part in parts if foot(part) > size[1]]
-            if presenting and size == PROJECTOR:
-                found += too_small(screen)
-            faults += [f"{size}{', presenting' * presenting}: {fault}" for fault in found]
-        screen.page.keyboard.press("p")
+    for size, presenting in layouts:
+        if screen("html.presenting").count() != presenting:
+            screen.page.keyboard.press("p")
+        screen.resize(*size)
+        found = screen.illegible() + ["it scrolls sideways"] * bool(screen.overflow()[0])
+        if size == UPRIGHT:
+            parts = screen("#lesson:visible, #lesson-next:visible, [data-leads]").all()
+            found += ["below the fold" for part in parts if foot(part) > size[1]]
+        if presenting and size == PROJECTOR:
+            found += too_small(screen)
+        faults += [f"{size}{', presenting' * presenting}: {fault}" for fault in found]
     return faults
 
 
@@ -45,8 +55,9 @@ def too_small(screen):
 
 def test_every_step_is_legible_and_shows_its_numbers(server, visit):
     screen, faults = visit(server.url + "?chart=cost"), {}
+    screen.open_lesson(built_in()["diffusion"])
     for name, lesson in built_in().items():
-        screen.open_lesson(lesson)
+        wordiest = max(lesson.steps, key=lambda step: len(step.text + step.question))
         for number, step in enumerate(lesson.steps, 1):
             expect(screen("#lesson h2")).to_have_text(f"{lesson.title} · {number} of {len(lesson.steps)}")
             screen.shows(*step.setting.runs)
@@ -61,14 +72,12 @@ def test_every_step_is_legible_and_shows_its_numbers(server, visit):
             if step.answer:
                 screen("#lesson-question button").nth(step.answer - 1).click()
 
-            said = _NUMBER.findall(re.sub(r"\^\(.*?\)", "", step.text))
-            shown = screen.numbers()
-            missing = [
-                f"{figure} is not shown" for figure in said if float(figure.replace("−", "-")) not in shown
-            ]
-            if found := missing + faults_at_every_size(screen):
+            missing = misplaced(screen, name, number, step.text)
+            if found := missing + faults_in(screen, LAYOUTS if step is wordiest else TIGHTEST):
                 faults[name, number] = found
             screen.page.keyboard.press("PageDown")
+        expect(screen("#lesson-offer")).to_be_visible()
+        screen.page.keyboard.press("PageDown")  # This accepts the offer of the next lesson.
     assert not faults, "\n".join(f"{step}: {found}" for step, found in faults.items())
 
 
@@ -81,7 +90,7 @@ def test_the_first_screen_and_comparisons_are_legible(server, visit):
     ]:
         screen = visit(f"{server.url}?{query}")
         screen.settle()
-        assert faults_at_every_size(screen) == [], query
+        assert faults_in(screen) == [], query
 
 
 def test_progress_leaves_the_fullest_sidebar_its_sliders(server, visit):
@@ -111,33 +120,29 @@ def test_the_check_finds_each_kind_of_fault(server, visit):
 def test_a_phone_has_large_handles_beside_the_picture(server, visit):
     for device in (PHONE, SIDEWAYS):
         screen, height = visit(server.url + "?chart=cost", device), device["viewport"]["height"]
+        screen.settle()
+        assert screen.illegible() == []  # Check before scrolling, when the settings pass under the picture.
         for name in ("Order s", "Control cost μ", "Upper bound b", "Mesh level"):
             screen.slider(name).scroll_into_view_if_needed()
             handle, picture = screen.slider(name).bounding_box(), screen("[data-leads]").bounding_box()
             assert min(handle["width"], handle["height"]) >= 44
             assert 0 <= picture["y"] <= picture["y"] + picture["height"] <= height
             screen.slider(name).tap(trial=True)  # Nothing lies over it.
-        assert screen.illegible() == [] or device is PHONE  # There the settings pass under the picture.
-
-
-def walk(screen, name):
-    """Page Down through a lesson that is open, up to the offer at its end."""
-    lesson = built_in()[name]
-    for number, step in enumerate(lesson.steps, 1):
-        expect(screen("#lesson h2")).to_have_text(f"{lesson.title} · {number} of {len(lesson.steps)}")
-        screen.shows(*step.setting.runs)
-        screen.page.keyboard.press("PageDown")
-    expect(screen("#lesson-offer")).to_be_visible()
+        if device is SIDEWAYS:
+            assert screen.illegible() == []
 
 
 def test_the_plan_for_two_lectures(server, visit, tmp_path):
+    """This follows what the lecturer does between the lessons. The test above walks through them."""
+
+    def show_lesson(name):
+        screen.open_lesson(built_in()[name])
+        screen.shows(*built_in()[name].steps[0].setting.runs)
+
     guide = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
     screen = visit(server.url)
     screen.page.keyboard.press("p")
-    screen.open_lesson(built_in()["diffusion"])
-    walk(screen, "diffusion")
-    screen.page.keyboard.press("PageDown")
-    walk(screen, "jumps")
+    show_lesson("jumps")
     screen.choose("Problem", "A rotating target")
     screen.shows(Scenario("rotating"))
     expect(screen("#lesson")).to_be_hidden()
@@ -147,11 +152,7 @@ def test_the_plan_for_two_lectures(server, visit, tmp_path):
     screen.page.keyboard.press("e")
     expect(screen.card("equations")).to_contain_text("x cos πt + y sin πt")
     screen.button("All cards").click()
-    screen.open_lesson(built_in()["beat"])
-    for name in ("beat", "gradient", "adjoint"):
-        walk(screen, name)
-        screen.page.keyboard.press("PageDown")
-    expect(screen("#lesson h2")).to_contain_text(built_in()["projection"].title)
+    show_lesson("projection")
 
     assert "s = 0.5, μ = 0.003, a = −10 and b = 10" in guide
     screen.choose("Problem", "A rotating target")
@@ -168,14 +169,9 @@ def test_the_plan_for_two_lectures(server, visit, tmp_path):
     screen.pause_at(0.5)
     expect(screen.card("state")).to_contain_text("−0.8 to 0.8")
 
-    screen.open_lesson(built_in()["projection"])
-    walk(screen, "projection")
-    screen.page.keyboard.press("PageDown")
-    expect(screen("#lesson h2")).to_contain_text("cheap control does · 1")
-    screen.shows(*built_in()["bang-bang"].steps[0].setting.runs)
+    show_lesson("bang-bang")
     screen("#angle").fill("150")
     expect(screen.page).to_have_url(re.compile("angle=150"))
-    walk(screen, "bang-bang")
 
     screen.choose("Problem", "Your own problem")
     screen.shows(Scenario("custom", target="x cos(pi t) + y sin(pi t)"))
@@ -193,17 +189,14 @@ def test_the_plan_for_two_lectures(server, visit, tmp_path):
     assert min(screen.picture_sizes()) >= 240
     assert screen.illegible() == []
 
-    screen.open_lesson(built_in()["rate"])
-    walk(screen, "rate")
+    show_lesson("rate")
     screen.choose("Problem", "Problem I")
     screen.shows(Scenario())
     screen.type("Order s", "0.25")
-    screen.type("Mesh level", "6")
-    expect(screen(".chart .legend")).to_contain_text("control: 0.71", timeout=240_000)
-    assert "slope 0.71" in guide
+    expect(screen(".chart .legend")).to_contain_text("control: 0.72")
+    assert "slope 0.71" in guide  # That is at level 6, which study/test_study.py checks.
 
-    screen.open_lesson(built_in()["grading"])
-    walk(screen, "grading")
+    show_lesson("grading")
     screen.button("Export").click()
     screen.download("The whole lesson").save_as(tmp_path / "handout.html")
     screen.button("Start afresh").click()

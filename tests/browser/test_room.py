@@ -51,7 +51,7 @@ def test_a_move_replaces_a_picture_that_is_still_arriving(slow, visit):
     expect(screen("#progress")).to_contain_text("of 17.6 MB")
     screen.type("Mesh level", "2")
     screen.shows(Scenario(level=2, steps=1000))
-    assert sum(screen.frames) < 7e6
+    assert 0 < sum(screen.frames) < 7e6
 
 
 CLOSE_IN_PLACE_OF_READY = """const send = WebSocket.prototype.send;
@@ -104,9 +104,7 @@ TYPED_RUNS = [Scenario("custom", level=2, target="(x>0)(y>0)", source="1+x")]
 def test_the_link_survives_wrong_passphrases(guarded, visit, address, runs):
     screen = visit(guarded.url + address, wait=False)
     for attempt in ("heat", "Heat jumps", "heat jumps "):
-        screen("#passphrase").fill(attempt)
-        with screen.page.expect_navigation():
-            screen.button("Enter").click()
+        screen.log_in(attempt)
         if attempt != "heat jumps ":
             expect(screen("[role=alert]")).to_have_text("That is not the passphrase.")
     screen.shows(*runs)
@@ -118,8 +116,7 @@ def test_the_link_survives_wrong_passphrases(guarded, visit, address, runs):
 
 def test_the_login_leads_nowhere_but_to_the_page(guarded, visit):
     screen = visit(guarded.url + "/login?next=//127.0.0.1:1/elsewhere%3Flevel%3D1", wait=False)
-    screen("#passphrase").fill("heat jumps")
-    screen.button("Enter").click()
+    screen.log_in("heat jumps")
     screen.shows(Scenario(level=1))
     assert screen.page.url.startswith(guarded.url + "/app?level=1")
 

@@ -53,14 +53,14 @@ def listening(server):
 
 
 def test_the_room_gets_a_link_and_a_code(room):
-    room.prints(f"The room's link is http://localhost:{room.port}/heat/app\n[▀▄█]")
+    room.prints(f"The room's link is http://localhost:{room.port}/heat/app\n█")
     page = HTTPClient().fetch(room.url).body.decode()
     assert 'alt="QR code of the room\'s link" src="data:image/svg+xml' in page
 
 
 def test_a_classroom_listens_for_the_room_and_admits_its_own_origins_only():
     addresses = network.room_addresses()
-    with Server("--classroom") as server:
+    with Server("--classroom", command=WATCHED) as server:
         assert listening(server) == {"0.0.0.0"}
         server.prints(f"The room's link is http://{[*addresses, 'localhost'][0]}:{server.port}/app")
 
@@ -239,7 +239,7 @@ def test_a_phone_that_left_the_room_is_noticed():
 
 def test_the_host_chooses_the_rooms_address_and_a_pipe_gets_no_broken_code():
     flags = "--classroom", "--address", "127.0.0.1", "--room-address", "Laptop.example"
-    with Server(*flags, env={"PYTHONIOENCODING": "cp1252"}) as server:
+    with Server(*flags, command=WATCHED, env={"PYTHONIOENCODING": "cp1252"}) as server:
         server.prints(f"link is http://laptop.example:{server.port}/app\nThis output has no characters")
         assert "?" not in server.output
         assert (

@@ -84,7 +84,13 @@ def test_arrays_tables_and_the_scenario(tmp_path):
     ("run", "options"),
     [(RUN, {"t": 0.2}), (LINE, {"compare": RUN}), (LINE, {"part": "convergence"}), (RUN, {"part": "series"})],
 )
-def test_figures_show_both_colours(tmp_path, run, options):
+def test_figures_show_both_colours(tmp_path, monkeypatch, run, options):
+    def without_colour_bars(figure, *more, save=figures.save):
+        for axes in figure.axes:
+            axes.set_visible(axes.get_label() != "<colorbar>")
+        save(figure, *more)
+
+    monkeypatch.setattr(figures, "save", without_colour_bars)
     pixels = np.array(Image.open(export(run, tmp_path / "a.png", **options)[0]).convert("RGB"), dtype=int)
     warmth = pixels[..., 0] - pixels[..., 2]
     assert pixels.shape[1] >= 1400

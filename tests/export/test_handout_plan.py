@@ -77,6 +77,12 @@ def test_what_cannot_be_live_is_refused_before_any_work(tmp_path, capsys):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_the_command_orders_a_handout_of_its_flags(tmp_path, monkeypatch):
+    monkeypatch.setattr(formats, "handout", lambda order, effort: repr(order.setting))
+    assert main(["export", str(tmp_path / "a.html"), "--live", "--s", "0.3"]) == 0
+    assert (tmp_path / "a.html").read_text() == repr(Setting(Scenario(s=0.3)))
+
+
 def test_formulas_and_paint_on_a_mesh_of_ones_own(exported):
     formulas = {
         "target": "exp(-9 (x - t)^2)",

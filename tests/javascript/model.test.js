@@ -48,7 +48,9 @@ test("a link names only what is not plain", () => {
 });
 
 test("a plane's relief has its normal, whichever way the cells turn", () => {
-  for (const [x, y, value, ...normal] of cornersOf(new Relief(SQUARE, false).shape(PLANE, null, false).faces)) {
+  const corners = cornersOf(new Relief(SQUARE, false).shape(PLANE, null, false).faces);
+  assert.equal(corners.length, 6);
+  for (const [x, y, value, ...normal] of corners) {
     assert.deepEqual([value, normal[0] / normal[2], normal[1] / normal[2]], [x + 2 * y, -1, -2]);
   }
 });

@@ -264,7 +264,10 @@ def test_what_meshio_writes(read, tmp_path, name, options):
 def test_every_kind_has_a_reader_and_is_documented():
     assert set(KINDS) == set(readers.READERS) | set(library.FORMATS)
     page = (DATA.parents[2] / "docs" / "mesh-formats.md").read_text(encoding="utf-8")
-    assert [name for name in KINDS if name.partition(" .")[0].lower() not in page.lower()] == []
+    table = page.split("## What is read")[1].split("\n## ")[0]
+    listed = " ".join(row.split("|")[1] for row in table.splitlines() if row.startswith("|"))
+    names = [name.partition(" .")[0] for name in KINDS]
+    assert [name for name in names if not re.search(rf"(?i)\b{re.escape(name)}\b", listed)] == []
 
 
 def test_single_precision_is_kept_for_tidying_to_allow_for(read):

@@ -18,12 +18,17 @@ GUIDE = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
 
 
 def exercise(number):
-    """The settings of its two links, and a check that its row has these figures."""
+    """The settings of its two links, and a check that its row has these figures in this order."""
     (row,) = re.findall(rf"(?m)^\| {number} \|.*", GUIDE)
     opened = [read(query) for query in re.findall(r"/app\?([^)]*)\)", row)]
     assert [link.complaints for link in opened] == [[], []]
     words = re.findall(r"\d+(?:\.\d+)?", re.sub(r"\(http.*?\)", "", row))
-    return *(link.setting for link in opened), lambda *figures: set(figures) <= set(words)
+
+    def says(*figures):
+        remaining = iter(words)
+        return all(figure in remaining for figure in figures)
+
+    return *(link.setting for link in opened), says
 
 
 def heat(setting):
@@ -50,7 +55,7 @@ def test_the_parabola():
     costs = [played(asked.scenario, Attempt(f"{c}*({asked.attempt.formula})")).cost for c in (0, 1, 2)]
     curvature, slope, _ = np.polyfit([0, 1, 2], costs, 2)
     best = played(answer.scenario, answer.attempt).cost
-    assert says(*(f"{cost:.4f}" for cost in [*costs, best]), f"{-slope / 2 / curvature:.1f}")
+    assert says(*(f"{cost:.4f}" for cost in costs), f"{-slope / 2 / curvature:.1f}", f"{best:.4f}")
 
 
 def test_the_count_of_gradient_steps():
@@ -73,7 +78,7 @@ def test_forbidding_to_cool():
 def test_the_slopes():
     asked, answer, says = exercise(6)
     assert answer.runs == [replace(asked.scenario, s=1), asked.scenario]
-    assert says(*(f"{finished(run, Effort()).rates['control'][-1]:.2f}" for run in answer.runs))
+    assert says(*(f"{finished(run, Effort()).rates['control'][-1]:.2f}" for run in answer.runs[::-1]))
 
 
 def test_the_first_lectures_answers():

@@ -1,13 +1,14 @@
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info
 
 from fracviz.runtime.memory import MemoryCache, bytes_held
 from fracviz.runtime.progress import Cancelled
-from fracviz.runtime.threads import blas, spread
+from fracviz.runtime.threads import spread, usable_cores
 
 
 def test_the_least_recently_used_value_goes_first():
@@ -55,20 +56,10 @@ def test_spread_keeps_order_and_stops_when_cancelled():
         threading.Timer(0.1, gate.set).start()
         raise Cancelled
 
+    context = copy_context()
+    context.run(usable_cores.set, 2)
     with pytest.raises(Cancelled):
-        spread(lambda item: (gate.wait(30), done.append(item)), range(10_000), cancel)
+        context.run(spread, lambda item: (gate.wait(30), done.append(item)), range(10_000), cancel)
     assert gate.wait(30)
-    assert len(done) < 1000
-
-
-def test_the_users_blas_threads_come_back():
-    def threads():
-        return [library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"]
-
-    before = threads()
-    with blas.serial():
-        assert set(threads()) <= {1}
-        with blas.threaded():
-            assert threads() == before
-        assert set(threads()) <= {1}
-    assert threads() == before
+    time.sleep(0.3)  # A helper that went on would finish every task in this time.
+    assert len(done) <= 1

@@ -46,7 +46,7 @@ def test_shared_results_are_read_only(transport):
         ({"s": 0.3}, {"modes", "solution"}),
         ({"level": 2}, {"mesh", "modes", "loads", "solution"}),
     ],
-    ids=str,
+    ids=lambda value: " ".join(sorted(value)),
 )
 def test_each_stage_is_reused_while_its_own_inputs_stay(count_calls, change, redone):
     solve(replace(RUN, lower=-1.0))  # Python gives −1.0 and −2.0 the same hash.

@@ -8,6 +8,7 @@ from distributed import Client, LocalCluster
 
 from fracviz import Scenario, convergence, solve, sweep
 from fracviz.cli.main import main
+from fracviz.solver import cache
 from fracviz.study.difference import difference
 from tests.support.meshes import irregular
 
@@ -98,10 +99,13 @@ def test_bad_studies(arguments, message):
     "make",
     [ThreadPoolExecutor, lambda count: ProcessPoolExecutor(count, multiprocessing.get_context("spawn"))],
 )
-def test_any_executor_gives_the_same_numbers(make):
+def test_any_executor_gives_the_same_numbers(make, count_calls):
     with make(2) as executor:
+        submitted = count_calls(executor, "submit")
         study = convergence(Scenario("II"), range(1, 4), executor=executor)
         solutions = sweep(Scenario(level=2), executor, s=[0.3, 0.6], mu=[0.1, 1])
+    assert len(submitted) == 8  # These are three levels, their errors, and four runs.
+    cache.clear()
     np.testing.assert_allclose(
         study.errors["state"], convergence(Scenario("II"), range(1, 4)).errors["state"], rtol=1e-7
     )

@@ -6,6 +6,8 @@ import json
 import re
 import struct
 import time
+from contextlib import closing
+from http.client import HTTPConnection
 from itertools import count
 from urllib.parse import urlsplit
 
@@ -44,10 +46,24 @@ def _encoded(value):
     return [_encoded(item) for item in value] if isinstance(value, list) else value
 
 
+async def load_files(url, held, seconds=60):
+    """Fetch a file on six connections, as a browser does, and leave them open until `held` closes."""
+
+    def load(connection):
+        connection.request("GET", parts.path.removesuffix("app") + "static/extensions/panel/css/loading.css")
+        answer = connection.getresponse()
+        assert (answer.status, bool(answer.read())) == (200, True)
+
+    parts = urlsplit(url)
+    for _ in range(6):
+        connection = held.enter_context(closing(HTTPConnection(parts.netloc, timeout=seconds)))
+        await asyncio.to_thread(load, connection)
+
+
 class Visitor:
     def __init__(self):
         self.status, self.scene, self.chart, self.download, self.kept = {}, None, None, None, []
-        self.truth = None
+        self.truth, self.downloads = None, []
         self.scenes = []  # (time of arrival, notice, parameters)
         self.messages = []
         self.dropped = False
@@ -166,5 +182,7 @@ class Visitor:
         if name == "status" and value["message"] != self.status.get("message") and value["message"][0]:
             self.messages.append(value["message"][0])
         setattr(self, name, unpack(value) if isinstance(value, bytes) else value)
+        if name == "download":
+            self.downloads.append(self.download)
         if name == "scene":
             self.scenes.append((time.monotonic(), self.scene["notice"], self.parameters))

@@ -43,7 +43,9 @@ def differences(found, wanted, tolerance, place=""):
         pairs = [(found.get(key, "missing"), value, f"{place}.{key}") for key, value in wanted.items()]
     elif isinstance(wanted, list | tuple) and not _is_numeric(wanted) and len(found or ()) == len(wanted):
         pairs = [(a, b, f"{place}[{index}]") for index, (a, b) in enumerate(zip(found, wanted, strict=True))]
-    elif _is_numeric(wanted) and _is_numeric(found) and np.size(found) == np.size(wanted):
+    elif _is_numeric(wanted) and _is_numeric(found):
+        if not np.array_equal(np.isfinite(np.ravel(found)), np.isfinite(np.ravel(wanted))):
+            return [f"{place}: the sizes differ, or the places that are not finite"]
         gap = np.abs(np.ravel(found) - np.ravel(wanted))
         if np.asarray(wanted).dtype == np.int8:  # Rounding may tip a few marks over.
             return [f"{place}: {(gap > 0).sum()} marks"] * bool((gap > 0).mean() > 1e-3)

@@ -137,6 +137,6 @@
         .filter((fault) => found[fault])
         .map((fault) => `“${word.text}” is ${fault}`);
     });
-    return { faults, painted: window.painted() };
+    return { faults, count: words.length, painted: window.painted() };
   };
 })();

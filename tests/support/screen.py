@@ -2,12 +2,16 @@
 
 import re
 from contextlib import suppress
+from itertools import zip_longest
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import Error, expect
 
 from fracviz import solve
+from fracviz.dashboard.limits import Limits
+from fracviz.study.truth.refining import value_limit
+from fracviz.views.truth import key, truths
 from fracviz.views.wording import facts
 
 DESKTOP = {"viewport": {"width": 1280, "height": 720}}
@@ -40,7 +44,7 @@ expect.set_options(timeout=60_000)
 class Screen:
     def __init__(self, context, url, wait=True):
         self.page = context.new_page()
-        self.errors, self.requests, self.frames = [], [], []
+        self.errors, self.requests, self.sockets, self.frames = [], [], [], []
         self.page.on("console", lambda entry: entry.type == "error" and self.errors.append(entry.text))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("request", lambda request: self.requests.append(request.url))
@@ -52,6 +56,7 @@ class Screen:
             self.page.wait_for_function("window.fracviz?.stage.board.cards.size")
 
     def _watch(self, socket):
+        self.sockets.append(socket.url)
         for direction in ("framesent", "framereceived"):
             socket.on(direction, lambda frame: self.frames.append(len(frame)))
 
@@ -60,7 +65,9 @@ class Screen:
 
     @property
     def hosts(self):
-        return {urlsplit(url).hostname for url in self.requests if url.startswith(("http", "ws"))}
+        return {
+            urlsplit(url).hostname for url in self.requests + self.sockets if url.startswith(("http", "ws"))
+        }
 
     @property
     def time(self):
@@ -93,14 +100,30 @@ class Screen:
         """Wait until the numbers on the page are those that Python finds for these scenarios."""
         columns = [facts(solve(run)) for run in runs]
         cells = [column[row][1] for row in range(3) for column in columns]
-        if any(run.on_ball for run in runs):  # The true J follows the discrete one, in its own time.
-            cells[len(runs) : len(runs)] = [re.compile(".")] * len(runs)
-        cells = ["pinned", "now"] * (len(runs) - 1) + cells
-        with suppress(Error):  # `expect` looks only twice a second, but says what differs.
-            self.page.wait_for_function(
-                _FACTS, arg=[c if isinstance(c, str) else None for c in cells], polling=25
-            )
-        expect(self("#facts dd")).to_have_text(cells)
+        heading, count = ["pinned", "now"] * (len(runs) - 1), len(runs)
+
+        def wait_for(true_costs):
+            wanted = [*heading, *cells[:count], *true_costs, *cells[count:]]
+            with suppress(Error):  # The assertion below says what differs.
+                self.page.wait_for_function(_FACTS, arg=wanted, polling=25)
+            found = self("#facts dd").all_text_contents()
+            assert found == [want or text for want, text in zip_longest(wanted, found)]
+
+        has_truth = any(run.on_ball for run in runs)
+        wait_for([None] * count * has_truth)
+        if has_truth and not self("body.active").count():  # The game and the particles hide the true J.
+            wait_for([self._true_cost(run) for run in runs])
+
+    def _true_cost(self, run):
+        if not run.on_ball:
+            return "–"
+        if self("#kit").count() and not run.data.exact:  # A handout cannot search for the true optimum.
+            return "unknown"
+        limit = value_limit.set(Limits().max_values)
+        try:
+            return truths([run])[key(run)]["cost"]
+        finally:
+            value_limit.reset(limit)
 
     def says(self, words):
         expect(self("#message")).to_contain_text(words)
@@ -118,12 +141,10 @@ class Screen:
         self.button("Lessons").click()
         self.button(lesson.title).click()
 
-    def numbers(self):
-        """All that can be read on the cards, the clock and the sliders' boxes."""
-        texts = [*self(".card, #time").all_inner_texts(), *self.page.evaluate("painted()")]
-        texts += self(".setting input:visible").evaluate_all("(boxes) => boxes.map(({ value }) => value)")
-        found = re.findall(r"-?\d+(?:\.\d+)?(?:e-\d+)?", " ".join(texts).replace("−", "-"))
-        return {size for number in map(float, found) for size in (number, abs(number))}
+    def log_in(self, passphrase):
+        self("#passphrase").fill(passphrase)
+        with self.page.expect_navigation():
+            self.button("Enter").click()
 
     def card(self, name):
         return self(f"[data-card={name}]")
@@ -142,6 +163,7 @@ class Screen:
         """What is wrong with any word on the page."""
         self.next_frame()
         found = self.page.evaluate(_ILLEGIBLE)
+        assert found["count"] > 10, "the words were not seen"
         assert found["painted"] or not self(".frame:visible").count(), "the ticks were not seen"
         return found["faults"]
 

@@ -6,14 +6,18 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import psutil
 
 ROOT = Path(__file__).parents[2]
 FRACVIZ = (sys.executable, "-m", "fracviz", "serve")
-WATCHED = (sys.executable, "-m", "tests.support.watched_server")
+WATCHED = (sys.executable, "-P", str(Path(__file__).with_name("watched_server.py")))
 PANEL = (sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1")
 
 
@@ -32,12 +36,25 @@ def eventually(condition, seconds=40):
     return value
 
 
+@contextmanager
+def static_host(folder):
+    """Serve a folder's files, and yield the address."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as files:
+        threading.Thread(target=files.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{files.server_port}"
+        finally:
+            files.shutdown()
+
+
 class Server:
-    def __init__(self, *flags, command=FRACVIZ, port=None, cwd=ROOT, env=None, path="/app"):
+    def __init__(self, *flags, command=FRACVIZ, port=None, cwd=ROOT, env=None, path="/app", ulimit=""):
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}{path}"
         self._log = tempfile.NamedTemporaryFile("w+", encoding="utf-8")  # noqa: SIM115
         origin = ("--allow-websocket-origin", f"127.0.0.1:{self.port}") if command == PANEL else ()
+        if ulimit:
+            command = ("sh", "-c", f'ulimit {ulimit} && exec "$@"', "sh", *command)
         self.process = psutil.Popen(
             [*command, "--port", str(self.port), *origin, *flags],
             cwd=cwd,

@@ -1,6 +1,7 @@
 """`fracviz serve`, printing what it computes, and with faults at four values of s.
 
-In the environment, PING_SECONDS hastens the pings, and ADAPTERS ("address=name …") stands for the real ones.
+In the environment, PING_SECONDS and IDLE_SECONDS replace those times, and ADAPTERS ("address=name …") stands
+for the real adapters. A handout is built only if HANDOUT is set, because that takes half a minute.
 """
 
 import os
@@ -8,9 +9,12 @@ import sys
 import time
 import weakref
 
+import psutil
+
 from fracviz.cli.main import main
-from fracviz.dashboard import network, server
+from fracviz.dashboard import connections, network, server
 from fracviz.dashboard.page import Page
+from fracviz.export import formats
 from fracviz.runtime.threads import _helpers
 from fracviz.solver import solving, stages
 
@@ -51,7 +55,11 @@ def build(page, host):
 
 if __name__ == "__main__":
     solving._solve, stages.decompose, Page.__init__ = solve, decompose, build
-    server.Handout = lambda: None  # Its build would take a core for half a minute.
+    formats.handout = lambda order, effort: f"a handout of {order.setting.scenario!r}"
+    psutil.Process.nice = lambda *arguments: None  # Other tests would starve a build at low priority.
+    if "HANDOUT" not in os.environ:
+        server.Handout = lambda: None
+    connections.IDLE_SECONDS = float(os.environ.get("IDLE_SECONDS", connections.IDLE_SECONDS))
     server.PING_SECONDS = float(os.environ.get("PING_SECONDS", server.PING_SECONDS))
     if "ADAPTERS" in os.environ:
         network.adapters = lambda: dict(item.split("=") for item in os.environ["ADAPTERS"].split())

@@ -86,7 +86,7 @@ def test_the_results_add_up():
 def test_every_problem_states_its_data(problem):
     (title, text), _ = symbols.data(Scenario(problem))
     assert title == PROBLEMS[problem].title
-    assert all(symbol in text for symbol in ("u_d", "f", "u₀"))
+    assert re.match(r"u_d, f and u₀ are built so|u_d = .*,  f = .*,  u₀ = ", text)
 
 
 def test_the_stated_solution_of_problem_one_is_the_exact_one():

@@ -48,7 +48,9 @@ def test_every_scene_is_finite_and_within_its_common_scale(name, runs):
     for index, panel in enumerate(shown["panels"]):
         greatest = max(np.abs(run["fields"][index]["values"]).max() for run in shown["runs"])
         assert np.isfinite(greatest)
-        assert panel["saturates"] or greatest <= panel["limit"] * (1 + 1e-6)
+        zoom = 40 if panel["name"] == "faint" else 1
+        assert panel["saturates"] == (zoom > 1)
+        assert greatest <= zoom * panel["limit"] * (1 + 1e-6)
     assert ("no exact solution" in shown["notice"]) == (name == "error" and runs is RUNS["square"])
 
 
