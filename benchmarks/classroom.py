@@ -1,10 +1,11 @@
-"""A class of forty on one server, over loopback websockets: `python -m benchmarks.classroom`."""
+"""A class of forty and a hall of 300 on one server, over loopback: `python -m benchmarks.classroom`."""
 
 import argparse
 import asyncio
 import random
 import tempfile
 import time
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 from urllib.request import urlopen
@@ -13,8 +14,9 @@ import numpy as np
 
 from benchmarks.common import Table
 from fracviz import Scenario, solve
+from fracviz.dashboard.connections import BROWSERS, IDLE_SECONDS, raise_file_limit
 from fracviz.views.wording import NAMES, facts, parameters, spoken
-from tests.support.client import Visitor
+from tests.support.client import Visitor, load_files
 from tests.support.server import Server
 
 PAGES = 40
@@ -166,20 +168,60 @@ async def run(server: Any, moves: int, table: Table) -> None:
     watcher.cancel()
 
 
+async def fill_the_hall(server: Any, table: Table) -> None:
+    """Hold 300 browsers. Each has a page's websocket, and leaves six more connections open."""
+    url, start = server.url + "?problem=rotating", time.monotonic()
+
+    async def browser(delay: float) -> Any:
+        await asyncio.sleep(delay)
+        await load_files(url, held)
+        (visitor,) = await arrive(url, 1, 0)
+        return visitor
+
+    with ExitStack() as held:
+        visitors = await asyncio.gather(*(browser(30 * index / BROWSERS) for index in range(BROWSERS)))
+        arrived, busy = time.monotonic() - start, server.process.num_fds()
+        await asyncio.gather(*(visitor.until(lambda v=visitor: v.idle, 600) for visitor in visitors))
+        await asyncio.sleep(IDLE_SECONDS + 2)
+        resting, response = server.process.num_fds(), await Student(visitors[0], 0).move()
+    faults = sum(len(visitor.messages) + visitor.dropped for visitor in visitors)
+    faults += server.output.count("Traceback")
+    table.add(f"{BROWSERS} browsers within 30 s", f"the last drew at {arrived:.1f} s", "all draw", True)
+    table.add("  errors and dropped pages", str(faults), "0", not faults)
+    table.add(
+        "  open files, then at rest", f"{busy}, {resting}", "one for each page", resting < BROWSERS + 64
+    )
+    table.add("  a move in the full hall", f"{1000 * response:.0f} ms")
+    table.add("  memory", f"{server.process.memory_info().rss / 1e6:.0f} MB")
+
+
 def main() -> None:
     """Measure and print."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--moves", type=int, default=24, help="of each page in each phase; 24 take two minutes"
     )
-    moves, table = parser.parse_args().moves, Table()
+    parser.add_argument("--only", choices=("class", "hall"), help="run one of the two parts")
+    options, table = parser.parse_args(), Table()
+    parts = {
+        "class": lambda server: run(server, options.moves, table),
+        "hall": lambda server: fill_the_hall(server, table),
+    }
+    raise_file_limit()  # This process holds the browsers' ends of the connections.
     flags = ("--classroom", "--address", "127.0.0.1")
-    with tempfile.TemporaryDirectory() as empty, Server(*flags, env={"FRACVIZ_CACHE_DIR": empty}) as server:
-        urlopen(server.url.removesuffix("app") + "handout", timeout=300).close()  # Its build takes a core.
-        try:
-            asyncio.run(asyncio.wait_for(run(server, moves, table), timeout=1800))
-        finally:
-            table.show()
+    try:
+        for name in [options.only] if options.only else parts:
+            # The server starts with the 256 open files that macOS allows a new process.
+            with (
+                tempfile.TemporaryDirectory() as empty,
+                Server(*flags, env={"FRACVIZ_CACHE_DIR": empty}, ulimit="-Sn 256") as server,
+            ):
+                urlopen(
+                    server.url.removesuffix("app") + "handout", timeout=300
+                ).close()  # Wait for its build.
+                asyncio.run(asyncio.wait_for(parts[name](server), timeout=1800))
+    finally:
+        table.show()
 
 
 if __name__ == "__main__":

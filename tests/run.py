@@ -41,6 +41,7 @@ CHECKS = {
     "ESLint": (*NODE, TOOLS / "eslint/bin/eslint.js", "--config", JAVASCRIPT / "eslint.config.js"),
     "tsc": (*NODE, TOOLS / "typescript/bin/tsc", "--project", JAVASCRIPT),
     "JavaScript tests": (*NODE, "--test", "--test-timeout=60000", "tests/javascript/*.test.js"),
+    "find a browser": ("-m", "tests.support.browser"),
     # Otherwise each process of the tests would compile the kernels for itself.
     "compile the kernels": (
         "-c",

@@ -125,6 +125,7 @@ def test_warming_and_clearing_the_cache(run, tmp_path, monkeypatch, count_calls)
     assert "not kept" in run("cache warm --level 5", 2)
 
 
+@pytest.mark.slow
 def test_reproduce_writes_every_figure_and_resumes(run, tmp_path, monkeypatch):
     started = []
 
@@ -195,6 +196,7 @@ def test_a_narrow_encoding_gets_signs_spelled_out(monkeypatch, encoding):
     assert not {"?", "\\"} & set(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", ["convergence --levels 2-3", "export a.html --level 2", "reproduce out --finer -2"]
 )

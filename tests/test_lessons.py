@@ -137,6 +137,7 @@ def test_rate():
     assert finished(smooth.scenario, Effort()).rates["control"][-1] == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.slow
 def test_grading():
     assert answers("grading") == ["Along the boundary", "The state's"]
     uniform, graded = (finished(runs("grading", step)[0].scenario, Effort()) for step in (1, 3))

@@ -20,6 +20,11 @@ class ExportQueue:
         self._worker = worker
         self._exports: deque[tuple[object, Callable[[Task], None]]] = deque()  # The first one is running.
 
+    @property
+    def waiting(self) -> int:
+        """The number of exports behind the running one."""
+        return max(len(self._exports) - 1, 0)
+
     def add(self, request: object, work: Callable[[Task], None]) -> None:
         """Start the work, or let it wait. A repeated click on the same request adds nothing."""
         if any(request == other for other, _ in self._exports):

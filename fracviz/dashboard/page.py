@@ -253,7 +253,7 @@ class Page:
         upload, restored = updates.pop("upload", None), updates.pop("restored", None)
         failures = {topic: updates.pop(f"{topic}_failure", None) for topic in _TOPICS}
         file = self._next_file(updates.pop("download", None))
-        self._bridge.deliver(updates | file)
+        self._bridge.deliver(updates | file | {"waiting_exports": self._exports.waiting})
         if updates.get("exporting", True) is None:
             self._exports.finish()
         wanted = self._workers["drawing"].wanted

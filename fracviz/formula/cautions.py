@@ -18,6 +18,8 @@ def caution(text: str, dim: int) -> str:
         sentences.append("|x| is the modulus of the first coordinate; the distance from the origin is r.")
     if set(re.findall(r"[xX]\s*\[\s*(?::\s*,\s*)?(\d)", text)) == {"1"} and "y" in symbols:
         sentences.append("x[1] is y, counting from 0.")
+    if re.search(r"[A-Za-zθ)]\s*[<>≤≥]=?\s*-?[\d.]+\s*\^\s*[A-Za-zθ]\w*\s*[<>≤≥]", text):
+        sentences.append("Here ^ is a power. For an exclusive or, add brackets, as in (x>0)^(y>0).")
     if dim == 1 and "y" in symbols:
         sentences.append("On the interval y is 0.")
     return " ".join(sentences)

@@ -56,6 +56,7 @@ ADVICE = {
         "chi χ mathbb mathbbm mathds 𝟙 in ∈": "an indicator is a comparison, such as (r<0.5)",
         "if If else ? begin cases piecewise Piecewise": "write cases as where(x<0, 1, 2)",
         "== != ~= ≠ ne neq": "equality holds on no area; compare with < or >",
+        "xor Xor XOR": "an exclusive or is ^ between comparisons, as in (x>0)^(y>0)",
         "lt gt le ge": "compare with signs, as in x<0 or x>=0",
         "=< =>": "write <= or >=",
         "= @": RIGHT_HAND_SIDE,

@@ -9,7 +9,6 @@ from fracviz.fem.space import mass_matrix
 from fracviz.laplacian.clustering import compressed
 from fracviz.laplacian.operator import Operator
 from fracviz.mesh.mesh import DROP_FLAT, Mesh
-from fracviz.mesh.repair import slivers
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress
 
@@ -48,8 +47,10 @@ def lost_digits(mesh: Mesh, s: float) -> ValueError:
         f"diameter to the width of {mesh.describe_cell(narrowest)} is {ratios.max():.1e}; "
         "make the narrowest cells wider, and let the sizes change gradually"
     )
-    if mesh.dim == 2 and slivers(mesh.points, mesh.cells[[narrowest]])[0]:
-        message += f". That cell is nearly flat. {DROP_FLAT}"
+    if mesh.can_drop(narrowest):
+        message = (
+            f"{mesh.describe_cell(narrowest)} is nearly flat. {DROP_FLAT}. As the mesh is now, {message}"
+        )
     return ValueError(message)
 
 

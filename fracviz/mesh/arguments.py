@@ -33,6 +33,8 @@ def checked_arrays(points: ArrayLike, cells: ArrayLike) -> tuple[Floats, Indices
         cure = ""
         if _is_transposed(corners):
             cure = ". Each row must be one cell, so pass cells.T"
+        elif hasattr(cells, "simplices"):
+            cure = ". Pass the triangulation's attribute .simplices"
         elif corners.dtype.kind == "f" and corners.size and (corners == corners.round()).all():
             cure = ". Pass cells.astype(int)"
         raise ValueError(

@@ -13,7 +13,7 @@ from fracviz.runtime.arrays import Floats, Indices, frozen
 from fracviz.runtime.notices import InputWarning, collected, warn
 
 FROM_ARRAYS = "To make a mesh from arrays, call fracviz.Mesh(points, cells)."
-DROP_FLAT = "To drop the flat cells along the boundary, call fracviz.Mesh(points, cells, drop_flat=True)"
+DROP_FLAT = "To drop such cells, call fracviz.Mesh(points, cells, drop_flat=True)"
 
 
 class Mesh:
@@ -26,8 +26,8 @@ class Mesh:
     cells : array of shape (C, dim + 1)
         The vertex numbers of each interval or triangle, counted from 0.
     drop_flat : bool
-        Drop the flat triangles along the boundary, which `scipy.spatial.Delaunay` often makes. Without this,
-        a mesh with flat cells gives an `InputWarning`, and every solve refuses it.
+        Drop flat triangles, which `scipy.spatial.Delaunay` makes along the boundary and between points that
+        almost coincide. Without this, such a mesh gives an `InputWarning`, and every solve refuses it.
     keep_doubled : bool
         Say that doubled points are meant as a slit, so that a solve does not warn about them.
 
@@ -43,7 +43,7 @@ class Mesh:
         self, points: ArrayLike, cells: ArrayLike, *, drop_flat: bool = False, keep_doubled: bool = False
     ) -> None:
         coordinates, corners = checked_arrays(points, cells)
-        if drop_flat and len(kept := repair.without_slivers(coordinates, corners)):
+        if drop_flat and len(kept := repair.without_flat_cells(coordinates, corners)):
             corners = kept
         self._points, self._cells, self.keeps_doubled = frozen(coordinates), frozen(corners), keep_doubled
         if self._is_thinner_than(repair.DEGENERATE).any():
@@ -123,18 +123,20 @@ class Mesh:
     @cached_property
     def flatness_fault(self) -> str:
         """A message that names the flat cells and says how to remove them. It is empty if there are none."""
-        is_flat = self._is_thinner_than(repair.FLAT)
-        if self.dim == 2 and is_flat.any():
-            is_flat &= repair.slivers(self.points, self.cells) | self._is_thinner_than(repair.DEGENERATE)
-        flat = np.flatnonzero(is_flat)
+        flat = np.union1d(self.slivers(repair.FLAT), np.flatnonzero(self._is_thinner_than(repair.DEGENERATE)))
         if not len(flat):
             return ""
-        first = self.describe_cell(flat[0])
-        subject = f"{first} is" if len(flat) == 1 else f"{len(flat):,} cells, such as {first}, are"
-        kept = repair.without_slivers(self.points, self.cells)
-        is_inside = (kept == self.cells[flat[0]]).all(axis=1).any()
-        cure = "Move a corner of that cell, or make the mesh again" if is_inside else DROP_FLAT
-        return f"cells must not be degenerate, but {subject} flat. {cure}"
+        cure = DROP_FLAT if self.can_drop(flat[0]) else "Move a corner of that cell, or make the mesh again"
+        return f"cells must not be degenerate, but {self.describe_cells(flat)} flat. {cure}"
+
+    def slivers(self, share: float) -> Indices:
+        """Return the cells with an angle above 179° that are thinner than this share of their length."""
+        thin = np.flatnonzero(self._is_thinner_than(share))
+        return thin[repair.slivers(self.points, self.cells[thin])] if self.dim == 2 else thin
+
+    def can_drop(self, cell: int) -> bool:
+        """Return whether `drop_flat=True` removes this cell."""
+        return not (repair.without_flat_cells(self.points, self.cells) == self.cells[cell]).all(axis=1).any()
 
     def welded(self) -> "Mesh":
         """Return the mesh with each group of doubled points joined into one point. This closes any slit."""
@@ -174,6 +176,11 @@ class Mesh:
         rounding = 1e-14 * np.abs(corners).max()
         centre = ", ".join(f"{x if abs(x) > rounding else 0:.6g}" for x in corners.mean(axis=0))
         return f"cell {cell} near ({centre})"
+
+    def describe_cells(self, cells: Indices) -> str:
+        """Name some cells as the subject of a message, with the verb "is" or "are"."""
+        first = self.describe_cell(cells[0])
+        return f"{first} is" if len(cells) == 1 else f"{len(cells):,} cells, such as {first}, are"
 
     def refined(self, times: int = 1) -> "Mesh":
         """The mesh with every edge halved, so many times. The vertices of this one keep their numbers."""

@@ -12,7 +12,11 @@ from pathlib import Path
 from fracviz.runtime import interrupts
 
 PARTIAL = ".partial-"
-NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_CURES: dict[int | None, str] = {
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT), "Free some space, or choose another folder."),
+    errno.EFBIG: "The disk or `ulimit -f` limits the size of a file.",
+}
+NO_ROOM = tuple(_CURES)
 
 _unfinished: set[Path] = set()
 
@@ -73,8 +77,8 @@ def _partial_files(paths: Sequence[Path]) -> Iterator[list[Path]]:
     except OSError as error:
         if error.errno not in (*NO_ROOM, errno.EIO) and error.filename not in map(str, partials):
             raise
-        cure = "Free some space, or choose" if error.errno in NO_ROOM else "Choose"
-        named = type(error)(f"cannot write {paths[0]}: {error.strerror}. {cure} another folder.")
+        cure = _CURES.get(error.errno, "Choose another folder.")
+        named = type(error)(f"cannot write {paths[0]}: {error.strerror}. {cure}")
         named.errno = error.errno
         raise named from None
     finally:

@@ -7,8 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+import numpy as np
+
 from fracviz.formula.cautions import caution
-from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.locate import locate
+from fracviz.mesh.mesh import DROP_FLAT, Mesh
+from fracviz.mesh.repair import NEARLY_FLAT
 from fracviz.runtime.notices import InputWarning, warn
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
 from fracviz.solver.unresolved import FIELD_WORDS, unresolved
@@ -38,9 +42,9 @@ def about(*runs: Scenario) -> Iterator[None]:
     _warn_once([sentence for run in runs for sentence in unresolved(run)])  # This needs valid data.
 
 
-def about_slit(mesh: Mesh) -> None:
-    """Warn about a mesh with doubled points, unless the user chose to keep them."""
-    _warn_once(_on_a_slit(mesh))
+def about_mesh(mesh: Mesh) -> None:
+    """Warn about doubled points, points that the cells leave out, and cells that are nearly flat."""
+    _warn_once(_on_cells_and_points(mesh))
 
 
 def about_control(formula: str, scenario: Scenario) -> None:
@@ -58,7 +62,7 @@ def _warn_once(sentences: list[str]) -> None:
 def _on_the_mesh(run: Scenario) -> list[str]:
     if not isinstance(run.domain, Mesh):
         return []
-    sentences = _on_a_slit(run.domain)
+    sentences = _on_cells_and_points(run.domain)
     if run.moved and run.placement == "auto":
         sentences.append(
             f'{run.moved.description} To solve on the mesh as it is, pass placement="as-given" to Scenario. '
@@ -67,13 +71,29 @@ def _on_the_mesh(run: Scenario) -> list[str]:
     return sentences
 
 
-def _on_a_slit(mesh: Mesh) -> list[str]:
-    if mesh.keeps_doubled or not mesh.has_slit:
+def _on_cells_and_points(mesh: Mesh) -> list[str]:
+    if mesh.flatness_fault:  # The solve refuses it.
         return []
-    return [
-        "The mesh has doubled points. They form a slit, which is part of the boundary, so u = 0 there. "
-        "To weld the points, use mesh.welded(). If you want the slit, pass keep_doubled=True to Mesh."
-    ]
+    sentences = []
+    if mesh.has_slit and not mesh.keeps_doubled:
+        sentences.append(
+            "The mesh has doubled points. They form a slit, which is part of the boundary, so u = 0 there. "
+            "To weld the points, use mesh.welded(). If you want the slit, pass keep_doubled=True to Mesh."
+        )
+    if len(slivers := mesh.slivers(NEARLY_FLAT)) and mesh.can_drop(slivers[0]):
+        subject = mesh.describe_cells(slivers)
+        sentences.append(
+            f"In this mesh, {subject} nearly flat, so the solve may be slow or fail. {DROP_FLAT}."
+        )
+    if len(unused := np.delete(mesh.points, mesh.cells.ravel(), axis=0)):
+        weights = locate(mesh, unused)[2]
+        if ignored := np.count_nonzero(weights.max(axis=1) < 0.999):  # A copy of a vertex is no loss.
+            sentences.append(
+                f"The cells leave out {ignored:,} of the {len(mesh.points):,} points, although these lie in "
+                "the domain. The mesh may be coarser than you intend. SciPy's Delaunay leaves out points "
+                "that are far from the origin, so subtract their mean before you call it."
+            )
+    return sentences
 
 
 def _on_formulas(run: Scenario) -> list[str]:

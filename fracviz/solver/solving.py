@@ -67,7 +67,7 @@ def stiffness(mesh: Mesh, s: float) -> Floats:
         raise TypeError(f"mesh must be a fracviz.Mesh, not {type(mesh).__name__}. {FROM_ARRAYS}")
     s = Scenario(s=s).s
     check_conforming(mesh)
-    cautions.about_slit(mesh)
+    cautions.about_mesh(mesh)
     matrix = assemble(mesh, s)
     if is_delicate(mesh):
         try:

@@ -8,7 +8,7 @@ from tests.support.screen import DESKTOP, PHONE, Screen
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        yield launch(playwright, prefer_shell=True)
 
 
 @pytest.fixture

@@ -10,6 +10,8 @@ from fracviz import Scenario, solve
 from fracviz.mesh.locate import locate
 from tests.support.screen import DESKTOP, PHONE
 
+pytestmark = pytest.mark.slow
+
 QUICK = "?problem=rotating&level=3&chart=cost&t=0.25"
 RUN = Scenario("rotating", level=3)
 USUAL = ["state", "control", "adjoint", "cut", "cost"]

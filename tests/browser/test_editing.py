@@ -3,12 +3,15 @@
 from contextlib import contextmanager
 from dataclasses import replace
 
+import pytest
 from playwright.sync_api import expect
 
 from fracviz import Scenario
 from fracviz.forms.scenario_file import dumps
 from fracviz.lessons.lesson import built_in
 from tests.support.meshes import irregular
+
+pytestmark = pytest.mark.slow
 
 
 @contextmanager

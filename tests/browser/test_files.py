@@ -2,6 +2,7 @@ import io
 import re
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from fracviz import Mesh, Scenario
@@ -46,6 +47,7 @@ def test_an_upload_and_refused_uploads(server, visit, tmp_path):
     screen.shows(Scenario("rotating", domain=FAR, level=1))
 
 
+@pytest.mark.slow
 def test_each_download(server, visit):
     screen = visit(server.url + "?level=1&t=0.5")
     starts = {
@@ -66,6 +68,7 @@ def test_each_download(server, visit):
         assert option not in inside or inside[option] in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
+@pytest.mark.slow
 def test_saving_the_scenario_does_not_drop_a_running_export(server, visit):
     screen, files = visit(server.url + "?level=1&chart=cost"), []
     screen.page.on("download", lambda download: files.append(download))
@@ -74,11 +77,15 @@ def test_saving_the_scenario_does_not_drop_a_running_export(server, visit):
     screen.button("Download").click()
     screen.button("Share…").click()
     screen.button("Save the scenario").click()
-    eventually(lambda: screen.page.wait_for_timeout(50) or len(files) == 2, 90)
+    screen("#format").select_option(".npz")
+    screen.button("Download").click()
+    expect(screen("#progress")).to_contain_text("1 more file is waiting")
+    eventually(lambda: screen.page.wait_for_timeout(50) or len(files) == 3, 90)
     starts = {file.suggested_filename: file.path().read_bytes()[:4] for file in files}
-    assert starts == {"fracviz.json": b"{\n  ", "fracviz.gif": b"GIF8"}
+    assert starts == {"fracviz.json": b"{\n  ", "fracviz.gif": b"GIF8", "fracviz.npz": b"PK\3\4"}
 
 
+@pytest.mark.slow
 def test_an_export_that_a_lost_connection_ends_is_reported(visit):
     with Relay() as relay, Server(*relay.flags) as server:
         screen = visit(relay.to(server) + "?level=1&chart=cost")
@@ -108,6 +115,7 @@ def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):
     assert (screen.requests, screen.overflow()) == ([path.as_uri()], [0, 0])
 
 
+@pytest.mark.slow
 def test_an_offline_comparison_with_sliders(server, visit, tmp_path):
     page = visit(server.url + "?problem=II&level=2&pin.problem=II&pin.level=2&chart=cost&t=0.3")
     page.button("Share…").click()
@@ -128,6 +136,7 @@ def test_an_offline_comparison_with_sliders(server, visit, tmp_path):
     assert screen.time == 0.3
 
 
+@pytest.mark.slow
 def test_an_offline_lesson(server, visit, device, tmp_path):
     page = visit(server.url + "?lesson=projection")
     screen = visit(saved(page.export("The whole lesson"), tmp_path).as_uri(), device, offline=True)
@@ -142,6 +151,7 @@ def test_an_offline_lesson(server, visit, device, tmp_path):
     assert screen.illegible() == []
 
 
+@pytest.mark.slow
 def test_a_slit_is_welded_with_a_word_and_can_be_kept(server, visit, tmp_path):
     (tmp_path / "slit.msh").write_bytes(gmsh_text(slit()))
     screen, welded = (

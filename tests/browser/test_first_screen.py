@@ -63,6 +63,7 @@ def test_each_slider_changes_the_picture_and_keeps_the_time(server, visit):
     expect(screen.button("Pause")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_drag_ends_on_its_last_value(server, visit):
     screen = visit(server.url + "?problem=II")
     box = screen.slider("Order s").bounding_box()
@@ -116,6 +117,7 @@ def test_bad_values_get_a_message_and_the_picture_stays(server, visit):
     expect(screen(".chart")).to_contain_text("The control error is zero")
 
 
+@pytest.mark.slow
 def test_a_fine_level_shows_a_labelled_preview_and_can_be_abandoned(server, visit):
     screen = visit(server.url + "?s=0.61")
     screen.type("Mesh level", "6")
@@ -127,6 +129,7 @@ def test_a_fine_level_shows_a_labelled_preview_and_can_be_abandoned(server, visi
     expect(screen("#notice")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_the_interval_and_every_further_view(server, visit):
     screen = visit(server.url + "?level=2&t=0.1")
     screen.choose("Fields to show", "Eigenfunctions")
@@ -149,6 +152,7 @@ def test_the_interval_and_every_further_view(server, visit):
     screen.shows(Scenario("exact", level=3, v_mode=(0, 2)))
 
 
+@pytest.mark.slow
 def test_keys_colours_large_type_and_reduced_motion(server, visit):
     screen = visit(server.url + "?chart=cost", color_scheme="dark")
     expect(screen.button("Play")).to_be_visible()
@@ -170,6 +174,7 @@ def test_keys_colours_large_type_and_reduced_motion(server, visit):
         )
 
 
+@pytest.mark.slow
 def test_after_a_restart_the_page_says_so_and_returns_to_its_state(visit, tmp_path):
     (tmp_path / "a.msh").write_bytes(gmsh_text(irregular()))
     with Server() as first:
@@ -189,6 +194,7 @@ def test_after_a_restart_the_page_says_so_and_returns_to_its_state(visit, tmp_pa
     screen.errors = [error for error in screen.errors if "ERR_CONNECTION" not in error]
 
 
+@pytest.mark.slow
 def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, visit):
     screen = visit(server.url + "?problem=II&s=0.25&t=0.5&chart=cost")
     expect(screen("#facts")).to_contain_text("Cost J0.02252True J0.02571")
@@ -227,6 +233,7 @@ _TICKS = """() => {
 }"""
 
 
+@pytest.mark.slow
 def test_log_axes_span_the_data_without_overprinting_and_a_long_note_opens(server, visit):
     screen = visit(server.url + "?problem=1d&s=0.25&mu=0.001&pin.problem=1d&pin.s=0.9&pin.mu=0.0001")
     expect(screen(".chart footer")).to_contain_text("only in the last")

@@ -15,6 +15,8 @@ from tests.support.handout import on_the_page
 from tests.support.screen import DESKTOP
 from tests.support.server import WATCHED, Server, static_host
 
+pytestmark = pytest.mark.slow
+
 START = "#problem=rotating&s=0.35&mu=0.02"
 STARTED = Scenario("rotating", 0.35, 0.02)
 

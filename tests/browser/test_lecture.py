@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import pytest
 from playwright.sync_api import expect
 
 from fracviz import Scenario
@@ -10,6 +11,8 @@ from fracviz.lessons.lesson import built_in
 from tests.support.citations import misplaced
 from tests.support.screen import PHONE, SIDEWAYS
 from tests.support.server import ROOT
+
+pytestmark = pytest.mark.slow
 
 PROJECTOR, SMALL, UPRIGHT = (1280, 720), (1024, 768), (390, 844)
 # A layout is a size, and whether presentation mode is on. The first two leave a step the least room.

@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from fracviz import Scenario
 from tests.support.server import Server, static_host
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def guarded(private_disk_cache):

@@ -24,6 +24,7 @@ def outcome(screen, moves):
     return points
 
 
+@pytest.mark.slow
 def test_one_whole_round(server, visit, device):
     screen = visit(server.url + "?problem=rotating&s=0.4&mu=0.02&lower=-2&upper=2&level=3&chart=cost", device)
 
@@ -77,6 +78,7 @@ def test_one_whole_round(server, visit, device):
     expect(screen.card("control")).to_contain_text("Control z̄")
 
 
+@pytest.mark.slow
 def test_a_lesson_keeps_the_painting_and_the_target_in_view_on_a_short_phone(server, visit):
     screen = visit(server.url + "?lesson=beat", PHONE | {"viewport": {"width": 390, "height": 664}})
     assert {"attempt", "target", "score"} <= set(screen.cards)
@@ -101,6 +103,7 @@ def reading(screen):
     return [float(text) for text in screen(".survival .legend b").all_inner_texts()]
 
 
+@pytest.mark.slow
 def test_particles_follow_a_click_beside_ordinary_heat_and_in_a_snapshot(server, visit, tmp_path):
     screen = visit(server.url + "?problem=II&s=0.5&chart=cost&t=0.2")
     screen.button("Particles").click()

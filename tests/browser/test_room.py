@@ -15,6 +15,8 @@ from tests.support.relay import Relay
 from tests.support.screen import PHONE
 from tests.support.server import WATCHED, Server, eventually
 
+pytestmark = pytest.mark.slow
+
 TWO_MEGABITS = 250_000
 
 

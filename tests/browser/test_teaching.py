@@ -1,8 +1,11 @@
 from dataclasses import replace
 
+import pytest
 from playwright.sync_api import expect
 
 from fracviz import Scenario, load_scenario
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_mistake_is_pointed_at_and_the_picture_stays(server, visit):

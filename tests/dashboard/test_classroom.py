@@ -58,6 +58,7 @@ def test_the_room_gets_a_link_and_a_code(room):
     assert 'alt="QR code of the room\'s link" src="data:image/svg+xml' in page
 
 
+@pytest.mark.slow
 def test_a_classroom_listens_for_the_room_and_admits_its_own_origins_only():
     addresses = network.room_addresses()
     with Server("--classroom", command=WATCHED) as server:
@@ -140,6 +141,7 @@ def test_a_failed_solve_harms_only_its_own_request(room, s, message):
     asyncio.run(visit())
 
 
+@pytest.mark.slow
 def test_a_move_passes_endless_work_and_closing_a_page_ends_that_work(room):
     async def visit():
         stuck = await Visitor.open(room.url + "?s=0.13&level=5")
@@ -191,6 +193,7 @@ def test_a_passphrase_guards_the_page_and_the_default_is_this_computer_only():
         assert (taken.returncode, "choose another with --port" in taken.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_several_processes_share_the_disk_cache_and_ctrl_c_stops_them_mid_solve(tmp_path):
     with Server("--num-procs", "2", command=WATCHED, env={"FRACVIZ_CACHE_DIR": str(tmp_path)}) as server:
 
@@ -215,6 +218,7 @@ def test_several_processes_share_the_disk_cache_and_ctrl_c_stops_them_mid_solve(
         assert all(child.status() == psutil.STATUS_ZOMBIE for child in left)
 
 
+@pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_work_that_cannot_be_cancelled():
     with Server(command=WATCHED) as server:
         HTTPClient().fetch(server.url + "?s=0.14")
@@ -223,6 +227,7 @@ def test_ctrl_c_does_not_wait_for_work_that_cannot_be_cancelled():
         assert server.process.wait(30) == 0
 
 
+@pytest.mark.slow
 def test_a_phone_that_left_the_room_is_noticed():
     with Relay() as relay, Server(*relay.flags, command=WATCHED, env={"PING_SECONDS": "1"}) as server:
 
@@ -237,6 +242,7 @@ def test_a_phone_that_left_the_room_is_noticed():
         asyncio.run(visit())
 
 
+@pytest.mark.slow
 def test_the_host_chooses_the_rooms_address_and_a_pipe_gets_no_broken_code():
     flags = "--classroom", "--address", "127.0.0.1", "--room-address", "Laptop.example"
     with Server(*flags, command=WATCHED, env={"PYTHONIOENCODING": "cp1252"}) as server:
@@ -250,6 +256,7 @@ def test_the_host_chooses_the_rooms_address_and_a_pipe_gets_no_broken_code():
         assert asyncio.run(drawn(server.url, origin=f"http://laptop.example:{server.port}")).parameters
 
 
+@pytest.mark.slow
 def test_the_development_server_starts_cleanly_and_draws():
     with Server("--dev", command=PANEL) as server:
         assert asyncio.run(drawn(server.url + "?s=0.3&level=2")).parameters["Order s"] == "0.3"

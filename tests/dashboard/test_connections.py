@@ -25,6 +25,7 @@ def is_served_after(server, browsers):
     return asyncio.run(visit())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [WATCHED, PANEL], ids=["fracviz", "panel"])
 def test_the_soft_limit_is_raised(command):
     with Server(command=command, ulimit="-Sn 256", env={"IDLE_SECONDS": "600"}) as server:
@@ -39,6 +40,7 @@ def test_a_low_hard_limit_is_reported_and_the_class_is_still_served():
         assert is_served_after(server, 50)
 
 
+@pytest.mark.slow
 def test_idle_connections_are_closed_but_websockets_stay():
     with Server(command=WATCHED, env={"IDLE_SECONDS": "1"}) as server:
 

@@ -54,13 +54,14 @@ def test_a_full_disk_in_every_format(tmp_path):
         (tmp_path / f"a{suffix}").write_text("mine")
     before, done = contents(tmp_path), python(FULL_DISK, *SUFFIXES, cwd=tmp_path)
     assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr
-    cure = "File too large. Free some space, or choose another folder."
+    cure = "File too large. The disk or `ulimit -f` limits the size of a file."
     assert [*map(json.loads, done.stdout.splitlines())] == [
         [2, f"fracviz: cannot write a{suffix}: {cure}", False] for suffix in SUFFIXES
     ]
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "file"), [("SIGHUP", "a.pvd"), ("SIGTERM", "a.xdmf")])
 def test_a_closed_terminal_or_a_kill_in_the_middle_of_writing(tmp_path, name, file):
     (tmp_path / file).write_text("mine")

@@ -118,6 +118,7 @@ def test_a_figure_of_an_attempt_and_of_the_heat_on_its_logarithmic_scale(tmp_pat
     assert heat.norm(np.array([0.01, 0.1, 1])).tolist() == pytest.approx([0, 0.5, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("order", "most"),
     [
@@ -187,6 +188,7 @@ def test_holoviews_objects_hold_the_values_and_compose():
     assert len(hv.render(layout, backend="bokeh").children) == 5
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs_and_displays():
     notebook = nbformat.read(Path(__file__).parents[2] / "docs" / "example.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=300, kernel_name="python3").execute()

@@ -83,6 +83,7 @@ def test_the_command_orders_a_handout_of_its_flags(tmp_path, monkeypatch):
     assert (tmp_path / "a.html").read_text() == repr(Setting(Scenario(s=0.3)))
 
 
+@pytest.mark.slow
 def test_formulas_and_paint_on_a_mesh_of_ones_own(exported):
     formulas = {
         "target": "exp(-9 (x - t)^2)",
@@ -113,6 +114,7 @@ def test_formulas_and_paint_on_a_mesh_of_ones_own(exported):
     assert family(run).strokes == paint
 
 
+@pytest.mark.slow
 def test_a_lesson_of_ones_own_with_the_exact_family_and_a_precomputed_step(exported):
     text = """format = "fracviz-lesson"
         version = 1

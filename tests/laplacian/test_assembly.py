@@ -104,6 +104,7 @@ def test_eigenvalues_fall_toward_the_reference(reference, domain, levels, gap, s
     assert (fine < 0.56 * coarse).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("domain", "level"), [("disc", 2), ("l-shape", 4), ("two-discs", 5), ("interval", 8)]
 )

@@ -9,7 +9,7 @@ import pytest
 from scipy.spatial import Delaunay
 
 from fracviz import InputWarning, Mesh, Scenario, load_scenario, read_mesh, solve, stiffness
-from tests.support.meshes import write
+from tests.support.meshes import irregular, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracviz.InputWarning")
 
@@ -53,7 +53,8 @@ def test_flat_cells_are_named_at_once_and_the_advice_works(arrays, s, count):
 
 
 def test_a_thin_cell_that_was_solved_correctly_still_is():
-    assert cost(Mesh(*with_one_sliver(1e-5)), 0.1) == pytest.approx(0.03580, abs=5e-6)
+    with pytest.warns(InputWarning, match=r"cell 32 .* is nearly flat.*drop_flat=True"):
+        assert cost(Mesh(*with_one_sliver(1e-5)), 0.1) == pytest.approx(0.03580, abs=5e-6)
 
 
 def test_a_flat_cell_inside_the_domain_gets_other_advice():
@@ -61,6 +62,16 @@ def test_a_flat_cell_inside_the_domain_gets_other_advice():
     mesh = Mesh(points, [(0, 1, 4), (0, 4, 2), (4, 1, 2), (0, 3, 1)], drop_flat=True)
     with pytest.raises(ValueError, match=r"cell 0 near .* is flat\. Move a corner"):
         stiffness(mesh, 0.5)
+
+
+@pytest.mark.parametrize("gap", [1e-13, 1e-10, 1e-7])
+def test_points_that_almost_coincide_are_joined_by_the_same_advice(gap):
+    mesh = irregular()
+    points = np.vstack([mesh.points, mesh.points[24] + [gap, gap / 3]])
+    cells = Delaunay(points).simplices
+    with pytest.raises(ValueError, match="drop_flat=True"):
+        cost(Mesh(points, cells), 0.25)
+    assert cost(Mesh(points, cells, drop_flat=True), 0.25) == pytest.approx(cost(mesh, 0.25), rel=1e-5)
 
 
 def test_stored_meshes_with_flat_cells_still_open(tmp_path):
@@ -114,6 +125,6 @@ def test_every_delaunay_mesh_is_positive_definite_or_is_refused_with_advice(kind
                 solved += 1
                 break
             assert seconds < 1
-            advice = ["make the narrowest cells wider", "Move a corner"] if kind == "near twins" else []
-            assert any(words in refusal for words in advice + ["drop_flat=True"] * (not drop_flat)), refusal
-    assert solved >= (15 if kind == "near twins" else 40)
+            assert not drop_flat, refusal
+            assert "drop_flat=True" in refusal
+    assert solved == 40

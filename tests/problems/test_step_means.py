@@ -16,6 +16,7 @@ def assert_means(text, integral, T, steps):
     np.testing.assert_allclose(found, wanted, rtol=0.01, atol=1e-5 * np.abs(wanted).max(), err_msg=text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("T", "steps"), [(1, 1), (1, 16), (1, 23), (0.01, 5), (40, 7), (1, 700)])
 def test_jumps_and_pulses_down_to_a_five_hundredth_of_the_time(rng, T, steps):
     width, x = T / 500, POINTS[:, :1]

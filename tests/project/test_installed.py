@@ -7,8 +7,12 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.client import Visitor
 from tests.support.server import ROOT, Server
+
+pytestmark = pytest.mark.slow
 
 
 def run(*command, **options):

@@ -78,9 +78,10 @@ def test_a_polar_grid_with_its_centre_becomes_a_whole_disc():
     [
         (Scenario("II", domain=ROD, steps=2), "was moved"),
         (Scenario("custom", level=2, target="1 - |x|^2"), "In the target: |x| is the modulus"),
+        (Scenario("custom", level=2, target="x>0 ^ y>0"), "For an exclusive or, add brackets"),
         (Scenario("custom", level=2, source="sin(100 t)", steps=4), "The source varies within a step (0.25)"),
     ],
-    ids=["moved", "formula", "unresolved"],
+    ids=["moved", "modulus", "caret", "unresolved"],
 )
 def test_every_way_to_solve_warns_once(run, words, tmp_path):
     with ThreadPoolExecutor(2) as pool:
@@ -101,6 +102,13 @@ def test_a_doubtful_control_warns_and_ordinary_input_does_not():
     assert said.startswith("In the control: |x| is the modulus")
     for run in (Scenario(level=2), Scenario("custom", target="(r<0.5) t"), Scenario(domain=irregular())):
         assert warned(solve, run)[1] == []
+
+
+def test_points_that_the_cells_leave_out_warn_only_inside_the_domain():
+    mesh = irregular(3)
+    _, (said,) = warned(stiffness, Mesh([*mesh.points, (0.3, 0.4), (5, 5)], mesh.cells), 0.5)
+    assert said.startswith("The cells leave out 1 of the 11 points")
+    assert warned(stiffness, Mesh([*mesh.points, mesh.points[4], (5, 5)], mesh.cells), 0.5)[1] == []
 
 
 def test_reading_a_file_warns_if_the_mesh_is_turned(tmp_path):

@@ -63,6 +63,7 @@ def test_the_parts_of_a_difference_add_up():
     assert all(part > 0 for parts in split.parts.values() for part in parts.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "scenario", list(drawn_scenarios(30)), ids=lambda r: f"{r.problem}-{r.domain}-{r.s}-{r.mu}"
 )
@@ -103,6 +104,7 @@ def test_every_printed_slope_is_near_theorys_or_has_its_measured_cause(scenario)
         assert cause.kind != "brief" or sharpness.duration < 2 * study.tau[-1]
 
 
+@pytest.mark.slow
 def test_a_thin_layer_in_time_is_measured_and_its_cure_works():
     scenario = Scenario("1d", 0.75, mu=0.001)
     study = convergence(scenario, [5, 6])

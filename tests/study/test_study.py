@@ -13,6 +13,7 @@ from fracviz.study.difference import difference
 from tests.support.meshes import irregular
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("s", "slope"), [(0.25, 0.71), (0.75, 0.99)])
 def test_problem_one_matches_the_reference_up_to_level_six(reference, s, slope):
     rows = [row for row in reference["problem_I_errors"]["rows"] if row["s"] == s]
@@ -118,6 +119,7 @@ def test_any_executor_gives_the_same_numbers(make, count_calls):
     assert solutions[3].cost == pytest.approx(solve(Scenario(s=0.6, mu=1, level=2)).cost)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_midway(capsys):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options) as cluster, Client(cluster) as client:

@@ -88,6 +88,7 @@ def test_the_gradient_is_exact_and_both_optimisers_serve(rng, euler):
     np.testing.assert_allclose(bfgs(problem).control, newton(problem).control, atol=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

@@ -6,6 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from playwright.sync_api import sync_playwright
+
+_SHELL = "chromium-headless-shell"  # It has no windows or toolbars, and opens a page with a third less work.
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge")
 _INSTALLERS = {
     "apt-get": [["update"], ["install", "-y", "chromium"]],
@@ -47,5 +50,11 @@ def executable(playwright):
     return path or own
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=executable(playwright), args=FLAGS)
+def launch(playwright, prefer_shell=False):
+    path = (prefer_shell and shutil.which(_SHELL)) or executable(playwright)
+    return playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+if __name__ == "__main__":  # tests/run.py installs it once, before several processes could try together.
+    with sync_playwright() as started:
+        print(shutil.which(_SHELL) or executable(started))

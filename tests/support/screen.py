@@ -111,7 +111,11 @@ class Screen:
 
         has_truth = any(run.on_ball for run in runs)
         wait_for([None] * count * has_truth)
-        if has_truth and not self("body.active").count():  # The game and the particles hide the true J.
+        if not has_truth or self("body.active").count():  # The game and the particles hide the true J.
+            return
+        # For paint or a tiny μ the search takes many seconds, so there the page may still show "…".
+        is_slow = any(run.strokes or run.mu < 0.001 for run in runs)
+        if not (is_slow and "…" in self("#facts dd").all_text_contents()):
             wait_for([self._true_cost(run) for run in runs])
 
     def _true_cost(self, run):

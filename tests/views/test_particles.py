@@ -39,6 +39,7 @@ def test_the_mean_life_from_the_centre(s, T):
     assert lives.mean() == pytest.approx(1 / (4**s * gamma(1 + s) ** 2), rel=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "start"),
     [

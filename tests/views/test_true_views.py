@@ -23,6 +23,7 @@ def fields(solution, name):
     return FIELD_SETS[name][1](solution, lambda *report: None)
 
 
+@pytest.mark.slow
 def test_on_the_interval_the_slopes_lie_on_the_bent_line():
     charts = list(growing_chart("slopes", [Scenario("1d", 0.35)], Effort()))
     line, points, marker = charts[-1].series

@@ -39,7 +39,9 @@ class Connection {
   showStatus(status) {
     const { link, message, outdated, drawing, exporting, reading, flags, formulas, estimate } = status;
     const work = status.transfer?.label ? status.transfer : (exporting ?? reading ?? drawing ?? status.transfer);
-    this.desk.showWork(work);
+    const waiting = status.waiting_exports;
+    const queue = waiting === 1 ? "1 more file is waiting" : `${waiting} more files are waiting`;
+    this.desk.showWork(work && waiting ? { ...work, label: `${work.label} (${queue})` } : work);
     stage.setOutdated(outdated || Boolean(status.transfer?.outdated));
 
     const texts = status.restore && memory.get("sessionStorage", "uploads");

@@ -18,3 +18,6 @@ if (!keepsCookies()) {
   for (const part of notice.querySelectorAll(top === self ? "#in-frame, #copy" : "#blocked")) part.remove();
   Object.assign(notice, { hidden: false, role: "alert" });
 }
+
+// Browsers refuse `autofocus` in a foreign frame, and a frame should not take the focus from its page.
+if (top === self) /** @type {HTMLElement} */ (document.querySelector("#passphrase")).focus();
