@@ -79,6 +79,7 @@ def main():
     print(f"Python {VERSION}, in {HOME.name}", flush=True)
     # The tests start many processes. Each module is compiled by the first one that needs it, and not by pip.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its waiting threads would slow the other processes.
     if not PYTHON.exists():
         venv.create(HOME, with_pip=True, symlinks=os.name != "nt")
     pip = ("-m", "pip", "install", "--quiet", "--prefer-binary", "--no-compile", "--editable", ".[test]")

@@ -25,7 +25,7 @@ def write_npz(solution: Solution, path: Path) -> None:
     arrays |= {name: getattr(solution, name) for name in names}
     np.savez_compressed(archive := io.BytesIO(), scenario=dumps(solution.scenario), **arrays)
     with atomic(path) as partial:
-        partial.write_bytes(archive.getbuffer())
+        partial.write_bytes(archive.getvalue())
 
 
 def write_vtu(solution: Solution, path: Path, t: float) -> None:

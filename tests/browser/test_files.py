@@ -77,6 +77,7 @@ def test_saving_the_scenario_does_not_drop_a_running_export(server, visit):
     screen.button("Download").click()
     screen.button("Share…").click()
     screen.button("Save the scenario").click()
+    screen.button("Share…").click()
     screen("#format").select_option(".npz")
     screen.button("Download").click()
     expect(screen("#progress")).to_contain_text("1 more file is waiting")

@@ -41,7 +41,8 @@ sys.exit(main(["export", sys.argv[2], "--level", "1", "--force"]))
 
 
 def python(code, *arguments, cwd):
-    command = [sys.executable, "-c", code, *map(str, arguments)]
+    # Under a limit on file sizes, Python 3.13.0 would write truncated bytecode.
+    command = [sys.executable, "-B", "-c", code, *map(str, arguments)]
     return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=300)
 
 
