@@ -20,13 +20,14 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
+from fracviz.runtime.memory import while_waiting
 from fracviz.runtime.progress import Cancelled
 from fracviz.runtime.threads import CORES, usable_cores
 
 SLICE_SECONDS = 0.3
 QUICK_SECONDS = 2.0
 _BUSY_SECONDS = 3.0  # For so long after somebody's move, another is expected.
-# A quick job may be waiting for a value that a job in another lane is computing, so that one must move on.
+# A steady stream of quick jobs must not stop the other lanes for good.
 _LONGEST_PAUSE, _RUN_AFTER_PAUSE = 0.5, 0.03
 
 
@@ -104,6 +105,7 @@ class Job:
         self.finished = threading.Event()
         self.lanes = lanes
         self._lane, self._inside = lanes.quick, False
+        self._stands_aside = False
         self._entered = self._worked = self._next_pause = self._last_quick = 0.0
         threading.Thread(target=self._run, args=(work,), name="fracviz-job", daemon=True).start()
 
@@ -134,6 +136,9 @@ class Job:
         self._leave()
         if self.cancelled.wait(pause):
             raise Cancelled
+        if self._stands_aside:
+            self._lane = lane
+            return
         lane.enter(self.cancelled)
         self._lane, self._inside, self._entered = lane, True, time.monotonic()
         if lane is self.lanes.quick:
@@ -162,7 +167,22 @@ class Job:
         finally:
             held.leave()
 
+    @contextmanager
+    def _aside(self) -> Iterator[None]:
+        """Hold no place while another job computes a value that this one needs.
+
+        When a whole class opens one link, the job that does the work would otherwise queue behind all others.
+        """
+        self._leave()
+        before, self._stands_aside = self._stands_aside, True
+        try:
+            yield
+        finally:
+            self._stands_aside = before
+        self.move_to(self._lane)
+
     def _run(self, work: Callable[["Job"], None]) -> None:
+        while_waiting.set(self._aside)
         try:
             work(self)
         except Cancelled:

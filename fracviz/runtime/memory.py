@@ -3,6 +3,8 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -14,6 +16,11 @@ _Value = TypeVar("_Value")
 
 _POLL_SECONDS = 0.05
 _ENTRY_BYTES = 1024  # The key and the bookkeeping, so that tiny values are bounded too.
+
+while_waiting: ContextVar[Callable[[], AbstractContextManager[object]]] = ContextVar(
+    "while_waiting", default=nullcontext
+)
+"""A thread enters this while it waits for another thread's value. A scheduler uses it to free the place."""
 
 
 def bytes_held(value: object, seen: set[int] | None = None) -> int:
@@ -39,6 +46,7 @@ class _Flight:
     landed: threading.Event = field(default_factory=threading.Event)
     report: tuple[str, float] = ("waiting", 0.0)
     result: list[Any] = field(default_factory=list)  # Stays empty if that thread gave up.
+    waiters: int = 0
 
 
 class MemoryCache:
@@ -70,8 +78,8 @@ class MemoryCache:
                 if flight is None:
                     flight = self._flights[key] = _Flight()
                     break
-            while not flight.landed.wait(_POLL_SECONDS):
-                progress(*flight.report)
+                flight.waiters += 1
+            self._wait_for(flight, progress)
             if flight.result:
                 value = flight.result[0]
                 return value
@@ -89,6 +97,16 @@ class MemoryCache:
             with self._lock:
                 del self._flights[key]
             flight.landed.set()
+
+    def _wait_for(self, flight: _Flight, progress: Progress) -> None:
+        try:
+            with while_waiting.get()():
+                # The reports of many waiting threads must not slow down the one that works.
+                while not flight.landed.wait(_POLL_SECONDS * flight.waiters):
+                    progress(*flight.report)
+        finally:
+            with self._lock:
+                flight.waiters -= 1
 
     def peek(self, key: Hashable) -> Any:
         """The value of `key`, or None."""

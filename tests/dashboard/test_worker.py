@@ -12,6 +12,7 @@ from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.scheduler import Job, Scheduler
 from fracviz.dashboard.worker import Worker
+from fracviz.runtime.memory import MemoryCache
 from fracviz.runtime.threads import CORES, usable_cores
 from fracviz.solver import stages
 from fracviz.views.setting import Setting
@@ -138,6 +139,30 @@ def test_slow_work_keeps_to_half_the_cores_only_while_others_move(monkeypatch):
 
     assert Job(work, lanes).finished.wait(WAIT)
     assert cores == [8, CORES, 4, CORES]
+
+
+def test_jobs_that_wait_for_a_shared_value_hold_no_place(monkeypatch):
+    monkeypatch.setattr(scheduler, "SLICE_SECONDS", 10 * WAIT)
+    lanes, cache, release = Scheduler(cores=2), MemoryCache(10**6), threading.Event()
+    arrived, values = [], []
+
+    def work(job):
+        job.move_to(lanes.slow)  # This lane has one place.
+        arrived.append(job)
+        values.append(cache.get("key", None, lambda *report: job.checkpoint()))
+        values.append(lanes.slow.is_empty)
+
+    threading.Thread(
+        target=cache.get, args=("key", lambda _: values.append("begun") or release.wait(WAIT))
+    ).start()
+    eventually(lambda: values)
+    jobs = [Job(work, lanes) for _ in range(5)]
+    eventually(lambda: len(arrived) == 5 and lanes.idle, WAIT / 2)
+    jobs[0].cancelled.set()
+    assert jobs[0].finished.wait(WAIT / 2)
+    release.set()
+    assert all(job.finished.wait(WAIT) for job in jobs)
+    assert (values, lanes.idle) == (["begun", *[True, False] * 4], True)
 
 
 def test_slow_jobs_take_turns(monkeypatch):
