@@ -29,17 +29,15 @@ class ExportQueue:
         """Start the work, or let it wait. A repeated click on the same request adds nothing."""
         if any(request == other for other, _ in self._exports):
             return
-        self.check_room()
+        _check_room(len(self._exports) + len(self.files))
         self._exports.append((request, work))
         if len(self._exports) == 1:
             self._start()
 
-    def check_room(self) -> None:
-        """Raise a `ValueError` if too many files are on their way."""
-        if len(self._exports) + len(self.files) >= _MOST_EXPORTS:
-            raise ValueError(
-                f"{_MOST_EXPORTS} files are on their way. Ask for this one again when they have arrived."
-            )
+    def add_finished(self, file: bytes) -> None:
+        """Send a file that needs no work. It does not wait for the running exports."""
+        _check_room(len(self.files))
+        self.files.append(file)
 
     def finish(self) -> None:
         """Note that the running export has ended, with or without a file, and start the next one."""
@@ -55,3 +53,11 @@ class ExportQueue:
     def _start(self) -> None:
         if self._exports:
             self._worker.submit(self._exports[0][1], "Exporting")
+
+
+def _check_room(count: int) -> None:
+    if count >= _MOST_EXPORTS:
+        raise ValueError(
+            f"Your last request was not started, because {_MOST_EXPORTS} files were on their way. "
+            "Ask for it again when they have arrived."
+        )

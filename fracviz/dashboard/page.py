@@ -226,15 +226,12 @@ class Page:
     def _on_export(self, **message: Any) -> None:
         order, suffix = self._order(message)
         serial = next(self._serials)
-        if suffix == ".json":  # A scenario needs no work, so it does not wait for a long export.
-            self._exports.check_room()
-            self._exports.files.append(
-                downloads.packed("fracviz.json", dumps(order.setting.scenario).encode(), serial)
-            )
+        if suffix == ".json":
+            content = dumps(order.setting.scenario).encode()
+            self._exports.add_finished(downloads.packed("fracviz.json", content, serial))
         else:
-            self._exports.add(
-                (order, suffix), partial(downloads.deliver, order, suffix, self._limits, serial)
-            )
+            work = partial(downloads.deliver, order, suffix, self._limits, serial)
+            self._exports.add((order, suffix), work)
         self._publish()
 
     def _on_leave(self) -> None:

@@ -61,7 +61,7 @@ def study_overlay(study: Study, norms: Sequence[str]) -> Any:
     """See `Study.plot`."""
     chart = convergence_chart(study, norms, mark_level=False)
     if bias(study):  # A HoloViews plot has no place for the chart's note.
-        caution = 'These slopes are biased by the finest level. To avoid this, pass against="truth".'
+        caution = 'These slopes are biased. To avoid this, pass against="truth".'
         chart = replace(chart, title=f"{chart.title}\n{caution}")
     return to_holoviews(chart)
 

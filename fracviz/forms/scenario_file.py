@@ -87,6 +87,8 @@ def _stored_mesh(points: Any, cells: Any) -> Mesh:
     if dropped:
         cause = "1 flat cell was" if dropped == 1 else f"{dropped:,} flat cells were"
         warn(InputWarning(f"{cause} dropped from the stored mesh, because flat cells give wrong results."))
+    if mesh.flatness_caution:
+        warn(InputWarning(mesh.flatness_caution))
     return mesh
 
 

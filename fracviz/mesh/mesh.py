@@ -123,13 +123,27 @@ class Mesh:
     @cached_property
     def flatness_fault(self) -> str:
         """A message that names the flat cells and says how to remove them. It is empty if there are none."""
-        flat = np.union1d(self.slivers(repair.FLAT), np.flatnonzero(self._is_thinner_than(repair.DEGENERATE)))
+        flat = np.union1d(
+            self._slivers(repair.FLAT), np.flatnonzero(self._is_thinner_than(repair.DEGENERATE))
+        )
         if not len(flat):
             return ""
         cure = DROP_FLAT if self.can_drop(flat[0]) else "Move a corner of that cell, or make the mesh again"
         return f"cells must not be degenerate, but {self.describe_cells(flat)} flat. {cure}"
 
-    def slivers(self, share: float) -> Indices:
+    @cached_property
+    def flatness_caution(self) -> str:
+        """A message about cells that are nearly flat and can be dropped. It is empty if there are none."""
+        slivers = self._slivers(repair.NEARLY_FLAT)
+        if not len(slivers) or not self.can_drop(slivers[0]):
+            return ""
+        return (
+            f"In this mesh, {self.describe_cells(slivers)} nearly flat, so a solve may be very slow or fail. "
+            "Rounded coordinates are the usual cause. To drop such cells in Python, call "
+            "fracviz.Mesh(mesh.points, mesh.cells, drop_flat=True)."
+        )
+
+    def _slivers(self, share: float) -> Indices:
         """Return the cells with an angle above 179° that are thinner than this share of their length."""
         thin = np.flatnonzero(self._is_thinner_than(share))
         return thin[repair.slivers(self.points, self.cells[thin])] if self.dim == 2 else thin

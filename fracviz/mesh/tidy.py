@@ -74,7 +74,10 @@ def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = F
         if count
     ]
     welded = 0 if keep_doubled else doubled
-    return Tidied(mesh, (*moves, *changes), welded, grave=bool(welded or moves or curved or dropped))
+    if mesh.flatness_caution:
+        changes.append(mesh.flatness_caution)
+    grave = bool(welded or moves or curved or dropped or mesh.flatness_caution)
+    return Tidied(mesh, (*moves, *changes), welded, grave)
 
 
 def _chosen(blocks: Mapping[str, Indices]) -> dict[str, Indices]:

@@ -11,8 +11,7 @@ import numpy as np
 
 from fracviz.formula.cautions import caution
 from fracviz.mesh.locate import locate
-from fracviz.mesh.mesh import DROP_FLAT, Mesh
-from fracviz.mesh.repair import NEARLY_FLAT
+from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.notices import InputWarning, warn
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
 from fracviz.solver.unresolved import FIELD_WORDS, unresolved
@@ -80,11 +79,8 @@ def _on_cells_and_points(mesh: Mesh) -> list[str]:
             "The mesh has doubled points. They form a slit, which is part of the boundary, so u = 0 there. "
             "To weld the points, use mesh.welded(). If you want the slit, pass keep_doubled=True to Mesh."
         )
-    if len(slivers := mesh.slivers(NEARLY_FLAT)) and mesh.can_drop(slivers[0]):
-        subject = mesh.describe_cells(slivers)
-        sentences.append(
-            f"In this mesh, {subject} nearly flat, so the solve may be slow or fail. {DROP_FLAT}."
-        )
+    if mesh.flatness_caution:
+        sentences.append(mesh.flatness_caution)
     if len(unused := np.delete(mesh.points, mesh.cells.ravel(), axis=0)):
         weights = locate(mesh, unused)[2]
         if ignored := np.count_nonzero(weights.max(axis=1) < 0.999):  # A copy of a vertex is no loss.

@@ -35,4 +35,4 @@ def test_an_export_beyond_the_limit_is_refused_with_a_message(server):
         await page.until(lambda: len(page.downloads) >= 5 and page.idle)
         return page
 
-    assert asyncio.run(visit()).messages[-1].startswith("5 files are on their way")
+    assert "not started, because 5 files" in asyncio.run(visit()).messages[-1]

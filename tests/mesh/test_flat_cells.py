@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.spatial import Delaunay
 
-from fracviz import InputWarning, Mesh, Scenario, load_scenario, read_mesh, solve, stiffness
+from fracviz import InputWarning, Mesh, Scenario, load_scenario, read_mesh, save_scenario, solve, stiffness
 from tests.support.meshes import irregular, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::fracviz.InputWarning")
@@ -91,6 +91,15 @@ def test_stored_meshes_with_flat_cells_still_open(tmp_path):
             return Mesh, (points.astype(float), cells.astype(np.int64))
 
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(AsReleased())).cells, cells)
+
+
+def test_files_with_nearly_flat_cells_open_whole_with_a_warning(tmp_path):
+    mesh = Mesh(*with_one_sliver(1e-4))
+    save_scenario(Scenario(domain=mesh), tmp_path / "a.json")
+    write(tmp_path / "a.vtu", mesh.points, {"triangle": mesh.cells})
+    for read in (lambda: load_scenario(tmp_path / "a.json").domain, lambda: read_mesh(tmp_path / "a.vtu")):
+        with pytest.warns(InputWarning, match=r"nearly flat.*Mesh\(mesh.points, mesh.cells, drop_flat=True"):
+            assert read() == mesh
 
 
 def random_points(rng, kind):
