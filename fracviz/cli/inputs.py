@@ -34,6 +34,10 @@ def scenario(flags: Namespace, say: Say = _unsaid) -> Scenario:
     base = load_scenario(flags.scenario) if flags.scenario else Scenario()
     texts = {name: text for name in SCENARIO_FLAGS if (text := getattr(flags, name, None)) is not None}
     result = amended(base, texts, flags.keep_doubled, say)
+    if "domain" not in texts and isinstance(result.domain, Mesh):  # The mesh comes from the scenario file.
+        _say_if_moved(result, say)
+        if result.domain.has_slit:
+            say("The mesh has doubled points. They form a slit, on which u = 0.")
     say_formulas(result, say)
     return result
 
@@ -59,11 +63,14 @@ def amended(
             advice = " To keep them, add --keep-doubled." * bool(tidied.welded and file.with_slits())
             say(f"{Path(domain).name}: {tidied.report}{advice}")
     result = changed(base, values)
-    if result.moved and result.placement == "auto":
-        say("The mesh is moved and scaled to fit the unit disc. To leave it, add --placement as-given.")
-    if "domain" not in values and isinstance(result.domain, Mesh) and result.domain.has_slit:
-        say("The mesh has doubled points. They form a slit, on which u = 0.")
+    if "domain" in values:
+        _say_if_moved(result, say)
     return result
+
+
+def _say_if_moved(run: Scenario, say: Say) -> None:
+    if run.moved and run.placement == "auto":
+        say("The mesh is moved and scaled to fit the unit disc. To leave it, add --placement as-given.")
 
 
 def _names_a_file(domain: str) -> bool:

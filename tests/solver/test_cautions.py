@@ -121,7 +121,8 @@ def test_the_commands_say_each_thing_once_in_their_own_words(tmp_path, capsys):
     points, cells = polar_grid()
     run = Scenario("custom", domain=Mesh(5 * points, cells), source="sin(100 t)", steps=4)
     save_scenario(run, tmp_path / "a.json")
-    for command in (["solve", "--json"], ["export", str(tmp_path / "a.npz")]):
+    compared = ["export", str(tmp_path / "a.png"), "--compare", "s=0.5"]
+    for command in (["solve", "--json"], ["export", str(tmp_path / "a.npz")], compared):
         assert main([*command, "--scenario", str(tmp_path / "a.json")]) == 0
         err = capsys.readouterr().err
         assert [err.count(words) for words in ("as-given", "slit", "varies within a step")] == [1, 1, 1]
