@@ -31,8 +31,8 @@ def raise_file_limit() -> int:
     return soft
 
 
-def save_files(application: Application, file_limit: int) -> None:
-    """If files are few, ask browsers to close each connection as soon as its request is answered."""
+def close_early_if_needed(application: Application, file_limit: int) -> None:
+    """If the limit is low, ask browsers to close each connection as soon as its request is answered."""
     if file_limit < _NEEDED:
         application.add_transform(_CloseAfterAnswer)
 
@@ -48,7 +48,7 @@ class _CloseAfterAnswer(OutputTransform):
 
 
 def shortage(file_limit: int) -> str:
-    """Return what the terminal should say if the limit is too low, and else an empty text."""
+    """Return what the terminal should say if the limit is too low. Otherwise return an empty text."""
     if file_limit >= _NEEDED:
         return ""
     browsers = max(file_limit - _OTHER_FILES, 0)

@@ -32,7 +32,7 @@ def ordered(
     lesson = lesson if message.get("lesson") else None
     order = Order(setting, look, sliders, lesson, message.get("part"), bool(message.get("live")))
     formats.check(order, suffix)
-    for run in {run for each in order.settings for run in each.runs}:
+    for run in set(order.runs):
         limits.check(run)
     megabytes = math.ceil(formats.estimate(order, suffix) / 1e6)
     if megabytes > limits.max_export_mb:
@@ -44,10 +44,9 @@ def ordered(
 
 def deliver(order: Order, suffix: str, limits: Limits, serial: int, task: Task) -> None:
     """Send the file, or a ZIP archive where the format has several."""
-    runs = [run for setting in order.settings for run in setting.runs]
     value_limit.set(limits.max_values)
     task.job.move_to(task.job.lanes.slow)
-    with task.room_for(runs), scratch_directory() as directory:
+    with task.room_for(order.runs), scratch_directory() as directory:
         name = f"fracviz-{order.part}" if order.part else "fracviz-handout" if order.live else "fracviz"
         paths = formats.write(order, directory / (name + suffix), False, Effort(task.progress, limits.allows))
         name, content = paths[0].name, paths[0].read_bytes()

@@ -10,48 +10,42 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from bokeh.server.auth_provider import AuthProvider
-from tornado.web import RequestHandler
+from tornado.web import Application, RequestHandler
 
 from fracviz.dashboard.arrival import with_query
 from fracviz.dashboard.handing_out import Handout, HandoutHandler
 from fracviz.views.layout import templates
 
-_COOKIE = "user"
 _DAYS = 1
 
 
-def cookie_name(port: int, prefix: str) -> str:
-    """Return a name for one server's cookie. Browsers share cookies between all ports of a computer."""
-    return f"fracviz-{port}-{hashlib.sha256(prefix.encode()).hexdigest()[:8]}"
+def name_cookie(application: Application, port: int, prefix: str) -> None:
+    """Give this server's cookie its own name, because browsers share cookies between a computer's ports."""
+    application.settings["login_cookie"] = f"fracviz-{port}-{hashlib.sha256(prefix.encode()).hexdigest()[:8]}"
 
 
-def routes(
-    passphrase: str | None, handout: Handout | None = None, cookie: str = _COOKIE
-) -> list[tuple[Any, ...]]:
+def _cookie(handler: RequestHandler) -> str:
+    return handler.settings.get("login_cookie", "user")
+
+
+def routes(passphrase: str | None, handout: Handout | None = None) -> list[tuple[Any, ...]]:
     """Tornado's routes below the prefix."""
     found: list[tuple[Any, ...]] = [("/?", _Root)]
-    if handout and passphrase:
-        found.append(("/handout", _GuardedHandout, {"handout": handout, "cookie": cookie}))
-    elif handout:
-        found.append(("/handout", HandoutHandler, {"handout": handout}))
+    if handout:
+        found.append(("/handout", _GuardedHandout if passphrase else HandoutHandler, {"handout": handout}))
     if passphrase:
         # From /app/, Panel 1.9 looks for the login one directory too deep.
-        found.append(("(?:/app)?/login", _Login, {"passphrase": passphrase, "cookie": cookie}))
-        found.append(("/logout", _Logout, {"cookie": cookie}))
+        found += [("(?:/app)?/login", _Login, {"passphrase": passphrase}), ("/logout", _Logout)]
     return found
 
 
 class Doorkeeper(AuthProvider):
     """Admits those who have given the passphrase, and sends all others to the login."""
 
-    def __init__(self, cookie: str = _COOKIE) -> None:
-        self._cookie = cookie
-        super().__init__()
-
     @property
     def get_user(self) -> Callable[[Any], Any]:
         return lambda handler: (
-            (handler.get_signed_cookie(self._cookie, max_age_days=_DAYS) or b"").decode() or None
+            (handler.get_signed_cookie(_cookie(handler), max_age_days=_DAYS) or b"").decode() or None
         )
 
     @property
@@ -66,20 +60,16 @@ class _Root(RequestHandler):
 
 
 class _GuardedHandout(HandoutHandler):
-    def initialize(self, handout: Handout, cookie: str = _COOKIE) -> None:
-        super().initialize(handout)
-        self._cookie = cookie
-
     def prepare(self) -> None:
-        if not Doorkeeper(self._cookie).get_user(self):
+        if not Doorkeeper().get_user(self):
             self.redirect("./login?next=handout")
 
 
 class _Login(RequestHandler):
     """The form posts to its own address, whose `next` holds the link through any number of tries."""
 
-    def initialize(self, passphrase: str, cookie: str) -> None:
-        self._passphrase, self._cookie = passphrase.strip().encode(), cookie
+    def initialize(self, passphrase: str) -> None:
+        self._passphrase = passphrase.strip().encode()
 
     def get(self, refused: bool = False) -> None:
         self.set_header("Cache-Control", "no-store")
@@ -90,7 +80,7 @@ class _Login(RequestHandler):
         if not hmac.compare_digest(self.get_argument("password", "").encode(), self._passphrase):
             self.get(refused=True)
             return
-        self.set_signed_cookie(self._cookie, "class", expires_days=_DAYS, httponly=True, samesite="Lax")
+        self.set_signed_cookie(_cookie(self), "class", expires_days=_DAYS, httponly=True, samesite="Lax")
         self.redirect(self._destination(), status=303)
 
     def _destination(self) -> str:
@@ -102,9 +92,6 @@ class _Login(RequestHandler):
 
 
 class _Logout(RequestHandler):
-    def initialize(self, cookie: str) -> None:
-        self._cookie = cookie
-
     def get(self) -> None:
-        self.clear_cookie(self._cookie)
+        self.clear_cookie(_cookie(self))
         self.redirect("./login")

@@ -78,7 +78,6 @@ def serve(options: Options) -> None:
     origins = [origin.lower() for origin in (*network.origins(port, list(reachable)), *options.origins)]
     file_limit = connections.raise_file_limit()
     handout = Handout() if options.classroom else None
-    cookie = entrance.cookie_name(port, prefix)
     share_one_heap()
     gc.freeze()  # Bokeh collects garbage whenever a page closes; it need not look through the libraries.
     _stop_on_signals()  # With several processes, the first never returns from `get_server`.
@@ -95,8 +94,8 @@ def serve(options: Options) -> None:
             unused_session_lifetime_milliseconds=10_000,
             websocket_ping_interval=PING_SECONDS,
             http_server_kwargs={"idle_connection_timeout": connections.IDLE_SECONDS},
-            extra_patterns=entrance.routes(options.passphrase, handout, cookie),
-            **_authentication(options.passphrase, cookie),
+            extra_patterns=entrance.routes(options.passphrase, handout),
+            **_authentication(options.passphrase),
         )
     except OSError as error:
         _stop_children()
@@ -105,7 +104,8 @@ def serve(options: Options) -> None:
 
     from_environment = [origin.lower() for origin in settings.allowed_ws_origin()]
     known_hosts.refuse_unknown(server._tornado, [*origins, *from_environment])
-    connections.save_files(server._tornado, file_limit)
+    connections.close_early_if_needed(server._tornado, file_limit)
+    entrance.name_cookie(server._tornado, port, prefix)
     _stop_on_signals()  # Panel 1.9 has put in a handler of its own, which waits for LAPACK.
     if not task_id():  # The only process, or the first of several.
         _announce(own_link, host, options)
@@ -123,11 +123,11 @@ def _host_name(text: str) -> str:
     return text.lower()
 
 
-def _authentication(passphrase: str | None, cookie: str) -> dict[str, Any]:
+def _authentication(passphrase: str | None) -> dict[str, Any]:
     if not passphrase:
         return {}
     secret = os.environ.get("FRACVIZ_COOKIE_SECRET") or secrets.token_urlsafe(32)
-    return {"auth_provider": entrance.Doorkeeper(cookie), "cookie_secret": secret}
+    return {"auth_provider": entrance.Doorkeeper(), "cookie_secret": secret}
 
 
 def _announce(own_link: str, host: Host, options: Options) -> None:

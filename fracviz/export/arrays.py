@@ -66,7 +66,7 @@ def write_xdmf(solution: Solution, path: Path) -> None:
 
 
 def _xdmf(solution: Solution, store_name: str) -> tuple[Element, bytes]:
-    """Return the index and the HDF5 file. That is built in memory, because HDF5 crashes on a full disk."""
+    """Return the index and the HDF5 file. The file is built in memory, as HDF5 crashes on a full disk."""
     mesh = solution.mesh
     root = Element("Xdmf", Version="3.0")
     series = SubElement(

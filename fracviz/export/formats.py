@@ -56,9 +56,7 @@ def _run(value: Scenario | Solution, name: str) -> Scenario:
 
 def solved_runs(order: Order, suffix: str) -> list[Scenario]:
     """Return the runs whose results the file shows. A live handout solves in the browser, and has none."""
-    if suffix == ".json" or order.live:
-        return []
-    return [run for setting in order.settings for run in setting.runs]
+    return [] if suffix == ".json" or order.live else order.runs
 
 
 def check(order: Order, suffix: str) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from fracviz.lessons.lesson import Lesson
 from fracviz.runtime.checks import choice
+from fracviz.scenario import Scenario
 from fracviz.views.setting import Look, Setting
 
 SLIDERS = ("s", "mu", "lower", "upper", "level")
@@ -64,6 +65,11 @@ class Order:
         return [
             replace(self.setting, scenario=replace(self.setting.scenario, **change)) for change in changes
         ]
+
+    @property
+    def runs(self) -> list[Scenario]:
+        """The runs of all settings. A run that several settings show is listed for each."""
+        return [run for setting in self.settings for run in setting.runs]
 
 
 def _listed(values: Any) -> list[Any]:

@@ -82,7 +82,7 @@ def to_record(scenario: Scenario) -> dict[str, Any]:
 
 
 def _stored_mesh(points: Any, cells: Any) -> Mesh:
-    """Earlier releases stored meshes with flat cells. These still open, without those cells."""
+    """Return a stored mesh. Its flat cells are dropped, so that the scenario can still be solved."""
     mesh, dropped = solvable(points, cells)
     if dropped:
         cause = "1 flat cell was" if dropped == 1 else f"{dropped:,} flat cells were"

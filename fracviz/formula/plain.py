@@ -35,7 +35,7 @@ def _written(node: Node) -> tuple[str, int]:
         case "negate":
             return f"-{plain(first, _POWER)}", _SIGNED
         case "^":
-            sign = "**" if first.is_condition and last.is_condition else "^"  # There ^ is exclusive or.
+            sign = "**" if first.is_condition and last.is_condition else "^"  # ^ would be read as xor.
             return f"{plain(first, _ATOM)}{sign}{plain(last, _ATOM)}", _POWER
         case "xor":
             return f"logical_xor({plain(first)}, {plain(last)})", _ATOM

@@ -1,4 +1,7 @@
-"""The stiffness matrix must be positive definite. These checks refuse one that is not, whatever the cause."""
+"""Check that the stiffness matrix is positive definite. A failed check raises a `LinAlgError`.
+
+That error is also a `ValueError`, so the page and the commands show its message.
+"""
 
 from collections.abc import Callable
 
@@ -9,22 +12,16 @@ from fracviz.runtime.arrays import Floats
 
 _ITERATIONS = 60
 _TOLERANCE = 1e-6
-
-
-class NotPositiveDefinite(np.linalg.LinAlgError, ValueError):
-    """The computed stiffness matrix has an eigenvalue that is not positive."""
-
-    def __init__(self, *arguments: object) -> None:
-        super().__init__(
-            "the computed stiffness matrix is not positive definite, so any result would be wrong. "
-            "The usual cause is a mesh with flat or very narrow cells; use a mesh without them"
-        )
+_REFUSAL = (
+    "the computed stiffness matrix is not positive definite, so any result would be wrong. "
+    "The usual cause is a mesh with flat or very narrow cells; use a mesh without them"
+)
 
 
 def check_positive(values: Floats | float) -> None:
     """Raise unless all values are positive. They may be eigenvalues, diagonal entries or products xᵀAx."""
     if not np.all(np.greater(values, 0)):
-        raise NotPositiveDefinite
+        raise np.linalg.LinAlgError(_REFUSAL)
 
 
 def check_dense(matrix: Floats) -> None:
@@ -32,16 +29,16 @@ def check_dense(matrix: Floats) -> None:
     try:
         check_positive(np.linalg.cholesky(matrix).diagonal().min().item())
     except np.linalg.LinAlgError:
-        raise NotPositiveDefinite from None
+        raise np.linalg.LinAlgError(_REFUSAL) from None
 
 
 def check_products(
     multiply: Callable[[Floats], Floats], precondition: Callable[[Floats], Floats], diagonal: Floats
 ) -> None:
-    """Check a matrix that is known only by its products, with a positive definite preconditioner.
+    """Check a matrix that is known only by its products, and by its positive diagonal.
 
-    As long as conjugate gradients meet only directions with xᵀAx > 0, they cannot reduce the residual along
-    an eigenvector with a negative eigenvalue. So from a random start they must meet a direction that fails.
+    This runs conjugate gradients on a random load, with a positive definite preconditioner. If A has a
+    negative eigenvalue, the method cannot converge without meeting a direction x with xᵀAx ≤ 0.
     """
 
     def checked(x: Floats) -> Floats:
@@ -49,7 +46,6 @@ def check_products(
         check_positive(float(x @ product))
         return product
 
-    check_positive(diagonal)
     load = np.sqrt(diagonal) * np.random.default_rng(0).standard_normal(len(diagonal))
     system, cycle = (
         LinearOperator((len(load),) * 2, apply, dtype=float) for apply in (checked, precondition)

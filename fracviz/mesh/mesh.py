@@ -54,7 +54,7 @@ class Mesh:
                 f"cells must not overlap, but a side of {self.describe_cell(crowded[0])} "
                 "belongs to more than two cells"
             )
-        if self.flatness_fault:  # This is no error yet, because pickled results may hold such a mesh.
+        if self.flatness_fault:  # Only warn here, so that pickled results with such a mesh still load.
             warn(InputWarning(f"This mesh cannot be solved: {self.flatness_fault}."))
 
     @property

@@ -50,8 +50,8 @@ def _control_of_openblas() -> Iterator[None]:
 class BlasThreads:
     """The limits of all loaded BLAS libraries.
 
-    The usual OpenBLAS has one setting for the whole process, which returns after the last solve of any
-    thread. MKL and OpenMP builds have a setting for each thread, which returns after that thread's solve.
+    The usual OpenBLAS has one setting for the whole process. It is restored when no thread is solving.
+    MKL and OpenMP builds have a setting for each thread. It is restored when that thread's solve ends.
     """
 
     def __init__(self) -> None:
@@ -69,7 +69,7 @@ class BlasThreads:
         return self._request("threaded")
 
     def limit_helper(self) -> None:
-        """Limit the calling thread for good. This is for our own helper threads only."""
+        """Limit the calling thread permanently. This is for our own helper threads only."""
         with self._lock:
             self._limits()[1].count("serial", +1)
 

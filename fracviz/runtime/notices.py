@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
+from fracviz.runtime.context import set_to
+
 _collector: ContextVar[list[Warning] | None] = ContextVar("collector", default=None)
 
 
@@ -36,8 +38,5 @@ def _is_ours(frame: FrameType) -> bool:
 def collected() -> Iterator[list[Warning]]:
     """A list that takes what this thread passes to `warn` meanwhile."""
     found: list[Warning] = []
-    before = _collector.set(found)
-    try:
+    with set_to(_collector, found):
         yield found
-    finally:
-        _collector.reset(before)

@@ -4,7 +4,7 @@ The page and the commands say the same things in their own places, and so they u
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from fracviz.formula.cautions import caution
 from fracviz.mesh.locate import locate
 from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.context import set_to
 from fracviz.runtime.notices import InputWarning, warn
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
 from fracviz.solver.unresolved import FIELD_WORDS, unresolved
@@ -19,14 +20,9 @@ from fracviz.solver.unresolved import FIELD_WORDS, unresolved
 _silent = ContextVar("silent", default=False)
 
 
-@contextmanager
-def silenced() -> Iterator[None]:
+def silenced() -> AbstractContextManager[None]:
     """Give none of this module's warnings in the calling thread."""
-    before = _silent.set(True)
-    try:
-        yield
-    finally:
-        _silent.reset(before)
+    return set_to(_silent, True)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """The cached solver: a `Scenario` in, a `Solution` out. Safe to call from any thread."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 
 import numpy as np
@@ -16,6 +15,7 @@ from fracviz.laplacian.rounding import is_delicate, lost_digits
 from fracviz.mesh.conformity import check_conforming
 from fracviz.mesh.mesh import FROM_ARRAYS, Mesh
 from fracviz.runtime.arrays import Floats, frozen
+from fracviz.runtime.context import set_to
 from fracviz.runtime.notices import warn
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
@@ -35,8 +35,8 @@ def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solu
     """Solve the discrete control problem, reusing every stage whose inputs are unchanged.
 
     `progress(label, share)` is called as the work goes on, and may raise to cancel it. A solve that
-    does not converge warns, and its solution has `converged` false. An `InputWarning` tells of input that
-    may not be solved as it was meant, such as a mesh that is moved.
+    does not converge warns, and its solution has `converged` false. An `InputWarning` says if the input may
+    have been misunderstood, for example if the mesh was moved.
 
     >>> round(solve(Scenario(level=2)).errors["control"], 2)
     0.11
@@ -51,14 +51,9 @@ def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solu
     return solution
 
 
-@contextmanager
-def given(*solutions: Solution) -> Iterator[None]:
+def given(*solutions: Solution) -> AbstractContextManager[None]:
     """Make `solve` return these solutions for their scenarios, in the calling thread only."""
-    before = _given.set(solutions)
-    try:
-        yield
-    finally:
-        _given.reset(before)
+    return set_to(_given, solutions)
 
 
 def stiffness(mesh: Mesh, s: float) -> Floats:

@@ -1,4 +1,4 @@
-"""Logins that used to end or fail without a word."""
+"""A login lasts beside another server, and explains itself inside a frame."""
 
 import pytest
 from playwright.sync_api import expect

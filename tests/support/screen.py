@@ -10,6 +10,7 @@ from playwright.sync_api import Error, expect
 
 from fracviz import solve
 from fracviz.dashboard.limits import Limits
+from fracviz.runtime.context import set_to
 from fracviz.study.truth.refining import value_limit
 from fracviz.views.truth import key, truths
 from fracviz.views.wording import facts
@@ -123,11 +124,8 @@ class Screen:
             return "–"
         if self("#kit").count() and not run.data.exact:  # A handout cannot search for the true optimum.
             return "unknown"
-        limit = value_limit.set(Limits().max_values)
-        try:
+        with set_to(value_limit, Limits().max_values):
             return truths([run])[key(run)]["cost"]
-        finally:
-            value_limit.reset(limit)
 
     def says(self, words):
         expect(self("#message")).to_contain_text(words)

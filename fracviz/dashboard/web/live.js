@@ -7,6 +7,7 @@ class Connection {
     Object.assign(this, { send, address, sharing: new Sharing(send, address) });
     Object.assign(this, { desk: new Desk(stage, lessonBar, address, send) });
     Object.assign(this, { boxes: new Boxes(send), sliders: new Sliders(model.document) });
+    this.lostFile = memory.get("sessionStorage", "lostFile");
     this.listenToPage();
     inviteTyping(this.desk.brush, send);
 
@@ -48,7 +49,8 @@ class Connection {
     if (!texts) this.address.take(link, status.place, status.returns); // While uploads are being restored, the link lacks them.
     this.desk.show(status);
     this.awaitsFile = Boolean(exporting || status.sending);
-    if (memory.get("sessionStorage", "lostFile")) {
+    if (this.lostFile) {
+      this.lostFile = false;
       memory.set("sessionStorage", "lostFile", "");
       showMessage("The connection was lost before your file arrived. Please start the export again.");
     }

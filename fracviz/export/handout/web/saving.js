@@ -13,7 +13,7 @@ export function offerSaving(original) {
     link.setAttribute("href", href);
     showMessage(
       "Your browser is saving fracviz.html. The file opens on its first screen. " +
-        "To return to this view, add the part of this page's address from “#” onwards.",
+        "It does not keep your present settings.",
     );
   };
 }
