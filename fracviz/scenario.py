@@ -11,25 +11,25 @@ import numpy as np
 from fracviz.formula.parser import parse
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import FROM_ARRAYS, Mesh
-from fracviz.mesh.placement import PLACEMENTS, Placement, placement
+from fracviz.mesh.placement import Placement, placement
+from fracviz.parameters import MAX_LEVEL as MAX_LEVEL
+from fracviz.parameters import PARAMETERS, of_kind
 from fracviz.problems.catalogue import PROBLEMS, Data
 from fracviz.problems.strokes import Stroke, checked_strokes
 from fracviz.problems.typed import LARGEST, Typed
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.checks import choice, is_close, is_number, number, quoted, whole_number
 
-OPTIMISERS = ("newton", "bfgs")
-OPERATORS = ("auto", "modal", "clustered")
-FORMULAS = ("target", "source", "initial")
-MAY_BE_FORMULAS = (*FORMULAS, "lower", "upper")
-MAX_LEVEL = 12
+OPTIMISERS, OPERATORS = (tuple(PARAMETERS[name].choices) for name in ("optimiser", "operator"))
+FORMULAS = of_kind("formula")
+MAY_BE_FORMULAS = of_kind("formula", "bound")
 MAX_MODE = 8
-RANGES = {"s": (0.05, 1.0), "mu": (1e-4, 10.0)}  # Of the sliders. A scenario may go beyond them.
+# A page offers s and μ only as far as their sliders go. A scenario may go beyond that.
+RANGES = {name: (slider.start, slider.end) for name in ("s", "mu") if (slider := PARAMETERS[name].slider)}
 
 _FROM_A_FILE = "To use a mesh file, upload it on the page, or call fracviz.read_mesh(path)."
 
-DEFAULT_LEVEL: Any = None
-"""Stands for level 4 on a built-in domain, and for level 0, the mesh itself, on a `Mesh`."""
+DEFAULT_LEVEL = PARAMETERS["level"].default
 
 
 @dataclass(frozen=True)
@@ -46,50 +46,32 @@ class Scenario:
     ValueError: mu must be a number from 1e-08 to 1e+08, not 0
     """
 
-    problem: str = "I"
-    s: float = 0.75
-    mu: float = 0.1
-    lower: float | str = -0.5
-    upper: float | str = 0.5
+    problem: str = PARAMETERS["problem"].default
+    s: float = PARAMETERS["s"].default
+    mu: float = PARAMETERS["mu"].default
+    lower: float | str = PARAMETERS["lower"].default
+    upper: float | str = PARAMETERS["upper"].default
     level: int = DEFAULT_LEVEL
-    steps: int | None = None
-    T: float = 1.0
-    domain: str | Mesh = "disc"
-    placement: str = "auto"
-    grading: float = 1.0
-    optimiser: str = "newton"
-    operator: str = "auto"
-    u_mode: tuple[int, int] | None = None
-    v_mode: tuple[int, int] | None = None
-    target: str | None = None
-    source: str | None = None
-    initial: str | None = None
-    strokes: tuple[Stroke, ...] = ()
+    steps: int | None = PARAMETERS["steps"].default
+    T: float = PARAMETERS["T"].default
+    domain: str | Mesh = PARAMETERS["domain"].default
+    placement: str = PARAMETERS["placement"].default
+    grading: float = PARAMETERS["grading"].default
+    optimiser: str = PARAMETERS["optimiser"].default
+    operator: str = PARAMETERS["operator"].default
+    u_mode: tuple[int, int] | None = PARAMETERS["u_mode"].default
+    v_mode: tuple[int, int] | None = PARAMETERS["v_mode"].default
+    target: str | None = PARAMETERS["target"].default
+    source: str | None = PARAMETERS["source"].default
+    initial: str | None = PARAMETERS["initial"].default
+    strokes: tuple[Stroke, ...] = PARAMETERS["strokes"].default
 
     def __post_init__(self) -> None:
         own_mesh = isinstance(self.domain, Mesh)
         level = (0 if own_mesh else 4) if self.level is None else self.level
-        checked = {
-            "problem": choice("problem", self.problem, tuple(PROBLEMS)),
-            "s": number("s", self.s, 0.01, 1),
-            "mu": number("mu", self.mu, 1e-8, 1e8),
-            "lower": _bound("lower", self.lower, -math.inf),
-            "upper": _bound("upper", self.upper, math.inf),
-            "level": whole_number("level", level, 0 if own_mesh else 1, MAX_LEVEL),
-            "steps": None if self.steps is None else whole_number("steps", self.steps, 1, 100_000),
-            "T": number("T", self.T, 1e-3, 100),
-            "domain": _domain(self.domain),
-            "placement": choice("placement", self.placement, PLACEMENTS),
-            "grading": number("grading", self.grading, 1, 2),
-            "optimiser": choice("optimiser", self.optimiser, OPTIMISERS),
-            "operator": choice("operator", self.operator, OPERATORS),
-            "u_mode": _mode("u_mode", self.u_mode),
-            "v_mode": _mode("v_mode", self.v_mode),
-            **{name: _formula(name, getattr(self, name)) for name in FORMULAS},
-            "strokes": checked_strokes(self.strokes),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        object.__setattr__(self, "level", whole_number("level", level, 0 if own_mesh else 1, MAX_LEVEL))
+        for name in PARAMETERS:
+            object.__setattr__(self, name, _checked(name, getattr(self, name)))
         self._check_combination()
 
     def _check_combination(self) -> None:
@@ -192,6 +174,25 @@ def check_scenario(scenario: object, name: str = "scenario") -> Scenario:
         cure = "; pass its attribute .scenario" if has_one else ""
         raise TypeError(f"{name} must be a Scenario, not {type(scenario).__name__}{cure}")
     return scenario
+
+
+def _checked(name: str, value: Any) -> Any:
+    parameter = PARAMETERS[name]
+    match parameter.kind:
+        case "choice":
+            return _domain(value) if name == "domain" else choice(name, value, tuple(parameter.choices))
+        case "number":
+            return number(name, value, *parameter.range)
+        case "integer":
+            return None if value is None else whole_number(name, value, *parameter.range)
+        case "bound":
+            return _bound(name, value, -math.inf if name == "lower" else math.inf)
+        case "pair":
+            return _mode(name, value)
+        case "formula":
+            return _formula(name, value)
+        case "strokes":
+            return checked_strokes(value)
 
 
 def _domain(value: Any) -> str | Mesh:

@@ -9,32 +9,33 @@ from typing import Any
 
 from fracviz.dashboard.limits import CLASSROOM, Limits
 from fracviz.export.order import PARTS, SLIDERS
-from fracviz.mesh.domains import DOMAINS
+from fracviz.forms import spelling
+from fracviz.parameters import PARAMETERS
 from fracviz.problems.catalogue import PROBLEMS
+from fracviz.scenario import Scenario
 from fracviz.study import AGAINST, REFINEMENTS
 from fracviz.views.charts.catalogue import CHARTS
 from fracviz.views.fields import FIELD_SETS
 
-SCENARIO_FLAGS = {
-    "problem": ", ".join(PROBLEMS),
-    "s": "order of the fractional Laplacian (0.75)",
-    "mu": "cost of the control (0.1)",
-    "lower": "lower bound: a number, -inf or a formula (-0.5)",
-    "upper": "upper bound (0.5)",
-    "level": "mesh level (4; 0 on a mesh file)",
-    "steps": "time steps (auto)",
-    "T": "final time (1)",
-    "domain": ", ".join(DOMAINS) + ", or a mesh file",
-    "placement": "of a mesh file: auto, fit or as-given",
-    "grading": "from 1, uniform, to 2",
-    "optimiser": "newton or bfgs",
-    "operator": "auto, modal or clustered",
-    "u_mode": "k,l of the state in problem exact",
-    "v_mode": "k,l of the adjoint in problem exact",
-    "target": "formula for u_d in problem custom",
-    "source": "formula for f in problem custom",
-    "initial": "formula for u_0 in problem custom",
-}
+_SYNTAX = {"bound": "a number, ±inf or a formula", "pair": "k,l", "formula": "a formula"}
+
+
+def _flag_help(name: str) -> str:
+    """Describe a field by its label, the values that it takes, and its default."""
+    parameter, default = PARAMETERS[name], getattr(Scenario(), name)
+    values = (
+        _SYNTAX.get(parameter.kind) or ", ".join(parameter.choices) or "{:g} to {:g}".format(*parameter.range)
+    )
+    if name == "domain":
+        values += ", or a mesh file"
+    for key, problem in PROBLEMS.items():
+        if name in problem.own_fields:
+            return f"{parameter.label}: {values}, in problem {key}"
+    remark = "; 0 on a mesh file" if name == "level" else ""
+    return f"{parameter.label}: {values} ({spelling.write(default)}{remark})"
+
+
+SCENARIO_FLAGS = {name: _flag_help(name) for name in PARAMETERS if name != "strokes"}
 
 
 class _Parser(argparse.ArgumentParser):

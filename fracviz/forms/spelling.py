@@ -8,6 +8,7 @@ from dataclasses import fields
 from typing import Any
 
 from fracviz.formula.stored import with_products_spelled_out
+from fracviz.parameters import PARAMETERS
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import quoted, whole_number
 from fracviz.runtime.notices import InputWarning, warn
@@ -41,7 +42,7 @@ def read_numbers(name: str, text: str) -> list[float]:
     return numbers
 
 
-def _read_steps(name: str, text: str) -> float | None:
+def _read_integer(name: str, text: str) -> float | None:
     return None if text.strip().lower() in ("", AUTO, "none") else read_number(name, text)
 
 
@@ -74,10 +75,10 @@ def _read_strokes(name: str, text: str) -> tuple[Stroke, ...]:
 
 
 _READERS: dict[str, Callable[[str, str], Any]] = {
-    **dict.fromkeys(("s", "mu", "level", "T", "grading"), read_number),
-    **dict.fromkeys(("lower", "upper"), _read_bound),
-    **dict.fromkeys(("u_mode", "v_mode"), _read_mode),
-    "steps": _read_steps,
+    "number": read_number,
+    "integer": _read_integer,
+    "bound": _read_bound,
+    "pair": _read_mode,
     "strokes": _read_strokes,
 }
 
@@ -85,7 +86,8 @@ _READERS: dict[str, Callable[[str, str], Any]] = {
 def read(name: str, text: str) -> Any:
     """The value that `text` spells for a field. `Scenario` checks what it allows."""
     check_field(name)
-    return _READERS[name](name, text) if name in _READERS else text
+    kind = PARAMETERS[name].kind
+    return _READERS[kind](name, text) if kind in _READERS else text
 
 
 def stored_formula(name: str, text: str) -> str:

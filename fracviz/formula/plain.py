@@ -1,5 +1,8 @@
 """Write a formula's tree as ASCII with every sign spelled out. It reads back as the same tree."""
 
+import re
+
+from fracviz.formula.parser import parse
 from fracviz.formula.tree import COMPARISONS, Node
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
@@ -15,6 +18,12 @@ def plain(node: Node, least: int = _SUM) -> str:
     """
     text, binding = _written(node)
     return f"({text})" if binding < least else text
+
+
+def written(formula: str) -> str:
+    """Return a formula as it was understood, with the signs of printed mathematics."""
+    signs = {"*": " · ", "-": "−", "theta": "θ", "pi": "π"}
+    return re.sub(r"[*-]|\b(?:theta|pi)\b", lambda found: signs[found[0]], plain(parse(formula)))
 
 
 def _written(node: Node) -> tuple[str, int]:

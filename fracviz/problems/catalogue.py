@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
+from fracviz.formula.plain import written
 from fracviz.problems.exact import Exact
 from fracviz.problems.fields import Field, Products, Source, Wave
 from fracviz.problems.jacobi import JacobiLoad, JacobiSolution
@@ -57,14 +58,26 @@ class Data:
 
 @dataclass(frozen=True)
 class Problem:
-    """A named problem: what to call it, what a student should know of it, and its data."""
+    """A built-in problem. The menu, the flags, the links and the Equations card all read it."""
 
     title: str
-    note: str
+    note: str  # What a student should know about it. The page shows this under the menu.
     data: Callable[[Settings], Data]
+    equations: Callable[[Settings], str]  # The data in words, for the Equations card.
     manufactured: bool = False  # Whether the data are built from a chosen solution.
     own_fields: tuple[str, ...] = ()  # Fields of `Scenario` that no other problem reads.
     as_formulas: Mapping[str, str] = field(default_factory=dict)  # The same data for problem "custom".
+
+    @classmethod
+    def from_formulas(cls, title: str, note: str, **formulas: Any) -> "Problem":
+        """Return the problem with these formulas for `target`, `source` and `initial`. Any other is zero."""
+        return cls(
+            title,
+            note,
+            lambda run: _typed(run.T, **formulas),
+            lambda run: _typed_equations(**formulas),
+            as_formulas=formulas,
+        )
 
 
 def _manufactured(scenario: Settings, u_mode: tuple[int, int], v_mode: tuple[int, int]) -> Data:
@@ -74,12 +87,43 @@ def _manufactured(scenario: Settings, u_mode: tuple[int, int], v_mode: tuple[int
     return replace(data, exact=exact) if scenario.on_ball else data
 
 
-def _custom(scenario: Settings) -> Data:
-    source = Typed("source", scenario.source or "0", scenario.T)
-    target = Typed("target", scenario.target or "0", scenario.T, scenario.strokes)
-    return Data(
-        (source,) if scenario.source else (), target, Typed("initial", scenario.initial or "0", scenario.T)
+def _manufactured_equations(scenario: Settings, state: str, adjoint: str) -> str:
+    return (
+        f"u_d, f and u₀ are built so that, on the {'disc' if scenario.dim == 2 else 'interval'}, "
+        f"ū = {state} cos t and p̄ = −0.1 {adjoint} sin(T − t)."
     )
+
+
+def _modes(scenario: Settings) -> tuple[tuple[int, int], tuple[int, int]]:
+    return scenario.u_mode or DEFAULT_MODES["u_mode"], scenario.v_mode or DEFAULT_MODES["v_mode"]
+
+
+def _family_equations(scenario: Settings) -> str:
+    return _manufactured_equations(scenario, *(f"w{mode}" for mode in _modes(scenario))) + (
+        " Here w(k, ℓ) = (1 − r²)ˢ r^ℓ cos ℓθ times the Jacobi polynomial of degree k in 2r² − 1, "
+        "and in p̄ it is scaled to a peak of 1."
+    )
+
+
+_Formula = str | None
+
+
+def _typed(
+    T: float,
+    target: _Formula = None,
+    source: _Formula = None,
+    initial: _Formula = None,
+    strokes: tuple[Stroke, ...] = (),
+) -> Data:
+    sources = (Typed("source", source, T),) if source else ()
+    return Data(sources, Typed("target", target or "0", T, strokes), Typed("initial", initial or "0", T))
+
+
+def _typed_equations(
+    target: _Formula = None, source: _Formula = None, initial: _Formula = None, strokes: object = ()
+) -> str:
+    wanted, given, start = (written(text or "0") for text in (target, source, initial))
+    return f"u_d = {wanted}{' under paint' if strokes else ''},  f = {given},  u₀ = {start}."
 
 
 def _one(points: Floats) -> Floats:
@@ -108,31 +152,46 @@ DEFAULT_MODES = {"u_mode": (1, 0), "v_mode": (0, 1)}
 
 PROBLEMS = {
     "I": Problem(
-        "Problem I", _COMPENSATED, lambda run: _manufactured(run, (0, 1), (0, 0)), manufactured=True
+        "Problem I",
+        _COMPENSATED,
+        lambda run: _manufactured(run, (0, 1), (0, 0)),
+        lambda run: _manufactured_equations(run, "x (1 − r²)ˢ", "(1 − r²)ˢ"),
+        manufactured=True,
     ),
     "II": Problem(
         "Problem II",
         "The target is (1 − r²) cos t, and the source f = cos t heats everywhere.",
         lambda run: _SECOND,
+        lambda run: "u_d = (1 − r²) cos t,  f = cos t,  u₀ = 1 − r².",
         as_formulas={"target": "cos(t) (1 - r^2)", "source": "cos(t)", "initial": "1 - r^2"},
     ),
     "rotating": Problem(
         "A rotating target",
         "The target x cos πt + y sin πt turns, and the control chases it from rest.",
         lambda run: _ROTATING,
+        lambda run: "u_d = x cos πt + y sin πt,  f = 0,  u₀ = 0.",
         as_formulas={"target": "x cos(pi t) + y sin(pi t)"},
     ),
     "1d": Problem(
-        "On the interval", _COMPENSATED, lambda run: _manufactured(run, (0, 0), (0, 0)), manufactured=True
+        "On the interval",
+        _COMPENSATED,
+        lambda run: _manufactured(run, (0, 0), (0, 0)),
+        lambda run: _manufactured_equations(run, "(1 − r²)ˢ", "(1 − r²)ˢ"),
+        manufactured=True,
     ),
     "exact": Problem(
         "The exact family",
         _COMPENSATED,
-        lambda run: _manufactured(
-            run, run.u_mode or DEFAULT_MODES["u_mode"], run.v_mode or DEFAULT_MODES["v_mode"]
-        ),
+        lambda run: _manufactured(run, *_modes(run)),
+        _family_equations,
         manufactured=True,
         own_fields=("u_mode", "v_mode"),
     ),
-    "custom": Problem("Your own problem", "", _custom, own_fields=("target", "source", "initial", "strokes")),
+    "custom": Problem(
+        "Your own problem",
+        "",
+        lambda run: _typed(run.T, run.target, run.source, run.initial, run.strokes),
+        lambda run: _typed_equations(run.target, run.source, run.initial, run.strokes),
+        own_fields=("target", "source", "initial", "strokes"),
+    ),
 }

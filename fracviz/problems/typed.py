@@ -16,6 +16,7 @@ from fracviz.problems.poles import find_pole
 from fracviz.problems.strokes import Stroke, painted
 from fracviz.problems.time_rule import TimeRule, adapted_rule, plain_rule
 from fracviz.runtime.arrays import Floats
+from fracviz.runtime.checks import UnusableFormula
 from fracviz.runtime.progress import Progress, silent
 
 LARGEST = 1e12  # Of data and finite bounds, so that their squares stay far from overflow.
@@ -23,7 +24,7 @@ _CHECKED_AT_ONCE = 10_000  # Values at the vertices.
 _PROBES = 128  # The points at which a formula's course in time is examined.
 
 
-class NotFinite(ValueError):
+class NotFinite(UnusableFormula):
     """A formula has no usable value somewhere; the message says where."""
 
 
@@ -161,11 +162,12 @@ class Typed:
                 condition = plain(factor)
                 if factor.symbol in COMPARISONS:
                     condition = condition[1:-1].replace(" ", "")
-                return NotFinite(
-                    f"{message}. A factor of 0 does not hide such a value. "
+                message += (
+                    ". A factor of 0 does not hide such a value. "
                     f"Write where({condition}, ..., 0) in place of the product"
                 )
-        return NotFinite(message)
+                break
+        return NotFinite(message, **{self.name: self.text})
 
 
 def _variables(node: Node) -> set[str]:

@@ -11,6 +11,14 @@ _QUOTED = 40
 _HUGE = 1e30  # Beyond every limit. A much larger int could not become a float.
 
 
+class UnusableFormula(ValueError):
+    """A formula that can be read, but has no usable values. This shows only during a solve."""
+
+    def __init__(self, message: str, **fields: object) -> None:
+        super().__init__(message)
+        self.fields = fields  # The fields that are at fault, with their values.
+
+
 def quoted(value: object) -> str:
     """A value as a message shows it: short, whatever was sent."""
     if isinstance(value, np.generic):

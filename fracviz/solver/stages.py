@@ -21,6 +21,7 @@ from fracviz.problems.fields import Field, Source
 from fracviz.problems.typed import Typed, describe_place
 from fracviz.runtime import disk
 from fracviz.runtime.arrays import Floats, frozen
+from fracviz.runtime.checks import UnusableFormula
 from fracviz.runtime.memory import MemoryCache
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
@@ -138,7 +139,8 @@ def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Flo
         step, cell = np.argwhere(crossed.T)[0]
         mesh, times = space(scenario).mesh, scenario.times
         place = describe_place(mesh.points[mesh.cells[cell]].mean(axis=0), times[step : step + 2].mean())
-        raise ValueError(f"lower must not exceed upper, but it does near {place}")
+        message = f"lower must not exceed upper, but it does near {place}"
+        raise UnusableFormula(message, lower=scenario.lower, upper=scenario.upper)
     return lower, upper
 
 

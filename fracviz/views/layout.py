@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 from bokeh.palettes import RdBu11, interp_palette
 
+from fracviz.parameters import PARAMETERS
 from fracviz.problems.attempt import STRETCHES
 from fracviz.views.cards import ACTIVITY_CARDS, CARDS, MAX_CARDS
 from fracviz.views.charts.catalogue import CHARTS
@@ -29,7 +30,9 @@ _RELATIVE_IMPORT = re.compile(r'(?<= from ")(\.[^"]+)(?=";$)', re.MULTILINE)
 def templates() -> jinja2.Environment:
     """Templates by their path in the package, such as "views/web/layout.html"."""
     environment = jinja2.Environment(loader=jinja2.PackageLoader("fracviz", ""), autoescape=True)
-    environment.globals.update(palette=PALETTE, page_title=TITLE, import_map=import_map, glossary=GLOSSARY)
+    environment.globals.update(
+        palette=PALETTE, page_title=TITLE, import_map=import_map, glossary=GLOSSARY, parameters=PARAMETERS
+    )
     return environment
 
 

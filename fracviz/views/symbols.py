@@ -1,10 +1,7 @@
 """What each symbol on the page means, and each problem's data."""
 
-import re
-
-from fracviz.formula.parser import parse
-from fracviz.formula.plain import plain
-from fracviz.problems.catalogue import DEFAULT_MODES
+from fracviz.formula.plain import written as written
+from fracviz.problems.catalogue import PROBLEMS
 from fracviz.scenario import Scenario
 from fracviz.views.wording import figure, spoken
 
@@ -27,37 +24,11 @@ GLOSSARY = {
     "λ": "an eigenvalue of (−Δ)ˢ.",
 }
 
-_FIXED_DATA = {
-    "II": "u_d = (1 − r²) cos t,  f = cos t,  u₀ = 1 − r².",
-    "rotating": "u_d = x cos πt + y sin πt,  f = 0,  u₀ = 0.",
-}
-_BUILT = "u_d, f and u₀ are built so that, on the {}, ū = {} cos t and p̄ = −0.1 {} sin(T − t)."
-_FAMILY = (
-    " Here w(k, ℓ) = (1 − r²)ˢ r^ℓ cos ℓθ times the Jacobi polynomial of degree k in 2r² − 1, "
-    "and in p̄ it is scaled to a peak of 1."
-)
 
-
-def data(scenario: Scenario) -> list[tuple[str, str]]:
-    """The problem's data in words, under two headings."""
-    name, ball = scenario.problem, "disc" if scenario.dim == 2 else "interval"
-    if name == "custom":
-        typed = {"u_d": scenario.target, "f": scenario.source, "u₀": scenario.initial}
-        said = {symbol: written(text or "0") for symbol, text in typed.items()}
-        said["u_d"] += " under paint" * bool(scenario.strokes)
-        text = ",  ".join(f"{symbol} = {formula}" for symbol, formula in said.items()) + "."
-    elif name == "exact":
-        u, v = (getattr(scenario, mode) or usual for mode, usual in DEFAULT_MODES.items())
-        text = _BUILT.format(ball, f"w{u}", f"w{v}") + _FAMILY
-    else:
-        text = _FIXED_DATA.get(name) or _BUILT.format(ball, "x " * (name == "I") + "(1 − r²)ˢ", "(1 − r²)ˢ")
+def data(scenario: Scenario, title: str = "") -> list[tuple[str, str]]:
+    """Return the problem's data in words, under two headings. `title` replaces the problem's own title."""
+    problem = PROBLEMS[scenario.problem]
     bounds = [figure(b) if isinstance(b, float) else written(b) for b in (scenario.lower, scenario.upper)]
     numbers = f"s = {figure(scenario.s)},  μ = {figure(scenario.mu)},  a = {bounds[0]},  b = {bounds[1]}"
     domain = f"{spoken(scenario, 'domain')},  {numbers},  T = {figure(scenario.T)}."
-    return [(spoken(scenario, "problem"), text), ("Ω and values", domain)]
-
-
-def written(formula: str) -> str:
-    """A formula as it was understood, in plain text."""
-    signs = {"*": " · ", "-": "−", "theta": "θ", "pi": "π"}
-    return re.sub(r"[*-]|\b(?:theta|pi)\b", lambda found: signs[found[0]], plain(parse(formula)))
+    return [(title or problem.title, problem.equations(scenario)), ("Ω and values", domain)]

@@ -9,6 +9,7 @@ from fracviz.formula.parser import parse
 from fracviz.formula.plain import plain
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
+from fracviz.parameters import PARAMETERS
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.runtime.checks import figure as figure
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
@@ -16,36 +17,8 @@ from fracviz.solver.solution import Solution
 from fracviz.solver.unresolved import FIELD_WORDS as FIELD_WORDS
 from fracviz.solver.unresolved import unresolved as unresolved
 
-# Each field's name in a list of parameters, and its symbol in a short label.
-NAMES = {
-    "problem": ("Problem", "problem"),
-    "domain": ("Domain", "domain"),
-    "s": ("Order s", "s"),
-    "mu": ("Control cost μ", "μ"),
-    "lower": ("Lower bound a", "a"),
-    "upper": ("Upper bound b", "b"),
-    "level": ("Mesh level", "level"),
-    "steps": ("Time steps", "steps"),
-    "T": ("Final time T", "T"),
-    "placement": ("Placement", "placement"),
-    "grading": ("Grading κ", "κ"),
-    "optimiser": ("Optimiser", "optimiser"),
-    "operator": ("Operator", "operator"),
-    "u_mode": ("(k, ℓ) of u", "u"),
-    "v_mode": ("(k, ℓ) of v", "v"),
-    "target": ("Target", "target"),
-    "source": ("Source f", "f"),
-    "initial": ("Initial state", "u₀"),
-    "strokes": ("Painted strokes", "strokes"),
-}
-# The page's words for the values of a field that has names.
-TITLES = {
-    "problem": {name: problem.title for name, problem in PROBLEMS.items()},
-    "domain": {name: domain.title for name, domain in DOMAINS.items()},
-    "placement": {"auto": "Fit if far off", "fit": "Fit to the disc", "as-given": "As given"},
-    "optimiser": {"newton": "Newton", "bfgs": "BFGS"},
-    "operator": {"auto": "By size", "modal": "Modal", "clustered": "Clustered"},
-}
+NAMES = {name: (each.label, each.symbol) for name, each in PARAMETERS.items()}
+TITLES = {name: each.choices for name, each in PARAMETERS.items() if each.choices}
 _LABEL_LETTERS = 18  # Of a formula in a run's label.
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
 

@@ -24,6 +24,7 @@ LAYERS = [
     {"solver"},
     {"forms"},
     {"scenario"},
+    {"parameters"},
     {"problems"},
     {"formula"},
     {"control"},

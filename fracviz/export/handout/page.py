@@ -117,7 +117,6 @@ def _page(order: Order, made: Plan, effort: Effort) -> str:
             worker=joined("export/handout/web/worker.js"),
             problems=[*map(catalogue.title, menu)],
             lessons={name: lesson.title for name, lesson in lessons.items()},
-            ranges=RANGES,
             **tool_choices([name for name in CHARTS if name not in LIVE_CHARTS]),
         )
     )
