@@ -54,7 +54,7 @@ class Parameter:
     choices: Mapping[str, str] = field(default_factory=dict)  # The title of each allowed name.
     slider: Slider | None = None
     # The part of the sidebar that holds it.
-    section: Literal["problem", "data", "modes", "main", "preparation", "more"] = "main"
+    section: Literal["problem", "paint", "formulas", "modes", "main", "preparation", "more"] = "main"
     when: str = ""  # The sidebar shows it only while this flag of `dashboard/status.py` is set.
     box_label: str = ""  # The label beside its box, if `label` does not fit there.
 
@@ -116,10 +116,10 @@ PARAMETERS = {
         "(k, ℓ) of v", "v", "pair", None, "Jacobi solutions; ℓ ≥ 1 meets both bounds.",
         section="modes", when="family",
     ),
-    "target": Parameter("Target", "target", "formula", section="data"),
-    "source": Parameter("Source f", "f", "formula", section="data"),
-    "initial": Parameter("Initial state", "u₀", "formula", section="data", box_label="Initial u₀"),
-    "strokes": Parameter("Painted strokes", "strokes", "strokes", (), section="data"),
+    "target": Parameter("Target", "target", "formula", section="formulas"),
+    "source": Parameter("Source f", "f", "formula", section="formulas"),
+    "initial": Parameter("Initial state", "u₀", "formula", section="formulas", box_label="Initial u₀"),
+    "strokes": Parameter("Painted strokes", "strokes", "strokes", (), section="paint"),
 }
 # fmt: on
 

@@ -16,6 +16,7 @@ from fracviz.forms.spelling import read_numbers
 from fracviz.lessons.lesson import Lesson
 from fracviz.runtime.files import scratch_directory
 from fracviz.study.truth.refining import value_limit
+from fracviz.views.cards import CARDS
 from fracviz.views.charts.studies import Effort
 from fracviz.views.packet import pack
 from fracviz.views.setting import Look, Setting
@@ -28,8 +29,15 @@ def ordered(
     sliders = {
         name: read_numbers(name, text) for name, text in message.get("sliders", {}).items() if text.strip()
     }
-    suffix, look = message["suffix"], Look(**message["look"])
+    suffix, look = message["suffix"], Look(**message["look"], additions=setting.additions)
     lesson = lesson if message.get("lesson") else None
+    if message.get("live"):  # The browser solves a handout, and it cannot call the user's functions.
+        setting, look = setting.without_additions(), look.without_additions()
+        if lesson and any(name not in CARDS for step in lesson.steps for name in step.setting.view.cards):
+            raise ValueError(
+                "This lesson shows a chart or a field that needs Python, so a handout cannot hold it. "
+                "Export “The whole lesson” instead."
+            )
     order = Order(setting, look, sliders, lesson, message.get("part"), bool(message.get("live")))
     formats.check(order, suffix)
     for run in set(order.runs):
@@ -55,7 +63,7 @@ def deliver(order: Order, suffix: str, limits: Limits, serial: int, task: Task) 
                 for path in paths:
                     archive.write(path, path.name)
             name, content = f"{name}.zip", buffer.getvalue()
-    task.send(download=packed(name, content, serial))
+    task.send(file=packed(name, content, serial))
 
 
 def packed(name: str, content: bytes, serial: int) -> bytes:

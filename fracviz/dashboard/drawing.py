@@ -1,23 +1,25 @@
-"""The work behind one setting of the page: a quick picture, the real one, then the charts."""
+"""The work for one setting: a quick preview, the real picture, and then the charts."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from fracviz import solver
+from fracviz.dashboard.figures import card_content
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.worker import Task, is_large
+from fracviz.runtime.checks import UnusableFormula
 from fracviz.runtime.progress import Progress, prefixed
 from fracviz.scenario import Scenario
 from fracviz.solver import stages
 from fracviz.solver.capacity import size
 from fracviz.study.truth.refining import value_limit
-from fracviz.views.charts.catalogue import growing_chart
 from fracviz.views.charts.chart import Chart
-from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Effort
 from fracviz.views.packet import pack
-from fracviz.views.scene import scene
+from fracviz.views.scene import scene_of
 from fracviz.views.setting import Setting
 from fracviz.views.truth import truths
 
@@ -25,25 +27,46 @@ _INSTANT_UNKNOWNS = {1: 300, 2: 1500}  # By dimension: up to here a whole solve 
 _PATIENCE_SECONDS = 0.2
 _CHART_DELAY_SECONDS = 0.15  # While a slider is still moving, no chart is begun.
 
+Cards = tuple[str, ...]
 
-def draw(setting: Setting, limits: Limits, task: Task) -> None:
-    """Send the scene, and then the true optimum and the charts as they grow."""
+
+def draw(
+    setting: Setting, limits: Limits, task: Task, views: Sequence[Cards] = ((),), charts: Sequence[str] = ()
+) -> None:
+    """Send the solution and the scenes, and then the true optimum and the charts as they grow.
+
+    `views` has the cards of each stage, where no cards stand for those of the setting. `charts` names the
+    charts that are wanted outside any stage.
+    """
     value_limit.set(limits.max_values)
+    shown = {cards: replace(setting, cards=cards, lead="") if cards else setting for cards in views}
+    try:
+        _send_scenes(setting, shown, task)
+    except UnusableFormula as error:
+        task.send(fault=(setting, error))
+        return
+    if not (views or charts):
+        return
+    task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
+    effort, finished = Effort(task.progress, limits.allows), {}
+    with task.room_for(setting.runs):
+        for name in charts:
+            finished[name] = setting.finished_chart(name, effort)
+            task.send(finished=dict(finished))
+        _send_charts(setting, list(shown.values()), effort, task)
+
+
+def _send_scenes(setting: Setting, shown: dict[Cards, Setting], task: Task) -> None:
     unsolved = [run for run in setting.runs if solver.cache.peek(run) is None]
-    coarse = [_instant(run) if run in unsolved else run for run in setting.runs]
+    coarse = [_instant(run) if run in unsolved and shown else run for run in setting.runs]
     # With the operators at hand the real picture may be quick, and a preview would only flicker.
     patient = all(solver.cache.peek(stages.operator_key(run)) for run in unsolved) and not is_large(unsolved)
     preview_at = time.monotonic() + _PATIENCE_SECONDS * patient if coarse != setting.runs else None
 
     def send(runs: list[Scenario], notice: str, progress: Progress) -> None:
         solutions = [solver.solve(run, prefixed(progress, f"level {run.level}")) for run in runs]
-        drawn = {} if notice else {"drawn": setting}
-        task.send(
-            scene=pack(
-                scene(solutions, notice=notice, progress=progress, view=setting.view, plays=setting.plays)
-            ),
-            **drawn,
-        )
+        scenes = {cards: pack(scene_of(own, solutions, progress, notice)) for cards, own in shown.items()}
+        task.send(scenes=scenes, **({} if notice else {"solved": setting, "solution": solutions[-1]}))
         task.shown.set()
 
     def previewing(label: str, share: float) -> None:
@@ -58,32 +81,31 @@ def draw(setting: Setting, limits: Limits, task: Task) -> None:
     previewing("starting", 0.0)
     with task.room_for(unsolved):
         send(setting.runs, "", previewing)
-    task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
-    with task.room_for(setting.runs):
-        _send_charts(setting, Effort(task.progress, limits.allows), task)
 
 
-def _send_charts(setting: Setting, effort: Effort, task: Task) -> None:
+def _send_charts(setting: Setting, shown: Sequence[Setting], effort: Effort, task: Task) -> None:
     """Each packet holds every chart so far, by name, since only the newest need arrive."""
-    names, charts = setting.view.named("chart"), {}
+    names = list(dict.fromkeys(name for own in shown for name in own.view.named("chart")))
+    charts: dict[str, Any] = {}
 
     def send(name: str, chart: Chart) -> None:
-        charts[name] = content(chart)
-        task.send(chart=pack(charts), outdated=len(charts) < len(names))
+        charts[name] = card_content(chart)
+        figures = [each["figure"] for each in charts.values() if "figure" in each]
+        task.send(packed_charts=pack(charts), figures=figures, outdated=len(charts) < len(names))
         if len(charts) == len(names):
             task.job.give_way()
 
     # A full room waits long for the true optimum.
     lanes = task.job.lanes
     if any(lane.has_queue for lane in (lanes.charts, lanes.finer, lanes.truths)) and "convergence" in names:
-        for chart in growing_chart("convergence", setting.runs, replace(effort, against="successive")):
+        for chart in setting.chart_states("convergence", replace(effort, against="successive")):
             send("convergence", chart)
-    states = ((name, chart) for name in names for chart in growing_chart(name, setting.runs, effort))
+    states = ((name, chart) for name in names for chart in setting.chart_states(name, effort))
     # The truth follows the first state, which either needs it too or need not wait for it.
     for state in islice(states, 1):
         send(*state)
-    if setting.view.shows_truth and (found := truths(setting.runs, task.progress)):
-        task.send(truth=pack(found))
+    if any(own.view.shows_truth for own in shown) and (found := truths(setting.runs, task.progress)):
+        task.send(packed_truth=pack(found))
     for state in states:
         send(*state)
 

@@ -11,8 +11,8 @@ _MOST_EXPORTS = 5
 class ExportQueue:
     """Runs one page's exports in order, and holds finished files until the link is free.
 
-    A `Worker` drops its task when it gets a new one, and a `Courier` does the same with a file. So the queue
-    gives them one at a time. All methods run on the document's thread.
+    A `Worker` drops its task when it gets a new one, and a `ChunkSender` does the same with a file. So the
+    queue gives them one at a time. All methods run under the lock of `outbox.py`.
     """
 
     def __init__(self, worker: Worker) -> None:

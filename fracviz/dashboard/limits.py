@@ -48,6 +48,10 @@ class Limits:
     def check(self, scenario: Scenario) -> None:
         """Raise a `ValueError` that names the limit, if the page does not offer this run."""
         check_ranges(vars(scenario))
+        self.check_size(scenario)
+
+    def check_size(self, scenario: Scenario) -> None:
+        """Check the size alone. A value from Python may lie beyond the ends of its slider."""
         run, finest = size(scenario), self.max_level + _EXTRA_LEVELS_IN_1D * (scenario.dim == 1)
         for what, amount, most in (
             ("level", scenario.level, finest),
@@ -62,9 +66,9 @@ class Limits:
         check_fits(scenario)
 
     def allows(self, scenario: Scenario) -> bool:
-        """Whether `check` passes."""
+        """Whether `check_size` passes."""
         try:
-            self.check(scenario)
+            self.check_size(scenario)
         except ValueError:
             return False
         return True

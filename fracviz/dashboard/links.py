@@ -15,9 +15,12 @@ from fracviz.forms.editing import differences
 from fracviz.lessons.lesson import Lesson, Step, built_in
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.checks import choice, whole_number
-from fracviz.scenario import Scenario
+from fracviz.scenario import FORMULAS, Scenario
 from fracviz.views.cards import ACTIVITIES
 from fracviz.views.setting import LOOK_KEYS, NUMBER_LISTS, VIEW_KEYS, Look, Setting
+
+_USUAL = Setting(Scenario())
+_CARD_KEYS = ("fields", "chart", "cards", "lead")
 
 
 @dataclass(frozen=True)
@@ -62,21 +65,30 @@ class Opened:
             self.complaints.append(str(error))
 
 
-def write(setting: Setting, bookmark: Bookmark | None) -> str:
-    """The query. It leaves out what is at its default."""
+def write(setting: Setting, bookmark: Bookmark | None, home: Setting = _USUAL) -> str:
+    """Return the query. It leaves out what is as in `home`, the setting that an empty link opens."""
     query = {"lesson": bookmark.name, "step": str(bookmark.step + 1)} if bookmark else {}
-    if bookmark:  # Marks the link as complete, so that it does not depend on the lesson's own settings.
-        query["problem"] = setting.scenario.problem
-    query |= _texts(setting.scenario)
+    run, start = setting.scenario, home.scenario
+    # A link that names its problem is complete. It depends neither on `home` nor on a lesson's settings.
+    if (
+        bookmark
+        or (run.problem, setting.preset) != (start.problem, home.preset)
+        or (home.pinned and not setting.pinned)
+    ):
+        query |= _complete(run, setting.preset, setting)
+    else:
+        query |= _texts(run, None if start == _USUAL.scenario else start)
     if setting.pinned:
-        query |= {
-            PINNED + name: text
-            for name, text in ({"problem": setting.pinned.problem} | _texts(setting.pinned)).items()
-        }
-    plain = Setting(setting.scenario)
+        pinned = _complete(setting.pinned, setting.pinned_preset, setting)
+        query |= {PINNED + name: text for name, text in pinned.items()}
+    # `read` drops the cards of `home` from a link that has a lesson, or any key for cards.
+    has_own_view = bookmark or any(getattr(setting, key) != getattr(home, key) for key in _CARD_KEYS)
+    plain = replace(home, cards=(), lead="") if has_own_view else home
     for key in VIEW_KEYS:
-        if (value := getattr(setting, key)) != getattr(plain, key):
+        if (value := getattr(setting, key)) != getattr(_USUAL if bookmark else plain, key):
             query[key] = spelling.write(value)
+    if has_own_view and home.cards and not bookmark and not query.keys() & {"fields", "chart", "cards"}:
+        query["fields"] = setting.fields
     if not setting.view.has("particles"):
         query.pop("start", None)
     if setting.view.has("game"):
@@ -85,12 +97,16 @@ def write(setting: Setting, bookmark: Bookmark | None) -> str:
     return urlencode(query, safe=",", quote_via=quote)  # A + for a space could be taken for a sum.
 
 
-def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Opened:
-    """Everything in the query that can be used."""
-    opened = Opened(Setting(limits.lowered(Scenario())))
+def read(
+    query: Mapping[str, str], limits: Limits, store: uploads.UploadStore, home: Setting | None = None
+) -> Opened:
+    """Return everything in the query that can be used. An empty query gives `home`."""
+    usual = limits.lowered(Scenario())
+    opened = Opened(home or Setting(usual))
+    additions = opened.setting.additions
     with opened.tolerating():
         if "lesson" in query:
-            lesson = find_lesson(query["lesson"], shelf)
+            lesson = find_lesson(query["lesson"], store)
             opened.bookmark = Bookmark(query["lesson"], lesson, 0)
             step = whole_number(
                 "step", spelling.read_number("step", query.get("step", "1")), 1, len(lesson.steps)
@@ -109,23 +125,32 @@ def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Open
             scene = opened.bookmark.scene
             for run in scene.setting.runs:
                 limits.check(run)
-            opened.setting, opened.look = scene.setting, scene.look
+            opened.setting, opened.look = replace(scene.setting, additions=additions), scene.look
+    elif opened.bookmark:
+        opened.setting = Setting(usual, additions=additions)
 
-    def salvaged(base: Scenario, texts: Mapping[str, str]) -> Scenario:
+    def salvaged(base: Scenario, preset: str, texts: dict[str, str]) -> tuple[Scenario, str]:
+        if added := additions.problems.get(texts.get("problem", "")):
+            base, preset = added.content, texts.pop("problem")
+        elif "problem" in texts:
+            base, preset = usual, ""
         values = {}
         for name, text in texts.items():
             with opened.tolerating():
-                value = read_value(name, text, shelf)
+                value = read_value(name, text, store)
                 check_ranges({name: value})
                 values[name] = value
         if texts.get("domain", "").startswith(uploads.PREFIX) and "domain" not in values:
             values.pop("level", None)  # It was that of the missing mesh.
-        return _salvage(base, values, limits, opened.complaints.append)
+        return _salvage(base, values, limits, opened.complaints.append), preset
 
-    scenario = salvaged(opened.setting.scenario, own)
-    opened.setting = replace(opened.setting, scenario=scenario)
+    if "problem" in own:
+        opened.setting = opened.setting.with_pinned(None)
+    scenario, preset = salvaged(opened.setting.scenario, opened.setting.preset, own)
+    opened.setting = replace(opened.setting, scenario=scenario, preset=preset)
     if pinned:
-        opened.setting = replace(opened.setting, pinned=salvaged(limits.lowered(Scenario()), pinned))
+        scenario, preset = salvaged(usual, "", pinned)
+        opened.setting = replace(opened.setting, pinned=scenario, pinned_preset=preset)
     if query.keys() & {"fields", "chart", "cards"}:  # They replace the cards of a lesson's step.
         opened.setting = replace(opened.setting, cards=(), lead="")
     elif not opened.bookmark and query.keys() & {*attempts.KEYS, "start"}:
@@ -142,7 +167,7 @@ def read(query: Mapping[str, str], limits: Limits, shelf: uploads.Shelf) -> Open
             if key in VIEW_KEYS:
                 opened.setting = replace(opened.setting, **value)
             else:
-                opened.look = replace(opened.look, **value)
+                opened.look = replace(opened.look, **value, additions=additions)
     return opened
 
 
@@ -152,27 +177,39 @@ def _view_value(key: str, text: str) -> Any:
     return spelling.read_number(key, text) if key in ("t", "angle", "mesh") else text
 
 
-def read_value(name: str, text: str, shelf: uploads.Shelf) -> Any:
+def read_value(name: str, text: str, store: uploads.UploadStore) -> Any:
     """A field's value, where a domain may also be one of this page's uploads."""
     if name == "domain" and text.startswith(uploads.PREFIX):
-        return shelf.find(text, Mesh)
+        return store.find(text, Mesh)
     return spelling.read(name, text)
 
 
-def write_value(value: Any) -> str:
+def write_value(value: Any, name: str = "") -> str:
     """The inverse of `read_value`."""
+    if value is None and name in FORMULAS:
+        return ""
     return uploads.mesh_token(value) if isinstance(value, Mesh) else spelling.write(value)
 
 
-def find_lesson(name: str, shelf: uploads.Shelf) -> Lesson:
-    """A built-in lesson, or one of this page's uploads."""
+def find_lesson(name: str, store: uploads.UploadStore) -> Lesson:
+    """Return a built-in lesson, one that the script added, or one of this page's uploads."""
     if name.startswith(uploads.PREFIX):
-        return shelf.find(name, Lesson)
-    return built_in()[choice("lesson", name, tuple(built_in()))]
+        return store.find(name, Lesson)
+    known = built_in() | store.lessons
+    return known[choice("lesson", name, tuple(known))]
 
 
-def _texts(scenario: Scenario) -> dict[str, str]:
-    return {name: write_value(value) for name, value in differences(scenario).items()}
+def _complete(run: Scenario, preset: str, setting: Setting) -> dict[str, str]:
+    if preset:
+        return {"problem": preset} | _texts(run, setting.additions.problems[preset].content)
+    return {"problem": run.problem} | _texts(run, None)
+
+
+def _texts(scenario: Scenario, base: Scenario | None) -> dict[str, str]:
+    values = differences(scenario, base)
+    if isinstance(values.get("domain"), Mesh):  # Otherwise the link would open the mesh at level 0.
+        values["level"] = scenario.level
+    return {name: write_value(value, name) for name, value in values.items()}
 
 
 def _salvage(

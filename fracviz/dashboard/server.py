@@ -14,7 +14,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import panel as pn
 import psutil
 from bokeh.settings import settings
 from panel.io.server import get_server
@@ -72,7 +71,7 @@ def serve(options: Options) -> None:
     others = tuple((link(name), card) for name, card in reachable.items())[1:]
     host = Host(options.limits, room_link, others, options.classroom)
 
-    def app() -> pn.Template:
+    def app() -> Any:
         return create(host)
 
     origins = [origin.lower() for origin in (*network.origins(port, list(reachable)), *options.origins)]

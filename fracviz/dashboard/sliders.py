@@ -1,82 +1,92 @@
-"""The Panel sliders, as a view of a scenario."""
+"""A Panel slider for each field that has one in the table of parameters. The two bounds share a slider."""
 
-import math
-from collections.abc import Callable
-from functools import partial
+import functools
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import panel as pn
 
-from fracviz.dashboard.limits import RANGES
-from fracviz.scenario import MAX_LEVEL, Scenario
+from fracviz.dashboard.component import scalable
+from fracviz.parameters import PARAMETERS, Slider
+from fracviz.scenario import Scenario
 from fracviz.views.layout import templates
-
-_BOUND_RANGE = (-2.0, 2.0)
 
 
 class Sliders:
-    """Calls `on_edit` with the text of the fields that the user changed."""
+    """Calls `on_move` with the values of the fields that the user has moved."""
 
-    def __init__(self, on_edit: Callable[[dict[str, str]], None]) -> None:
-        self._on_edit = on_edit
+    def __init__(self, names: Iterable[str], on_move: Callable[[dict[str, float]], None]) -> None:
+        self._on_move = on_move
         self._showing = False
-        self.level_range = {"start": 0, "end": MAX_LEVEL}
-        style = templates().get_template("dashboard/web/sliders.css").render()
-        bare: dict[str, Any] = {"margin": 0, "sizing_mode": "stretch_width", "show_value": False}
-        bare |= {"stylesheets": [style], "tooltips": False}  # That of μ would show its logarithm.
-        (least_s, most_s), (least_mu, most_mu) = RANGES["s"], map(math.log10, RANGES["mu"])
-
-        self._sliders: dict[str, Any] = {
-            "s": pn.widgets.FloatSlider(start=least_s, end=most_s, step=0.01, **bare),
-            "mu": pn.widgets.FloatSlider(start=least_mu, end=most_mu, step=0.05, **bare),
-            "bounds": pn.widgets.RangeSlider(start=_BOUND_RANGE[0], end=_BOUND_RANGE[1], step=0.05, **bare),
-            "level": pn.widgets.IntSlider(start=0, end=MAX_LEVEL, **bare),
-            "grading": pn.widgets.FloatSlider(start=1, end=2, step=0.1, **bare),
-        }
-        for name, slider in self._sliders.items():
-            # Panel would hold each change back for 50 ms; the page's worker merges changes itself.
-            slider._priority_changes = ["value"]
-            slider.param.watch(partial(self._slid, name), "value")
+        # Each widget is listed under the fields that it changes.
+        self._sliders: dict[tuple[str, ...], tuple[Slider, Any]] = {}
+        for name in names:
+            if (slider := PARAMETERS[name].slider) and name != "upper":
+                fields = ("lower", "upper") if name == "lower" else (name,)
+                widget = _widget(name, slider)
+                widget.param.watch(functools.partial(self._moved, fields), "value")
+                self._sliders[fields] = slider, widget
 
     @property
-    def widgets(self) -> dict[str, Any]:
-        """The widgets by their names in `web/page.html`."""
-        return {f"{name}_slider": slider for name, slider in self._sliders.items()}
+    def widgets(self) -> list[Any]:
+        """The widgets. The tag of each names its place in `web/settings.html`."""
+        return [widget for _, widget in self._sliders.values()]
 
     @property
-    def positions(self) -> dict[str, Any]:
-        """Where the handles stand, by the same names."""
-        return {name: slider.value for name, slider in self.widgets.items()}
+    def positions(self) -> list[Any]:
+        """Where their handles stand."""
+        return [widget.value for widget in self.widgets]
 
-    def show(self, scenario: Scenario, levels: range) -> None:
-        """Move the sliders to this scenario, without reporting it as an edit."""
-        bounds = [
-            min(max(bound, _BOUND_RANGE[0]), _BOUND_RANGE[1]) if isinstance(bound, float) else end
-            for bound, end in zip((scenario.lower, scenario.upper), _BOUND_RANGE, strict=True)
-        ]
-        positions: dict[str, Any] = {name: getattr(scenario, name) for name in ("s", "level", "grading")}
-        positions |= {"mu": math.log10(scenario.mu), "bounds": tuple(bounds)}
-        # `web/sliders.js` applies it. Given a narrower range from here, Bokeh 3.10 would clamp the value
-        # and send that back like a move of the user's.
-        self.level_range = {"start": levels[0], "end": max(levels[-1], levels[0] + 1)}
+    def show(self, scenario: Scenario) -> None:
+        """Move the sliders to this scenario, without reporting that as a move."""
         self._showing = True
         try:
-            for name, slider in self._sliders.items():
+            for fields, (slider, widget) in self._sliders.items():
+                # A formula, or the value None, stands at the end of the track.
+                values = [
+                    (getattr(scenario, name), end)
+                    for name, end in zip(fields, slider.positions, strict=False)
+                ]
+                places = [
+                    slider.position(value) if isinstance(value, int | float) else end for value, end in values
+                ]
+                position = tuple(places) if len(places) > 1 else places[0]
                 # Writing to a slider that already stands right would jerk it out of a drag.
-                if _fields_at(name, slider.value) != _fields_at(name, positions[name]):
-                    slider.value = positions[name]
+                if self._values(fields, widget.value) != self._values(fields, position):
+                    widget.value = position
         finally:
             self._showing = False
 
-    def _slid(self, name: str, event: Any) -> None:
+    def _moved(self, fields: tuple[str, ...], event: Any) -> None:
         if not self._showing:
-            # The handle that was not moved may stand for a formula, or a value beyond the slider's end.
-            before, after = _fields_at(name, event.old), _fields_at(name, event.new)
-            self._on_edit({field: text for field, text in after.items() if text != before[field]})
+            # The handle that was not moved may stand for a formula, or for a value beyond the slider's end.
+            before, after = self._values(fields, event.old), self._values(fields, event.new)
+            self._on_move({name: value for name, value in after.items() if value != before[name]})
+
+    def _values(self, fields: tuple[str, ...], position: Any) -> dict[str, float]:
+        slider, _ = self._sliders[fields]
+        return dict(zip(fields, map(slider.value, position if len(fields) > 1 else [position]), strict=True))
 
 
-def _fields_at(slider: str, position: Any) -> dict[str, str]:
-    """What a slider's position means, rounded as people would write it."""
-    if slider == "bounds":
-        return {"lower": f"{round(position[0], 2):g}", "upper": f"{round(position[1], 2):g}"}
-    return {slider: f"{10**position:.2g}" if slider == "mu" else f"{round(position, 2):g}"}
+def _widget(name: str, slider: Slider) -> Any:
+    kinds = {"bound": pn.widgets.RangeSlider, "integer": pn.widgets.IntSlider}
+    start, end = slider.positions
+    widget: Any = kinds.get(PARAMETERS[name].kind, pn.widgets.FloatSlider)(
+        start=start,
+        end=end,
+        step=slider.step,
+        tags=[f"{'bounds' if name == 'lower' else name}_slider"],
+        margin=0,
+        sizing_mode="stretch_width",
+        stylesheets=[_style()],
+        show_value=False,
+        tooltips=False,  # That of a logarithmic slider would show the logarithm.
+    )
+    # Panel would hold each change back for 50 ms, but the explorer's worker merges changes itself.
+    widget._priority_changes = ["value"]
+    return widget
+
+
+@functools.cache
+def _style() -> str:
+    return scalable(templates().get_template("dashboard/web/sliders.css").render())

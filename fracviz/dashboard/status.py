@@ -1,42 +1,76 @@
-"""What the browser is told of a page's setting, so that it shows the right controls."""
+"""Describe an explorer's state for the browser."""
 
 from typing import Any
 
-from fracviz.dashboard import links
-from fracviz.dashboard.links import Bookmark
+from fracviz.dashboard.explorer import Explorer
+from fracviz.dashboard.links import write_value
+from fracviz.formula.cautions import caution
+from fracviz.formula.mathml import mathml
+from fracviz.formula.parser import parse
+from fracviz.formula.plain import plain
+from fracviz.formula.tokens import FormulaError
 from fracviz.mesh.mesh import Mesh
+from fracviz.parameters import PARAMETERS
+from fracviz.problems.catalogue import DEFAULT_MODES
+from fracviz.scenario import MAY_BE_FORMULAS
 from fracviz.views.setting import Setting
 
 
-def described(setting: Setting, bookmark: Bookmark | None, choices_answered: int) -> dict[str, Any]:
-    """The link, the cards, the lesson, and the flags for `data-when` and `data-pressed` in the templates."""
+def flags(explorer: Explorer) -> dict[str, bool]:
+    """Return the flags for `data-when` and `data-pressed` in the templates."""
+    setting, bookmark = explorer.setting, explorer.bookmark
     scenario, view = setting.scenario, setting.view
     return {
-        "link": links.write(setting, bookmark),
-        "view": {
-            "cards": view.cards,
-            "lead": view.lead,
-            "fields": view.field_set,
-            "answered": choices_answered,
-        },
-        "lesson": bookmark and bookmark.content(),
-        "flags": {
-            "custom": scenario.problem == "custom",
-            "empty": scenario.is_empty,
-            "family": scenario.problem == "exact",
-            "ball": scenario.on_ball,
-            "plane": scenario.dim == 2,
-            "own-mesh": isinstance(scenario.domain, Mesh),
-            "pinned": setting.pinned is not None,
-            "ordinary": setting.pinned is not None and setting.pinned.s == 1,
-            "lesson": bookmark is not None,
-            "altered": bookmark is not None and _is_altered(setting, bookmark.scene.setting),
-            "game": view.has("game"),
-            "particles": view.activity == "particles",
-            "hint": "hint" in view.cards,
-            "reveal": "control" in view.cards,
-        },
+        "own": scenario.problem == "custom" and bookmark is None,
+        "empty": scenario.is_empty,
+        "family": scenario.problem == "exact",
+        "ball": scenario.on_ball,
+        "plane": scenario.dim == 2,
+        "paint": scenario.dim == 2 or bool(scenario.strokes) or explorer.editor.can_undo,
+        "painted": bool(scenario.strokes) or explorer.editor.can_undo,
+        "own-mesh": isinstance(scenario.domain, Mesh),
+        "pinned": setting.pinned is not None,
+        "ordinary": setting.pinned is not None and setting.pinned.s == 1,
+        "lesson": bookmark is not None,
+        "altered": bookmark is not None and _is_altered(setting, bookmark.scene.setting),
+        "game": view.has("game"),
+        "particles": view.activity == "particles",
+        "hint": "hint" in view.cards,
+        "reveal": "control" in view.cards,
     }
+
+
+def box_texts(explorer: Explorer) -> dict[str, str]:
+    """Return the text of each box and menu, by field. A refused formula stays in its box."""
+    setting, scenario = explorer.setting, explorer.scenario
+    values = {name: getattr(scenario, name) for name in PARAMETERS if name != "strokes"}
+    values |= {"problem": setting.preset or scenario.problem, "domain": scenario.region}
+    values |= {name: values[name] or mode for name, mode in DEFAULT_MODES.items()}
+    texts = {name: write_value(value, name) for name, value in values.items()}
+    return (
+        texts
+        | {"attempt": setting.attempt.formula}
+        | {name: each.text for name, each in explorer.drafts.items()}
+    )
+
+
+def formula_readings(explorer: Explorer) -> dict[str, dict[str, Any]]:
+    """Return how each formula was understood, or else its mistake and the place of that mistake."""
+    readings: dict[str, dict[str, Any]] = {}
+    for name in MAY_BE_FORMULAS:
+        value = getattr(explorer.scenario, name)
+        if not isinstance(value, float):
+            text = value or "0"
+            tree = parse(text)
+            warning = caution(text, explorer.scenario.dim)
+            readings[name] = {"math": mathml(tree), "plain": plain(tree), "caution": warning}
+    for name, draft in explorer.drafts.items():
+        error = draft.error
+        if isinstance(error, FormulaError):
+            readings[name] = {"mistake": error.reason, "text": draft.text, "position": error.position}
+        else:
+            readings[name] = {"mistake": str(error)}
+    return readings
 
 
 def _is_altered(setting: Setting, step: Setting) -> bool:

@@ -16,6 +16,7 @@ from typing import Any
 PACKETS = {
     "scene": "the picture",
     "truth": "the true optimum",
+    "figures": "the chart",
     "chart": "the chart",
     "kept": "a copy of the upload",
     "download": "the file",
@@ -35,7 +36,7 @@ class _Parcel:
     sent: int = 0
 
 
-class Courier:
+class ChunkSender:
     """The packets that wait for one page. Of each kind only the newest does."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:

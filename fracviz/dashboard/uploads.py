@@ -20,6 +20,7 @@ from fracviz.runtime.files import scratch_directory
 from fracviz.runtime.notices import InputWarning, warn
 from fracviz.runtime.progress import Progress
 from fracviz.scenario import Scenario
+from fracviz.views.additions import NO_ADDITIONS, Additions
 
 PREFIX = "upload-"
 _KEPT = 4
@@ -48,11 +49,21 @@ def mesh_token(mesh: Mesh) -> str:
     return PREFIX + mesh.digest[:12]
 
 
-class Shelf:
-    """The last few uploads. The browser keeps their texts too, to restore them after a reload."""
+class UploadStore:
+    """The last few uploads. The browser keeps their texts too, to restore them after a reload.
+
+    It also knows the meshes and lessons that the Python script gave, so that links can name them.
+    """
 
     def __init__(self) -> None:
+        self.lessons: dict[str, Lesson] = {}
+        self._meshes: dict[str, Mesh] = {}
         self._uploads: dict[str, Upload] = {}
+
+    def remember(self, domain: object) -> None:
+        """Keep a domain from the script, if it is a mesh."""
+        if isinstance(domain, Mesh):
+            self._meshes[mesh_token(domain)] = domain
 
     def add(self, upload: Upload) -> None:
         """Keep a mesh or a lesson."""
@@ -63,7 +74,7 @@ class Shelf:
         """The mesh or lesson that a link names."""
         contents: dict[str, Any] = {name: upload.content for name, upload in self._uploads.items()}
         contents |= {mesh_token(mesh): mesh for each in self._uploads.values() for mesh, _ in each.readings}
-        content = contents.get(token)
+        content = contents.get(token, self._meshes.get(token))
         if not isinstance(content, kind):
             raise ValueError(
                 f"it uses an uploaded {kind.__name__.lower()}, which a link cannot carry; open the file too"
@@ -92,13 +103,13 @@ def of_mesh(mesh: Mesh) -> Upload:
     return Upload(mesh, scenario_file.dumps(Scenario(domain=mesh)))
 
 
-def restored(text: str) -> Upload:
+def restored(text: str, additions: Additions = NO_ADDITIONS) -> Upload:
     """An upload from its text."""
     if text.startswith("{"):
         return Upload(_kept_mesh(text), text)
     if text.startswith('[["'):
         return _of_readings([(_kept_mesh(file), str(report)) for file, report in json.loads(text)[:2]])
-    return Upload(lesson.loads(text.encode(), "the kept lesson"), text)
+    return Upload(lesson.loads(text.encode(), "the kept lesson", additions), text)
 
 
 def _kept_mesh(text: str) -> Mesh:
@@ -108,7 +119,9 @@ def _kept_mesh(text: str) -> Mesh:
     return domain
 
 
-def read(files: dict[str, str], limits: Limits, progress: Progress) -> Upload:
+def read(
+    files: dict[str, str], limits: Limits, progress: Progress, additions: Additions = NO_ADDITIONS
+) -> Upload:
     """What was sent, by name and in base64: a scenario, a lesson, or a mesh with the files it names."""
     megabytes = sum(map(len, files.values())) * 3 / 4e6
     if megabytes > limits.max_upload_mb or not 0 < len(files) <= _MAX_FILES:
@@ -122,7 +135,7 @@ def read(files: dict[str, str], limits: Limits, progress: Progress) -> Upload:
     if name.lower().endswith(".json"):
         return Upload(scenario_file.loads(contents[name], name))
     if name.lower().endswith(".toml"):
-        return Upload(lesson.loads(contents[name], name), decode(contents[name]))
+        return Upload(lesson.loads(contents[name], name, additions), decode(contents[name]))
     with scratch_directory() as directory:
         for file, content in contents.items():
             try:

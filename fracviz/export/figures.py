@@ -20,6 +20,7 @@ from fracviz.runtime.progress import Progress
 from fracviz.solver.solution import Solution
 from fracviz.views import wording
 from fracviz.views.charts.chart import BLUE, VERMILION, Chart
+from fracviz.views.charts.plotting import holoviews_lock
 from fracviz.views.charts.ticks import spaced
 from fracviz.views.fields import Animated
 from fracviz.views.layout import PALETTE
@@ -44,6 +45,8 @@ def save(figure: Figure, target: Path | IO[bytes], kind: str, **options: Any) ->
 
 def chart_figure(chart: Chart) -> Figure:
     """A chart, with its note beneath."""
+    if chart.elements and not chart.series:
+        return _holoviews_figure(chart)
     with own_style():
         figure = Figure(figsize=(9.6, 5.4), layout="constrained")
         axes, layout = figure.subplots(), chart.axes
@@ -75,6 +78,28 @@ def chart_figure(chart: Chart) -> Figure:
         axes.tick_params(which="both", labelsize=_TYPE_SIZE - 2)
         axes.grid(alpha=0.3)
         figure.supxlabel(typeset(chart.note), fontsize=10, color="0.3", wrap=True)
+        return figure
+
+
+def _holoviews_figure(chart: Chart) -> Figure:
+    """Let HoloViews draw a user's objects, with the runs side by side."""
+    with holoviews_lock, own_style():
+        import holoviews.plotting.mpl
+
+        figure = Figure(figsize=(9.6, 5.4), layout="constrained")
+        FigureCanvasAgg(figure)
+        panels = figure.subplots(1, len(chart.elements), squeeze=False)[0]
+        for (label, element), axes in zip(chart.elements, panels, strict=True):
+            try:
+                renderer = holoviews.plotting.mpl.MPLRenderer.instance()
+                renderer.get_plot(
+                    element, fig=figure, axis=axes, fontscale=1.6, aspect="auto", fig_bounds=None
+                )
+            except Exception as error:
+                raise ValueError(
+                    f"Matplotlib could not draw “{chart.title}” for this file. {error}"
+                ) from error
+            axes.set_title(typeset(label), fontsize=_TYPE_SIZE)
         return figure
 
 

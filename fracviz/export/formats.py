@@ -17,9 +17,8 @@ from fracviz.solver import cautions, solve
 from fracviz.solver.capacity import check_fits, size
 from fracviz.solver.solution import Solution
 from fracviz.solver.solving import given
-from fracviz.views.charts.catalogue import finished_chart
 from fracviz.views.charts.studies import Effort, finished
-from fracviz.views.fields import MEMBERS, named
+from fracviz.views.fields import field_sets, named
 from fracviz.views.setting import Look, Setting
 
 _GIF_BYTES = 3e6
@@ -146,12 +145,12 @@ def _write_picture(order: Order, path: Path, effort: Effort) -> None:
     solutions = [solve(run, effort.progress) for run in setting.runs]
     if order.part in ("series", "convergence"):
         name = "cost" if order.part == "series" else [*setting.view.named("chart"), setting.chart][0]
-        chart = finished_chart(name, setting.runs, effort)
+        chart = setting.finished_chart(name, effort)
         figures.save(figures.chart_figure(chart), path, kind)
         return
-    names = setting.view.named("field") or MEMBERS[setting.fields]
+    names = setting.view.named("field") or field_sets(setting.additions)[setting.fields]
     rows = [
-        [*named(names, solution, effort.progress, play).values()]
+        [*named(names, solution, effort.progress, play, setting.additions).values()]
         for solution, play in zip(solutions, setting.plays, strict=True)
     ]
     if kind == "gif":

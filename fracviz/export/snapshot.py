@@ -8,19 +8,19 @@ from dataclasses import asdict
 from typing import Any
 
 from fracviz.export.order import Order
-from fracviz.export.still import still
+from fracviz.export.still import as_data_url, still
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import solve
 from fracviz.solver.batch import each
 from fracviz.solver.capacity import size
 from fracviz.solver.spreading import LEAST_FRAMES
-from fracviz.views.charts.catalogue import finished_chart
+from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Allowance, Effort
 from fracviz.views.fields import ATTEMPT_FIELDS
 from fracviz.views.layout import templates
 from fracviz.views.packet import pack
-from fracviz.views.scene import scene
+from fracviz.views.scene import scene_of
 from fracviz.views.setting import Setting
 from fracviz.views.truth import key as truth_key
 from fracviz.views.truth import truths
@@ -95,7 +95,7 @@ def frame_bytes(settings: Sequence[Setting]) -> float:
             arrays["truth", truth_key(run)] = _TRUTH_BYTES[run.dim] * (run.on_ball and not run.data.exact)
             for name in setting.view.cards:
                 arrays[run, name, play if name in ATTEMPT_FIELDS else None] = (
-                    _EXTRA_FIELDS.get(name, 0) * field
+                    _EXTRA_FIELDS.get(name, 2 if name in setting.additions.fields else 0) * field
                 )
             frames = field * max(1, (LEAST_FRAMES + 1) / (counts.steps + 1))
             if setting.view.has("particles"):
@@ -109,10 +109,22 @@ def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> 
     solutions = [solve(run, progress) for run in setting.runs]
     view, effort = setting.view, Effort(progress, allows)
     return {
-        "scene": scene(solutions, progress=progress, view=view, plays=setting.plays),
+        "scene": scene_of(setting, solutions, progress),
         "truth": truths(setting.runs, progress) if view.shows_truth else {},
-        "charts": {name: content(finished_chart(name, setting.runs, effort)) for name in view.named("chart")},
+        "charts": {name: _chart(setting.finished_chart(name, effort)) for name in view.named("chart")},
     }
+
+
+def _chart(chart: Chart) -> dict[str, Any]:
+    """The file has no Bokeh, so a user's chart that is not made of curves becomes a picture."""
+    if chart.series or not chart.elements:
+        return content(chart)
+    from fracviz.export import figures  # Matplotlib is slow to import.
+
+    try:
+        return content(chart) | {"image": as_data_url(figures.chart_figure(chart))}
+    except ValueError as reason:
+        return content(Chart(chart.title, str(reason)))
 
 
 def _still(setting: Setting, t: float | None, progress: Progress = silent) -> str:

@@ -3,8 +3,10 @@
 import base64
 import io
 from collections.abc import Sequence
+from typing import Any
 
 from fracviz.solver.solution import Solution
+from fracviz.views.additions import UserFunctionError
 from fracviz.views.fields import MEMBERS, Unavailable, named
 from fracviz.views.setting import Setting
 
@@ -18,13 +20,23 @@ def still(solutions: Sequence[Solution], setting: Setting, t: float | None = Non
     played = list(zip(solutions, setting.plays, strict=True))
     names = setting.view.named("field")
     try:
-        rows = [[*named(names, solution, play=play).values()] for solution, play in played]
-    except Unavailable:
+        rows = [
+            [*named(names, solution, play=play, additions=setting.additions).values()]
+            for solution, play in played
+        ]
+    except (Unavailable, UserFunctionError):
         rows = [[]]
     if not all(rows):
         rows = [[*named(MEMBERS["optimum"], solution).values()] for solution in solutions]
     figure, set_time = figures.fields_figure(solutions, rows)
     end = max(solution.scenario.T for solution in solutions)
     set_time(end / 4 if t is None else min(t, end))
+    return as_data_url(figure)
+
+
+def as_data_url(figure: Any) -> str:
+    """Return a Matplotlib figure as a small picture that an HTML file can hold."""
+    from fracviz.export import figures
+
     figures.save(figure, picture := io.BytesIO(), "webp", dpi=_DOTS_PER_INCH, bbox_inches="tight")
     return f"data:image/webp;base64,{base64.b64encode(picture.getvalue()).decode()}"

@@ -13,6 +13,7 @@ from fracviz.forms.scenario_file import read_record
 from fracviz.problems.attempt import Attempt
 from fracviz.runtime.checks import quoted, whole_number
 from fracviz.scenario import Scenario
+from fracviz.views.additions import NO_ADDITIONS, Additions
 from fracviz.views.setting import LOOK_KEYS, VIEW_KEYS, Look, Setting
 
 FORMAT = "fracviz-lesson"
@@ -78,7 +79,7 @@ def built_in() -> dict[str, Lesson]:
     }
 
 
-def loads(content: bytes, name: str) -> Lesson:
+def loads(content: bytes, name: str, additions: Additions = NO_ADDITIONS) -> Lesson:
     """The lesson in a file's content. A bad one raises a `ValueError` that names the step and the cause."""
     place = ""
     try:
@@ -91,7 +92,9 @@ def loads(content: bytes, name: str) -> Lesson:
         for table in tables:
             place = f"in step {len(steps) + 1}, "
             steps.append(
-                _step(table, steps[-1].setting.scenario if steps else Scenario(), document["version"])
+                _step(
+                    table, steps[-1].setting.scenario if steps else Scenario(), document["version"], additions
+                )
             )
         return Lesson(title, tuple(steps))
     except tomllib.TOMLDecodeError as error:
@@ -103,7 +106,7 @@ def loads(content: bytes, name: str) -> Lesson:
     raise ValueError(f"cannot open {name} as a lesson: {reason}")
 
 
-def _step(table: Any, previous: Scenario, version: int) -> Step:
+def _step(table: Any, previous: Scenario, version: int, additions: Additions) -> Step:
     if not isinstance(table, dict):
         raise ValueError("a table headed [[steps]] is expected")
     check_keys(table, _STEP_KEYS)
@@ -113,8 +116,10 @@ def _step(table: Any, previous: Scenario, version: int) -> Step:
     scenario = changed(previous, read_record(table.get("scenario", {})))
     pinned = changed(scenario, read_record(table["pinned"])) if "pinned" in table else None
     view = {key: table[key] for key in VIEW_KEYS if key in table}
-    setting = Setting(scenario, attempt=attempts.read(table, Attempt()), **view).with_pinned(pinned)
-    look = Look(**{key: table[key] for key in LOOK_KEYS if key in table})
+    setting = Setting(
+        scenario, attempt=attempts.read(table, Attempt()), additions=additions, **view
+    ).with_pinned(pinned)
+    look = Look(**{key: table[key] for key in LOOK_KEYS if key in table}, additions=additions)
 
     choices = table.get("choices", [])
     if not isinstance(choices, list) or len(choices) > 5:

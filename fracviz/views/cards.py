@@ -1,12 +1,13 @@
 """A view is a short list of cards: fields, profiles, charts, texts, the score and the particles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fracviz.runtime.checks import choice, quoted
+from fracviz.views.additions import NO_ADDITIONS, Additions
 from fracviz.views.charts.catalogue import CHARTS
-from fracviz.views.fields import ATTEMPT_FIELDS, FIELDS, MEMBERS
+from fracviz.views.fields import ATTEMPT_FIELDS, FIELDS, field_sets
 
 MAX_CARDS = 6
 
@@ -26,6 +27,12 @@ ACTIVITY_CARDS = {"game": (*ATTEMPT_FIELDS, "score"), "particles": ("particles",
 TITLES_IN_GAME = {"state": "Optimal ū", "control": "Optimal z̄", "adjoint": "Optimal p̄"}
 
 
+def card_table(additions: Additions) -> dict[str, tuple[str, str]]:
+    """Return `CARDS` together with the user's fields and charts."""
+    kinds = {"field": additions.fields, "chart": additions.charts}
+    return CARDS | {name: (kind, added.title) for kind, own in kinds.items() for name, added in own.items()}
+
+
 @dataclass(frozen=True)
 class View:
     """Cards in reading order."""
@@ -33,16 +40,20 @@ class View:
     cards: tuple[str, ...]
     lead: str = ""  # It gets more room than its like. Without one, the first leads among equals.
     usual: bool = False  # Whether this is the arrangement of the first screen.
+    additions: Additions = field(default=NO_ADDITIONS, compare=False, repr=False)
 
     @classmethod
-    def of(cls, fields: str = "optimum", chart: str = "convergence") -> "View":
+    def of(
+        cls, fields: str = "optimum", chart: str = "convergence", additions: Additions = NO_ADDITIONS
+    ) -> "View":
         """The arrangement of the first screen: a set of fields, the cut and a chart."""
-        return cls((*MEMBERS[fields], "cut", chart), usual=True)
+        return cls((*field_sets(additions)[fields], "cut", chart), usual=True, additions=additions)
 
     @property
     def field_set(self) -> str:
         """The set that the view's fields make up, if they do."""
-        return next((name for name, members in MEMBERS.items() if [*members] == self.named("field")), "")
+        own = tuple(self.named("field"))
+        return next((name for name, members in field_sets(self.additions).items() if members == own), "")
 
     @property
     def activity(self) -> str:
@@ -60,7 +71,8 @@ class View:
 
     def named(self, kind: str) -> list[str]:
         """The cards of one kind."""
-        return [name for name in self.cards if CARDS[name][0] == kind]
+        table = card_table(self.additions)
+        return [name for name in self.cards if table[name][0] == kind]
 
     def with_fields(self, fields: Sequence[str]) -> "View":
         """The view with other fields, where its first field stood."""
@@ -68,7 +80,7 @@ class View:
         place = self.cards.index(own[0]) if own else 0
         others = [name for name in self.cards if name not in own]
         cards = (*others[:place], *fields, *others[place:])
-        return View(cards, self.lead if self.lead in cards else "", self.usual)
+        return replace(self, cards=cards, lead=self.lead if self.lead in cards else "")
 
     def content(self) -> dict[str, Any]:
         """What `web/stage/stage.js` lays out. Where room is short, cards fold away from the last rank on."""
@@ -78,11 +90,12 @@ class View:
         # Any other chart than the first screen's was asked for by name.
         asked = [name for name in self.named("chart") if self.usual and name != "convergence"]
         ranked = list(dict.fromkeys([leader, *asked, *self.named("score"), *self.cards]))
-        titles = {name: title for name, (_, title) in CARDS.items()} | (
+        table = card_table(self.additions)
+        titles = {name: title for name, (_, title) in table.items()} | (
             TITLES_IN_GAME if self.has("game") else {}
         )
         cards = [
-            {"name": name, "kind": CARDS[name][0], "title": titles[name], "rank": ranked.index(name)}
+            {"name": name, "kind": table[name][0], "title": titles[name], "rank": ranked.index(name)}
             for name in self.cards
         ]
         return {"cards": cards, "lead": self.lead, "usual": self.usual}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from fracviz.solver.overshoot import overshoot
 from fracviz.solver.solution import Solution
 from fracviz.solver.spreading import spreading
 from fracviz.study.truth.refining import refined
+from fracviz.views.additions import NO_ADDITIONS, Added, Additions, Function, UserFunctionError, call
 from fracviz.views.play import Play, reach
 from fracviz.views.wording import figure
 
@@ -53,6 +54,11 @@ MEMBERS = {
     "error": ("state-error", "control-error", "adjoint-error"),
     "modes": ("mode-1", "mode-2", "mode-3", "mode-4"),
 }
+
+
+def field_sets(additions: Additions) -> dict[str, tuple[str, ...]]:
+    """Return `MEMBERS` together with a set for each of the user's fields."""
+    return MEMBERS | {name: ("state", "control", name) for name in additions.fields}
 
 
 class Unavailable(ValueError):
@@ -201,6 +207,25 @@ def _density(solution: Solution, play: Play, progress: Progress) -> Animated:
     return Animated(FIELDS["density"], spread.density, caption=caption, ceiling=most, decades=2 * plane)
 
 
+def user_field(added: Added[Function], solution: Solution) -> Animated:
+    """Return the field that a user's function computes, or raise a `UserFunctionError`."""
+    result, about = call(added, solution), f"The function for “{added.title}”"
+    try:
+        values = np.asarray(result).astype(float, casting="same_kind")
+    except (TypeError, ValueError):
+        raise UserFunctionError(f"{about} must return an array of real numbers.") from None
+    on_vertices, on_cells = solution.state.shape, solution.control.shape
+    if values.shape not in (on_vertices, on_cells, on_vertices[1:], on_cells[1:]):
+        raise UserFunctionError(
+            f"{about} returned the shape {values.shape}. It must be {on_vertices} like the state, "
+            f"or {on_cells} like the control, or one row of either."
+        )
+    if not (np.abs(values) < np.finfo(np.float32).max).all():
+        raise UserFunctionError(f"{about} returned values that are not finite.")
+    on: Any = "vertices" if values.shape in (on_vertices, on_vertices[1:]) else "cells"
+    return Animated(added.title, np.atleast_2d(values), on)
+
+
 FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]] = {
     "optimum": ("State, control, adjoint", optimum),
     "chase": ("Target, control, state", _chase),
@@ -213,12 +238,18 @@ FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]
 
 
 def named(
-    names: Sequence[str], solution: Solution, progress: Progress = silent, play: Play | None = None
+    names: Sequence[str],
+    solution: Solution,
+    progress: Progress = silent,
+    play: Play | None = None,
+    additions: Additions = NO_ADDITIONS,
 ) -> dict[str, Animated]:
     """Fields by name, in that order. A very coarse mesh has fewer eigenfunctions, and those are left out."""
     found: dict[str, Animated] = {}
     for name in (name for name in names if name not in found):
-        if name in ATTEMPT_FIELDS:
+        if name in additions.fields:
+            found[name] = user_field(additions.fields[name], solution)
+        elif name in ATTEMPT_FIELDS:
             found |= zip(ATTEMPT_FIELDS, _attempted(solution, play or Play(), progress), strict=True)
         elif name == "density":
             found[name] = _density(solution, play or Play(), progress)

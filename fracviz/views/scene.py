@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 
 from fracviz.mesh.mesh import Mesh
+from fracviz.parameters import PARAMETERS
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import stages
 from fracviz.solver.solution import Solution
 from fracviz.solver.spreading import is_inside
 from fracviz.views import play, symbols, truth, wording
-from fracviz.views.cards import View
-from fracviz.views.fields import MEMBERS, Animated, Unavailable, named, target
+from fracviz.views.additions import UserFunctionError
+from fracviz.views.cards import MAX_CARDS, View
+from fracviz.views.fields import FIELDS, MEMBERS, Animated, Unavailable, named, target, user_field
 from fracviz.views.play import Play
+from fracviz.views.setting import Setting
 
 
 def scene(
@@ -24,25 +27,37 @@ def scene(
     progress: Progress = silent,
     view: View | None = None,
     plays: Sequence[Play] = (),
+    titles: Sequence[str] = (),
 ) -> dict[str, Any]:
     """What `web/stage/stage.js` shows for one run, or for a pinned run and the current one.
 
-    Without a `view`, it has the first screen's arrangement around `fields`.
+    Without a `view`, it has the first screen's arrangement around `fields`. `titles` are those of `Setting`.
     """
     notices, view = [notice, *map(wording.warning, solutions)], view or View.of(fields)
     played = list(zip(solutions, plays or [Play()] * len(solutions), strict=True))
+    added, failures = _user_fields(view, solutions)
+    built_in = [name for name in view.named("field") if name in FIELDS]
     try:
-        found = [named(view.named("field"), solution, progress, own) for solution, own in played]
+        found = [named(built_in, solution, progress, own) for solution, own in played]
     except Unavailable as reason:
         found = [named(MEMBERS["optimum"], solution) for solution in solutions]
         notices.append(str(reason))
     names = [name for name in found[0] if name in found[-1]]
-    if names != view.named("field"):
-        view = view.with_fields(names)
+    if names != built_in:
+        view = view.with_fields([*names, *added, *failures][:MAX_CARDS])
+    found = [row | {name: own[index] for name, own in added.items()} for index, row in enumerate(found)]
+    names += added
     if not view.cards:  # They were all eigenfunctions that this mesh lacks.
         return scene(solutions, "modes", notice, progress)
     rows = [[row[name] for name in names] for row in found]
-    labels, current = wording.labels([solution.scenario for solution in solutions]), solutions[-1].scenario
+    labels, current = (
+        wording.labels([solution.scenario for solution in solutions], titles),
+        solutions[-1].scenario,
+    )
+    titles, layout = titles or [""] * len(solutions), view.content()
+    for card in layout["cards"]:
+        if card["name"] in failures:
+            card["kind"] = "failure"
     start, attempts = played[-1][1].start, [own.attempt for _, own in played]
     if view.has("particles") and start and not is_inside(current, start):
         notices.append("The particles cannot start outside the domain. Click inside it.")
@@ -50,16 +65,37 @@ def scene(
         "notice": " ".join(dict.fromkeys(filter(None, notices))),
         "passing": bool(notice),  # Such a notice floats, so that the fields do not jump when it goes.
         "note": wording.note(current),
-        "data": symbols.data(current),
-        "results": wording.results(solutions),
+        "data": symbols.data(current, titles[-1]),
+        "results": wording.results(solutions, titles),
         "score": play.scoreboard(solutions, attempts, labels, progress) if "score" in view.cards else None,
-        "view": view.content(),
+        "view": layout,
         "panels": [_panel(name, found[0][name], rows) for name in names],
         "runs": [
-            _run(solution, row, label) | _activities(solution, own, view, progress)
-            for (solution, own), row, label in zip(played, rows, labels, strict=True)
+            _run(solution, row, label, title) | _activities(solution, own, view, progress)
+            for (solution, own), row, label, title in zip(played, rows, labels, titles, strict=True)
         ],
-    }
+    } | ({"failures": failures} if failures else {})
+
+
+def scene_of(
+    setting: Setting, solutions: Sequence[Solution], progress: Progress, notice: str = ""
+) -> dict[str, Any]:
+    """Return the scene of a setting, given a solution for each of its runs."""
+    return scene(solutions, setting.fields, notice, progress, setting.view, setting.plays, setting.titles)
+
+
+def _user_fields(
+    view: View, solutions: Sequence[Solution]
+) -> tuple[dict[str, list[Animated]], dict[str, str]]:
+    """Return the user's fields for each run, and the reason for each field that failed."""
+    found, failures = {}, {}
+    for name in view.cards:
+        if added := view.additions.fields.get(name):
+            try:
+                found[name] = [user_field(added, solution) for solution in solutions]
+            except UserFunctionError as error:
+                failures[name] = str(error)
+    return found, failures
 
 
 def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[float, float]:
@@ -112,12 +148,15 @@ def _target(solution: Solution, fields: Sequence[Animated]) -> Floats | None:
         return None
 
 
-def _run(solution: Solution, fields: Sequence[Animated], label: str) -> dict[str, Any]:
+def _run(solution: Solution, fields: Sequence[Animated], label: str, title: str) -> dict[str, Any]:
     scenario = solution.scenario
+    parameters = wording.parameters(scenario, wording.spoken)
+    if title:
+        parameters[0] = (PARAMETERS["problem"].label, title)
     return {
         "label": label,
         "truthKey": truth.key(scenario),
-        "parameters": wording.parameters(scenario, wording.spoken),
+        "parameters": parameters,
         "facts": wording.facts(solution),
         "mesh": mesh_content(solution.mesh),
         "duration": scenario.T,

@@ -1,15 +1,23 @@
 """What to show: the runs and the cards, and how the viewer is looking at them."""
 
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Iterator
+from dataclasses import InitVar, dataclass, field, fields, replace
 from typing import Any
 
 from fracviz.problems.attempt import Attempt
+from fracviz.problems.catalogue import PROBLEMS
 from fracviz.runtime.checks import choice, number, quoted
 from fracviz.scenario import Scenario
-from fracviz.views.cards import CARDS, MAX_CARDS, View, names
-from fracviz.views.charts.catalogue import CHARTS
-from fracviz.views.fields import FIELD_SETS, FIELDS, MEMBERS
+from fracviz.solver import solve
+from fracviz.views.additions import NO_ADDITIONS, Additions, UserFunctionError
+from fracviz.views.cards import CARDS, MAX_CARDS, View, card_table, names
+from fracviz.views.charts.catalogue import CHARTS, chart_titles, growing_chart
+from fracviz.views.charts.chart import Chart
+from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.user import user_chart
+from fracviz.views.fields import FIELDS, MEMBERS, field_sets
 from fracviz.views.play import Play
+from fracviz.views.wording import labels
 
 CUTS = ("control", "state", "adjoint")
 MAX_ZOOM = 4096
@@ -36,11 +44,20 @@ class Setting:
     attempt: Attempt = field(default_factory=Attempt)
     pinned_attempt: Attempt = field(default_factory=Attempt)
     start: tuple[float, ...] | None = None  # Of the particles, in place of u₀.
+    # The names of the user's problems that the runs come from, if they do.
+    preset: str = ""
+    pinned_preset: str = ""
+    additions: Additions = field(default=NO_ADDITIONS, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "fields", choice("fields", self.fields, tuple(FIELD_SETS)))
-        object.__setattr__(self, "chart", choice("chart", self.chart, tuple(CHARTS)))
-        object.__setattr__(self, "cards", names("cards", self.cards, tuple(CARDS), MAX_CARDS))
+        additions = self.additions
+        object.__setattr__(self, "fields", choice("fields", self.fields, tuple(field_sets(additions))))
+        object.__setattr__(self, "chart", choice("chart", self.chart, tuple(chart_titles(additions))))
+        object.__setattr__(self, "cards", names("cards", self.cards, tuple(card_table(additions)), MAX_CARDS))
+        for key, run in (("preset", self.scenario), ("pinned_preset", self.pinned)):
+            added = additions.problems.get(getattr(self, key))
+            if not (added and run and _has_the_same_data(run, added.content)):
+                object.__setattr__(self, key, "")
         if self.lead != "":
             object.__setattr__(self, "lead", choice("lead", self.lead, self.view.cards))
         if self.start is not None:
@@ -61,16 +78,49 @@ class Setting:
     @property
     def view(self) -> View:
         """The cards to show."""
-        return replace(View(self.cards) if self.cards else View.of(self.fields, self.chart), lead=self.lead)
+        view = View(self.cards) if self.cards else View.of(self.fields, self.chart, self.additions)
+        return replace(view, lead=self.lead, additions=self.additions)
+
+    @property
+    def titles(self) -> list[str]:
+        """For each of `runs`, the title of the user's problem that it comes from, or an empty text."""
+        presets = [self.pinned_preset, self.preset][-len(self.runs) :]
+        return [name and self.additions.problems[name].title for name in presets]
+
+    def chart_states(self, name: str, effort: Effort) -> Iterator[Chart]:
+        """Yield a chart in ever more complete states. A chart that cannot be made says why in its note."""
+        if name not in self.additions.charts:
+            yield from growing_chart(name, self.runs, effort)
+            return
+        added, solutions = self.additions.charts[name], [solve(run, effort.progress) for run in self.runs]
+        try:
+            yield user_chart(added, solutions, labels(self.runs, self.titles))
+        except UserFunctionError as error:
+            yield Chart(added.title, str(error))
+
+    def finished_chart(self, name: str, effort: Effort) -> Chart:
+        """Return the last state of a chart."""
+        *_, chart = self.chart_states(name, effort)
+        return chart
+
+    def without_additions(self) -> "Setting":
+        """Return the setting without the user's cards, for a file that cannot call Python."""
+        cards = tuple(name for name in self.cards if name in CARDS)
+        fields = self.fields if self.fields in MEMBERS else Setting.fields
+        chart = self.chart if self.chart in CHARTS else Setting.chart
+        plain = replace(self, fields=fields, chart=chart, cards=cards, lead="", additions=NO_ADDITIONS)
+        return replace(plain, lead=self.lead) if self.lead in plain.view.cards else plain
 
     def with_pinned(self, run: Scenario | None) -> "Setting":
         """Beside this run, which keeps the attempt as it is now."""
-        return replace(self, pinned=run, pinned_attempt=self.attempt if run else Attempt())
+        attempt = self.attempt if run else Attempt()
+        return replace(self, pinned=run, pinned_attempt=attempt, pinned_preset=self.preset)
 
     def with_fields(self, name: str) -> "Setting":
         """With a set of fields in place of the view's own."""
-        name = choice("fields", name, tuple(FIELD_SETS))
-        view = self.view.with_fields(MEMBERS[name])
+        sets = field_sets(self.additions)
+        name = choice("fields", name, tuple(sets))
+        view = self.view.with_fields(sets[name])
         cards = view.cards[:MAX_CARDS] if self.cards else ()
         return replace(
             self, fields=name, cards=cards, lead=view.lead if view.lead in view.cards[:MAX_CARDS] else ""
@@ -96,8 +146,9 @@ class Look:
     point: tuple[float, ...] | None = None  # The place that is plotted over time.
     zoom: tuple[float, ...] | None = None  # The middle of the maps, and their magnification.
     turn: tuple[float, ...] | None = None  # From where surfaces are seen, in degrees.
+    additions: InitVar[Additions] = NO_ADDITIONS  # The user's cards, which `surface` and `full` may name.
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, additions: Additions) -> None:
         if self.t is not None:
             object.__setattr__(self, "t", number("t", self.t, 0, 100))
         object.__setattr__(self, "angle", number("angle", self.angle, 0, 180))
@@ -105,16 +156,27 @@ class Look:
             raise ValueError("mesh must be true or false (1 or 0 in a link)")
         object.__setattr__(self, "mesh", bool(self.mesh))
         object.__setattr__(self, "cut", choice("cut", self.cut, CUTS))
-        object.__setattr__(self, "surface", names("surface", self.surface, tuple(FIELDS), len(FIELDS)))
+        known = (*FIELDS, *additions.fields)
+        object.__setattr__(self, "surface", names("surface", self.surface, known, len(known)))
         if self.full != "":
-            object.__setattr__(self, "full", choice("full", self.full, tuple(CARDS)))
+            object.__setattr__(self, "full", choice("full", self.full, tuple(card_table(additions))))
         for key in NUMBER_LISTS:
             if getattr(self, key, None) is not None:
                 object.__setattr__(self, key, _numbers(key, getattr(self, key)))
 
+    def without_additions(self) -> "Look":
+        """Return the options without those that name the user's cards."""
+        surface = tuple(name for name in self.surface if name in FIELDS)
+        return replace(self, surface=surface, full=self.full if self.full in CARDS else "")
+
 
 VIEW_KEYS = ("fields", "chart", "cards", "lead", "start")  # Each is checked against those before it.
 LOOK_KEYS = tuple(each.name for each in fields(Look))
+
+
+def _has_the_same_data(run: Scenario, other: Scenario) -> bool:
+    names = ("problem", *PROBLEMS[run.problem].own_fields)
+    return all(getattr(run, name) == getattr(other, name) for name in names)
 
 
 def _numbers(key: str, values: Any) -> tuple[float, ...]:

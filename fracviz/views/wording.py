@@ -64,10 +64,15 @@ def formulas(scenario: Scenario) -> list[tuple[str, str]]:
     ]
 
 
-def labels(runs: list[Scenario]) -> list[str]:
-    """Short names that tell a pinned run from the current one; a lone run needs none."""
+def labels(runs: list[Scenario], titles: Sequence[str] = ()) -> list[str]:
+    """Short names that tell a pinned run from the current one; a lone run needs none.
+
+    `titles` has an entry for each run, which is not empty if the run is a problem that the user added.
+    """
     if len(runs) == 1:
         return [""]
+    if len(set(titles)) > 1:
+        return [title or spoken(run, "problem") for run, title in zip(runs, titles, strict=True)]
     differing = [field for field in NAMES if field in differences(*runs)]
     names = [", ".join(phrase(run, field) for field in differing[:2]) for run in runs]
     return names if names[0] != names[1] else ["pinned", "current"]
@@ -82,7 +87,7 @@ def facts(solution: Solution) -> list[tuple[str, str]]:
     ]
 
 
-def results(solutions: Sequence[Solution]) -> list[list[str]]:
+def results(solutions: Sequence[Solution], titles: Sequence[str] = ()) -> list[list[str]]:
     """The cost and its parts as a table. That of a comparison has a heading, and each row its change."""
     costs: dict[str, list[float]] = {
         "Tracking ½‖ū\u00a0−\u00a0u_d‖²": [run.cost_parts[0] for run in solutions],
@@ -95,7 +100,7 @@ def results(solutions: Sequence[Solution]) -> list[list[str]]:
         return [*rows, shares]
     for row, (pinned, current) in zip(rows, costs.values(), strict=True):
         row.append(_change(100 * (current / pinned - 1)) if pinned else "")
-    return [["", *labels([run.scenario for run in solutions]), "change"], *rows, [*shares, ""]]
+    return [["", *labels([run.scenario for run in solutions], titles), "change"], *rows, [*shares, ""]]
 
 
 def _change(percent: float) -> str:

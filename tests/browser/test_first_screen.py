@@ -18,7 +18,7 @@ def test_it_fits_a_projector_and_plays_with_no_server_traffic(server, visit):
     assert screen.overflow() == [0, 0]
     assert screen.page.title().startswith("fracviz")
     expect(screen(".chart")).to_contain_text("min{1, s + ½} = 1")
-    expect(screen(".chart .legend")).to_contain_text("control: 0.98")
+    expect(screen(".chart .bk-Legend")).to_contain_text("control: 0.98")
     assert screen("#statement math").first.bounding_box()["width"] > 100
 
     traffic, pictures = (len(screen.frames), len(screen.requests)), set()
@@ -220,12 +220,13 @@ def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, vis
 
 
 _TICKS = """() => {
-  const { frame, shown: chart } = fracviz.stage.board.cards.get("convergence");
-  const type = parseFloat(getComputedStyle(frame.box).fontSize);
-  return [["x", frame.inner.width], ["y", frame.inner.height]].every(([name, pixels], i) => {
+  const { plot, shown: chart } = fracviz.stage.board.cards.get("convergence");
+  const { model } = plot;
+  const type = parseFloat(getComputedStyle(plot.box).fontSize);
+  return [["x", model.inner_width], ["y", model.inner_height]].every(([name, pixels], i) => {
     const values = chart.series.flatMap((series) => series[name]);
     const scale = pixels / Math.log(chart.ranges[i][1] / chart.ranges[i][0]);
-    const ticks = frame.ticks[i].map(([place]) => place);
+    const { ticks } = [model.below, model.left][i][0].ticker;
     const gaps = ticks.slice(1).map((tick, j) => scale * Math.log(tick / ticks[j]));
     const spans = ticks[0] <= Math.min(...values) && ticks.at(-1) >= Math.max(...values);
     return spans && Math.min(...gaps) >= (i ? 1 : 2) * type;

@@ -196,7 +196,7 @@ def test_the_plan_for_two_lectures(server, visit, tmp_path):
     screen.choose("Problem", "Problem I")
     screen.shows(Scenario())
     screen.type("Order s", "0.25")
-    expect(screen(".chart .legend")).to_contain_text("control: 0.72")
+    expect(screen(".chart .bk-Legend")).to_contain_text("control: 0.72")
     assert "slope 0.71" in guide  # That is at level 6, which study/test_study.py checks.
 
     show_lesson("grading")

@@ -18,8 +18,8 @@ PAINTED = Scenario(
 )
 
 
-def read(text, limits=None, shelf=None):
-    return links.read(query.decode(text), limits or Limits(), shelf or uploads.Shelf())
+def read(text, limits=None, store=None):
+    return links.read(query.decode(text), limits or Limits(), store or uploads.UploadStore())
 
 
 def test_the_documented_link():
@@ -43,9 +43,9 @@ def test_the_documented_link():
 )
 @pytest.mark.parametrize("bookmark", [None, links.Bookmark("rate", built_in()["rate"], 2)])
 def test_a_link_gives_back_its_state(setting, bookmark):
-    shelf = uploads.Shelf()
-    shelf.add(uploads.of_mesh(irregular()))
-    opened = read(links.write(setting, bookmark) + "&t=0.25&angle=30&mesh=1", shelf=shelf)
+    store = uploads.UploadStore()
+    store.add(uploads.of_mesh(irregular()))
+    opened = read(links.write(setting, bookmark) + "&t=0.25&angle=30&mesh=1", store=store)
     assert (opened.setting, opened.bookmark, opened.look, opened.complaints) == (
         setting,
         bookmark,
@@ -132,7 +132,7 @@ def test_a_bad_value_is_named_and_the_rest_is_kept(bad, message):
 )
 def test_any_link_gives_runs_within_the_limits(query):
     limits = Limits(max_level=3, max_steps=20)
-    assert all(limits.allows(run) for run in links.read(query, limits, uploads.Shelf()).setting.runs)
+    assert all(limits.allows(run) for run in links.read(query, limits, uploads.UploadStore()).setting.runs)
 
 
 def test_limits_from_the_environment(monkeypatch):

@@ -2,16 +2,16 @@ import struct
 
 import pytest
 
-from fracviz.dashboard.transfer import Courier, Inbox
+from fracviz.dashboard.transfer import ChunkSender, Inbox
 
 
 class Link:
-    """A courier whose pieces take the time that a rate gives them."""
+    """A sender whose pieces take the time that a rate gives them."""
 
     def __init__(self, rate):
         self.rate, self.now, self.times, self.labels, self.arrived, self._parts = rate, 0.0, [], [], [], {}
-        self.courier = Courier(lambda: self.now)
-        self.courier.confirms = True
+        self.sender = ChunkSender(lambda: self.now)
+        self.sender.confirms = True
 
     def pass_on(self, pieces):
         ((kind, piece),) = pieces.items()
@@ -19,23 +19,23 @@ class Link:
         self._parts[kind] = self._parts.get(kind, b"")[:offset] + piece[12:]
         if len(self._parts[kind]) == total:
             self.arrived.append((kind, self._parts[kind]))
-        self.labels.append((self.courier.progress or {}).get("label"))
+        self.labels.append((self.sender.progress or {}).get("label"))
         self.times.append(0.05 + len(piece) / self.rate)
         self.now += self.times[-1]
-        self.courier.confirm()
+        self.sender.confirm()
 
     def run(self, pieces):
         for _ in range(1000):
             if not pieces:
                 break
             self.pass_on(pieces)
-            pieces = self.courier.carry({})
+            pieces = self.sender.carry({})
 
 
 @pytest.mark.parametrize("rate", [50e3, 250e3, 5e6, 1e9])
 def test_pieces_fit_the_link_and_waste_little_of_it(rng, rate):
     link, scene = Link(rate), rng.bytes(20_000_000)
-    link.run(link.courier.carry({"chart": b"chart", "scene": scene}))
+    link.run(link.sender.carry({"chart": b"chart", "scene": scene}))
     assert link.arrived == [("scene", scene), ("chart", b"chart")]
     assert max(link.times[1:]) < 1.5
     assert link.now < 1.15 * len(scene) / rate + 0.7
@@ -44,19 +44,19 @@ def test_pieces_fit_the_link_and_waste_little_of_it(rng, rate):
 
 def test_a_small_scene_goes_at_once_and_only_the_newest_waits():
     link = Link(250e3)
-    first = link.courier.carry({"scene": bytes(300_000)})
-    assert link.courier.progress is None
-    assert [link.courier.carry({"scene": name}) for name in (b"second", b"third")] == [{}, {}]
-    assert link.courier.progress["outdated"]
+    first = link.sender.carry({"scene": bytes(300_000)})
+    assert link.sender.progress is None
+    assert [link.sender.carry({"scene": name}) for name in (b"second", b"third")] == [{}, {}]
+    assert link.sender.progress["outdated"]
     link.run(first)
     assert link.arrived == [("scene", bytes(300_000)), ("scene", b"third")]
 
 
 def test_a_picture_passes_a_download_and_equal_packets_differ_on_the_wire():
     link = Link(250e3)
-    link.pass_on(link.courier.carry({"download": bytes(2_000_000)}))
-    link.pass_on(first := link.courier.carry({"scene": b"a"}))
-    link.run(second := link.courier.carry({"scene": b"a"}))
+    link.pass_on(link.sender.carry({"download": bytes(2_000_000)}))
+    link.pass_on(first := link.sender.carry({"scene": b"a"}))
+    link.run(second := link.sender.carry({"scene": b"a"}))
     assert first != second  # A parameter that keeps its value is not sent, and would never be confirmed.
     assert link.arrived == [("scene", b"a"), ("scene", b"a"), ("download", bytes(2_000_000))]
 

@@ -194,15 +194,15 @@ def test_pages_queue_for_the_true_optimum_and_meanwhile_compare_levels(posts):
         open_page(0.3, (first := queue.Queue()).put)
         eventually(lambda: lane.has_queue)
         open_page(0.4, posts.put)
-        while "chart" not in (update := posts.get(timeout=WAIT)):
-            assert "truth" not in update
-        assert "distance to the next" in unpack(update["chart"])["convergence"]["note"]
+        while "packed_charts" not in (update := posts.get(timeout=WAIT)):
+            assert "packed_truth" not in update
+        assert "distance to the next" in unpack(update["packed_charts"])["convergence"]["note"]
     finally:
         lane.leave()
     for seen in (until_end(first), until_end(posts)):
-        *_, chart = (unpack(update["chart"]) for update in seen if "chart" in update)
+        *_, chart = (unpack(update["packed_charts"]) for update in seen if "packed_charts" in update)
         assert "against the true optimum" in chart["convergence"]["note"]
-        assert any("truth" in update for update in seen)
+        assert any("packed_truth" in update for update in seen)
 
 
 def test_no_picture_is_begun_while_the_browser_is_behind(posts, monkeypatch):

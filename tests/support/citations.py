@@ -61,5 +61,9 @@ def misplaced(screen, name, number, text):
 
 def _text_at(screen, place):
     if place in screen.cards:
-        return screen.card(place).text_content()
+        return (
+            screen.card(place).text_content()
+            + " ".join(screen.card(place).locator(".bk-label").all_inner_texts())
+            + " "
+        )
     return screen("#time").text_content() if place == "clock" else screen.box(place).input_value()

@@ -40,6 +40,16 @@ def _plain(value, buffers):
     return value
 
 
+def _named_models(value):
+    """Yield each model's id under its name and its tags. Earlier releases gave their sliders names."""
+    if isinstance(value, dict) and "attributes" in value:
+        attributes = value["attributes"]
+        names = [attributes.get("name"), *attributes.get("tags", [])]
+        yield from ((name, value["id"]) for name in names if isinstance(name, str))
+    for inner in value.values() if isinstance(value, dict) else value if isinstance(value, list) else []:
+        yield from _named_models(inner)
+
+
 def _encoded(value):
     if isinstance(value, dict):
         return {"type": "map", "entries": [[key, _encoded(item)] for key, item in value.items()]}
@@ -89,20 +99,23 @@ class Visitor:
         self._write("PULL-DOC-REQ", {})
         while "doc" not in (content := (await self._read())[0]):
             pass
-        self._roots = {root["attributes"].get("name"): root["id"] for root in content["doc"]["roots"]}
+        self._models = dict(_named_models(content["doc"]["roots"]))
         self._listener = asyncio.create_task(self._listen())
         self._event("document_ready", [])
         self.send("ready")
         return self
 
     def set(self, widget, value):
-        """Change a widget, by its name in the page's template."""
-        event = {"kind": "ModelChanged", "model": {"id": self._roots[widget]}, "attr": "value", "new": value}
+        """Change a widget, by its name, such as s_slider."""
+        event = {"kind": "ModelChanged", "model": {"id": self._models[widget]}, "attr": "value", "new": value}
         self._write("PATCH-DOC", {"events": [event]})
 
     def send(self, action, **details):
         data = _encoded({"action": action, **details})
-        self._event("data_event", [["data", data], ["model", {"id": self._roots["bridge"]}]])
+        self._event(
+            "data_event",
+            [["data", data], ["model", {"id": self._models.get("dashboard") or self._models["bridge"]}]],
+        )
 
     def upload(self, files):
         self.send("upload", files={name: base64.b64encode(data).decode() for name, data in files.items()})

@@ -11,7 +11,7 @@ import numpy as np
 from fracviz.dashboard import links
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.query import decode
-from fracviz.dashboard.uploads import Shelf
+from fracviz.dashboard.uploads import UploadStore
 from fracviz.views.setting import Setting
 
 
@@ -32,7 +32,7 @@ def link(scenario):
 
 def on_the_page(query):
     """The setting that the served page makes of a link."""
-    opened = links.read(decode(query), Limits(), Shelf())
+    opened = links.read(decode(query), Limits(), UploadStore())
     assert opened.complaints == []
     return opened.setting
 

@@ -103,7 +103,8 @@
 
   /** The words on canvases, and if `placed` each with its middle. */
   window.painted = (placed = false) =>
-    [...document.querySelectorAll("canvas")]
+    [...nodesIn(document.body)]
+      .filter((node) => node instanceof HTMLCanvasElement)
       .flatMap((canvas) => [...wordsOfCanvas(canvas)])
       .map(({ text, box }) => (placed ? [text, [box.x + box.width / 2, box.y + box.height / 2]] : text));
 

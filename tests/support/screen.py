@@ -28,6 +28,8 @@ _FACTS = """(wanted) => {
   return cells.length === wanted.length && cells.every((text, i) => text === (wanted[i] ?? text));
 }"""
 _SHORT_SIDES = """(plots) => plots.map((plot) => {
+  // As on the stage's own plots, the tick labels count.
+  if (plot.matches(".bk-CartesianFrame")) return Math.min(plot.clientWidth, plot.clientHeight) + 40;
   if (!plot.matches(".sheet")) return Math.min(plot.clientWidth, plot.clientHeight);
   const [{ width, height }] = plot.children;
   const { data } = plot.children[0].getContext("2d").getImageData(0, 0, width, height);
@@ -39,7 +41,7 @@ _SHORT_SIDES = """(plots) => plots.map((plot) => {
   return (Math.min(side(columns), side(rows)) * plot.clientWidth) / width;
 })"""
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=15_000)
 
 
 class Screen:
@@ -50,7 +52,7 @@ class Screen:
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", self._watch)
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(15_000)
         self.page.add_init_script(path=Path(__file__).with_name("legibility.js"))
         self.page.goto(url)
         if wait:
@@ -159,7 +161,7 @@ class Screen:
     def picture_sizes(self, cards=".card[data-leads]"):
         """The short side of each plot, and of what each map or surface has drawn."""
         self.next_frame()
-        return self(cards).locator(".plot, table").evaluate_all(_SHORT_SIDES)
+        return self(cards).locator(".plot, table, .bk-CartesianFrame").evaluate_all(_SHORT_SIDES)
 
     def illegible(self):
         """What is wrong with any word on the page."""

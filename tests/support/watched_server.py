@@ -12,13 +12,12 @@ import weakref
 import psutil
 
 from fracviz.cli.main import main
-from fracviz.dashboard import connections, network, server
-from fracviz.dashboard.page import Page
+from fracviz.dashboard import Dashboard, connections, network, server
 from fracviz.export import formats
 from fracviz.runtime.threads import _helpers
 from fracviz.solver import solving, stages
 
-_solve, _decompose, _build = solving._solve, stages.decompose, Page.__init__
+_solve, _decompose, _build = solving._solve, stages.decompose, Dashboard.server_doc
 
 
 def say(text):
@@ -48,13 +47,14 @@ def decompose(space, symmetry, s, progress):
     return _decompose(space, symmetry, s, progress)
 
 
-def build(page, host):
-    _build(page, host)
-    weakref.finalize(page, say, f"page of s={page._wanted.scenario.s} freed")
+def build(dashboard, *arguments, **options):
+    document = _build(dashboard, *arguments, **options)
+    weakref.finalize(dashboard.explorer, say, f"page of s={dashboard.explorer.s} freed")
+    return document
 
 
 if __name__ == "__main__":
-    solving._solve, stages.decompose, Page.__init__ = solve, decompose, build
+    solving._solve, stages.decompose, Dashboard.server_doc = solve, decompose, build
     formats.handout = lambda order, effort: f"a handout of {order.setting.scenario!r}"
     psutil.Process.nice = lambda *arguments: None  # Other tests would starve a build at low priority.
     if "HANDOUT" not in os.environ:

@@ -1,4 +1,3 @@
-import base64
 import re
 
 import numpy as np
@@ -12,8 +11,8 @@ from fracviz.views.cards import View
 from fracviz.views.charts.catalogue import finished_chart
 from fracviz.views.charts.studies import Effort
 from fracviz.views.fields import FIELD_SETS, FIELDS, MEMBERS, named, optimum
-from fracviz.views.layout import import_map
 from fracviz.views.scene import scene
+from fracviz.views.script import joined
 from fracviz.views.setting import Setting
 
 ROTATING = Scenario("rotating", level=3)
@@ -122,8 +121,11 @@ def test_a_figure_outlines_the_active_set(scenario):
     assert len(radii) == len(active_border(solution.mesh, solution.active[solution.step_at(0.1)])) >= 2
 
 
-def test_the_import_map_holds_every_module_that_is_imported():
-    modules = import_map("views/web/main.js")["imports"]
-    sources = [base64.b64decode(url.partition(",")[2]).decode() for url in modules.values()]
-    imported = {name for text in sources for name in re.findall(r'^import .*"(.*)";$', text, re.MULTILINE)}
-    assert imported == modules.keys() - {"fracviz/views/web/main.js"}
+@pytest.mark.parametrize("entry", ["dashboard/web/connect.js", "export/handout/web/main.js"])
+def test_a_joined_script_defines_each_module_before_its_use_and_can_stand_in_html(entry):
+    script, defined = joined(entry), set()
+    for name, is_definition in re.findall(r'modules\["(.*?)"\]( = )?', script):
+        assert is_definition or name in defined
+        defined.add(name)
+    assert len(defined) > 20
+    assert not re.search(r"^(import|export) |</script|<!--", script, re.MULTILINE)

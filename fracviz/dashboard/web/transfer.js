@@ -1,4 +1,6 @@
-// The browser's end of transfer.py, and the module of the component in bridge.py.
+// The browser's end of transfer.py.
+
+/** @import {Status} from "./status.js" */
 
 const HEADER_BYTES = 12;
 // Pieces begin small, so that progress shows at once, and grow while they pass quickly.
@@ -10,6 +12,11 @@ const QUICK_MILLISECONDS = 700;
  * @typedef {object} ModelMethods
  * @property {(name: string, listener: () => void) => void} on
  * @property {(message: object) => void} send_msg
+ * @property {(name: string) => HTMLElement[]} get_child
+ * @property {ArrayBuffer} files
+ * @property {Status} status
+ * @property {any[]} sliders Bokeh's models, which have no types here.
+ * @property {any} document
  * @typedef {ModelMethods & Record<string, unknown>} Model
  */
 
@@ -37,6 +44,7 @@ export class Channel {
       const header = new DataView(piece);
       const [offset, total] = [header.getUint32(4, true), header.getUint32(8, true)];
       if (offset === 0) packet = new Uint8Array(total);
+      if (packet.length !== total) return; // This view was opened while the packet was on its way to another.
       packet.set(new Uint8Array(piece, HEADER_BYTES), offset);
       if (offset + piece.byteLength - HEADER_BYTES === total) listener(packet.buffer);
     });
@@ -65,14 +73,4 @@ export class Channel {
     this.outgoing[0].offset += length;
     this.model.send_msg({ action: "piece", text: text.slice(offset, offset + length), offset, total: text.length });
   }
-}
-
-/**
- * Panel calls this with the component's model.
- * @param {{model: Model}} component
- */
-export function render({ model }) {
-  /** @type {{connect: (model: Model, open: () => Channel) => void}} */
-  const page = Reflect.get(globalThis, "fracviz");
-  page.connect(model, () => new Channel(model));
 }

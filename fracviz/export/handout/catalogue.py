@@ -28,7 +28,10 @@ def names() -> dict[str, Any]:
         "cards": cards.CARDS,
         "members": MEMBERS,
         "activityCards": cards.ACTIVITY_CARDS,
-        "activities": {name: asdict(view) for name, view in cards.ACTIVITIES.items()},
+        "activities": {
+            name: {"cards": view.cards, "lead": view.lead, "usual": view.usual}
+            for name, view in cards.ACTIVITIES.items()
+        },
         "titlesInGame": cards.TITLES_IN_GAME,
         "symbols": [(field, symbol) for field, (_, symbol) in wording.NAMES.items()],
         "titles": wording.TITLES,

@@ -11,7 +11,6 @@ from fracviz.export.handout import catalogue
 from fracviz.export.handout.family import family
 from fracviz.export.handout.kit import kit, squeezed
 from fracviz.export.handout.plan import MOST_BYTES, PRESETS, ROOM, Plan, plan
-from fracviz.export.handout.script import joined
 from fracviz.export.order import Order
 from fracviz.export.still import still
 from fracviz.lessons.lesson import Lesson, built_in
@@ -24,7 +23,8 @@ from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Effort
 from fracviz.views.layout import templates, tool_choices
 from fracviz.views.packet import pack
-from fracviz.views.scene import scene
+from fracviz.views.scene import scene_of
+from fracviz.views.script import joined
 from fracviz.views.setting import Setting
 from fracviz.views.truth import truths
 
@@ -132,7 +132,7 @@ def _frame(setting: Setting, charts: list[str], with_scene: bool, effort: Effort
         frame: dict[str, Any] = {"charts": made}
         if with_scene:
             solutions = [solve(run, effort.progress) for run in setting.runs]
-            shown = scene(solutions, progress=effort.progress, view=setting.view, plays=setting.plays)
+            shown = scene_of(setting, solutions, effort.progress)
             for run in shown["runs"]:
                 run["fields"] = [field | {"values": _rounded(field["values"])} for field in run["fields"]]
                 run["projection"] = {name: _rounded(value) for name, value in run["projection"].items()}

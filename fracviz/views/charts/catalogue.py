@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from fracviz.scenario import Scenario
+from fracviz.views.additions import NO_ADDITIONS, Additions
 from fracviz.views.charts import insights, layer, slopes, studies
 from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.studies import Effort
@@ -24,7 +25,16 @@ CHARTS: dict[str, tuple[str, Callable[[Sequence[Scenario], Effort], Iterator[Cha
     "tradeoff": ("Trade-off in μ", insights.trade_off),
     "optimisers": ("Optimisers", insights.optimisers),
 }
+# Whether each chart's x-axis and y-axis are logarithmic. A plot must know this before the numbers arrive.
+LOGARITHMIC = dict.fromkeys(CHARTS, (True, True)) | {"optimisers": (False, True)}
+LOGARITHMIC |= dict.fromkeys(("slopes", "cost", "active", "tradeoff"), (False, False))
 _COMPARING = ("grading", "graded-state", "convergence", "cost", "active")
+
+
+def chart_titles(additions: Additions = NO_ADDITIONS) -> dict[str, str]:
+    """Return the title of each chart by its name."""
+    built_in = {name: title for name, (title, _) in CHARTS.items()}
+    return built_in | {name: added.title for name, added in additions.charts.items()}
 
 
 def growing_chart(name: str, runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:

@@ -1,6 +1,7 @@
 """A chart as plain data, for the stage to draw, or HoloViews in a notebook, or Matplotlib for print."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -58,6 +59,8 @@ class Chart:
     axes: Axes = Axes()
     x_ticks: Ticks = ()  # In place of round numbers.
     y_holds: tuple[float, ...] = ()  # Values that the range must hold, so that small changes look small.
+    # Of a user's chart: each run's label, and the HoloViews object that the user's function returned.
+    elements: tuple[tuple[str, Any], ...] = ()
 
     @property
     def x_range(self) -> tuple[float, float]:

@@ -1,17 +1,23 @@
 """A chart for the page, as plain numbers, and for a notebook, as HoloViews elements."""
 
+import threading
 from dataclasses import asdict
 from typing import Any
 
 from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.ticks import spaced
 
+# HoloViews keeps the options of all objects in one store, which is not safe for several threads.
+holoviews_lock = threading.RLock()
+
 
 def load_holoviews() -> Any:
-    """The library with its Bokeh backend. It is imported late, since only notebooks need it."""
+    """Return HoloViews with its Bokeh backend. It is imported late, after the first picture."""
     import holoviews
     import holoviews.plotting.bokeh
 
+    if holoviews.Store.current_backend not in holoviews.Store.renderers:
+        holoviews.Store.set_current_backend("bokeh")
     return holoviews
 
 

@@ -1,13 +1,18 @@
-// Sets up what the served page, the snapshot and the handout share.
+// Sets up the stage for the served page, a component, a snapshot or a handout.
 
+import { isPage } from "./base/dom.js";
+import { loadPalette } from "./draw/palette.js";
 import { listenToKeys } from "./room/keys.js";
 import { LessonBar } from "./room/lesson.js";
 import { fitRoom } from "./room/switches.js";
 import { Stage } from "./stage/stage.js";
 
-export const stage = new Stage();
-export const lessonBar = new LessonBar();
-
-fitRoom(stage);
-listenToKeys(stage, lessonBar);
-Reflect.set(globalThis, "fracviz", { stage });
+/** @param {HTMLElement} root */
+export function openStage(root) {
+  loadPalette(root);
+  const [stage, lessonBar] = [new Stage(root), new LessonBar(root)];
+  fitRoom(stage);
+  listenToKeys(stage, lessonBar);
+  Reflect.set(isPage(root) ? globalThis : root, "fracviz", { stage });
+  return { stage, lessonBar };
+}

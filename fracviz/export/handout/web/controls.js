@@ -12,9 +12,9 @@ import { writeValue } from "./state/spelling.js";
 const ARROWS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 
 export class Controls {
-  #menu = findInput("#problem");
-  #boxes = /** @type {HTMLInputElement[]} */ (findAll("[data-box]"));
-  #sliders = /** @type {HTMLInputElement[]} */ (findAll("[data-slider]"));
+  #menu = findInput("#problem", document);
+  #boxes = /** @type {HTMLInputElement[]} */ (findAll("[data-box]", document));
+  #sliders = /** @type {HTMLInputElement[]} */ (findAll("[data-slider]", document));
   #typing;
   /** @type {Scenario | null} */
   #run = null;
@@ -24,11 +24,11 @@ export class Controls {
     /** @param {Texts} texts */
     const edit = (texts) => send("edit", { texts });
     this.#menu.onchange = () => send("problem", { entry: this.#menu.value });
-    find("#blank").onclick = () => send("problem", { entry: BLANK });
+    find("#blank", document).onclick = () => send("problem", { entry: BLANK });
     this.#typing = new Typing(this.#boxes, (name, text) => edit({ [name]: text }));
     for (const slider of this.#sliders) slider.oninput = () => edit(this.#textsAt(slider));
     // The file may hold few values of s, or one between the slider's steps.
-    findInput("[data-slider=s]").onkeydown = (event) => {
+    findInput("[data-slider=s]", document).onkeydown = (event) => {
       if (!this.#run || !ARROWS[event.key]) return;
       event.preventDefault();
       const orders = ordersOf(this.#run);
@@ -52,9 +52,9 @@ export class Controls {
   show(run) {
     this.#run = run;
     this.#menu.value = entryOf(run);
-    find("#field-choice [value=error]").toggleAttribute("disabled", !hasExactSolution(run));
+    find("#field-choice [value=error]", document).toggleAttribute("disabled", !hasExactSolution(run));
     const levels = levelsOf(run);
-    Object.assign(findInput("[data-slider=level]"), { min: levels[0] ?? 0, max: Math.max(...levels, run.level) });
+    Object.assign(findInput("[data-slider=level]", document), { min: levels[0] ?? 0, max: Math.max(...levels, run.level) });
     for (const box of this.#boxes) {
       const text = writeValue(Reflect.get(run, box.dataset.box ?? ""));
       box.disabled = !levels.length;
@@ -73,6 +73,6 @@ export class Controls {
       const share = (slider.valueAsNumber - least) / (most - least || 1);
       slider.parentElement?.style.setProperty(name === "lower" ? "--from" : "--to", String(share));
     }
-    find("#fixed").hidden = levels.length > 0;
+    find("#fixed", document).hidden = levels.length > 0;
   }
 }

@@ -3,8 +3,9 @@
 /** @import {LessonBar} from "../../../views/web/room/lesson.js" */
 /** @import {Stage} from "../../../views/web/stage/stage.js" */
 import { find } from "../../../views/web/base/dom.js";
+import { sendClicks } from "../../../views/web/base/status.js";
 import { Address, copyLink } from "../../../views/web/tools/address.js";
-import { Desk } from "../../../views/web/tools/desk.js";
+import { Toolbar } from "../../../views/web/tools/toolbar.js";
 import { Controls } from "./controls.js";
 import { offerSaving } from "./saving.js";
 import { Solver } from "./solver.js";
@@ -24,18 +25,19 @@ export function openHandout(stage, lessonBar, started) {
     publish();
   };
   const address = new Address(stage, send, "#");
-  const [desk, controls] = [new Desk(stage, lessonBar, address, send), new Controls(send)];
-  const solver = new Solver(started.worker, stage, desk, (reason, drawn) => send("failure", { reason, drawn }));
+  const [toolbar, controls] = [new Toolbar(stage, lessonBar, address, send), new Controls(send)];
+  const solver = new Solver(started.worker, stage, (reason, drawn) => send("failure", { reason, drawn }));
 
   function publish() {
     solver.draw(state.setting, state.notice);
     address.take(write(state.setting, state.bookmark), state.counts.places, state.counts.returns);
-    desk.show(statusOf(state));
+    toolbar.show(statusOf(state));
     controls.show(last(state.setting.runs));
   }
   publish();
 
-  find("[data-opens=share]").onclick = () => address.showLink();
-  find("#copy").onclick = copyLink;
+  sendClicks(stage.root, send);
+  find("[data-opens=share]", document).onclick = () => address.showLink();
+  find("#copy", document).onclick = () => copyLink(stage.root);
   if (location.protocol.startsWith("http") && top === self) offerSaving(started.original);
 }

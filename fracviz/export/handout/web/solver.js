@@ -2,9 +2,9 @@
 
 /** @import {Chart} from "../../../views/web/model/types.js" */
 /** @import {Stage} from "../../../views/web/stage/stage.js" */
-/** @import {Desk} from "../../../views/web/tools/desk.js" */
 /** @import {Setting} from "./state/types.js" */
 /** @import {Answer, Request} from "./worker.js" */
+import { showWork } from "../../../views/web/base/status.js";
 
 const PATIENCE = 400; // Milliseconds. Work that ends sooner shows no progress.
 
@@ -20,13 +20,11 @@ export class Solver {
   /**
    * @param {Worker} worker
    * @param {Stage} stage
-   * @param {Desk} desk
    * @param {(reason: string, drawn: Setting | null) => void} onFailure
    */
-  constructor(worker, stage, desk, onFailure) {
+  constructor(worker, stage, onFailure) {
     this.worker = worker;
     this.stage = stage;
-    this.desk = desk;
     this.onFailure = onFailure;
     worker.onmessage = ({ data }) => this.#take(data);
   }
@@ -64,7 +62,7 @@ export class Solver {
   /** @param {string | null} label */
   #work(label) {
     clearTimeout(this.#timer);
-    this.desk.showWork(label === null ? null : { label: "" });
-    if (label) this.#timer = setTimeout(() => this.desk.showWork({ label }), PATIENCE);
+    showWork(this.stage.root, label === null ? null : { label: "" });
+    if (label) this.#timer = setTimeout(() => showWork(this.stage.root, { label }), PATIENCE);
   }
 }

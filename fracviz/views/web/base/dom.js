@@ -1,22 +1,39 @@
 // Small helpers for the document. Text is only ever set as text, never as markup.
 
 /**
- * An element that the page is known to have.
+ * An element that is known to be there. Several stages may share a document, so each lookup names its parent.
  * @template {Element} [Kind=HTMLElement]
  * @param {string} selector
  * @param {ParentNode} parent
  * @returns {Kind}
  */
-export function find(selector, parent = document) {
+export function find(selector, parent) {
   return /** @type {Kind} */ (parent.querySelector(selector));
 }
 
-/** @type {(selector: string, parent?: ParentNode) => HTMLElement[]} */
-export const findAll = (selector, parent = document) =>
-  /** @type {HTMLElement[]} */ ([...parent.querySelectorAll(selector)]);
+/** @type {(selector: string, parent: ParentNode) => HTMLElement[]} */
+export const findAll = (selector, parent) => /** @type {HTMLElement[]} */ ([...parent.querySelectorAll(selector)]);
 
-/** @type {(selector: string, parent?: ParentNode) => HTMLInputElement} */
-export const findInput = (selector, parent = document) => find(selector, parent);
+/** @type {(selector: string, parent: ParentNode) => HTMLInputElement} */
+export const findInput = (selector, parent) => find(selector, parent);
+
+/**
+ * The element that holds one page or one component. It is the document's body, or it lies in a shadow root.
+ * @param {Element} part
+ */
+export const rootOf = (part) => /** @type {HTMLElement} */ (part.closest(".layout"));
+
+/**
+ * The element around a root, whose classes say whether the colours are dark and the type is large.
+ * @param {HTMLElement} root
+ */
+export const themeOf = (root) => /** @type {HTMLElement} */ (root.parentElement);
+
+/**
+ * Whether a root is the whole page. Otherwise it shares the window, the keys and the address with others.
+ * @param {HTMLElement} root
+ */
+export const isPage = (root) => root === document.body;
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -34,9 +51,10 @@ export function element(tag, properties = {}, ...children) {
 /**
  * A copy of what a `<template>` of the page holds.
  * @param {string} name
+ * @param {HTMLElement} root
  */
-export function fromTemplate(name) {
-  const { content } = /** @type {HTMLTemplateElement} */ (find(`#${name}-template`));
+export function fromTemplate(name, root) {
+  const { content } = /** @type {HTMLTemplateElement} */ (find(`#${name}-template`, root));
   return /** @type {HTMLElement} */ (document.importNode(content, true).firstElementChild);
 }
 
@@ -104,8 +122,19 @@ export function fillPairs(list, columns, merges = false) {
   ]);
 }
 
-/** @type {(name: string) => string} */
-export const rootStyle = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+/**
+ * The colours and the type that a plot inside a card must use.
+ * @param {Element} part
+ */
+export function plotStyle(part) {
+  const style = getComputedStyle(part);
+  const names = ["--card", "--ink", "--soft-ink", "--line", "--font"];
+  const [card, ink, softInk, line, font] = names.map((name) => style.getPropertyValue(name).trim());
+  return { card, ink, softInk, line, font, em: smallType(rootOf(part)) };
+}
 
-/** The size of the page's smallest type, in pixels. */
-export const smallType = () => parseFloat(getComputedStyle(find("#board")).fontSize);
+/**
+ * The size of the smallest type, in pixels.
+ * @param {HTMLElement} root
+ */
+export const smallType = (root) => parseFloat(getComputedStyle(find("#board", root)).fontSize);

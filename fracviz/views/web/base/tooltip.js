@@ -1,11 +1,12 @@
 // A value beside the pointer.
 
-import { find, setText } from "./dom.js";
+import { find, rootOf, setText } from "./dom.js";
 
 export class Tooltip {
   /** @type {{x: number, y: number, left: number, top: number} | null} */
   #pointer = null;
-  #box = find("#tooltip");
+  /** @type {HTMLElement | undefined} */
+  #box;
 
   /**
    * @param {HTMLElement} target
@@ -14,6 +15,7 @@ export class Tooltip {
   constructor(target, describe) {
     this.describe = describe;
     target.onpointermove = target.onpointerdown = ({ clientX: left, clientY: top }) => {
+      this.#box = find("#tooltip", rootOf(target));
       const corner = target.getBoundingClientRect();
       this.#pointer = { x: left - corner.left, y: top - corner.top, left, top };
       this.refresh();
@@ -22,19 +24,21 @@ export class Tooltip {
   }
 
   hide() {
-    if (this.#pointer) this.#box.hidden = true;
+    if (this.#pointer && this.#box) this.#box.hidden = true;
     this.#pointer = null;
   }
 
   /** Follow the animation under a pointer that rests. */
   refresh() {
-    if (!this.#pointer) return;
+    if (!this.#pointer || !this.#box) return;
     const { x, y, left, top } = this.#pointer;
     const text = this.describe(x, y);
     this.#box.hidden = !text;
     if (!text) return;
     setText(this.#box, text);
-    this.#box.style.left = `${Math.min(left + 14, innerWidth - this.#box.offsetWidth - 4)}px`;
-    this.#box.style.top = `${Math.min(top + 16, innerHeight - this.#box.offsetHeight - 4)}px`;
+    // In a notebook, the box is placed within its component and not within the window.
+    const room = this.#box.offsetParent?.getBoundingClientRect() ?? new DOMRect(0, 0, innerWidth, innerHeight);
+    this.#box.style.left = `${Math.min(left - room.left + 14, room.width - this.#box.offsetWidth - 4)}px`;
+    this.#box.style.top = `${Math.min(top - room.top + 16, room.height - this.#box.offsetHeight - 4)}px`;
   }
 }

@@ -5,10 +5,6 @@
 import { element, find, fromTemplate, rich } from "../base/dom.js";
 
 export class Card {
-  box = fromTemplate("card");
-  title = find("h2", this.box);
-  tools = find(".tools", this.box);
-
   /**
    * @param {Stage} stage
    * @param {Listed} listed
@@ -16,6 +12,9 @@ export class Card {
   constructor(stage, { name, kind, title }) {
     this.stage = stage;
     this.name = name;
+    this.box = fromTemplate("card", stage.root);
+    this.title = find("h2", this.box);
+    this.tools = find(".tools", this.box);
     this.box.classList.add(kind);
     this.box.dataset.card = name;
     this.entitle(title);

@@ -10,7 +10,7 @@ import { current } from "../model/run.js";
 import { Card } from "./card.js";
 
 class SectionCard extends Card {
-  controls = fromTemplate("cut");
+  controls = fromTemplate("cut", this.stage.root);
   choice = /** @type {HTMLSelectElement} */ (find("select", this.controls));
 
   /**

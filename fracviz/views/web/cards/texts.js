@@ -1,4 +1,4 @@
-// The cards of words and numbers: the equations with their symbols, and the results.
+// The cards of words and numbers: the equations with their symbols, the results, and the error of a user's field.
 
 /** @import {Listed, Scene} from "../model/types.js" */
 /** @import {Stage} from "../stage/stage.js" */
@@ -12,7 +12,7 @@ export class EquationsCard extends Card {
    */
   constructor(stage, listed) {
     super(stage, listed);
-    this.box.append(fromTemplate("equations"));
+    this.box.append(fromTemplate("equations", stage.root));
     for (const entry of findAll(".glossary :is(dt, dd)", this.box))
       entry.replaceChildren(...rich(entry.textContent ?? ""));
   }
@@ -38,5 +38,14 @@ export class ResultsCard extends Card {
     );
     this.#table.replaceChildren(...rows.map((cells) => element("tr", {}, ...cells)));
     this.#table.style.setProperty("--columns", String(results[0].length - 1));
+  }
+}
+
+export class FailureCard extends Card {
+  #text = this.box.appendChild(element("p", { className: "note" }));
+
+  /** @param {Scene} scene */
+  show({ failures }) {
+    this.#text.textContent = failures?.[this.name] ?? "";
   }
 }

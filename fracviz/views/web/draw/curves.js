@@ -30,6 +30,7 @@ export function drawCurves(context, curves, placing, { ink, em }) {
 
 /** @type {Layer} A value that is not finite leaves a gap. */
 function line(context, { x, y, width, dash }, [across, up]) {
+  if (!width) return;
   Object.assign(context, { lineWidth: width, lineJoin: "bevel" });
   context.setLineDash(DASHES[dash ?? "solid"]);
   context.beginPath();

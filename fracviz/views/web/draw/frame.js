@@ -3,7 +3,7 @@
 /** @import {Axes, Curve, Pair} from "../model/types.js" */
 /** @import {Placing} from "./curves.js" */
 /** @import {Tick} from "./ticks.js" */
-import { element, rich, rootStyle, smallType } from "../base/dom.js";
+import { element, plotStyle, rich, rootOf, themeOf } from "../base/dom.js";
 import { formatNumber } from "../base/numbers.js";
 import { Tooltip } from "../base/tooltip.js";
 import { drawCurves, nearestPoint } from "./curves.js";
@@ -113,11 +113,9 @@ export class Frame {
     const { ranges, axes, ticks } = this.#axes;
     const [canvas, context, size] = [this.#canvas, this.#context, this.#size];
     // Asking for a style makes the browser lay the page out, so that waits for a change.
-    if (this.#theme !== document.documentElement.className) {
-      const [card, ink, line, font] = ["--card", "--ink", "--line", "--font"].map(rootStyle);
-      this.#style = { card, ink, line, font, em: smallType() };
-      this.#theme = document.documentElement.className;
-    }
+    const theme = themeOf(rootOf(this.box)).className;
+    if (this.#theme !== theme) this.#style = plotStyle(this.box);
+    this.#theme = theme;
     const fitted = JSON.stringify([this.#axes, this.#style, size.width, size.height]);
     if (fitted === this.#fitted) return;
     this.#fitted = fitted;
@@ -182,11 +180,18 @@ export class Frame {
   /** @type {(left: number, top: number) => string | null} */
   #describe(left, top) {
     const point = nearestPoint(this.curves, this.#placing, [left, top]);
-    if (!point) return null;
-    const name = point.curve.label?.split(":")[0].replace("_", "");
-    const place = this.#axes?.ticks[0].find(([x]) => x === point.x)?.[1] ?? formatNumber(point.x, 4);
-    return `${name ? `${name}: ` : ""}${formatNumber(point.y, 4)}\nat ${place}`;
+    return point && describePoint(point, this.#axes?.ticks[0] ?? []).join("\n");
   }
+}
+
+/**
+ * The two lines that hovering shows: the curve's name with its value, and the place.
+ * @type {(point: {curve: Curve, x: number, y: number}, ticks: Tick[]) => [string, string]}
+ */
+export function describePoint({ curve, x, y }, ticks) {
+  const name = curve.label?.split(":")[0].replace("_", "");
+  const place = ticks.find(([at]) => at === x)?.[1] ?? formatNumber(x, 4);
+  return [`${name ? `${name}: ` : ""}${formatNumber(y, 4)}`, `at ${place}`];
 }
 
 /** @type {(range: Pair, logarithmic: boolean | undefined, start: number, length: number) => Placing[0]} */

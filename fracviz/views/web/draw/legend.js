@@ -16,6 +16,7 @@ export class Legend {
   box = element("p", { className: "legend" });
   /** @type {[Curve, HTMLElement][]} */
   #readings = [];
+  #time = 0;
 
   /**
    * @param {Curve[]} curves
@@ -43,10 +44,12 @@ export class Legend {
     );
     if (reads) this.box.replaceChildren(...before, ...entries, ...after);
     else setChildren(this.box, [...before, ...entries, ...after]);
+    this.read(this.#time);
   }
 
   /** @param {number} time */
   read(time) {
+    this.#time = time;
     for (const [curve, place] of this.#readings) setText(place, formatNumber(heightAt(curve, time), 3));
   }
 }

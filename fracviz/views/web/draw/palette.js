@@ -2,13 +2,18 @@
 
 import { find } from "../base/dom.js";
 
-/** @type {string[]} From views/layout.py. */
-export const PALETTE = JSON.parse(find("#palette").textContent ?? "");
+/** @type {string[]} The colours of views/layout.py. `loadPalette` fills this and SHADES. */
+export const PALETTE = [];
 
 /** The palette as pixels. */
-export const SHADES = new Uint32Array(
-  Uint8Array.from(PALETTE.flatMap((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)).concat(255))).buffer,
-);
+export const SHADES = new Uint32Array(255);
+
+/** @param {HTMLElement} root */
+export function loadPalette(root) {
+  Object.assign(PALETTE, JSON.parse(find("#palette", root).textContent ?? ""));
+  const channels = PALETTE.flatMap((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)).concat(255));
+  SHADES.set(new Uint32Array(Uint8Array.from(channels).buffer));
+}
 
 /** @type {Record<number, string>} */
 export const SIDE_NAMES = { "-1": ", at the lower bound", 0: "", 1: ", at the upper bound" };

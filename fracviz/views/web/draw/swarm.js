@@ -52,7 +52,7 @@ export class SwarmView {
   show(run, walk) {
     if (walk !== this.#shown.walk) this.#made = { ground: "", walkers: "" };
     this.#shown = { run, walk };
-    this.#leastDot = smallType() / 5.5;
+    this.#leastDot = smallType(this.stage.root) / 5.5;
   }
 
   /** @param {number} time */

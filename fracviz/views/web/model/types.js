@@ -83,6 +83,7 @@
  * @property {string[][]} results
  * @property {Score | null} score
  * @property {{cards: Listed[], lead: string, usual: boolean}} view
+ * @property {Record<string, string>} [failures] For each field of the user's that failed, the reason.
  * @property {Panel[]} panels
  * @property {Run[]} runs The pinned one, if any, and the current one.
  */
@@ -127,6 +128,9 @@
  * @property {Pair[]} ranges
  * @property {[number, string][][]} ticks
  * @property {Axes} axes
+ * @property {string} [figure] The name of the Bokeh figure that draws it, where there is one.
+ * @property {string} [ready] For a user's chart that is not made of curves: its whole Bokeh figure, as JSON.
+ * @property {string} [image] The same in a file that has no Bokeh: a picture, as a data URL.
  */
 
 export {};

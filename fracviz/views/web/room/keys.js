@@ -2,7 +2,7 @@
 
 /** @import {Stage} from "../stage/stage.js" */
 /** @import {LessonBar} from "./lesson.js" */
-import { find } from "../base/dom.js";
+import { find, isPage } from "../base/dom.js";
 import { openDialog } from "./switches.js";
 
 /**
@@ -10,10 +10,11 @@ import { openDialog } from "./switches.js";
  * @param {LessonBar} lessonBar
  */
 export function listenToKeys(stage, lessonBar) {
+  const { root } = stage;
   /** @param {number} direction */
   const advance = (direction) => (lessonBar.lesson ? lessonBar.move(direction) : stage.clock.step(direction));
   /** @type {(selector: string) => () => void} */
-  const click = (selector) => () => find(selector)?.click();
+  const click = (selector) => () => find(selector, root)?.click();
   /** @type {Record<string, () => void>} */
   const keys = {
     " ": click("#play"),
@@ -29,12 +30,12 @@ export function listenToKeys(stage, lessonBar) {
     d: click("#theme"),
     c: click("[data-opens=cards]"),
     e: () => stage.toggleFull("equations"),
-    s: () => (find(".picture[data-leads] .switch") ?? find(".picture .switch"))?.click(),
+    s: () => (find(".picture[data-leads] .switch", root) ?? find(".picture .switch", root))?.click(),
     escape: () => (stage.own.full ? stage.toggleFull("") : stage.aim({ zoom: null })),
     "+": () => stage.magnify(2),
     "=": () => stage.magnify(2),
     "-": () => stage.magnify(0.5),
-    "?": () => openDialog("help"),
+    "?": () => openDialog(root, "help"),
   };
   for (let place = 0; place < 7; place++)
     keys[place + 1] = () => stage.listed[place] && stage.toggleFull(stage.listed[place].name);
@@ -42,16 +43,31 @@ export function listenToKeys(stage, lessonBar) {
   /** @param {KeyboardEvent} event */
   const press = (event) => {
     const key = event.key?.toLowerCase();
-    if (!Object.hasOwn(keys, key) || event.ctrlKey || event.metaKey || event.altKey || find("dialog[open]")) return;
+    if (!Object.hasOwn(keys, key) || event.ctrlKey || event.metaKey || event.altKey || find("dialog[open]", root)) return;
     if (focusUses(key, event.composedPath()[0])) return;
     event.preventDefault();
     event.stopPropagation();
     keys[key]();
   };
-  addEventListener("keydown", press, { capture: true });
+  // A component gets the keys only while it has the focus.
+  const listener = isPage(root) ? document.documentElement : root;
+  listener.addEventListener("keydown", press, { capture: true });
+  // After a click on a button, Space should play or pause, and not press that button again.
+  root.tabIndex = isPage(root) ? -1 : 0;
+  /** @param {MouseEvent} event */
+  const releaseFocus = ({ detail, target }) => {
+    const clicked = detail && target instanceof Element && target.closest("button, summary, label:has([type=checkbox])");
+    if (!clicked || clicked.closest("dialog")) return;
+    const focus = () => root.focus({ preventScroll: true });
+    // A label gives its checkbox the focus after the click.
+    if (clicked.matches("label")) setTimeout(focus);
+    else focus();
+  };
+  root.addEventListener("click", releaseFocus, { capture: true });
   // Before a class, the key after a typed value is meant for the stage.
-  addEventListener("keyup", ({ key, target }) => {
-    if (key === "Enter" && target instanceof HTMLElement && target.matches(".presenting .setting input")) target.blur();
+  listener.addEventListener("keyup", ({ key, target }) => {
+    if (key === "Enter" && target instanceof HTMLElement && target.matches(".presenting .setting input"))
+      root.focus({ preventScroll: true });
   });
 }
 

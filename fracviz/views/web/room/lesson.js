@@ -1,6 +1,6 @@
 // The words of a lesson's step, the class's prediction, and the verdict on it one step later.
 
-import { element, find, findInput, rich, setText } from "../base/dom.js";
+import { element, find, findInput, isPage, rich, setText } from "../base/dom.js";
 
 /** @typedef {{text: string, question: string, choices: string[], answer: number | null}} Step */
 /** @typedef {{title: string, steps: Step[]}} Lesson */
@@ -17,15 +17,19 @@ export class LessonBar {
   sequel = null;
   /** @type {number[]} */
   #predictions = [];
-  #box = find("#lesson");
-  #offer = find("#lesson-offer");
+  #box;
+  #offer;
 
-  constructor() {
-    find("#lesson-back").onclick = () => this.move(-1);
-    find("#lesson-next").onclick = () => this.move(+1);
+  /** @param {HTMLElement} root */
+  constructor(root) {
+    this.root = root;
+    this.#box = find("#lesson", root);
+    this.#offer = find("#lesson-offer", root);
+    find("#lesson-back", this.root).onclick = () => this.move(-1);
+    find("#lesson-next", this.root).onclick = () => this.move(+1);
     find("button", this.#offer).onclick = () => this.sequel?.take();
     // On a phone the cards get what the lesson leaves of the screen.
-    const measure = () => document.body.style.setProperty("--lesson-height", `${this.#box.offsetHeight}px`);
+    const measure = () => root.style.setProperty("--lesson-height", `${this.#box.offsetHeight}px`);
     new ResizeObserver(() => requestAnimationFrame(measure)).observe(this.#box);
   }
 
@@ -46,18 +50,18 @@ export class LessonBar {
     this.step = step;
     this.#box.hidden = !lesson;
     this.#offer.hidden = true;
-    document.body.toggleAttribute("data-lesson", Boolean(lesson));
+    this.root.toggleAttribute("data-lesson", Boolean(lesson));
     if (!lesson) return;
     const { text, question, choices } = lesson.steps[step];
     setText(find("h2", this.#box), `${lesson.title} · ${step + 1}\u00a0of\u00a0${lesson.steps.length}`);
     setText(find("button", this.#offer), this.sequel?.text ?? "");
-    findInput("#lesson-back").disabled = step === 0;
-    findInput("#lesson-next").disabled = step === lesson.steps.length - 1 && !this.sequel;
+    findInput("#lesson-back", this.root).disabled = step === 0;
+    findInput("#lesson-next", this.root).disabled = step === lesson.steps.length - 1 && !this.sequel;
     this.#box.classList.toggle("long", [text, question, ...choices].join().length > LONG_TEXT);
 
     const [predicted, asked] = [this.#predictions[step - 1], lesson.steps[step - 1]];
     const verdict = predicted === asked?.answer ? "✓ As you predicted. " : "✗ Not as you predicted. ";
-    find("#lesson-text").replaceChildren(predicted && asked.answer ? element("b", {}, verdict) : "", ...unbroken(text));
+    find("#lesson-text", this.root).replaceChildren(predicted && asked.answer ? element("b", {}, verdict) : "", ...unbroken(text));
 
     const buttons = choices.map((choice, index) => {
       const button = element(
@@ -71,9 +75,9 @@ export class LessonBar {
       };
       return button;
     });
-    find("#lesson-question").replaceChildren(element("b", {}, ...unbroken(question)), element("span", {}, ...buttons));
-    find("#lesson-question").hidden = !question;
-    scrollTo(0, 0);
+    find("#lesson-question", this.root).replaceChildren(element("b", {}, ...unbroken(question)), element("span", {}, ...buttons));
+    find("#lesson-question", this.root).hidden = !question;
+    if (isPage(this.root)) scrollTo(0, 0);
   }
 }
 

@@ -2,48 +2,55 @@
 
 /** @import {Store} from "../base/memory.js" */
 /** @import {Stage} from "../stage/stage.js" */
-import { find, findAll } from "../base/dom.js";
+import { find, findAll, isPage, themeOf } from "../base/dom.js";
 import { memory } from "../base/memory.js";
 
 /** @param {Stage} stage */
 export function fitRoom(stage) {
-  /** @type {(button: HTMLElement, name: string, store: Store, initially: boolean) => void} */
-  const pageSwitch = (button, name, store, initially) => {
+  const { root } = stage;
+  /** @type {(selector: string, name: string, store: Store) => void} */
+  const themeSwitch = (selector, name, store) => {
+    const [button, { classList }] = [root.querySelector(selector), themeOf(root)];
+    if (!button) return;
     /** @param {boolean} on */
     const set = (on) => {
-      document.documentElement.classList.toggle(name, on);
+      classList.toggle(name, on);
       button.ariaPressed = String(on);
       stage.refresh();
     };
-    set(JSON.parse(memory.get(store, name) ?? String(initially)));
+    // Only a whole page remembers the choice. Components on one page must not share it.
+    set(JSON.parse((isPage(root) && memory.get(store, name)) || String(classList.contains(name))));
     button.addEventListener("click", () => {
       set(button.ariaPressed !== "true");
-      memory.set(store, name, String(button.ariaPressed));
+      if (isPage(root)) memory.set(store, name, String(button.ariaPressed));
     });
   };
-  pageSwitch(find("#theme"), "dark", "localStorage", matchMedia("(prefers-color-scheme: dark)").matches);
-  pageSwitch(find("#present"), "presenting", "sessionStorage", false);
+  if (isPage(root)) themeOf(root).classList.toggle("dark", matchMedia("(prefers-color-scheme: dark)").matches);
+  themeSwitch("#theme", "dark", "localStorage");
+  themeSwitch("#present", "presenting", "sessionStorage");
 
-  for (const button of findAll("[data-fills]")) {
+  for (const button of findAll("[data-fills]", root)) {
     button.onclick = () => {
       button.closest("dialog")?.close();
       stage.toggleFull(button.dataset.fills ?? "");
     };
   }
-  addEventListener("click", ({ target }) => {
+  root.addEventListener("click", ({ target }) => {
     if (!(target instanceof Element)) return;
     const opens = target.closest("[data-opens]")?.getAttribute("data-opens");
-    if (opens) openDialog(opens);
+    if (opens) openDialog(root, opens);
     if (target.closest("[data-closes]")) target.closest("dialog")?.close();
   });
 
+  if (!isPage(root)) return;
   // As in styles/screens.css. A phone's stage has no room for these.
   const phone = matchMedia("(max-width: 860px), (max-height: 480px)");
-  phone.onchange = () => (phone.matches ? find("#settings") : find("#transport")).append(find("#ways"));
-  if (phone.matches) find("#settings").append(find("#ways"));
+  const place = () => find(phone.matches ? "#settings" : "#transport", root).append(find("#ways", root));
+  phone.onchange = place;
+  if (phone.matches) place();
 }
 
-/** @param {string} id */
-export function openDialog(id) {
-  /** @type {HTMLDialogElement} */ (find(`#${id}`)).showModal();
+/** @type {(root: HTMLElement, id: string) => void} */
+export function openDialog(root, id) {
+  /** @type {HTMLDialogElement} */ (find(`#${id}`, root)).showModal();
 }

@@ -4,7 +4,7 @@
 /** @import {Card} from "../cards/card.js" */
 /** @import {Need, Place} from "./layout.js" */
 /** @import {Stage} from "./stage.js" */
-import { element, find, findAll, rich, smallType } from "../base/dom.js";
+import { element, find, findAll, rich, smallType, themeOf } from "../base/dom.js";
 import { ChartCard } from "../cards/chart.js";
 import { CutCard, SpaceTimeCard } from "../cards/cut.js";
 import { IntervalCard } from "../cards/interval.js";
@@ -12,7 +12,7 @@ import { ParticlesCard, SurvivalCard } from "../cards/particles.js";
 import { PictureCard } from "../cards/picture.js";
 import { PointCard } from "../cards/point.js";
 import { ScoreCard } from "../cards/score.js";
-import { EquationsCard, ResultsCard } from "../cards/texts.js";
+import { EquationsCard, FailureCard, ResultsCard } from "../cards/texts.js";
 import { current, extent } from "../model/run.js";
 import { arrange } from "./layout.js";
 
@@ -23,10 +23,11 @@ const ENOUGH = { attempt: 21, score: 18, survival: 16 };
 export class Board {
   /** @type {Map<string, Card>} Those on show. */
   cards = new Map();
-  #box = find("#board");
-  #bar = find("#bar");
-  #transport = find("#transport");
-  #tabs = find("#tabs");
+  isHidden;
+  #box;
+  #bar;
+  #transport;
+  #tabs;
   #asked = "";
   #laidOut = "";
   #aligned = "";
@@ -37,8 +38,15 @@ export class Board {
   /** @param {Stage} stage */
   constructor(stage) {
     this.stage = stage;
+    this.#box = find("#board", stage.root);
+    this.#bar = find("#bar", stage.root);
+    this.#transport = find("#transport", stage.root);
+    this.#tabs = find("#tabs", stage.root);
+    this.isHidden = !this.#box.clientWidth;
     const follow = () => {
-      if (this.#size === this.#lastSize) return;
+      const wasHidden = this.isHidden;
+      this.isHidden = !this.#box.clientWidth;
+      if (this.isHidden || (!wasHidden && this.#size === this.#lastSize)) return;
       this.#asked = "";
       stage.refresh();
     };
@@ -47,7 +55,8 @@ export class Board {
   }
 
   get #size() {
-    return [this.#box.clientWidth, this.#box.clientHeight, this.#transport.offsetHeight, smallType()].join();
+    const { clientWidth, clientHeight } = this.#box;
+    return [clientWidth, clientHeight, this.#transport.offsetHeight, smallType(this.stage.root)].join();
   }
 
   /**
@@ -71,7 +80,7 @@ export class Board {
       };
     });
     // Measuring makes the browser lay the page out. A slider's move leaves the size, or the observer tells.
-    const around = [scene.notice, document.documentElement.className, document.body.dataset.lesson];
+    const around = [scene.notice, themeOf(this.stage.root).className, this.stage.root.dataset.lesson];
     const asked = JSON.stringify([needs, listed, scene.view, full, around]);
     if (asked !== this.#asked) this.#lastSize = this.#size;
     this.#asked = asked;
@@ -106,9 +115,10 @@ export class Board {
    */
   #layOut(needs, listed, { view, runs: [{ game, walk }] }, full) {
     const { clientWidth: width, clientHeight: height } = this.#box;
-    const em = smallType();
+    const { root } = this.stage;
+    const em = smallType(root);
     const gap = Math.round(0.45 * em);
-    const presenting = document.documentElement.classList.contains("presenting");
+    const presenting = themeOf(root).classList.contains("presenting");
     const small = Math.min(innerWidth, innerHeight) <= 480;
     // A player needs the target beside the attempt, and the particles their density, even on a phone.
     const paired = small && Boolean(game ?? walk);
@@ -142,7 +152,7 @@ export class Board {
       );
     }
     // On the first screen the clock runs between the fields and what is beneath them.
-    const fields = places.filter(({ name }) => listed.some((card) => card.name === name && card.kind === "field"));
+    const fields = places.filter(({ name }) => listed.some((card) => card.name === name && isField(card)));
     const foot = Math.max(...fields.map((place) => place.top + place.height));
     const divides = view.usual && fields.length && places.every((place) => fields.includes(place) || place.top > foot);
     const seam = divides ? foot + gap : height - this.#bar.offsetHeight;
@@ -220,6 +230,8 @@ function kindOf({ kind }, { runs }) {
       return { Kind: SurvivalCard, shape: "profile" };
     case "score":
       return { Kind: ScoreCard, shape: "score" };
+    case "failure":
+      return { Kind: FailureCard, shape: runs.some(({ mesh }) => mesh.dim === 2) ? "picture" : "curves" };
     case "results":
       return { Kind: ResultsCard, shape: "results" };
     case "equations":
@@ -228,3 +240,6 @@ function kindOf({ kind }, { runs }) {
       return { Kind: ChartCard, shape: "chart" };
   }
 }
+
+/** @param {Listed} card */
+const isField = ({ kind }) => kind === "field" || kind === "failure";

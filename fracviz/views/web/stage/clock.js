@@ -18,14 +18,19 @@ export class Clock {
   #request = 0;
   #ready = false;
   #due = false;
-  #scrub = findInput("#scrub");
+  #scrub;
 
-  /** @param {() => void} onChange */
-  constructor(onChange) {
+  /**
+   * @param {HTMLElement} root
+   * @param {() => void} onChange
+   */
+  constructor(root, onChange) {
+    this.root = root;
+    this.#scrub = findInput("#scrub", root);
     this.onChange = onChange;
-    find("#play").onclick = () => this.setPlaying(!this.playing);
-    find("#back").onclick = () => this.step(-1);
-    find("#forward").onclick = () => this.step(+1);
+    find("#play", this.root).onclick = () => this.setPlaying(!this.playing);
+    find("#back", this.root).onclick = () => this.step(-1);
+    find("#forward", this.root).onclick = () => this.step(+1);
     this.#scrub.oninput = () => {
       const time = this.#scrub.valueAsNumber * this.duration;
       this.setPlaying(false);
@@ -63,8 +68,8 @@ export class Clock {
     this.time = clamp(time, 0, this.duration);
     this.#scrub.valueAsNumber = this.time / this.duration;
     const digits = Math.max(2, 3 - Math.ceil(Math.log10(this.duration)));
-    setText(find("#time .now"), `t = ${this.time.toFixed(digits)}`);
-    setText(find("#time .step"), ` · step ${stepOf(this, this.time) + 1} of ${this.steps}`);
+    setText(find("#time .now", this.root), `t = ${this.time.toFixed(digits)}`);
+    setText(find("#time .step", this.root), ` · step ${stepOf(this, this.time) + 1} of ${this.steps}`);
   }
 
   /**
@@ -81,7 +86,7 @@ export class Clock {
   /** @param {boolean} playing */
   setPlaying(playing) {
     this.playing = playing;
-    find("#play").setAttribute("aria-label", playing ? "Pause" : "Play");
+    find("#play", this.root).setAttribute("aria-label", playing ? "Pause" : "Play");
     cancelAnimationFrame(this.#request);
     this.onChange();
     if (playing) this.#request = requestAnimationFrame((now) => this.#advance(now, now));
@@ -89,12 +94,12 @@ export class Clock {
 
   /** @type {(now: number, before: number) => void} */
   #advance(now, before) {
-    if (!this.#due && now - before < BUSY_FRAME_MILLISECONDS && document.body.classList.contains("busy")) {
+    if (!this.#due && now - before < BUSY_FRAME_MILLISECONDS && this.root.classList.contains("busy")) {
       this.#request = requestAnimationFrame((next) => this.#advance(next, before));
       return;
     }
     const seconds = Math.min((now - before) / 1000, 0.25); // A hidden tab must not jump on return.
-    const share = this.#ready ? (seconds * Number(findInput("#speed").value)) / SECONDS_PER_LOOP : 0;
+    const share = this.#ready ? (seconds * Number(findInput("#speed", this.root).value)) / SECONDS_PER_LOOP : 0;
     this.#overrun = this.time < this.duration ? 0 : this.#overrun + share;
     this.seek(this.#overrun > REST_AT_END ? 0 : this.time + share * this.duration);
     this.#request = requestAnimationFrame((next) => this.#advance(next, now));

@@ -1,5 +1,6 @@
 // Shows scenes and charts, and keeps what is the viewer's own: the time and the way of looking.
 
+/** @import {Plot} from "../cards/chart.js" */
 /** @import {Subject} from "../draw/map.js" */
 /** @import {Chart, Listed, Look, Pair, Scene, Truths} from "../model/types.js" */
 import { find, findInput } from "../base/dom.js";
@@ -33,19 +34,25 @@ export class Stage {
   /** @type {Map<string, string>} For a card that is being replaced, the one that is to take its place. */
   heirs = new Map();
   locks = new Locks();
-  /** @type {Walks} */
-  walks = new Walks(this);
-  /** @type {Clock} */
-  clock = new Clock(() => this.draw());
-  /** @type {Board} */
-  board = new Board(this);
+  /** @type {(new () => Plot) | null} Files that work offline have no Bokeh. */
+  BokehPlot = null;
   #probedWhileFull = false;
   #frame = 0;
+  /** @type {Scene | null} */
+  #waiting = null;
 
-  constructor() {
-    findInput("#show-mesh").onchange = () => this.change({ mesh: findInput("#show-mesh").checked });
-    findInput("#lock").onchange = () => this.setLocked(findInput("#lock").checked);
-    find("#unzoom").onclick = () => this.aim({ zoom: null });
+  /** @param {HTMLElement} root */
+  constructor(root) {
+    this.root = root;
+    /** @type {Walks} */
+    this.walks = new Walks(this);
+    /** @type {Clock} */
+    this.clock = new Clock(root, () => this.draw());
+    /** @type {Board} */
+    this.board = new Board(this);
+    findInput("#show-mesh", this.root).onchange = () => this.change({ mesh: findInput("#show-mesh", this.root).checked });
+    findInput("#lock", this.root).onchange = () => this.setLocked(findInput("#lock", this.root).checked);
+    find("#unzoom", this.root).onclick = () => this.aim({ zoom: null });
   }
 
   /** @returns {Look} */
@@ -55,7 +62,7 @@ export class Stage {
 
   /** Whether every chart on show has been drawn, and every walker walked. */
   get settled() {
-    return Boolean(this.scene) && this.walks.finished && this.#chartCards.every((card) => card.shown);
+    return Boolean(this.scene) && this.walks.finished && this.#chartCards.every((card) => card.plot?.drawn);
   }
 
   /**
@@ -152,7 +159,7 @@ export class Stage {
 
   /** @param {boolean} locked */
   setLocked(locked) {
-    this.locks.locked = findInput("#lock").checked = locked;
+    this.locks.locked = findInput("#lock", this.root).checked = locked;
     this.refresh();
   }
 
@@ -181,11 +188,15 @@ export class Stage {
   }
 
   refresh() {
-    if (this.scene) this.show(this.scene);
+    const scene = this.#waiting ?? this.scene;
+    if (scene) this.show(scene);
   }
 
   /** @param {Scene} scene */
   show(scene) {
+    // A component in a closed tab has no size. The board refreshes the stage when it has one again.
+    this.#waiting = this.board.isHidden ? scene : null;
+    if (this.#waiting) return;
     const before = this.scene;
     this.scene = scene;
     const { listed, own } = this;
@@ -195,9 +206,9 @@ export class Stage {
     const full = listed.find(({ name }) => name === own.full) ?? (own.full in AT_HAND ? atHand(own.full, 0) : null);
     const wanted = full ? [{ ...full, rank: 0 }, ...(this.#probedWhileFull ? [atHand("point", 1)] : [])] : listed;
 
-    findInput("#show-mesh").checked = own.mesh;
-    showNotes(scene);
-    joinTruths(scene, this.truths);
+    findInput("#show-mesh", this.root).checked = own.mesh;
+    showNotes(this.root, scene);
+    joinTruths(this.root, scene, this.truths);
     this.locks.renew();
     this.walks.renew();
     this.board.show(scene, listed, wanted, full?.name ?? "");
@@ -212,7 +223,7 @@ export class Stage {
   showTruths(truths) {
     this.truths = truths;
     if (!this.scene) return;
-    joinTruths(this.scene, truths);
+    joinTruths(this.root, this.scene, truths);
     for (const card of this.board.cards.values()) card.showTruths();
     this.draw();
   }
@@ -232,7 +243,7 @@ export class Stage {
   draw() {
     if (!this.scene) return;
     for (const card of this.board.cards.values()) card.draw(this.clock.time);
-    find("#board").classList.toggle("zoomed", Boolean(this.own.zoom));
+    find("#board", this.root).classList.toggle("zoomed", Boolean(this.own.zoom));
     this.onDraw();
   }
 

@@ -8,16 +8,19 @@ import { lookQuery } from "../model/look.js";
 const MILLISECONDS_BETWEEN = 350; // Browsers limit how often the address may change.
 const MILLISECONDS_AT_REST = 120;
 
-/** Copy the link that the dialog for sharing shows. */
-export async function copyLink() {
-  const box = findInput("#link");
+/**
+ * Copy the link that the dialog for sharing shows.
+ * @param {HTMLElement} root
+ */
+export async function copyLink(root) {
+  const box = findInput("#link", root);
   box.select();
   // The clipboard's own interface exists only on secure pages, which a classroom's is not.
   const copied = await navigator.clipboard?.writeText(box.value).then(
     () => true,
     () => false,
   );
-  setText(find("#copy"), copied || document.execCommand("copy") ? "Copied" : "Press Ctrl-C");
+  setText(find("#copy", root), copied || document.execCommand("copy") ? "Copied" : "Press Ctrl-C");
 }
 
 export class Address {
@@ -91,8 +94,9 @@ export class Address {
 
   /** Put the link to this very moment into the dialog for sharing. */
   showLink(base = this.base) {
-    findInput("#link").value = base + this.search({ ...this.stage.look, t: this.stage.clock.time });
-    setText(find("#copy"), "Copy link");
+    const { root } = this.stage;
+    findInput("#link", root).value = base + this.search({ ...this.stage.look, t: this.stage.clock.time });
+    setText(find("#copy", root), "Copy link");
   }
 
   /** The address before the state. */

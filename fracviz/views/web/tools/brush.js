@@ -9,7 +9,7 @@ export class Brush {
   value = 0;
   #empty = false;
   #begun = false;
-  #buttons = findAll("[data-paint]");
+  #buttons;
 
   /**
    * @param {Stage} stage
@@ -18,13 +18,12 @@ export class Brush {
   constructor(stage, send) {
     this.stage = stage;
     this.send = send;
-    const brush = () => ({ value: this.value, radius: findInput("#brush").valueAsNumber });
+    this.#buttons = findAll("[data-paint]", stage.root);
+    const brush = () => ({ value: this.value, radius: findInput("#brush", stage.root).valueAsNumber });
     this.strokes = new Strokes(stage, "target", brush, (stroke) => send("paint", { stroke }));
     for (const button of this.#buttons) button.onclick = () => this.choose(Number(button.dataset.paint));
-    find("#undo").onclick = () => send("undo");
-    find("#clear").onclick = () => send("paint", { stroke: null });
-    find("#begin-painting").onclick = () => {
-      find("#paint-tools").toggleAttribute("open", true);
+    find("#begin-painting", stage.root).onclick = () => {
+      find("#paint-tools", stage.root).toggleAttribute("open", true);
       this.choose(1);
     };
   }
@@ -60,6 +59,6 @@ export class Brush {
   mark() {
     this.strokes.mark();
     const hidden = !this.#empty || this.#begun || this.value !== 0 || this.stage.own.full === "equations";
-    find("#invitation").hidden = hidden || Boolean(this.stage.scene?.runs[0].walk);
+    find("#invitation", this.stage.root).hidden = hidden || Boolean(this.stage.scene?.runs[0].walk);
   }
 }

@@ -7,15 +7,20 @@ export class Chooser {
   /** @type {string[]} */
   #cards = [];
   #choices = 0;
-  #boxes = /** @type {HTMLInputElement[]} */ (findAll("#cards [type=checkbox]"));
-  #lead = /** @type {HTMLSelectElement} */ (find("#lead"));
-  #fields = findInput("#field-choice");
+  #boxes;
+  #lead;
+  #fields;
+  #most;
 
   /**
    * @param {Stage} stage
    * @param {(action: string, details: object) => void} send
    */
   constructor(stage, send) {
+    this.#boxes = /** @type {HTMLInputElement[]} */ (findAll("#cards [type=checkbox]", stage.root));
+    this.#lead = /** @type {HTMLSelectElement} */ (find("#lead", stage.root));
+    this.#fields = findInput("#field-choice", stage.root);
+    this.#most = Number(find("#cards", stage.root).dataset.most);
     /** @param {object} choice */
     const choose = (choice) => {
       if (stage.own.full) stage.toggleFull("");
@@ -28,7 +33,7 @@ export class Chooser {
     };
     this.#fields.onchange = () => choose({ fields: this.#fields.value });
     this.#lead.onchange = () => list(this.#cards);
-    find("#usual-cards").onclick = () => choose({ cards: [], fields: "optimum", chart: "convergence" });
+    find("#usual-cards", stage.root).onclick = () => choose({ cards: [], fields: "optimum", chart: "convergence" });
     for (const box of this.#boxes) {
       box.dataset.title = box.nextElementSibling?.textContent ?? "";
       box.nextElementSibling?.replaceChildren(...rich(box.dataset.title));
@@ -46,7 +51,7 @@ export class Chooser {
     if (answered < this.#choices) return;
     this.#cards = cards;
     this.#fields.value = fields;
-    const isFull = cards.length >= Number(find("#cards").dataset.most);
+    const isFull = cards.length >= this.#most;
     for (const box of this.#boxes) {
       box.checked = cards.includes(box.value);
       box.disabled = box.checked ? cards.length === 1 : isFull;

@@ -10,9 +10,9 @@ export class GameTools {
   /** 1 heats, −1 cools, and 0 leaves the map its own gestures. */
   #sign = 1;
   #always = false;
-  #signs = findAll("[data-sign]");
+  #signs;
   /** The first stands for all of them. */
-  #stretches = findAll("[data-stretch]").toSorted((a, b) => Number(a.dataset.stretch) - Number(b.dataset.stretch));
+  #stretches;
 
   /**
    * @param {Stage} stage
@@ -20,6 +20,9 @@ export class GameTools {
    */
   constructor(stage, send) {
     this.stage = stage;
+    this.#signs = findAll("[data-sign]", stage.root);
+    this.#stretches = findAll("[data-stretch]", stage.root);
+    this.#stretches.sort((one, other) => Number(one.dataset.stretch) - Number(other.dataset.stretch));
     let stretch = 0;
     const begin = () => {
       stage.clock.setPlaying(false);
@@ -27,7 +30,7 @@ export class GameTools {
       return this.#brush;
     };
     this.strokes = new Strokes(stage, "attempt", begin, (stroke) => send("move", { move: "paint", stretch, stroke }));
-    for (const button of findAll("[data-move]")) {
+    for (const button of findAll("[data-move]", stage.root)) {
       button.onclick = () => {
         if (button.ariaPressed && stage.own.full) stage.toggleFull("");
         send("move", { move: button.dataset.move });
@@ -38,8 +41,8 @@ export class GameTools {
       button.onclick = () => this.#take(sign === this.#sign ? 0 : sign, true);
     }
     this.#stretches.forEach((button, place) => (button.onclick = () => this.goTo(place)));
-    find("#hand-in").onclick = () => find("[data-opens=share]").click();
-    find("#game-close").onclick = () => find("[data-activity=game]").click();
+    find("#hand-in", stage.root).onclick = () => find("[data-opens=share]", stage.root).click();
+    find("#game-close", stage.root).onclick = () => find("[data-activity=game]", stage.root).click();
     this.#take(1, false);
   }
 
@@ -59,7 +62,7 @@ export class GameTools {
 
   /** Show the stretch that a stroke would paint now. */
   follow() {
-    if (find("#game").hidden) return;
+    if (find("#game", this.stage.root).hidden) return;
     const now = this.#stretch;
     this.#stretches.forEach((button, place) => {
       if (button.ariaPressed !== String(place === now)) button.ariaPressed = String(place === now);
@@ -76,7 +79,7 @@ export class GameTools {
 
   get #brush() {
     const run = this.stage.scene && current(this.stage.scene.runs);
-    const radius = (findInput("#dab").valueAsNumber * Math.max(...(run ? extent(run.mesh).size : [2]))) / 2;
+    const radius = (findInput("#dab", this.stage.root).valueAsNumber * Math.max(...(run ? extent(run.mesh).size : [2]))) / 2;
     return { value: this.#sign * (run?.game?.strength ?? 0), radius: clamp(Number(radius.toPrecision(2)), 1e-3, 1e3) };
   }
 

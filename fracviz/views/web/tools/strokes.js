@@ -30,7 +30,7 @@ export class Strokes {
     this.name = name;
     this.onBegin = onBegin;
     // Before the map's own gestures, which a brush replaces.
-    const board = find("#board");
+    const board = find("#board", stage.root);
     board.addEventListener("pointerdown", (event) => this.#begin(event), { capture: true });
     board.addEventListener("pointermove", (event) => this.#extend(event));
     // Or a quick stroke counts as a fling, and the next tap only stops that.

@@ -18,9 +18,13 @@ export class Typing {
       box.oninput = () => (this.unsent = box);
       box.onchange = box.onblur = submit;
       // An input method's Enter only ends its word.
-      box.onkeydown = ({ key, isComposing }) => void (key === "Enter" && !isComposing && submit());
+      box.onkeydown = ({ key, isComposing }) => {
+        if (key !== "Enter" || isComposing) return;
+        if (box.ariaInvalid === "true") this.unsent = box; // A refused formula may fit the present settings.
+        submit();
+      };
     }
     // Dragging a slider or painting leaves the focus in the box.
-    addEventListener("pointerdown", ({ target }) => target === this.unsent || submit(), true);
+    addEventListener("pointerdown", (event) => event.composedPath()[0] === this.unsent || submit(), true);
   }
 }

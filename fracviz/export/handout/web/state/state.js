@@ -1,4 +1,4 @@
-// As dashboard/page.py: holds the setting, and answers the tools' messages. It needs no document.
+// As dashboard/explorer.py: holds the setting, and answers the tools' messages. It needs no document.
 
 /** @import {Look, Pair} from "../../../../views/web/model/types.js" */
 /** @import {Stroke} from "../../../../views/web/tools/strokes.js" */
@@ -28,7 +28,7 @@ export class State {
   bookmark = null;
   /** @type {[Look, number] | undefined} */
   look;
-  counts = { messages: 0, places: 0, returns: 0, choices: 0 };
+  counts = { messages: 0, places: 0, problems: 0, returns: 0, choices: 0 };
   #game = new Game();
   /** @type {Setting | null} */
   #beforeLesson = null;
@@ -80,15 +80,17 @@ export class State {
     },
     paint: ({ stroke }) => {
       const before = this.#run.strokes;
+      if (!stroke && !before.length) return;
       this.#paint(stroke ? checkedStrokes([...before, stroke]) : []);
       this.#earlierPaint.push(before);
     },
     undo: () => this.#paint(this.#earlierPaint.pop() ?? this.#run.strokes.slice(0, -1)),
     reset: () => {
-      if (this.bookmark) return this.#open(placeOf(this.bookmark));
+      if (this.bookmark) return this.#open(placeOf(this.bookmark), true);
       const exported = last(placeOf(null).setting.runs);
       const { s, mu, lower, upper, level } = familyOf(exported) === familyOf(this.#run) ? exported : PLAIN;
       this.#request(withRun(this.#wanted, { ...this.#run, s, mu, lower, upper, level }));
+      this.counts.places += 1;
     },
     afresh: () => this.#open(placeOf(null), true),
     lesson: ({ name, step = 0 }) => this.#turnTo(name && { name, step }),
@@ -149,6 +151,7 @@ export class State {
     this.#request(setting);
     this.#earlierPaint = [];
     this.counts.places += 1;
+    this.counts.problems += 1;
   }
 
   /** @param {Stroke[]} strokes */

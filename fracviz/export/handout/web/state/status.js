@@ -1,6 +1,6 @@
 // As dashboard/status.py: what the tools must know of the state.
 
-/** @import {Status} from "../../../../views/web/tools/desk.js" */
+/** @import {Status} from "../../../../views/web/tools/toolbar.js" */
 /** @import {State} from "./state.js" */
 import { catalogue } from "./catalogue.js";
 import { same } from "./checks.js";
@@ -20,12 +20,13 @@ export function statusOf({ setting, bookmark, message, look, counts }) {
     message: [message, counts.messages],
     view: { cards: view.cards, lead: view.lead, fields, answered: counts.choices },
     lesson: lesson && { ...bookmark, content: lesson.content, following: lesson.following ?? null },
-    place: counts.places,
+    problems: counts.problems,
     look,
     flags: {
-      custom: run.problem === "custom",
+      own: run.problem === "custom" && !bookmark,
       empty: run.problem === "custom" && !(run.target || run.source || run.initial || run.strokes.length),
       plane: family.paintable,
+      paint: family.paintable,
       pinned,
       ordinary: pinned && setting.runs[0].s === 1,
       lesson: Boolean(bookmark),

@@ -4,7 +4,8 @@
 /** @import {Look} from "../model/types.js" */
 /** @import {Lesson, LessonBar} from "../room/lesson.js" */
 /** @import {Stage} from "../stage/stage.js" */
-import { find, findAll, setText } from "../base/dom.js";
+import { find, findAll } from "../base/dom.js";
+import { Changes, showFlags, showMessage } from "../base/status.js";
 import { Brush } from "./brush.js";
 import { Chooser } from "./chooser.js";
 import { GameTools } from "./game.js";
@@ -15,24 +16,17 @@ import { GameTools } from "./game.js";
  * @property {Parameters<Chooser["show"]>[0]} view
  * @property {Record<string, boolean>} flags For what is marked `data-when` and `data-pressed`.
  * @property {{name: string, step: number, content: Lesson, following: {name: string, title: string} | null} | null} lesson
- * @property {number} [place] It changes with each move that Back should undo.
+ * @property {number} [problems] It changes whenever another problem is chosen.
  * @property {[Look, number]} [look]
  */
 
-/** @param {string} text */
-export function showMessage(text) {
-  setText(find("#message span"), text);
-  find("#message").hidden = !text;
-}
-
-export class Desk {
-  /** @type {Record<string, string>} */
-  #seen = {};
+export class Toolbar {
+  #changes = new Changes();
 
   /**
    * @param {Stage} stage
    * @param {LessonBar} lessonBar
-   * @param {{followSoon(): void}} address
+   * @param {{followSoon(): void} | null} address A component has none.
    * @param {(action: string, details?: object) => void} send
    */
   constructor(stage, lessonBar, address, send) {
@@ -43,11 +37,10 @@ export class Desk {
     this.chooser = new Chooser(stage, send);
     this.game = new GameTools(stage, send);
 
-    for (const action of ["reset", "pin", "ordinary", "afresh"]) find(`#${action}`).onclick = () => send(action);
-    for (const button of findAll("button[data-lesson]")) {
+    for (const button of findAll("button[data-lesson]", stage.root)) {
       button.onclick = () => send("lesson", { name: button.dataset.lesson });
     }
-    for (const button of findAll("[data-activity]")) {
+    for (const button of findAll("[data-activity]", stage.root)) {
       button.onclick = () => {
         const name = button.dataset.activity;
         stage.change({ full: "", point: null });
@@ -55,11 +48,10 @@ export class Desk {
         send("activity", { name });
       };
     }
-    find("#lesson-close").onclick = () => send("lesson", { name: null });
-    find("#message button").onclick = () => showMessage("");
+    find("#lesson-close", stage.root).onclick = () => send("lesson", { name: null });
     stage.walks.onStart = (point) => send("start", { point });
     stage.onDraw = () => {
-      address.followSoon();
+      address?.followSoon();
       this.game.follow();
     };
     stage.onShow = () => {
@@ -68,35 +60,19 @@ export class Desk {
     };
   }
 
-  /** @type {(name: string, value: unknown) => boolean} Whether a part of the status differs from when it was last asked about. */
-  isNew(name, value) {
-    const [before, now] = [this.#seen[name], JSON.stringify(value)];
-    this.#seen[name] = now;
-    return now !== before;
-  }
-
   /** @param {Status} status */
-  show({ message, view, flags, lesson, place, look }) {
+  show({ message, view, flags, lesson, problems, look }) {
     const { stage } = this;
-    if (this.isNew("message", message)) {
-      showMessage(message[0]);
+    if (this.#changes.isNew("message", message)) {
+      showMessage(stage.root, message[0]);
       if (message[0]) stage.refresh(); // Wipes the sketch of a stroke that was refused.
       this.chooser.show(view);
     }
-    if (this.isNew("flags", flags)) this.#showFlags(flags);
-    if (this.isNew("lesson", lesson)) this.#showLesson(lesson);
-    const moved = this.isNew("place", place);
-    if (this.isNew("look", look) && look) stage.setLook(look[0]);
+    if (this.#changes.isNew("flags", flags)) this.#showFlags(flags);
+    if (this.#changes.isNew("lesson", lesson)) this.#showLesson(lesson);
+    const moved = this.#changes.isNew("problems", problems);
+    if (this.#changes.isNew("look", look) && look) stage.setLook(look[0]);
     else if (moved) stage.leaveProblem();
-  }
-
-  /** @param {{label: string, share?: number} | null | undefined} work */
-  showWork(work) {
-    document.body.classList.toggle("busy", Boolean(work));
-    find("#progress").hidden = !work?.label;
-    setText(find("#progress span"), work?.label ?? "");
-    if (work?.share) find("#progress progress").setAttribute("value", String(work.share));
-    else find("#progress progress").removeAttribute("value");
   }
 
   /** @param {Status["lesson"]} lesson */
@@ -113,11 +89,9 @@ export class Desk {
 
   /** @param {Status["flags"]} flags */
   #showFlags(flags) {
-    for (const part of findAll("[data-when]")) part.hidden = !flags[part.dataset.when ?? ""];
-    for (const button of findAll("[data-pressed]")) button.ariaPressed = String(flags[button.dataset.pressed ?? ""]);
-    const own = flags.custom && !flags.lesson;
-    find("#own-problem").hidden = !own;
-    document.body.classList.toggle("gaming", flags.game);
-    this.brush.offer({ paints: own && flags.plane, empty: own && flags.empty });
+    const { root } = this.stage;
+    showFlags(root, flags);
+    root.classList.toggle("gaming", flags.game);
+    this.brush.offer({ paints: flags.own && flags.plane, empty: flags.own && flags.empty });
   }
 }

@@ -1,0 +1,188 @@
+"""What `Controls`, `Stage` and `Dashboard` share: they watch an explorer, and talk with the browser."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import resources
+from itertools import count
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from fracviz.dashboard.explorer import Explorer
+from fracviz.dashboard.outbox import Outbox, event_loop, session_document, state_lock
+from fracviz.dashboard.panel_patches import watch_write_queue
+from fracviz.dashboard.status import flags
+from fracviz.dashboard.transfer import PACKETS, ChunkSender, Inbox
+from fracviz.dashboard.worker import explain
+from fracviz.views.layout import templates
+from fracviz.views.script import joined
+
+ENTRY = "dashboard/web/connect.js"
+_REM = re.compile(r"(-?[\d.]+)rem\b")
+_DESCRIBED = {"setting", "bookmark", "drafts", "error", "look", "history_entries", "problem_changes"}
+_WATCHED = [*_DESCRIBED, "progress", "outdated", "scenes", "packed_truth", "packed_charts", "figures"]
+# This shows in a saved notebook whose scripts do not run. A component that draws hides it.
+_HINT = """<style>div:has([data-root-id] > *) > .fracviz-hint { display: none; }</style>
+<p class="fracviz-hint">fracviz: run this cell to see the dashboard.</p>"""
+
+
+def scalable(css: str) -> str:
+    """Make lengths follow the component's own type size, since rem belongs to the page around it."""
+    return _REM.sub(r"calc(\1 * var(--rem, 1rem))", css)
+
+
+class Component(JSComponent):
+    """A view of an explorer. A method `_do_x` answers the browser's message with the action x."""
+
+    files = param.Bytes(default=b"", doc="The HTML and the script, unless the page already has them.")
+    status = param.Dict(default={}, doc="Messages, progress, the texts of the boxes and other small facts.")
+    pieces_taken = param.Integer(default=0, doc="Counts the pieces of long messages, and so confirms each.")
+    # Each of these is packed, and travels in the pieces of `transfer.py`.
+    scene = param.Bytes(default=b"")
+    truth = param.Bytes(default=b"")
+    figures = param.Bytes(default=b"")
+    chart = param.Bytes(default=b"")
+    kept = param.Bytes(default=b"", doc="The texts of uploads, for the browser to keep.")
+    download = param.Bytes(default=b"", doc="A file for the browser to save.")
+
+    _esm = (resources.files(__package__) / "web" / "loader.js").read_text(encoding="utf-8")
+    _template: ClassVar[str]
+
+    def __init__(self, explorer: Explorer, **params: Any) -> None:
+        if not isinstance(explorer, Explorer):
+            raise TypeError(f"the first argument must be an Explorer, not {type(explorer).__name__}")
+        _prepare_notebook()
+        super().__init__(**params)
+        self.explorer = explorer
+        self._outbox, self._sender, self._inbox = Outbox(self._deliver), ChunkSender(), Inbox()
+        self._serials, self._message = count(), explorer.error
+        self._is_page = False
+        self._watcher: Any = explorer.param.watch(self._on_change, _WATCHED)
+
+    def __repr__(self, depth: int = 0) -> str:
+        return f"<fracviz {type(self).__name__}: run this cell to see it>"
+
+    # What a subclass extends.
+
+    def _variables(self) -> dict[str, Any]:
+        """Return what the template needs."""
+        return {}
+
+    def _describe(self) -> dict[str, Any]:
+        """Return the part of the status that follows from the explorer's state."""
+        return {"flags": flags(self.explorer)}
+
+    def _follow(self, changed: set[str]) -> None:
+        """React to a change of these parameters of the explorer."""
+        if changed & {"setting", "error"}:
+            self._say(self.explorer.error)
+        elif changed & _DESCRIBED:
+            self._outbox.post({"stale": True})
+
+    def _deliver(self, updates: dict[str, Any]) -> None:
+        """Send packets as far as the link takes them now, and all other updates as part of the status."""
+        document = self._outbox.document
+        context: Any = document and document.session_context
+        if context and not context.session.connection_count:  # Bokeh would let the work run on for long.
+            self._do_leave()
+        if updates.pop("stale", False):
+            updates |= self._describe()
+        pieces = self._sender.carry({kind: updates.pop(kind) for kind in PACKETS if kind in updates})
+        updates["transfer"] = self._inbox.progress or self._sender.progress
+        updates["sending"] = self._sender.holds("download")
+        status = self.status | updates
+        # A scene finds the page marked as busy, and the work's last packet comes before that mark goes.
+        self.param.update(
+            {"status": status} | pieces if status.get("drawing") else pieces | {"status": status}
+        )
+        if document and (loop := event_loop(document)):
+            watch_write_queue(document, loop)
+
+    # Panel's side.
+
+    def _get_model(self, *arguments: Any, **options: Any) -> Any:
+        if not self._is_page:
+            container = "dashboard/web/embedded.html"
+            html = (
+                templates()
+                .get_template(self._template)
+                .render(self._variables(), container=container, scalable=scalable)
+            )
+            self.files = json.dumps({"html": html, "script": joined(ENTRY), "entry": ENTRY}).encode()
+        if self._watcher is None:
+            self._watcher = self.explorer.param.watch(self._on_change, _WATCHED)
+        return super()._get_model(*arguments, **options)
+
+    def _cleanup(self, root: Any = None) -> None:
+        super()._cleanup(root)
+        if not self._models and self._watcher is not None:
+            self.explorer.param.unwatch(self._watcher)
+            self._watcher = None
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        output = super()._repr_mimebundle_(include, exclude)
+        if output and "text/html" in output[0]:
+            output[0]["text/html"] += _HINT
+        return output
+
+    def _on_change(self, *events: Any) -> None:
+        self._follow({event.name for event in events})
+
+    def _handle_msg(self, data: Any) -> None:
+        with self._refusals():
+            handler: Callable[..., None] = getattr(self, f"_do_{data.pop('action')}")
+            handler(**data)
+
+    # The browser's messages.
+
+    def _do_ready(self, confirms: bool = False) -> None:
+        """The browser has loaded the component. Anything that was sent earlier could have been lost."""
+        self._outbox.document = session_document()
+        self._sender = ChunkSender()
+        self._sender.confirms = confirms
+        self._outbox.hold()
+        self._follow(set(_WATCHED) - {"setting", "error"})
+        self._say(self._message)
+        self.explorer.start()
+        self._outbox.flush()
+
+    def _do_confirm(self) -> None:
+        self._sender.confirm()
+        if self._sender.progress:  # More is waiting.
+            self._outbox.post_now({"transfer": None})
+
+    def _do_piece(self, text: str, offset: int, total: int) -> None:
+        self.pieces_taken += 1
+        self._outbox.post({"transfer": None})
+        if whole := self._inbox.add(text, offset, total):
+            self._handle_msg(json.loads(whole))
+
+    def _do_leave(self) -> None:
+        self.explorer.stop(self._outbox.document)
+
+    @contextmanager
+    def _refusals(self) -> Iterator[None]:
+        """Turn whatever goes wrong into a message. The widgets then return to the explorer's values."""
+        with state_lock:
+            try:
+                yield
+            except Exception as error:
+                self._follow({"drafts"})
+                self._say(explain(error))
+
+    def _say(self, message: str) -> None:
+        """Show a message. The number makes a dismissed message show again."""
+        self._message = message
+        self._outbox.post({"message": [self._message, next(self._serials)], "stale": True})
+
+
+def _prepare_notebook() -> None:
+    """Load Panel's scripts into a notebook, unless the user has done so. Inline, they need no network."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel") and not pn.extension._loaded:
+        pn.extension(inline=True)

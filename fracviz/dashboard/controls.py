@@ -1,0 +1,91 @@
+"""The sliders, boxes and menus for the fields of a scenario."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from panel.viewable import Children
+
+from fracviz.dashboard.component import Component
+from fracviz.dashboard.explorer import Explorer
+from fracviz.dashboard.limits import check_ranges
+from fracviz.dashboard.sliders import Sliders
+from fracviz.dashboard.status import box_texts, formula_readings
+from fracviz.formula.tokens import MAX_LENGTH
+from fracviz.parameters import PARAMETERS
+from fracviz.problems.strokes import Stroke
+from fracviz.runtime.checks import choice
+
+
+class Controls(Component):
+    """Sliders, boxes and menus that show and change an explorer's values.
+
+    Parameters
+    ----------
+    explorer : Explorer
+    names : list of str, optional
+        The fields of `Scenario` to offer, in this order. "lower", "upper" and "bounds" each give both bounds.
+        By default, it offers the whole sidebar of the dashboard.
+    **params
+        Panel's layout parameters, such as `width`.
+
+    Examples
+    --------
+    >>> controls = Controls(Explorer(level=2), ["s", "mu"])
+    """
+
+    sliders = Children()
+
+    _template = "dashboard/web/controls.html"
+
+    def __init__(self, explorer: Explorer, names: Sequence[str] | None = None, **params: Any) -> None:
+        if isinstance(names, str):
+            names = [names]
+        chosen = [choice("each name", name, (*PARAMETERS, "bounds")) for name in names or ()]
+        if "sizing_mode" not in params:
+            params.setdefault("width", 280)
+        super().__init__(explorer, **params)
+        self._names = list(dict.fromkeys("lower" if name in ("upper", "bounds") else name for name in chosen))
+        self._sliders = Sliders(self._names or PARAMETERS, self._slide)
+        self._sliders.show(explorer.scenario)
+        self.sliders = self._sliders.widgets
+        self._edits_answered = 0
+
+    def _variables(self) -> dict[str, Any]:
+        added = {name: problem.title for name, problem in self.explorer.setting.additions.problems.items()}
+        # A box takes more text than a formula may have, so that a long formula is refused and not cut short.
+        own = {"names": self._names, "added_problems": added, "box_length": 10 * MAX_LENGTH}
+        return super()._variables() | own
+
+    def _describe(self) -> dict[str, Any]:
+        explorer = self.explorer
+        levels = explorer.limits.levels(explorer.scenario)
+        return super()._describe() | {
+            "boxes": {
+                "texts": box_texts(explorer),
+                "refused": list(explorer.drafts),
+                "answered": self._edits_answered,
+            },
+            "formulas": formula_readings(explorer),
+            "sliders": self._sliders.positions,
+            "levels": {"start": levels[0], "end": max(levels[-1], levels[0] + 1)},
+        }
+
+    def _follow(self, changed: set[str]) -> None:
+        if changed & {"setting", "drafts"}:
+            self._sliders.show(self.explorer.scenario)
+        super()._follow(changed)
+
+    def _slide(self, values: dict[str, float]) -> None:
+        with self._refusals():
+            check_ranges(values)
+            self.explorer.change(values)
+
+    def _do_edit(self, name: str, text: str) -> None:
+        self._edits_answered += 1
+        self.explorer.enter(name, text)
+
+    def _do_paint(self, stroke: dict[str, Any] | None = None) -> None:
+        self.explorer.paint(Stroke(**stroke) if stroke else None)
+
+    def _do_undo(self) -> None:
+        self.explorer.undo_paint()

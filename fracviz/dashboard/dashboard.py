@@ -1,0 +1,190 @@
+"""The whole dashboard: the controls and the stage, with lessons, the game, links and files."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+from bokeh.document import Document
+
+from fracviz.dashboard import arrival, links, page_template, query, uploads
+from fracviz.dashboard.controls import Controls
+from fracviz.dashboard.explorer import Explorer
+from fracviz.dashboard.files import Files
+from fracviz.dashboard.host import Host
+from fracviz.dashboard.outbox import session_document
+from fracviz.dashboard.stage import Stage
+from fracviz.export.order import SLIDERS
+from fracviz.lessons.lesson import built_in
+from fracviz.runtime.notices import collected
+from fracviz.scenario import Scenario
+from fracviz.views.additions import Function
+from fracviz.views.layout import tool_choices
+from fracviz.views.setting import Look
+
+_MAX_COMPLAINTS = 4
+
+
+class Dashboard(Controls, Stage, Files):
+    """The whole page. It is one component, so that a slider's answer and its picture travel together.
+
+    `servable()` makes it fill the window and follow the address bar. In a notebook or inside another layout
+    it keeps to its own box, and leaves the address alone.
+
+    Parameters
+    ----------
+    explorer : Explorer, optional
+        The state to show. By default it is Problem I.
+    charts : dict, optional
+        By title, a function that takes a `Solution` and returns a HoloViews object.
+    fields : dict, optional
+        By title, a function that takes a `Solution` and returns an array shaped like its state or control.
+    problems : dict, optional
+        By title, a `Scenario` for the menu of problems.
+    lessons : list of paths, optional
+        Lesson files for the menu of lessons.
+    cards : list of str, optional
+        The cards to open with. An addition is named by its title in lower case, with hyphens for spaces.
+    **params
+        Panel's layout parameters, such as `height`.
+
+    Examples
+    --------
+    >>> squared = {"Squared state": lambda solution: solution.state**2}
+    >>> dashboard = Dashboard(Explorer(level=2), fields=squared, cards=["state", "squared-state"])
+    """
+
+    _template = "dashboard/web/page.html"
+
+    def __init__(
+        self,
+        explorer: Explorer | None = None,
+        *,
+        charts: Mapping[str, Function] | None = None,
+        fields: Mapping[str, Function] | None = None,
+        problems: Mapping[str, Scenario] | None = None,
+        lessons: Iterable[str | PathLike[str]] = (),
+        cards: Sequence[str] | None = None,
+        **params: Any,
+    ) -> None:
+        params.setdefault("sizing_mode", "fixed" if "width" in params else "stretch_width")
+        params.setdefault(
+            "min_height" if params["sizing_mode"] in ("stretch_both", "stretch_height") else "height", 700
+        )
+        super().__init__(Explorer() if explorer is None else explorer, **params)
+        self.host = Host(self.explorer.limits)
+        self._views_answered = self._returns = 0
+        self._query, self._query_is_exact, self._is_for_host = "", True, False
+        self.explorer.add(charts=charts, fields=fields, problems=problems, lessons=lessons)
+        if cards is not None:
+            self.explorer.cards = cards
+        self.explorer.home = self.explorer.setting
+
+    def server_doc(self, doc: Document | None = None, title: str | None = None, location: Any = False) -> Any:
+        """Become the whole page of a visitor's session, and open the visitor's link. Panel calls this."""
+        doc = doc or session_document()
+        if doc is None or doc.session_context is None or doc.roots:  # The page belongs to something else.
+            return super().server_doc(doc, title, location)
+        if (address := arrival.detour(doc)) is not None:
+            return page_template.forward(doc, address)
+        context: Any = doc.session_context
+        self._is_page, self._is_for_host = True, arrival.is_local(context.request)
+        self._query, self._query_is_exact = arrival.link_query(context.request)
+        if self._query:
+            self._open_link()
+        self._outbox.post({"restore": f"={uploads.PREFIX}" in self._query})
+        page_template.fill(doc, self, self._variables(), title)
+        doc.on_session_destroyed(lambda context: self._do_leave())
+        self.explorer.start()
+        return doc
+
+    def _variables(self) -> dict[str, Any]:
+        additions, lessons = self.explorer.setting.additions, built_in() | self.explorer.uploads.lessons
+        return (
+            super()._variables()
+            | tool_choices(additions=additions)
+            | page_template.room_variables(self.host)
+            | {
+                "lessons": {name: lesson.title for name, lesson in lessons.items()},
+                "has_own_cards": bool(additions.charts or additions.fields),
+                "for_host": self._is_for_host,
+                "snapshot_sliders": SLIDERS,
+            }
+        )
+
+    def _describe(self) -> dict[str, Any]:
+        explorer = self.explorer
+        view, bookmark = explorer.setting.view, explorer.bookmark
+        return super()._describe() | {
+            "link": links.write(explorer.setting, bookmark, explorer.home),
+            "place": explorer.history_entries,
+            "problems": explorer.problem_changes,
+            "returns": self._returns,
+            "view": {
+                "cards": view.cards,
+                "lead": view.lead,
+                "fields": view.field_set,
+                "answered": self._views_answered,
+            },
+            "lesson": bookmark and bookmark.content(),
+        }
+
+    def _open_link(self) -> None:
+        explorer = self.explorer
+        with collected() as notices:
+            opened = links.read(query.decode(self._query), explorer.limits, explorer.uploads, explorer.home)
+        explorer.open(opened.setting, opened.look, opened.bookmark, in_history=False)
+        remarks = [*dict.fromkeys(map(str, notices))]
+        if opened.complaints:
+            remarks.append(f"Part of the link was ignored: {'; '.join(opened.complaints[:_MAX_COMPLAINTS])}")
+        self._say(" ".join(remarks))
+
+    # The browser's messages.
+
+    def _do_ready(self, confirms: bool = False, query: str | None = None) -> None:
+        if query and not self._query_is_exact:
+            self._query = query
+            self._open_link()
+        super()._do_ready(confirms)
+
+    def _do_return(self, query: str) -> None:
+        """The browser went back or forward in its history."""
+        self._returns += 1
+        self._query = query
+        self._open_link()
+
+    def _do_view(self, **choice: Any) -> None:
+        setting = self.explorer.setting
+        self._views_answered = max(self._views_answered, choice.get("count", 0))
+        if "cards" in choice:
+            setting = replace(setting, cards=choice["cards"], lead=choice.get("lead", ""))
+        if "fields" in choice:
+            setting = setting.with_fields(choice["fields"])
+        if "chart" in choice:
+            setting = setting.with_chart(choice["chart"], choice.get("replaced"))
+        self.explorer.show(setting)
+
+    def _do_pin(self) -> None:
+        setting = self.explorer.setting
+        self.explorer.show(setting.with_pinned(None if setting.pinned else setting.scenario))
+
+    def _do_ordinary(self) -> None:
+        """Pin this run at s = 1, or remove such a pinned run."""
+        setting = self.explorer.setting
+        is_pinned = setting.pinned and setting.pinned.s == 1
+        self.explorer.show(setting.with_pinned(None if is_pinned else replace(setting.scenario, s=1)))
+
+    def _do_reset(self) -> None:
+        self.explorer.reset()
+
+    def _do_afresh(self) -> None:
+        self.explorer.open(self.explorer.home, Look())
+
+    def _do_lesson(self, name: str | None, step: int = 0) -> None:
+        self.explorer.open_lesson(name, step)
+
+    def _do_move(self, move: str, **details: Any) -> None:
+        self.explorer.play(move, **details)
+
+    def _do_activity(self, name: str) -> None:
+        self.explorer.switch_activity(name)

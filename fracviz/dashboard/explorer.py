@@ -1,0 +1,359 @@
+"""The explorer owns the state of a page or a notebook, and has it solved in the background."""
+
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from fracviz.dashboard import links
+from fracviz.dashboard.additions import extended, read_lessons
+from fracviz.dashboard.drawing import draw
+from fracviz.dashboard.edits import Editor
+from fracviz.dashboard.figures import dynamic_chart
+from fracviz.dashboard.foresight import foresight
+from fracviz.dashboard.game import Game
+from fracviz.dashboard.limits import Limits, check_ranges
+from fracviz.dashboard.links import Bookmark
+from fracviz.dashboard.outbox import Outbox, state_lock
+from fracviz.dashboard.recovery import Draft, lost_formulas, without_fault
+from fracviz.dashboard.state import State
+from fracviz.dashboard.uploads import UploadStore
+from fracviz.dashboard.worker import Worker
+from fracviz.forms.editing import changed
+from fracviz.forms.spelling import FIELDS, check_field
+from fracviz.formula.tokens import FormulaError
+from fracviz.problems.attempt import Attempt
+from fracviz.problems.strokes import Stroke
+from fracviz.runtime.checks import UnusableFormula, choice, whole_number
+from fracviz.scenario import Scenario, check_scenario
+from fracviz.solver.solution import Solution
+from fracviz.views.additions import Function
+from fracviz.views.charts.catalogue import chart_titles
+from fracviz.views.charts.plotting import load_holoviews
+from fracviz.views.setting import Look, Setting
+
+_POLL_SECONDS = 0.005
+_OTHER_BOUND = {"lower": "upper", "upper": "lower"}
+
+
+class Explorer(State):
+    """The state of one dashboard. Every field of `Scenario` is a parameter, and each change is solved.
+
+    A bad value raises a `ValueError` and changes nothing. `param.update` checks several values together.
+    The parameters `scenario`, `solution`, `busy` and `error` are read-only.
+
+    Parameters
+    ----------
+    scenario : Scenario, optional
+        The scenario to start from.
+    limits : Limits, optional
+        The largest runs that are allowed. By default they are those of `panel serve`.
+    **values
+        Fields of `Scenario`, and `cards` or `pinned`.
+
+    Examples
+    --------
+    >>> explorer = Explorer(problem="rotating", level=2)
+    >>> explorer.mu = 0.01
+    >>> explorer.wait().scenario.mu
+    0.01
+    """
+
+    def __init__(
+        self, scenario: Scenario | None = None, *, limits: Limits | None = None, **values: Any
+    ) -> None:
+        super().__init__()
+        self.limits = limits or Limits().from_environment()
+        self.uploads = UploadStore()
+        self.editor, self._game = Editor(self.limits), Game()
+        self._outbox = Outbox(self._receive)
+        self.worker = Worker(self._outbox.post, "drawing", self.limits.max_seconds)
+        self._views: WeakKeyDictionary[object, tuple[str, ...]] = WeakKeyDictionary()
+        self._pipes: dict[str, Any] = {}  # The HoloViews stream of each chart that `chart` has given out.
+        self._solved: Setting | None = None  # The last setting that could be solved.
+        self._before_lesson: Setting | None = None
+        self._started = self._was_opened = self._was_assigned = False
+        self._retried_bound = ""
+
+        view: dict[str, Any] = {name: values.pop(name) for name in ("cards", "pinned") if name in values}
+        for name in values:
+            check_field(name)
+        run = changed(Scenario() if scenario is None else check_scenario(scenario), values)
+        if scenario is None and "level" not in values:
+            run = self.limits.lowered(run)
+        self.home = self._with_view(Setting(run), view)  # "Start afresh" and an empty link lead here.
+        self.uploads.remember(run.domain)
+        self.show(self.home)
+        if self._outbox.document is None:
+            self.start()
+        else:  # The script may still change the values, or open the visitor's link.
+            self._outbox.call_soon(self.start)
+            self._outbox.document.on_session_destroyed(lambda context: self.stop())
+
+    def __repr__(self) -> str:
+        return f"Explorer({self.scenario!r})"
+
+    __str__ = __repr__
+
+    def wait(self) -> Solution:
+        """Return the solution for the present values. This needs no event loop.
+
+        If a formula that was just assigned cannot be solved, it is taken back and a `ValueError` is raised.
+        """
+        self.start()
+        while True:
+            with state_lock:
+                self._outbox.flush()
+                if not (self.busy or (self._pipes and self.progress)):
+                    is_news, self._was_assigned = self._was_assigned, False
+                    if self.error and (is_news or self.solution is None):
+                        raise ValueError(self.error)
+                    return self.solution
+            time.sleep(_POLL_SECONDS)
+
+    def chart(self, name: str) -> Any:
+        """Return a HoloViews `DynamicMap` that follows the explorer.
+
+        `name` is that of a built-in chart, such as "convergence" or "cost", or of a chart that was added.
+        """
+        name = choice("chart", name, tuple(chart_titles(self.setting.additions)))
+        with state_lock:
+            if name not in self._pipes:
+                self._pipes[name] = load_holoviews().streams.Pipe(data=None)
+                self._redraw()
+        # A server must not wait for a study. A user's chart is quick, and its kind must be known at once.
+        if self._outbox.document is None or name in self.setting.additions.charts:
+            self.wait()
+        return dynamic_chart(name, self._pipes[name])
+
+    def add(
+        self,
+        *,
+        charts: Mapping[str, Function] | None = None,
+        fields: Mapping[str, Function] | None = None,
+        problems: Mapping[str, Scenario] | None = None,
+        lessons: Iterable[str | PathLike[str]] = (),
+    ) -> None:
+        """Add charts, fields, problems and lessons of your own. `Dashboard` describes the arguments."""
+        additions = extended(self.setting.additions, charts or {}, fields or {}, problems or {}, self.limits)
+        self.uploads.lessons |= read_lessons(lessons, additions)
+        for problem in additions.problems.values():
+            self.uploads.remember(problem.content.domain)
+        self.home = replace(self.home, additions=additions)
+        self.show(self.setting)
+
+    # What the components ask for. Each method raises a `ValueError` and changes nothing if it cannot do it.
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Change fields of the scenario, the cards or the pinned run."""
+        fields = {name: value for name, value in values.items() if name not in ("cards", "pinned")}
+        chooses_problem = "problem" in fields
+        # Nothing of a lesson may leak into a problem that is chosen during it.
+        leaves_lesson = chooses_problem and self.bookmark
+        setting = self.home if leaves_lesson else self.setting
+        if chooses_problem and (preset := setting.additions.problems.get(str(fields["problem"]))):
+            self.editor.remember(setting.scenario)
+            setting = replace(setting, scenario=preset.content, preset=fields.pop("problem"))
+        elif chooses_problem:
+            setting = replace(setting, preset="")
+        setting = replace(setting, scenario=self.editor.edited(setting.scenario, fields))
+        if values.keys() & {"problem", "domain"}:
+            setting = replace(setting, attempt=Attempt(), start=None)
+        setting = self._with_view(setting, values)
+        with self._transaction():
+            if leaves_lesson:
+                self.open(setting, Look())
+            else:
+                self.show(setting, drops=FIELDS if chooses_problem else fields, in_history=chooses_problem)
+            self._write(problem_changes=self.problem_changes + chooses_problem)
+
+    def enter(self, name: str, text: str) -> None:
+        """Change a field to what was typed. A refused formula stays in its box, marked as not applied."""
+        try:
+            if name == "attempt":
+                self.play("type", text=text)
+                return
+            values = {name: links.read_value(name, text, self.uploads)}
+            check_ranges(values)
+            # The other bound may have been refused only because it crossed the old value of this one.
+            draft = self.drafts.get(other := _OTHER_BOUND.get(name, ""))
+            if draft and isinstance(draft.error, UnusableFormula):
+                values[other] = draft.text
+            self.change(values)
+            self._retried_bound = other if other in values else ""
+        except ValueError as error:
+            if name == "attempt" or isinstance(error, FormulaError):
+                self._write(drafts=self.drafts | {name: Draft(getattr(error, "text", text), error)})
+            else:
+                self._write(drafts={key: draft for key, draft in self.drafts.items() if key != name})
+            raise
+
+    def reset(self) -> None:
+        """Return to the values with which the lesson's step or the problem starts."""
+        if self.bookmark:
+            self.open(self.bookmark.scene.setting, self.bookmark.scene.look, self.bookmark)
+            return
+        preset = self.setting.additions.problems.get(self.setting.preset)
+        home = self.home.scenario if self.home.scenario.problem == self.scenario.problem else Scenario()
+        run = preset.content if preset else self.editor.reset(self.scenario, home)
+        self.show(replace(self.setting, scenario=run), drops=self.drafts, in_history=True)
+
+    def paint(self, stroke: Stroke | None) -> None:
+        """Add a stroke to the target. Without a stroke, remove all paint."""
+        strokes = (*self.scenario.strokes, stroke) if stroke else ()
+        self.show(replace(self.setting, scenario=self.editor.painted(self.scenario, strokes)))
+
+    def undo_paint(self) -> None:
+        """Take back the last stroke, or the last removal of all paint."""
+        self.show(replace(self.setting, scenario=self.editor.unpainted(self.scenario)))
+
+    def play(self, move: str, **details: Any) -> None:
+        """Make a move in the game."""
+        self.show(self._game.moved(self.setting, move, **details), drops=["attempt"])
+
+    def switch_activity(self, name: str) -> None:
+        """Open or close the game or the particles."""
+        self.show(self._game.switched(self.setting, name))
+
+    def open_lesson(self, name: str | None, step: int = 0) -> None:
+        """Go to a step of a lesson, counted from 0. Without a name, return to the state before the lesson."""
+        if name is None:
+            if self.bookmark:
+                self.open(self._before_lesson or self.home, Look())
+            return
+        lesson = links.find_lesson(name, self.uploads)
+        bookmark = Bookmark(name, lesson, whole_number("step", step, 0, len(lesson.steps) - 1))
+        for run in bookmark.scene.setting.runs:
+            self.limits.check(run)
+        before = self._before_lesson if self.bookmark else self.setting
+        self.open(self._game.resumed(bookmark), bookmark.scene.look, bookmark)
+        self._before_lesson = before
+
+    def open(
+        self, setting: Setting, look: Look | None, bookmark: Bookmark | None = None, in_history: bool = True
+    ) -> None:
+        """Go to a setting from a link, a file or a lesson."""
+        with self._transaction():
+            left_setting, left_bookmark = self.setting, self.bookmark
+            self.show(setting, drops=self.drafts, in_history=in_history)
+            self._write(
+                bookmark=bookmark, look=replace(look, additions=self.home.additions) if look else self.look
+            )
+            self._write(problem_changes=self.problem_changes + 1)
+            self._was_opened = True
+            self.editor.forget()
+            if left_bookmark:
+                self._game.leave(left_bookmark, left_setting)
+            else:
+                self.editor.remember(left_setting.scenario)
+                self._before_lesson = None
+
+    def show(self, setting: Setting, drops: Iterable[str] = (), in_history: bool = False) -> None:
+        """Make this the present setting, and have it solved. `drops` names drafts that no longer count."""
+        for run in setting.runs:
+            self.limits.check_size(run)
+        drafts = {name: draft for name, draft in self.drafts.items() if name not in drops}
+        self._was_assigned, self._retried_bound = False, ""
+        self._commit(setting, drafts=drafts, error="", history_entries=self.history_entries + in_history)
+
+    def set_view(self, stage: object, cards: tuple[str, ...] | None) -> None:
+        """Compute scenes for a stage. Empty cards stand for the explorer's own, and None ends it."""
+        with state_lock:
+            if cards is None:
+                self._views.pop(stage, None)
+            elif self._views.get(stage) != cards:
+                self._views[stage] = cards
+                self._redraw()
+
+    def start(self) -> None:
+        """Begin to solve, unless that has happened already."""
+        with state_lock:
+            if not self._started:
+                self._started = True
+                self._redraw()
+
+    def stop(self, document: object = None) -> None:
+        """Cancel all work. If a document is given, do so only if the explorer was made for that visitor."""
+        if document is None or document is self._outbox.document:
+            self.worker.cancel()
+            self._started = False
+
+    # Keeping the parameters and the work in step.
+
+    def _assign(self, values: Mapping[str, Any]) -> None:
+        with self._transaction():
+            self.change(values)
+            self.uploads.remember(self.scenario.domain)
+            self._was_assigned = True
+            if self._outbox.document is None or self.solution is not None:
+                self.start()
+
+    def _with_view(self, setting: Setting, values: Mapping[str, Any]) -> Setting:
+        if "cards" in values:
+            setting = replace(setting, cards=values["cards"] or (), lead="")
+        if "pinned" in values:
+            run = None if values["pinned"] is None else check_scenario(values["pinned"], "pinned")
+            setting = replace(setting.with_pinned(run), pinned_preset="")
+        return setting
+
+    def _commit(self, setting: Setting, **others: Any) -> None:
+        if setting.additions is not self.home.additions:
+            setting = replace(setting, additions=self.home.additions)
+        run = setting.scenario
+        values = {name: getattr(run, name) for name in FIELDS}
+        values |= {"scenario": run, "cards": setting.view.cards, "pinned": setting.pinned}
+        with self._transaction():
+            self._write(**{name: value for name, value in values.items() if getattr(self, name) != value})
+            self._write(setting=setting, busy=self._is_behind(), **others)
+            self._redraw()
+
+    def _is_behind(self) -> bool:
+        return self.solution is None or self.solution.scenario != self.scenario
+
+    def _redraw(self) -> None:
+        if self._started:
+            views, charts = tuple(dict.fromkeys(self._views.values())), tuple(self._pipes)
+            self._outbox.hold()
+            self.worker.submit(
+                partial(draw, self.setting, self.limits, views=views, charts=charts),
+                outdated=True,
+                finished={},
+            )
+            self._outbox.flush()
+
+    def _receive(self, updates: dict[str, Any]) -> None:
+        """Take the results of the worker."""
+        with self._transaction():
+            names = ("solution", "scenes", "outdated", "packed_truth", "packed_charts")
+            self._write(**{name: updates[name] for name in names if name in updates})
+            self._write(progress=updates.get("drawing", self.progress))
+            self._write(figures=tuple(sorted({*self.figures, *updates.get("figures", ())})))
+            if "solved" in updates:
+                self._solved = updates["solved"]
+                self._was_opened &= self._solved is not self.setting
+                self._write(busy=self._is_behind())
+            setting, fault = updates.get("fault", (None, None))
+            if setting is self.setting:
+                self._recover(fault)
+            elif reason := updates.get("drawing_failure"):
+                self._recover(ValueError(reason))
+            elif updates.get("drawing", True) is None and self._views:
+                foresight.follow(self.scenario)
+        for name, chart in updates.get("finished", {}).items():
+            if chart is not self._pipes[name].data:
+                self._pipes[name].send(chart)
+
+    def _recover(self, error: ValueError) -> None:
+        """Take back as little as possible, so that the rest of the setting can be solved."""
+        earlier = None if self._was_opened else self._solved
+        mended = without_fault(self.setting, error, earlier, self._retried_bound) or self._solved or self.home
+        message = " ".join(dict.fromkeys(filter(None, (self.error, str(error)))))
+        if mended == self.setting:
+            self._write(busy=False, error=message)
+        else:
+            self._commit(
+                mended, error=message, drafts=self.drafts | lost_formulas(self.setting, mended, error)
+            )

@@ -1,0 +1,101 @@
+"""Carry updates from any thread to the place where they may change an explorer or a component."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+
+_PATIENCE_SECONDS = 0.1
+
+# A notebook has no document thread. There a cell, a browser's message and a result may come at the same time.
+state_lock = threading.RLock()
+
+
+def session_document() -> Document | None:
+    """Return the document of the visitor who is being served. In a notebook or a script, return None."""
+    return pn.state.curdoc if event_loop(pn.state.curdoc) else None
+
+
+def event_loop(document: Document | None) -> Any:
+    """Return the server's event loop, or None if the document does not belong to an open session."""
+    server = getattr(document and document.session_context, "server_context", None)
+    return server and server.application_context.io_loop
+
+
+class Outbox:
+    """Collects updates by name, and delivers the newest of each.
+
+    In a server's session they are delivered on the document's thread, and elsewhere on a thread of their own.
+    Nothing is delivered before the first call of `flush`.
+    """
+
+    def __init__(self, deliver: Callable[[dict[str, Any]], None]) -> None:
+        self.document = session_document()
+        self._deliver = deliver
+        self._lock = threading.Lock()
+        self._updates: dict[str, Any] = {}
+        self._held = True  # This is also true while a delivery is on its way.
+        self._patience: threading.Timer | None = None
+
+    def post(self, updates: dict[str, Any]) -> None:
+        """Queue updates. Any thread may call this."""
+        with self._lock:
+            self._updates |= updates
+            if self._held or self._patience:
+                return
+            self._held = True
+        self.call_soon(self.flush)
+
+    def post_now(self, updates: dict[str, Any]) -> None:
+        """Queue updates and end any waiting. On the document's own thread, deliver them before returning."""
+        with self._lock:
+            self._updates |= updates
+            self._end_patience()
+            is_at_hand = not self._held and self.document is not None and self.document is pn.state.curdoc
+        if is_at_hand:
+            self.flush()
+        else:
+            self.post({})
+
+    def be_patient(self) -> None:
+        """Hold updates for up to 0.1 s, so that they travel with the next scene."""
+        with self._lock:
+            if self._patience is None:
+                self._patience = threading.Timer(_PATIENCE_SECONDS, self.post_now, [{}])
+                self._patience.daemon = True
+                self._patience.start()
+
+    def hold(self) -> None:
+        """Deliver nothing until the caller calls `flush`."""
+        with self._lock:
+            self._held = True
+
+    def flush(self) -> None:
+        """Deliver what is queued, on the calling thread."""
+        with state_lock:
+            with self._lock:
+                updates, self._updates, self._held = self._updates, {}, False
+            if updates:
+                self._deliver(updates)
+
+    def call_soon(self, function: Callable[[], None]) -> None:
+        """Call a function in the place where updates are delivered."""
+        document = self.document
+        if document is None or not (loop := event_loop(document)):
+            threading.Thread(target=function, daemon=True).start()
+            return
+
+        def run() -> None:
+            with set_curdoc(document):
+                function()
+
+        # A callback that another thread adds to the document can be lost while Panel holds its events.
+        loop.add_callback(lambda: document.session_context and document.add_next_tick_callback(run))
+
+    def _end_patience(self) -> None:
+        if self._patience:
+            self._patience.cancel()
+        self._patience = None

@@ -1,0 +1,50 @@
+"""The HTML page that a served dashboard fills."""
+
+import functools
+from typing import Any
+
+import panel as pn
+import segno
+from bokeh.document import Document
+from panel.io.resources import LOCAL_DIST
+
+from fracviz.dashboard.component import ENTRY
+from fracviz.dashboard.connections import raise_file_limit
+from fracviz.dashboard.host import Host, handout_link
+from fracviz.dashboard.housekeeping import release_memory_soon
+from fracviz.dashboard.panel_patches import ignore_closed_sockets
+from fracviz.views.layout import TITLE, templates
+
+
+def fill(document: Document, dashboard: Any, variables: dict[str, Any], title: str | None) -> None:
+    """Make a dashboard the whole page. Its HTML comes with the page, and so shows before Bokeh has loaded."""
+    # `panel serve` runs no start-up code of ours.
+    ignore_closed_sockets()
+    raise_file_limit()
+    # Panel sets this as it serves the HTML. A session that the websocket makes anew would turn to a CDN.
+    document.template_variables["dist_url"] = LOCAL_DIST
+    document.on_session_destroyed(lambda context: release_memory_soon())
+    variables = variables | {"entries": [ENTRY], "page_title": title or TITLE}
+    _serve(document, "dashboard/web/page.html", {"dashboard": dashboard}, variables)
+
+
+def forward(document: Document, address: str) -> Document:
+    """Make the page send the browser on to another address at once."""
+    return _serve(document, "dashboard/web/forward.html", {}, {"address": address})
+
+
+@functools.cache
+def room_variables(host: Host) -> dict[str, Any]:
+    """Return the room's links and their QR codes, for the dialog that shares them."""
+    links = [host.room_link, *(link for link, _ in host.other_links)]
+    links += [handout_link(link) for link in links if host.hands_out]
+    codes = {link: segno.make(link).svg_data_uri(light="white") for link in links if link}
+    return {"host": host, "handout_link": handout_link, "room_codes": codes}
+
+
+def _serve(document: Document, path: str, items: dict[str, Any], variables: dict[str, Any]) -> Document:
+    template = pn.Template(templates().get_template(path), items=items, location=False)
+    for name, value in variables.items():
+        template.add_variable(name, value)
+    with document.models.freeze():  # Otherwise Bokeh goes over all models for each one that is added.
+        return template.server_doc(document, title=variables.get("page_title", TITLE), location=False)

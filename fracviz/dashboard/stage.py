@@ -1,0 +1,81 @@
+"""The cards that show the solution, and the clock that animates them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from fracviz.dashboard.component import Component
+from fracviz.dashboard.explorer import Explorer
+from fracviz.dashboard.figures import empty_figure
+from fracviz.views.packet import pack
+
+
+class Stage(Component):
+    """The animation of an explorer's solution, with its charts and its other cards.
+
+    Parameters
+    ----------
+    explorer : Explorer
+    cards : list of str, optional
+        Up to six names, such as "state", "control", "cut" and "convergence". docs/page.md lists them all.
+        By default, the stage shows `explorer.cards`.
+    **params
+        Panel's layout parameters. By default, the stage is 480 pixels high and takes all available width.
+
+    Examples
+    --------
+    >>> stage = Stage(Explorer(level=2), cards=["control", "cut"], height=400)
+    """
+
+    _template = "dashboard/web/stage.html"
+
+    def __init__(self, explorer: Explorer, cards: Sequence[str] | None = None, **params: Any) -> None:
+        mode = params.setdefault("sizing_mode", "fixed" if "width" in params else "stretch_width") or "fixed"
+        if "both" in mode or "height" in mode:
+            params.setdefault("min_height", 320)
+        else:
+            params.setdefault("height", 480)
+        if "width" not in params:
+            params.setdefault("min_width", 280)
+        super().__init__(explorer, **params)
+        self._cards = replace(explorer.setting, cards=cards or (), lead="").cards
+
+    def _get_model(self, *arguments: Any, **options: Any) -> Any:
+        self.explorer.set_view(self, self._cards)
+        return super()._get_model(*arguments, **options)
+
+    def _cleanup(self, root: Any = None) -> None:
+        super()._cleanup(root)
+        if not self._models:
+            self.explorer.set_view(self, None)
+
+    def _follow(self, changed: set[str]) -> None:
+        explorer = self.explorer
+        updates: dict[str, Any] = {"drawing": explorer.progress, "outdated": explorer.outdated}
+        if "look" in changed and explorer.look:
+            updates["look"] = [asdict(explorer.look), next(self._serials)]
+        if "packed_truth" in changed and explorer.packed_truth:
+            updates["truth"] = explorer.packed_truth
+        if "figures" in changed and explorer.figures:
+            updates["figures"] = pack({name: empty_figure(name) for name in explorer.figures})
+        if "packed_charts" in changed and explorer.packed_charts:
+            updates["chart"] = explorer.packed_charts
+        has_scene = "scenes" in changed and self._cards in explorer.scenes
+        if has_scene or "setting" in changed:
+            self._outbox.be_patient()  # One delivery costs a fifth of a picture.
+        super()._follow(changed)
+        if has_scene:
+            self._outbox.post_now(updates | {"scene": explorer.scenes[self._cards]})
+        else:
+            self._outbox.post(updates)
+
+    def _deliver(self, updates: dict[str, Any]) -> None:
+        super()._deliver(updates)
+        # The next picture is not begun while this one still waits for the link.
+        if self._sender.holds("scene"):
+            self.explorer.worker.wanted.clear()
+        else:
+            self.explorer.worker.wanted.set()
+
+    def _do_start(self, point: tuple[float, ...] | None) -> None:
+        self.explorer.show(replace(self.explorer.setting, start=point))

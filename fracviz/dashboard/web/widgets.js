@@ -1,0 +1,45 @@
+// Puts Panel's sliders into their places, names them for screen readers, and keeps them in step with Python.
+
+/** @import {Status} from "./status.js" */
+/** @import {Model} from "./transfer.js" */
+import { find, findAll } from "../../views/web/base/dom.js";
+import { clamp } from "../../views/web/base/numbers.js";
+
+export class Sliders {
+  /** @type {Set<unknown>} */
+  #movedByPython = new Set();
+  /** @type {Set<HTMLElement>} */
+  #unnamed;
+
+  /**
+   * @param {HTMLElement} root
+   * @param {Model} model
+   */
+  constructor(root, model) {
+    this.models = model.sliders;
+    const elements = model.get_child("sliders");
+    this.models.forEach(({ tags }, index) => find(`[data-widget=${tags[0]}]`, root).append(elements[index]));
+    this.#unnamed = new Set(elements);
+    model.document.on_change((/** @type {{model: unknown, attr: string, sync: boolean}} */ change) => {
+      if (change.attr === "value") this.#movedByPython[change.sync ? "delete" : "add"](change.model);
+    });
+  }
+
+  /** @type {(positions: Status["sliders"], levels: Status["levels"]) => void} */
+  show(positions, { start, end }) {
+    this.models.forEach((slider, index) => {
+      // Python never echoes a move. So if one of its own moves overtook it, the handle would stay behind.
+      if (this.#movedByPython.has(slider)) slider.setv({ value: positions[index] }, { sync: false });
+      if (slider.tags[0] !== "level_slider" || (slider.start === start && slider.end === end)) return;
+      // The range and the value change at once. Otherwise Bokeh would clamp the value, and report that as a move.
+      const value = clamp(slider.value, start, end);
+      slider.setv({ start, end, value, value_throttled: value }, { sync: false });
+    });
+    for (const slider of this.#unnamed) {
+      const names = slider.parentElement?.dataset.label?.split("|") ?? [];
+      const handles = slider.shadowRoot ? findAll("[role=slider]", slider.shadowRoot) : [];
+      handles.forEach((handle, index) => handle.setAttribute("aria-label", names[index]));
+      if (handles.length) this.#unnamed.delete(slider);
+    }
+  }
+}

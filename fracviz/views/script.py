@@ -1,0 +1,44 @@
+"""Join JavaScript modules into one plain script.
+
+So there is no build step and no second file. The same text runs in a page, in a worker and in a component.
+"""
+
+import functools
+import posixpath
+import re
+from importlib import resources
+
+_RELATIVE_IMPORT = re.compile(r'(?<= from ")(\.[^"]+)(?=";$)', re.MULTILINE)
+_IMPORT = re.compile(r'^import (\{[^}]*\}) from ("[^"]+");$', re.MULTILINE)
+_EXPORT = re.compile(r"^export ((?:const|class|(?:async )?function\*?) (\w+))", re.MULTILINE)
+
+
+@functools.cache
+def joined(*entries: str) -> str:
+    """Return these modules and all that they import. The script puts each module's exports in `modules`.
+
+    Modules must import and export plain names, and no two may import each other.
+    """
+    done: dict[str, str] = {}
+
+    def add(path: str) -> None:
+        if path in done:
+            return
+        source, imported = module_source(path)
+        for other in imported:
+            add(other)
+        body = _EXPORT.sub(r"\1", _IMPORT.sub(r"const \1 = modules[\2];", source))
+        exported = ", ".join(name for _, name in _EXPORT.findall(source))
+        done[path] = f'modules["fracviz/{path}"] = (() => {{\n{body}return {{ {exported} }};\n}})();\n'
+
+    for entry in entries:
+        add(entry)
+    return '"use strict";\nconst modules = {};\n' + "".join(done.values())
+
+
+def module_source(path: str) -> tuple[str, list[str]]:
+    """A module's text, in which each import is "fracviz/" and a path, and those paths."""
+    parts = _RELATIVE_IMPORT.split((resources.files("fracviz") / path).read_text(encoding="utf-8"))
+    imported = [posixpath.normpath(f"{posixpath.dirname(path)}/{name}") for name in parts[1::2]]
+    parts[1::2] = [f"fracviz/{name}" for name in imported]
+    return "".join(parts), imported
