@@ -2,19 +2,18 @@
 
 import json
 import re
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import resources
 from itertools import count
 from typing import Any, ClassVar
 
-import panel as pn
 import param
 from panel.custom import JSComponent
 
+from fracviz.dashboard import notebook
 from fracviz.dashboard.explorer import Explorer
-from fracviz.dashboard.outbox import Outbox, event_loop, session_document, state_lock
+from fracviz.dashboard.outbox import Outbox, event_loop, state_lock
 from fracviz.dashboard.panel_patches import watch_write_queue
 from fracviz.dashboard.status import flags
 from fracviz.dashboard.transfer import PACKETS, ChunkSender, Inbox
@@ -26,9 +25,6 @@ ENTRY = "dashboard/web/connect.js"
 _REM = re.compile(r"(-?[\d.]+)rem\b")
 _DESCRIBED = {"setting", "bookmark", "drafts", "error", "look", "history_entries", "problem_changes"}
 _WATCHED = [*_DESCRIBED, "progress", "outdated", "scenes", "packed_truth", "packed_charts", "figures"]
-# This shows in a saved notebook whose scripts do not run. A component that draws hides it.
-_HINT = """<style>div:has([data-root-id] > *) > .fracviz-hint { display: none; }</style>
-<p class="fracviz-hint">fracviz: run this cell to see the dashboard.</p>"""
 
 
 def scalable(css: str) -> str:
@@ -56,7 +52,7 @@ class Component(JSComponent):
     def __init__(self, explorer: Explorer, **params: Any) -> None:
         if not isinstance(explorer, Explorer):
             raise TypeError(f"the first argument must be an Explorer, not {type(explorer).__name__}")
-        _prepare_notebook()
+        notebook.load_panel()
         super().__init__(**params)
         self.explorer = explorer
         self._outbox, self._sender, self._inbox = Outbox(self._deliver), ChunkSender(), Inbox()
@@ -127,7 +123,7 @@ class Component(JSComponent):
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         output = super()._repr_mimebundle_(include, exclude)
         if output and "text/html" in output[0]:
-            output[0]["text/html"] += _HINT
+            output[0]["text/html"] += notebook.HINT
         return output
 
     def _on_change(self, *events: Any) -> None:
@@ -142,9 +138,10 @@ class Component(JSComponent):
 
     def _do_ready(self, confirms: bool = False) -> None:
         """The browser has loaded the component. Anything that was sent earlier could have been lost."""
-        self._outbox.document = session_document()
+        self._outbox.move_here()
+        # A notebook's kernel reads no confirmations while a cell runs, so there nothing waits for one.
         self._sender = ChunkSender()
-        self._sender.confirms = confirms
+        self._sender.confirms, self._sender.waits = confirms, self._outbox.document is not None
         self._outbox.hold()
         self._follow(set(_WATCHED) - {"setting", "error"})
         self._say(self._message)
@@ -179,10 +176,3 @@ class Component(JSComponent):
         """Show a message. The number makes a dismissed message show again."""
         self._message = message
         self._outbox.post({"message": [self._message, next(self._serials)], "stale": True})
-
-
-def _prepare_notebook() -> None:
-    """Load Panel's scripts into a notebook, unless the user has done so. Inline, they need no network."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel") and not pn.extension._loaded:
-        pn.extension(inline=True)

@@ -8,7 +8,7 @@ from os import PathLike
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from fracviz.dashboard import links
+from fracviz.dashboard import links, notebook
 from fracviz.dashboard.additions import extended, read_lessons
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
@@ -120,6 +120,7 @@ class Explorer(State):
         `name` is that of a built-in chart, such as "convergence" or "cost", or of a chart that was added.
         """
         name = choice("chart", name, tuple(chart_titles(self.setting.additions)))
+        notebook.show_holoviews()
         with state_lock:
             if name not in self._pipes:
                 self._pipes[name] = load_holoviews().streams.Pipe(data=None)

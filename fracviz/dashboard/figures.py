@@ -15,12 +15,13 @@ import numpy as np
 from bokeh.core.properties import value
 from bokeh.embed import json_item
 from bokeh.layouts import row
-from bokeh.models import HoverTool, Plot, WheelZoomTool
+from bokeh.models import BasicTicker, HoverTool, Plot, WheelZoomTool
 from bokeh.models.annotations import LegendItem, Title
 
-from fracviz.views.charts.catalogue import CHARTS, LOGARITHMIC
+from fracviz.views.charts.catalogue import LOGARITHMIC
 from fracviz.views.charts.chart import GREY, Axes, Chart, Series, Style
 from fracviz.views.charts.plotting import content, holoviews_lock, load_holoviews, to_holoviews
+from fracviz.views.charts.ticks import spaced
 
 _CURVES = 8  # A figure has room for a multiple of this many curves.
 _SIZE = {"width": 520, "height": 400}
@@ -89,8 +90,10 @@ def _rendered(chart: Chart) -> str:
                 sizing_mode="stretch_both", output_backend="canvas", frame_width=None, frame_height=None
             )
             plot.toolbar.logo = None
-            if label:
-                plot.title = label
+            if label:  # Two plots share the card, and so have little room.
+                plot.update(title=label, toolbar_location="above")
+                for ticker in plot.select({"type": BasicTicker}):
+                    ticker.desired_num_ticks = 3
     return _as_json(row(figures, sizing_mode="stretch_both"))
 
 
@@ -105,37 +108,42 @@ def dynamic_chart(name: str, pipe: Any) -> Any:
     hv = load_holoviews()
 
     def frame(data: Chart | None) -> Any:
-        if name not in CHARTS:
-            return _user_frame(data)
-        chart = data or Chart(CHARTS[name][0], "Computing…")
+        chart = data or Chart("", "Computing…")
+        if chart.elements and not chart.series:
+            _, element = chart.elements[-1]
+            rescaled = element.map(lambda layer: layer.opts(framewise=True, clone=True), hv.Element)
+            return hv.Overlay([rescaled]) if isinstance(element, hv.Element) else rescaled
         # HoloViews takes the kind of the axes from the first frame, so that frame cannot be empty.
-        blank = replace(_placeholder(1, *LOGARITHMIC[name]), title=chart.title)
-        overlay = to_holoviews(chart if chart.series else blank)
-        hooks = [functools.partial(_write_texts, chart)]
-        return overlay.opts(backend="bokeh", hooks=hooks, framewise=True, **_SIZE)
+        blank = replace(_placeholder(1, *LOGARITHMIC.get(name, (False, False))), title=chart.title)
+        hooks = [functools.partial(_follow_chart, chart)]
+        return to_holoviews(chart if chart.series else blank).opts(backend="bokeh", hooks=hooks, **_SIZE)
 
     return hv.DynamicMap(frame, streams=[pipe])
 
 
-def _user_frame(chart: Chart | None) -> Any:
-    hv = load_holoviews()
-    if chart is None or not chart.elements:
-        return hv.Overlay([hv.Curve([])]).opts(backend="bokeh", title=chart.note if chart else "")
-    if chart.series:
-        return to_holoviews(chart).opts(backend="bokeh", framewise=True, **_SIZE)
-    return hv.Overlay([chart.elements[-1][1]])
-
-
-def _write_texts(chart: Chart, plot: Any, element: Any) -> None:
-    """HoloViews has no place for a note, and it keeps the legend's entries of earlier frames."""
+def _follow_chart(chart: Chart, plot: Any, element: Any) -> None:
+    """Write the note, the ranges, the ticks and the legend. HoloViews keeps those of the first frame."""
     figure = plot.state
     note = next((part for part in figure.below if isinstance(part, Title)), None)
     if note is None:
         figure.add_layout(note := Title(text_font_size="11px", text_font_style="normal"), "below")
     note.text = textwrap.fill(chart.note, _NOTE_LETTERS)
+
     curves: dict[str, list[Any]] = {series.label: [] for series in chart.series if series.label}
     for layer in plot.subplots.values():
         if layer.current_frame is not None and layer.current_frame.label in curves:
             curves[layer.current_frame.label].append(layer.handles["glyph_renderer"])
-    figure.legend.items = [LegendItem(label=value(label), renderers=own) for label, own in curves.items()]
-    figure.legend.update(click_policy="hide", title=chart.axes.legend or None)
+    for legend in figure.legend:
+        legend.items = [LegendItem(label=value(label), renderers=own) for label, own in curves.items()]
+        legend.update(click_policy="hide", title=chart.axes.legend or None)
+
+    figure.axis.visible = bool(chart.series)
+    if not chart.series:
+        return
+    for limits, (start, end) in ((figure.x_range, chart.x_range), (figure.y_range, chart.y_range)):
+        limits.update(start=start, end=end, reset_start=start, reset_end=end)
+    axes, grids = (*figure.xaxis, *figure.yaxis), (*figure.xgrid, *figure.ygrid)
+    for axis, grid, ticks in zip(axes, grids, chart.ticks, strict=True):
+        if labels := dict(spaced(ticks, 8)):
+            axis.update(ticker=list(labels), major_label_overrides=labels)
+            grid.ticker = list(labels)

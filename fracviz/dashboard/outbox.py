@@ -1,7 +1,9 @@
 """Carry updates from any thread to the place where they may change an explorer or a component."""
 
+import asyncio
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import panel as pn
@@ -34,11 +36,21 @@ class Outbox:
 
     def __init__(self, deliver: Callable[[dict[str, Any]], None]) -> None:
         self.document = session_document()
+        self._kernel_loop: asyncio.AbstractEventLoop | None = None
         self._deliver = deliver
         self._lock = threading.Lock()
         self._updates: dict[str, Any] = {}
         self._held = True  # This is also true while a delivery is on its way.
         self._patience: threading.Timer | None = None
+
+    def move_here(self) -> None:
+        """Deliver on the calling thread from now on. Call this while handling a message from the browser.
+
+        In a notebook, Panel can lose a change that another thread makes while such a message is handled.
+        """
+        self.document = session_document()
+        with suppress(RuntimeError):  # There is no event loop.
+            self._kernel_loop = None if self.document else asyncio.get_running_loop()
 
     def post(self, updates: dict[str, Any]) -> None:
         """Queue updates. Any thread may call this."""
@@ -84,6 +96,9 @@ class Outbox:
     def call_soon(self, function: Callable[[], None]) -> None:
         """Call a function in the place where updates are delivered."""
         document = self.document
+        if self._kernel_loop and self._kernel_loop.is_running():
+            self._kernel_loop.call_soon_threadsafe(function)
+            return
         if document is None or not (loop := event_loop(document)):
             threading.Thread(target=function, daemon=True).start()
             return

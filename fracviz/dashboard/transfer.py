@@ -41,6 +41,7 @@ class ChunkSender:
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.confirms = False  # Whether the client does. One that does not gets each packet whole, at once.
+        self.waits = True  # If not, each packet is a single piece, which is sent at once.
         self._clock, self._serials = clock, count()
         self._waiting: dict[str, _Parcel] = {}
         self._size = _FIRST_PIECE
@@ -53,13 +54,15 @@ class ChunkSender:
         """
         if not self.confirms:
             return dict(packets)
+        if not self.waits:
+            return {kind: self._header(0, content) + content for kind, content in packets.items()}
         self._waiting |= {kind: _Parcel(content, self._clock()) for kind, content in packets.items()}
         if self._in_flight or not self._waiting:
             return {}
         kind = self._most_urgent()
         parcel = self._waiting[kind]
         data = parcel.content[parcel.sent : parcel.sent + self._size]
-        header = struct.pack("<III", next(self._serials), parcel.sent, len(parcel.content))
+        header = self._header(parcel.sent, parcel.content)
         parcel.sent += len(data)
         if parcel.sent == len(parcel.content):
             del self._waiting[kind]
@@ -89,6 +92,9 @@ class ChunkSender:
         if parcel.sent and self._clock() - parcel.begun > _QUIET_SECONDS:
             label = f"Receiving {PACKETS[kind]}: {parcel.sent / 1e6:.1f} of {total / 1e6:.1f} MB"
         return {"label": label, "share": parcel.sent / total, "outdated": kind == "scene"}
+
+    def _header(self, offset: int, content: bytes) -> bytes:
+        return struct.pack("<III", next(self._serials), offset, len(content))
 
     def _most_urgent(self) -> str:
         return next(kind for kind in PACKETS if kind in self._waiting)

@@ -229,7 +229,9 @@ def test_leaving_a_lesson_and_going_back(server, visit):
     screen.choose("Problem", "On the interval")
     screen.shows(replace(mine, problem="1d"))
 
-    for runs in ([mine], [replace(steps[1].setting.scenario, level=3)], steps[0].setting.runs):
+    # Reset is an entry in the history too, so Back also returns to s = 0.3.
+    edited = [[replace(steps[1].setting.scenario, **change)] for change in ({"level": 3}, {"s": 0.3})]
+    for runs in ([mine], *edited, steps[0].setting.runs):
         screen.page.go_back()
         screen.shows(*runs)
     expect(screen("#lesson h2")).to_contain_text("1 of 3")

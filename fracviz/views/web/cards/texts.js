@@ -42,7 +42,7 @@ export class ResultsCard extends Card {
 }
 
 export class FailureCard extends Card {
-  #text = this.box.appendChild(element("p", { className: "note" }));
+  #text = this.box.appendChild(element("p"));
 
   /** @param {Scene} scene */
   show({ failures }) {
