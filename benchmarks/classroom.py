@@ -14,7 +14,8 @@ import numpy as np
 
 from benchmarks.common import Table
 from fracviz import Scenario, solve
-from fracviz.dashboard.connections import BROWSERS, IDLE_SECONDS, raise_file_limit
+from fracviz.dashboard.open_files import BROWSERS, raise_file_limit
+from fracviz.server.connections import IDLE_SECONDS
 from fracviz.views.wording import NAMES, facts, parameters, spoken
 from tests.support.client import Visitor, load_files
 from tests.support.server import Server

@@ -1,9 +1,9 @@
 """Optimal control of the fractional heat equation, solved fast enough to teach with."""
 
-import sys
 from functools import partial
 from importlib import import_module
 
+from fracviz import aliases
 from fracviz.forms.scenario_file import load_scenario, save_scenario
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.reading import read_mesh
@@ -40,9 +40,4 @@ __all__ = [
 
 display.register(partial(import_module, "fracviz.export.notebook"))
 
-# Release 0.1 had these modules at the top, and programs and pickles name them so.
-_FOLDERS = dict.fromkeys(("batch", "capacity", "derived", "solution", "stages"), "solver") | {
-    "difference": "study"
-}
-for _name, _folder in _FOLDERS.items():
-    globals()[_name] = sys.modules[f"fracviz.{_name}"] = import_module(f"fracviz.{_folder}.{_name}")
+aliases.install()

@@ -85,7 +85,7 @@ def classroom(private_disk_cache, tmp_path_factory):
     with Server(*flags.split(), command=WATCHED, cwd=folder, env={"HANDOUT": "1"}, path="/heat/app") as room:
         room.prints("solves by itself")
         room.builders = [
-            child for child in room.process.children(True) if "handing_out" in child.cmdline()[-1]
+            child for child in room.process.children(True) if "handout_route" in child.cmdline()[-1]
         ]
         yield room
 

@@ -70,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _serve(flags: Namespace, console: Console) -> None:
-    from fracviz.dashboard.server import Options, serve  # Only this command needs Panel.
+    from fracviz.server.serving import Options, serve  # Only this command needs Panel.
 
     given = {
         limit.name: value for limit in fields(Limits) if (value := getattr(flags, limit.name)) is not None

@@ -7,7 +7,7 @@ from typing import Any
 
 from bokeh.document import Document
 
-from fracviz.dashboard import arrival, links, page_template, query, uploads
+from fracviz.dashboard import links, page_request, page_template, query, uploads
 from fracviz.dashboard.controls import Controls
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.files import Files
@@ -85,11 +85,11 @@ class Dashboard(Controls, Stage, Files):
         doc = doc or session_document()
         if doc is None or doc.session_context is None or doc.roots:  # The page belongs to something else.
             return super().server_doc(doc, title, location)
-        if (address := arrival.detour(doc)) is not None:
+        if (address := page_request.detour(doc)) is not None:
             return page_template.forward(doc, address)
         context: Any = doc.session_context
-        self._is_page, self._is_for_host = True, arrival.is_local(context.request)
-        self._query, self._query_is_exact = arrival.link_query(context.request)
+        self._is_page, self._is_for_host = True, page_request.is_local(context.request)
+        self._query, self._query_is_exact = page_request.link_query(context.request)
         if self._query:
             self._open_link()
         self._outbox.post({"restore": f"={uploads.PREFIX}" in self._query})

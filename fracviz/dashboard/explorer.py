@@ -13,11 +13,11 @@ from fracviz.dashboard.additions import extended, read_lessons
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
 from fracviz.dashboard.figures import dynamic_chart
-from fracviz.dashboard.foresight import foresight
 from fracviz.dashboard.game import Game
 from fracviz.dashboard.limits import Limits, check_ranges
 from fracviz.dashboard.links import Bookmark
 from fracviz.dashboard.outbox import Outbox, state_lock
+from fracviz.dashboard.prefetch import prefetcher
 from fracviz.dashboard.recovery import Draft, lost_formulas, without_fault
 from fracviz.dashboard.state import State
 from fracviz.dashboard.uploads import UploadStore
@@ -342,7 +342,7 @@ class Explorer(State):
             elif reason := updates.get("drawing_failure"):
                 self._recover(ValueError(reason))
             elif updates.get("drawing", True) is None and self._views:
-                foresight.follow(self.scenario)
+                prefetcher.follow(self.scenario)
         for name, chart in updates.get("finished", {}).items():
             if chart is not self._pipes[name].data:
                 self._pipes[name].send(chart)

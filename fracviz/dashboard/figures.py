@@ -15,7 +15,7 @@ import numpy as np
 from bokeh.core.properties import value
 from bokeh.embed import json_item
 from bokeh.layouts import row
-from bokeh.models import BasicTicker, HoverTool, Plot, WheelZoomTool
+from bokeh.models import BasicTicker, HoverTool, Plot, SaveTool, WheelZoomTool
 from bokeh.models.annotations import LegendItem, Title
 
 from fracviz.views.charts.catalogue import LOGARITHMIC
@@ -60,6 +60,7 @@ def empty_figure(name: str) -> str:
     figure.tools = [*(tool for tool in figure.tools if not isinstance(tool, HoverTool)), hover]
     figure.toolbar.logo = None
     figure.select_one({"type": WheelZoomTool}).visible = False  # A small card has room for four buttons.
+    figure.select_one({"type": SaveTool}).filename = "fracviz-chart"
     figure.legend.update(click_policy="hide", border_line_color=None, background_fill_alpha=0)
     figure.legend.update(margin=0, spacing=0, label_height=0, glyph_height=16, label_standoff=3)
     figure.legend.update(title_text_font_style="normal", title_standoff=0, stylesheets=[_LEGEND_STYLE])

@@ -27,5 +27,5 @@ def show_holoviews() -> None:
     if in_notebook() and not (hv := load_holoviews()).extension._loaded:
         load_panel()
         hv.Store.set_display_hook(
-            "html+js", hv.core.LabelledData, lambda plot: pn.panel(plot)._repr_mimebundle_()
+            "html+js", hv.core.Dimensioned, lambda plot: pn.pane.HoloViews(plot)._repr_mimebundle_()
         )

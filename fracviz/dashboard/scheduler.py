@@ -149,7 +149,7 @@ class Job:
         if self._lane is self.lanes.charts:
             self.move_to(self.lanes.finer)
 
-    def alone_in_size(self) -> AbstractContextManager[None]:
+    def large_job_lock(self) -> AbstractContextManager[None]:
         """Wait until no other large job is in progress, and go on in the slow lane."""
         return self._holding(self.lanes.large, self.lanes.slow)
 

@@ -60,7 +60,7 @@ class Task:
             yield
             return
         self._note("waiting for a turn at large problems", 0.0)
-        with self.job.alone_in_size():
+        with self.job.large_job_lock():
             yield
 
     def send(self, **updates: Any) -> None:

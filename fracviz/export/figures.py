@@ -92,9 +92,7 @@ def _holoviews_figure(chart: Chart) -> Figure:
         for (label, element), axes in zip(chart.elements, panels, strict=True):
             try:
                 renderer = holoviews.plotting.mpl.MPLRenderer.instance()
-                renderer.get_plot(
-                    element, fig=figure, axis=axes, fontscale=1.6, aspect="auto", fig_bounds=None
-                )
+                renderer.get_plot(element, fig=figure, axis=axes, fontscale=1.6, aspect="auto")
             except Exception as error:
                 raise ValueError(
                     f"Matplotlib could not draw “{chart.title}” for this file. {error}"

@@ -199,8 +199,9 @@ _INK_AT = """(canvas, [left, top]) => {
 }"""
 
 
-def test_a_chart_marks_each_value_where_its_axes_say_and_tells_it(server, visit):
-    screen = visit(server.url + "?level=3&cards=convergence&t=0", DESKTOP | {"device_scale_factor": 2})
+def test_a_snapshots_chart_marks_each_value_where_its_axes_say_and_tells_it(server, visit, tmp_path):
+    visit(server.url + "?level=3&cards=convergence&t=0").export().save_as(tmp_path / "a.html")
+    screen = visit((tmp_path / "a.html").as_uri(), DESKTOP | {"device_scale_factor": 2})
     screen.settle()
     canvas, errors = screen(".chart canvas"), solve(Scenario(level=3)).errors
     for theme in ("light", "dark"):

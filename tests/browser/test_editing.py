@@ -6,9 +6,11 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from fracviz import Scenario
+from fracviz import Scenario, Stroke
+from fracviz.dashboard import links
 from fracviz.forms.scenario_file import dumps
 from fracviz.lessons.lesson import built_in
+from fracviz.views.setting import Setting
 from tests.support.meshes import irregular
 
 pytestmark = pytest.mark.slow
@@ -140,3 +142,39 @@ def test_a_long_formula_is_shown_whole_and_a_caution_beside_a_doubtful_one(serve
     shown = screen("[data-formula=initial]")
     expect(shown).to_contain_text("(y - 0.25)^2))^0.75 + sin(pi*x)*sin(pi*y)")
     assert shown.evaluate("(p) => p.scrollWidth <= p.clientWidth && p.scrollHeight <= p.clientHeight")
+
+
+def test_a_refused_formula_is_marked_until_it_is_applied(server, visit):
+    screen = visit(server.url + "?problem=custom&level=2&domain=square&target=x&chart=cost")
+    screen.type("Upper bound b", "x")
+    expect(screen("[data-formula=upper]")).to_contain_text("Not applied: lower must not exceed upper")
+    expect(screen.box("Upper bound b")).to_have_attribute("aria-invalid", "true")
+    screen.type("Lower bound a", "-2")
+    screen.shows(Scenario("custom", level=2, domain="square", target="x", lower=-2, upper="x"))
+    expect(screen("[aria-invalid]")).to_have_count(0)
+
+
+def test_a_link_loses_only_the_formula_that_cannot_be_solved(server, visit):
+    screen = visit(
+        server.url + "?problem=custom&s=0.3&level=2&domain=l-shape&target=log(x)&source=1&chart=cost"
+    )
+    screen.says("target is not finite")
+    screen.shows(Scenario("custom", 0.3, level=2, domain="l-shape", source="1"))
+    expect(screen.box("Target")).to_have_value("log(x)")
+    assert "cost" in screen.cards
+
+
+def test_back_undoes_reset_and_space_after_a_click_plays(server, visit):
+    run = Scenario(
+        "custom", level=2, domain="interval", target="x", upper="1+x", strokes=[Stroke(1, 0.2, [(0, 0)])]
+    )
+    screen = visit(f"{server.url}?{links.write(Setting(run, chart='cost'), None)}")
+    expect(screen.button("Undo")).to_be_visible()  # The paint is still solved on the interval.
+    screen.button("Reset").click()
+    expect(screen.box("Upper bound b")).to_have_value("0.5")
+    screen.page.go_back()
+    expect(screen.box("Upper bound b")).to_have_value("1+x")
+    screen.button("Compare").click()
+    screen.page.keyboard.press("Space")
+    expect(screen.button("Pause")).to_be_visible()
+    screen.shows(run, run)

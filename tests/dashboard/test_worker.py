@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fracviz import Scenario
-from fracviz.dashboard import foresight, scheduler, worker
+from fracviz.dashboard import prefetch, scheduler, worker
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.scheduler import Job, Scheduler
@@ -243,14 +243,14 @@ def test_a_first_chart_passes_the_finer_levels_of_others(monkeypatch):
 
 @pytest.mark.usefixtures("cold")
 def test_other_orders_are_prepared_only_while_idle_and_nearest_first(monkeypatch):
-    monkeypatch.setattr(foresight, "_REST_SECONDS", 0.01)
+    monkeypatch.setattr(prefetch, "_REST_SECONDS", 0.01)
     lanes, run, prepared = Scheduler(cores=2), Scenario(s=0.5, level=1), []
     values = np.zeros(stages.cache.budget // 8 // 22, float)  # Five of these exceed a fifth of the cache.
     monkeypatch.setattr(stages, "modes", lambda near: (prepared.append(near.s), values))
     lanes.finer.enter(threading.Event())
-    seer = foresight.Foresight(lanes)
-    seer.follow(run)
-    seer.follow(Scenario(level=5))  # Too large, and so no successor.
+    prefetcher = prefetch.Prefetcher(lanes)
+    prefetcher.follow(run)
+    prefetcher.follow(Scenario(level=5))  # Too large, and so no successor.
     time.sleep(0.1)
     assert not prepared
     lanes.finer.leave()

@@ -1,5 +1,6 @@
 import ast
 import importlib
+import pkgutil
 import re
 import subprocess
 import sys
@@ -10,12 +11,14 @@ import pytest
 import yaml
 
 import fracviz
+from fracviz import aliases
 from tests.support.server import ROOT
 
 # From the top. A module may import from its own row and from those below.
 LAYERS = [
-    {"__init__", "__main__"},
+    {"__init__", "__main__", "aliases"},
     {"cli"},
+    {"server"},
     {"dashboard"},
     {"export"},
     {"lessons"},
@@ -58,7 +61,7 @@ def test_imports_point_down():
 
 def test_no_layer_is_reached_by_a_back_door():
     dynamic = {str(path) for path, name in imports() if name[-1] in ("import_module", "importlib")}
-    assert dynamic == {"__init__.py"}
+    assert dynamic == {"__init__.py", "aliases.py"}
 
 
 @pytest.mark.parametrize(
@@ -78,6 +81,28 @@ def test_the_first_releases_modules_can_still_be_imported(module, names):
     found = importlib.import_module(f"fracviz.{module}")
     assert found is getattr(fracviz, module)
     assert [name for name in names.split() if not hasattr(found, name)] == []
+
+
+def test_every_moved_module_and_name_is_found_at_its_old_path():
+    for old, new in aliases.MOVED.items():
+        assert pkgutil.resolve_name(f"fracviz.{old}") is pkgutil.resolve_name(f"fracviz.{new}")
+    from fracviz.dashboard.entrance import Doorkeeper
+    from fracviz.dashboard.server import Options, serve
+
+    assert (Options.__module__, callable(serve), Doorkeeper.__name__) == (
+        "fracviz.server.serving",
+        True,
+        "PassphraseAuth",
+    )
+
+
+def test_the_commands_start_without_panel_and_the_dashboard_without_holoviews():
+    code = (
+        "import sys, fracviz.cli.main; assert 'panel' not in sys.modules; import panel.io.document as io; "
+        "before = dict(vars(io)); from fracviz.dashboard.page import create; create(); "
+        "assert 'holoviews' not in sys.modules and before == vars(io)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=120)
 
 
 def test_solving_imports_no_interface():

@@ -4,7 +4,6 @@ import json
 import sys
 
 import nbformat
-from playwright.sync_api import expect
 
 from tests.support.server import Server
 
@@ -59,7 +58,8 @@ class Notebook:
             "(index) => { jupyterapp.shell.currentWidget.content.activeCellIndex = index }", index
         )
         self.command("notebook:run-cell")
-        expect(self.output(index).locator("[data-mime-type$=stderr]")).to_have_count(0)
+        errors = self.output(index).locator("[data-mime-type$=stderr]").all_inner_texts()
+        assert not errors, errors
         return self.output(index)
 
     def output(self, index):

@@ -12,9 +12,10 @@ import weakref
 import psutil
 
 from fracviz.cli.main import main
-from fracviz.dashboard import Dashboard, connections, network, server
+from fracviz.dashboard import Dashboard
 from fracviz.export import formats
 from fracviz.runtime.threads import _helpers
+from fracviz.server import connections, network, serving
 from fracviz.solver import solving, stages
 
 _solve, _decompose, _build = solving._solve, stages.decompose, Dashboard.server_doc
@@ -58,9 +59,9 @@ if __name__ == "__main__":
     formats.handout = lambda order, effort: f"a handout of {order.setting.scenario!r}"
     psutil.Process.nice = lambda *arguments: None  # Other tests would starve a build at low priority.
     if "HANDOUT" not in os.environ:
-        server.Handout = lambda: None
+        serving.Handout = lambda: None
     connections.IDLE_SECONDS = float(os.environ.get("IDLE_SECONDS", connections.IDLE_SECONDS))
-    server.PING_SECONDS = float(os.environ.get("PING_SECONDS", server.PING_SECONDS))
+    serving.PING_SECONDS = float(os.environ.get("PING_SECONDS", serving.PING_SECONDS))
     if "ADAPTERS" in os.environ:
         network.adapters = lambda: dict(item.split("=") for item in os.environ["ADAPTERS"].split())
     sys.exit(main(["serve", *sys.argv[1:]]))

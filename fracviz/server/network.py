@@ -6,7 +6,7 @@ import socket
 
 import psutil
 
-LOOPBACK = "127.0.0.1"
+from fracviz.dashboard.page_request import LOOPBACK as LOOPBACK
 
 # Linux and macOS name an interface by its driver, and Windows by its product or as "Ethernet 2".
 _VIRTUAL_NAME = re.compile(

@@ -10,9 +10,10 @@ import pytest
 from tornado.httpclient import HTTPClient, HTTPClientError
 
 from fracviz import Scenario, Stroke, solve
-from fracviz.dashboard import links, network
+from fracviz.dashboard import links
 from fracviz.forms.scenario_file import dumps
 from fracviz.problems.strokes import MAX_POINTS, MAX_STROKES
+from fracviz.server import network
 from fracviz.views.setting import Setting
 from fracviz.views.wording import facts
 from tests.support.client import Visitor

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from fracviz.dashboard import network
+from fracviz.server import network
 
 
 @pytest.mark.parametrize(

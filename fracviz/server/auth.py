@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 from bokeh.server.auth_provider import AuthProvider
 from tornado.web import Application, RequestHandler
 
-from fracviz.dashboard.arrival import with_query
-from fracviz.dashboard.handing_out import Handout, HandoutHandler
+from fracviz.dashboard.page_request import with_query
+from fracviz.server.handout_route import Handout, HandoutHandler
 from fracviz.views.layout import templates
 
 _DAYS = 1
@@ -39,7 +39,7 @@ def routes(passphrase: str | None, handout: Handout | None = None) -> list[tuple
     return found
 
 
-class Doorkeeper(AuthProvider):
+class PassphraseAuth(AuthProvider):
     """Admits those who have given the passphrase, and sends all others to the login."""
 
     @property
@@ -61,7 +61,7 @@ class _Root(RequestHandler):
 
 class _GuardedHandout(HandoutHandler):
     def prepare(self) -> None:
-        if not Doorkeeper().get_user(self):
+        if not PassphraseAuth().get_user(self):
             self.redirect("./login?next=handout")
 
 
@@ -73,7 +73,7 @@ class _Login(RequestHandler):
 
     def get(self, refused: bool = False) -> None:
         self.set_header("Cache-Control", "no-store")
-        form = templates().get_template("dashboard/web/login.html")
+        form = templates().get_template("server/web/login.html")
         self.finish(form.render(refused=refused, destination=self._destination()))
 
     def post(self) -> None:

@@ -19,7 +19,7 @@ _LARGEST_BLOCK = 250  # A step cannot be interrupted, so it must be short.
 _CACHE_SHARE = 0.2
 
 
-class Foresight:
+class Prefetcher:
     """Follows the run that any page finished last."""
 
     def __init__(self, lanes: Scheduler = scheduler) -> None:
@@ -48,4 +48,4 @@ class Foresight:
                     room -= bytes_held(stages.modes(replace(scenario, s=orders.pop(0))))
 
 
-foresight = Foresight()
+prefetcher = Prefetcher()

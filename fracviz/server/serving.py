@@ -19,15 +19,16 @@ from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.process import task_id
 
-from fracviz.dashboard import connections, entrance, known_hosts, network
-from fracviz.dashboard.handing_out import Handout
 from fracviz.dashboard.host import Host, handout_link
 from fracviz.dashboard.housekeeping import share_one_heap
 from fracviz.dashboard.limits import Limits
+from fracviz.dashboard.open_files import raise_file_limit
 from fracviz.dashboard.page import create
-from fracviz.dashboard.terminal_qr import qr_code
 from fracviz.runtime import files, interrupts
 from fracviz.runtime.checks import quoted, whole_number
+from fracviz.server import auth, connections, known_hosts, network
+from fracviz.server.handout_route import Handout
+from fracviz.server.terminal_qr import qr_code
 
 # A phone that leaves a ping unanswered until the next has left the room. No ping waits behind a large
 # transfer, since `transfer.py` sends those in pieces.
@@ -75,7 +76,7 @@ def serve(options: Options) -> None:
         return create(host)
 
     origins = [origin.lower() for origin in (*network.origins(port, list(reachable)), *options.origins)]
-    file_limit = connections.raise_file_limit()
+    file_limit = raise_file_limit()
     handout = Handout() if options.classroom else None
     share_one_heap()
     gc.freeze()  # Bokeh collects garbage whenever a page closes; it need not look through the libraries.
@@ -93,7 +94,7 @@ def serve(options: Options) -> None:
             unused_session_lifetime_milliseconds=10_000,
             websocket_ping_interval=PING_SECONDS,
             http_server_kwargs={"idle_connection_timeout": connections.IDLE_SECONDS},
-            extra_patterns=entrance.routes(options.passphrase, handout),
+            extra_patterns=auth.routes(options.passphrase, handout),
             **_authentication(options.passphrase),
         )
     except OSError as error:
@@ -104,7 +105,7 @@ def serve(options: Options) -> None:
     from_environment = [origin.lower() for origin in settings.allowed_ws_origin()]
     known_hosts.refuse_unknown(server._tornado, [*origins, *from_environment])
     connections.close_early_if_needed(server._tornado, file_limit)
-    entrance.name_cookie(server._tornado, port, prefix)
+    auth.name_cookie(server._tornado, port, prefix)
     _stop_on_signals()  # Panel 1.9 has put in a handler of its own, which waits for LAPACK.
     if not task_id():  # The only process, or the first of several.
         _announce(own_link, host, options)
@@ -126,7 +127,7 @@ def _authentication(passphrase: str | None) -> dict[str, Any]:
     if not passphrase:
         return {}
     secret = os.environ.get("FRACVIZ_COOKIE_SECRET") or secrets.token_urlsafe(32)
-    return {"auth_provider": entrance.Doorkeeper(), "cookie_secret": secret}
+    return {"auth_provider": auth.PassphraseAuth(), "cookie_secret": secret}
 
 
 def _announce(own_link: str, host: Host, options: Options) -> None:
@@ -164,6 +165,6 @@ def _stop_children() -> None:
         with suppress(psutil.Error):
             command = child.cmdline()  # A browser that --show opened is a child too, and stays.
             if command == psutil.Process().cmdline() or re.search(
-                "reading_process|handing_out", " ".join(command)
+                "reading_process|handout_route", " ".join(command)
             ):
                 child.terminate()

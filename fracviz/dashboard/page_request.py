@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from bokeh.document import Document
 
-from fracviz.dashboard.network import LOOPBACK
+LOOPBACK = "127.0.0.1"
 
 
 def detour(document: Document) -> str | None:

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import segno
 
-from fracviz.dashboard import server
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.limits import Limits
+from fracviz.server import serving
 
 LINK = "http://192.168.1.7:5006/app"
 DARK = np.array([*segno.make(LINK).matrix_iter(border=4)], bool)
@@ -22,7 +22,7 @@ def printed(monkeypatch, terminal):
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setattr(sys, "stdout", out := io.StringIO())
     monkeypatch.setattr(out, "isatty", lambda: terminal)
-    server._announce(LINK, Host(Limits(), LINK), server.Options(Limits(), classroom=True))
+    serving._announce(LINK, Host(Limits(), LINK), serving.Options(Limits(), classroom=True))
     return out.getvalue().splitlines()[2 : 2 + (len(DARK) + 1) // 2]
 
 

@@ -1,0 +1,1 @@
+"""What only `fracviz serve` needs: the login, the network, the routes and the room."""
