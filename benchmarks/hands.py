@@ -114,6 +114,13 @@ def frame_rate(tab: Tab) -> float:
     return tab.evaluate(_COUNT_FRAMES)
 
 
+def first_picture(tab: Tab, url: str) -> None:
+    """Open a page, and return when a frame shows its first picture."""
+    tab.go(url)
+    tab.until("window.fracviz?.stage.scene")
+    tab.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+
+
 def starts(tree: Path) -> tuple[float, float]:
     """Seconds from the command to a picture: with nothing compiled, and the median of three after that."""
     times = []
@@ -125,9 +132,7 @@ def starts(tree: Path) -> tuple[float, float]:
             with new_tab() as tab:
                 begun = time.perf_counter()
                 with served(fresh, NUMBA_CACHE_DIR="", PYTHONDONTWRITEBYTECODE="") as url:
-                    tab.go(url)
-                    tab.until("window.fracviz?.stage.scene")
-                    tab.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+                    first_picture(tab, url)
                     times.append(time.perf_counter() - begun)
                     tab.until(IDLE)
     return times[0], statistics.median(times[1:])

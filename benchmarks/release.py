@@ -9,7 +9,7 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -27,13 +27,19 @@ from tests.support.server import ROOT
 
 RELEASE = "d75bdae"
 _REST_SECONDS = 5  # Between a page's last chart and the hand on its slider.
+# Each slider's name, a link that puts its handle far to the right, and the goal in pictures a second.
+DRAGS = (
+    ("Control cost μ", "mu=10", 20),
+    ("Upper bound b", "lower=-2&upper=2", 20),
+    ("Order s", "s=0.95", 10),
+)
 _Result = TypeVar("_Result")
 
 
 @contextmanager
-def released() -> Iterator[Path]:
+def released(commit: str) -> Iterator[Path]:
     """A folder with that commit's package and app."""
-    command = ["git", "archive", RELEASE, "fracviz", "app.py"]
+    command = ["git", "archive", commit, "fracviz", "app.py"]
     archive = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
@@ -55,19 +61,16 @@ def row(table: Table, work: str, both: list[list[float]], unit: str, goal: float
     table.add(work, measured, f"{goal:.4g} {unit}", now >= goal if rate else now <= goal)
 
 
+def rested(query: str, act: Callable[[Tab], float], tree: Path) -> float:
+    """Measure something on a page that has been at rest, with a new server and a new browser."""
+    with hands.served(tree) as url, hands.opened(f"{url}?{query}") as tab:
+        time.sleep(_REST_SECONDS)
+        return act(tab)
+
+
 def page(table: Table, old: Path) -> None:
-    """Problem I at level 4, while it plays. Each figure has a new server and a new browser."""
-
-    def rested(query: str, act: Callable[[Tab], float], tree: Path) -> float:
-        with hands.served(tree) as url, hands.opened(f"{url}?{query}") as tab:
-            time.sleep(_REST_SECONDS)
-            return act(tab)
-
-    for slider, query, goal in (
-        ("Control cost μ", "mu=10", 20),
-        ("Upper bound b", "lower=-2&upper=2", 20),
-        ("Order s", "s=0.95", 10),
-    ):
+    """Problem I at level 4, while it plays."""
+    for slider, query, goal in DRAGS:
         both = in_turns(old, partial(rested, query, partial(hands.drag, slider=slider)), 3)
         row(table, f"a drag: {slider}", both, "pictures a second", goal, rate=True)
     both = in_turns(old, partial(rested, "", lambda tab: 1000 * hands.moves(tab, "Order s")), 2)
@@ -130,28 +133,27 @@ def room(table: Table, old: Path) -> None:
         row(table, f"{PAGES} pages: {work}", [[times[index] for times in side] for side in both], "s", 5)
 
 
-PARTS = {part.__name__: part for part in (page, start, solver, level7, room)}
-
-
-def main() -> None:
-    """Measure and print."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all")
-    names, table = parser.parse_args().parts or [*PARTS], Table()
-    if unknown := set(names) - set(PARTS):
+def compare(commit: str, all_parts: Sequence[Callable[[Table, Path], None]], description: str) -> None:
+    """Run the parts that the command line names beside a commit, and print the table."""
+    parts = {part.__name__: part for part in all_parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default all")
+    names, table = parser.parse_args().parts or [*parts], Table()
+    if unknown := set(names) - set(parts):
         parser.error(f"there is no part {unknown.pop()!r}")
-    with released() as old:
-        solved(Scenario(level=2), 1, old)  # Compiles its kernels.
+    with released(commit) as old:
+        for tree in (old, ROOT):
+            solved(Scenario(level=2), 1, tree)  # This compiles the kernels.
         try:
             for name in names:
                 print(f"… {name}", file=sys.stderr, flush=True)
-                PARTS[name](table, old)
+                parts[name](table, old)
         finally:
-            print(f"\nEach figure is {RELEASE}'s → today's.")
+            print(f"\nEach figure is {commit}'s → today's.")
             table.show()
-    if not peer.available():
-        print(f"\n{peer.ABSENT}")
 
 
 if __name__ == "__main__":
-    main()
+    compare(RELEASE, [page, start, solver, level7, room], __doc__)
+    if not peer.available():
+        print(f"\n{peer.ABSENT}")

@@ -1,5 +1,5 @@
 // The tools around the stage, for any page that can solve: by a server, or by itself.
-// They report through `send`, and follow a status such as that of dashboard/status.py.
+// They report through `send`, and follow a status such as that of dashboard/dashboard.py.
 
 /** @import {Look} from "../model/types.js" */
 /** @import {Lesson, LessonBar} from "../room/lesson.js" */
