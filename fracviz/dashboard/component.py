@@ -58,7 +58,8 @@ class Component(JSComponent):
         self._outbox, self._sender, self._inbox = Outbox(self._deliver), ChunkSender(), Inbox()
         self._serials, self._message = count(), explorer.error
         self._is_page = False
-        self._watcher: Any = explorer.param.watch(self._on_change, _WATCHED)
+        self._watcher: Any = None
+        self._watch()
 
     def __repr__(self, depth: int = 0) -> str:
         return f"<fracviz {type(self).__name__}: run this cell to see it>"
@@ -101,7 +102,9 @@ class Component(JSComponent):
 
     # Panel's side.
 
-    def _get_model(self, *arguments: Any, **options: Any) -> Any:
+    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
+        if comm:
+            notebook.leave_hint(doc)
         if not self._is_page:
             container = "dashboard/web/embedded.html"
             html = (
@@ -110,21 +113,18 @@ class Component(JSComponent):
                 .render(self._variables(), container=container, scalable=scalable)
             )
             self.files = json.dumps({"html": html, "script": joined(ENTRY), "entry": ENTRY}).encode()
+        self._watch()
+        return super()._get_model(doc, root, parent, comm)
+
+    def _watch(self) -> None:
         if self._watcher is None:
-            self._watcher = self.explorer.param.watch(self._on_change, _WATCHED)
-        return super()._get_model(*arguments, **options)
+            self._watcher = self.explorer.param.watch(self._on_change, _WATCHED, onlychanged=False)
 
     def _cleanup(self, root: Any = None) -> None:
         super()._cleanup(root)
         if not self._models and self._watcher is not None:
             self.explorer.param.unwatch(self._watcher)
             self._watcher = None
-
-    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        output = super()._repr_mimebundle_(include, exclude)
-        if output and "text/html" in output[0]:
-            output[0]["text/html"] += notebook.HINT
-        return output
 
     def _on_change(self, *events: Any) -> None:
         self._follow({event.name for event in events})

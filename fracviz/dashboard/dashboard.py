@@ -162,17 +162,17 @@ class Dashboard(Controls, Stage, Files):
             setting = setting.with_fields(choice["fields"])
         if "chart" in choice:
             setting = setting.with_chart(choice["chart"], choice.get("replaced"))
-        self.explorer.show(setting)
+        self.explorer.request(setting)
 
     def _do_pin(self) -> None:
         setting = self.explorer.setting
-        self.explorer.show(setting.with_pinned(None if setting.pinned else setting.scenario))
+        self.explorer.request(setting.with_pinned(None if setting.pinned else setting.scenario))
 
     def _do_ordinary(self) -> None:
         """Pin this run at s = 1, or remove such a pinned run."""
         setting = self.explorer.setting
         is_pinned = setting.pinned and setting.pinned.s == 1
-        self.explorer.show(setting.with_pinned(None if is_pinned else replace(setting.scenario, s=1)))
+        self.explorer.request(setting.with_pinned(None if is_pinned else replace(setting.scenario, s=1)))
 
     def _do_reset(self) -> None:
         self.explorer.reset()

@@ -75,7 +75,7 @@ class Explorer(State):
         self._pipes: dict[str, Any] = {}  # The HoloViews stream of each chart that `chart` has given out.
         self._solved: Setting | None = None  # The last setting that could be solved.
         self._before_lesson: Setting | None = None
-        self._started = self._was_opened = self._was_assigned = False
+        self._started = self._stopped = self._was_opened = self._was_assigned = False
         self._retried_bound = ""
 
         view: dict[str, Any] = {name: values.pop(name) for name in ("cards", "pinned") if name in values}
@@ -86,7 +86,7 @@ class Explorer(State):
             run = self.limits.lowered(run)
         self.home = self._with_view(Setting(run), view)  # "Start afresh" and an empty link lead here.
         self.uploads.remember(run.domain)
-        self.show(self.home)
+        self.request(self.home)
         if self._outbox.document is None:
             self.start()
         else:  # The script may still change the values, or open the visitor's link.
@@ -144,7 +144,7 @@ class Explorer(State):
         for problem in additions.problems.values():
             self.uploads.remember(problem.content.domain)
         self.home = replace(self.home, additions=additions)
-        self.show(self.setting)
+        self.request(self.setting)
 
     # What the components ask for. Each method raises a `ValueError` and changes nothing if it cannot do it.
 
@@ -168,7 +168,7 @@ class Explorer(State):
             if leaves_lesson:
                 self.open(setting, Look())
             else:
-                self.show(setting, drops=FIELDS if chooses_problem else fields, in_history=chooses_problem)
+                self.request(setting, drops=FIELDS if chooses_problem else fields, in_history=chooses_problem)
             self._write(problem_changes=self.problem_changes + chooses_problem)
 
     def enter(self, name: str, text: str) -> None:
@@ -200,24 +200,24 @@ class Explorer(State):
         preset = self.setting.additions.problems.get(self.setting.preset)
         home = self.home.scenario if self.home.scenario.problem == self.scenario.problem else Scenario()
         run = preset.content if preset else self.editor.reset(self.scenario, home)
-        self.show(replace(self.setting, scenario=run), drops=self.drafts, in_history=True)
+        self.request(replace(self.setting, scenario=run), drops=self.drafts, in_history=True)
 
     def paint(self, stroke: Stroke | None) -> None:
         """Add a stroke to the target. Without a stroke, remove all paint."""
         strokes = (*self.scenario.strokes, stroke) if stroke else ()
-        self.show(replace(self.setting, scenario=self.editor.painted(self.scenario, strokes)))
+        self.request(replace(self.setting, scenario=self.editor.painted(self.scenario, strokes)))
 
     def undo_paint(self) -> None:
         """Take back the last stroke, or the last removal of all paint."""
-        self.show(replace(self.setting, scenario=self.editor.unpainted(self.scenario)))
+        self.request(replace(self.setting, scenario=self.editor.unpainted(self.scenario)))
 
     def play(self, move: str, **details: Any) -> None:
         """Make a move in the game."""
-        self.show(self._game.moved(self.setting, move, **details), drops=["attempt"])
+        self.request(self._game.moved(self.setting, move, **details), drops=["attempt"])
 
     def switch_activity(self, name: str) -> None:
         """Open or close the game or the particles."""
-        self.show(self._game.switched(self.setting, name))
+        self.request(self._game.switched(self.setting, name))
 
     def open_lesson(self, name: str | None, step: int = 0) -> None:
         """Go to a step of a lesson, counted from 0. Without a name, return to the state before the lesson."""
@@ -239,7 +239,7 @@ class Explorer(State):
         """Go to a setting from a link, a file or a lesson."""
         with self._transaction():
             left_setting, left_bookmark = self.setting, self.bookmark
-            self.show(setting, drops=self.drafts, in_history=in_history)
+            self.request(setting, drops=self.drafts, in_history=in_history)
             self._write(
                 bookmark=bookmark, look=replace(look, additions=self.home.additions) if look else self.look
             )
@@ -252,7 +252,7 @@ class Explorer(State):
                 self.editor.remember(left_setting.scenario)
                 self._before_lesson = None
 
-    def show(self, setting: Setting, drops: Iterable[str] = (), in_history: bool = False) -> None:
+    def request(self, setting: Setting, drops: Iterable[str] = (), in_history: bool = False) -> None:
         """Make this the present setting, and have it solved. `drops` names drafts that no longer count."""
         for run in setting.runs:
             self.limits.check_size(run)
@@ -270,9 +270,9 @@ class Explorer(State):
                 self._redraw()
 
     def start(self) -> None:
-        """Begin to solve, unless that has happened already."""
+        """Begin to solve, unless the work is already running or done."""
         with state_lock:
-            if not self._started:
+            if self._stopped or not self._started:
                 self._started = True
                 self._redraw()
 
@@ -280,7 +280,7 @@ class Explorer(State):
         """Cancel all work. If a document is given, do so only if the explorer was made for that visitor."""
         if document is None or document is self._outbox.document:
             self.worker.cancel()
-            self._started = False
+            self._stopped = True
 
     # Keeping the parameters and the work in step.
 
@@ -289,8 +289,6 @@ class Explorer(State):
             self.change(values)
             self.uploads.remember(self.scenario.domain)
             self._was_assigned = True
-            if self._outbox.document is None or self.solution is not None:
-                self.start()
 
     def _with_view(self, setting: Setting, values: Mapping[str, Any]) -> Setting:
         if "cards" in values:
@@ -316,6 +314,7 @@ class Explorer(State):
 
     def _redraw(self) -> None:
         if self._started:
+            self._stopped = False
             views, charts = tuple(dict.fromkeys(self._views.values())), tuple(self._pipes)
             self._outbox.hold()
             self.worker.submit(
@@ -331,7 +330,8 @@ class Explorer(State):
             names = ("solution", "scenes", "outdated", "packed_truth", "packed_charts")
             self._write(**{name: updates[name] for name in names if name in updates})
             self._write(progress=updates.get("drawing", self.progress))
-            self._write(figures=tuple(sorted({*self.figures, *updates.get("figures", ())})))
+            if new_figures := set(updates.get("figures", ())) - set(self.figures):
+                self._write(figures=(*self.figures, *new_figures))
             if "solved" in updates:
                 self._solved = updates["solved"]
                 self._was_opened &= self._solved is not self.setting

@@ -14,18 +14,18 @@ from typing import Any
 import numpy as np
 from bokeh.core.properties import value
 from bokeh.embed import json_item
-from bokeh.layouts import row
-from bokeh.models import BasicTicker, HoverTool, Plot, SaveTool, WheelZoomTool
-from bokeh.models.annotations import LegendItem, Title
+from bokeh.models import BasicTicker, HoverTool, LayoutDOM, Plot, SaveTool, Toolbar, WheelZoomTool
+from bokeh.models.annotations import ColorBar, LegendItem, Title
 
 from fracviz.views.charts.catalogue import LOGARITHMIC
 from fracviz.views.charts.chart import GREY, Axes, Chart, Series, Style
-from fracviz.views.charts.plotting import content, holoviews_lock, load_holoviews, to_holoviews
+from fracviz.views.charts.plotting import content, holoviews_lock, load_holoviews, to_holoviews, user_plots
 from fracviz.views.charts.ticks import spaced
 
 _CURVES = 8  # A figure has room for a multiple of this many curves.
 _SIZE = {"width": 520, "height": 400}
 _LEGEND_STYLE = ".bk-item, .bk-title { padding: 0 3px 0 7px; }"
+_TOOLBAR_STYLE = ":host { --button-width: 24px; --button-height: 24px; } .bk-divider { display: none; }"
 _NOTE_LETTERS = 84  # In one line.
 
 
@@ -51,14 +51,14 @@ def empty_figure(name: str) -> str:
     with holoviews_lock:
         overlay = to_holoviews(_placeholder(curves, bool(log_x), bool(log_y)))
         tools = ["pan", "box_zoom", "wheel_zoom", "reset", "save"]
-        overlay = overlay.opts(backend="bokeh", default_tools=tools, active_tools=[])
+        overlay = overlay.opts(backend="bokeh", default_tools=tools, active_tools=[], legend_limit=2 * curves)
         figure = load_holoviews().render(overlay, backend="bokeh")
     figure.update(
         title=None, sizing_mode="stretch_both", output_backend="canvas", min_border=4, toolbar_sticky=False
     )
     hover = HoverTool(tooltips="@value<br>@place", visible=False, line_policy="nearest")
     figure.tools = [*(tool for tool in figure.tools if not isinstance(tool, HoverTool)), hover]
-    figure.toolbar.logo = None
+    figure.toolbar.update(logo=None, stylesheets=[_TOOLBAR_STYLE])
     figure.select_one({"type": WheelZoomTool}).visible = False  # A small card has room for four buttons.
     figure.select_one({"type": SaveTool}).filename = "fracviz-chart"
     figure.legend.update(click_policy="hide", border_line_color=None, background_fill_alpha=0)
@@ -81,21 +81,23 @@ def _placeholder(curves: int, log_x: bool, log_y: bool) -> Chart:
 
 
 def _rendered(chart: Chart) -> str:
-    """Render a user's HoloViews objects as they are, with the runs side by side."""
+    """Render a user's HoloViews object as it is. Two runs stand side by side, and share their scales."""
     with holoviews_lock:
-        figures = [load_holoviews().render(element, backend="bokeh") for _, element in chart.elements]
-    for (label, _), figure in zip(chart.elements, figures, strict=True):
-        figure.sizing_mode = "stretch_both"
-        for plot in figure.select({"type": Plot}):
-            plot.update(
-                sizing_mode="stretch_both", output_backend="canvas", frame_width=None, frame_height=None
-            )
-            plot.toolbar.logo = None
-            if label:  # Two plots share the card, and so have little room.
-                plot.update(title=label, toolbar_location="above")
-                for ticker in plot.select({"type": BasicTicker}):
-                    ticker.desired_num_ticks = 3
-    return _as_json(row(figures, sizing_mode="stretch_both"))
+        hv = load_holoviews()
+        plots = [plot.relabel(label) if label else plot for label, plot in user_plots(chart)]
+        figure = hv.render(hv.Layout(plots).cols(2) if len(plots) > 1 else plots[0], backend="bokeh")
+    for part in figure.select({"type": LayoutDOM}):
+        part.sizing_mode = "stretch_both"
+    for plot in figure.select({"type": Plot}):
+        plot.update(output_backend="canvas", frame_width=None, frame_height=None)
+    for toolbar in figure.select({"type": Toolbar}):
+        toolbar.update(logo=None, stylesheets=[_TOOLBAR_STYLE])
+    if len(chart.elements) > 1:  # Each plot has only half of the card.
+        for ticker in figure.select({"type": BasicTicker}):
+            ticker.desired_num_ticks = 3
+        for scale in sorted(figure.select({"type": ColorBar}), key=lambda model: model.id)[:-1]:
+            scale.visible = False
+    return _as_json(figure)
 
 
 def _as_json(model: Any) -> str:

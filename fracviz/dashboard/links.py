@@ -149,7 +149,7 @@ def read(
     scenario, preset = salvaged(opened.setting.scenario, opened.setting.preset, own)
     opened.setting = replace(opened.setting, scenario=scenario, preset=preset)
     if pinned:
-        scenario, preset = salvaged(usual, "", pinned)
+        scenario, preset = salvaged(home.scenario if home else usual, home.preset if home else "", pinned)
         opened.setting = replace(opened.setting, pinned=scenario, pinned_preset=preset)
     if query.keys() & {"fields", "chart", "cards"}:  # They replace the cards of a lesson's step.
         opened.setting = replace(opened.setting, cards=(), lead="")

@@ -1,31 +1,52 @@
 """Prepare a Jupyter notebook, so that a user need not call `pn.extension` or `hv.extension` first."""
 
 import sys
+from typing import Any
+from weakref import WeakSet
 
 import panel as pn
 
 from fracviz.views.charts.plotting import load_holoviews
 
-# This shows in a saved notebook whose scripts do not run. A component that draws hides it.
-HINT = """<style>div:has([data-root-id] > *) > .fracviz-hint { display: none; }</style>
-<p class="fracviz-hint">fracviz: run this cell to see the dashboard.</p>"""
+# This shows in a saved notebook whose scripts do not run. It is hidden as soon as Bokeh has drawn anything.
+_HINT = """<style>body:has([data-root-id] > *) .fracviz-hint { display: none; }</style>
+<p class="fracviz-hint">fracviz: run the notebook's cells to see this output.</p>"""
 
-
-def in_notebook() -> bool:
-    """Return whether this process is a Jupyter kernel."""
-    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+_hinted: WeakSet[Any] = WeakSet()
+_loaded_by: dict[str, int] = {}  # The cell whose output holds Panel's scripts, and the number of that run.
 
 
 def load_panel() -> None:
     """Load Panel's scripts, unless the user has done so. They are inline, and so need no network."""
-    if in_notebook() and not pn.extension._loaded:
+    if (shell := _shell()) is None:
+        return
+    cell, run = shell.parent_header.get("metadata", {}).get("cellId"), shell.execution_count
+    # Running that cell again discards its output, and the scripts with it.
+    if not pn.extension._loaded or _loaded_by.get(cell, run) != run:
         pn.extension(inline=True)
+        _loaded_by.update({cell: run} if cell else {})
+
+
+def leave_hint(document: object) -> None:
+    """Add the hint to the cell's output, once for each document that is displayed."""
+    if _shell() and document not in _hinted:
+        _hinted.add(document)
+        _shell().display_pub.publish({"text/html": _HINT})
 
 
 def show_holoviews() -> None:
     """Let Panel display HoloViews objects, unless `hv.extension` has run. That would need the network."""
-    if in_notebook() and not (hv := load_holoviews()).extension._loaded:
+    if _shell() and not (hv := load_holoviews()).extension._loaded:
         load_panel()
-        hv.Store.set_display_hook(
-            "html+js", hv.core.Dimensioned, lambda plot: pn.pane.HoloViews(plot)._repr_mimebundle_()
-        )
+        hv.Store.set_display_hook("html+js", hv.core.Dimensioned, _display)
+
+
+def _display(plot: Any) -> Any:
+    leave_hint(pane := pn.pane.HoloViews(plot))
+    return pane._repr_mimebundle_()
+
+
+def _shell() -> Any:
+    """Return IPython's shell if this process is a Jupyter kernel, and else None."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return shell if hasattr(shell, "kernel") else None

@@ -78,4 +78,4 @@ class Stage(Component):
             self.explorer.worker.wanted.set()
 
     def _do_start(self, point: tuple[float, ...] | None) -> None:
-        self.explorer.show(replace(self.explorer.setting, start=point))
+        self.explorer.request(replace(self.explorer.setting, start=point))

@@ -37,6 +37,7 @@ _Any, _Number, _Integer, _Selector, _String = map(
     _checked, (param.Parameter, param.Number, param.Integer, param.Selector, param.String)
 )
 ASSIGNABLE = (*PARAMETERS, "cards", "pinned")
+_BY_LOWER_CASE = {name.lower(): name for name in ASSIGNABLE}
 
 
 def _output(default: Any, doc: str) -> Any:
@@ -93,6 +94,11 @@ class State(param.Parameterized):
 
     _writing = False
     param: Any = _NamespaceOfInstance()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if (known := _BY_LOWER_CASE.get(name.lower(), name)) != name:
+            raise AttributeError(f"an explorer has no parameter {name!r}; did you mean {known!r}?")
+        super().__setattr__(name, value)
 
     def _assign(self, values: Mapping[str, Any]) -> None:
         raise NotImplementedError

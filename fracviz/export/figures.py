@@ -20,7 +20,7 @@ from fracviz.runtime.progress import Progress
 from fracviz.solver.solution import Solution
 from fracviz.views import wording
 from fracviz.views.charts.chart import BLUE, VERMILION, Chart
-from fracviz.views.charts.plotting import holoviews_lock
+from fracviz.views.charts.plotting import holoviews_lock, user_plots
 from fracviz.views.charts.ticks import spaced
 from fracviz.views.fields import Animated
 from fracviz.views.layout import PALETTE
@@ -88,8 +88,8 @@ def _holoviews_figure(chart: Chart) -> Figure:
 
         figure = Figure(figsize=(9.6, 5.4), layout="constrained")
         FigureCanvasAgg(figure)
-        panels = figure.subplots(1, len(chart.elements), squeeze=False)[0]
-        for (label, element), axes in zip(chart.elements, panels, strict=True):
+        panels = figure.subplots(1, len(plots := user_plots(chart)), squeeze=False)[0]
+        for (label, element), axes in zip(plots, panels, strict=True):
             try:
                 renderer = holoviews.plotting.mpl.MPLRenderer.instance()
                 renderer.get_plot(element, fig=figure, axis=axes, fontscale=1.6, aspect="auto")

@@ -2,7 +2,7 @@
 
 import functools
 import tomllib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from importlib import resources
 from typing import Any
 
@@ -93,7 +93,7 @@ def loads(content: bytes, name: str, additions: Additions = NO_ADDITIONS) -> Les
             place = f"in step {len(steps) + 1}, "
             steps.append(
                 _step(
-                    table, steps[-1].setting.scenario if steps else Scenario(), document["version"], additions
+                    table, steps[-1].setting if steps else Setting(Scenario()), document["version"], additions
                 )
             )
         return Lesson(title, tuple(steps))
@@ -106,19 +106,21 @@ def loads(content: bytes, name: str, additions: Additions = NO_ADDITIONS) -> Les
     raise ValueError(f"cannot open {name} as a lesson: {reason}")
 
 
-def _step(table: Any, previous: Scenario, version: int, additions: Additions) -> Step:
+def _step(table: Any, previous: Setting, version: int, additions: Additions) -> Step:
     if not isinstance(table, dict):
         raise ValueError("a table headed [[steps]] is expected")
     check_keys(table, _STEP_KEYS)
     for key in table:
         if _SINCE.get(key, 1) > version:
             raise ValueError(f"the key {quoted(key)} needs version = {_SINCE[key]} at the top of the file")
-    scenario = changed(previous, read_record(table.get("scenario", {})))
-    pinned = changed(scenario, read_record(table["pinned"])) if "pinned" in table else None
+    scenario, preset = _run(table.get("scenario", {}), previous.scenario, previous.preset, additions)
     view = {key: table[key] for key in VIEW_KEYS if key in table}
     setting = Setting(
-        scenario, attempt=attempts.read(table, Attempt()), additions=additions, **view
-    ).with_pinned(pinned)
+        scenario, attempt=attempts.read(table, Attempt()), preset=preset, additions=additions, **view
+    )
+    if "pinned" in table:
+        pinned, pinned_preset = _run(table["pinned"], scenario, preset, additions)
+        setting = replace(setting.with_pinned(pinned), pinned_preset=pinned_preset)
     look = Look(**{key: table[key] for key in LOOK_KEYS if key in table}, additions=additions)
 
     choices = table.get("choices", [])
@@ -134,6 +136,15 @@ def _step(table: Any, previous: Scenario, version: int, additions: Additions) ->
         tuple(_text("each choice", choice) for choice in choices),
         whole_number("answer", table["answer"], 1, len(choices)) if "answer" in table else None,
     )
+
+
+def _run(record: Any, base: Scenario, preset: str, additions: Additions) -> tuple[Scenario, str]:
+    """Return `base` with the changes in a table, and the name of the user's problem that it comes from."""
+    values = dict(read_record(record))
+    if "problem" in values:
+        added = additions.problems.get(str(values["problem"]))
+        base, preset = (added.content, values.pop("problem")) if added else (base, "")
+    return changed(base, values), preset
 
 
 def _text(name: str, value: Any) -> str:

@@ -114,7 +114,8 @@ def names(key: str, value: Any, allowed: Sequence[str], most: int) -> tuple[str,
         value = value.replace(",", " ").split()
     if not isinstance(value, list | tuple):
         raise ValueError(f"{key} must be a list of names, not {quoted(value)}")
-    chosen = tuple(dict.fromkeys(choice(f"each of {key}", name, allowed) for name in value))
+    spelled = [name.strip().replace(" ", "-") if isinstance(name, str) else name for name in value]
+    chosen = tuple(dict.fromkeys(choice(f"each of {key}", name, allowed) for name in spelled))
     if len(chosen) > most:
         raise ValueError(f"{key} may name up to {most}, not {len(chosen)}")
     return chosen

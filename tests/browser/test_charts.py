@@ -55,7 +55,12 @@ def test_it_marks_each_value_where_its_axes_say_and_offers_hover_zoom_and_save(s
     whole = screen.page.evaluate(f"{_PLOT}.x_range.end")
     screen.page.mouse.wheel(0, -600)
     screen.page.wait_for_function(f"{_PLOT}.x_range.end < {whole}")
-    screen(".chart .bk-tool-icon-reset").click()
+    screen.type("Control cost μ", "0.2")
+    screen.shows(Scenario(mu=0.2, level=3))
+    screen.settle()
+    assert screen.page.evaluate(f"{_PLOT}.x_range.end") < whole
+    screen(".chart footer").click()
+    screen.page.keyboard.press("Escape")
     screen.page.wait_for_function(f"{_PLOT}.x_range.end === {whole}")
     with screen.page.expect_download() as saved:
         screen(".chart .bk-tool-icon-save").click()

@@ -26,7 +26,8 @@ def test_a_dashboard_draws_follows_later_cells_and_leaves_a_hint_when_reopened(v
     with jupyter_lab(tmp_path) as lab:
         screen = visit(lab.url + "/tree/a.ipynb?token=test", wait=False)
         notebook = Notebook(screen)
-        dashboard = notebook.run(0)
+        notebook.run(0)
+        dashboard = notebook.run(0)  # This discards the first output, which held Panel's scripts.
         expect(dashboard.locator("#facts")).to_contain_text(cost())
         expect(dashboard.locator(".bk-Legend")).to_contain_text("theory: 1")
         expect(dashboard.locator(".fracviz-hint")).to_be_hidden()
@@ -49,5 +50,6 @@ def test_a_dashboard_draws_follows_later_cells_and_leaves_a_hint_when_reopened(v
         screen.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
         screen.page.reload()
         expect(dashboard.locator("#placeholder")).to_contain_text("run its cells again")
+        expect(row.locator("#placeholder")).to_contain_text("run its cells again")
         screen.page.goto("about:blank")
         screen.errors.clear()  # Panel reports that the old kernel has gone.

@@ -72,9 +72,9 @@ def test_every_state_comes_back_from_its_link(start, cards):
         lambda: explorer.param.update(s=0.75, mu=0.01),
         lambda: explorer.change({"source": None}),
         lambda: explorer.change({"problem": "two-heaters", "s": 0.2}),
-        lambda: explorer.show(explorer.setting.with_pinned(explorer.scenario)),
+        lambda: explorer.request(explorer.setting.with_pinned(explorer.scenario)),
         lambda: explorer.change({"problem": "I", "cards": ()}),
-        lambda: explorer.show(explorer.setting.with_chart("peak")),
+        lambda: explorer.request(explorer.setting.with_chart("peak")),
         lambda: explorer.open_lesson("projection", 1),
         lambda: explorer.open(explorer.home, Look()),
     ]:
@@ -86,7 +86,7 @@ def test_every_state_comes_back_from_its_link(start, cards):
 
 def test_a_problem_keeps_its_title_until_its_data_change():
     explorer = explorer_with(problems={"Two <b>heaters": HEATERS})
-    explorer.show(explorer.setting.with_pinned(explorer.scenario))
+    explorer.request(explorer.setting.with_pinned(explorer.scenario))
     explorer.param.update(problem="two-b-heaters", s=0.3)
     assert links.write(explorer.setting, None, explorer.home).startswith("problem=two-b-heaters&s=0.3&pin.")
     assert [run["label"] for run in shown(explorer)["runs"]] == ["Problem I", "Two <b>heaters"]
@@ -157,3 +157,32 @@ def test_a_lesson_may_show_the_users_cards_but_a_handout_cannot(tmp_path):
         message | {"lesson": True, "live": False}, opened.setting, lesson, explorer.limits
     )
     assert "<html" in snapshot.snapshot(order, Effort())
+
+
+@pytest.mark.parametrize(
+    ("change", "key"),
+    [
+        (lambda curve: curve.opts(logx=True), "figure"),
+        (lambda curve: hv.NdOverlay(dict.fromkeys(range(8), curve)), "figure"),
+        (lambda curve: hv.NdOverlay(dict.fromkeys(range(10), curve)), "ready"),
+        (lambda curve: curve.opts(color="k"), "ready"),
+        (lambda curve: curve.redim.range(t=(0, 5)), "ready"),
+        (lambda curve: curve + curve, "ready"),
+        (lambda curve: curve * hv.HLine(0), "ready"),
+    ],
+)
+def test_a_chart_is_drawn_as_it_was_described_also_in_a_comparison(change, key):
+    explorer = explorer_with(charts={"My chart": lambda solution: change(peak(solution))}, cards=["My chart"])
+    for pinned in (None, Scenario(s=0.3, level=2)):
+        explorer.pinned = pinned
+        assert key in card_content(chart := explorer.setting.finished_chart("my-chart", Effort()))
+    assert snapshot._chart(chart).keys() & {"series", "image"}
+
+
+def test_a_lesson_may_name_the_users_problem(tmp_path):
+    text = 'format = "fracviz-lesson"\nversion = 3\ntitle = "L"\n'
+    steps = ['scenario = { problem = "heaters", s = 0.3 }', 'pinned = { problem = "II" }']
+    (tmp_path / "a.toml").write_text(text + "".join(f'[[steps]]\ntext = "t"\n{step}\n' for step in steps))
+    explorer = explorer_with(problems={"Heaters": HEATERS}, lessons=[tmp_path / "a.toml"])
+    explorer.open_lesson("l", 1)
+    assert (explorer.scenario, explorer.setting.titles) == (replace(HEATERS, s=0.3), ["", "Heaters"])

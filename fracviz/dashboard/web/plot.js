@@ -58,6 +58,10 @@ class BokehPlot {
     else this.#build(json);
   }
 
+  unzoom() {
+    for (const model of this.model?.references() ?? []) if ("inner_width" in model.properties) model.reset.emit();
+  }
+
   remove() {
     this.#observer.disconnect();
     this.#built = "removed";
@@ -163,10 +167,11 @@ class Curves {
       hasMarkers && !marker ? [] : this.items[index].renderers[marker ? 1 : 0],
     );
     [this.axes[0].axis_label, this.axes[1].axis_label] = [chart.axes.x_label, chart.axes.y_label];
-    // A zoom lasts as long as the curves stay in the same frame.
-    if (String(before?.ranges) !== String(chart.ranges)) {
-      chart.ranges.forEach(([start, end], axis) => this.ranges[axis].setv({ start, end, reset_start: start, reset_end: end }));
-    }
+    // As on the maps, a zoom lasts while the values change.
+    const zoomed = before && this.ranges.some(({ start, end, reset_start, reset_end }) => start !== reset_start || end !== reset_end);
+    chart.ranges.forEach(([start, end], axis) =>
+      this.ranges[axis].setv({ reset_start: start, reset_end: end, ...(zoomed ? {} : { start, end }) }),
+    );
     this.#arrange(chart);
   }
 

@@ -51,6 +51,16 @@ def to_holoviews(chart: Chart) -> Any:
     )
 
 
+def user_plots(chart: Chart) -> list[tuple[str, Any]]:
+    """Return each single plot of a user's chart with the label of its run. A `Layout` holds several."""
+    layout = load_holoviews().Layout
+    return [
+        (label, plot)
+        for label, whole in chart.elements
+        for plot in (whole if isinstance(whole, layout) else [whole])
+    ]
+
+
 def content(chart: Chart) -> dict[str, Any]:
     """What `web/cards/chart.js` shows."""
     text = {"title": chart.title, "note": chart.note}

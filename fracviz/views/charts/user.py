@@ -1,17 +1,20 @@
 """Turn the HoloViews object that a user's function returns into a `Chart`."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from bokeh.colors import named
 
 from fracviz.solver.solution import Solution
 from fracviz.views.additions import Added, Function, UserFunctionError, call
 from fracviz.views.charts.chart import BLUE, GREEN, GREY, PURPLE, VERMILION, Axes, Chart, Series, Style
 from fracviz.views.charts.plotting import holoviews_lock, load_holoviews
 
-_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, GREY)
+_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, GREY, "#e69f00", "#8c6d31", "#7570b3")
+_MOST_CURVES = 8
 # A `Chart` can hold these options, or the card decides them. With any other, HoloViews draws the object.
 _KNOWN_OPTIONS = {"color", "line_dash", "line_width", "alpha", "logx", "logy", "xlabel", "ylabel", "title"}
 _KNOWN_OPTIONS |= {"width", "height", "responsive", "tools", "show_grid", "legend_position"}
@@ -31,7 +34,10 @@ def user_chart(added: Added[Function], solutions: Sequence[Solution], labels: Se
                     f"The function for “{added.title}” must return a HoloViews element such as hv.Curve, "
                     f"but it returned {type(result).__name__}."
                 )
-        charts = [_as_curves(added.title, result) for result in results]
+        try:
+            charts = [_as_curves(added.title, result) for result in results]
+        except Exception as error:
+            raise UserFunctionError(f"The chart “{added.title}” cannot be drawn. {error}") from error
     elements = tuple(zip(labels, results, strict=True))
     if charts[0] is None or charts[-1] is None:
         return Chart(added.title, "", elements=elements)
@@ -56,12 +62,15 @@ def _as_curves(title: str, result: Any) -> Chart | None:
         layers = [(", ".join(map(str, key)), layer) for key, layer in result.data.items()]
     else:
         layers = [(layer.label, layer) for layer in (result if isinstance(result, hv.Overlay) else [result])]
-    if not layers or any(type(layer) not in (hv.Curve, hv.Scatter) for _, layer in layers):
+    if not 0 < len(layers) <= _MOST_CURVES or any(
+        type(layer) not in (hv.Curve, hv.Scatter) for _, layer in layers
+    ):
         return None
     parts = [*(layer for _, layer in layers), result]
     own_options = [part.opts.get(backend="bokeh", defaults=False).kwargs for part in parts]
     options = {name: value for own in own_options for name, value in own.items()}
-    if options.keys() - _KNOWN_OPTIONS:
+    has_limits = any(axis.range != (None, None) for _, layer in layers for axis in layer.dimensions())
+    if has_limits or options.keys() - _KNOWN_OPTIONS:
         return None
     x_label, y_label = (dimension.pprint_label for dimension in parts[0].dimensions()[:2])
     logarithmic = bool(options.get("logx")), bool(options.get("logy"))
@@ -70,17 +79,26 @@ def _as_curves(title: str, result: Any) -> Chart | None:
     series = []
     for index, ((label, layer), own) in enumerate(zip(layers, own_options, strict=False)):
         x, y = (layer.dimension_values(axis) for axis in (0, 1))
-        style = _style(layer, {"color": _COLOURS[index % len(_COLOURS)]} | own)
-        if style is None or not all(map(_can_be_drawn, (x, y), logarithmic)):
+        if len(x) != len(y):
+            raise ValueError(f"A curve has {len(x)} values of x, but {len(y)} values of y.")
+        style = _style(layer, {"color": _COLOURS[index]} | own)
+        if style is None or not all(
+            values.dtype.kind in "fiu" and np.isfinite(values).all() for values in (x, y)
+        ):
             return None
-        series.append(Series(label, x.astype(float), y.astype(float), style))
+        # A logarithmic axis has no place for zero, at which every curve over time begins.
+        shown = ((x > 0) | (not axes.log_x)) & ((y > 0) | (not axes.log_y))
+        if not shown.any():
+            return None
+        series.append(Series(label, x[shown].astype(float), y[shown].astype(float), style))
     return Chart(str(options.get("title", title)), "", tuple(series), axes)
 
 
 def _style(layer: Any, options: dict[str, Any]) -> Style | None:
     colour, dash = options["color"], options.get("line_dash", "solid")
     width, alpha = options.get("line_width", 2.5), options.get("alpha", 1.0)
-    is_plain = isinstance(colour, str) and colour not in layer.dimensions() and isinstance(dash, str)
+    is_css = isinstance(colour, str) and (colour in named.__all__ or re.fullmatch("#[0-9a-fA-F]{6}", colour))
+    is_plain = is_css and isinstance(dash, str)
     if not (
         is_plain and dash in ("solid", "dashed", "dotted") and {type(width), type(alpha)} <= {int, float}
     ):
@@ -91,9 +109,3 @@ def _style(layer: Any, options: dict[str, Any]) -> Style | None:
         if is_scatter
         else Style(colour, None, dash, width, alpha)
     )
-
-
-def _can_be_drawn(values: Any, logarithmic: bool) -> bool:
-    if values.dtype.kind not in "fiu" or not len(values):
-        return False
-    return bool(np.isfinite(values).all() and not (logarithmic and values.min() <= 0))

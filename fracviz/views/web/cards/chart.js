@@ -14,6 +14,7 @@ import { Card } from "./card.js";
  * @property {boolean} drawn
  * @property {(chart: Chart) => void} show This is also called when the colours or the card's size change.
  * @property {(time: number) => void} [setTime]
+ * @property {() => void} [unzoom]
  * @property {() => void} remove
  */
 

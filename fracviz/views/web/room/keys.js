@@ -31,7 +31,7 @@ export function listenToKeys(stage, lessonBar) {
     c: click("[data-opens=cards]"),
     e: () => stage.toggleFull("equations"),
     s: () => (find(".picture[data-leads] .switch", root) ?? find(".picture .switch", root))?.click(),
-    escape: () => (stage.own.full ? stage.toggleFull("") : stage.aim({ zoom: null })),
+    escape: () => (stage.own.full ? stage.toggleFull("") : stage.unzoom()),
     "+": () => stage.magnify(2),
     "=": () => stage.magnify(2),
     "-": () => stage.magnify(0.5),

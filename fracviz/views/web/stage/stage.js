@@ -52,7 +52,7 @@ export class Stage {
     this.board = new Board(this);
     findInput("#show-mesh", this.root).onchange = () => this.change({ mesh: findInput("#show-mesh", this.root).checked });
     findInput("#lock", this.root).onchange = () => this.setLocked(findInput("#lock", this.root).checked);
-    find("#unzoom", this.root).onclick = () => this.aim({ zoom: null });
+    find("#unzoom", this.root).onclick = () => this.unzoom();
   }
 
   /** @returns {Look} */
@@ -150,6 +150,12 @@ export class Stage {
     Object.assign(this.own, changes);
     cancelAnimationFrame(this.#frame);
     this.#frame = requestAnimationFrame(() => this.draw());
+  }
+
+  /** Show the whole of every map and every chart again. */
+  unzoom() {
+    this.aim({ zoom: null });
+    for (const card of this.#chartCards) card.plot?.unzoom?.();
   }
 
   /** @param {number} ratio */
