@@ -25,7 +25,7 @@ from fracviz.views.charts.ticks import spaced
 _CURVES = 8  # A figure has room for a multiple of this many curves.
 _SIZE = {"width": 520, "height": 400}
 _LEGEND_STYLE = ".bk-item, .bk-title { padding: 0 3px 0 7px; }"
-_TOOLBAR_STYLE = ":host { --button-width: 24px; --button-height: 24px; } .bk-divider { display: none; }"
+_TOOLBAR_STYLE = ":host > * { --button-height: 24px; } .bk-divider { display: none; }"
 _NOTE_LETTERS = 84  # In one line.
 
 
@@ -56,7 +56,7 @@ def empty_figure(name: str) -> str:
     figure.update(
         title=None, sizing_mode="stretch_both", output_backend="canvas", min_border=4, toolbar_sticky=False
     )
-    hover = HoverTool(tooltips="@value<br>@place", visible=False, line_policy="nearest")
+    hover = HoverTool(visible=False, line_policy="nearest")
     figure.tools = [*(tool for tool in figure.tools if not isinstance(tool, HoverTool)), hover]
     figure.toolbar.update(logo=None, stylesheets=[_TOOLBAR_STYLE])
     figure.select_one({"type": WheelZoomTool}).visible = False  # A small card has room for four buttons.

@@ -147,6 +147,7 @@ class Curves {
   /** @type {(style: Style, width: number, height: number) => void} */
   fit({ em }, width, height) {
     this.#room = { em, width, height };
+    this.hover.tooltips = `<div style="font-size: ${em}px">@value<br>@place</div>`;
     if (this.#chart) this.#arrange(this.#chart);
   }
 
@@ -246,6 +247,7 @@ function applyStyle(model, { card, ink, softInk, line, font, em }) {
   if (has("border_fill_color")) model.setv({ background_fill_color: card, border_fill_color: card, outline_line_color: line });
   if (has("axis_label")) model.setv({ ...text("axis_label_"), axis_line_color: line });
   if (has("major_label_text_color")) model.setv({ ...text("major_label_"), major_tick_line_color: line });
+  if (has("minor_tick_line_color")) model.minor_tick_line_color = null;
   if (has("grid_line_color")) model.setv({ grid_line_color: line, grid_line_alpha: 0.55 });
   if (has("title_text_color")) model.setv({ ...text("title_", softInk), background_fill_color: card });
   if (model.type === "Legend") model.setv({ ...text("label_"), inactive_fill_color: card });
