@@ -65,12 +65,7 @@ def empty_figure(name: str) -> str:
     figure.legend.update(margin=0, spacing=0, label_height=0, glyph_height=16, label_standoff=3)
     figure.legend.update(title_text_font_style="normal", title_standoff=0, stylesheets=[_LEGEND_STYLE])
     for axis in (*figure.xaxis, *figure.yaxis):
-        axis.update(
-            axis_label_text_font_style="normal",
-            minor_tick_line_color=None,
-            major_tick_in=0,
-            axis_label_standoff=0,
-        )
+        axis.update(axis_label_text_font_style="normal", major_tick_in=0, axis_label_standoff=0)
     return _as_json(figure)
 
 

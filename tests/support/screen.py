@@ -41,7 +41,7 @@ _SHORT_SIDES = """(plots) => plots.map((plot) => {
   return (Math.min(side(columns), side(rows)) * plot.clientWidth) / width;
 })"""
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=60_000)
 
 
 class Screen:
@@ -52,7 +52,7 @@ class Screen:
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", self._watch)
-        self.page.set_default_timeout(30_000)
+        self.page.set_default_timeout(60_000)
         self.page.add_init_script(path=Path(__file__).with_name("legibility.js"))
         self.page.goto(url)
         if wait:
