@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fracviz.dashboard.limits import Limits
+from fracviz.dashboard.limits import Limits, check_ranges
 from fracviz.dashboard.worker import Task
 from fracviz.export import formats
 from fracviz.export.order import Order
@@ -41,7 +41,8 @@ def ordered(
     order = Order(setting, look, sliders, lesson, message.get("part"), bool(message.get("live")))
     formats.check(order, suffix)
     for run in set(order.runs):
-        limits.check(run)
+        check_ranges({name: getattr(run, name) for name in sliders})
+        limits.check_size(run)
     megabytes = math.ceil(formats.estimate(order, suffix) / 1e6)
     if megabytes > limits.max_export_mb:
         raise ValueError(

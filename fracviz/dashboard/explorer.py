@@ -103,10 +103,9 @@ class Explorer(State):
 
         If a formula that was just assigned cannot be solved, it is taken back and a `ValueError` is raised.
         """
-        self.start()
         while True:
             with state_lock:
-                self._outbox.flush()
+                self.start()
                 if not (self.busy or (self._pipes and self.progress)):
                     is_news, self._was_assigned = self._was_assigned, False
                     if self.error and (is_news or self.solution is None):
@@ -270,11 +269,12 @@ class Explorer(State):
                 self._redraw()
 
     def start(self) -> None:
-        """Begin to solve, unless the work is already running or done."""
+        """Begin to solve, unless the work is already running or done. Then take any new results."""
         with state_lock:
             if self._stopped or not self._started:
                 self._started = True
                 self._redraw()
+            self._outbox.flush()
 
     def stop(self, document: object = None) -> None:
         """Cancel all work. If a document is given, do so only if the explorer was made for that visitor."""

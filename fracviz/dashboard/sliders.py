@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 
 from fracviz.dashboard.component import scalable
+from fracviz.dashboard.outbox import state_lock
 from fracviz.parameters import PARAMETERS, Slider
 from fracviz.scenario import Scenario
 from fracviz.views.layout import templates
@@ -23,7 +24,11 @@ class Sliders:
         for name in names:
             if (slider := PARAMETERS[name].slider) and name != "upper":
                 fields = ("lower", "upper") if name == "lower" else (name,)
-                widget = _widget(name, slider)
+                # Panel unlocks read-only parameters while it writes them. Until a widget has its own copies,
+                # those are shared, and Bokeh 3.10 builds several pages at once.
+                with state_lock:
+                    widget = _widget(name, slider)
+                    widget.param.objects(instance=True)
                 widget.param.watch(functools.partial(self._moved, fields), "value")
                 self._sliders[fields] = slider, widget
 

@@ -23,6 +23,8 @@ APPS = dict(zip(["added", "layout", "two", "driven"], EXAMPLES, strict=True)) | 
     "design": DESIGN,
     "row": DESIGN[: DESIGN.index("\nDashboard(")].rstrip() + ".servable()",
     "released": "from fracviz.dashboard.page import create\n\ncreate().servable()",
+    "both": "from fracviz.dashboard import Dashboard, Explorer\n"
+    "Dashboard(Explorer(level=1)).servable()\nDashboard(Explorer(level=2)).servable()",
     "tabs": """
 import holoviews as hv, numpy as np, panel as pn
 from fracviz.dashboard import Dashboard, Explorer
@@ -146,3 +148,13 @@ def test_a_dashboard_in_a_closed_tab_draws_later_and_errors_stay_in_their_cards(
     saved = visit((tmp_path / "a.html").as_uri())
     expect(saved.card("wrong")).to_contain_text("returned the shape")
     assert saved.card("bars-b").locator("img").evaluate("(image) => image.naturalWidth") > 300
+
+
+def test_a_second_dashboard_stands_beneath_the_page_and_has_its_own_keys(apps, visit):
+    screen = visit(apps + "both?s=0.5")
+    second = screen("#further")
+    expect(second.locator("#facts")).to_contain_text(f"{solve(Scenario(level=2)).cost:.4g}")
+    second.locator(".caption").first.click()
+    screen.page.keyboard.press("m")
+    assert [box.is_checked() for box in screen("#show-mesh").all()] == [False, True]
+    expect(screen.page).to_have_url(apps + "both?s=0.5")

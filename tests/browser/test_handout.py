@@ -180,10 +180,9 @@ def test_the_page_orders_a_handout_of_what_it_shows(visit):
 
 def test_where_scripts_are_blocked_each_file_shows_a_picture_and_help(handout, browser):
     (snapshot,) = export(Scenario("1d", level=2), handout.with_name("snapshot.html"))
-    # A host's policy may allow the file's first script and forbid its modules.
+    # An old browser may run the file's first script, and fail in the main one.
     guarded = handout.with_name("guarded.html")
-    policy = b"""<head><meta http-equiv="Content-Security-Policy" content="script-src 'unsafe-inline'">"""
-    guarded.write_bytes(snapshot.read_bytes().replace(b"<head>", policy, 1))
+    guarded.write_bytes(snapshot.read_bytes().replace(b"const modules = {};", b"unknown syntax", 1))
     for path in (handout, snapshot, guarded):
         with browser.new_context(**DESKTOP, java_script_enabled=path == guarded) as context:
             (page := context.new_page()).goto(path.as_uri())

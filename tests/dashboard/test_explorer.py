@@ -1,6 +1,8 @@
 """The explorer from Python, with no browser and no event loop."""
 
+import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
 
 import holoviews as hv
@@ -164,6 +166,17 @@ def test_widgets_follow_the_explorer_and_change_it():
     assert (s.value, own.value, own.start, mu.value, bounds.value) == (0.3, 0.3, 0.05, -2, (1, 2))
     own.value, mu.value = 0.6, -3
     assert (s.value, explorer.mu) == (0.6, 0.001)
+
+
+def test_many_pages_can_be_built_at_once():
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(8) as pool:
+            built = list(pool.map(lambda _: Controls(Explorer(level=1), ["bounds"]), range(60)))
+    finally:
+        sys.setswitchinterval(interval)
+    assert {controls.sliders[0].value for controls in built} == {(-0.5, 0.5)}
 
 
 def test_components_name_what_is_wrong_with_their_arguments():

@@ -10,7 +10,7 @@ const stops = new WeakMap();
 
 /** @param {{model: Model, el: HTMLElement, view: {el: HTMLElement}}} component */
 export function render({ model, el, view }) {
-  if (view.el.closest("body.layout")) {
+  if (view.el.closest("#component")) {
     // A served dashboard has its HTML and its script in the page.
     if (!stops.has(view)) stops.set(view, Reflect.get(globalThis, "connectFracviz")(document.body, model));
     return;

@@ -11,6 +11,8 @@ import { fittingTicks } from "../../views/web/draw/ticks.js";
 /** @typedef {any} BokehModel BokehJS is a global script, and brings no types. */
 /** @typedef {ReturnType<typeof plotStyle>} Style */
 
+const BAND_WIDTH = 10;
+
 const bokeh = () => Reflect.get(globalThis, "Bokeh");
 /** @type {(type: string) => BokehModel} */
 const create = (type) => {
@@ -162,10 +164,9 @@ class Curves {
     this.legend.items = []; // Otherwise the legend would be rendered again for each change below.
     this.items.forEach((item, index) => writeCurve(item, chart.series[index], chart, this.#hidden));
     this.legend.items = this.items.filter((_, index) => chart.series[index]?.label);
-    // Where there are markers, only they are measurements. A line of theory must not answer in their place.
-    const hasMarkers = chart.series.some(({ marker }) => marker);
-    this.hover.renderers = chart.series.flatMap(({ marker }, index) =>
-      hasMarkers && !marker ? [] : this.items[index].renderers[marker ? 1 : 0],
+    // A pale band marks a level or a value, and must not answer in place of the points beneath it.
+    this.hover.renderers = chart.series.flatMap(({ marker, width }, index) =>
+      width > BAND_WIDTH ? [] : this.items[index].renderers[marker ? 1 : 0],
     );
     [this.axes[0].axis_label, this.axes[1].axis_label] = [chart.axes.x_label, chart.axes.y_label];
     // As on the maps, a zoom lasts while the values change.

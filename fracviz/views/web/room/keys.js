@@ -44,6 +44,7 @@ export function listenToKeys(stage, lessonBar) {
   const press = (event) => {
     const key = event.key?.toLowerCase();
     if (!Object.hasOwn(keys, key) || event.ctrlKey || event.metaKey || event.altKey || find("dialog[open]", root)) return;
+    if (event.composedPath().some((part) => part instanceof Element && part.id === "further")) return;
     if (focusUses(key, event.composedPath()[0])) return;
     event.preventDefault();
     event.stopPropagation();
