@@ -44,7 +44,8 @@ export function listenToKeys(stage, lessonBar) {
   const press = (event) => {
     const key = event.key?.toLowerCase();
     if (!Object.hasOwn(keys, key) || event.ctrlKey || event.metaKey || event.altKey || find("dialog[open]", root)) return;
-    if (event.composedPath().some((part) => part instanceof Element && part.id === "further")) return;
+    // A page leaves the keys to whatever else its script serves beneath it.
+    if (isPage(root) && event.target instanceof Element && event.target.closest("#further")) return;
     if (focusUses(key, event.composedPath()[0])) return;
     event.preventDefault();
     event.stopPropagation();
