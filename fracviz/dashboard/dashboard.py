@@ -13,7 +13,7 @@ from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.files import Files
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.outbox import session_document
-from fracviz.dashboard.stage import Stage
+from fracviz.dashboard.stage import Stage, sized
 from fracviz.export.order import SLIDERS
 from fracviz.lessons.lesson import built_in
 from fracviz.runtime.notices import collected
@@ -67,10 +67,7 @@ class Dashboard(Controls, Stage, Files):
         cards: Sequence[str] | None = None,
         **params: Any,
     ) -> None:
-        params.setdefault("sizing_mode", "fixed" if "width" in params else "stretch_width")
-        params.setdefault(
-            "min_height" if params["sizing_mode"] in ("stretch_both", "stretch_height") else "height", 700
-        )
+        params = sized(params, height=700)
         super().__init__(Explorer() if explorer is None else explorer, **params)
         self.host = Host(self.explorer.limits)
         self._views_answered = self._returns = 0
@@ -88,12 +85,14 @@ class Dashboard(Controls, Stage, Files):
         if (address := page_request.detour(doc)) is not None:
             return page_template.forward(doc, address)
         context: Any = doc.session_context
-        self._is_page, self._is_for_host = True, page_request.is_local(context.request)
+        self._is_for_host = page_request.is_local(context.request)
         self._query, self._query_is_exact = page_request.link_query(context.request)
         if self._query:
             self._open_link()
         self._outbox.post({"restore": f"={uploads.PREFIX}" in self._query})
+        self._is_page = True
         page_template.fill(doc, self, self._variables(), title)
+        self._is_page = False  # The same dashboard may later be shown in a notebook.
         doc.on_session_destroyed(lambda context: self._do_leave())
         self.explorer.start()
         return doc

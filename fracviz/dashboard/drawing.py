@@ -16,6 +16,7 @@ from fracviz.scenario import Scenario
 from fracviz.solver import stages
 from fracviz.solver.capacity import size
 from fracviz.study.truth.refining import value_limit
+from fracviz.views.charts.by_name import chart_of, chart_states
 from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.studies import Effort
 from fracviz.views.packet import pack
@@ -51,7 +52,7 @@ def draw(
     effort, finished = Effort(task.progress, limits.allows), {}
     with task.room_for(setting.runs):
         for name in charts:
-            finished[name] = setting.finished_chart(name, effort)
+            finished[name] = chart_of(setting, name, effort)
             task.send(finished=dict(finished))
         _send_charts(setting, list(shown.values()), effort, task)
 
@@ -98,9 +99,9 @@ def _send_charts(setting: Setting, shown: Sequence[Setting], effort: Effort, tas
     # A full room waits long for the true optimum.
     lanes = task.job.lanes
     if any(lane.has_queue for lane in (lanes.charts, lanes.finer, lanes.truths)) and "convergence" in names:
-        for chart in setting.chart_states("convergence", replace(effort, against="successive")):
+        for chart in chart_states(setting, "convergence", replace(effort, against="successive")):
             send("convergence", chart)
-    states = ((name, chart) for name in names for chart in setting.chart_states(name, effort))
+    states = ((name, chart) for name in names for chart in chart_states(setting, name, effort))
     # The truth follows the first state, which either needs it too or need not wait for it.
     for state in islice(states, 1):
         send(*state)

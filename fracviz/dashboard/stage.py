@@ -10,6 +10,13 @@ from fracviz.dashboard.figures import empty_figure
 from fracviz.views.packet import pack
 
 
+def sized(params: dict[str, Any], height: int) -> dict[str, Any]:
+    """Complete Panel's sizing parameters. Cards have no size of their own, so a stage always needs one."""
+    mode = params.get("sizing_mode") or ("fixed" if "width" in params else "stretch_width")
+    defaults = {"min_height": 320} if mode in ("stretch_both", "stretch_height") else {"height": height}
+    return defaults | ({} if "width" in params else {"min_width": 280}) | params | {"sizing_mode": mode}
+
+
 class Stage(Component):
     """The animation of an explorer's solution, with its charts and its other cards.
 
@@ -30,14 +37,7 @@ class Stage(Component):
     _template = "dashboard/web/stage.html"
 
     def __init__(self, explorer: Explorer, cards: Sequence[str] | None = None, **params: Any) -> None:
-        mode = params.setdefault("sizing_mode", "fixed" if "width" in params else "stretch_width") or "fixed"
-        if "both" in mode or "height" in mode:
-            params.setdefault("min_height", 320)
-        else:
-            params.setdefault("height", 480)
-        if "width" not in params:
-            params.setdefault("min_width", 280)
-        super().__init__(explorer, **params)
+        super().__init__(explorer, **sized(params, height=480))
         self._cards = replace(explorer.setting, cards=cards or (), lead="").cards
 
     def _get_model(self, *arguments: Any, **options: Any) -> Any:

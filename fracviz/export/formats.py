@@ -17,6 +17,7 @@ from fracviz.solver import cautions, solve
 from fracviz.solver.capacity import check_fits, size
 from fracviz.solver.solution import Solution
 from fracviz.solver.solving import given
+from fracviz.views.charts.by_name import chart_of
 from fracviz.views.charts.studies import Effort, finished
 from fracviz.views.fields import field_sets, named
 from fracviz.views.setting import Look, Setting
@@ -145,7 +146,7 @@ def _write_picture(order: Order, path: Path, effort: Effort) -> None:
     solutions = [solve(run, effort.progress) for run in setting.runs]
     if order.part in ("series", "convergence"):
         name = "cost" if order.part == "series" else [*setting.view.named("chart"), setting.chart][0]
-        chart = setting.finished_chart(name, effort)
+        chart = chart_of(setting, name, effort)
         figures.save(figures.chart_figure(chart), path, kind)
         return
     names = setting.view.named("field") or field_sets(setting.additions)[setting.fields]

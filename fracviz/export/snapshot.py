@@ -14,6 +14,7 @@ from fracviz.solver import solve
 from fracviz.solver.batch import each
 from fracviz.solver.capacity import size
 from fracviz.solver.spreading import LEAST_FRAMES
+from fracviz.views.charts.by_name import chart_of
 from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import Allowance, Effort
@@ -111,7 +112,7 @@ def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> 
     return {
         "scene": scene_of(setting, solutions, progress),
         "truth": truths(setting.runs, progress) if view.shows_truth else {},
-        "charts": {name: _chart(setting.finished_chart(name, effort)) for name in view.named("chart")},
+        "charts": {name: _chart(chart_of(setting, name, effort)) for name in view.named("chart")},
     }
 
 

@@ -50,10 +50,8 @@ def scene(
     if not view.cards:  # They were all eigenfunctions that this mesh lacks.
         return scene(solutions, "modes", notice, progress)
     rows = [[row[name] for name in names] for row in found]
-    labels, current = (
-        wording.labels([solution.scenario for solution in solutions], titles),
-        solutions[-1].scenario,
-    )
+    labels = wording.labels([solution.scenario for solution in solutions], titles)
+    current = solutions[-1].scenario
     titles, layout = titles or [""] * len(solutions), view.content()
     for card in layout["cards"]:
         if card["name"] in failures:

@@ -1,6 +1,5 @@
 """What to show: the runs and the cards, and how the viewer is looking at them."""
 
-from collections.abc import Iterator
 from dataclasses import InitVar, dataclass, field, fields, replace
 from typing import Any
 
@@ -8,16 +7,11 @@ from fracviz.problems.attempt import Attempt
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.runtime.checks import choice, number, quoted
 from fracviz.scenario import Scenario
-from fracviz.solver import solve
-from fracviz.views.additions import NO_ADDITIONS, Additions, UserFunctionError
+from fracviz.views.additions import NO_ADDITIONS, Additions
 from fracviz.views.cards import CARDS, MAX_CARDS, View, card_table, names
-from fracviz.views.charts.catalogue import CHARTS, chart_titles, growing_chart
-from fracviz.views.charts.chart import Chart
-from fracviz.views.charts.studies import Effort
-from fracviz.views.charts.user import user_chart
+from fracviz.views.charts.catalogue import CHARTS, chart_titles
 from fracviz.views.fields import FIELDS, MEMBERS, field_sets
 from fracviz.views.play import Play
-from fracviz.views.wording import labels
 
 CUTS = ("control", "state", "adjoint")
 MAX_ZOOM = 4096
@@ -86,22 +80,6 @@ class Setting:
         """For each of `runs`, the title of the user's problem that it comes from, or an empty text."""
         presets = [self.pinned_preset, self.preset][-len(self.runs) :]
         return [name and self.additions.problems[name].title for name in presets]
-
-    def chart_states(self, name: str, effort: Effort) -> Iterator[Chart]:
-        """Yield a chart in ever more complete states. A chart that cannot be made says why in its note."""
-        if name not in self.additions.charts:
-            yield from growing_chart(name, self.runs, effort)
-            return
-        added, solutions = self.additions.charts[name], [solve(run, effort.progress) for run in self.runs]
-        try:
-            yield user_chart(added, solutions, labels(self.runs, self.titles))
-        except UserFunctionError as error:
-            yield Chart(added.title, str(error))
-
-    def finished_chart(self, name: str, effort: Effort) -> Chart:
-        """Return the last state of a chart."""
-        *_, chart = self.chart_states(name, effort)
-        return chart
 
     def without_additions(self) -> "Setting":
         """Return the setting without the user's cards, for a file that cannot call Python."""

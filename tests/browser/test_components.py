@@ -157,4 +157,4 @@ def test_a_second_dashboard_stands_beneath_the_page_and_has_its_own_keys(apps, v
     second.locator(".caption").first.click()
     screen.page.keyboard.press("m")
     assert [box.is_checked() for box in screen("#show-mesh").all()] == [False, True]
-    expect(screen.page).to_have_url(apps + "both?s=0.5")
+    expect(screen.page).to_have_url(apps + "both?s=0.5&t=0")

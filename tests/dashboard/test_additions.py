@@ -11,6 +11,7 @@ from fracviz.dashboard import Dashboard, Explorer, downloads, links, query
 from fracviz.dashboard.figures import card_content
 from fracviz.export import snapshot
 from fracviz.runtime.progress import silent
+from fracviz.views.charts.by_name import chart_of
 from fracviz.views.charts.studies import Effort
 from fracviz.views.scene import scene_of
 from fracviz.views.setting import Look
@@ -127,7 +128,7 @@ def test_curves_become_series_and_anything_else_is_left_to_holoviews():
     }
     explorer = explorer_with(charts=charts)
     explorer.pinned = Scenario(s=0.3, level=2)
-    made = {name: explorer.setting.finished_chart(name.lower(), Effort()) for name in charts}
+    made = {name: chart_of(explorer.setting, name.lower(), Effort()) for name in charts}
     styles = [(series.label, series.style.colour, series.style.dash) for series in made["Peak"].series]
     assert (styles[::2], made["Peak"].axes.log_y) == (
         [("s = 0.3", "red", "dotted"), ("s = 0.75", "red", "solid")],
@@ -175,7 +176,7 @@ def test_a_chart_is_drawn_as_it_was_described_also_in_a_comparison(change, key):
     explorer = explorer_with(charts={"My chart": lambda solution: change(peak(solution))}, cards=["My chart"])
     for pinned in (None, Scenario(s=0.3, level=2)):
         explorer.pinned = pinned
-        assert key in card_content(chart := explorer.setting.finished_chart("my-chart", Effort()))
+        assert key in card_content(chart := chart_of(explorer.setting, "my-chart", Effort()))
     assert snapshot._chart(chart).keys() & {"series", "image"}
 
 
