@@ -351,7 +351,7 @@ class Explorer(State):
         """Take back as little as possible, so that the rest of the setting can be solved."""
         earlier = None if self._was_opened else self._solved
         mended = without_fault(self.setting, error, earlier, self._retried_bound) or self._solved or self.home
-        message = " ".join(dict.fromkeys(filter(None, (self.error, str(error)))))
+        message = "; ".join(dict.fromkeys(filter(None, (self.error, str(error)))))
         if mended == self.setting:
             self._write(busy=False, error=message)
         else:

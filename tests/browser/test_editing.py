@@ -178,3 +178,8 @@ def test_back_undoes_reset_and_space_after_a_click_plays(server, visit):
     screen.page.keyboard.press("Space")
     expect(screen.button("Pause")).to_be_visible()
     screen.shows(run, run)
+
+
+def test_a_long_formula_from_a_link_is_shown_whole(server, visit):
+    screen = visit(server.url + "?problem=two-hot-spots&level=1&chart=cost")
+    expect(screen("[data-formula=target] .plain")).to_contain_text("(x + 0.5)^2")

@@ -40,10 +40,11 @@ export class Controls {
   /** @param {Status} status */
   show({ boxes, formulas, flags, sliders, levels }) {
     if (this.#changes.isNew("own", flags.own)) this.#placeFinalTime(flags.own);
-    this.#formulas = formulas;
-    if (this.#changes.isNew("formulas", formulas)) this.#showFormulas();
     // Texts from before the newest edit would briefly undo it.
     if (boxes.answered >= this.#edits) for (const box of this.boxes) this.#fill(box, boxes);
+    // The reading under an empty box is hidden, so it can be measured only after the box is filled.
+    this.#formulas = formulas;
+    if (this.#changes.isNew("formulas", formulas)) this.#showFormulas();
     this.sliders.show(sliders, levels);
   }
 
