@@ -5,6 +5,7 @@ from typing import Any
 
 from panel.viewable import Children
 
+from fracviz.dashboard import notebook
 from fracviz.dashboard.component import Component
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.limits import check_ranges
@@ -49,6 +50,8 @@ class Controls(Component):
         self._sliders.show(explorer.scenario)
         self.sliders = self._sliders.widgets
         self._edits_answered = 0
+        # While a notebook draws a slider, it can send an earlier value of Python's back like a move.
+        self._takes_moves = not notebook.is_kernel()
 
     def _variables(self) -> dict[str, Any]:
         added = {name: problem.title for name, problem in self.explorer.setting.additions.problems.items()}
@@ -77,8 +80,15 @@ class Controls(Component):
 
     def _slide(self, values: dict[str, float]) -> None:
         with self._refusals():
+            if not self._takes_moves:
+                self._follow({"drafts"})  # This puts the slider back.
+                return
             check_ranges(values)
             self.explorer.change(values)
+
+    def _do_touch(self) -> None:
+        """The user has touched a slider for the first time."""
+        self._takes_moves = True
 
     def _do_edit(self, name: str, text: str) -> None:
         self._edits_answered += 1

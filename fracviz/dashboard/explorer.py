@@ -8,11 +8,11 @@ from os import PathLike
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from fracviz.dashboard import links, notebook
+from fracviz.dashboard import links
 from fracviz.dashboard.additions import extended, read_lessons
+from fracviz.dashboard.chart_streams import ChartStreams
 from fracviz.dashboard.drawing import draw
 from fracviz.dashboard.edits import Editor
-from fracviz.dashboard.figures import dynamic_chart
 from fracviz.dashboard.game import Game
 from fracviz.dashboard.limits import Limits, check_ranges
 from fracviz.dashboard.links import Bookmark
@@ -32,7 +32,6 @@ from fracviz.scenario import Scenario, check_scenario
 from fracviz.solver.solution import Solution
 from fracviz.views.additions import Function
 from fracviz.views.charts.catalogue import chart_titles
-from fracviz.views.charts.plotting import load_holoviews
 from fracviz.views.setting import Look, Setting
 
 _POLL_SECONDS = 0.005
@@ -72,11 +71,12 @@ class Explorer(State):
         self._outbox = Outbox(self._receive)
         self.worker = Worker(self._outbox.post, "drawing", self.limits.max_seconds)
         self._views: WeakKeyDictionary[object, tuple[str, ...]] = WeakKeyDictionary()
-        self._pipes: dict[str, Any] = {}  # The HoloViews stream of each chart that `chart` has given out.
+        self._streams = ChartStreams()
         self._solved: Setting | None = None  # The last setting that could be solved.
         self._before_lesson: Setting | None = None
         self._started = self._stopped = self._was_opened = self._was_assigned = False
         self._retried_bound = ""
+        self._last_preset = ""  # The user's problem that the present one was made from, for Reset.
 
         view: dict[str, Any] = {name: values.pop(name) for name in ("cards", "pinned") if name in values}
         for name in values:
@@ -106,7 +106,8 @@ class Explorer(State):
         while True:
             with state_lock:
                 self.start()
-                if not (self.busy or (self._pipes and self.progress)):
+                if not (self.busy or (self._streams.pipes and self.progress)):
+                    self._streams.flush()
                     is_news, self._was_assigned = self._was_assigned, False
                     if self.error and (is_news or self.solution is None):
                         raise ValueError(self.error)
@@ -119,15 +120,14 @@ class Explorer(State):
         `name` is that of a built-in chart, such as "convergence" or "cost", or of a chart that was added.
         """
         name = choice("chart", name, tuple(chart_titles(self.setting.additions)))
-        notebook.show_holoviews()
         with state_lock:
-            if name not in self._pipes:
-                self._pipes[name] = load_holoviews().streams.Pipe(data=None)
+            is_new, plot = name not in self._streams.pipes, self._streams.open(name)
+            if is_new:
                 self._redraw()
         # A server must not wait for a study. A user's chart is quick, and its kind must be known at once.
         if self._outbox.document is None or name in self.setting.additions.charts:
             self.wait()
-        return dynamic_chart(name, self._pipes[name])
+        return plot
 
     def add(
         self,
@@ -168,7 +168,8 @@ class Explorer(State):
                 self.open(setting, Look())
             else:
                 self.request(setting, drops=FIELDS if chooses_problem else fields, in_history=chooses_problem)
-            self._write(problem_changes=self.problem_changes + chooses_problem)
+            if chooses_problem:
+                self._change_problem()
 
     def enter(self, name: str, text: str) -> None:
         """Change a field to what was typed. A refused formula stays in its box, marked as not applied."""
@@ -196,10 +197,13 @@ class Explorer(State):
         if self.bookmark:
             self.open(self.bookmark.scene.setting, self.bookmark.scene.look, self.bookmark)
             return
-        preset = self.setting.additions.problems.get(self.setting.preset)
-        home = self.home.scenario if self.home.scenario.problem == self.scenario.problem else Scenario()
-        run = preset.content if preset else self.editor.reset(self.scenario, home)
-        self.request(replace(self.setting, scenario=run), drops=self.drafts, in_history=True)
+        preset = self.setting.additions.problems.get(self._last_preset)
+        start = preset.content if preset else self.home.scenario
+        if not self.setting.preset:  # Formulas and paint that the visitor has changed stay.
+            start = self.editor.reset(
+                self.scenario, start if start.problem == self.scenario.problem else Scenario()
+            )
+        self.request(replace(self.setting, scenario=start), drops=self.drafts, in_history=True)
 
     def paint(self, stroke: Stroke | None) -> None:
         """Add a stroke to the target. Without a stroke, remove all paint."""
@@ -242,7 +246,7 @@ class Explorer(State):
             self._write(
                 bookmark=bookmark, look=replace(look, additions=self.home.additions) if look else self.look
             )
-            self._write(problem_changes=self.problem_changes + 1)
+            self._change_problem()
             self._was_opened = True
             self.editor.forget()
             if left_bookmark:
@@ -290,6 +294,10 @@ class Explorer(State):
             self.uploads.remember(self.scenario.domain)
             self._was_assigned = True
 
+    def _change_problem(self) -> None:
+        self._last_preset = self.setting.preset
+        self._write(problem_changes=self.problem_changes + 1)
+
     def _with_view(self, setting: Setting, values: Mapping[str, Any]) -> Setting:
         if "cards" in values:
             setting = replace(setting, cards=values["cards"] or (), lead="")
@@ -301,6 +309,7 @@ class Explorer(State):
     def _commit(self, setting: Setting, **others: Any) -> None:
         if setting.additions is not self.home.additions:
             setting = replace(setting, additions=self.home.additions)
+        self._last_preset = setting.preset or self._last_preset
         run = setting.scenario
         values = {name: getattr(run, name) for name in FIELDS}
         values |= {"scenario": run, "cards": setting.view.cards, "pinned": setting.pinned}
@@ -315,7 +324,7 @@ class Explorer(State):
     def _redraw(self) -> None:
         if self._started:
             self._stopped = False
-            views, charts = tuple(dict.fromkeys(self._views.values())), tuple(self._pipes)
+            views, charts = tuple(dict.fromkeys(self._views.values())), tuple(self._streams.pipes)
             self._outbox.hold()
             self.worker.submit(
                 partial(draw, self.setting, self.limits, views=views, charts=charts),
@@ -343,9 +352,7 @@ class Explorer(State):
                 self._recover(ValueError(reason))
             elif updates.get("drawing", True) is None and self._views:
                 prefetcher.follow(self.scenario)
-        for name, chart in updates.get("finished", {}).items():
-            if chart is not self._pipes[name].data:
-                self._pipes[name].send(chart)
+        self._streams.post(updates.get("finished", {}))
 
     def _recover(self, error: ValueError) -> None:
         """Take back as little as possible, so that the rest of the setting can be solved."""

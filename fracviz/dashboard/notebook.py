@@ -41,6 +41,11 @@ def show_holoviews() -> None:
         hv.Store.set_display_hook("html+js", hv.core.Dimensioned, _display)
 
 
+def is_kernel() -> bool:
+    """Return whether this process is a Jupyter kernel."""
+    return _shell() is not None
+
+
 def _display(plot: Any) -> Any:
     leave_hint(pane := pn.pane.HoloViews(plot))
     return pane._repr_mimebundle_()

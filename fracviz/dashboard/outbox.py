@@ -44,9 +44,9 @@ class Outbox:
         self._patience: threading.Timer | None = None
 
     def move_here(self) -> None:
-        """Deliver on the calling thread from now on. Call this while handling a message from the browser.
+        """Deliver on the calling thread from now on.
 
-        In a notebook, Panel can lose a change that another thread makes while such a message is handled.
+        In a notebook, Panel can lose a change that comes from a thread without an event loop.
         """
         self.document = session_document()
         with suppress(RuntimeError):  # There is no event loop.

@@ -67,7 +67,8 @@ def chart_figure(chart: Chart) -> Figure:
                 "title_fontsize": _TYPE_SIZE - 2,
                 "fontsize": _TYPE_SIZE - 2,
             }
-            axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, **legend)
+            if any(series.label for series in chart.series):
+                axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, **legend)
         for axis, ticks, most in zip((axes.xaxis, axes.yaxis), chart.ticks, (7, 14), strict=True):
             if ticks:
                 axis.set_ticks(*zip(*spaced(ticks, most), strict=True))
@@ -86,13 +87,15 @@ def _holoviews_figure(chart: Chart) -> Figure:
     with holoviews_lock, own_style():
         import holoviews.plotting.mpl
 
-        figure = Figure(figsize=(9.6, 5.4), layout="constrained")
+        figure = Figure(figsize=(7.2, 5.4), layout="constrained")
         FigureCanvasAgg(figure)
         panels = figure.subplots(1, len(plots := user_plots(chart)), squeeze=False)[0]
         for (label, element), axes in zip(plots, panels, strict=True):
             try:
                 renderer = holoviews.plotting.mpl.MPLRenderer.instance()
-                renderer.get_plot(element, fig=figure, axis=axes, fontscale=1.6, aspect="auto")
+                plot = renderer.get_plot(element, fig=figure, axis=axes, fontscale=1.8, aspect="auto")
+                if element.opts.get(backend="bokeh").kwargs.get("colorbar"):
+                    figure.colorbar(plot.handles["artist"], ax=axes).ax.tick_params(labelsize=_TYPE_SIZE)
             except Exception as error:
                 raise ValueError(
                     f"Matplotlib could not draw “{chart.title}” for this file. {error}"

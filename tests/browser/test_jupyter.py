@@ -1,5 +1,7 @@
 """The components in a real JupyterLab."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -13,7 +15,9 @@ CELLS = [
     "explorer = Explorer(level=2)\nDashboard(explorer)",
     "explorer.mu = 0.01",
     "import panel as pn\n"
-    "pn.Row(Controls(explorer, ['s']), Stage(explorer, ['control'], height=300), explorer.chart('cost'))",
+    "pn.Row(Controls(explorer, ['s']), Stage(explorer, ['control'], height=300),\n"
+    "       explorer.chart('convergence'))",
+    "for s in (0.5, 0.3, 0.2):\n    explorer.s = s\n    explorer.wait()",
 ]
 
 
@@ -26,7 +30,7 @@ def test_a_dashboard_draws_follows_later_cells_and_leaves_a_hint_when_reopened(v
     with jupyter_lab(tmp_path) as lab:
         screen = visit(lab.url + "/tree/a.ipynb?token=test", wait=False)
         notebook = Notebook(screen)
-        notebook.run(0)
+        expect(notebook.run(0).locator("#facts")).to_contain_text(cost())
         dashboard = notebook.run(0)  # This discards the first output, which held Panel's scripts.
         expect(dashboard.locator("#facts")).to_contain_text(cost())
         expect(dashboard.locator(".bk-Legend")).to_contain_text("theory: 1")
@@ -38,12 +42,15 @@ def test_a_dashboard_draws_follows_later_cells_and_leaves_a_hint_when_reopened(v
         dashboard.locator(".caption").first.click()
         screen.page.keyboard.type("mdd")
         expect(dashboard.locator("#show-mesh")).to_be_checked()
-        expect(screen(".jp-CodeCell")).to_have_count(3)
+        expect(screen(".jp-CodeCell")).to_have_count(4)
 
-        row = notebook.run(2)
+        notebook.run(2, also=3)  # The second cell runs before the browser has drawn the first.
+        row = notebook.output(2)
+        expect(row.locator(".bk-Legend")).to_contain_text(re.compile(r"theory: 0\.7(?!\d)"))
         expect(row.locator(".card h2")).to_have_text("Control z̄")
         row.get_by_role("slider", name="Order s").press("ArrowLeft")
-        expect(dashboard.locator("#facts")).to_contain_text(cost(s=0.74, mu=0.01))
+        expect(dashboard.locator("#facts")).to_contain_text(cost(s=0.19, mu=0.01))
+        expect(row.locator(".bk-Legend")).to_contain_text("theory: 0.69")
         assert screen.errors == []
 
         notebook.command("docmanager:save")

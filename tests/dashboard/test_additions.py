@@ -93,7 +93,9 @@ def test_a_problem_keeps_its_title_until_its_data_change():
     assert [run["label"] for run in shown(explorer)["runs"]] == ["Problem I", "Two <b>heaters"]
     explorer.reset()
     assert explorer.scenario == HEATERS
-    explorer.target = "x"
+    explorer.param.update(target="x", s=0.3)
+    explorer.reset()
+    assert explorer.scenario == replace(HEATERS, target="x")
     assert shown(explorer)["data"][0][0] == "Your own problem"
 
 
@@ -168,6 +170,7 @@ def test_a_lesson_may_show_the_users_cards_but_a_handout_cannot(tmp_path):
         (lambda curve: hv.NdOverlay(dict.fromkeys(range(10), curve)), "ready"),
         (lambda curve: curve.opts(color="k"), "ready"),
         (lambda curve: curve.redim.range(t=(0, 5)), "ready"),
+        (lambda curve: hv.Image(np.eye(3)).opts(colorbar=True), "ready"),
         (lambda curve: curve + curve, "ready"),
         (lambda curve: curve * hv.HLine(0), "ready"),
     ],

@@ -52,10 +52,16 @@ class Notebook:
             "async ([name, args]) => void (await jupyterapp.commands.execute(name, args))", [name, arguments]
         )
 
-    def run(self, index):
-        """Run a cell, and return its output."""
+    def run(self, index, also=None):
+        """Run a cell, perhaps together with those up to `also`, and return its output."""
         self.screen.page.evaluate(
-            "(index) => { jupyterapp.shell.currentWidget.content.activeCellIndex = index }", index
+            """([index, also]) => {
+              const notebook = jupyterapp.shell.currentWidget.content;
+              notebook.deselectAll();
+              notebook.activeCellIndex = index;
+              if (also) notebook.extendContiguousSelectionTo(also);
+            }""",
+            [index, also],
         )
         self.command("notebook:run-cell")
         errors = self.output(index).locator("[data-mime-type$=stderr]").all_inner_texts()

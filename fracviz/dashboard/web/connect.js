@@ -14,7 +14,7 @@ import { bokehPlot } from "./plot.js";
 import { Channel } from "./transfer.js";
 
 const HINT = "Waiting for Python. If you have reopened this notebook, run its cells again.";
-const HINT_MILLISECONDS = 2500;
+const REMINDER_MILLISECONDS = [2500, 6000, 15_000];
 
 /**
  * Start a component, and return the function that stops it.
@@ -35,10 +35,16 @@ export function connect(root, model) {
   if (toolbar) controls.inviteTyping(toolbar.brush);
 
   const changes = new Changes();
-  const hint = setTimeout(() => isPage(root) || showHint(root), HINT_MILLISECONDS);
+  const greet = () => send("ready", { confirms: true, ...(page && { query: location.search.slice(1) }) });
+  // A notebook can drop an answer that comes while it is still drawing, so a component asks again.
+  const remind = () => {
+    showHint(root);
+    greet();
+  };
+  const reminders = page ? [] : REMINDER_MILLISECONDS.map((delay) => setTimeout(remind, delay));
   model.on("status", () => {
     const { status } = model;
-    clearTimeout(hint);
+    reminders.forEach(clearTimeout);
     if (live) showWork(root, workOf(status));
     live?.stage.setOutdated(status.outdated || Boolean(status.transfer?.outdated));
     page?.takeLink(status);
@@ -49,9 +55,10 @@ export function connect(root, model) {
     }
     for (const part of [page, files, controls]) part?.show(status);
   });
-  send("ready", { confirms: true, ...(page && { query: location.search.slice(1) }) });
+  greet();
 
   return () => {
+    reminders.forEach(clearTimeout);
     live?.stage.clock.setPlaying(false);
     for (const card of live?.stage.board.cards.values() ?? []) card.remove();
   };

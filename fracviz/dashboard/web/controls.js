@@ -5,7 +5,7 @@
 /** @import {Brush} from "../../views/web/tools/brush.js" */
 /** @import {Reading, Status} from "./status.js" */
 /** @import {Model} from "./transfer.js" */
-import { element, find, findAll, findInput, themeOf } from "../../views/web/base/dom.js";
+import { element, find, findAll, findInput, isPage, themeOf } from "../../views/web/base/dom.js";
 import { Changes } from "../../views/web/base/status.js";
 import { Typing } from "../../views/web/tools/typing.js";
 import { Sliders } from "./widgets.js";
@@ -27,6 +27,10 @@ export class Controls {
     this.root = root;
     this.send = send;
     this.sliders = new Sliders(root, model);
+    for (const slider of isPage(root) ? [] : findAll(".slider", root)) {
+      for (const kind of ["pointerdown", "keydown"])
+        slider.addEventListener(kind, () => send("touch"), { once: true, capture: true });
+    }
     this.boxes = /** @type {HTMLInputElement[]} */ (findAll("[data-box]", root));
     this.typing = new Typing(this.boxes, (name, text) => {
       this.#edits += 1;

@@ -29,11 +29,11 @@ export class Sliders {
   show(positions, { start, end }) {
     this.models.forEach((slider, index) => {
       // Python never echoes a move. So if one of its own moves overtook it, the handle would stay behind.
-      if (this.#movedByPython.has(slider)) slider.setv({ value: positions[index] }, { sync: false });
+      if (this.#movedByPython.has(slider)) setLocally(slider, { value: positions[index] });
       if (slider.tags[0] !== "level_slider" || (slider.start === start && slider.end === end)) return;
       // The range and the value change at once. Otherwise Bokeh would clamp the value, and report that as a move.
       const value = clamp(slider.value, start, end);
-      slider.setv({ start, end, value, value_throttled: value }, { sync: false });
+      setLocally(slider, { start, end, value, value_throttled: value });
     });
     for (const slider of this.#unnamed) {
       const names = slider.parentElement?.dataset.label?.split("|") ?? [];
@@ -42,4 +42,17 @@ export class Sliders {
       if (handles.length) this.#unnamed.delete(slider);
     }
   }
+}
+
+/**
+ * Change a Bokeh model without telling Python, which would take the change for a move of the user's.
+ * @type {(model: any, values: object) => void}
+ */
+function setLocally(model, values) {
+  // In a notebook, Panel ignores `sync` and sends every change of a property that is not internal.
+  const properties = Object.keys(values).map((name) => model.properties[name]);
+  const before = properties.map(({ internal }) => internal);
+  for (const property of properties) property.internal = true;
+  model.setv(values, { sync: false });
+  properties.forEach((property, index) => (property.internal = before[index]));
 }

@@ -1,0 +1,122 @@
+"""The HoloViews plots that `Explorer.chart` gives out."""
+
+import functools
+import textwrap
+import threading
+from dataclasses import replace
+from typing import Any
+
+from bokeh.core.properties import value
+from bokeh.models.annotations import LegendItem, Title
+
+from fracviz.dashboard import notebook
+from fracviz.dashboard.figures import placeholder
+from fracviz.dashboard.outbox import Outbox, state_lock
+from fracviz.views.charts.catalogue import LOGARITHMIC
+from fracviz.views.charts.chart import GREY, Chart
+from fracviz.views.charts.plotting import load_holoviews, to_holoviews
+from fracviz.views.charts.ticks import spaced
+
+_SIZE = {"width": 460, "height": 400}
+_DRAWING_SECONDS = 3.0
+_NOTE_LETTERS = 72  # In one line.
+
+
+class ChartStreams:
+    """Holds a HoloViews stream for each chart that has been asked for."""
+
+    def __init__(self) -> None:
+        self.pipes: dict[str, Any] = {}
+        self._newest: dict[str, Chart] = {}
+        self._views: dict[str, int] = {}  # How many plots of each chart have been seen.
+        self._resting: set[str] = set()
+        self._outbox = Outbox(self._send)
+
+    def open(self, name: str) -> Any:
+        """Return a `DynamicMap` for a chart."""
+        notebook.show_holoviews()
+        self._outbox.move_here()
+        self._outbox.flush()  # This also lets the outbox begin to deliver.
+        return _dynamic_chart(name, self.pipes.setdefault(name, load_holoviews().streams.Pipe(data=None)))
+
+    def post(self, charts: dict[str, Chart]) -> None:
+        """Take finished charts by name."""
+        if charts:
+            self._outbox.post(charts)
+
+    def flush(self) -> None:
+        """Bring the plots up to date now."""
+        self._outbox.flush()
+
+    def _send(self, charts: dict[str, Chart]) -> None:
+        for name, chart in charts.items():
+            pipe = self.pipes[name]
+            self._newest[name] = chart
+            # A notebook drops updates that arrive before it has drawn the plot, so a new plot gets time.
+            if notebook.is_kernel() and (views := len(pipe.subscribers)) > self._views.get(name, 0):
+                self._views[name] = views
+                self._resting.add(name)
+                timer = threading.Timer(_DRAWING_SECONDS, self._wake, [name])
+                timer.daemon = True
+                timer.start()
+            if name not in self._resting and chart is not pipe.data:
+                pipe.send(chart)
+
+    def _wake(self, name: str) -> None:
+        with state_lock:
+            self._resting.discard(name)
+            self._outbox.post({name: self._newest[name]})
+
+
+def _dynamic_chart(name: str, pipe: Any) -> Any:
+    """Return a `DynamicMap` of the charts that come through a HoloViews stream."""
+    hv = load_holoviews()
+
+    def frame(data: Chart | None) -> Any:
+        chart = data or Chart("", "Computing…")
+        if chart.elements and not chart.series:
+            _, element = chart.elements[-1]
+            rescaled = element.map(lambda layer: layer.opts(framewise=True, clone=True), hv.Element)
+            return hv.Overlay([rescaled]) if isinstance(element, hv.Element) else rescaled
+        # HoloViews takes the kind of the axes from the first frame, so that frame cannot be empty.
+        blank = replace(placeholder(1, *LOGARITHMIC.get(name, (False, False))), title=chart.title)
+        hooks = [functools.partial(_follow_chart, chart)]
+        return to_holoviews(chart if chart.series else blank).opts(backend="bokeh", hooks=hooks, **_SIZE)
+
+    return hv.DynamicMap(frame, streams=[pipe])
+
+
+def _follow_chart(chart: Chart, plot: Any, element: Any) -> None:
+    """Write the note, the ranges, the ticks and the legend. HoloViews keeps those of the first frame."""
+    figure = plot.state
+    note = next((part for part in figure.below if isinstance(part, Title)), None)
+    if note is None:
+        figure.add_layout(
+            note := Title(text_color=GREY, text_font_size="11px", text_font_style="normal"), "below"
+        )
+    note.text = textwrap.fill(chart.note, _NOTE_LETTERS)
+
+    curves: dict[str, list[Any]] = {series.label: [] for series in chart.series if series.label}
+    for layer in plot.subplots.values():
+        if layer.current_frame is not None and layer.current_frame.label in curves:
+            curves[layer.current_frame.label].append(layer.handles["glyph_renderer"])
+    for legend in figure.legend:
+        # The items are reused, so that an update brings no new models which a later one could miss.
+        items = [*legend.items, *(LegendItem() for _ in range(len(curves) - len(legend.items)))][
+            : len(curves)
+        ]
+        for item, (label, own) in zip(items, curves.items(), strict=True):
+            item.update(label=value(label), renderers=own)
+        legend.items = items
+        legend.update(click_policy="hide", title_text_color=GREY, title=chart.axes.legend or None)
+
+    # Panel's dark themes miss these texts, and grey can be read on any background.
+    for axis in figure.axis:
+        axis.update(visible=bool(chart.series), axis_label_text_color=GREY, major_label_text_color=GREY)
+    if not chart.series:
+        return
+    for limits, (start, end) in ((figure.x_range, chart.x_range), (figure.y_range, chart.y_range)):
+        limits.update(start=start, end=end, reset_start=start, reset_end=end)
+    for axis, ticks in zip((*figure.xaxis, *figure.yaxis), chart.ticks, strict=True):
+        if labels := dict(spaced(ticks, 8)):
+            axis.ticker.ticks, axis.major_label_overrides = list(labels), labels
