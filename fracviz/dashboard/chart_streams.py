@@ -3,6 +3,8 @@
 import functools
 import textwrap
 import threading
+import time
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +13,7 @@ from bokeh.models.annotations import LegendItem, Title
 
 from fracviz.dashboard import notebook
 from fracviz.dashboard.figures import placeholder
-from fracviz.dashboard.outbox import Outbox, state_lock
+from fracviz.dashboard.outbox import Outbox
 from fracviz.views.charts.catalogue import LOGARITHMIC
 from fracviz.views.charts.chart import GREY, Chart
 from fracviz.views.charts.plotting import load_holoviews, to_holoviews
@@ -29,7 +31,7 @@ class ChartStreams:
         self.pipes: dict[str, Any] = {}
         self._newest: dict[str, Chart] = {}
         self._views: dict[str, int] = {}  # How many plots of each chart have been seen.
-        self._resting: set[str] = set()
+        self._drawn_by = 0.0
         self._outbox = Outbox(self._send)
 
     def open(self, name: str) -> Any:
@@ -41,31 +43,27 @@ class ChartStreams:
 
     def post(self, charts: dict[str, Chart]) -> None:
         """Take finished charts by name."""
-        if charts:
-            self._outbox.post(charts)
+        self._newest |= charts
+        self._outbox.post(dict.fromkeys(charts))
 
     def flush(self) -> None:
-        """Bring the plots up to date now."""
-        self._outbox.flush()
+        """Bring the plots up to date now. A plot on show in a notebook waits for the end of the cell."""
+        self._send(
+            name for name in self._newest if not (notebook.is_kernel() and self.pipes[name].subscribers)
+        )
 
-    def _send(self, charts: dict[str, Chart]) -> None:
-        for name, chart in charts.items():
+    def _send(self, names: Iterable[str]) -> None:
+        for name in names:
             pipe = self.pipes[name]
-            self._newest[name] = chart
             # A notebook drops updates that arrive before it has drawn the plot, so a new plot gets time.
             if notebook.is_kernel() and (views := len(pipe.subscribers)) > self._views.get(name, 0):
-                self._views[name] = views
-                self._resting.add(name)
-                timer = threading.Timer(_DRAWING_SECONDS, self._wake, [name])
+                self._views[name], self._drawn_by = views, time.monotonic() + _DRAWING_SECONDS
+            if pipe.subscribers and (delay := self._drawn_by - time.monotonic()) > 0:
+                timer = threading.Timer(delay, self._outbox.post, [{name: None}])
                 timer.daemon = True
                 timer.start()
-            if name not in self._resting and chart is not pipe.data:
-                pipe.send(chart)
-
-    def _wake(self, name: str) -> None:
-        with state_lock:
-            self._resting.discard(name)
-            self._outbox.post({name: self._newest[name]})
+            elif self._newest[name] is not pipe.data:
+                pipe.send(self._newest[name])
 
 
 def _dynamic_chart(name: str, pipe: Any) -> Any:
