@@ -20,6 +20,7 @@ from fracviz.views.charts.plotting import content, holoviews_lock, load_holoview
 _CURVES = 8  # A figure has room for a multiple of this many curves.
 _LEGEND_STYLE = ".bk-item, .bk-title { padding: 0 3px 0 7px; }"
 _TOOLBAR_STYLE = ":host > * { --button-height: 24px; } .bk-divider { display: none; }"
+_TOOLBAR_STYLE += " .bk-tool-overflow { font-size: 16px; }"
 
 
 def card_content(chart: Chart) -> dict[str, Any]:
