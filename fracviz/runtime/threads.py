@@ -33,24 +33,26 @@ def spread(
 ) -> list[_Result]:
     """Return `[task(item) for item in items]`, computed on all cores.
 
-    The calling thread works too, and calls `report` with the finished share between its tasks.
-    If a task or `report` raises, no further task starts.
+    The calling thread works too. It calls `report` with the finished share at the start and between its
+    tasks. If a task or `report` raises, no further task starts.
     """
     waiting = deque(enumerate(items))
     results: dict[int, _Result] = {}
 
-    def work(before_task: Callable[[], None]) -> None:
+    def work(between_tasks: Callable[[], None]) -> None:
         try:
-            while waiting:
-                before_task()
+            while True:
                 try:
                     index, item = waiting.popleft()
                 except IndexError:
                     return
                 results[index] = task(item)
+                if waiting:
+                    between_tasks()
         finally:
             waiting.clear()
 
+    report(0.0)  # This comes first, because the helpers may take every task before this thread takes one.
     pool = _helpers(os.getpid())
     helpers = [pool.submit(work, lambda: None) for _ in range(min(usable_cores.get(), len(items)) - 1)]
     work(lambda: report(len(results) / len(items)))

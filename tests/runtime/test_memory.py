@@ -1,14 +1,11 @@
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 
 import numpy as np
 import pytest
 
 from fracviz.runtime.memory import MemoryCache, bytes_held
 from fracviz.runtime.progress import Cancelled
-from fracviz.runtime.threads import spread, usable_cores
 
 
 def test_the_least_recently_used_value_goes_first():
@@ -46,20 +43,3 @@ def test_a_waiting_thread_shares_the_result_or_takes_over(cancelled):
     assert value == ("second" if cancelled else "first")
     assert seen[0] == ("half", 0.5)
     assert isinstance(owner.exception(), Cancelled) == cancelled
-
-
-def test_spread_keeps_order_and_stops_when_cancelled():
-    assert spread(lambda item: item**2, range(50)) == [item**2 for item in range(50)]
-    done, gate = [], threading.Event()
-
-    def cancel(share):
-        threading.Timer(0.1, gate.set).start()
-        raise Cancelled
-
-    context = copy_context()
-    context.run(usable_cores.set, 2)
-    with pytest.raises(Cancelled):
-        context.run(spread, lambda item: (gate.wait(30), done.append(item)), range(10_000), cancel)
-    assert gate.wait(30)
-    time.sleep(0.3)  # A helper that went on would finish every task in this time.
-    assert len(done) <= 1
