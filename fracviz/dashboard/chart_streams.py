@@ -2,7 +2,6 @@
 
 import functools
 import textwrap
-import threading
 import time
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,6 +13,7 @@ from bokeh.models.annotations import LegendItem, Title
 from fracviz.dashboard import notebook
 from fracviz.dashboard.figures import placeholder
 from fracviz.dashboard.outbox import Outbox
+from fracviz.runtime.threads import call_later
 from fracviz.views.charts.catalogue import LOGARITHMIC
 from fracviz.views.charts.chart import GREY, Chart
 from fracviz.views.charts.plotting import load_holoviews, to_holoviews
@@ -59,9 +59,7 @@ class ChartStreams:
             if notebook.is_kernel() and (views := len(pipe.subscribers)) > self._views.get(name, 0):
                 self._views[name], self._drawn_by = views, time.monotonic() + _DRAWING_SECONDS
             if pipe.subscribers and (delay := self._drawn_by - time.monotonic()) > 0:
-                timer = threading.Timer(delay, self._outbox.post, [{name: None}])
-                timer.daemon = True
-                timer.start()
+                call_later(delay, self._outbox.post, {name: None})
             elif self._newest[name] is not pipe.data:
                 pipe.send(self._newest[name])
 
@@ -76,10 +74,10 @@ def _dynamic_chart(name: str, pipe: Any) -> Any:
             _, element = chart.elements[-1]
             rescaled = element.map(lambda layer: layer.opts(framewise=True, clone=True), hv.Element)
             return hv.Overlay([rescaled]) if isinstance(element, hv.Element) else rescaled
-        # HoloViews takes the kind of the axes from the first frame, so that frame cannot be empty.
-        blank = replace(placeholder(1, *LOGARITHMIC.get(name, (False, False))), title=chart.title)
         hooks = [functools.partial(_follow_chart, chart)]
-        return to_holoviews(chart if chart.series else blank).opts(backend="bokeh", hooks=hooks, **_SIZE)
+        if not chart.series:  # HoloViews takes the kind of axes from the first frame, so it cannot be empty.
+            chart = replace(placeholder(1, *LOGARITHMIC.get(name, (False, False))), title=chart.title)
+        return to_holoviews(chart).opts(backend="bokeh", hooks=hooks, **_SIZE)
 
     return hv.DynamicMap(frame, streams=[pipe])
 
@@ -100,9 +98,8 @@ def _follow_chart(chart: Chart, plot: Any, element: Any) -> None:
             curves[layer.current_frame.label].append(layer.handles["glyph_renderer"])
     for legend in figure.legend:
         # The items are reused, so that an update brings no new models which a later one could miss.
-        items = [*legend.items, *(LegendItem() for _ in range(len(curves) - len(legend.items)))][
-            : len(curves)
-        ]
+        items = list(legend.items)[: len(curves)]
+        items += [LegendItem() for _ in range(len(curves) - len(items))]
         for item, (label, own) in zip(items, curves.items(), strict=True):
             item.update(label=value(label), renderers=own)
         legend.items = items

@@ -74,6 +74,9 @@ class Component(JSComponent):
         """Return the part of the status that follows from the explorer's state."""
         return {"flags": flags(self.explorer)}
 
+    def _show_values(self) -> None:
+        """Make the widgets show the explorer's values."""
+
     def _follow(self, changed: set[str]) -> None:
         """React to a change of these parameters of the explorer."""
         if changed & {"setting", "error"}:
@@ -143,6 +146,7 @@ class Component(JSComponent):
         self._sender = ChunkSender()
         self._sender.confirms, self._sender.waits = confirms, self._outbox.document is not None
         self._outbox.hold()
+        self._show_values()
         self._follow(set(_WATCHED) - {"setting", "error"})
         self._say(self._message)
         self.explorer.start()
@@ -169,7 +173,7 @@ class Component(JSComponent):
             try:
                 yield
             except Exception as error:
-                self._follow({"drafts"})
+                self._show_values()
                 self._say(explain(error))
 
     def _say(self, message: str) -> None:

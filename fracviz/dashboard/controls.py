@@ -73,15 +73,19 @@ class Controls(Component):
             "levels": {"start": levels[0], "end": max(levels[-1], levels[0] + 1)},
         }
 
+    def _show_values(self) -> None:
+        self._sliders.show(self.explorer.scenario)
+
     def _follow(self, changed: set[str]) -> None:
-        if changed & {"setting", "drafts"}:
-            self._sliders.show(self.explorer.scenario)
+        if "setting" in changed:
+            self._show_values()
         super()._follow(changed)
 
     def _slide(self, values: dict[str, float]) -> None:
         with self._refusals():
             if not self._takes_moves:
-                self._follow({"drafts"})  # This puts the slider back.
+                self._show_values()
+                self._outbox.post({"stale": True})
                 return
             check_ranges(values)
             self.explorer.change(values)

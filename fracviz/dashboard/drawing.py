@@ -25,7 +25,7 @@ from fracviz.views.setting import Setting
 from fracviz.views.truth import truths
 
 _INSTANT_UNKNOWNS = {1: 300, 2: 1500}  # By dimension: up to here a whole solve keeps up with a slider.
-_PATIENCE_SECONDS = 0.2
+_PREVIEW_DELAY_SECONDS = 0.2
 _CHART_DELAY_SECONDS = 0.15  # While a slider is still moving, no chart is begun.
 
 Cards = tuple[str, ...]
@@ -61,8 +61,9 @@ def _send_scenes(setting: Setting, shown: dict[Cards, Setting], task: Task) -> N
     unsolved = [run for run in setting.runs if solver.cache.peek(run) is None]
     coarse = [_instant(run) if run in unsolved and shown else run for run in setting.runs]
     # With the operators at hand the real picture may be quick, and a preview would only flicker.
-    patient = all(solver.cache.peek(stages.operator_key(run)) for run in unsolved) and not is_large(unsolved)
-    preview_at = time.monotonic() + _PATIENCE_SECONDS * patient if coarse != setting.runs else None
+    is_quick = all(solver.cache.peek(stages.operator_key(run)) for run in unsolved) and not is_large(unsolved)
+    delay = _PREVIEW_DELAY_SECONDS if is_quick else 0.0
+    preview_at = time.monotonic() + delay if coarse != setting.runs else None
 
     def send(runs: list[Scenario], notice: str, progress: Progress) -> None:
         solutions = [solver.solve(run, prefixed(progress, f"level {run.level}")) for run in runs]

@@ -19,7 +19,7 @@ from fracviz.dashboard.links import Bookmark
 from fracviz.dashboard.outbox import Outbox, state_lock
 from fracviz.dashboard.prefetch import prefetcher
 from fracviz.dashboard.recovery import Draft, lost_formulas, without_fault
-from fracviz.dashboard.state import State
+from fracviz.dashboard.state import VIEW_PARAMETERS, State
 from fracviz.dashboard.uploads import UploadStore
 from fracviz.dashboard.worker import Worker
 from fracviz.forms.editing import changed
@@ -78,7 +78,7 @@ class Explorer(State):
         self._retried_bound = ""
         self._last_preset = ""  # The user's problem that the present one was made from, for Reset.
 
-        view: dict[str, Any] = {name: values.pop(name) for name in ("cards", "pinned") if name in values}
+        view: dict[str, Any] = {name: values.pop(name) for name in VIEW_PARAMETERS if name in values}
         for name in values:
             check_field(name)
         run = changed(Scenario() if scenario is None else check_scenario(scenario), values)
@@ -149,7 +149,7 @@ class Explorer(State):
 
     def change(self, values: Mapping[str, Any]) -> None:
         """Change fields of the scenario, the cards or the pinned run."""
-        fields = {name: value for name, value in values.items() if name not in ("cards", "pinned")}
+        fields = {name: value for name, value in values.items() if name not in VIEW_PARAMETERS}
         chooses_problem = "problem" in fields
         # Nothing of a lesson may leak into a problem that is chosen during it.
         leaves_lesson = chooses_problem and self.bookmark

@@ -5,6 +5,8 @@ import gc
 import threading
 from contextlib import suppress
 
+from fracviz.runtime.threads import call_later
+
 _DELAY_SECONDS = 2.0  # Pages often close together, and one collection serves them all.
 _M_ARENA_MAX = -8
 
@@ -20,9 +22,7 @@ def share_one_heap() -> None:
 def release_memory_soon() -> None:
     """Collect garbage and trim the heap, once for all the calls of the next moments."""
     if _pending.acquire(blocking=False):
-        timer = threading.Timer(_DELAY_SECONDS, _release)
-        timer.daemon = True
-        timer.start()
+        call_later(_DELAY_SECONDS, _release)
 
 
 def _release() -> None:

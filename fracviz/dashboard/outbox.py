@@ -10,7 +10,9 @@ import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-_PATIENCE_SECONDS = 0.1
+from fracviz.runtime.threads import call_later
+
+_DELAY_SECONDS = 0.1
 
 # A notebook has no document thread. There a cell, a browser's message and a result may come at the same time.
 state_lock = threading.RLock()
@@ -30,7 +32,8 @@ def event_loop(document: Document | None) -> Any:
 class Outbox:
     """Collects updates by name, and delivers the newest of each.
 
-    In a server's session they are delivered on the document's thread, and elsewhere on a thread of their own.
+    In a server's session they are delivered on the document's thread. In a notebook they are delivered on
+    the kernel's event loop, after `move_here`. Elsewhere they get a thread of their own.
     Nothing is delivered before the first call of `flush`.
     """
 
@@ -41,7 +44,7 @@ class Outbox:
         self._lock = threading.Lock()
         self._updates: dict[str, Any] = {}
         self._held = True  # This is also true while a delivery is on its way.
-        self._patience: threading.Timer | None = None
+        self._delay: threading.Timer | None = None
 
     def move_here(self) -> None:
         """Deliver on the calling thread from now on.
@@ -56,29 +59,29 @@ class Outbox:
         """Queue updates. Any thread may call this."""
         with self._lock:
             self._updates |= updates
-            if self._held or self._patience:
+            if self._held or self._delay:
                 return
             self._held = True
         self.call_soon(self.flush)
 
     def post_now(self, updates: dict[str, Any]) -> None:
-        """Queue updates and end any waiting. On the document's own thread, deliver them before returning."""
+        """Queue updates and end any delay. On the document's own thread, deliver them before returning."""
         with self._lock:
             self._updates |= updates
-            self._end_patience()
+            if self._delay:
+                self._delay.cancel()
+                self._delay = None
             is_at_hand = not self._held and self.document is not None and self.document is pn.state.curdoc
         if is_at_hand:
             self.flush()
         else:
             self.post({})
 
-    def be_patient(self) -> None:
+    def delay(self) -> None:
         """Hold updates for up to 0.1 s, so that they travel with the next scene."""
         with self._lock:
-            if self._patience is None:
-                self._patience = threading.Timer(_PATIENCE_SECONDS, self.post_now, [{}])
-                self._patience.daemon = True
-                self._patience.start()
+            if self._delay is None:
+                self._delay = call_later(_DELAY_SECONDS, self.post_now, {})
 
     def hold(self) -> None:
         """Deliver nothing until the caller calls `flush`."""
@@ -109,8 +112,3 @@ class Outbox:
 
         # A callback that another thread adds to the document can be lost while Panel holds its events.
         loop.add_callback(lambda: document.session_context and document.add_next_tick_callback(run))
-
-    def _end_patience(self) -> None:
-        if self._patience:
-            self._patience.cancel()
-        self._patience = None

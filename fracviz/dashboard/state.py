@@ -36,7 +36,8 @@ def _checked(kind: type) -> Any:
 _Any, _Number, _Integer, _Selector, _String = map(
     _checked, (param.Parameter, param.Number, param.Integer, param.Selector, param.String)
 )
-ASSIGNABLE = (*PARAMETERS, "cards", "pinned")
+VIEW_PARAMETERS = ("cards", "pinned")  # These can be assigned, but they are not fields of a scenario.
+ASSIGNABLE = (*PARAMETERS, *VIEW_PARAMETERS)
 _BY_LOWER_CASE = {name.lower(): name for name in ASSIGNABLE}
 
 

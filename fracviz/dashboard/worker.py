@@ -10,6 +10,7 @@ from typing import Any
 from fracviz.dashboard.scheduler import Job
 from fracviz.runtime.files import NO_ROOM
 from fracviz.runtime.progress import Cancelled
+from fracviz.runtime.threads import call_later
 from fracviz.scenario import Scenario
 from fracviz.solver import cautions
 from fracviz.solver.capacity import memory_needed
@@ -84,9 +85,7 @@ class Task:
         """Report a little later, if no result has come by then. The work itself may be silent for long."""
         with self._lock:
             if self._unreported is None:
-                timer = threading.Timer(_REPORT_SECONDS, self._report)
-                timer.daemon = True
-                timer.start()
+                call_later(_REPORT_SECONDS, self._report)
             self._unreported = {"label": label[:1].upper() + label[1:], "share": share}
 
     def _report(self) -> None:

@@ -1,7 +1,8 @@
-"""Run tasks on all cores."""
+"""Run tasks on other threads: on all cores at once, or after a delay."""
 
 import functools
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -60,3 +61,11 @@ def spread(
         if not helper.cancel():
             helper.result()
     return [results[index] for index in range(len(items))]
+
+
+def call_later(seconds: float, function: Callable[..., None], *arguments: object) -> threading.Timer:
+    """Call a function after a delay, on a thread that does not keep the process alive."""
+    timer = threading.Timer(seconds, function, arguments)
+    timer.daemon = True
+    timer.start()
+    return timer
