@@ -168,6 +168,14 @@ def test_widgets_follow_the_explorer_and_change_it():
     assert (s.value, explorer.mu) == (0.6, 0.001)
 
 
+def test_a_slider_goes_back_after_a_refused_move():
+    explorer = Explorer(level=1, limits=Limits(max_level=2))
+    (level,) = Controls(explorer, ["level"]).select(pn.widgets.Widget)
+    level.value = 2
+    level.value = 3
+    assert level.value == explorer.level == 2
+
+
 def test_many_pages_can_be_built_at_once():
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1e-5)
