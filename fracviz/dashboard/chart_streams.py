@@ -70,7 +70,7 @@ def _dynamic_chart(name: str, pipe: Any) -> Any:
 
     def frame(data: Chart | None) -> Any:
         chart = data or Chart("", "Computing…")
-        if chart.elements and not chart.series:
+        if chart.needs_holoviews:
             _, element = chart.elements[-1]
             rescaled = element.map(lambda layer: layer.opts(framewise=True, clone=True), hv.Element)
             return hv.Overlay([rescaled]) if isinstance(element, hv.Element) else rescaled

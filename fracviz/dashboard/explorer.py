@@ -154,12 +154,10 @@ class Explorer(State):
         # Nothing of a lesson may leak into a problem that is chosen during it.
         leaves_lesson = chooses_problem and self.bookmark
         setting = self.home if leaves_lesson else self.setting
-        if chooses_problem and (preset := setting.additions.problems.get(str(fields["problem"]))):
+        base, preset = setting.additions.starting_point(fields, setting.scenario, setting.preset)
+        if chooses_problem and preset:
             self.editor.remember(setting.scenario)
-            setting = replace(setting, scenario=preset.content, preset=fields.pop("problem"))
-        elif chooses_problem:
-            setting = replace(setting, preset="")
-        setting = replace(setting, scenario=self.editor.edited(setting.scenario, fields))
+        setting = replace(setting, scenario=self.editor.edited(base, fields), preset=preset)
         if values.keys() & {"problem", "domain"}:
             setting = replace(setting, attempt=Attempt(), start=None)
         setting = self._with_view(setting, values)

@@ -30,7 +30,7 @@ def card_content(chart: Chart) -> dict[str, Any]:
         name = f"{curves} {chart.axes.log_x:d} {chart.axes.log_y:d}"
         empty_figure(name)  # It is rendered here, in the worker, and not later on the server's event loop.
         return content(chart) | {"figure": name}
-    if chart.series or not chart.elements:
+    if not chart.needs_holoviews:
         return content(chart)
     try:
         return content(chart) | {"ready": _rendered(chart)}

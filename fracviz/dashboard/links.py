@@ -130,10 +130,7 @@ def read(
         opened.setting = Setting(usual, additions=additions)
 
     def salvaged(base: Scenario, preset: str, texts: dict[str, str]) -> tuple[Scenario, str]:
-        if added := additions.problems.get(texts.get("problem", "")):
-            base, preset = added.content, texts.pop("problem")
-        elif "problem" in texts:
-            base, preset = usual, ""
+        base, preset = additions.starting_point(texts, usual if "problem" in texts else base, preset)
         values = {}
         for name, text in texts.items():
             with opened.tolerating():

@@ -45,7 +45,7 @@ def save(figure: Figure, target: Path | IO[bytes], kind: str, **options: Any) ->
 
 def chart_figure(chart: Chart) -> Figure:
     """A chart, with its note beneath."""
-    if chart.elements and not chart.series:
+    if chart.needs_holoviews:
         return _holoviews_figure(chart)
     with own_style():
         figure = Figure(figsize=(9.6, 5.4), layout="constrained")

@@ -118,7 +118,7 @@ def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> 
 
 def _chart(chart: Chart) -> dict[str, Any]:
     """The file has no Bokeh, so a user's chart that is not made of curves becomes a picture."""
-    if chart.series or not chart.elements:
+    if not chart.needs_holoviews:
         return content(chart)
     from fracviz.export import figures  # Matplotlib is slow to import.
 

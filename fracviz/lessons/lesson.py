@@ -141,9 +141,7 @@ def _step(table: Any, previous: Setting, version: int, additions: Additions) -> 
 def _run(record: Any, base: Scenario, preset: str, additions: Additions) -> tuple[Scenario, str]:
     """Return `base` with the changes in a table, and the name of the user's problem that it comes from."""
     values = dict(read_record(record))
-    if "problem" in values:
-        added = additions.problems.get(str(values["problem"]))
-        base, preset = (added.content, values.pop("problem")) if added else (base, "")
+    base, preset = additions.starting_point(values, base, preset)
     return changed(base, values), preset
 
 

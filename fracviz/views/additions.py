@@ -30,6 +30,17 @@ class Additions:
     fields: Mapping[str, Added[Function]] = field(default_factory=dict)
     problems: Mapping[str, Added[Scenario]] = field(default_factory=dict)
 
+    def starting_point(self, values: dict[str, Any], base: Scenario, preset: str) -> tuple[Scenario, str]:
+        """Return the scenario to which `values` apply, and the name of the user's problem behind it.
+
+        If `values` names one of the user's problems, that problem is returned and leaves `values`.
+        Otherwise `base` is returned. It keeps its name, `preset`, unless `values` names another problem.
+        """
+        if "problem" not in values:
+            return base, preset
+        added = self.problems.get(str(values["problem"]))
+        return (added.content, values.pop("problem")) if added else (base, "")
+
 
 NO_ADDITIONS = Additions()
 

@@ -59,8 +59,13 @@ class Chart:
     axes: Axes = Axes()
     x_ticks: Ticks = ()  # In place of round numbers.
     y_holds: tuple[float, ...] = ()  # Values that the range must hold, so that small changes look small.
-    # Of a user's chart: each run's label, and the HoloViews object that the user's function returned.
+    # Only a user's chart has these. Each pair is a run's label and the HoloViews object for that run.
     elements: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def needs_holoviews(self) -> bool:
+        """Whether this is a user's chart that cannot be drawn as series."""
+        return bool(self.elements) and not self.series
 
     @property
     def x_range(self) -> tuple[float, float]:

@@ -14,7 +14,6 @@ from fracviz.views.charts.chart import BLUE, GREEN, GREY, PURPLE, VERMILION, Axe
 from fracviz.views.charts.plotting import holoviews_lock, load_holoviews
 
 _COLOURS = (BLUE, VERMILION, GREEN, PURPLE, GREY, "#e69f00", "#8c6d31", "#7570b3")
-_MOST_CURVES = 8
 # A `Chart` can hold these options, or the card decides them. With any other, HoloViews draws the object.
 _KNOWN_OPTIONS = {"color", "line_dash", "line_width", "alpha", "logx", "logy", "xlabel", "ylabel", "title"}
 _KNOWN_OPTIONS |= {"width", "height", "responsive", "tools", "show_grid", "legend_position"}
@@ -62,7 +61,7 @@ def _as_curves(title: str, result: Any) -> Chart | None:
         layers = [(", ".join(map(str, key)), layer) for key, layer in result.data.items()]
     else:
         layers = [(layer.label, layer) for layer in (result if isinstance(result, hv.Overlay) else [result])]
-    if not 0 < len(layers) <= _MOST_CURVES or any(
+    if not 0 < len(layers) <= len(_COLOURS) or any(
         type(layer) not in (hv.Curve, hv.Scatter) for _, layer in layers
     ):
         return None
