@@ -132,7 +132,9 @@ def test_a_bad_value_is_named_and_the_rest_is_kept(bad, message):
 )
 def test_any_link_gives_runs_within_the_limits(query):
     limits = Limits(max_level=3, max_steps=20)
-    assert all(limits.allows(run) for run in links.read(query, limits, uploads.UploadStore()).setting.runs)
+    for run in links.read(query, limits, uploads.UploadStore()).setting.runs:
+        assert limits.allows(run)
+        limits.check(run)  # This also checks the ranges of the sliders.
 
 
 def test_limits_from_the_environment(monkeypatch):
