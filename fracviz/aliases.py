@@ -71,7 +71,7 @@ class _Importer:
 
 
 def install() -> None:
-    """Make the old paths work. Those at the top are also attributes of the package, so they load at once."""
+    """Make the old paths work. Old top-level modules load at once, since they are also attributes."""
     sys.meta_path.insert(0, _Importer())
     for old in MOVED:
         if old.isidentifier():

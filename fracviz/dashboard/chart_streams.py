@@ -47,7 +47,7 @@ class ChartStreams:
         self._outbox.post(dict.fromkeys(charts))
 
     def flush(self) -> None:
-        """Bring the plots up to date now. A plot on show in a notebook waits for the end of the cell."""
+        """Bring the plots up to date now. A plot that a notebook displays is updated after the cell."""
         self._send(
             name for name in self._newest if not (notebook.is_kernel() and self.pipes[name].subscribers)
         )

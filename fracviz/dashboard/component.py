@@ -37,7 +37,7 @@ class Component(JSComponent):
 
     files = param.Bytes(default=b"", doc="The HTML and the script, unless the page already has them.")
     status = param.Dict(default={}, doc="Messages, progress, the texts of the boxes and other small facts.")
-    pieces_taken = param.Integer(default=0, doc="Counts the pieces of long messages, and so confirms each.")
+    pieces_taken = param.Integer(default=0, doc="Goes up by one to confirm each piece of a long message.")
     # Each of these is packed, and travels in the pieces of `transfer.py`.
     scene = param.Bytes(default=b"")
     truth = param.Bytes(default=b"")
@@ -88,7 +88,7 @@ class Component(JSComponent):
         """Send packets as far as the link takes them now, and all other updates as part of the status."""
         document = self._outbox.document
         context: Any = document and document.session_context
-        if context and not context.session.connection_count:  # Bokeh would let the work run on for long.
+        if context and not context.session.connection_count:  # Bokeh ends a closed session much later.
             self._do_leave()
         if updates.pop("stale", False):
             updates |= self._describe()
@@ -96,7 +96,7 @@ class Component(JSComponent):
         updates["transfer"] = self._inbox.progress or self._sender.progress
         updates["sending"] = self._sender.holds("download")
         status = self.status | updates
-        # A scene finds the page marked as busy, and the work's last packet comes before that mark goes.
+        # The order matters. The page must count as busy from before the first packet until after the last.
         self.param.update(
             {"status": status} | pieces if status.get("drawing") else pieces | {"status": status}
         )

@@ -50,7 +50,7 @@ class Controls(Component):
         self._sliders.show(explorer.scenario)
         self.sliders = self._sliders.widgets
         self._edits_answered = 0
-        # While a notebook draws a slider, it can send an earlier value of Python's back like a move.
+        # While a notebook draws a slider, it can report an old value as a move. So wait for a real touch.
         self._takes_moves = not notebook.is_kernel()
 
     def _variables(self) -> dict[str, Any]:

@@ -36,11 +36,12 @@ class Dashboard(Controls, Stage, Files):
     explorer : Explorer, optional
         The state to show. By default it is Problem I.
     charts : dict, optional
-        By title, a function that takes a `Solution` and returns a HoloViews object.
+        Maps each title to a function that takes a `Solution` and returns a HoloViews object.
     fields : dict, optional
-        By title, a function that takes a `Solution` and returns an array shaped like its state or control.
+        Maps each title to a function that takes a `Solution` and returns an array. The array has the shape
+        of the state or of the control.
     problems : dict, optional
-        By title, a `Scenario` for the menu of problems.
+        Maps each title to a `Scenario` for the menu of problems.
     lessons : list of paths, optional
         Lesson files for the menu of lessons.
     cards : list of str, optional

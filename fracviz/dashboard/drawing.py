@@ -36,7 +36,7 @@ def draw(
 ) -> None:
     """Send the solution and the scenes, and then the true optimum and the charts as they grow.
 
-    `views` has the cards of each stage, where no cards stand for those of the setting. `charts` names the
+    `views` has the cards of each stage. An empty tuple means the cards of the setting. `charts` names the
     charts that are wanted outside any stage.
     """
     value_limit.set(limits.max_values)

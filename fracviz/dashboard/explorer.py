@@ -124,7 +124,8 @@ class Explorer(State):
             is_new, plot = name not in self._streams.pipes, self._streams.open(name)
             if is_new:
                 self._redraw()
-        # A server must not wait for a study. A user's chart is quick, and its kind must be known at once.
+        # A server must not wait for a slow study. It does wait for a user's chart, because HoloViews
+        # takes the kind of plot from the first frame.
         if self._outbox.document is None or name in self.setting.additions.charts:
             self.wait()
         return plot
@@ -254,7 +255,7 @@ class Explorer(State):
                 self._before_lesson = None
 
     def request(self, setting: Setting, drops: Iterable[str] = (), in_history: bool = False) -> None:
-        """Make this the present setting, and have it solved. `drops` names drafts that no longer count."""
+        """Make this the present setting, and have it solved. `drops` names the drafts to discard."""
         for run in setting.runs:
             self.limits.check_size(run)
         drafts = {name: draft for name, draft in self.drafts.items() if name not in drops}
@@ -262,7 +263,7 @@ class Explorer(State):
         self._commit(setting, drafts=drafts, error="", history_entries=self.history_entries + in_history)
 
     def set_view(self, stage: object, cards: tuple[str, ...] | None) -> None:
-        """Compute scenes for a stage. Empty cards stand for the explorer's own, and None ends it."""
+        """Set the cards that a stage shows. An empty tuple means `self.cards`. None removes the stage."""
         with state_lock:
             if cards is None:
                 self._views.pop(stage, None)

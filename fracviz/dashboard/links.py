@@ -66,7 +66,7 @@ class Opened:
 
 
 def write(setting: Setting, bookmark: Bookmark | None, home: Setting = _USUAL) -> str:
-    """Return the query. It leaves out what is as in `home`, the setting that an empty link opens."""
+    """Return the query. It leaves out the values of `home`, which is what an empty link opens."""
     query = {"lesson": bookmark.name, "step": str(bookmark.step + 1)} if bookmark else {}
     run, start = setting.scenario, home.scenario
     # A link that names its problem is complete. It depends neither on `home` nor on a lesson's settings.

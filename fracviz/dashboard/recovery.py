@@ -26,7 +26,8 @@ def without_fault(
 ) -> Setting | None:
     """Return the setting with one value taken back, or None if the error does not point to one.
 
-    The value returns to that in `earlier`, or to its default. Of two bounds that cross, `suspect` goes first.
+    The field gets the value that it had in `earlier`, or else its default. If two bounds cross, the bound
+    named by `suspect` is taken back first.
     """
     if not isinstance(error, UnusableFormula):
         return None

@@ -39,7 +39,7 @@ class Sliders:
 
     @property
     def positions(self) -> list[Any]:
-        """Where their handles stand."""
+        """The positions of the handles, in the order of `widgets`."""
         return [widget.value for widget in self.widgets]
 
     def show(self, scenario: Scenario) -> None:
@@ -85,7 +85,7 @@ def _widget(name: str, slider: Slider) -> Any:
         sizing_mode="stretch_width",
         stylesheets=[_style()],
         show_value=False,
-        tooltips=False,  # That of a logarithmic slider would show the logarithm.
+        tooltips=False,  # The tooltip of a logarithmic slider would show the logarithm.
     )
     # Panel would hold each change back for 50 ms, but the explorer's worker merges changes itself.
     widget._priority_changes = ["value"]

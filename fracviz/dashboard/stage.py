@@ -62,7 +62,7 @@ class Stage(Component):
             updates["chart"] = explorer.packed_charts
         has_scene = "scenes" in changed and self._cards in explorer.scenes
         if has_scene or "setting" in changed:
-            self._outbox.delay()  # One delivery costs a fifth of a picture.
+            self._outbox.delay()  # A separate message would take a fifth of a picture's time.
         super()._follow(changed)
         if has_scene:
             self._outbox.post_now(updates | {"scene": explorer.scenes[self._cards]})

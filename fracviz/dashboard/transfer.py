@@ -41,7 +41,7 @@ class ChunkSender:
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.confirms = False  # Whether the client does. One that does not gets each packet whole, at once.
-        self.waits = True  # If not, each packet is a single piece, which is sent at once.
+        self.waits = True  # Whether to wait for confirmations. If false, each packet is one piece.
         self._clock, self._serials = clock, count()
         self._waiting: dict[str, _Parcel] = {}
         self._size = _FIRST_PIECE

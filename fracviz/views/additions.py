@@ -33,7 +33,7 @@ class Additions:
     def starting_point(self, values: dict[str, Any], base: Scenario, preset: str) -> tuple[Scenario, str]:
         """Return the scenario to which `values` apply, and the name of the user's problem behind it.
 
-        If `values` names one of the user's problems, that problem is returned and leaves `values`.
+        If `values` names one of the user's problems, that problem is returned and removed from `values`.
         Otherwise `base` is returned. It keeps its name, `preset`, unless `values` names another problem.
         """
         if "problem" not in values:

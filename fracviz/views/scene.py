@@ -31,7 +31,7 @@ def scene(
 ) -> dict[str, Any]:
     """What `web/stage/stage.js` shows for one run, or for a pinned run and the current one.
 
-    Without a `view`, it has the first screen's arrangement around `fields`. `titles` are those of `Setting`.
+    Without a `view`, it has the first screen's arrangement around `fields`. For `titles`, see `Setting`.
     """
     notices, view = [notice, *map(wording.warning, solutions)], view or View.of(fields)
     played = list(zip(solutions, plays or [Play()] * len(solutions), strict=True))

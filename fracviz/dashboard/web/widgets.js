@@ -28,7 +28,7 @@ export class Sliders {
   /** @type {(positions: Status["sliders"], levels: Status["levels"]) => void} */
   show(positions, { start, end }) {
     this.models.forEach((slider, index) => {
-      // Python never echoes a move. So if one of its own moves overtook it, the handle would stay behind.
+      // Python never sends a user's move back. If an older value from Python arrived after that move, correct the handle.
       if (this.#movedByPython.has(slider)) setLocally(slider, { value: positions[index] });
       if (slider.tags[0] !== "level_slider" || (slider.start === start && slider.end === end)) return;
       // The range and the value change at once. Otherwise Bokeh would clamp the value, and report that as a move.
