@@ -16,7 +16,7 @@ from benchmarks.common import Table
 from fracviz import Scenario, solve
 from fracviz.dashboard.open_files import BROWSERS, raise_file_limit
 from fracviz.server.connections import IDLE_SECONDS
-from fracviz.views.wording import NAMES, facts, parameters, spoken
+from fracviz.views.wording import NAMES, display_value, facts, parameters
 from tests.support.client import Visitor, load_files
 from tests.support.server import Server
 
@@ -45,7 +45,7 @@ class Student:
             self.scenario = replace(before, **change)  # type: ignore[arg-type]
         moved = {NAMES[name][0] for name in ("s", "mu", "upper")}  # Every release words these alike.
         wanted, start = (
-            {pair for pair in parameters(self.scenario, spoken) if pair[0] in moved},
+            {pair for pair in parameters(self.scenario, display_value) if pair[0] in moved},
             time.monotonic(),
         )
         self.visitor.set(f"{slider}_slider", position)
@@ -76,12 +76,12 @@ async def arrive(url: str, count: int, within: float) -> list[Any]:
 async def keep_level_6_running(visitor: Any, finished: list[float]) -> None:
     """Ask for a new level-6 solve whenever the last is done."""
     visitor.send("reset")
-    await visitor.until(lambda: visitor.parameters == dict(parameters(Scenario("rotating"), spoken)))
+    await visitor.until(lambda: visitor.parameters == dict(parameters(Scenario("rotating"), display_value)))
     visitor.set("level_slider", 6)
     for s in range(30, 90):
         start = time.monotonic()
         visitor.set("s_slider", s / 100)
-        wanted = dict(parameters(Scenario("rotating", s / 100, level=6), spoken))
+        wanted = dict(parameters(Scenario("rotating", s / 100, level=6), display_value))
         await visitor.until(lambda wanted=wanted: visitor.parameters == wanted, timeout=300)
         finished.append(time.monotonic() - start)
 

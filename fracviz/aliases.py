@@ -22,19 +22,49 @@ MOVED = {
     "dashboard.foresight": "dashboard.prefetch",
     "dashboard.frame": "dashboard.page_template",
     "dashboard.handing_out": "server.handout_route",
+    "dashboard.housekeeping": "dashboard.heap",
     "dashboard.network": "server.network",
     "dashboard.server": "server.serving",
     "dashboard.writes": "dashboard.panel_patches",
+    "export.handout.kit": "export.handout.solver_data",
     "export.handout.script": "views.script",
+    "export.order": "export.request",
     "dashboard.component:Outbox": "dashboard.outbox:Outbox",
+    "dashboard.downloads:ordered": "dashboard.downloads:read_request",
+    "dashboard.page_request:detour": "dashboard.page_request:redirect_target",
     "dashboard.prefetch:Foresight": "dashboard.prefetch:Prefetcher",
     "dashboard.prefetch:foresight": "dashboard.prefetch:prefetcher",
+    "dashboard.scheduler:Lane": "dashboard.scheduler:FairSemaphore",
     "dashboard.transfer:Courier": "dashboard.transfer:ChunkSender",
     "dashboard.uploads:Shelf": "dashboard.uploads:UploadStore",
+    "export.handout.solver_data:kit": "export.handout.solver_data:solver_data",
+    "export.handout.solver_data:squeezed": "export.handout.solver_data:compressed",
+    "export.request:Order": "export.request:ExportRequest",
+    "laplacian.interval:mend_far_entries": "laplacian.interval:correct_far_entries",
+    "laplacian.rounding:is_delicate": "laplacian.rounding:may_lose_digits",
+    "problems.attempt:Dab": "problems.attempt:BrushMove",
     "server.auth:Doorkeeper": "server.auth:PassphraseAuth",
+    "solver.unresolved:telling_times": "solver.unresolved:sample_times",
+    "study.truth.refining:Verdict": "study.truth.refining:CheckedTruth",
+    "views.charts.studies:Effort": "views.charts.studies:ChartContext",
+    "views.charts.studies:anything": "views.charts.studies:allow_all",
+    "views.charts.studies:growing": "views.charts.studies:partial_studies",
     "views.layout:module_source": "views.script:module_source",
+    "views.play:advice": "views.play:hint_marks",
+    "views.play:reach": "views.play:control_size",
+    "views.setting:LOOK_KEYS": "views.setting:DISPLAY_KEYS",
+    "views.setting:Look": "views.setting:DisplayOptions",
+    "views.wording:spoken": "views.wording:display_value",
 }
 _WITH_OLD_NAMES = {old.partition(":")[0] for old in MOVED if ":" in old}
+
+
+def _add_old_names(module: ModuleType) -> None:
+    for old, new in MOVED.items():
+        old_module, _, old_name = old.partition(":")
+        if old_name and module.__name__ == f"fracviz.{old_module}":
+            new_module, _, new_name = new.partition(":")
+            setattr(module, old_name, getattr(import_module(f"fracviz.{new_module}"), new_name))
 
 
 class _Importer:
@@ -51,12 +81,7 @@ class _Importer:
 
         def run_and_add_old_names(module: ModuleType) -> None:
             run(module)
-            for old, new in MOVED.items():
-                if old.startswith(f"{own}:"):
-                    place, _, attribute = new.partition(":")
-                    setattr(
-                        module, old.partition(":")[2], getattr(import_module(f"fracviz.{place}"), attribute)
-                    )
+            _add_old_names(module)
 
         spec.loader.exec_module = run_and_add_old_names
         return spec
@@ -73,6 +98,9 @@ class _Importer:
 def install() -> None:
     """Make the old paths work. Old top-level modules load at once, since they are also attributes."""
     sys.meta_path.insert(0, _Importer())
+    for name in _WITH_OLD_NAMES:
+        if loaded := sys.modules.get(f"fracviz.{name}"):
+            _add_old_names(loaded)
     for old in MOVED:
         if old.isidentifier():
             import_module(f"fracviz.{old}")

@@ -11,8 +11,8 @@ from fracviz.lessons.lesson import built_in, loads
 from fracviz.problems.attempt import Attempt
 from fracviz.solver import derived, spreading
 from fracviz.solver.game import played, score
-from fracviz.views.charts.studies import Effort, finished
-from fracviz.views.setting import Look, Setting
+from fracviz.views.charts.studies import ChartContext, finished
+from fracviz.views.setting import DisplayOptions, Setting
 
 HEAD = 'format = "fracviz-lesson"\nversion = 1\ntitle = "Ω"\n[[steps]]\n'
 NEW = HEAD.replace("= 1", "= 2") + 'text = "a"\n'
@@ -133,14 +133,14 @@ def test_rate():
     (rough,), (smooth,) = runs("rate", 2), runs("rate", 3)
     distances, sizes = derived.boundary_layer(rough.scenario, rough.state[len(rough.control) // 2])
     assert np.polyfit(np.log(distances[2:9]), np.log(sizes[2:9]), 1)[0] == pytest.approx(0.25, abs=0.02)
-    assert finished(rough.scenario, Effort()).rates["control"][-1] == pytest.approx(0.75, abs=0.02)
-    assert finished(smooth.scenario, Effort()).rates["control"][-1] == pytest.approx(1, abs=0.02)
+    assert finished(rough.scenario, ChartContext()).rates["control"][-1] == pytest.approx(0.75, abs=0.02)
+    assert finished(smooth.scenario, ChartContext()).rates["control"][-1] == pytest.approx(1, abs=0.02)
 
 
 @pytest.mark.slow
 def test_grading():
     assert answers("grading") == ["Along the boundary", "The state's"]
-    uniform, graded = (finished(runs("grading", step)[0].scenario, Effort()) for step in (1, 3))
+    uniform, graded = (finished(runs("grading", step)[0].scenario, ChartContext()) for step in (1, 3))
     assert uniform.rates["state_hs"][-1] == pytest.approx(0.6, abs=0.03)
     assert 0.5 < convergence(uniform.scenario, [5, 6]).rates["state_hs"][0] < uniform.rates["state_hs"][-1]
     assert uniform.rates["control"][-1] == pytest.approx(1, abs=0.03)
@@ -170,7 +170,7 @@ def test_a_lesson_of_version_1_keeps_all_that_it_showed():
     text = HEAD + 'text = "a"\nfields = "misfit"\nchart = "tradeoff"\nt = 0.5\nangle = 30\nmesh = true'
     (step,) = loads(text.encode(), "mine.toml").steps
     assert step.setting.view.cards == ("target", "state", "misfit", "cut", "tradeoff")
-    assert step.look == Look(0.5, 30, True)
+    assert step.look == DisplayOptions(0.5, 30, True)
 
 
 def test_a_lesson_of_version_2_opens_as_it_did():

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fracviz.dashboard.limits import CLASSROOM, Limits
-from fracviz.export.order import PARTS, SLIDERS
+from fracviz.export.request import PARTS, SLIDERS
 from fracviz.forms import spelling
 from fracviz.parameters import PARAMETERS
 from fracviz.problems.catalogue import PROBLEMS

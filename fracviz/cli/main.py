@@ -14,7 +14,7 @@ from fracviz.cli.console import Console
 from fracviz.cli.encoding import as_shown, spell_out_what_cannot_be_shown
 from fracviz.dashboard.limits import CLASSROOM, Limits
 from fracviz.export import formats, tables
-from fracviz.export.order import Order
+from fracviz.export.request import ExportRequest
 from fracviz.forms import attempts
 from fracviz.forms.spelling import read_number, read_numbers
 from fracviz.problems.attempt import Attempt
@@ -28,8 +28,8 @@ from fracviz.solver.solution import ConvergenceWarning
 from fracviz.study import NORMS, convergence
 from fracviz.views import wording
 from fracviz.views.charts.notes import bias, explanation
-from fracviz.views.charts.studies import Effort, study_levels
-from fracviz.views.setting import Look, Setting
+from fracviz.views.charts.studies import ChartContext, study_levels
+from fracviz.views.setting import DisplayOptions, Setting
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -126,9 +126,11 @@ def _export(flags: Namespace, console: Console) -> None:
     setting = Setting(
         scenario, None, flags.fields, flags.chart, flags.cards, flags.lead, attempt, start=start
     )
-    order = Order(
+    request = ExportRequest(
         setting.with_pinned(pinned),
-        Look(None if flags.time is None else read_number("time", flags.time), surface=flags.surface),
+        DisplayOptions(
+            None if flags.time is None else read_number("time", flags.time), surface=flags.surface
+        ),
         {
             name: read_numbers(name, text)
             for name, text in inputs.assignments("--slider", flags.slider).items()
@@ -137,11 +139,11 @@ def _export(flags: Namespace, console: Console) -> None:
         flags.part,
         flags.live,
     )
-    formats.check(order, suffix)
-    console.remark(f"Estimated size: {formats.describe(order, suffix)}")
+    formats.check(request, suffix)
+    console.remark(f"Estimated size: {formats.describe(request, suffix)}")
     with inputs.executor(flags.scheduler) as executor:
-        paths = formats.write(order, flags.out, flags.force, Effort(console.progress), executor)
-    _remark_on(formats.solved_runs(order, suffix), console)
+        paths = formats.write(request, flags.out, flags.force, ChartContext(console.progress), executor)
+    _remark_on(formats.solved_runs(request, suffix), console)
     more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
     console.say(f"Wrote {paths[0]}{more} ({sum(path.stat().st_size for path in paths) / 1e6:.2f} MB)")
 

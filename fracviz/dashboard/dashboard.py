@@ -14,13 +14,13 @@ from fracviz.dashboard.files import Files
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.outbox import session_document
 from fracviz.dashboard.stage import Stage, sized
-from fracviz.export.order import SLIDERS
+from fracviz.export.request import SLIDERS
 from fracviz.lessons.lesson import built_in
 from fracviz.runtime.notices import collected
 from fracviz.scenario import Scenario
 from fracviz.views.additions import Function
 from fracviz.views.layout import tool_choices
-from fracviz.views.setting import Look
+from fracviz.views.setting import DisplayOptions
 
 _MAX_COMPLAINTS = 4
 
@@ -83,7 +83,7 @@ class Dashboard(Controls, Stage, Files):
         doc = doc or session_document()
         if doc is None or doc.session_context is None or doc.roots:  # The page belongs to something else.
             return super().server_doc(doc, title, location)
-        if (address := page_request.detour(doc)) is not None:
+        if (address := page_request.redirect_target(doc)) is not None:
             return page_template.forward(doc, address)
         context: Any = doc.session_context
         self._is_for_host = page_request.is_local(context.request)
@@ -178,7 +178,7 @@ class Dashboard(Controls, Stage, Files):
         self.explorer.reset()
 
     def _do_afresh(self) -> None:
-        self.explorer.open(self.explorer.home, Look())
+        self.explorer.open(self.explorer.home, DisplayOptions())
 
     def _do_lesson(self, name: str | None, step: int = 0) -> None:
         self.explorer.open_lesson(name, step)

@@ -11,25 +11,25 @@ import numpy as np
 from fracviz.dashboard.limits import Limits, check_ranges
 from fracviz.dashboard.worker import Task
 from fracviz.export import formats
-from fracviz.export.order import Order
+from fracviz.export.request import ExportRequest
 from fracviz.forms.spelling import read_numbers
 from fracviz.lessons.lesson import Lesson
 from fracviz.runtime.files import scratch_directory
 from fracviz.study.truth.refining import value_limit
 from fracviz.views.cards import CARDS
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.packet import pack
-from fracviz.views.setting import Look, Setting
+from fracviz.views.setting import DisplayOptions, Setting
 
 
-def ordered(
+def read_request(
     message: Mapping[str, Any], setting: Setting, lesson: Lesson | None, limits: Limits
-) -> tuple[Order, str]:
-    """The order and its suffix, or a `ValueError` if the host does not allow it."""
+) -> tuple[ExportRequest, str]:
+    """The request and its suffix, or a `ValueError` if the host does not allow it."""
     sliders = {
         name: read_numbers(name, text) for name, text in message.get("sliders", {}).items() if text.strip()
     }
-    suffix, look = message["suffix"], Look(**message["look"], additions=setting.additions)
+    suffix, look = message["suffix"], DisplayOptions(**message["look"], additions=setting.additions)
     lesson = lesson if message.get("lesson") else None
     if message.get("live"):  # The browser solves a handout, and it cannot call the user's functions.
         setting, look = setting.without_additions(), look.without_additions()
@@ -38,26 +38,28 @@ def ordered(
                 "This lesson shows a chart or a field that needs Python, so a handout cannot hold it. "
                 "Export “The whole lesson” instead."
             )
-    order = Order(setting, look, sliders, lesson, message.get("part"), bool(message.get("live")))
-    formats.check(order, suffix)
-    for run in set(order.runs):
+    request = ExportRequest(setting, look, sliders, lesson, message.get("part"), bool(message.get("live")))
+    formats.check(request, suffix)
+    for run in set(request.runs):
         check_ranges({name: getattr(run, name) for name in sliders})
         limits.check_size(run)
-    megabytes = math.ceil(formats.estimate(order, suffix) / 1e6)
+    megabytes = math.ceil(formats.estimate(request, suffix) / 1e6)
     if megabytes > limits.max_export_mb:
         raise ValueError(
             f"this export would have about {megabytes} MB, and the server allows {limits.max_export_mb}"
         )
-    return order, suffix
+    return request, suffix
 
 
-def deliver(order: Order, suffix: str, limits: Limits, serial: int, task: Task) -> None:
+def deliver(request: ExportRequest, suffix: str, limits: Limits, serial: int, task: Task) -> None:
     """Send the file, or a ZIP archive where the format has several."""
     value_limit.set(limits.max_values)
     task.job.move_to(task.job.lanes.slow)
-    with task.room_for(order.runs), scratch_directory() as directory:
-        name = f"fracviz-{order.part}" if order.part else "fracviz-handout" if order.live else "fracviz"
-        paths = formats.write(order, directory / (name + suffix), False, Effort(task.progress, limits.allows))
+    with task.room_for(request.runs), scratch_directory() as directory:
+        name = f"fracviz-{request.part}" if request.part else "fracviz-handout" if request.live else "fracviz"
+        paths = formats.write(
+            request, directory / (name + suffix), False, ChartContext(task.progress, limits.allows)
+        )
         name, content = paths[0].name, paths[0].read_bytes()
         if len(paths) > 1:
             with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:

@@ -18,7 +18,7 @@ from fracviz.solver.capacity import size
 from fracviz.study.truth.refining import value_limit
 from fracviz.views.charts.by_name import chart_of, chart_states
 from fracviz.views.charts.chart import Chart
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.packet import pack
 from fracviz.views.scene import scene_of
 from fracviz.views.setting import Setting
@@ -49,12 +49,12 @@ def draw(
     if not (views or charts):
         return
     task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
-    effort, finished = Effort(task.progress, limits.allows), {}
+    context, finished = ChartContext(task.progress, limits.allows), {}
     with task.room_for(setting.runs):
         for name in charts:
-            finished[name] = chart_of(setting, name, effort)
+            finished[name] = chart_of(setting, name, context)
             task.send(finished=dict(finished))
-        _send_charts(setting, list(shown.values()), effort, task)
+        _send_charts(setting, list(shown.values()), context, task)
 
 
 def _send_scenes(setting: Setting, shown: dict[Cards, Setting], task: Task) -> None:
@@ -85,7 +85,7 @@ def _send_scenes(setting: Setting, shown: dict[Cards, Setting], task: Task) -> N
         send(setting.runs, "", previewing)
 
 
-def _send_charts(setting: Setting, shown: Sequence[Setting], effort: Effort, task: Task) -> None:
+def _send_charts(setting: Setting, shown: Sequence[Setting], context: ChartContext, task: Task) -> None:
     """Each packet holds every chart so far, by name, since only the newest need arrive."""
     names = list(dict.fromkeys(name for own in shown for name in own.view.named("chart")))
     charts: dict[str, Any] = {}
@@ -100,9 +100,9 @@ def _send_charts(setting: Setting, shown: Sequence[Setting], effort: Effort, tas
     # A full room waits long for the true optimum.
     lanes = task.job.lanes
     if any(lane.has_queue for lane in (lanes.charts, lanes.finer, lanes.truths)) and "convergence" in names:
-        for chart in chart_states(setting, "convergence", replace(effort, against="successive")):
+        for chart in chart_states(setting, "convergence", replace(context, against="successive")):
             send("convergence", chart)
-    states = ((name, chart) for name in names for chart in chart_states(setting, name, effort))
+    states = ((name, chart) for name in names for chart in chart_states(setting, name, context))
     # The truth follows the first state, which either needs it too or need not wait for it.
     for state in islice(states, 1):
         send(*state)

@@ -32,7 +32,7 @@ from fracviz.scenario import Scenario, check_scenario
 from fracviz.solver.solution import Solution
 from fracviz.views.additions import Function
 from fracviz.views.charts.catalogue import chart_titles
-from fracviz.views.setting import Look, Setting
+from fracviz.views.setting import DisplayOptions, Setting
 
 _POLL_SECONDS = 0.005
 _OTHER_BOUND = {"lower": "upper", "upper": "lower"}
@@ -164,7 +164,7 @@ class Explorer(State):
         setting = self._with_view(setting, values)
         with self._transaction():
             if leaves_lesson:
-                self.open(setting, Look())
+                self.open(setting, DisplayOptions())
             else:
                 self.request(setting, drops=FIELDS if chooses_problem else fields, in_history=chooses_problem)
             if chooses_problem:
@@ -225,7 +225,7 @@ class Explorer(State):
         """Go to a step of a lesson, counted from 0. Without a name, return to the state before the lesson."""
         if name is None:
             if self.bookmark:
-                self.open(self._before_lesson or self.home, Look())
+                self.open(self._before_lesson or self.home, DisplayOptions())
             return
         lesson = links.find_lesson(name, self.uploads)
         bookmark = Bookmark(name, lesson, whole_number("step", step, 0, len(lesson.steps) - 1))
@@ -236,7 +236,11 @@ class Explorer(State):
         self._before_lesson = before
 
     def open(
-        self, setting: Setting, look: Look | None, bookmark: Bookmark | None = None, in_history: bool = True
+        self,
+        setting: Setting,
+        look: DisplayOptions | None,
+        bookmark: Bookmark | None = None,
+        in_history: bool = True,
     ) -> None:
         """Go to a setting from a link, a file or a lesson."""
         with self._transaction():

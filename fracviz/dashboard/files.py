@@ -11,7 +11,7 @@ from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.export_queue import ExportQueue
 from fracviz.dashboard.worker import Task, Worker
 from fracviz.export import formats
-from fracviz.export.order import Order
+from fracviz.export.request import ExportRequest
 from fracviz.forms.scenario_file import dumps
 from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.mesh import Mesh
@@ -19,7 +19,7 @@ from fracviz.runtime.notices import collected
 from fracviz.scenario import Scenario
 from fracviz.views import wording
 from fracviz.views.packet import pack
-from fracviz.views.setting import Look
+from fracviz.views.setting import DisplayOptions
 
 _MOST_RESTORED = 8
 
@@ -75,7 +75,9 @@ class Files(Component):
         explorer = self.explorer
         if isinstance(upload.content, Scenario):
             explorer.limits.check(upload.content)
-            around, look = (explorer.home, Look()) if explorer.bookmark else (explorer.setting, None)
+            around, look = (
+                (explorer.home, DisplayOptions()) if explorer.bookmark else (explorer.setting, None)
+            )
             explorer.open(replace(around, scenario=upload.content), look)
             if isinstance(upload.content.domain, Mesh):
                 self._keep(uploads.of_mesh(upload.content.domain))
@@ -99,9 +101,9 @@ class Files(Component):
         self._say("")
         self._reader.submit(work, "Reading")
 
-    def _order(self, message: dict[str, Any]) -> tuple[Order, str]:
+    def _request(self, message: dict[str, Any]) -> tuple[ExportRequest, str]:
         explorer = self.explorer
-        return downloads.ordered(
+        return downloads.read_request(
             message, explorer.setting, explorer.bookmark and explorer.bookmark.lesson, explorer.limits
         )
 
@@ -134,20 +136,20 @@ class Files(Component):
 
     def _do_estimate(self, **message: Any) -> None:
         try:
-            estimate = {"text": formats.describe(*self._order(message)), "allowed": True}
+            estimate = {"text": formats.describe(*self._request(message)), "allowed": True}
         except ValueError as error:
             estimate = {"text": str(error), "allowed": False}
         self._outbox.post({"estimate": estimate})
 
     def _do_export(self, **message: Any) -> None:
-        order, suffix = self._order(message)
+        request, suffix = self._request(message)
         serial = next(self._serials)
         if suffix == ".json":
-            content = dumps(order.setting.scenario).encode()
+            content = dumps(request.setting.scenario).encode()
             self._exports.add_finished(downloads.packed("fracviz.json", content, serial))
         else:
             self._exports.add(
-                (order, suffix), partial(downloads.deliver, order, suffix, self.explorer.limits, serial)
+                (request, suffix), partial(downloads.deliver, request, suffix, self.explorer.limits, serial)
             )
         self._say("")
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from fracviz.dashboard.links import Bookmark
-from fracviz.problems.attempt import IMPROVE, Attempt, Dab
+from fracviz.problems.attempt import IMPROVE, Attempt, BrushMove
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import choice
 from fracviz.views.cards import ACTIVITIES, MAX_CARDS, View
@@ -48,7 +48,7 @@ class Game:
             case "undo":
                 return replace(setting, attempt=self._undone(attempt))
             case "paint":
-                attempt = attempt.then(Dab(details["stretch"], Stroke(**details["stroke"])))
+                attempt = attempt.then(BrushMove(details["stretch"], Stroke(**details["stroke"])))
             case "improve":
                 attempt = attempt.then(IMPROVE)
             case _:  # A formula starts anew, and clearing is the empty one.

@@ -1,4 +1,4 @@
-"""A page's state as the query of a link. The browser adds its own part, the `Look`."""
+"""A page's state as the query of a link. The browser adds its own part, the `DisplayOptions`."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.checks import choice, whole_number
 from fracviz.scenario import FORMULAS, Scenario
 from fracviz.views.cards import ACTIVITIES
-from fracviz.views.setting import LOOK_KEYS, NUMBER_LISTS, VIEW_KEYS, Look, Setting
+from fracviz.views.setting import DISPLAY_KEYS, NUMBER_LISTS, VIEW_KEYS, DisplayOptions, Setting
 
 _USUAL = Setting(Scenario())
 _CARD_KEYS = ("fields", "chart", "cards", "lead")
@@ -52,7 +52,7 @@ class Opened:
     """What a link asks for, and a complaint about each part of it that was ignored."""
 
     setting: Setting
-    look: Look = field(default_factory=Look)
+    look: DisplayOptions = field(default_factory=DisplayOptions)
     bookmark: Bookmark | None = None
     complaints: list[str] = field(default_factory=list)
 
@@ -113,7 +113,7 @@ def read(
             )
             opened.bookmark = Bookmark(query["lesson"], lesson, step - 1)
 
-    other = (*VIEW_KEYS, *LOOK_KEYS, *attempts.KEYS, "lesson", "step")
+    other = (*VIEW_KEYS, *DISPLAY_KEYS, *attempts.KEYS, "lesson", "step")
     own = {key: text for key, text in query.items() if key not in other and not key.startswith(PINNED)}
     pinned = {key.removeprefix(PINNED): text for key, text in query.items() if key.startswith(PINNED)}
     attempted = {
@@ -158,7 +158,7 @@ def read(
             with opened.tolerating():
                 attempt: Any = attempts.read({key: texts[key]}, getattr(opened.setting, name))
                 opened.setting = replace(opened.setting, **{name: attempt})
-    for key in (key for key in (*VIEW_KEYS, *LOOK_KEYS) if key in query):
+    for key in (key for key in (*VIEW_KEYS, *DISPLAY_KEYS) if key in query):
         with opened.tolerating():
             value = {key: _view_value(key, query[key])}
             if key in VIEW_KEYS:

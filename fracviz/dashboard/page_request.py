@@ -8,7 +8,7 @@ from bokeh.document import Document
 LOOPBACK = "127.0.0.1"
 
 
-def detour(document: Document) -> str | None:
+def redirect_target(document: Document) -> str | None:
     """Where to send a request that gets no page; None if it gets one."""
     context: Any = document.session_context
     if context.server_context is None:  # `panel serve --dev` and `--warm` first run the app for nobody.

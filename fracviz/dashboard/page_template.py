@@ -9,8 +9,8 @@ from bokeh.document import Document
 from panel.io.resources import LOCAL_DIST
 
 from fracviz.dashboard.component import ENTRY
+from fracviz.dashboard.heap import release_memory_soon
 from fracviz.dashboard.host import Host, handout_link
-from fracviz.dashboard.housekeeping import release_memory_soon
 from fracviz.dashboard.open_files import raise_file_limit
 from fracviz.dashboard.panel_patches import ignore_closed_sockets
 from fracviz.views.layout import TITLE, templates

@@ -31,7 +31,7 @@ _BUSY_SECONDS = 3.0  # For so long after somebody's move, another is expected.
 _LONGEST_PAUSE, _RUN_AFTER_PAUSE = 0.5, 0.03
 
 
-class Lane:
+class FairSemaphore:
     """A number of places, given out in the order of arrival."""
 
     def __init__(self, places: int) -> None:
@@ -81,12 +81,14 @@ class Scheduler:
     """The lanes of one process."""
 
     def __init__(self, cores: int = CORES) -> None:
-        self.quick = Lane(max(2, cores))
-        self.slow = Lane(max(1, cores // 2))
-        self.charts = Lane(max(1, cores // 2))
-        self.finer = Lane(max(1, cores // 2))
-        self.large = Lane(1)  # Not for running in: work that takes much memory holds it from start to end.
-        self.truths = Lane(1)  # Likewise, for the search for a true optimum.
+        self.quick = FairSemaphore(max(2, cores))
+        self.slow = FairSemaphore(max(1, cores // 2))
+        self.charts = FairSemaphore(max(1, cores // 2))
+        self.finer = FairSemaphore(max(1, cores // 2))
+        self.large = FairSemaphore(
+            1
+        )  # Not for running in: work that takes much memory holds it from start to end.
+        self.truths = FairSemaphore(1)  # Likewise, for the search for a true optimum.
 
     @property
     def idle(self) -> bool:
@@ -131,7 +133,7 @@ class Job:
                 self.lanes.slow if self._lane is quick and self.worked > QUICK_SECONDS else self._lane
             )
 
-    def move_to(self, lane: Lane, pause: float = 0.0) -> None:
+    def move_to(self, lane: FairSemaphore, pause: float = 0.0) -> None:
         """Go to the back of a lane, after a pause in which the job may be cancelled at no cost."""
         self._leave()
         if self.cancelled.wait(pause):
@@ -158,7 +160,7 @@ class Job:
         return self._holding(self.lanes.truths, self._lane)
 
     @contextmanager
-    def _holding(self, held: Lane, lane: Lane) -> Iterator[None]:
+    def _holding(self, held: FairSemaphore, lane: FairSemaphore) -> Iterator[None]:
         self._leave()
         held.enter(self.cancelled)
         try:

@@ -1,4 +1,4 @@
-"""Write an order in the format that a file's suffix names."""
+"""Write a request in the format that a file's suffix names."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ from typing import Any
 
 from fracviz.export import snapshot, tables
 from fracviz.export.handout.page import handout, planned
-from fracviz.export.order import Order
+from fracviz.export.request import ExportRequest
 from fracviz.forms.scenario_file import dumps
 from fracviz.runtime.files import atomic, check_writable
 from fracviz.runtime.progress import Progress, silent
@@ -18,9 +18,9 @@ from fracviz.solver.capacity import check_fits, size
 from fracviz.solver.solution import Solution
 from fracviz.solver.solving import given
 from fracviz.views.charts.by_name import chart_of
-from fracviz.views.charts.studies import Effort, finished
+from fracviz.views.charts.studies import ChartContext, finished
 from fracviz.views.fields import field_sets, named
-from fracviz.views.setting import Look, Setting
+from fracviz.views.setting import DisplayOptions, Setting
 
 _GIF_BYTES = 3e6
 _FIGURES = (".png", ".svg", ".pdf")
@@ -45,118 +45,122 @@ def export(
     """Write a solution, or a scenario's results, and return the files. docs/export.md has the formats."""
     solutions = [each for each in (compare, scenario) if isinstance(each, Solution)]
     setting = Setting(_run(scenario, "scenario"), None if compare is None else _run(compare, "compare"))
-    order = Order(setting, Look(t), sliders or {}, part=part, live=live)
-    with given(*solutions), cautions.about(*solved_runs(order, Path(path).suffix.lower())):
-        return write(order, Path(path), overwrite, Effort(progress), executor)
+    request = ExportRequest(setting, DisplayOptions(t), sliders or {}, part=part, live=live)
+    with given(*solutions), cautions.about(*solved_runs(request, Path(path).suffix.lower())):
+        return write(request, Path(path), overwrite, ChartContext(progress), executor)
 
 
 def _run(value: Scenario | Solution, name: str) -> Scenario:
     return value.scenario if isinstance(value, Solution) else check_scenario(value, name)
 
 
-def solved_runs(order: Order, suffix: str) -> list[Scenario]:
+def solved_runs(request: ExportRequest, suffix: str) -> list[Scenario]:
     """Return the runs whose results the file shows. A live handout solves in the browser, and has none."""
-    return [] if suffix == ".json" or order.live else order.runs
+    return [] if suffix == ".json" or request.live else request.runs
 
 
-def check(order: Order, suffix: str) -> None:
-    """Raise a `ValueError` if the format cannot hold the order, or a run is too large."""
+def check(request: ExportRequest, suffix: str) -> None:
+    """Raise a `ValueError` if the format cannot hold the request, or a run is too large."""
     if suffix not in SUFFIXES:
         raise ValueError(f"the suffix must be one of {', '.join(SUFFIXES)}, not {suffix!r}")
-    if suffix != ".html" and (order.sliders or order.lesson):
+    if suffix != ".html" and (request.sliders or request.lesson):
         raise ValueError("only an .html file can hold sliders or a lesson")
-    if suffix != ".html" and order.live:
+    if suffix != ".html" and request.live:
         raise ValueError("only an .html file can be a live handout")
-    if order.part and order.part not in _PARTS.get(suffix, ()):
+    if request.part and request.part not in _PARTS.get(suffix, ()):
         raise ValueError(
-            f"a {suffix} file has no part {order.part!r}; .csv has series and convergence, figures fields too"
+            f"a {suffix} file has no part {request.part!r}; .csv has series and convergence, figures fields too"
         )
-    settings = order.settings if order.lesson or not order.live else [planned(order).opening]
+    settings = request.settings if request.lesson or not request.live else [planned(request).opening]
     for setting in settings if suffix != ".json" else []:
         for run in setting.runs:
             check_fits(run)
 
 
-def estimate(order: Order, suffix: str) -> float:
+def estimate(request: ExportRequest, suffix: str) -> float:
     """About how many bytes the output will have."""
     if suffix == ".html":
-        return planned(order).size if order.live else snapshot.estimate(order)
+        return planned(request).size if request.live else snapshot.estimate(request)
     if suffix == ".gif":
-        return _GIF_BYTES * len(order.setting.runs)
-    counts = size(order.setting.scenario)
+        return _GIF_BYTES * len(request.setting.runs)
+    counts = size(request.setting.scenario)
     times = 1 if suffix == ".vtu" else counts.steps + 1
     return (times + 2) * (16 * counts.unknowns + 12 * counts.cells) if suffix in _ARRAYS else 5e5
 
 
-def describe(order: Order, suffix: str) -> str:
+def describe(request: ExportRequest, suffix: str) -> str:
     """The estimate in words."""
-    count, megabytes = len(order.settings), estimate(order, suffix) / 1e6
+    count, megabytes = len(request.settings), estimate(request, suffix) / 1e6
     amount = f"about {megabytes:.1f} MB" if megabytes > 0.5 else "under 1 MB"
-    if order.live:
-        return f"{amount}. {planned(order).remark}".strip(" .")
+    if request.live:
+        return f"{amount}. {planned(request).remark}".strip(" .")
     return f"{amount}, {count} scenes" if count > 1 else amount
 
 
 def write(
-    order: Order, path: Path, overwrite: bool, effort: Effort, executor: Executor | None = None
+    request: ExportRequest,
+    path: Path,
+    overwrite: bool,
+    context: ChartContext,
+    executor: Executor | None = None,
 ) -> list[Path]:
     """Write the files, each atomically, after checking that all of them may be written."""
-    suffix, scenario = path.suffix.lower(), order.setting.scenario
-    check(order, suffix)
+    suffix, scenario = path.suffix.lower(), request.setting.scenario
+    check(request, suffix)
     if suffix in _ARRAYS:
-        return _write_arrays(order, path, overwrite, effort.progress)
+        return _write_arrays(request, path, overwrite, context.progress)
     check_writable(path, overwrite)
     with atomic(path) as partial:
-        if order.live:
-            partial.write_bytes(handout(order, effort).encode())
+        if request.live:
+            partial.write_bytes(handout(request, context).encode())
         elif suffix == ".html":
-            partial.write_text(snapshot.snapshot(order, effort, executor), encoding="utf-8")
+            partial.write_text(snapshot.snapshot(request, context, executor), encoding="utf-8")
         elif suffix == ".json":
             partial.write_text(dumps(scenario), encoding="utf-8")
-        elif suffix == ".csv" and order.part == "series":
-            tables.write_csv(tables.series_rows(solve(scenario, effort.progress)), partial)
+        elif suffix == ".csv" and request.part == "series":
+            tables.write_csv(tables.series_rows(solve(scenario, context.progress)), partial)
         elif suffix == ".csv":
-            tables.write_csv(tables.study_file_rows(finished(scenario, effort)), partial)
+            tables.write_csv(tables.study_file_rows(finished(scenario, context)), partial)
         else:
-            _write_picture(order, partial, effort)
+            _write_picture(request, partial, context)
     return [path]
 
 
-def _write_arrays(order: Order, path: Path, overwrite: bool, progress: Progress) -> list[Path]:
+def _write_arrays(request: ExportRequest, path: Path, overwrite: bool, progress: Progress) -> list[Path]:
     from fracviz.export import arrays  # meshio and h5py are slow to import, and seldom needed.
 
-    suffix, scenario = path.suffix.lower(), order.setting.scenario
+    suffix, scenario = path.suffix.lower(), request.setting.scenario
     companions = {".xdmf": [arrays.xdmf_store(path)], ".pvd": arrays.pvd_frames(path, scenario.step_count)}
     paths = [path, *companions.get(suffix, [])]
     for file in paths:
         check_writable(file, overwrite)
     solution = solve(scenario, progress)
     if suffix == ".vtu":
-        arrays.write_vtu(solution, path, order.still_time)
+        arrays.write_vtu(solution, path, request.still_time)
     else:
         writers = {".xdmf": arrays.write_xdmf, ".pvd": arrays.write_pvd, ".npz": arrays.write_npz}
         writers[suffix](solution, path)
     return paths
 
 
-def _write_picture(order: Order, path: Path, effort: Effort) -> None:
+def _write_picture(request: ExportRequest, path: Path, context: ChartContext) -> None:
     from fracviz.export import figures  # As is Matplotlib.
 
-    setting, kind = order.setting, path.suffix.lower().removeprefix(".")
-    solutions = [solve(run, effort.progress) for run in setting.runs]
-    if order.part in ("series", "convergence"):
-        name = "cost" if order.part == "series" else [*setting.view.named("chart"), setting.chart][0]
-        chart = chart_of(setting, name, effort)
+    setting, kind = request.setting, path.suffix.lower().removeprefix(".")
+    solutions = [solve(run, context.progress) for run in setting.runs]
+    if request.part in ("series", "convergence"):
+        name = "cost" if request.part == "series" else [*setting.view.named("chart"), setting.chart][0]
+        chart = chart_of(setting, name, context)
         figures.save(figures.chart_figure(chart), path, kind)
         return
     names = setting.view.named("field") or field_sets(setting.additions)[setting.fields]
     rows = [
-        [*named(names, solution, effort.progress, play, setting.additions).values()]
+        [*named(names, solution, context.progress, play, setting.additions).values()]
         for solution, play in zip(solutions, setting.plays, strict=True)
     ]
     if kind == "gif":
-        figures.write_gif(solutions, rows, path, effort.progress)
+        figures.write_gif(solutions, rows, path, context.progress)
         return
     figure, set_time = figures.fields_figure(solutions, rows)
-    set_time(order.still_time)
+    set_time(request.still_time)
     figures.save(figure, path, kind)

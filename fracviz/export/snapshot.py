@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import asdict
 from typing import Any
 
-from fracviz.export.order import Order
+from fracviz.export.request import ExportRequest
 from fracviz.export.still import as_data_url, still
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import solve
@@ -17,7 +17,7 @@ from fracviz.solver.spreading import LEAST_FRAMES
 from fracviz.views.charts.by_name import chart_of
 from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.plotting import content
-from fracviz.views.charts.studies import Allowance, Effort
+from fracviz.views.charts.studies import Allowance, ChartContext
 from fracviz.views.fields import ATTEMPT_FIELDS
 from fracviz.views.layout import templates
 from fracviz.views.packet import pack
@@ -44,29 +44,31 @@ _EXTRA_FIELDS = {
 }
 
 
-def snapshot(order: Order, effort: Effort, executor: Executor | None = None) -> str:
-    """The page with every setting of the order: its cards and parameters."""
-    settings = order.settings
-    calls = [(f"Export {i + 1} of {len(settings)}", (s, effort.allows)) for i, s in enumerate(settings)]
-    frames = dict(each(_frame, calls, executor, effort.progress))
-    scenario = order.setting.scenario
+def snapshot(request: ExportRequest, context: ChartContext, executor: Executor | None = None) -> str:
+    """The page with every setting of the request: its cards and parameters."""
+    settings = request.settings
+    calls = [(f"Export {i + 1} of {len(settings)}", (s, context.allows)) for i, s in enumerate(settings)]
+    frames = dict(each(_frame, calls, executor, context.progress))
+    scenario = request.setting.scenario
     sliders: list[dict[str, Any]] = [
         {
             "name": NAMES[name][0],
             "values": [figure(value) for value in values],
             "start": _nearest(values, getattr(scenario, name)),
         }
-        for name, values in order.sliders.items()
+        for name, values in request.sliders.items()
     ]
-    lesson = order.lesson.content() if order.lesson else None
+    lesson = request.lesson.content() if request.lesson else None
     opening = sum(
         slider["start"] * math.prod(len(later["values"]) for later in sliders[index + 1 :])
         for index, slider in enumerate(sliders)
     )
-    t = (order.lesson.steps[0].look if order.lesson else order.look).t
-    ((_, picture),) = each(_still, [("The still picture", (settings[opening], t))], executor, effort.progress)
+    t = (request.lesson.steps[0].look if request.lesson else request.look).t
+    ((_, picture),) = each(
+        _still, [("The still picture", (settings[opening], t))], executor, context.progress
+    )
     ordered = [frames[i] for i in range(len(settings))]
-    return page(ordered, picture, sliders=sliders, lesson=lesson, look=asdict(order.look))
+    return page(ordered, picture, sliders=sliders, lesson=lesson, look=asdict(request.look))
 
 
 def page(frames: Sequence[dict[str, Any]], still: str = "", **more: Any) -> str:
@@ -75,9 +77,9 @@ def page(frames: Sequence[dict[str, Any]], still: str = "", **more: Any) -> str:
     return templates().get_template("export/web/snapshot.html").render(content=encoded, still=still)
 
 
-def estimate(order: Order) -> float:
+def estimate(request: ExportRequest) -> float:
     """About how many bytes the file will have; known before anything is solved."""
-    return _PAGE_BYTES + 4 / 3 * frame_bytes(order.settings)
+    return _PAGE_BYTES + 4 / 3 * frame_bytes(request.settings)
 
 
 def frame_bytes(settings: Sequence[Setting]) -> float:
@@ -108,11 +110,11 @@ def frame_bytes(settings: Sequence[Setting]) -> float:
 
 def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> dict[str, Any]:
     solutions = [solve(run, progress) for run in setting.runs]
-    view, effort = setting.view, Effort(progress, allows)
+    view, context = setting.view, ChartContext(progress, allows)
     return {
         "scene": scene_of(setting, solutions, progress),
         "truth": truths(setting.runs, progress) if view.shows_truth else {},
-        "charts": {name: _chart(chart_of(setting, name, effort)) for name in view.named("chart")},
+        "charts": {name: _chart(chart_of(setting, name, context)) for name in view.named("chart")},
     }
 
 

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from fracviz.forms import spelling
-from fracviz.problems.attempt import IMPROVE, Attempt, Dab, Move
+from fracviz.problems.attempt import IMPROVE, Attempt, BrushMove, Move
 from fracviz.runtime.checks import quoted
 
 KEYS = ("attempt", "moves")
@@ -32,7 +32,7 @@ def write(attempt: Attempt) -> dict[str, str]:
         count = len(list(repeats))
         items += (
             [f"{move.stretch}_{spelling.write(move.stroke)}"] * count
-            if isinstance(move, Dab)
+            if isinstance(move, BrushMove)
             else [f"i{count}"]
         )
     return {key: text for key, text in zip(KEYS, (attempt.formula, "~".join(items)), strict=True) if text}
@@ -47,4 +47,4 @@ def _moves(item: str) -> list[Move]:
             f"each of moves must be stretch_value_radius_x_y…, or such as i3, not {quoted(item)}"
         )
     stretch: Any = spelling.read_number("each entry of moves", entries[0])
-    return [Dab(stretch, spelling.read_stroke("moves", "_".join(entries[1:])))]
+    return [BrushMove(stretch, spelling.read_stroke("moves", "_".join(entries[1:])))]

@@ -4,7 +4,7 @@ import numpy as np
 
 from fracviz.laplacian.classical import gradient_matrix, is_classical
 from fracviz.laplacian.edge_integrals import Rules, edge_means
-from fracviz.laplacian.interval import mend_far_entries
+from fracviz.laplacian.interval import correct_far_entries
 from fracviz.laplacian.jumps import FacetKernel, jump_matrix
 from fracviz.laplacian.tiny_hats import TinyHats
 from fracviz.mesh.mesh import Mesh
@@ -62,7 +62,7 @@ def assemble(
     matrix = 2 * half if images is None else _with_transpose(half, images)
     TinyHats(mesh, s, jumps, facet_kernel).mend(matrix, rows, np.arange(count))
     if mesh.dim == 1 and count:
-        mend_far_entries(matrix, mesh, s, rows)
+        correct_far_entries(matrix, mesh, s, rows)
     return matrix
 
 

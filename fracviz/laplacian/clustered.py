@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.linalg import splu
 
 from fracviz.laplacian.multigrid import TOLERANCE, Multigrid, check_definite, hierarchy
-from fracviz.laplacian.rounding import check_digits, is_delicate, lowest_eigenvalue, refusing_lost_digits
+from fracviz.laplacian.rounding import check_digits, lowest_eigenvalue, may_lose_digits, refusing_lost_digits
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
@@ -28,7 +28,7 @@ class Clustered:
             self._grid = hierarchy(mesh, s, progress)
             progress("checking the operator", 0.0)
             check_definite(self._grid, _LONG_STEP / self._lowest)
-            if is_delicate(mesh):
+            if may_lose_digits(mesh):
                 check_digits(self, mesh, s, progress)
 
     def forcing(self, loads: Floats) -> Floats:

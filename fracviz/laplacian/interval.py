@@ -10,7 +10,7 @@ from fracviz.runtime.arrays import Floats, Indices
 _TOLERATED_LOSS = 1e7  # The jump formula magnifies rounding by distance² / (hᵢ hⱼ).
 
 
-def mend_far_entries(matrix: Floats, mesh: Mesh, s: float, rows: Indices) -> None:
+def correct_far_entries(matrix: Floats, mesh: Mesh, s: float, rows: Indices) -> None:
     """Where the loss is greater, overwrite A[rows] with Gauss's rule for −C ∬ φᵢ φⱼ |x − y|^(−1−2s)."""
     ends = np.concatenate([mesh.cells, mesh.cells[:, ::-1]])
     ends = ends[np.isin(ends[:, 0], mesh.interior)]

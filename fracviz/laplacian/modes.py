@@ -11,7 +11,7 @@ from fracviz.fem.space import Space
 from fracviz.laplacian.assembly import assemble
 from fracviz.laplacian.definite import check_positive
 from fracviz.laplacian.eigen import eigenpairs
-from fracviz.laplacian.rounding import check_digits, is_delicate, lowest_eigenvalue, refusing_lost_digits
+from fracviz.laplacian.rounding import check_digits, lowest_eigenvalue, may_lose_digits, refusing_lost_digits
 from fracviz.mesh.symmetry import Block, Symmetry
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.jit import kernel
@@ -28,7 +28,7 @@ def decompose(space: Space, symmetry: Symmetry, s: float, progress: Progress = s
     with refusing_lost_digits(space.mesh, s):
         decomposition = _decompose(space, symmetry, s, progress)
         check_positive(np.concatenate(decomposition[::2]))
-        if is_delicate(space.mesh):
+        if may_lose_digits(space.mesh):
             check_digits(Modes(symmetry, decomposition), space.mesh, s, progress)
     return decomposition
 

@@ -33,7 +33,7 @@ def refusing_lost_digits(mesh: Mesh, s: float) -> Iterator[None]:
     try:
         yield
     except np.linalg.LinAlgError as error:
-        if not is_delicate(mesh):
+        if not may_lose_digits(mesh):
             raise
         raise lost_digits(mesh, s) from error
 
@@ -54,7 +54,7 @@ def lost_digits(mesh: Mesh, s: float) -> ValueError:
     return ValueError(message)
 
 
-def is_delicate(mesh: Mesh) -> bool:
+def may_lose_digits(mesh: Mesh) -> bool:
     """Whether an operator on this mesh needs `check_digits`."""
     return bool(_ratios(mesh).max() > _SAFE_RATIO)
 

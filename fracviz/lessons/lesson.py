@@ -14,7 +14,7 @@ from fracviz.problems.attempt import Attempt
 from fracviz.runtime.checks import quoted, whole_number
 from fracviz.scenario import Scenario
 from fracviz.views.additions import NO_ADDITIONS, Additions
-from fracviz.views.setting import LOOK_KEYS, VIEW_KEYS, Look, Setting
+from fracviz.views.setting import DISPLAY_KEYS, VIEW_KEYS, DisplayOptions, Setting
 
 FORMAT = "fracviz-lesson"
 VERSION = 3
@@ -30,7 +30,7 @@ _STEP_KEYS = (
     "pinned",
     *attempts.KEYS,
     *VIEW_KEYS,
-    *LOOK_KEYS,
+    *DISPLAY_KEYS,
 )
 # The version that brought each later key. Without `cards` a step gets the arrangement of the first screen.
 _SINCE = {
@@ -45,7 +45,7 @@ class Step:
 
     text: str
     setting: Setting
-    look: Look
+    look: DisplayOptions
     question: str = ""
     choices: tuple[str, ...] = ()
     answer: int | None = None  # Counted from 1. The next step reveals it.
@@ -121,7 +121,7 @@ def _step(table: Any, previous: Setting, version: int, additions: Additions) -> 
     if "pinned" in table:
         pinned, pinned_preset = _run(table["pinned"], scenario, preset, additions)
         setting = replace(setting.with_pinned(pinned), pinned_preset=pinned_preset)
-    look = Look(**{key: table[key] for key in LOOK_KEYS if key in table}, additions=additions)
+    look = DisplayOptions(**{key: table[key] for key in DISPLAY_KEYS if key in table}, additions=additions)
 
     choices = table.get("choices", [])
     if not isinstance(choices, list) or len(choices) > 5:

@@ -13,7 +13,7 @@ IMPROVE: Final = "improve"
 
 
 @dataclass(frozen=True)
-class Dab:
+class BrushMove:
     """A stroke that adds its value to the control, in one of `STRETCHES` equal stretches of time."""
 
     stretch: int  # Counted from 1, with 0 for all of them.
@@ -23,7 +23,7 @@ class Dab:
         object.__setattr__(self, "stretch", whole_number("a stroke's stretch", self.stretch, 0, STRETCHES))
 
 
-Move = Dab | Literal["improve"]
+Move = BrushMove | Literal["improve"]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Attempt:
         object.__setattr__(self, "formula", self.formula.strip())
         if self.formula:
             parse(self.formula, "z")
-        checked_strokes([move.stroke for move in self.moves if isinstance(move, Dab)])
+        checked_strokes([move.stroke for move in self.moves if isinstance(move, BrushMove)])
         if self.improvements > MAX_IMPROVEMENTS:
             raise ValueError(f"an attempt may be improved {MAX_IMPROVEMENTS} times, and no more")
 

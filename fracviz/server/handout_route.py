@@ -19,9 +19,9 @@ from tornado.iostream import StreamClosedError
 from tornado.web import HTTPError, RequestHandler
 
 from fracviz.export.handout.page import handout
-from fracviz.export.order import Order
+from fracviz.export.request import ExportRequest
 from fracviz.scenario import Scenario
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.setting import Setting
 
 _log = logging.getLogger(__name__)
@@ -98,5 +98,5 @@ class HandoutHandler(RequestHandler):
 
 
 if __name__ == "__main__":
-    page = handout(Order(Setting(Scenario()), live=True), Effort())
+    page = handout(ExportRequest(Setting(Scenario()), live=True), ChartContext())
     sys.stdout.buffer.write(gzip.compress(page.encode(), 6, mtime=0))

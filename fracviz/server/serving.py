@@ -19,8 +19,8 @@ from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.process import task_id
 
+from fracviz.dashboard.heap import share_one_heap
 from fracviz.dashboard.host import Host, handout_link
-from fracviz.dashboard.housekeeping import share_one_heap
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.open_files import raise_file_limit
 from fracviz.dashboard.page import create

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fracviz.control.descent import descend
-from fracviz.problems.attempt import STRETCHES, Attempt, Dab
+from fracviz.problems.attempt import STRETCHES, Attempt, BrushMove
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
@@ -31,7 +31,7 @@ def played(scenario: Scenario, attempt: Attempt, progress: Progress = silent) ->
             control = problem.clip(cell_values(scenario, start, "z", report))
             for count, move in enumerate(attempt.moves[done:], done):
                 report("playing the attempt", count / len(attempt.moves))
-                if isinstance(move, Dab):
+                if isinstance(move, BrushMove):
                     control = problem.clip(control + _paint(scenario, move))
                 else:
                     control = descend(problem, control)
@@ -53,7 +53,7 @@ def score(optimum: Solution, cost: float) -> float:
     return 100.0 if cost <= optimum.cost * (1 + 2 * _SAME_COST) else -np.inf
 
 
-def _paint(scenario: Scenario, dab: Dab) -> Floats:
+def _paint(scenario: Scenario, dab: BrushMove) -> Floats:
     """(C, K) what it adds. A step belongs to the stretch that holds its middle."""
     mesh, steps = stages.space(scenario).mesh, scenario.step_count
     stretches = STRETCHES * (2 * np.arange(steps) + 1) // (2 * steps) + 1

@@ -11,7 +11,7 @@ from fracviz.control.newton import newton
 from fracviz.control.reduced import Optimiser, Reduced
 from fracviz.laplacian.assembly import assemble
 from fracviz.laplacian.definite import check_dense
-from fracviz.laplacian.rounding import is_delicate, lost_digits
+from fracviz.laplacian.rounding import lost_digits, may_lose_digits
 from fracviz.mesh.conformity import check_conforming
 from fracviz.mesh.mesh import FROM_ARRAYS, Mesh
 from fracviz.runtime.arrays import Floats, frozen
@@ -64,7 +64,7 @@ def stiffness(mesh: Mesh, s: float) -> Floats:
     check_conforming(mesh)
     cautions.about_mesh(mesh)
     matrix = assemble(mesh, s)
-    if is_delicate(mesh):
+    if may_lose_digits(mesh):
         try:
             check_dense(matrix)
         except np.linalg.LinAlgError as error:

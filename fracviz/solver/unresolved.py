@@ -62,7 +62,7 @@ def lost_in_cells(scenario: Scenario) -> list[str]:
     return _names(_is_lost_in_cells, fields, scenario, stages.mesh_key(scenario))
 
 
-def telling_times(field: Typed, points: Floats) -> Floats:
+def sample_times(field: Typed, points: Floats) -> Floats:
     """A few times at which to look at a field, some of them in its pulses."""
     if field.name == "initial":
         return np.zeros(1)
@@ -95,7 +95,7 @@ def _is_lost_in_steps(field: Typed, scenario: Scenario) -> bool:
 
 def _is_lost_in_cells(field: Typed, scenario: Scenario) -> bool:
     volumes, rule = stages.space(scenario).mesh.volumes, stages.fine_rule(scenario, _LEAST_CELLS)
-    values = field.unchecked(rule.points, telling_times(field, rule.points))
+    values = field.unchecked(rule.points, sample_times(field, rule.points))
     sums = np.array([np.bincount(rule.cells, rule.weights * column) for column in values.T])
     whole = (sums.sum(axis=1) ** 2).sum() / volumes.sum()
     return _is_lost((rule.weights @ values**2).sum(), (sums**2 / volumes).sum(), whole)

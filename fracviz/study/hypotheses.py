@@ -9,7 +9,7 @@ from fracviz.problems.typed import Typed
 from fracviz.runtime.arrays import Floats
 from fracviz.scenario import Scenario
 from fracviz.solver import stages
-from fracviz.solver.unresolved import telling_times, typed_fields
+from fracviz.solver.unresolved import sample_times, typed_fields
 
 _LEAST_SMOOTHNESS = 0.85  # The theorem asks for every β < 1. A jump has ½, and √(1 − r²) measures 0.93.
 _NOT_ZERO = 1e-3  # Of u₀'s greatest size.
@@ -52,7 +52,7 @@ def smoothness(field: Typed, mesh: Mesh) -> float:
     starts, stops = _lines(mesh)
     along = np.linspace(0, 1 - 1e-9, 4 * max(2, _SAMPLES // (4 * len(starts))) + 1)[:, None]
     points = (starts[:, None] + along * (stops - starts)[:, None]).reshape(-1, mesh.dim)
-    values = field.unchecked(points, telling_times(field, points)).reshape(len(starts), len(along), -1)
+    values = field.unchecked(points, sample_times(field, points)).reshape(len(starts), len(along), -1)
     fine, coarse = (np.mean(np.diff(values[:, ::stride], axis=1) ** 2) for stride in (1, 4))
     return (
         float(np.log(coarse / fine) / np.log(16)) if min(fine, coarse) > 1e-24 * np.mean(values**2) else 1.0

@@ -21,7 +21,7 @@ from fracviz.study import difference
 from fracviz.study.diagnosis import unexplained
 from fracviz.study.result import NORMS, Study
 from fracviz.study.truth import distance
-from fracviz.study.truth.refining import Verdict, refined
+from fracviz.study.truth.refining import CheckedTruth, refined
 
 REFINEMENTS = ("both", "space", "time", "parabolic")
 AGAINST = ("truth", "finest")
@@ -146,5 +146,5 @@ def measure(
     return replace(study, splits=tuple(splitter() for splitter in wanted))
 
 
-def _doubts(verdict: Verdict | None) -> Mapping[str, float] | None:
+def _doubts(verdict: CheckedTruth | None) -> Mapping[str, float] | None:
     return None if verdict is None else verdict.doubts or dict.fromkeys(NORMS, math.inf)

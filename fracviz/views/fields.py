@@ -20,7 +20,7 @@ from fracviz.solver.solution import Solution
 from fracviz.solver.spreading import spreading
 from fracviz.study.truth.refining import refined
 from fracviz.views.additions import NO_ADDITIONS, Added, Additions, Function, UserFunctionError, call
-from fracviz.views.play import Play, reach
+from fracviz.views.play import Play, control_size
 from fracviz.views.wording import figure
 
 # The titles by name.
@@ -187,7 +187,11 @@ def _attempted(solution: Solution, play: Play, progress: Progress) -> list[Anima
         wanted = (values.min(initial=0), values.max(initial=0))
     return [
         Animated(
-            FIELDS["attempt"], own.control, "cells", scale="control", span=(-reach(solution), reach(solution))
+            FIELDS["attempt"],
+            own.control,
+            "cells",
+            scale="control",
+            span=(-control_size(solution), control_size(solution)),
         ),
         replace(_computed(FIELDS["attempt-state"], solution, own.state, "state"), span=wanted),
         _computed(FIELDS["attempt-adjoint"], solution, own.adjoint),

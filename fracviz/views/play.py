@@ -29,17 +29,20 @@ class Play:
     start: spreading.Point | None = None
 
 
-def reach(optimum: Solution) -> float:
+def control_size(optimum: Solution) -> float:
     """About the size of the optimal control: two strokes of the brush get there."""
     return float(f"{np.abs(optimum.control).max():.1g}") or 1.0
 
 
 def tools(optimum: Solution, attempt: Attempt, hints: bool) -> dict[str, Any]:
     """What painting on the attempt needs."""
-    return {"strength": min(reach(optimum) / 2, 1e3), "advice": advice(optimum, attempt) if hints else None}
+    return {
+        "strength": min(control_size(optimum) / 2, 1e3),
+        "advice": hint_marks(optimum, attempt) if hints else None,
+    }
 
 
-def advice(optimum: Solution, attempt: Attempt) -> NDArray[np.int8]:
+def hint_marks(optimum: Solution, attempt: Attempt) -> NDArray[np.int8]:
     """(K, C) from −3 to 3: how much more to heat, where a bound allows it. It fades near the optimum."""
     scenario = optimum.scenario
     lower, upper = (np.transpose(bound) for bound in stages.bounds(scenario))

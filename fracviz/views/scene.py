@@ -148,7 +148,7 @@ def _target(solution: Solution, fields: Sequence[Animated]) -> Floats | None:
 
 def _run(solution: Solution, fields: Sequence[Animated], label: str, title: str) -> dict[str, Any]:
     scenario = solution.scenario
-    parameters = wording.parameters(scenario, wording.spoken)
+    parameters = wording.parameters(scenario, wording.display_value)
     if title:
         parameters[0] = (PARAMETERS["problem"].label, title)
     return {

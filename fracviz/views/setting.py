@@ -16,7 +16,7 @@ from fracviz.views.play import Play
 CUTS = ("control", "state", "adjoint")
 MAX_ZOOM = 4096
 _PLACE = (-1e9, 1e9)
-# The names and ranges of the numbers in each list of a `Setting` or a `Look`.
+# The names and ranges of the numbers in each list of a `Setting` or a `DisplayOptions`.
 NUMBER_LISTS: dict[str, dict[str, tuple[float, float]]] = {
     "start": {"x": _PLACE, "y": _PLACE},
     "point": {"x": _PLACE, "y": _PLACE},
@@ -112,7 +112,7 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Look:
+class DisplayOptions:
     """What the browser changes by itself."""
 
     t: float | None = None  # Pause at this time; None plays.
@@ -142,14 +142,14 @@ class Look:
             if getattr(self, key, None) is not None:
                 object.__setattr__(self, key, _numbers(key, getattr(self, key)))
 
-    def without_additions(self) -> "Look":
+    def without_additions(self) -> "DisplayOptions":
         """Return the options without those that name the user's cards."""
         surface = tuple(name for name in self.surface if name in FIELDS)
         return replace(self, surface=surface, full=self.full if self.full in CARDS else "")
 
 
 VIEW_KEYS = ("fields", "chart", "cards", "lead", "start")  # Each is checked against those before it.
-LOOK_KEYS = tuple(each.name for each in fields(Look))
+DISPLAY_KEYS = tuple(each.name for each in fields(DisplayOptions))
 
 
 def _has_the_same_data(run: Scenario, other: Scenario) -> bool:

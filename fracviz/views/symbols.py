@@ -3,7 +3,7 @@
 from fracviz.formula.plain import written as written
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.scenario import Scenario
-from fracviz.views.wording import figure, spoken
+from fracviz.views.wording import display_value, figure
 
 GLOSSARY = {
     "(−Δ)ˢ": "the fractional Laplacian of order s: c ∫ (u(x)−u(x′)) / |x−x′|^(n+2s) dx′, a principal "
@@ -30,5 +30,5 @@ def data(scenario: Scenario, title: str = "") -> list[tuple[str, str]]:
     problem = PROBLEMS[scenario.problem]
     bounds = [figure(b) if isinstance(b, float) else written(b) for b in (scenario.lower, scenario.upper)]
     numbers = f"s = {figure(scenario.s)},  μ = {figure(scenario.mu)},  a = {bounds[0]},  b = {bounds[1]}"
-    domain = f"{spoken(scenario, 'domain')},  {numbers},  T = {figure(scenario.T)}."
+    domain = f"{display_value(scenario, 'domain')},  {numbers},  T = {figure(scenario.T)}."
     return [(title or problem.title, problem.equations(scenario)), ("Ω and values", domain)]

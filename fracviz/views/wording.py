@@ -32,7 +32,7 @@ def value_of(scenario: Scenario, field: str) -> str:
     return figure(value, 10) if isinstance(value, float) else "none" if value is None else str(value)
 
 
-def spoken(scenario: Scenario, field: str) -> str:
+def display_value(scenario: Scenario, field: str) -> str:
     """`value_of`, with the page's titles in place of the names that links and commands use."""
     value = value_of(scenario, field)
     return TITLES.get(field, {}).get(value, value)
@@ -40,7 +40,7 @@ def spoken(scenario: Scenario, field: str) -> str:
 
 def phrase(scenario: Scenario, field: str) -> str:
     """One field in a label, such as "s = 0.25" or "Two discs"."""
-    value = spoken(scenario, field)
+    value = display_value(scenario, field)
     if field in TITLES:
         return value
     return (
@@ -72,7 +72,7 @@ def labels(runs: list[Scenario], titles: Sequence[str] = ()) -> list[str]:
     if len(runs) == 1:
         return [""]
     if len(set(titles)) > 1:
-        return [title or spoken(run, "problem") for run, title in zip(runs, titles, strict=True)]
+        return [title or display_value(run, "problem") for run, title in zip(runs, titles, strict=True)]
     differing = [field for field in NAMES if field in differences(*runs)]
     names = [", ".join(phrase(run, field) for field in differing[:2]) for run in runs]
     return names if names[0] != names[1] else ["pinned", "current"]

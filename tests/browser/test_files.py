@@ -108,7 +108,7 @@ def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):
     screen.shows(Scenario(s=0.25, mu=0.05))
     pictures = set()
     eventually(lambda: pictures.add(screen.pixels()) or len(pictures) >= 3)
-    expect(screen("#parameters")).to_contain_text("Order s0.25Control cost μ0.05")
+    expect(screen("#parameters")).to_contain_text("ExportRequest s0.25Control cost μ0.05")
     expect(screen(".chart .legend")).to_contain_text("theory: 0.75")
     expect(screen(".cut .legend")).to_contain_text("exact z̄")
     screen.pause_at(0.1)

@@ -12,9 +12,9 @@ from fracviz.dashboard.figures import card_content
 from fracviz.export import snapshot
 from fracviz.runtime.progress import silent
 from fracviz.views.charts.by_name import chart_of
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.scene import scene_of
-from fracviz.views.setting import Look
+from fracviz.views.setting import DisplayOptions
 from tests.support.meshes import irregular
 
 HEATERS = Scenario("custom", level=2, target="1 - r^2", lower=0, upper="4 (abs(x) > 0.6)")
@@ -77,7 +77,7 @@ def test_every_state_comes_back_from_its_link(start, cards):
         lambda: explorer.change({"problem": "I", "cards": ()}),
         lambda: explorer.request(explorer.setting.with_chart("peak")),
         lambda: explorer.open_lesson("projection", 1),
-        lambda: explorer.open(explorer.home, Look()),
+        lambda: explorer.open(explorer.home, DisplayOptions()),
     ]:
         act()
         link = links.write(explorer.setting, explorer.bookmark, explorer.home)
@@ -130,7 +130,7 @@ def test_curves_become_series_and_anything_else_is_left_to_holoviews():
     }
     explorer = explorer_with(charts=charts)
     explorer.pinned = Scenario(s=0.3, level=2)
-    made = {name: chart_of(explorer.setting, name.lower(), Effort()) for name in charts}
+    made = {name: chart_of(explorer.setting, name.lower(), ChartContext()) for name in charts}
     styles = [(series.label, series.style.colour, series.style.dash) for series in made["Peak"].series]
     assert (styles[::2], made["Peak"].axes.log_y) == (
         [("s = 0.3", "red", "dotted"), ("s = 0.75", "red", "solid")],
@@ -152,14 +152,14 @@ def test_a_lesson_may_show_the_users_cards_but_a_handout_cannot(tmp_path):
     assert (opened.setting.cards, opened.look.full) == (("state", "peak"), "peak")
 
     message, lesson = {"suffix": ".html", "look": {"full": "peak"}, "live": True}, opened.bookmark.lesson
-    order, _ = downloads.ordered(message, opened.setting, lesson, explorer.limits)
-    assert (order.setting.cards, order.look) == (("state",), Look())
+    request, _ = downloads.read_request(message, opened.setting, lesson, explorer.limits)
+    assert (request.setting.cards, request.look) == (("state",), DisplayOptions())
     with pytest.raises(ValueError, match="a handout cannot hold it"):
-        downloads.ordered(message | {"lesson": True}, opened.setting, lesson, explorer.limits)
-    order, _ = downloads.ordered(
+        downloads.read_request(message | {"lesson": True}, opened.setting, lesson, explorer.limits)
+    request, _ = downloads.read_request(
         message | {"lesson": True, "live": False}, opened.setting, lesson, explorer.limits
     )
-    assert "<html" in snapshot.snapshot(order, Effort())
+    assert "<html" in snapshot.snapshot(request, ChartContext())
 
 
 @pytest.mark.parametrize(
@@ -179,7 +179,7 @@ def test_a_chart_is_drawn_as_it_was_described_also_in_a_comparison(change, key):
     explorer = explorer_with(charts={"My chart": lambda solution: change(peak(solution))}, cards=["My chart"])
     for pinned in (None, Scenario(s=0.3, level=2)):
         explorer.pinned = pinned
-        assert key in card_content(chart := chart_of(explorer.setting, "my-chart", Effort()))
+        assert key in card_content(chart := chart_of(explorer.setting, "my-chart", ChartContext()))
     assert snapshot._chart(chart).keys() & {"series", "image"}
 
 

@@ -17,8 +17,8 @@ from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.status import box_texts, flags, formula_readings
 from fracviz.parameters import PARAMETERS
 from fracviz.views.charts.catalogue import CHARTS, LOGARITHMIC, finished_chart
-from fracviz.views.charts.studies import Effort
-from fracviz.views.setting import Look, Setting
+from fracviz.views.charts.studies import ChartContext
+from fracviz.views.setting import DisplayOptions, Setting
 from tests.support.server import eventually
 
 OWN = Scenario("custom", level=2, domain="square", target="x")
@@ -124,7 +124,7 @@ def test_bounds_and_the_domain_return_with_their_problem(way):
 def test_only_the_formula_at_fault_is_dropped_from_a_link():
     run = Scenario("custom", 0.3, level=2, domain="l-shape", target="log(x)", source="1")
     explorer = Explorer(level=1)
-    explorer.open(Setting(run, replace(run, s=0.5, initial="1/0/x"), chart="cost"), Look())
+    explorer.open(Setting(run, replace(run, s=0.5, initial="1/0/x"), chart="cost"), DisplayOptions())
     kept = replace(run, target=None)
     assert (settled(explorer), explorer.pinned, explorer.cards[-1]) == (kept, replace(kept, s=0.5), "cost")
     assert list(explorer.drafts) == ["target"]
@@ -207,7 +207,9 @@ def test_a_chart_follows_the_explorer_with_its_axes_and_its_legend():
     for change in ({"s": 0.2, "mu": 0.01}, {"pinned": Scenario("1d", 1, level=3)}, {"pinned": None}):
         explorer.param.update(**change)
         explorer.wait()
-        chart = finished_chart("convergence", explorer.setting.runs, Effort(allows=explorer.limits.allows))
+        chart = finished_chart(
+            "convergence", explorer.setting.runs, ChartContext(allows=explorer.limits.allows)
+        )
         items = figure.select_one({"type": Legend}).items
         assert [item.label.value for item in items] == [series.label for series in chart.series]
         for item, series in zip(items, chart.series, strict=True):
@@ -217,6 +219,6 @@ def test_a_chart_follows_the_explorer_with_its_axes_and_its_legend():
 
 @pytest.mark.parametrize("name", CHARTS)
 def test_the_kind_of_each_charts_axes_is_known_beforehand(name):
-    chart = finished_chart(name, [Scenario("1d", level=2)], Effort(allows=lambda run: run.level < 4))
+    chart = finished_chart(name, [Scenario("1d", level=2)], ChartContext(allows=lambda run: run.level < 4))
     assert chart.series
     assert (chart.axes.log_x, chart.axes.log_y) == LOGARITHMIC[name]

@@ -5,13 +5,13 @@ import pytest
 from fracviz import Scenario, Stroke
 from fracviz.dashboard import links
 from fracviz.dashboard.game import Game
-from fracviz.problems.attempt import IMPROVE, Attempt, Dab
+from fracviz.problems.attempt import IMPROVE, Attempt, BrushMove
 from fracviz.views.cards import ACTIVITIES, MAX_CARDS
 from fracviz.views.setting import Setting
 from tests.dashboard.test_links import read
 
 STROKE = {"value": -0.25, "radius": 0.5, "path": [(0, 0.1), (1e-5, -1)]}
-ATTEMPT = Attempt("x + y (t<0.5)", (IMPROVE, IMPROVE, *[Dab(4, Stroke(**STROKE))] * 2, IMPROVE))
+ATTEMPT = Attempt("x + y (t<0.5)", (IMPROVE, IMPROVE, *[BrushMove(4, Stroke(**STROKE))] * 2, IMPROVE))
 PLAYING = Game().switched(Setting(Scenario("rotating")), "game")
 
 

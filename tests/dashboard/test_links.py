@@ -10,7 +10,7 @@ from fracviz.dashboard.limits import Limits
 from fracviz.forms.spelling import FIELDS
 from fracviz.lessons.lesson import built_in
 from fracviz.runtime.notices import collected
-from fracviz.views.setting import Look, Setting
+from fracviz.views.setting import DisplayOptions, Setting
 from tests.support.meshes import irregular
 
 PAINTED = Scenario(
@@ -26,7 +26,7 @@ def test_the_documented_link():
     opened = read("problem=II&s=0.25&mu=0.01&level=4")
     assert (opened.setting, opened.look, opened.complaints) == (
         Setting(Scenario("II", 0.25, 0.01)),
-        Look(),
+        DisplayOptions(),
         [],
     )
 
@@ -49,14 +49,14 @@ def test_a_link_gives_back_its_state(setting, bookmark):
     assert (opened.setting, opened.bookmark, opened.look, opened.complaints) == (
         setting,
         bookmark,
-        Look(0.25, 30, True),
+        DisplayOptions(0.25, 30, True),
         [],
     )
 
 
 def test_a_link_holds_the_look():
     opened = read("cut=state&surface=state,control&full=cut&point=0.5,-0.25&zoom=1,0,8&turn=-20,45")
-    assert opened.look == Look(
+    assert opened.look == DisplayOptions(
         None, 0, False, "state", ("state", "control"), "cut", (0.5, -0.25), (1, 0, 8), (-20, 45)
     )
 

@@ -16,10 +16,10 @@ from fracviz import Cancelled, Scenario, convergence, load_scenario, read_mesh, 
 from fracviz.cli.main import main
 from fracviz.export import figures, formats
 from fracviz.export.formats import export
-from fracviz.export.order import Order
+from fracviz.export.request import ExportRequest
 from fracviz.forms.scenario_file import loads
 from fracviz.lessons.lesson import built_in
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.setting import Setting
 from tests.support.client import unpack
 
@@ -120,21 +120,21 @@ def test_a_figure_of_an_attempt_and_of_the_heat_on_its_logarithmic_scale(tmp_pat
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("order", "most"),
+    ("wanted", "most"),
     [
-        (Order(Setting(Scenario())), 5e6),
-        (Order(Setting(Scenario()), sliders={"s": np.arange(1, 10) / 10}), 10e6),
-        (Order(Setting(Scenario()), lesson=built_in()["adjoint"]), 5e6),
-        (Order(Setting(Scenario()), lesson=built_in()["jumps"]), 5e6),
-        (Order(Setting(Scenario()), lesson=built_in()["beat"]), 5e6),
+        (ExportRequest(Setting(Scenario())), 5e6),
+        (ExportRequest(Setting(Scenario()), sliders={"s": np.arange(1, 10) / 10}), 10e6),
+        (ExportRequest(Setting(Scenario()), lesson=built_in()["adjoint"]), 5e6),
+        (ExportRequest(Setting(Scenario()), lesson=built_in()["jumps"]), 5e6),
+        (ExportRequest(Setting(Scenario()), lesson=built_in()["beat"]), 5e6),
     ],
     ids=["one", "nine", "lesson", "particles", "game"],
 )
-def test_snapshots_are_small_and_as_estimated(tmp_path, order, most):
-    (path,) = formats.write(order, tmp_path / "a.html", False, Effort())
+def test_snapshots_are_small_and_as_estimated(tmp_path, wanted, most):
+    (path,) = formats.write(wanted, tmp_path / "a.html", False, ChartContext())
     assert path.stat().st_size < most
-    assert path.stat().st_size == pytest.approx(formats.estimate(order, ".html"), rel=0.15)
-    assert len(stored(path)["frames"]) == len(order.settings)
+    assert path.stat().st_size == pytest.approx(formats.estimate(wanted, ".html"), rel=0.15)
+    assert len(stored(path)["frames"]) == len(wanted.settings)
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,10 @@ from fracviz.export import formats
 from fracviz.export.handout import page
 from fracviz.export.handout.family import family
 from fracviz.export.handout.plan import MOST_BYTES, PRESETS
-from fracviz.export.order import Order
+from fracviz.export.request import ExportRequest
 from fracviz.lessons.lesson import loads
 from fracviz.problems.strokes import Stroke
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.setting import Setting
 from tests.export.test_handout_solver import gaps, scene_faults
 from tests.export.test_handout_state import edit
@@ -22,7 +22,7 @@ from tests.support.meshes import irregular
 
 
 def live(run):
-    return Order(Setting(run), live=True)
+    return ExportRequest(Setting(run), live=True)
 
 
 @pytest.fixture
@@ -30,10 +30,10 @@ def exported(tmp_path, monkeypatch):
     """Without the built-in lessons, whose charts take most of the time."""
     monkeypatch.setattr(page, "built_in", dict)
 
-    def export(order):
-        (path,) = formats.write(order, tmp_path / "own.html", True, Effort())
+    def export(request):
+        (path,) = formats.write(request, tmp_path / "own.html", True, ChartContext())
         assert path.stat().st_size < MOST_BYTES
-        assert path.stat().st_size == pytest.approx(formats.estimate(order, ".html"), rel=0.1)
+        assert path.stat().st_size == pytest.approx(formats.estimate(request, ".html"), rel=0.1)
         return path
 
     return export
@@ -78,7 +78,7 @@ def test_what_cannot_be_live_is_refused_before_any_work(tmp_path, capsys):
 
 
 def test_the_command_orders_a_handout_of_its_flags(tmp_path, monkeypatch):
-    monkeypatch.setattr(formats, "handout", lambda order, effort: repr(order.setting))
+    monkeypatch.setattr(formats, "handout", lambda request, context: repr(request.setting))
     assert main(["export", str(tmp_path / "a.html"), "--live", "--s", "0.3"]) == 0
     assert (tmp_path / "a.html").read_text() == repr(Setting(Scenario(s=0.3)))
 
@@ -134,7 +134,7 @@ def test_a_lesson_of_ones_own_with_the_exact_family_and_a_precomputed_step(expor
         chart = "cost"
     """
     lesson = loads(text.encode(), "mine.toml")
-    path = exported(Order(Setting(Scenario()), lesson=lesson, live=True))
+    path = exported(ExportRequest(Setting(Scenario()), lesson=lesson, live=True))
     (found,) = ask(path, "solution", ["mu=0.02"])
     assert max(gaps(found, replace(lesson.steps[0].setting.scenario, mu=0.02, optimiser="newton"))) < 1e-4
     assert ask(path, "live", ["", "step=2", ["step=2", edit(mu="1")]]) == [True, False, True]
@@ -144,8 +144,8 @@ def test_a_lesson_of_ones_own_with_the_exact_family_and_a_precomputed_step(expor
 
 
 def test_too_low_an_estimate_is_planned_again(monkeypatch):
-    monkeypatch.setattr(page, "_page", lambda order, made, effort: "x" * round(1.15 * made.size))
-    assert 8e6 < len(page.handout(live(Scenario("II", domain="l-shape")), Effort())) < MOST_BYTES
-    monkeypatch.setattr(page, "_page", lambda order, made, effort: "x" * MOST_BYTES)
+    monkeypatch.setattr(page, "_page", lambda request, made, context: "x" * round(1.15 * made.size))
+    assert 8e6 < len(page.handout(live(Scenario("II", domain="l-shape")), ChartContext())) < MOST_BYTES
+    monkeypatch.setattr(page, "_page", lambda request, made, context: "x" * MOST_BYTES)
     with pytest.raises(ValueError, match="need over 10 MB"):
-        page.handout(live(Scenario()), Effort())
+        page.handout(live(Scenario()), ChartContext())

@@ -11,7 +11,7 @@ from fracviz.lessons.lesson import built_in
 from fracviz.study.difference import difference
 from fracviz.views.charts.catalogue import finished_chart
 from fracviz.views.charts.plotting import content
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.scene import scene
 from fracviz.views.truth import truths
 from tests.support.handout import ask, differences, link, on_the_page
@@ -126,7 +126,7 @@ def test_every_step_of_every_lesson_is_there_and_most_are_live(handout):
     for (query, step), shown, charts in answers:
         assert scene_faults(shown["scene"], step.setting) == [], query
         for name, chart in zip(step.setting.view.named("chart"), charts, strict=True):
-            wanted = content(finished_chart(name, step.setting.runs, Effort()))
+            wanted = content(finished_chart(name, step.setting.runs, ChartContext()))
             note = wanted["note"].removesuffix(" For the state in L², see “Graded: the state”.")
             assert differences(chart, wanted | {"note": f"{note} Computed beforehand."}, 1e-9) == []
 
@@ -146,11 +146,11 @@ def test_every_step_of_every_lesson_is_there_and_most_are_live(handout):
 )
 def test_its_charts_are_pythons_on_the_same_levels(handout, query, names, against):
     runs = on_the_page(query).runs
-    effort = Effort(allows=lambda run: run.level <= (6 if run.dim == 1 else 4), against="successive")
+    context = ChartContext(allows=lambda run: run.level <= (6 if run.dim == 1 else 4), against="successive")
     (charts,) = ask(handout, "charts", [f"{query}&cards={names.replace(' ', ',')}"])
     assert against in charts[0]["note"]
     for name, chart in zip(names.split(), charts, strict=True):
-        wanted = content(finished_chart(name, runs, effort))
+        wanted = content(finished_chart(name, runs, context))
         if name == "layer":  # The served page adds the true layers, and sets its guide beside them.
             wanted = {"series": wanted["series"][:2]}
             chart["series"] = chart["series"][:2]

@@ -13,7 +13,7 @@ from fracviz.mesh.domains import DOMAINS
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.views.cards import CARDS
 from fracviz.views.fields import FIELD_SETS
-from fracviz.views.setting import LOOK_KEYS, VIEW_KEYS
+from fracviz.views.setting import DISPLAY_KEYS, VIEW_KEYS
 from tests.support.server import ROOT
 
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -62,7 +62,7 @@ def test_the_commands_parse():
         ("python", [field.name for field in fields(Scenario)]),
         ("method", PROBLEMS),
         ("meshes", DOMAINS),
-        ("page", [*FIELD_SETS, *CARDS, *VIEW_KEYS, *(key.replace("mesh", "mesh=1") for key in LOOK_KEYS)]),
+        ("page", [*FIELD_SETS, *CARDS, *VIEW_KEYS, *(key.replace("mesh", "mesh=1") for key in DISPLAY_KEYS)]),
         ("teaching", lesson.built_in()),
     ],
 )

@@ -10,7 +10,7 @@ from fracviz import Scenario, solve
 from fracviz.problems.attempt import IMPROVE, Attempt
 from fracviz.solver import derived, spreading
 from fracviz.solver.game import played, score
-from fracviz.views.charts.studies import Effort, finished
+from fracviz.views.charts.studies import ChartContext, finished
 from tests.dashboard.test_links import read
 from tests.support.server import ROOT
 
@@ -78,7 +78,7 @@ def test_forbidding_to_cool():
 def test_the_slopes():
     asked, answer, says = exercise(6)
     assert answer.runs == [replace(asked.scenario, s=1), asked.scenario]
-    assert says(*(f"{finished(run, Effort()).rates['control'][-1]:.2f}" for run in answer.runs[::-1]))
+    assert says(*(f"{finished(run, ChartContext()).rates['control'][-1]:.2f}" for run in answer.runs[::-1]))
 
 
 def test_the_first_lectures_answers():

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fracviz import Scenario, Stroke, simulate, solve
-from fracviz.problems.attempt import IMPROVE, Attempt, Dab
+from fracviz.problems.attempt import IMPROVE, Attempt, BrushMove
 from fracviz.solver import cache
 from fracviz.solver.game import played, score
 from fracviz.views import play
@@ -119,9 +119,9 @@ def test_strokes_add_up_within_their_stretch_and_the_bounds():
     once, twice, undone = (
         played(scenario, Attempt("", moves)).control.max(axis=1)
         for moves in [
-            (Dab(2, spot),),
-            (Dab(2, spot), Dab(0, spot)),
-            (Dab(0, spot), Dab(0, spot), Dab(0, replace(spot, value=-0.5))),
+            (BrushMove(2, spot),),
+            (BrushMove(2, spot), BrushMove(0, spot)),
+            (BrushMove(0, spot), BrushMove(0, spot), BrushMove(0, replace(spot, value=-0.5))),
         ]
     )
     assert once.tolist() == [0, 0.3, 0.3, 0, 0, 0]
@@ -130,7 +130,7 @@ def test_strokes_add_up_within_their_stretch_and_the_bounds():
 
 
 def test_an_attempt_is_the_same_whether_played_at_once_or_move_by_move():
-    moves = (IMPROVE, Dab(1, Stroke(1, 0.5, [(0, 0)])), IMPROVE)
+    moves = (IMPROVE, BrushMove(1, Stroke(1, 0.5, [(0, 0)])), IMPROVE)
     cache.clear()
     at_once = played(SMALL, Attempt("x", moves))
     cache.clear()
@@ -165,7 +165,7 @@ def test_with_nothing_to_gain_the_score_says_so(scenario):
 
 def test_the_hint_points_where_the_cost_falls_and_no_bound_blocks():
     scenario = Scenario("rotating", lower=0, level=2)
-    advice = play.advice(solve(scenario), Attempt())
+    advice = play.hint_marks(solve(scenario), Attempt())
     assert (advice.min(), advice.max()) == (0, 3)
     assert simulate(scenario, advice / 100).cost < simulate(scenario, 0).cost
-    assert not play.advice(solve(scenario), Attempt("", (IMPROVE,) * 20)).any()
+    assert not play.hint_marks(solve(scenario), Attempt("", (IMPROVE,) * 20)).any()

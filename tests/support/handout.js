@@ -8,7 +8,7 @@ import { json } from "node:stream/consumers";
 import { LIMITS } from "../../fracviz/export/handout/web/control/newton.js";
 import { chartOf, picture } from "../../fracviz/export/handout/web/drawing.js";
 import { difference, exactErrors } from "../../fracviz/export/handout/web/solver/errors.js";
-import { openKit } from "../../fracviz/export/handout/web/solver/kit.js";
+import { openSolverData } from "../../fracviz/export/handout/web/solver/stored.js";
 import { solve } from "../../fracviz/export/handout/web/solver/solving.js";
 import { catalogue } from "../../fracviz/export/handout/web/state/catalogue.js";
 import { write } from "../../fracviz/export/handout/web/state/links.js";
@@ -20,7 +20,7 @@ import { statusOf } from "../../fracviz/export/handout/web/state/status.js";
 const page = readFileSync(argv[2], "utf8");
 const part = (id) => page.match(new RegExp(`<script id="${id}"[^>]*>([^<]*)`))[1];
 Object.assign(catalogue, JSON.parse(part("catalogue")));
-await openKit(part("kit"));
+await openSolverData(part("solver-data"));
 
 function finished(work) {
   for (;;) {

@@ -124,7 +124,9 @@ class Screen:
     def _true_cost(self, run):
         if not run.on_ball:
             return "–"
-        if self("#kit").count() and not run.data.exact:  # A handout cannot search for the true optimum.
+        if (
+            self("#solver-data").count() and not run.data.exact
+        ):  # A handout cannot search for the true optimum.
             return "unknown"
         with set_to(value_limit, Limits().max_values):
             return truths([run])[key(run)]["cost"]

@@ -56,7 +56,7 @@ def build(dashboard, *arguments, **options):
 
 if __name__ == "__main__":
     solving._solve, stages.decompose, Dashboard.server_doc = solve, decompose, build
-    formats.handout = lambda order, effort: f"a handout of {order.setting.scenario!r}"
+    formats.handout = lambda request, context: f"a handout of {request.setting.scenario!r}"
     psutil.Process.nice = lambda *arguments: None  # Other tests would starve a build at low priority.
     if "HANDOUT" not in os.environ:
         serving.Handout = lambda: None

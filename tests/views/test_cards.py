@@ -9,7 +9,7 @@ from fracviz.problems.catalogue import PROBLEMS
 from fracviz.views import symbols, wording
 from fracviz.views.cards import View
 from fracviz.views.charts.catalogue import finished_chart
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.fields import FIELD_SETS, FIELDS, MEMBERS, named, optimum
 from fracviz.views.scene import scene
 from fracviz.views.script import joined
@@ -97,7 +97,7 @@ def test_the_stated_solution_of_problem_one_is_the_exact_one():
 
 
 def test_active_shares_have_a_total_and_the_whole_scale():
-    chart = finished_chart("active", [Scenario("rotating", mu=1e-4, level=2)], Effort())
+    chart = finished_chart("active", [Scenario("rotating", mu=1e-4, level=2)], ChartContext())
     lower, upper, both = chart.series
     np.testing.assert_allclose(both.y, lower.y + upper.y)
     assert chart.y_range[0] < 0 < 100 < chart.y_range[1]

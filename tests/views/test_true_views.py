@@ -8,14 +8,14 @@ from fracviz.solver.overshoot import AT_BOUNDARY, INSIDE
 from fracviz.study.truth.refining import refined
 from fracviz.views import truth
 from fracviz.views.charts.catalogue import finished_chart, growing_chart
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.charts.ticks import log_ticks, spaced
 from fracviz.views.fields import FIELD_SETS, optimum
 from fracviz.views.scene import scene
 
 
-def curves(name, scenario, effort=None):
-    chart = finished_chart(name, [scenario], effort or Effort())
+def curves(name, scenario, context=None):
+    chart = finished_chart(name, [scenario], context or ChartContext())
     return chart, {series.label: series for series in chart.series}
 
 
@@ -25,7 +25,7 @@ def fields(solution, name):
 
 @pytest.mark.slow
 def test_on_the_interval_the_slopes_lie_on_the_bent_line():
-    charts = list(growing_chart("slopes", [Scenario("1d", 0.35)], Effort()))
+    charts = list(growing_chart("slopes", [Scenario("1d", 0.35)], ChartContext()))
     line, points, marker = charts[-1].series
     assert charts[0].series[1].x.tolist() == marker.x[:1].tolist() == [0.35]
     assert len(points.x) == 10
@@ -34,7 +34,9 @@ def test_on_the_interval_the_slopes_lie_on_the_bent_line():
 
 
 def test_on_the_disc_successive_levels_close_in():
-    chart, series = curves("slopes", Scenario(s=0.5, level=2), Effort(allows=lambda run: run.level <= 4))
+    chart, series = curves(
+        "slopes", Scenario(s=0.5, level=2), ChartContext(allows=lambda run: run.level <= 4)
+    )
     pairs = [series[f"levels {level}–{level + 1}"] for level in (1, 2, 3)]
     gaps = [np.abs(each.y - np.minimum(1, each.x + 0.5)).mean() for each in pairs]
     assert gaps[0] > gaps[1] > gaps[2]

@@ -9,14 +9,14 @@ from fracviz.views import wording
 from fracviz.views.charts.catalogue import CHARTS, finished_chart, growing_chart
 from fracviz.views.charts.convergence import convergence_chart
 from fracviz.views.charts.plotting import content
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.fields import FIELD_SETS
 from fracviz.views.packet import pack
 from fracviz.views.scene import scene
 from tests.support.client import unpack
 from tests.support.meshes import irregular
 
-SMALL = Effort(allows=lambda run: run.level <= 3)
+SMALL = ChartContext(allows=lambda run: run.level <= 3)
 RUNS = {
     "exact": [Scenario(level=2)],
     "zero": [Scenario("custom", level=1)],
@@ -83,7 +83,7 @@ def test_the_convergence_chart_shows_what_was_measured():
 
 @pytest.mark.usefixtures("cold")
 def test_the_chart_grows_level_by_level_and_names_its_reference():
-    charts = list(growing_chart("convergence", [Scenario("II", 0.5)], Effort()))
+    charts = list(growing_chart("convergence", [Scenario("II", 0.5)], ChartContext()))
     assert [len(chart.series[0].x) for chart in charts][-2:] == [4, 5]
     assert [chart.series[0].label for chart in charts][-2:] == ["control: 0.93", "control: 0.94"]
     assert "levels 4–5 against the true optimum" in charts[-1].note

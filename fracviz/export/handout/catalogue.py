@@ -114,7 +114,7 @@ class Catalogue:
             "paintable": painted_on,
             "canvas": bases.index(canvas) if canvas in bases else None,
             "manufactured": problem.manufactured,
-            "domain": wording.spoken(base, "domain"),
+            "domain": wording.display_value(base, "domain"),
             "note": wording.note(base),
             "data": [symbols.data(each)[0][1] for each in (base, painted)],
             "notCovered": not_covered(base),
@@ -128,4 +128,4 @@ def title(base: Scenario) -> str:
     if base in PRESETS:
         return PROBLEMS[base.problem].title
     name = "The lecturer's problem" if base.problem == "custom" else PROBLEMS[base.problem].title
-    return f"{name} ({'as exported' if base.region == 'disc' else wording.spoken(base, 'domain')})"
+    return f"{name} ({'as exported' if base.region == 'disc' else wording.display_value(base, 'domain')})"

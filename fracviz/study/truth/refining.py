@@ -35,7 +35,7 @@ _DIRECTIONS = ("radial", "angular", "steps")
 
 
 @dataclass(frozen=True)
-class Verdict:
+class CheckedTruth:
     """The finest truth that was reached, and the coarser one that it is judged by."""
 
     truth: Truth | None = None
@@ -64,16 +64,16 @@ def refined(
     norms: Sequence[str] = ESSENTIAL,
     euler: bool = False,
     progress: Progress = silent,
-) -> Verdict:
+) -> CheckedTruth:
     """A truth that is good enough to measure these solutions of one problem on the ball, in these norms.
 
     With `euler` it takes their own time steps, and so is exact in space alone.
     """
     scenario = continuous(solutions[0].scenario)
     if (exact := scenario.data.exact) and not euler:
-        return Verdict(known(scenario, exact), None, dict.fromkeys((*ESSENTIAL, *norms), 0.0))
+        return CheckedTruth(known(scenario, exact), None, dict.fromkeys((*ESSENTIAL, *norms), 0.0))
     most_values = int(min(value_limit.get(), max(_USUAL_VALUES, solutions[-1].control.size)))
-    search, verdict = _Search(scenario, most_values, prefixed(progress, "the true optimum")), Verdict()
+    search, verdict = _Search(scenario, most_values, prefixed(progress, "the true optimum")), CheckedTruth()
     # The ball is a little larger than the mesh, and data may have no value in between.
     with blas.serial(), suppress(NotFinite), search.held:
         resolution = search.first(solutions[0].scenario.step_count if euler else None)
@@ -90,7 +90,7 @@ def refined(
                 smallest = {
                     norm: min(filter(None, (row[norm] for row in measured)), default=1e-12) for norm in errors
                 }
-            verdict = Verdict(fine, coarse, {norm: errors[norm] / smallest[norm] for norm in errors})
+            verdict = CheckedTruth(fine, coarse, {norm: errors[norm] / smallest[norm] for norm in errors})
             goals = {norm: TRUSTED * smallest[norm] for norm in (*ESSENTIAL, *norms)}
             if all(errors[norm] <= goal for norm, goal in goals.items()):
                 break

@@ -6,26 +6,26 @@ from fracviz.solver import solve
 from fracviz.views.additions import UserFunctionError
 from fracviz.views.charts.catalogue import growing_chart
 from fracviz.views.charts.chart import Chart
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.charts.user import user_chart
 from fracviz.views.setting import Setting
 from fracviz.views.wording import labels
 
 
-def chart_states(setting: Setting, name: str, effort: Effort) -> Iterator[Chart]:
+def chart_states(setting: Setting, name: str, context: ChartContext) -> Iterator[Chart]:
     """Yield a chart in ever more complete states. A chart that cannot be made says why in its note."""
     added = setting.additions.charts.get(name)
     if added is None:
-        yield from growing_chart(name, setting.runs, effort)
+        yield from growing_chart(name, setting.runs, context)
         return
-    solutions = [solve(run, effort.progress) for run in setting.runs]
+    solutions = [solve(run, context.progress) for run in setting.runs]
     try:
         yield user_chart(added, solutions, labels(setting.runs, setting.titles))
     except UserFunctionError as error:
         yield Chart(added.title, str(error))
 
 
-def chart_of(setting: Setting, name: str, effort: Effort) -> Chart:
+def chart_of(setting: Setting, name: str, context: ChartContext) -> Chart:
     """Return the last state of a chart."""
-    *_, chart = chart_states(setting, name, effort)
+    *_, chart = chart_states(setting, name, context)
     return chart

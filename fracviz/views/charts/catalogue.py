@@ -8,9 +8,9 @@ from fracviz.scenario import Scenario
 from fracviz.views.additions import NO_ADDITIONS, Additions
 from fracviz.views.charts import insights, layer, slopes, studies
 from fracviz.views.charts.chart import Chart
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 
-CHARTS: dict[str, tuple[str, Callable[[Sequence[Scenario], Effort], Iterator[Chart]]]] = {
+CHARTS: dict[str, tuple[str, Callable[[Sequence[Scenario], ChartContext], Iterator[Chart]]]] = {
     "convergence": ("Convergence", studies.convergence),
     "slopes": ("Slope against s", slopes.slopes),
     "split": ("Why this slope", studies.split),
@@ -37,18 +37,18 @@ def chart_titles(additions: Additions = NO_ADDITIONS) -> dict[str, str]:
     return built_in | {name: added.title for name, added in additions.charts.items()}
 
 
-def growing_chart(name: str, runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def growing_chart(name: str, runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """The chart in ever more complete states. One that cannot be made says why in its note."""
     title, make = CHARTS[name]
     try:
-        for chart in make(runs, effort):
+        for chart in make(runs, context):
             alone = len(runs) > 1 and name not in _COMPARING
             yield replace(chart, note=f"{chart.note} Of the current run alone.") if alone else chart
     except ValueError as reason:
         yield Chart(title, str(reason))
 
 
-def finished_chart(name: str, runs: Sequence[Scenario], effort: Effort) -> Chart:
+def finished_chart(name: str, runs: Sequence[Scenario], context: ChartContext) -> Chart:
     """The last state of `growing_chart`."""
-    *_, chart = growing_chart(name, runs, effort)
+    *_, chart = growing_chart(name, runs, context)
     return chart

@@ -13,15 +13,15 @@ from fracviz.solver import derived, solve
 from fracviz.solver.solution import Solution
 from fracviz.views.charts.chart import BLUE, GREEN, VERMILION, Axes, Chart, Series, Style
 from fracviz.views.charts.layer import boundary_layer as boundary_layer  # Release 0.1 had it here.
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.wording import figure
 
 _WEIGHTS = tuple(10.0 ** (power / 2) for power in range(-8, 3))
 
 
-def cost(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def cost(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """The two parts of the cost, step by step."""
-    yield cost_chart([solve(run, effort.progress) for run in runs])
+    yield cost_chart([solve(run, context.progress) for run in runs])
 
 
 def cost_chart(solutions: Sequence[Solution]) -> Chart:
@@ -31,9 +31,9 @@ def cost_chart(solutions: Sequence[Solution]) -> Chart:
     return Chart("The cost over time", note, series, Axes("time t", "cost rate", timed=True), y_holds=(0,))
 
 
-def active(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def active(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """The share of the domain at each bound, step by step."""
-    series = _over_time([solve(run, effort.progress) for run in runs], _shares)
+    series = _over_time([solve(run, context.progress) for run in runs], _shares)
     note = "The share of the domain where the control is at its lower bound a or its upper bound b."
     axes = Axes("time t", "% of domain", timed=True)
     yield Chart("The active set over time", note, series, axes, y_holds=(0, 100))
@@ -44,11 +44,11 @@ def _shares(run: Solution) -> dict[str, Floats]:
     return {"at a": lower, "at b": upper, "in all": lower + upper}
 
 
-def trade_off(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def trade_off(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """What each further unit of control buys."""
     scenario = runs[-1]
     weights = tuple(sorted({*_WEIGHTS, scenario.mu}))
-    tracking, size = derived.trade_off(scenario, weights, prefixed(effort.progress, "Trade-off"))
+    tracking, size = derived.trade_off(scenario, weights, prefixed(context.progress, "Trade-off"))
     solved, own = np.isfinite(size), np.equal(weights, scenario.mu)
     series = [Series("μ varies", size[solved], tracking[solved], Style(BLUE, "circle"))]
     series.append(
@@ -70,7 +70,7 @@ def trade_off(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
     )
 
 
-def optimisers(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def optimisers(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """Both optimisers' residuals against the work spent."""
     series = []
     note = "Each from a cold start, in its own residual. A sweep is one state and one adjoint solve."
@@ -79,10 +79,10 @@ def optimisers(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
         ("bfgs", "BFGS", Style(BLUE, "square")),
     ):
         run = replace(runs[-1], optimiser=name)
-        if not effort.allows(run):
+        if not context.allows(run):
             note += f" {label} is too large at this level."
             continue
-        sweeps, residuals, converged = derived.history(run, prefixed(effort.progress, label))
+        sweeps, residuals, converged = derived.history(run, prefixed(context.progress, label))
         x, y = np.array(sweeps, dtype=float), np.array(residuals)
         if y.any():
             series.append(Series(f"{label}: {len(x) - 1}", x[y > 0], y[y > 0], style))

@@ -14,7 +14,7 @@ from fracviz.study.truth.refining import refined
 from fracviz.views.charts.chart import BLUE, GREEN, Axes, Chart, Series, Style
 from fracviz.views.charts.convergence import guide
 from fracviz.views.charts.notes import slope
-from fracviz.views.charts.studies import Effort
+from fracviz.views.charts.studies import ChartContext
 from fracviz.views.wording import figure
 
 _DRAWN_DEPTH, _LAYER_DEPTH = 0.3, 0.05
@@ -24,9 +24,9 @@ _SPANS = (2.5, 8)  # The least and the greatest ratio of the distances that a fi
 _STRAIGHT = 0.1  # The slopes of a fit's two halves may differ by this share.
 
 
-def boundary_layer(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def boundary_layer(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """The size of the state and adjoint against the distance to the boundary."""
-    solution = solve(runs[-1], effort.progress)
+    solution = solve(runs[-1], context.progress)
     scenario, middle = solution.scenario, len(solution.control) // 2
     series, unfitted, reach = [], [], (0.0, 0.0)
     for name, rows, style in (
@@ -57,7 +57,7 @@ def boundary_layer(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
             f"No slope for {' or '.join(unfitted)}: the layer's vertices are too few, "
             f"or not yet on a line. Try {', or '.join(cures)}."
         )
-    true = _true_layers(solution, middle, effort.progress) if unfitted else []
+    true = _true_layers(solution, middle, context.progress) if unfitted else []
     series += [*true, guide((true or series)[0], scenario.s, f"distˢ: {figure(scenario.s)}")]
     yield Chart(
         "The boundary layer",

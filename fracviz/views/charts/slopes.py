@@ -12,7 +12,7 @@ from fracviz.study import Study
 from fracviz.study.diagnosis import causes
 from fracviz.views.charts.chart import BLUE, GREEN, HIGHLIGHT, THEORY, VERMILION, Axes, Chart, Series, Style
 from fracviz.views.charts.notes import basis, reasons
-from fracviz.views.charts.studies import Effort, finished, reachable
+from fracviz.views.charts.studies import ChartContext, finished, reachable
 from fracviz.views.wording import figure
 
 _ORDERS = tuple(tenths / 10 for tenths in range(1, 10))
@@ -25,18 +25,18 @@ _SECONDS_BETWEEN_STATES = 0.25
 _TICKS = ((0.0, "0"), (1.0, "1"), (0.5, "½"), (0.25, "¼"), (0.75, "¾"))
 
 
-def slopes(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def slopes(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """For the current run's problem. The points fill in from its own s outward."""
     scenario = runs[-1]
     coarsest = replace(scenario, level=min(scenario.level, 1), steps=None)
-    levels = reachable(replace(coarsest, s=0.9), effort)  # Large s has the most steps.
+    levels = reachable(replace(coarsest, s=0.9), context)  # Large s has the most steps.
     # The interval's last slope is near its limit. Elsewhere the last three show where they are going.
     pairs = 1 if scenario.dim == 1 else len(_STYLES)
     needed = pairs + (1 if scenario.data.exact else 2)  # One more, should levels have to be compared.
     studies: dict[float, Study] = {}
     orders, shown = sorted({*_ORDERS, scenario.s}, key=lambda s: abs(s - scenario.s)), 0.0
     for s in orders:
-        each = replace(effort, progress=prefixed(effort.progress, f"for s = {s:g}"))
+        each = replace(context, progress=prefixed(context.progress, f"for s = {s:g}"))
         studies[s] = finished(replace(coarsest, s=s), each, norms=["control"], levels=levels[-needed:])
         if s == orders[-1] or time.monotonic() - shown > _SECONDS_BETWEEN_STATES:
             yield slope_chart(studies, scenario.s, pairs)

@@ -32,17 +32,17 @@ _NOTICEABLE_SECONDS = 0.1
 Allowance = Callable[[Scenario], bool]
 
 
-def anything(scenario: Scenario) -> bool:
+def allow_all(scenario: Scenario) -> bool:
     """Allow every run."""
     return True
 
 
 @dataclass(frozen=True)
-class Effort:
+class ChartContext:
     """How a chart reports its progress, and which further runs it may ask for."""
 
     progress: Progress = silent
-    allows: Allowance = anything
+    allows: Allowance = allow_all
     against: str = "truth"  # Or "successive", for a study that cannot wait for it.
 
 
@@ -60,26 +60,28 @@ def study_levels(scenario: Scenario, refine: str = "both") -> list[int]:
     ]
 
 
-def reachable(scenario: Scenario, effort: Effort, refine: str = "both", finest: int = MAX_LEVEL) -> list[int]:
-    """The levels of the study, as far as the effort allows."""
+def reachable(
+    scenario: Scenario, context: ChartContext, refine: str = "both", finest: int = MAX_LEVEL
+) -> list[int]:
+    """The levels of the study, as far as the context allows."""
     levels = [level for level in study_levels(scenario, refine) if level <= finest]
     least = fewest_levels(scenario, refine, "truth")
-    while len(levels) >= least and not effort.allows(plan(scenario, levels, refine, "truth")[-1][1]):
+    while len(levels) >= least and not context.allows(plan(scenario, levels, refine, "truth")[-1][1]):
         levels.pop()
     if len(levels) < least:
         raise ValueError("There is no exact solution, and no second level within reach to compare with.")
     return levels
 
 
-def growing(
+def partial_studies(
     scenario: Scenario,
-    effort: Effort,
+    context: ChartContext,
     refine: str = "both",
     norms: Sequence[str] = NORMS,
     split_all: bool = False,
 ) -> Iterator[Study]:
     """The study so far, before each level that will take noticeable time, and at the end."""
-    levels = reachable(scenario, effort, refine)
+    levels = reachable(scenario, context, refine)
     solutions: list[Solution] = []
     so_far = partial(
         measure,
@@ -87,8 +89,8 @@ def growing(
         levels,
         solutions,
         refine,
-        effort.progress,
-        against=effort.against,
+        context.progress,
+        against=context.against,
         norms=norms,
         split_all=split_all,
     )
@@ -101,60 +103,62 @@ def growing(
         if slow and stages.cache.peek(run) is None and len(solutions) > 1 and refine != "time":
             yield so_far()
             shown = time.monotonic()
-        solutions.append(solve(run, prefixed(effort.progress, f"Study, level {level}")))
+        solutions.append(solve(run, prefixed(context.progress, f"Study, level {level}")))
     yield so_far()
 
 
 def finished(
     scenario: Scenario,
-    effort: Effort,
+    context: ChartContext,
     refine: str = "both",
     norms: Sequence[str] = NORMS,
     levels: Sequence[int] | None = None,
 ) -> Study:
     """The whole study."""
-    levels = levels or reachable(scenario, effort, refine)
+    levels = levels or reachable(scenario, context, refine)
     runs = plan(scenario, levels, refine, "truth")
-    solutions = [solve(run, prefixed(effort.progress, f"Study, level {level}")) for level, run in runs]
-    return measure(scenario, levels, solutions, refine, effort.progress, against=effort.against, norms=norms)
+    solutions = [solve(run, prefixed(context.progress, f"Study, level {level}")) for level, run in runs]
+    return measure(
+        scenario, levels, solutions, refine, context.progress, against=context.against, norms=norms
+    )
 
 
-def convergence(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def convergence(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """Control and state; in a comparison, of both runs."""
     norms = ("control", "state")
-    pinned = [finished(run, effort, norms=norms) for run in runs[:-1]]
-    for study in growing(runs[-1], effort, norms=norms):
+    pinned = [finished(run, context, norms=norms) for run in runs[:-1]]
+    for study in partial_studies(runs[-1], context, norms=norms):
         yield comparison_chart([*pinned, study], labels(list(runs))) if pinned else convergence_chart(study)
 
 
-def split(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def split(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """The parts of the current run's error in the control."""
-    return map(split_chart, growing(runs[-1], effort, norms=["control"], split_all=True))
+    return map(split_chart, partial_studies(runs[-1], context, norms=["control"], split_all=True))
 
 
-def all_norms(runs: Sequence[Scenario], effort: Effort, refine: str) -> Iterator[Chart]:
+def all_norms(runs: Sequence[Scenario], context: ChartContext, refine: str) -> Iterator[Chart]:
     """Every norm of the current run."""
-    for study in growing(runs[-1], effort, refine):
+    for study in partial_studies(runs[-1], context, refine):
         yield convergence_chart(study, NORMS)
 
 
-def grading(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def grading(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """The current run's grading, or κ = 2 if it has none, against uniform meshes."""
     uniform, graded = _uniform_and_graded(runs[-1])
     norms = ("control", "state_hs")
-    plain = finished(uniform, effort, norms=norms)
-    for study in growing(graded, effort, norms=norms):
+    plain = finished(uniform, context, norms=norms)
+    for study in partial_studies(graded, context, norms=norms):
         yield grading_chart(plain, study)
 
 
-def graded_state(runs: Sequence[Scenario], effort: Effort) -> Iterator[Chart]:
+def graded_state(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """What grading gains for the state in L², which shows only with steps of τ = h²."""
     both = _uniform_and_graded(runs[-1])
-    levels = reachable(replace(both[1], level=1), effort, "parabolic", _FINEST_PARABOLIC[runs[-1].dim])
+    levels = reachable(replace(both[1], level=1), context, "parabolic", _FINEST_PARABOLIC[runs[-1].dim])
     for count in range(min(3, len(levels)), len(levels) + 1):
         yield graded_state_chart(
             [
-                finished(run, effort, refine, ["state"], levels[:count])
+                finished(run, context, refine, ["state"], levels[:count])
                 for refine in ("parabolic", "both")
                 for run in both
             ]

@@ -6,7 +6,7 @@
 /** @import {Scenario, Setting} from "./state/types.js" */
 import { convergence, norms, slopes, split } from "./charts/convergence.js";
 import { active, cost, layer, tradeoff } from "./charts/insights.js";
-import { storedFrame } from "./solver/kit.js";
+import { storedFrame } from "./solver/stored.js";
 import { catalogue } from "./state/catalogue.js";
 import { same } from "./state/checks.js";
 import { ELSEWHERE, familyOf, holds } from "./state/reach.js";

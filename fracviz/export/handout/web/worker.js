@@ -4,7 +4,7 @@
 /** @import {Made} from "./charts/chart.js" */
 /** @import {Catalogue, Setting} from "./state/types.js" */
 import { chartOf, picture } from "./drawing.js";
-import { openKit } from "./solver/kit.js";
+import { openSolverData } from "./solver/stored.js";
 import { catalogue } from "./state/catalogue.js";
 import { named, viewOf } from "./state/setting.js";
 
@@ -45,8 +45,8 @@ async function answer({ number, setting, notice }) {
   }
 }
 
-onmessage = (/** @type {MessageEvent<Request | {catalogue: Catalogue, kit: string}>} */ { data }) => {
-  if (!("kit" in data)) return answer(data);
+onmessage = (/** @type {MessageEvent<Request | {catalogue: Catalogue, solverData: string}>} */ { data }) => {
+  if (!("solverData" in data)) return answer(data);
   Object.assign(catalogue, data.catalogue);
-  opened = openKit(data.kit);
+  opened = openSolverData(data.solverData);
 };

@@ -1,10 +1,10 @@
 // The way of looking, and its part of a link.
 
-/** @import {Look, Mesh, Zoom} from "./types.js" */
+/** @import {DisplayOptions, Mesh, Zoom} from "./types.js" */
 import { clamp } from "../base/numbers.js";
 import { extent } from "./run.js";
 
-/** @type {Look} */
+/** @type {DisplayOptions} */
 export const PLAIN_LOOK = {
   t: null,
   angle: 0,
@@ -21,7 +21,7 @@ const MAX_ZOOM = 4096; // As in views/setting.py. The finest graded cells are th
 
 /**
  * The keys and values of a link, for all that is not plain.
- * @param {Look} look
+ * @param {DisplayOptions} look
  */
 export function lookQuery(look) {
   /** @type {(value: unknown) => string} */
@@ -30,7 +30,7 @@ export function lookQuery(look) {
     return typeof value === "string" ? value : value === null ? "" : String(Number(Number(value).toPrecision(9)));
   };
   return Object.entries(PLAIN_LOOK).flatMap(([key, plain]) => {
-    const text = spelled(look[/** @type {keyof Look} */ (key)]);
+    const text = spelled(look[/** @type {keyof DisplayOptions} */ (key)]);
     return text === spelled(plain) ? [] : [`${key}=${text}`];
   });
 }

@@ -92,7 +92,7 @@
 
 /**
  * See views/setting.py.
- * @typedef {object} Look
+ * @typedef {object} DisplayOptions
  * @property {number | null} t
  * @property {number} angle
  * @property {boolean} mesh

@@ -2,7 +2,7 @@
 
 /** @import {Plot} from "../cards/chart.js" */
 /** @import {Subject} from "../draw/map.js" */
-/** @import {Chart, Listed, Look, Pair, Scene, Truths} from "../model/types.js" */
+/** @import {Chart, Listed, DisplayOptions, Pair, Scene, Truths} from "../model/types.js" */
 import { find, findInput } from "../base/dom.js";
 import { ChartCard } from "../cards/chart.js";
 import { PLAIN_LOOK, magnified } from "../model/look.js";
@@ -55,7 +55,7 @@ export class Stage {
     find("#unzoom", this.root).onclick = () => this.unzoom();
   }
 
-  /** @returns {Look} */
+  /** @returns {DisplayOptions} */
   get look() {
     return { ...this.own, t: this.clock.playing ? null : this.clock.time };
   }
@@ -118,7 +118,7 @@ export class Stage {
     });
   }
 
-  /** @param {Partial<Look>} look What it leaves out is plain. */
+  /** @param {Partial<DisplayOptions>} look What it leaves out is plain. */
   setLook(look) {
     const { t } = { ...PLAIN_LOOK, ...look };
     this.own = { ...PLAIN_LOOK, ...look, t: null };
@@ -136,7 +136,7 @@ export class Stage {
     this.setLocked(false);
   }
 
-  /** @param {Partial<Look>} changes */
+  /** @param {Partial<DisplayOptions>} changes */
   change(changes) {
     Object.assign(this.own, changes);
     this.refresh();
@@ -144,7 +144,7 @@ export class Stage {
 
   /**
    * A change that leaves the cards as they are. Many may come within one frame.
-   * @param {Partial<Pick<Look, "zoom" | "turn">>} changes
+   * @param {Partial<Pick<DisplayOptions, "zoom" | "turn">>} changes
    */
   aim(changes) {
     Object.assign(this.own, changes);

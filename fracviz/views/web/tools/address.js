@@ -1,6 +1,6 @@
 // Keeps the address bar at the page's state, with an entry in the history for each lesson step and problem.
 
-/** @import {Look} from "../model/types.js" */
+/** @import {DisplayOptions} from "../model/types.js" */
 /** @import {Stage} from "../stage/stage.js" */
 import { find, findInput, setText } from "../base/dom.js";
 import { lookQuery } from "../model/look.js";
@@ -67,7 +67,7 @@ export class Address {
     this.followSoon();
   }
 
-  /** @param {Look} look */
+  /** @param {DisplayOptions} look */
   search(look) {
     if (this.#query === null) return this.#written;
     const query = [this.#query, ...lookQuery(look)].filter(Boolean).join("&");

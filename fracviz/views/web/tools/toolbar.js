@@ -1,7 +1,7 @@
 // The tools around the stage, for any page that can solve: by a server, or by itself.
 // They report through `send`, and follow a status such as that of dashboard/dashboard.py.
 
-/** @import {Look} from "../model/types.js" */
+/** @import {DisplayOptions} from "../model/types.js" */
 /** @import {Lesson, LessonBar} from "../room/lesson.js" */
 /** @import {Stage} from "../stage/stage.js" */
 import { find, findAll } from "../base/dom.js";
@@ -17,7 +17,7 @@ import { GameTools } from "./game.js";
  * @property {Record<string, boolean>} flags For what is marked `data-when` and `data-pressed`.
  * @property {{name: string, step: number, content: Lesson, following: {name: string, title: string} | null} | null} lesson
  * @property {number} [problems] It changes whenever another problem is chosen.
- * @property {[Look, number]} [look]
+ * @property {[DisplayOptions, number]} [look]
  */
 
 export class Toolbar {

@@ -3,7 +3,7 @@
 /** @import {Errors} from "../solver/errors.js" */
 /** @import {Scenario} from "../state/types.js" */
 import { difference, exactErrors } from "../solver/errors.js";
-import { partsOf } from "../solver/kit.js";
+import { partsOf } from "../solver/stored.js";
 import { solve } from "../solver/solving.js";
 import { catalogue } from "../state/catalogue.js";
 import { ELSEWHERE, expectedRate, familyOf, hasExactSolution, holds, levelsOf, meshSize } from "../state/reach.js";

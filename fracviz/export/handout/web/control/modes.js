@@ -3,7 +3,7 @@
 /** @import {Floats, Sparse} from "./arrays.js" */
 import { denseProduct, sparseProduct, transposed } from "./arrays.js";
 
-/** @typedef {{eigenvalues: Floats, units: Floats, middle: number, entries: Int32Array}} StoredModes See kit.py. */
+/** @typedef {{eigenvalues: Floats, units: Floats, middle: number, entries: Int32Array}} StoredModes See solver_data.py. */
 
 export class Modes {
   /** @type {{size: number, copies: number, rows: Floats, columns: Floats}[]} */

@@ -5,7 +5,7 @@
 import { filled, sparseProduct, transposed } from "./arrays.js";
 
 /**
- * See kit.py.
+ * See solver_data.py.
  * @typedef {object} StoredSpace
  * @property {Omit<Mesh, "points"> & {points: Floats}} mesh
  * @property {Floats} inner The vertices, nudged off the boundary.
@@ -36,7 +36,7 @@ export class Space {
     this.dim = dim;
     this.volumes = volumes;
     this.size = interior.length;
-    /** Copies, since posting a view would send the whole kit along. */
+    /** Copies, since posting a view would send all of the solver's data along. */
     this.mesh = {
       ...mesh,
       points: Float32Array.from(mesh.points),

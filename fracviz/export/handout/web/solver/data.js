@@ -1,4 +1,4 @@
-// From the kit's tables, the problem that the optimiser takes.
+// From the stored tables, the problem that the optimiser takes.
 
 /** @import {Floats} from "../control/arrays.js" */
 /** @import {Scenario} from "../state/types.js" */
@@ -8,7 +8,7 @@ import { Heat } from "../control/reduced.js";
 import { familyOf, stepCount } from "../state/reach.js";
 import { textsOf } from "../state/spelling.js";
 import { controlMoments, distinct, shapeAt, summed, waveAt, waveMoments } from "./exact.js";
-import { cached, expanded, partsOf } from "./kit.js";
+import { cached, expanded, partsOf } from "./stored.js";
 import { painted } from "./paint.js";
 
 /** @type {(run: Scenario) => unknown} The same for all runs that differ in μ and in bounds that are numbers. */

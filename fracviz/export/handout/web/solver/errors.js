@@ -9,7 +9,7 @@ import { addOuter, columnSquares, dot, plus, total } from "../control/arrays.js"
 import { textsOf } from "../state/spelling.js";
 import { fixedData } from "./data.js";
 import { controlMoments, shapeAt, taken, waveMoments } from "./exact.js";
-import { cached, partsOf } from "./kit.js";
+import { cached, partsOf } from "./stored.js";
 
 /** @typedef {Record<string, number>} Errors The norms of `Solution.errors`, and the four parts of the control's. */
 

@@ -8,7 +8,7 @@ import { descend } from "../control/descent.js";
 import { clip, misfitOf } from "../control/reduced.js";
 import { catalogue } from "../state/catalogue.js";
 import { NO_ATTEMPT, textsOf } from "../state/spelling.js";
-import { cached, expanded, partsOf, peek } from "./kit.js";
+import { cached, expanded, partsOf, peek } from "./stored.js";
 import { cover } from "./paint.js";
 import { outcomeOf } from "./solving.js";
 

@@ -1,4 +1,4 @@
-// Reads what `squeezed` in kit.py writes.
+// Reads what `compressed` in solver_data.py writes.
 
 /** @type {(text: string) => Promise<ArrayBuffer>} */
 export async function inflated(text) {

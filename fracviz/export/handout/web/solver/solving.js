@@ -6,7 +6,7 @@ import { columnSquares, plus, total } from "../control/arrays.js";
 import { newton } from "../control/newton.js";
 import { textsOf } from "../state/spelling.js";
 import { dataKey, problemOf } from "./data.js";
-import { cached, keep, peek } from "./kit.js";
+import { cached, keep, peek } from "./stored.js";
 
 /** @typedef {ReturnType<typeof problemOf>} Problem */
 /** @typedef {ReturnType<typeof outcomeOf>} Outcome */

@@ -8,7 +8,7 @@ import { spanOf } from "../../../../views/web/base/numbers.js";
 import { locate } from "../../../../views/web/model/point.js";
 import { dot, filled, total } from "../control/arrays.js";
 import { dataKey, initialValues } from "./data.js";
-import { cached } from "./kit.js";
+import { cached } from "./stored.js";
 
 const [LEAST_FRAMES, STEPS_PER_TIME, MOST_VALUES, BLURS] = [64, 256, 4e6, 4];
 

@@ -1,6 +1,6 @@
 // As dashboard/links.py: the page's state as the part of its address after "#".
 
-/** @import {Look} from "../../../../views/web/model/types.js" */
+/** @import {DisplayOptions} from "../../../../views/web/model/types.js" */
 /** @import {Bookmark, Scenario, Setting, Texts} from "./types.js" */
 import { PLAIN_LOOK } from "../../../../views/web/model/look.js";
 import { catalogue } from "./catalogue.js";
@@ -9,7 +9,7 @@ import { ELSEWHERE, baseOf, familyOf, misfits } from "./reach.js";
 import { around, has, last, settingOf, viewOf } from "./setting.js";
 import { NO_ATTEMPT, PLAIN, attemptOf, attemptTexts, readValue, textsOf, writeValue } from "./spelling.js";
 
-/** @typedef {{setting: Setting, look: Look, bookmark: Bookmark | null}} Place */
+/** @typedef {{setting: Setting, look: DisplayOptions, bookmark: Bookmark | null}} Place */
 /** @typedef {(work: () => void) => void} Tolerating Turns a bad value into a complaint. */
 
 const PINNED = "pin.";

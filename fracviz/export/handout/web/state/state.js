@@ -1,6 +1,6 @@
 // As dashboard/explorer.py: holds the setting, and answers the tools' messages. It needs no document.
 
-/** @import {Look, Pair} from "../../../../views/web/model/types.js" */
+/** @import {DisplayOptions, Pair} from "../../../../views/web/model/types.js" */
 /** @import {Stroke} from "../../../../views/web/tools/strokes.js" */
 /** @import {Press} from "./game.js" */
 /** @import {Place} from "./links.js" */
@@ -26,7 +26,7 @@ export class State {
   message = "";
   /** @type {Bookmark | null} */
   bookmark = null;
-  /** @type {[Look, number] | undefined} */
+  /** @type {[DisplayOptions, number] | undefined} */
   look;
   counts = { messages: 0, places: 0, problems: 0, returns: 0, choices: 0 };
   #game = new Game();

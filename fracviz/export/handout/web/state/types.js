@@ -1,6 +1,6 @@
 // What a handout's page holds, and what catalogue.py tells it.
 
-/** @import {Curve, Look, Pair} from "../../../../views/web/model/types.js" */
+/** @import {Curve, DisplayOptions, Pair} from "../../../../views/web/model/types.js" */
 /** @import {Lesson} from "../../../../views/web/room/lesson.js" */
 /** @import {Stroke} from "../../../../views/web/tools/strokes.js" */
 
@@ -71,10 +71,10 @@
  * @property {number[]} menu
  * @property {number} blank
  * @property {WrittenSetting} opening
- * @property {WrittenSetting[]} stored One for each of the kit's frames.
- * @property {Record<string, {content: Lesson & {steps: {look: Look}[]}, settings: WrittenSetting[], following: {name: string, title: string} | null}>} lessons
+ * @property {WrittenSetting[]} stored One for each of the stored frames.
+ * @property {Record<string, {content: Lesson & {steps: {look: DisplayOptions}[]}, settings: WrittenSetting[], following: {name: string, title: string} | null}>} lessons
  * @property {string | null} lesson The one that the file opens on.
- * @property {Look} look
+ * @property {DisplayOptions} look
  * @property {Record<string, Pair>} ranges
  */
 

@@ -8,7 +8,7 @@ import { asRows, filled, plus, total } from "../control/arrays.js";
 import { atTimes, drawnTarget } from "../solver/data.js";
 import { summed, taken, waveAt } from "../solver/exact.js";
 import { played } from "../solver/game.js";
-import { partsOf } from "../solver/kit.js";
+import { partsOf } from "../solver/stored.js";
 import { spreading } from "../solver/spreading.js";
 import { ELSEWHERE, hasExactSolution, onBall } from "../state/reach.js";
 import { overshoot } from "./overshoot.js";

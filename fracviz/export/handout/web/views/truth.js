@@ -4,7 +4,7 @@
 /** @import {Scenario} from "../state/types.js" */
 import { filled } from "../control/arrays.js";
 import { controlMoments, shapeAt, waveAt } from "../solver/exact.js";
-import { partsOf } from "../solver/kit.js";
+import { partsOf } from "../solver/stored.js";
 import { onBall } from "../state/reach.js";
 import { textsOf } from "../state/spelling.js";
 import { figure } from "./wording.js";

@@ -2,7 +2,7 @@
 
 /** @import {Solution} from "../solver/solving.js" */
 /** @import {Scenario} from "../state/types.js" */
-import { partsOf } from "../solver/kit.js";
+import { partsOf } from "../solver/stored.js";
 import { catalogue } from "../state/catalogue.js";
 import { familyOf, stepCount } from "../state/reach.js";
 import { textsOf } from "../state/spelling.js";

@@ -11,7 +11,7 @@ import numpy as np
 from fracviz.lessons.lesson import Lesson
 from fracviz.runtime.checks import choice
 from fracviz.scenario import Scenario
-from fracviz.views.setting import Look, Setting
+from fracviz.views.setting import DisplayOptions, Setting
 
 SLIDERS = ("s", "mu", "lower", "upper", "level")
 PARTS = ("fields", "series", "convergence")
@@ -19,11 +19,11 @@ MAX_SETTINGS = 120
 
 
 @dataclass(frozen=True)
-class Order:
+class ExportRequest:
     """A setting, and the choices that only some formats read."""
 
     setting: Setting
-    look: Look = field(default_factory=Look)
+    look: DisplayOptions = field(default_factory=DisplayOptions)
     sliders: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # HTML: the values of each slider.
     lesson: Lesson | None = None  # HTML: in place of the setting.
     part: str | None = None  # CSV and figures: one of PARTS.

@@ -1,4 +1,4 @@
-// The arrays that kit.py prepared, and a cache for what is made of them.
+// The arrays that solver_data.py prepared, and a cache for what is made of them.
 
 /** @import {Floats} from "../control/arrays.js" */
 /** @import {StoredModes} from "../control/modes.js" */
@@ -31,27 +31,27 @@ import { familyOf } from "../state/reach.js";
  */
 
 /**
- * @typedef {object} Kit
+ * @typedef {object} SolverData
  * @property {Record<string, StoredSpace & {modes: Record<number, StoredModes>}>} spaces
  * @property {{levels: Record<number, Tables>, exact: Record<number, Exact> | null, ball: {points: Floats, weights: Floats}}[]} families
  * @property {Int8Array[]} frames Packets.
  */
 
 const REMEMBERED = 80;
-const kit = /** @type {Kit} */ ({});
+const solverData = /** @type {SolverData} */ ({});
 /** @type {Map<string, any>} */
 const cache = new Map();
 /** @type {Map<string, Space>} */
 const spaces = new Map();
 
 /** @param {string} text As `squeezed` wrote it. */
-export async function openKit(text) {
+export async function openSolverData(text) {
   const whole = await inflated(text);
   const [planes, words] = [new Uint8Array(whole), new Int32Array(whole.byteLength / 4)];
   for (let i = 0, count = words.length; i < count; i++) {
     words[i] = planes[i] | (planes[count + i] << 8) | (planes[2 * count + i] << 16) | (planes[3 * count + i] << 24);
   }
-  Object.assign(kit, unpack(words.buffer));
+  Object.assign(solverData, unpack(words.buffer));
 }
 
 /**
@@ -79,9 +79,9 @@ export function keep(inputs, value) {
 
 /** @param {Scenario} run One that the file holds. */
 export function partsOf(run) {
-  const { levels, exact, ball } = kit.families[catalogue.families.indexOf(familyOf(run))];
+  const { levels, exact, ball } = solverData.families[catalogue.families.indexOf(familyOf(run))];
   const tables = levels[run.level];
-  const stored = kit.spaces[tables.space];
+  const stored = solverData.spaces[tables.space];
   const space = spaces.get(tables.space) ?? new Space(stored);
   spaces.set(tables.space, space);
   const modes = cached(["modes", tables.space, run.s], () => new Modes(stored, stored.modes[run.s]));
@@ -102,4 +102,4 @@ export function expanded({ rows, shapes, waves }, steps, width = steps) {
 }
 
 /** @param {number} index */
-export const storedFrame = (index) => unpack(kit.frames[index].slice().buffer);
+export const storedFrame = (index) => unpack(solverData.frames[index].slice().buffer);

@@ -1,4 +1,4 @@
-"""The arrays from which a browser solves: spaces, modes and data. `web/solver/kit.js` reads them."""
+"""The arrays from which a browser solves: spaces, modes and data. `web/solver/stored.js` reads them."""
 
 import base64
 import zlib
@@ -24,7 +24,7 @@ from fracviz.views.scene import mesh_content
 _BITS = {1: 24, 2: 21}
 
 
-def kit(plan: Plan, attempts: Mapping[Scenario, Sequence[str]], progress: Progress) -> dict[str, Any]:
+def solver_data(plan: Plan, attempts: Mapping[Scenario, Sequence[str]], progress: Progress) -> dict[str, Any]:
     """For each family of the plan in turn, its data by level. Spaces and modes stand once, by mesh."""
     spaces: dict[str, Any] = {}
     families: list[dict[str, Any]] = []
@@ -51,7 +51,7 @@ def order_key(s: float) -> str:
     return repr(s).removesuffix(".0")
 
 
-def squeezed(content: Any) -> str:
+def compressed(content: Any) -> str:
     """A packet, compressed, in base64. Like bytes of its numbers are gathered first, which halves it."""
     planes = np.frombuffer(pack(content, doubles=True), np.uint8).reshape(-1, 4).T
     return base64.b64encode(zlib.compress(planes.tobytes())).decode()
