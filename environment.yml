@@ -7,6 +7,7 @@ dependencies:
   - h5py>=3.11
   - holoviews>=1.23,<2
   - jinja2>=3.1
+  - latex2mathml>=3.77,<4
   - matplotlib>=3.9
   - meshio>=5.3.5,<6
   - numba>=0.61

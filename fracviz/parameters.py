@@ -54,7 +54,7 @@ class Parameter:
     choices: Mapping[str, str] = field(default_factory=dict)  # The title of each allowed name.
     slider: Slider | None = None
     # The part of the sidebar that holds it.
-    section: Literal["problem", "paint", "formulas", "modes", "main", "preparation", "more"] = "main"
+    section: Literal["problem", "paint", "formulas", "modes", "main", "more"] = "main"
     when: str = ""  # The sidebar shows it only while this flag of `dashboard/status.py` is set.
     box_label: str = ""  # The label beside its box, if `label` does not fit there.
 
@@ -72,18 +72,18 @@ PARAMETERS = {
         choices={name: domain.title for name, domain in DOMAINS.items()},
     ),
     "s": Parameter(
-        "Order s", "s", "number", 0.75, "Small: long jumps. 1: ordinary heat.",
+        "Order s", "s", "number", 0.75, "s = 1 is ordinary heat. With a smaller s, heat makes longer jumps.",
         range=(0.01, 1), slider=Slider(0.05, 1, 0.01),
     ),
     "mu": Parameter(
-        "Control cost μ", "μ", "number", 0.1, "Cheap control runs into its bounds.",
+        "Control cost μ", "μ", "number", 0.1, "A smaller μ makes heating cheaper.",
         range=(1e-8, 1e8), slider=Slider(1e-4, 10, 0.05, logarithmic=True),
     ),
     "lower": Parameter(
-        "Lower bound a", "a", "bound", -0.5, "The control must stay within a ≤ z ≤ b.", slider=_BOUNDS,
+        "Lower bound a", "a", "bound", -0.5, "The control must satisfy a ≤ z ≤ b.", slider=_BOUNDS,
     ),
     "upper": Parameter(
-        "Upper bound b", "b", "bound", 0.5, "The control must stay within a ≤ z ≤ b.", slider=_BOUNDS,
+        "Upper bound b", "b", "bound", 0.5, "The control must satisfy a ≤ z ≤ b.", slider=_BOUNDS,
     ),
     # None stands for level 4 on a built-in domain, and for level 0, the mesh itself, on a `Mesh`.
     "level": Parameter(
@@ -91,15 +91,15 @@ PARAMETERS = {
         range=(0, MAX_LEVEL), slider=Slider(0, MAX_LEVEL, 1),
     ),
     "steps": Parameter(
-        "Time steps", "steps", "integer", None, "“auto” shrinks the step along with h.",
-        range=(1, 100_000), section="preparation",
+        "Time steps", "steps", "integer", None, "“auto” makes the time step shorter as the mesh gets finer.",
+        range=(1, 100_000), section="more",
     ),
     "placement": Parameter(
         "Placement", "placement", "choice", "auto", section="more", when="own-mesh",
         choices=dict(zip(PLACEMENTS, ("Fit if far off", "Fit to the disc", "As given"), strict=True)),
     ),
     "grading": Parameter(
-        "Grading κ", "κ", "number", 1.0, "Smaller cells toward the boundary.",
+        "Grading κ", "κ", "number", 1.0, "A larger κ gives smaller cells near the boundary.",
         range=(1, 2), slider=Slider(1, 2, 0.1), section="more", when="ball",
     ),
     "T": Parameter("Final time T", "T", "number", 1.0, range=(1e-3, 100), section="more"),
@@ -108,12 +108,13 @@ PARAMETERS = {
         choices={"newton": "Newton", "bfgs": "BFGS"},
     ),
     "operator": Parameter(
-        "Operator", "operator", "choice", "auto", "Clustered is the paper's large-scale method.",
+        "Operator", "operator", "choice", "auto", "“Clustered” is the paper's method for large meshes.",
         choices={"auto": "By size", "modal": "Modal", "clustered": "Clustered"}, section="more",
     ),
     "u_mode": Parameter("(k, ℓ) of u", "u", "pair", section="modes", when="family"),
     "v_mode": Parameter(
-        "(k, ℓ) of v", "v", "pair", None, "Jacobi solutions; ℓ ≥ 1 meets both bounds.",
+        "(k, ℓ) of v", "v", "pair", None,
+        "These choose the exact solution. With ℓ ≥ 1, the control reaches both bounds.",
         section="modes", when="family",
     ),
     "target": Parameter("Target", "target", "formula", section="formulas"),

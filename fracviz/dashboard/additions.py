@@ -8,6 +8,7 @@ from typing import Any
 
 from fracviz.dashboard.limits import Limits
 from fracviz.lessons import lesson
+from fracviz.lessons.checks import check_steps
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.scenario import Scenario, check_scenario
 from fracviz.views.additions import Added, Additions, Function
@@ -48,10 +49,14 @@ def extended(
     return Additions(all_charts, all_fields, all_problems)
 
 
-def read_lessons(paths: Iterable[str | PathLike[str]], additions: Additions) -> dict[str, lesson.Lesson]:
+def read_lessons(
+    paths: Iterable[str | PathLike[str]], additions: Additions, limits: Limits
+) -> dict[str, lesson.Lesson]:
     """Return the lessons in these files by name. Their steps may show the user's cards."""
     files = [Path(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)]
     lessons = [lesson.loads(file.read_bytes(), file.name, additions) for file in files]
+    for file, each in zip(files, lessons, strict=True):
+        check_steps(each, file.name, limits.check)
     named = _by_name([(each.title, each) for each in lessons], lesson.built_in())
     return {name: added.content for name, added in named.items()}
 

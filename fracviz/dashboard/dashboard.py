@@ -15,7 +15,7 @@ from fracviz.dashboard.host import Host
 from fracviz.dashboard.outbox import session_document
 from fracviz.dashboard.stage import Stage, sized
 from fracviz.export.request import SLIDERS
-from fracviz.lessons.lesson import built_in
+from fracviz.lessons.lesson import built_in, built_in_sources
 from fracviz.runtime.notices import collected
 from fracviz.scenario import Scenario
 from fracviz.views.additions import Function
@@ -106,6 +106,7 @@ class Dashboard(Controls, Stage, Files):
             | page_template.room_variables(self.host)
             | {
                 "lessons": {name: lesson.title for name, lesson in lessons.items()},
+                "example_lesson": built_in_sources()["projection"],
                 "has_own_cards": bool(additions.charts or additions.fields),
                 "for_host": self._is_for_host,
                 "snapshot_sliders": SLIDERS,

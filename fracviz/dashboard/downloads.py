@@ -36,7 +36,7 @@ def read_request(
         if lesson and any(name not in CARDS for step in lesson.steps for name in step.setting.view.cards):
             raise ValueError(
                 "This lesson shows a chart or a field that needs Python, so a handout cannot hold it. "
-                "Export “The whole lesson” instead."
+                "Export a snapshot of the whole lesson instead."
             )
     request = ExportRequest(setting, look, sliders, lesson, message.get("part"), bool(message.get("live")))
     formats.check(request, suffix)

@@ -84,7 +84,7 @@ class Explorer(State):
         run = changed(Scenario() if scenario is None else check_scenario(scenario), values)
         if scenario is None and "level" not in values:
             run = self.limits.lowered(run)
-        self.home = self._with_view(Setting(run), view)  # "Start afresh" and an empty link lead here.
+        self.home = self._with_view(Setting(run), view)  # An empty link opens this setting.
         self.uploads.remember(run.domain)
         self.request(self.home)
         if self._outbox.document is None:
@@ -140,7 +140,7 @@ class Explorer(State):
     ) -> None:
         """Add charts, fields, problems and lessons of your own. `Dashboard` describes the arguments."""
         additions = extended(self.setting.additions, charts or {}, fields or {}, problems or {}, self.limits)
-        self.uploads.lessons |= read_lessons(lessons, additions)
+        self.uploads.lessons |= read_lessons(lessons, additions, self.limits)
         for problem in additions.problems.values():
             self.uploads.remember(problem.content.domain)
         self.home = replace(self.home, additions=additions)

@@ -52,7 +52,7 @@ def empty_figure(name: str) -> str:
     )
     hover = HoverTool(visible=False, line_policy="nearest")
     figure.tools = [*(tool for tool in figure.tools if not isinstance(tool, HoverTool)), hover]
-    figure.toolbar.update(logo=None, stylesheets=[_TOOLBAR_STYLE])
+    figure.toolbar.update(logo=None, autohide=True, stylesheets=[_TOOLBAR_STYLE])
     figure.select_one({"type": WheelZoomTool}).visible = False  # A small card has room for four buttons.
     figure.select_one({"type": SaveTool}).filename = "fracviz-chart"
     figure.legend.update(click_policy="hide", border_line_color=None, background_fill_alpha=0)
@@ -80,7 +80,7 @@ def _rendered(chart: Chart) -> str:
     for plot in figure.select({"type": Plot}):
         plot.update(output_backend="canvas", frame_width=None, frame_height=None)
     for toolbar in figure.select({"type": Toolbar}):
-        toolbar.update(logo=None, stylesheets=[_TOOLBAR_STYLE])
+        toolbar.update(logo=None, autohide=True, stylesheets=[_TOOLBAR_STYLE])
     if len(chart.elements) > 1:  # Each plot has only half of the card.
         for ticker in figure.select({"type": BasicTicker}):
             ticker.desired_num_ticks = 3

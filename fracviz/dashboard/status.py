@@ -11,7 +11,7 @@ from fracviz.formula.plain import plain
 from fracviz.formula.tokens import FormulaError
 from fracviz.mesh.mesh import Mesh
 from fracviz.parameters import PARAMETERS
-from fracviz.problems.catalogue import DEFAULT_MODES
+from fracviz.problems.catalogue import DEFAULT_MODES, PROBLEMS
 from fracviz.scenario import MAY_BE_FORMULAS
 from fracviz.views.setting import Setting
 
@@ -24,6 +24,7 @@ def flags(explorer: Explorer) -> dict[str, bool]:
         "own": scenario.problem == "custom" and bookmark is None,
         "empty": scenario.is_empty,
         "family": scenario.problem == "exact",
+        "test-problem": PROBLEMS[scenario.problem].manufactured and scenario.on_ball,
         "ball": scenario.on_ball,
         "plane": scenario.dim == 2,
         "paint": scenario.dim == 2 or bool(scenario.strokes) or explorer.editor.can_undo,

@@ -4,6 +4,7 @@ import base64
 import binascii
 import hashlib
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -12,6 +13,7 @@ from fracviz.dashboard.limits import Limits
 from fracviz.forms import scenario_file
 from fracviz.forms.documents import decode
 from fracviz.lessons import lesson
+from fracviz.lessons.checks import check_steps
 from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.formats.companions import main_file
 from fracviz.mesh.mesh import Mesh
@@ -132,10 +134,13 @@ def read(
     except binascii.Error:
         raise ValueError("the upload arrived damaged; send it again") from None
     name = main_file(contents)
-    if name.lower().endswith(".json"):
+    suffix = _document_suffix(name, contents[name])
+    if suffix == ".json":
         return Upload(scenario_file.loads(contents[name], name))
-    if name.lower().endswith(".toml"):
-        return Upload(lesson.loads(contents[name], name, additions), decode(contents[name]))
+    if suffix == ".toml":
+        own = lesson.loads(contents[name], name, additions)
+        check_steps(own, name, limits.check, progress)
+        return Upload(own, decode(contents[name]))
     with scratch_directory() as directory:
         for file, content in contents.items():
             try:
@@ -143,6 +148,16 @@ def read(
             except (OSError, ValueError):
                 raise ValueError(f"{file[:60]!r} is not a usable file name; rename the file") from None
         return _of_file(load(Path(directory, name), True, 3 * limits.max_unknowns, progress))
+
+
+def _document_suffix(name: str, content: bytes) -> str:
+    """Recognise a lesson or a scenario by its content, because editors often add “.txt” to a name."""
+    text = content.replace(b"\0", b"")  # Without zero bytes, ASCII in UTF-16 or UTF-32 reads as ASCII.
+    if re.search(rb"""["']fracviz-lesson["']|(?m:^\[\[steps\]\])""", text):
+        return ".toml"
+    if b'"fracviz-scenario"' in text:
+        return ".json"
+    return Path(name).suffix.lower()
 
 
 def _of_file(file: MeshFile) -> Upload:

@@ -10,16 +10,20 @@ from fracviz.forms import attempts
 from fracviz.forms.documents import check_header, check_keys, decode
 from fracviz.forms.editing import changed
 from fracviz.forms.scenario_file import read_record
+from fracviz.lessons import toml_errors
+from fracviz.lessons.latex import Piece, typeset
 from fracviz.problems.attempt import Attempt
 from fracviz.runtime.checks import quoted, whole_number
+from fracviz.runtime.notices import InputWarning, warn
 from fracviz.scenario import Scenario
 from fracviz.views.additions import NO_ADDITIONS, Additions
 from fracviz.views.setting import DISPLAY_KEYS, VIEW_KEYS, DisplayOptions, Setting
 
 FORMAT = "fracviz-lesson"
-VERSION = 3
+VERSION = 4
 MAX_STEPS = 30
 MAX_TEXT = 600
+_FIRST_WITH_LATEX = 4
 
 _STEP_KEYS = (
     "text",
@@ -32,7 +36,7 @@ _STEP_KEYS = (
     *VIEW_KEYS,
     *DISPLAY_KEYS,
 )
-# The version that brought each later key. Without `cards` a step gets the arrangement of the first screen.
+# The version that introduced each later key.
 _SINCE = {
     **dict.fromkeys(("cards", "lead", "cut", "surface", "full", "point", "zoom", "turn"), 2),
     **dict.fromkeys((*attempts.KEYS, "start"), 3),
@@ -41,7 +45,7 @@ _SINCE = {
 
 @dataclass(frozen=True)
 class Step:
-    """One scene, with what is said about it."""
+    """One step of a lesson: what is shown, what is said, and perhaps a question."""
 
     text: str
     setting: Setting
@@ -57,53 +61,96 @@ class Lesson:
 
     title: str
     steps: tuple[Step, ...]
+    has_latex: bool = False  # Whether `$…$` is typeset. Before version 4, a $ was an ordinary character.
 
     def content(self) -> dict[str, Any]:
-        """What `views/web/room/lesson.js` shows."""
-        said = ("text", "question", "choices", "answer")
+        """Return what `views/web/room/lesson.js` shows."""
         steps = [
-            {key: getattr(step, key) for key in said} | {"look": asdict(step.look)} for step in self.steps
+            {
+                "text": self._pieces(step.text),
+                "question": self._pieces(step.question),
+                "choices": [self._pieces(choice) for choice in step.choices],
+                "answer": step.answer,
+                "look": asdict(step.look),
+            }
+            for step in self.steps
         ]
         return {"title": self.title, "steps": steps}
+
+    def _pieces(self, text: str) -> list[Piece]:
+        return [*typeset(text)] if self.has_latex or not text else [text]
+
+
+@functools.cache
+def built_in_sources() -> dict[str, str]:
+    """Return the text of each built-in lesson's file, by name and in teaching order."""
+    files = sorted(
+        (file for file in resources.files(__package__).iterdir() if file.name.endswith(".toml")), key=str
+    )
+    return {file.name.removesuffix(".toml").partition("-")[2]: decode(file.read_bytes()) for file in files}
 
 
 @functools.cache
 def built_in() -> dict[str, Lesson]:
-    """The lessons that come with fracviz, by name and in teaching order."""
-    files = sorted(
-        (file for file in resources.files(__package__).iterdir() if file.name.endswith(".toml")), key=str
-    )
-    return {
-        file.name.removesuffix(".toml").partition("-")[2]: loads(file.read_bytes(), file.name)
-        for file in files
-    }
+    """Return the lessons that come with fracviz, by name and in teaching order."""
+    return {name: loads(source.encode(), name) for name, source in built_in_sources().items()}
 
 
 def loads(content: bytes, name: str, additions: Additions = NO_ADDITIONS) -> Lesson:
-    """The lesson in a file's content. A bad one raises a `ValueError` that names the step and the cause."""
+    """Read a lesson from a file's content. A bad file raises a `ValueError` that names the step.
+
+    A mistake that does not prevent the lesson from being shown gives an `InputWarning`.
+    """
     place = ""
     try:
-        document = tomllib.loads(decode(content))
+        source = decode(content)
+        document = tomllib.loads(source)
         check_header(document, FORMAT, VERSION, ["title", "steps"])
-        title, tables = _text("title", document.get("title")), document.get("steps")
+        title, tables, version = (
+            _text("title", document.get("title")),
+            document.get("steps"),
+            document["version"],
+        )
         if not isinstance(tables, list) or not 0 < len(tables) <= MAX_STEPS:
             raise ValueError(f"it must have 1 to {MAX_STEPS} steps, each headed [[steps]]")
         steps: list[Step] = []
         for table in tables:
             place = f"in step {len(steps) + 1}, "
             steps.append(
-                _step(
-                    table, steps[-1].setting if steps else Setting(Scenario()), document["version"], additions
-                )
+                _step(table, steps[-1].setting if steps else Setting(Scenario()), version, additions)
             )
-        return Lesson(title, tuple(steps))
+        has_latex, lost = version >= _FIRST_WITH_LATEX, toml_errors.lost_backslashes(source)
+        for number, step in enumerate(steps, 1):
+            place = f"in step {number}, "
+            for remark in _check_step(step, has_latex, lost.get(number)):
+                warn(InputWarning(f"{name}: {place}{remark}."))
+        return Lesson(title, tuple(steps), has_latex)
     except tomllib.TOMLDecodeError as error:
-        reason = f"it is not valid TOML: {error}"
+        reason = toml_errors.explained(error, source)
     except RecursionError:
         reason = "it is nested too deeply"
     except ValueError as error:
         reason = place + str(error)
     raise ValueError(f"cannot open {name} as a lesson: {reason}")
+
+
+def _check_step(step: Step, has_latex: bool, lost_backslash: str | None) -> list[str]:
+    """Raise a `ValueError` if the step's LaTeX is wrong. Return remarks on the lesser mistakes."""
+    remarks = []
+    if lost_backslash and has_latex:
+        raise ValueError(lost_backslash)
+    if lost_backslash:  # Files of the older versions must still open.
+        remarks.append(f"{lost_backslash}. To have $…$ typeset, also set version = {_FIRST_WITH_LATEX}")
+    if has_latex:
+        for text in (step.text, step.question, *step.choices):
+            typeset(text)
+    end = max(run.T for run in step.setting.runs)
+    if step.look.t is not None and step.look.t > end:
+        remarks.append(
+            f"t = {step.look.t:g} is later than the final time T = {end:g}, so the step pauses at T. "
+            "Lower t, or raise T in the scenario"
+        )
+    return remarks
 
 
 def _step(table: Any, previous: Setting, version: int, additions: Additions) -> Step:

@@ -22,7 +22,7 @@ class Domain:
 
 
 def _quadrants(level: int, count: int) -> Mesh:
-    """The first quadrants of (−1, 1)², counted anticlockwise."""
+    """Return a mesh of the first `count` quadrants of (−1, 1)², counted anticlockwise."""
     rim = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)][: 2 * count + 1]
     cells = [(0, 1 + i, 1 + (i + 1) % len(rim)) for i in range(2 * count)]
     return Mesh([(0, 0), *rim], cells).refined(level)
@@ -41,6 +41,11 @@ DOMAINS = {
     "l-shape": Domain("L-shape", 2, False, 1, lambda level, _: _quadrants(level, 3)),
     "annulus": Domain("Annulus", 2, True, 1 / 6, lambda level, _: annulus(level)),
     "two-discs": Domain(
-        "Two discs", 2, True, 1 / 4, lambda level, _: _two_discs(level), "Heat jumps across the gap."
+        "Two discs",
+        2,
+        True,
+        1 / 4,
+        lambda level, _: _two_discs(level),
+        "If s < 1, heat jumps across the gap.",
     ),
 }

@@ -16,7 +16,7 @@ from fracviz.runtime.arrays import Floats
 
 
 class Settings(Protocol):
-    """What the data of a problem depend on. A `Scenario` has it all."""
+    """The fields of a `Scenario` that the data of a problem depend on."""
 
     @property
     def s(self) -> float: ...
@@ -48,7 +48,7 @@ class Settings(Protocol):
 
 @dataclass(frozen=True)
 class Data:
-    """f as a sum of sources, u_d, u₀ (a field taken at t = 0), and the solution if it is known."""
+    """A problem's data: the terms of the source f, the target u_d, u₀, and the exact solution if known."""
 
     sources: tuple[Source, ...]
     target: Field
@@ -123,7 +123,7 @@ def _typed_equations(
     target: _Formula = None, source: _Formula = None, initial: _Formula = None, strokes: object = ()
 ) -> str:
     wanted, given, start = (written(text or "0") for text in (target, source, initial))
-    return f"u_d = {wanted}{' under paint' if strokes else ''},  f = {given},  u₀ = {start}."
+    return f"u_d = {wanted}{' with painted strokes' if strokes else ''},  f = {given},  u₀ = {start}."
 
 
 def _one(points: Floats) -> Floats:
@@ -146,42 +146,42 @@ _DOME = Products(((Wave(), _dome),))
 _SECOND = Data((Products(((Wave(), _one),)),), _DOME, _DOME)
 _ROTATING = Data((), Products(((Wave(1, np.pi), _x), (Wave(1, np.pi, np.pi / 2), _y))), Products())
 
-_COMPENSATED = "Only z̄ answers to μ and the bounds: f compensates, so ū and p̄ stay put."
+_KNOWN_SOLUTION = "This test problem has a known solution. Here, μ and the bounds change only the control."
 
 DEFAULT_MODES = {"u_mode": (1, 0), "v_mode": (0, 1)}
 
 PROBLEMS = {
     "I": Problem(
         "Problem I",
-        _COMPENSATED,
+        _KNOWN_SOLUTION,
         lambda run: _manufactured(run, (0, 1), (0, 0)),
         lambda run: _manufactured_equations(run, "x (1 − r²)ˢ", "(1 − r²)ˢ"),
         manufactured=True,
     ),
     "II": Problem(
         "Problem II",
-        "The target is (1 − r²) cos t, and the source f = cos t heats everywhere.",
+        "The target is (1 − r²) cos t. A given source f = cos t heats the whole domain.",
         lambda run: _SECOND,
         lambda run: "u_d = (1 − r²) cos t,  f = cos t,  u₀ = 1 − r².",
         as_formulas={"target": "cos(t) (1 - r^2)", "source": "cos(t)", "initial": "1 - r^2"},
     ),
     "rotating": Problem(
         "A rotating target",
-        "The target x cos πt + y sin πt turns, and the control chases it from rest.",
+        "The target x cos πt + y sin πt turns. The state starts at zero and must follow it.",
         lambda run: _ROTATING,
         lambda run: "u_d = x cos πt + y sin πt,  f = 0,  u₀ = 0.",
         as_formulas={"target": "x cos(pi t) + y sin(pi t)"},
     ),
     "1d": Problem(
         "On the interval",
-        _COMPENSATED,
+        _KNOWN_SOLUTION,
         lambda run: _manufactured(run, (0, 0), (0, 0)),
         lambda run: _manufactured_equations(run, "(1 − r²)ˢ", "(1 − r²)ˢ"),
         manufactured=True,
     ),
     "exact": Problem(
         "The exact family",
-        _COMPENSATED,
+        _KNOWN_SOLUTION,
         lambda run: _manufactured(run, *_modes(run)),
         _family_equations,
         manufactured=True,

@@ -20,11 +20,11 @@ CARDS: dict[str, tuple[str, str]] = {
     "equations": ("equations", "Equations"),
     "score": ("score", "Score"),
     "particles": ("particles", "Particles"),
-    "survival": ("survival", "Still inside"),
+    "survival": ("survival", "Share still inside"),
     **{name: ("chart", title) for name, (title, _) in CHARTS.items()},
 }
 ACTIVITY_CARDS = {"game": (*ATTEMPT_FIELDS, "score"), "particles": ("particles", "density", "survival")}
-TITLES_IN_GAME = {"state": "Optimal ū", "control": "Optimal z̄", "adjoint": "Optimal p̄"}
+TITLES_IN_GAME = {"state": "Optimal state", "control": "Optimal control", "adjoint": "Optimal adjoint"}
 
 
 def card_table(additions: Additions) -> dict[str, tuple[str, str]]:

@@ -32,7 +32,7 @@ FIELDS = {
     "misfit": "Misfit ū − u_d",
     "uncontrolled": "Without control",
     "added": "Control's effect",
-    "faint": "Faint values of ū",
+    "faint": "State ū, finer scale",
     "state-error": "Error of ū",
     "control-error": "Error of z̄",
     "adjoint-error": "Error of p̄",
@@ -41,7 +41,7 @@ FIELDS = {
     "attempt-state": "Your state u",
     "attempt-adjoint": "Your adjoint p",
     "hint": "Gradient p\u00a0+\u00a0μz",
-    "density": "Uncontrolled heat",
+    "density": "Density of heat",
 }
 ATTEMPT_FIELDS = ("attempt", "attempt-state", "attempt-adjoint", "hint")
 # The fields that each of `FIELD_SETS` gives, in its order.
@@ -155,7 +155,7 @@ def _error(solution: Solution, progress: Progress) -> list[Animated]:
     truth = refined([solution], ("control", "state", "adjoint"), progress=progress).trusted
     if truth is None:
         raise Unavailable(
-            "The true optimum is out of reach for these settings, so there is no error to show."
+            "The true optimum cannot be computed for these settings, so there is no error to show."
         )
     inside = np.isin(np.arange(len(mesh.points)), mesh.interior)  # Rounding leaves (1 − r²)ˢ far from 0.
     state = np.vstack(
@@ -171,7 +171,7 @@ def _error(solution: Solution, progress: Progress) -> list[Animated]:
 
 def _modes(solution: Solution, progress: Progress) -> list[Animated]:
     if chosen_operator(solution.scenario) != "modal":
-        raise Unavailable("Eigenfunctions need the modal operator; choose it, or a lower level.")
+        raise Unavailable("To see eigenfunctions, lower the “Mesh level” or set “Operator” to “Modal”.")
     values, functions = derived.eigenfunctions(solution.scenario, 4, progress)
     return [
         Animated(FIELDS[f"mode-{index + 1}"], function[None], caption=f"λ = {figure(value)}")
@@ -195,7 +195,7 @@ def _attempted(solution: Solution, play: Play, progress: Progress) -> list[Anima
         ),
         replace(_computed(FIELDS["attempt-state"], solution, own.state, "state"), span=wanted),
         _computed(FIELDS["attempt-adjoint"], solution, own.adjoint),
-        Animated(FIELDS["hint"], own.gradient, "cells", caption="negative: heat pays"),
+        Animated(FIELDS["hint"], own.gradient, "cells", caption="blue: heating lowers J"),
     ]
 
 
@@ -205,10 +205,12 @@ def _density(solution: Solution, play: Play, progress: Progress) -> Animated:
     spread = spreading(scenario, play.start, progress)
     place = ", ".join(figure(x + 0.0, 3) for x in (spread.start or ())[: scenario.dim])
     origin = (f"({place})" if plane else f"x = {place}") if place else "u₀" if spread.whole else "max(u₀, 0)"
-    caption = f"from {origin}" + ", f = 0" * bool(scenario.data.sources) + "; log scale" * plane
+    caption = f"start at {origin}{', f = 0' if scenario.data.sources else ''}{'; log scale' if plane else ''}"
     evenly = spread.heat / float(solution.mesh.volumes.sum())
     most = float(f"{3 * evenly:.1g}") if plane else 8 * evenly if spread.start else np.inf
-    return Animated(FIELDS["density"], spread.density, caption=caption, ceiling=most, decades=2 * plane)
+    return Animated(
+        FIELDS["density"], spread.density, caption=caption, ceiling=most, decades=2 if plane else 0
+    )
 
 
 def user_field(added: Added[Function], solution: Solution) -> Animated:
@@ -235,8 +237,8 @@ FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]
     "chase": ("Target, control, state", _chase),
     "misfit": ("Target and misfit", _misfit),
     "uncontrolled": ("Without control", _uncontrolled),
-    "faint": ("State, magnified", _faint),
-    "error": ("Error against truth", _error),
+    "faint": ("State, finer scale", _faint),
+    "error": ("Errors", _error),
     "modes": ("Eigenfunctions", _modes),
 }
 

@@ -10,7 +10,8 @@ from bokeh.palettes import RdBu11, interp_palette
 from fracviz.parameters import PARAMETERS
 from fracviz.problems.attempt import STRETCHES
 from fracviz.views.additions import NO_ADDITIONS, Additions
-from fracviz.views.cards import ACTIVITY_CARDS, MAX_CARDS, card_table
+from fracviz.views.card_guide import CARD_GUIDE
+from fracviz.views.cards import MAX_CARDS, card_table
 from fracviz.views.charts.catalogue import chart_titles
 from fracviz.views.fields import FIELD_SETS
 from fracviz.views.script import joined
@@ -38,8 +39,20 @@ def tool_choices(absent: Collection[str] = (), additions: Additions = NO_ADDITIO
     return {
         "field_sets": {name: title for name, (title, _) in FIELD_SETS.items()} | added,
         "charts": {name: title for name, title in chart_titles(additions).items() if name not in absent},
-        "cards": {name: card for name, card in card_table(additions).items() if name not in absent},
-        "activity_cards": [name for names in ACTIVITY_CARDS.values() for name in names],
+        "card_groups": _card_groups(absent, additions),
         "stretches": STRETCHES,
         "max_cards": MAX_CARDS,
+    }
+
+
+def _card_groups(absent: Collection[str], additions: Additions) -> dict[str, list[tuple[str, str, str]]]:
+    """Return the name, title and explanation of each card, by heading."""
+    added = dict.fromkeys(additions.fields, "An added field.") | dict.fromkeys(
+        additions.charts, "An added chart."
+    )
+    table = card_table(additions)
+    return {
+        heading: [(name, table[name][1], line) for name, line in lines.items() if name not in absent]
+        for heading, lines in ({"Added to this dashboard": added} | CARD_GUIDE).items()
+        if lines
     }

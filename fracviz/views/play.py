@@ -72,7 +72,7 @@ def scoreboard(
         idle = game.played(optima[0].scenario, Attempt())
         rows.append(("z nearest 0" if idle.control.any() else "z = 0", idle))
     steps = [optimum.scenario.step_count for optimum in optima]
-    grids = [f"The runs take {steps[0]} and {steps[-1]} time steps."] * (steps[0] != steps[-1])
+    grids = [f"The runs take {steps[0]} and {steps[-1]} time steps."] if steps[0] != steps[-1] else []
     dearest = max(outcome.cost for _, outcome in rows)
     return {
         "scores": scores,
@@ -118,15 +118,16 @@ def _row(name: str, outcome: Outcome, dearest: float) -> dict[str, Any]:
 def _remark(optimum: Solution, attempt: Attempt, progress: Progress) -> str:
     scenario = optimum.scenario
     if not game.room_to_gain(optimum):
-        return "Nothing to gain: the control nearest zero is optimal."
+        return "There is nothing to gain, because the control nearest zero is optimal."
     if attempt == Attempt():
-        dull = " A rotating target makes a better game." * PROBLEMS[scenario.problem].manufactured
+        dull = " A rotating target makes a better game." if PROBLEMS[scenario.problem].manufactured else ""
         return f"Paint on your control, or type a formula.{dull}"
     counts = {"stroke": len(attempt.moves) - attempt.improvements, "gradient step": attempt.improvements}
     made = [f"z = {written(attempt.formula)}"] if attempt.formula else []
-    made += [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
+    made += [f"{count} {name}{'s' if count > 1 else ''}" for name, count in counts.items() if count]
     cost = game.played(scenario, attempt).cost
-    said = ["Worse than doing nothing."] * (game.score(optimum, cost) < -0.05) + [", ".join(made) + "."]
+    said = ["This is worse than doing nothing."] if game.score(optimum, cost) < -0.05 else []
+    said.append(f"You used {', '.join(made)}.")
     if attempt.moves:
         change = cost - game.played(scenario, attempt.before, progress).cost
         moved = f"{'raised' if change > 0 else 'lowered'} J by {figure(abs(change), 2)}"

@@ -13,6 +13,7 @@ from fracviz.solver import stages
 from fracviz.solver.solution import Solution
 from fracviz.solver.spreading import is_inside
 from fracviz.views import play, symbols, truth, wording
+from fracviz.views.active_set import without_fixed_cells
 from fracviz.views.additions import UserFunctionError
 from fracviz.views.cards import MAX_CARDS, View
 from fracviz.views.fields import FIELDS, MEMBERS, Animated, Unavailable, named, target, user_field
@@ -33,6 +34,7 @@ def scene(
 
     Without a `view`, it has the first screen's arrangement around `fields`. For `titles`, see `Setting`.
     """
+    solutions = [without_fixed_cells(solution) for solution in solutions]
     notices, view = [notice, *map(wording.warning, solutions)], view or View.of(fields)
     played = list(zip(solutions, plays or [Play()] * len(solutions), strict=True))
     added, failures = _user_fields(view, solutions)

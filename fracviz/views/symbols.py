@@ -6,22 +6,20 @@ from fracviz.scenario import Scenario
 from fracviz.views.wording import display_value, figure
 
 GLOSSARY = {
-    "(−Δ)ˢ": "the fractional Laplacian of order s: c ∫ (u(x)−u(x′)) / |x−x′|^(n+2s) dx′, a principal "
-    "value over all of ℝⁿ, with c such that its symbol is |ξ|²ˢ. Heat jumps; at s = 1 it diffuses.",
-    "Ω, T, Q": "the domain, the final time, and space-time Ω\u00a0×\u00a0(0,\u00a0T).",
-    "x, y, r, θ": "a place, and its distance and angle from the origin.",
-    "u, z, p": "the state (a temperature), the control (a heat source) and the adjoint. A bar marks "
-    "the optimum, and Z̄ is the computed z̄. ∂ₜ is the rate of change in time.",
-    "u_d, f, u₀": "the target, a given source, and the initial state.",
-    "J, μ": "the cost, and the price of control. “True J” is that of the optimum itself, found with no mesh.",
-    "a, b, proj": "the bounds on z, and clipping to them. The active set is where z̄ = a or z̄ = b.",
-    "‖·‖, L²(Q)": "the root of the square's integral over Q.",
-    "Hˢ": "the energy norm, the root of the integral of u\u00a0(−Δ)ˢu over Q. It sees steepness, "
-    "as L² does not.",
-    "h, τ, N, κ": "the mesh size, the time step, the number of unknowns, and the grading: boundary cells "
-    "have size h^κ.",
-    "distˢ": "the distance to the boundary, to the power s: how u and p rise from it.",
-    "λ": "an eigenvalue of (−Δ)ˢ.",
+    "u, z, p": "The state u is a temperature, and the control z is a heat source. The adjoint p says how "
+    "extra heat would change the first term of J. A bar marks the optimum, and Z̄ is the computed z̄.",
+    "u_d, f, u₀": "These are the target, a given heat source, and the initial state.",
+    "J, μ": "J is the cost, and μ is the price of using the control.",
+    "a, b, proj": "The control must stay between a and b, and proj cuts a value off at these bounds. "
+    "The active set is where z̄ = a or z̄ = b. Cells where a = b are not marked.",
+    "(−Δ)ˢ": "The fractional Laplacian of order s is c ∫ (u(x)−u(x′)) / |x−x′|^(n+2s) dx′, a principal "
+    "value over all of ℝⁿ. Its Fourier symbol is |ξ|²ˢ, which fixes c. Its eigenvalues are called λ.",
+    "Ω, T": "Ω is the domain, and T is the final time.",
+    "x, y, r, θ": "These are Cartesian and polar coordinates.",
+    "‖v‖": "This is the L² norm over space and time: ‖v‖² = ∫∫ v² dx dt.",
+    "Hˢ": "The energy norm of u is the square root of ∫∫ u\u00a0(−Δ)ˢu dx dt. It also measures steepness.",
+    "h, τ, N, κ": "These are the mesh size, the time step, the number of unknowns, and the grading. "
+    "Boundary cells have size h^κ.",
 }
 
 

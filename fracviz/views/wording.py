@@ -90,12 +90,12 @@ def facts(solution: Solution) -> list[tuple[str, str]]:
 def results(solutions: Sequence[Solution], titles: Sequence[str] = ()) -> list[list[str]]:
     """The cost and its parts as a table. That of a comparison has a heading, and each row its change."""
     costs: dict[str, list[float]] = {
-        "Tracking ½‖ū\u00a0−\u00a0u_d‖²": [run.cost_parts[0] for run in solutions],
-        "Control (μ/2)‖z̄‖²": [run.cost_parts[1] for run in solutions],
+        "Tracking cost ½‖ū\u00a0−\u00a0u_d‖²": [run.cost_parts[0] for run in solutions],
+        "Control cost (μ/2)‖z̄‖²": [run.cost_parts[1] for run in solutions],
         "Cost J, their sum": [run.cost for run in solutions],
     }
     rows = [[name, *map(figure, values)] for name, values in costs.items()]
-    shares = ["Active share of Q", *(f"{run.active_share:.1%}" for run in solutions)]
+    shares = ["Active overall", *(f"{run.active_share:.1%}" for run in solutions)]
     if len(solutions) == 1:
         return [*rows, shares]
     for row, (pinned, current) in zip(rows, costs.values(), strict=True):
@@ -113,12 +113,13 @@ def note(scenario: Scenario) -> str:
     problem = PROBLEMS[scenario.problem]
     sentences = [problem.note]
     if problem.manufactured and not scenario.on_ball:
-        sentences = ["The data are those of the disc; on this domain there is no exact solution."]
+        sentences = ["The data were made for the disc, so on this domain the exact solution is not known."]
     if not scenario.smooth:
-        sentences.append("The theorem needs a smooth boundary, so with corners it does not apply.")
+        sentences.append("The theorem on the rate does not apply, because this domain has corners.")
     if isinstance(scenario.region, Mesh):
         sentences.append(placement(scenario))
-        sentences += ["Its doubled points are a slit, on which u = 0."] * scenario.region.has_slit
+        if scenario.region.has_slit:
+            sentences.append("Its doubled points are a slit, on which u = 0.")
     elif DOMAINS[scenario.region].note:
         sentences.append(DOMAINS[scenario.region].note)
     return " ".join(sentences).strip()
@@ -127,7 +128,7 @@ def note(scenario: Scenario) -> str:
 def warning(solution: Solution) -> str:
     """What must be said before anyone trusts this picture; empty if nothing."""
     stopped = f"Not converged: the optimiser stopped at a residual of {solution.residuals[-1]:.1e}."
-    return " ".join([stopped] * (not solution.converged) + unresolved(solution.scenario))
+    return " ".join([*([] if solution.converged else [stopped]), *unresolved(solution.scenario)])
 
 
 def placement(scenario: Scenario) -> str:

@@ -12,6 +12,7 @@ from fracviz import solve
 from fracviz.dashboard.limits import Limits
 from fracviz.runtime.context import set_to
 from fracviz.study.truth.refining import value_limit
+from fracviz.views.active_set import without_fixed_cells
 from fracviz.views.truth import key, truths
 from fracviz.views.wording import facts
 
@@ -101,7 +102,7 @@ class Screen:
 
     def shows(self, *runs):
         """Wait until the numbers on the page are those that Python finds for these scenarios."""
-        columns = [facts(solve(run)) for run in runs]
+        columns = [facts(without_fixed_cells(solve(run))) for run in runs]
         cells = [column[row][1] for row in range(3) for column in columns]
         heading, count = ["pinned", "now"] * (len(runs) - 1), len(runs)
 

@@ -30,19 +30,18 @@ export class Files {
     const picker = findInput("#picker", root);
     for (const button of findAll("[data-picks]", root)) button.onclick = () => picker.click();
     picker.onchange = () => this.#upload([...(picker.files ?? [])]).finally(() => (picker.value = ""));
+    const example = find("#example-lesson", root);
+    example.onclick = () => save({ name: "my-lesson.toml", content: example.dataset.source ?? "" });
     const doubled = findInput("#doubled input", root);
     doubled.onchange = () => send("doubled", { keep: doubled.checked });
 
     /** @param {object} choices */
-    const order = (choices) => send("export", { suffix: ".html", look: stage.look, ...choices });
-    find("#export-step", root).onclick = () => order({});
-    find("#export-lesson", root).onclick = () => order({ lesson: true });
-    find("#export-live", root).onclick = () => order({ lesson: Boolean(lessonBar.lesson), live: true });
-    find("#save", root).onclick = () => order({ suffix: ".json" });
-    find("#order", root).oninput = () => this.#estimate();
-    find("#order", root).onsubmit = (event) => {
+    const download = (choices) => send("export", { suffix: ".html", look: stage.look, ...choices });
+    find("#save", root).onclick = () => download({ suffix: ".json" });
+    find("#export", root).oninput = () => this.#estimate();
+    find("#export", root).onsubmit = (event) => {
       event.preventDefault();
-      order(this.#choices);
+      download(this.#choices);
       /** @type {HTMLDialogElement} */ (find("#share", root)).close();
     };
 
@@ -88,6 +87,7 @@ export class Files {
   #estimate() {
     const choices = this.#choices;
     find("#snapshot-options", this.root).hidden = choices.suffix !== ".html" || Boolean(choices.live);
+    find("#handout-note", this.root).hidden = !choices.live;
     this.send("estimate", choices);
   }
 

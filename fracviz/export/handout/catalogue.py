@@ -40,6 +40,7 @@ def names() -> dict[str, Any]:
             name: (label, asdict(style))
             for name, (label, style) in (convergence.NORM_STYLES | convergence.PART_STYLES).items()
         },
+        "aboutParts": convergence.ABOUT_PARTS,
         "colours": {name: getattr(chart, name.upper()) for name in ("vermilion", "blue", "green", "grey")},
         "most": {
             "cards": cards.MAX_CARDS,

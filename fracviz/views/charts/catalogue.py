@@ -13,15 +13,15 @@ from fracviz.views.charts.studies import ChartContext
 CHARTS: dict[str, tuple[str, Callable[[Sequence[Scenario], ChartContext], Iterator[Chart]]]] = {
     "convergence": ("Convergence", studies.convergence),
     "slopes": ("Slope against s", slopes.slopes),
-    "split": ("Why this slope", studies.split),
+    "split": ("Parts of the error", studies.split),
     "norms": ("All norms", partial(studies.all_norms, refine="both")),
-    "space": ("Space alone", partial(studies.all_norms, refine="space")),
-    "time": ("Time alone", partial(studies.all_norms, refine="time")),
+    "space": ("Refine the mesh only", partial(studies.all_norms, refine="space")),
+    "time": ("Refine the time step only", partial(studies.all_norms, refine="time")),
     "grading": ("Graded meshes", studies.grading),
-    "graded-state": ("Graded: the state", studies.graded_state),
+    "graded-state": ("Graded meshes: state", studies.graded_state),
     "layer": ("Boundary layer", layer.boundary_layer),
-    "cost": ("Cost in time", insights.cost),
-    "active": ("Active share", insights.active),
+    "cost": ("Cost over time", insights.cost),
+    "active": ("Active set over time", insights.active),
     "tradeoff": ("Trade-off in μ", insights.trade_off),
     "optimisers": ("Optimisers", insights.optimisers),
 }
@@ -43,7 +43,7 @@ def growing_chart(name: str, runs: Sequence[Scenario], context: ChartContext) ->
     try:
         for chart in make(runs, context):
             alone = len(runs) > 1 and name not in _COMPARING
-            yield replace(chart, note=f"{chart.note} Of the current run alone.") if alone else chart
+            yield replace(chart, note=f"{chart.note} The pinned run is not shown.") if alone else chart
     except ValueError as reason:
         yield Chart(title, str(reason))
 

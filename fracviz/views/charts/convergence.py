@@ -1,6 +1,5 @@
 """Errors against the mesh size or the time step, beside the slopes that theory gives."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -23,6 +22,12 @@ from fracviz.views.charts.chart import (
 from fracviz.views.charts.notes import basis, explanation, sentences, slope
 from fracviz.views.charts.ticks import size_ticks
 
+_SLOPE = "Slope of the error"
+ABOUT_PARTS = (
+    "The computed control is constant on each cell and time step, which causes three parts of its error. "
+    "The fourth part comes from solving the heat equations only approximately. "
+    "The squares of the parts add up to the squared error."
+)
 NORM_STYLES = {
     "control": ("control", Style(VERMILION, "circle")),
     "state": ("state", Style(BLUE, "square")),
@@ -30,17 +35,17 @@ NORM_STYLES = {
     "state_hs": ("state, Hˢ", Style(PURPLE, "diamond")),
 }
 PART_STYLES = {
-    "steps": ("steps", Style(GREEN, "triangle")),
+    "steps": ("time steps", Style(GREEN, "triangle")),
     "boundary": ("boundary cells", Style(VERMILION, "circle")),
     "inner": ("inner cells", Style(BLUE, "square")),
-    "scheme": ("scheme", Style(PURPLE, "diamond")),
+    "scheme": ("heat solver", Style(PURPLE, "diamond")),
 }
 
 
 def convergence_chart(
     study: Study, norms: Sequence[str] = ("control", "state"), mark_level: bool = True
 ) -> Chart:
-    """One study. With more than the usual two norms, each slope is followed by theory's."""
+    """Return the chart of one study. With more than two norms, the legend adds each theoretical slope."""
     series, guides = [], {}
     theory_in_labels = len(norms) > 2 and any(study.expected_rates.values())
     for norm in norms:
@@ -61,10 +66,12 @@ def convergence_chart(
         heights = np.concatenate([curve.y for curve in series])
         label = "" if len(norms) > 2 else "this run" if study.refine == "time" else f"level {scenario.level}"
         series.append(Series(label, np.full(2, here), np.array([heights.min(), heights.max()]), HIGHLIGHT))
-    legend = "Slope (theory)" if theory_in_labels else "Slope"
+    legend = "Measured slope (theory)" if theory_in_labels else _SLOPE
     note = explanation(study, norms)
     if theory_in_labels and guides:  # The legend has no room for these.
-        note += " Dashed: theory." + (" Grey: this run." if mark_level else "")
+        note += " The dashed lines show the theory."
+        if mark_level:
+            note += " The grey band marks the present mesh and time step."
     return _chart(_title(study), note, series, study, legend, "state_hs" in norms)
 
 
@@ -78,9 +85,10 @@ def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
         "none" if (rate := study.expected_rates["control"]) is None else f"{rate:.3g}" for study in studies
     ]
     pinned, current = (sentences(study, ("control", "state"), brief=True) for study in studies)
-    extra = [re.sub(r"^(\w+)(?=[:,])", _of_pinned, line) for line in pinned if line not in current]
-    note = " ".join([*current, f"Pinned ({labels[0]}) is dotted.".replace(" (pinned)", ""), *extra])
-    return _chart(f"Theory: {rates[0]} pinned, {rates[1]} now", note, series, studies[1], "Slope")
+    extra = [f"In the pinned run, {line[0].lower()}{line[1:]}" for line in pinned if line not in current]
+    note = " ".join([*current, f"The pinned run ({labels[0]}) is dotted.".replace(" (pinned)", ""), *extra])
+    title = f"Convergence: theory predicts slope {rates[0]} (pinned) and {rates[1]} (now)"
+    return _chart(title, note, series, studies[1], _SLOPE)
 
 
 def split_chart(study: Study) -> Chart:
@@ -95,18 +103,18 @@ def split_chart(study: Study) -> Chart:
             if part in rates:
                 line = guide(replace(curve, x=curve.x[-4:], y=curve.y[-4:]), rates[part], "", below=True)
                 guides.append(replace(line, style=replace(THEORY, colour=style.colour)))
-    said = [
-        *["Dashed: h^(s + ½) for the boundary cells, and h, the best that inner ones can do."] * bool(guides),
-        *sentences(study, ["control"]),
-        "Steps and cells: what constants on them miss of z̄. Scheme: the rest. Their squares add up.",
-    ]
+    said = [*sentences(study, ["control"]), ABOUT_PARTS]
+    if guides:
+        said.insert(
+            0, "The dashed lines have slope s + ½ for the boundary cells and slope 1 for the inner cells."
+        )
     has_slope = len(whole) > 1 and whole[-2:].all()
     title = (
-        f"Control's slope {slope(study.rates['control'][-1])}, by parts"
+        f"The control's error (slope {slope(study.rates['control'][-1])}) and its four parts"
         if has_slope
-        else "The error by parts"
+        else "The control's error and its four parts"
     )
-    return _chart(title, " ".join(said), series + guides, study, "")
+    return _chart(title, " ".join(said), series + guides, study, "Slope of each part")
 
 
 def graded_state_chart(studies: Sequence[Study]) -> Chart:
@@ -120,11 +128,15 @@ def graded_state_chart(studies: Sequence[Study]) -> Chart:
         series += error_series(study, "state", name, style if small else Style(style.colour, dash="dotted"))
     kappa = max(study.scenario.grading for study in studies)
     note = (
-        f"Graded: boundary cells of size h^{kappa:g}. Steps longer than h² can hide the state's gain. "
-        "The paper measures this, and has no theorem for it. "
+        f"The graded meshes have boundary cells of size h^{kappa:g}. Time steps longer than h² can hide "
+        "the gain in the state's error. The paper measures this gain, but has no theorem for it. "
     )
     return _chart(
-        "Grading and the state", note + " ".join(basis(studies, ["state"])), series, studies[0], "Slope"
+        "The state's error on graded meshes",
+        note + " ".join(basis(studies, ["state"])),
+        series,
+        studies[0],
+        _SLOPE,
     )
 
 
@@ -132,22 +144,23 @@ def grading_chart(uniform: Study, graded: Study) -> Chart:
     """Errors against the number of unknowns, which is what a mesh costs."""
     series = []
     for study, dash, name in ((uniform, "dotted", "uniform"), (graded, "solid", "graded")):
-        for norm, short in (("state_hs", "Hˢ"), ("control", "control")):
+        for norm, short in (("state_hs", "state in Hˢ"), ("control", "control")):
             style = replace(NORM_STYLES[norm][1], dash=dash)
             series += error_series(study, norm, f"{short}, {name}", style, study.unknowns.astype(float))
     measured = " ".join(basis([uniform, graded], ["control", "state_hs"]))
     if len(uniform.levels) > 1 and uniform.levels[-1] != graded.levels[-1]:
-        measured += f" The uniform ones are of levels {uniform.levels[-2]}–{uniform.levels[-1]}."
+        measured += f" For the uniform meshes, levels {uniform.levels[-2]} and {uniform.levels[-1]} are used."
     note = (
-        f"The Hˢ error of the state, and the control's in L²(Q), with κ = {graded.scenario.grading:g}. "
+        "The state's error is measured in the energy norm Hˢ, and the control's error in L². "
+        f"The graded meshes have κ = {graded.scenario.grading:g}. "
         + measured
-        + " For the state in L², see “Graded: the state”."
+        + " For the state's error in L², see the chart “Graded meshes: state”."
     )
     return Chart(
         "Graded and uniform meshes",
         note,
         tuple(series),
-        Axes("unknowns N", "error", True, True, "Slope in N"),
+        Axes("number of unknowns N", "error", True, True, _SLOPE),
     )
 
 
@@ -170,22 +183,18 @@ def guide(measured: Series, rate: float, label: str, below: bool = False) -> Ser
     return Series(label, measured.x, constant * measured.x**rate, THEORY)
 
 
-def _of_pinned(subject: re.Match[str]) -> str:
-    return f"Its {subject[0].lower()}"
-
-
 def _title(study: Study) -> str:
     if study.refine == "time":
-        return "Theory: slope 1 in time"
+        return "Convergence in time: theory predicts slope 1"
     if study.expected_rates["control"] is None:
         return "Measured convergence"
-    return f"Theory: min{{1, s + ½}} = {study.expected_rate:.4g}"
+    return f"Convergence: theory predicts slope min{{1, s + ½}} = {study.expected_rate:.4g}"
 
 
 def _chart(
     title: str, note: str, series: list[Series], study: Study, legend: str, mixed: bool = False
 ) -> Chart:
     x_label = "time step τ" if study.refine == "time" else "mesh size h"
-    y_label = ("" if mixed else "L²(Q) ") + ("distance" if study.against == "successive" else "error")
+    y_label = ("" if mixed else "L² ") + ("distance" if study.against == "successive" else "error")
     ticks = size_ticks(x for curve in series for x in curve.x)
     return Chart(title, note, tuple(series), Axes(x_label, y_label, True, True, legend), ticks)

@@ -11,6 +11,7 @@ from fracviz.runtime.progress import prefixed
 from fracviz.scenario import Scenario
 from fracviz.solver import derived, solve
 from fracviz.solver.solution import Solution
+from fracviz.views.active_set import without_fixed_cells
 from fracviz.views.charts.chart import BLUE, GREEN, VERMILION, Axes, Chart, Series, Style
 from fracviz.views.charts.layer import boundary_layer as boundary_layer  # Release 0.1 had it here.
 from fracviz.views.charts.studies import ChartContext
@@ -27,21 +28,23 @@ def cost(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
 def cost_chart(solutions: Sequence[Solution]) -> Chart:
     """`cost`, for runs that are already solved."""
     series = _over_time(solutions, lambda run: {"tracking": run.tracking, "control": run.effort})
-    note = "The areas under ½‖ū − u_d‖² and (μ/2)‖z̄‖² add up to J."
-    return Chart("The cost over time", note, series, Axes("time t", "cost rate", timed=True), y_holds=(0,))
+    note = "The areas under the two curves add up to the cost J."
+    return Chart(
+        "The cost over time", note, series, Axes("time t", "cost per unit time", timed=True), y_holds=(0,)
+    )
 
 
 def active(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """The share of the domain at each bound, step by step."""
-    series = _over_time([solve(run, context.progress) for run in runs], _shares)
-    note = "The share of the domain where the control is at its lower bound a or its upper bound b."
+    series = _over_time([without_fixed_cells(solve(run, context.progress)) for run in runs], _shares)
+    note = "This is the share of the domain where the control is at its lower bound a or upper bound b."
     axes = Axes("time t", "% of domain", timed=True)
     yield Chart("The active set over time", note, series, axes, y_holds=(0, 100))
 
 
 def _shares(run: Solution) -> dict[str, Floats]:
     lower, upper = 100 * run.active_shares(-1), 100 * run.active_shares(+1)
-    return {"at a": lower, "at b": upper, "in all": lower + upper}
+    return {"at a": lower, "at b": upper, "total": lower + upper}
 
 
 def trade_off(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
@@ -59,21 +62,24 @@ def trade_off(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart
             Style(VERMILION, "square"),
         )
     )
-    note = f"½‖ū − u_d‖² from μ = {weights[-1]:g} (left) to {weights[0]:g}, with f and u_d held fixed."
+    note = (
+        f"Each point has the same data and another μ, from {weights[-1]:g} (left) to {weights[0]:g} (right)."
+    )
     if not solved.all():
         note += " Values of μ that did not converge are left out."
     yield Chart(
-        "The trade-off",
+        "Tracking cost against control",
         note,
         tuple(s for s in series if len(s.x)),
-        Axes("control used, ½‖z̄‖²", "tracking error"),
+        Axes("size of the control, ½‖z̄‖²", "tracking cost"),
     )
 
 
 def optimisers(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """Both optimisers' residuals against the work spent."""
     series = []
-    note = "Each from a cold start, in its own residual. A sweep is one state and one adjoint solve."
+    note = "A sweep solves the state and the adjoint equation once. Neither method reuses earlier results, "
+    note += "and each has its own residual."
     for name, label, style in (
         ("newton", "Newton", Style(VERMILION, "circle")),
         ("bfgs", "BFGS", Style(BLUE, "square")),
@@ -87,9 +93,7 @@ def optimisers(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Char
         if y.any():
             series.append(Series(f"{label}: {len(x) - 1}", x[y > 0], y[y > 0], style))
         if name == "newton" and run.mu < CHEAP_MU:
-            note += (
-                " For so small a μ, Newton starts where conjugate gradients leave off; their sweeps count."
-            )
+            note += " For this small μ, Newton starts with conjugate gradients, whose sweeps are counted too."
         if not converged or not y.all():
             note += f" {label} {'ends at exactly zero' if converged else 'did not converge'}."
         yield Chart(
@@ -111,5 +115,5 @@ def _over_time(
         for (name, values), style in zip(parts(solution).items(), styles, strict=False):
             style = replace(style, dash="dotted") if pinned else style
             staircase = np.repeat(solution.times, 2)[1:-1], np.repeat(values, 2)
-            series.append(Series(name + ", pinned" * pinned, *staircase, style))
+            series.append(Series(f"{name}, pinned" if pinned else name, *staircase, style))
     return tuple(series)

@@ -30,40 +30,44 @@ def boundary_layer(runs: Sequence[Scenario], context: ChartContext) -> Iterator[
     scenario, middle = solution.scenario, len(solution.control) // 2
     series, unfitted, reach = [], [], (0.0, 0.0)
     for name, rows, style in (
-        ("ū", solution.state, Style(BLUE, "square")),
-        ("p̄", solution.adjoint, Style(GREEN, "triangle")),
+        ("state", solution.state, Style(BLUE, "square")),
+        ("adjoint", solution.adjoint, Style(GREEN, "triangle")),
     ):
         distances, sizes = derived.boundary_layer(scenario, rows[middle])
         near = (distances <= max(_DRAWN_DEPTH, distances[0])) & (sizes > 0)
         x, y = distances[near], sizes[near]
         if fit := layer_slope(x, y):
-            series.append(Series(f"|{name}|: {slope(fit[0])}", x, y, style))
+            series.append(Series(f"{name}: {slope(fit[0])}", x, y, style))
             reach = fit[1:]
         elif len(x):
-            series.append(Series(f"|{name}|", x, y, style))
+            series.append(Series(name, x, y, style))
             unfitted.append(name)
     if not series:
         yield Chart("The boundary layer", "The state and the adjoint are zero, so they have no layer.")
         return
-    said = [f"Greatest values at t = {solution.times[middle]:.2g}."]
+    said = [f"The plot shows the largest values at each distance, at t = {solution.times[middle]:.2g}."]
     if len(unfitted) < len(series):
         said.append(
-            f"Slopes from {figure(reach[0], 2)} to {figure(reach[1], 2)}, past the first vertices' overshoot."
+            f"The slopes use the distances {figure(reach[0], 2)} to {figure(reach[1], 2)}, "
+            "because the nearest vertices overshoot."
         )
     if unfitted:
-        cures = ["a finer level", *["more grading"] * (scenario.on_ball and scenario.grading < 2)]
-        cures += ["the interval"] * (scenario.dim == 2)
+        cures = ["a finer level"]
+        if scenario.on_ball and scenario.grading < 2:
+            cures.append("more grading")
+        if scenario.dim == 2:
+            cures.append("the interval")
         said.append(
-            f"No slope for {' or '.join(unfitted)}: the layer's vertices are too few, "
-            f"or not yet on a line. Try {', or '.join(cures)}."
+            f"The mesh is too coarse near the boundary to give a slope for {' or '.join(unfitted)}. "
+            f"Try {', or '.join(cures)}."
         )
     true = _true_layers(solution, middle, context.progress) if unfitted else []
-    series += [*true, guide((true or series)[0], scenario.s, f"distˢ: {figure(scenario.s)}")]
+    series += [*true, guide((true or series)[0], scenario.s, f"theory: {figure(scenario.s)}")]
     yield Chart(
         "The boundary layer",
         " ".join(said),
         tuple(series),
-        Axes("distance to the boundary", "size", True, True, "Slope" * any(reach)),
+        Axes("distance d to the boundary", "absolute value", True, True, "Slope" if any(reach) else ""),
     )
 
 
@@ -79,8 +83,8 @@ def _true_layers(solution: Solution, row: int, progress: Progress) -> list[Serie
         for at in (truth.state_at, truth.adjoint_at)
     ]
     return [
-        Series(f"true |{name}|", distances, size, Style(colour, dash="dotted"))
-        for name, size, colour in zip(("ū", "p̄"), sizes, (BLUE, GREEN), strict=True)
+        Series(f"true {name}", distances, size, Style(colour, dash="dotted"))
+        for name, size, colour in zip(("state", "adjoint"), sizes, (BLUE, GREEN), strict=True)
         if size.all()
     ]
 

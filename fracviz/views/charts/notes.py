@@ -1,4 +1,4 @@
-"""A study in words: what was measured against what, and why a slope is not theory's."""
+"""The note under a convergence chart: how the errors were measured, and why a slope differs from theory."""
 
 from collections.abc import Sequence
 
@@ -6,13 +6,18 @@ from fracviz.study import Study
 from fracviz.study.diagnosis import Cause, causes, unresolved
 from fracviz.views.wording import FIELD_WORDS, figure
 
-_NORMS = {"control": "control", "state": "state", "adjoint": "adjoint", "state_hs": "Hˢ"}
-_PARTS = {
-    "steps": "the steps' part",
-    "boundary": "the boundary cells' part",
-    "inner": "the inner cells' part",
-    "cells": "the cells' part",
-    "scheme": "the scheme's part",
+_ERRORS = {
+    "control": "the control's error",
+    "state": "the state's error",
+    "adjoint": "the adjoint's error",
+    "state_hs": "the state's error in Hˢ",
+}
+_SOURCES = {
+    "steps": "the time steps",
+    "boundary": "the boundary cells",
+    "inner": "the inner cells",
+    "cells": "the cells",
+    "scheme": "the heat solver",
 }
 
 
@@ -37,17 +42,19 @@ def bias(study: Study, cure: str = 'pass against="truth"') -> str:
 
 
 def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[str]:
-    """`explanation` in parts, the most urgent first. If `brief`, only what bears on the printed slopes."""
+    """Return the parts of `explanation`, the most urgent first. `brief` leaves out general remarks."""
     scenario, found = study.scenario, causes(study, norms) if study.converged else []
-    said = _cautions(study) + [f"The theorem does not cover {study.not_covered}."] * bool(study.not_covered)
+    said = _cautions(study)
+    if study.not_covered:
+        said.append(f"The theorem does not cover {study.not_covered}.")
     said += [*reasons(study, found), _measured(study), *_omissions(study, norms)]
     if study.refine == "both" and "state" in norms and study.errors["state"].any():
         if scenario.grading != 1:
-            said.append("The steps' error can hide what grading gains for the state.")
+            said.append("The error of the time steps can hide the gain from grading.")
         elif scenario.s >= 0.5 and not (brief or found or study.not_covered):
-            said.append("For s ≥ ½ the state's estimate is not sharp in h; refining h alone shows it.")
+            said.append("For s ≥ ½, the state's error falls faster than predicted if only h is refined.")
     if study.refine == "both" and scenario.steps is not None:
-        said.append("The study ties its own time steps to h.")
+        said.append("This chart chooses its own time steps for each mesh.")
     return said
 
 
@@ -59,61 +66,61 @@ def basis(studies: Sequence[Study], norms: Sequence[str]) -> list[str]:
 
 
 def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
-    """One sentence for each cause, with its cure. Unresolved data have theirs among the cautions."""
+    """Explain each cause, and say what helps. `_cautions` covers data that the mesh does not resolve."""
     said: list[str] = []
     for cause in (cause for cause in found if cause.kind != "data"):
-        alike = [other for other in found if other.kind == cause.kind]
+        errors = " and ".join(_ERRORS[other.norm] for other in found if other.kind == cause.kind)
         if cause.kind == "not sharp":
-            names = " and ".join(f"the {other.norm}'s" for other in alike)
-            said.append(f"For s ≥ ½ {names} estimate is not sharp.")
+            said.append(f"For s ≥ ½, {errors} can fall faster than predicted.")
         elif cause.kind == "rounding":
-            steps = (
-                f"the steps, rounded up to {study.steps[-2]} and {study.steps[-1]}, do not keep pace with h"
+            said.append(
+                f"The numbers of time steps are rounded up to {study.steps[-2]} and {study.steps[-1]}, "
+                f"which changes the slope of {errors}. On finer levels, rounding matters less."
             )
-            said.append(f"{_subject(alike)}: {steps}; on finer levels rounding matters less.")
         elif cause.kind == "fast":
+            sinks = cause.norm == "state_hs" and study.scenario.s < 1
             end = (
-                "it sinks to ½ on finer levels"
-                if cause.norm == "state_hs" and study.scenario.s < 1
-                else "theory is only a bound"
+                "That slope sinks to ½ on finer levels." if sinks else "The theory gives only an upper bound."
             )
-            said.append(f"{_subject([cause])}: {_falls(cause)}; {end}.")
+            said.append(f"{_part(cause)}. {end}")
         elif cause.norm == "control":
-            said.append(f"Control: {_control_reason(study, cause)}.")
+            said.append(_control_reason(study, cause))
         else:
-            cure = "" if said else f"; {_finer(study)} would cure it"
-            said.append(f"{_subject([cause])}: {_falls(cause)}{cure}.")
+            said.append(f"{_part(cause)}." if said else f"{_part(cause)}. Try {_finer(study)}.")
     return list(dict.fromkeys(said))
 
 
 def _cautions(study: Study) -> list[str]:
     said = [] if study.converged else ["A solve did not converge, so these errors are unreliable."]
     if study.doubts and study.against == "successive":
-        said.append("The true optimum is out of reach for these levels, so each is compared with the next.")
+        said.append("The true optimum could not be computed accurately enough for these levels.")
     if lost := unresolved(study):
         (field, in_steps), cell = lost, f"a cell of level {study.levels[-2]}"
         unit = f"{_step(study, -2)} ({figure(study.tau[-2], 2)})" if in_steps else cell
-        until = f"until {_finer(study)} resolve it"
-        said.append(f"The {FIELD_WORDS[field]} varies within {unit}, so slopes say little {until}.")
+        said.append(
+            f"The {FIELD_WORDS[field]} varies within {unit}, so the slopes are unreliable. "
+            f"Try {_finer(study)}."
+        )
     return said
 
 
 def _measured(study: Study) -> str:
-    ends, unit = (study.steps, "steps") if study.refine == "time" else (study.levels, "levels")
-    has_slopes = len(ends) > 1 and study.errors["state"].any()
-    last = f"Slopes of {unit} {ends[-2]}–{ends[-1]}" if has_slopes else "Errors"
     if study.against == "successive":
-        against = f", from each {'run' if study.refine == 'time' else 'level'}'s distance to the next"
+        against = f"next finer {'run' if study.refine == 'time' else 'level'}"
     elif study.reference is None:
-        against = f" against the {'exact solution' if study.against == 'exact' else 'true optimum'}"
+        against = "exact solution" if study.against == "exact" else "true optimum"
     elif study.refine == "time":
-        against = f" against {study.reference.steps} steps on the same mesh"
+        against = f"run with {study.reference.steps} steps on the same mesh"
     else:
-        against = f" against level {study.reference.level}, the finest, which steepens them"
-    if study.refine != "space":
-        return f"{last}{against}."
-    against = against if study.reference else " against the optimum with no mesh"
-    return f"{last}{against}. All take the same {study.steps[0]:,} steps, so no time error is left."
+        against = f"finest level, {study.reference.level}, which makes the slopes too steep"
+    said = f"Each {'run' if study.refine == 'time' else 'level'} is compared with the {against}."
+    if len(study.levels) > 1 and study.errors["state"].any():
+        runs = "{} and {} steps" if study.refine == "time" else "levels {} and {}"
+        ends = study.steps if study.refine == "time" else study.levels
+        said += f" The slopes use {runs.format(*ends[-2:])}."
+    if study.refine == "space":
+        said += f" All use the same {study.steps[0]:,} time steps, so only the mesh causes errors."
+    return said
 
 
 def _omissions(study: Study, norms: Sequence[str]) -> list[str]:
@@ -123,23 +130,18 @@ def _omissions(study: Study, norms: Sequence[str]) -> list[str]:
             str(level) for level, error in zip(study.levels, study.errors[norm], strict=True) if error == 0
         ]
         if norm in study.doubtful:
-            said.append(
-                f"The true optimum is too coarse to measure the {_NORMS[norm]} error, so it is not plotted."
-            )
+            said.append(f"The true optimum is too coarse to measure {_ERRORS[norm]}, so it is not plotted.")
         elif zero:
             where = "" if len(zero) == len(study.levels) else f" at level {', '.join(zero)}"
-            reason = " (it is constant, as at a bound everywhere)" if norm == "control" else ""
-            said.append(f"The {_NORMS[norm]} error is zero{where}{reason}, so it is not plotted.")
+            said.append(f"T{_ERRORS[norm][1:]} is zero{where}, so it is not plotted.")
+            if norm == "control":
+                said.append("This happens if the control is constant, for example at a bound everywhere.")
     return said
 
 
-def _falls(cause: Cause) -> str:
-    return f"{_PARTS[cause.part]} ({cause.share:.0%}) has slope {slope(cause.slope)}"
-
-
-def _subject(alike: Sequence[Cause]) -> str:
-    names = ", ".join(_NORMS[cause.norm] for cause in alike)
-    return names[0].upper() + names[1:]
+def _part(cause: Cause) -> str:
+    source = f"{cause.share:.0%} comes from {_SOURCES[cause.part]}"
+    return f"In {_ERRORS[cause.norm]}, {source}, with slope {slope(cause.slope)}"
 
 
 def _finer(study: Study) -> str:
@@ -147,30 +149,29 @@ def _finer(study: Study) -> str:
 
 
 def _step(study: Study, index: int) -> str:
-    return (
-        f"one of {study.steps[index]} steps"
-        if study.refine == "time"
-        else f"a step of level {study.levels[index]}"
-    )
+    if study.refine == "time":
+        return f"one of {study.steps[index]} steps"
+    return f"a time step of level {study.levels[index]}"
 
 
 def _control_reason(study: Study, cause: Cause) -> str:
-    falls, finer = _falls(cause), _finer(study)
-    either = f"a larger μ or {finer} would cure it"
+    part, finer = _part(cause), _finer(study)
     if cause.kind == "brief":
         sharpness, time = study.splits[-1].sharpness, figure(cause.size, 1 + (cause.size > 0.01))
         change = "leaves its bound only" if sharpness.at_bound > 0.9 else "drops steeply"
-        when = f"{change} in the last {time}" if sharpness.in_last_step > 0.8 else f"swings within {time}"
-        step, cure = study.tau[-1], f"far {finer}" if cause.size < study.tau[-1] else finer
+        when = f"{change} in the last" if sharpness.in_last_step > 0.8 else "changes completely within"
+        step, cure = study.tau[-1], f"much {finer}" if cause.size < study.tau[-1] else finer
         cure = f"a larger μ or {cure}" if study.scenario.mu < 0.1 else cure
-        return f"z̄ {when} of time, while {_step(study, -1)} is {figure(step, 2)}; {cure} would cure it"
+        lasts = f"{_step(study, -1)} lasts {figure(step, 2)}"
+        return f"The control {when} {time} time units, but {lasts}. Try {cure}."
     if cause.kind == "steep":
         cell = "a boundary cell" if cause.part == "boundary" else "one cell"
-        return f"z̄ crosses {cause.size:.0%} of its range within {cell}, like a jump; {either}"
+        crosses = f"crosses {cause.size:.0%} of its range within {cell}"
+        return f"The control {crosses}, like a jump. Try a larger μ or {finer}."
     if cause.part == "steps":
-        return f"{falls}, as z̄ changes much within a step; {finer} would cure it"
+        return f"{part}. The control changes much within one time step. Try {finer}."
     if cause.size > 0.5 and study.refine != "time":
-        return f"{falls}, as the boundary layer is not yet resolved; {finer} would cure it"
+        return f"{part}. The mesh does not yet resolve the boundary layer. Try {finer}."
     if cause.part == "scheme":
-        return f"{falls}, as Z̄ inherits the adjoint's error times 1/μ; {either}"
-    return f"{falls}, as z̄ changes much within a cell; {finer} would cure it"
+        return f"{part}. The control inherits the adjoint's error, divided by μ. Try a larger μ or {finer}."
+    return f"{part}. The control changes much within one cell. Try {finer}."

@@ -1,4 +1,4 @@
-"""The theorem in one picture: the control's measured slope against s, on the bent line min{1, s + ½}."""
+"""The measured slope of the control's error against s, beside the theoretical rate min{1, s + ½}."""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -75,8 +75,8 @@ def slope_chart(studies: Mapping[float, Study], current: float, pairs: int) -> C
             f"s = {figure(current)}", np.full(2, current), np.array([heights.min(), heights.max()]), HIGHLIGHT
         )
     )
-    title = "Measured slopes against s" if own.not_covered else "The theorem in one picture"
-    return Chart(title, _note(studies, current), tuple(series), Axes("order s", "control's slope"), _TICKS)
+    title = "Measured slopes against s" if own.not_covered else "Measured and theoretical slope"
+    return Chart(title, _note(studies, current), tuple(series), Axes("order s", "slope of the error"), _TICKS)
 
 
 def _note(studies: Mapping[float, Study], current: float) -> str:
@@ -92,9 +92,9 @@ def _note(studies: Mapping[float, Study], current: float) -> str:
     gaps = {s: gap for s, gap in gaps.items() if np.isfinite(gap)}
     if gaps:
         worst = max(gaps, key=gaps.__getitem__)
-        said.append(f"Greatest gap: {gaps[worst]:.2f}, at s = {figure(worst)}.")
+        said.append(f"The largest gap from the theory is {gaps[worst]:.2f}, at s = {figure(worst)}.")
         said += [
-            line.replace("Control:", "At that s", 1)
+            f"At that s, {line[0].lower()}{line[1:]}"
             for line in reasons(studies[worst], causes(studies[worst], ["control"]))
         ]
     return " ".join(said)

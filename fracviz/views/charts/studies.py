@@ -69,7 +69,7 @@ def reachable(
     while len(levels) >= least and not context.allows(plan(scenario, levels, refine, "truth")[-1][1]):
         levels.pop()
     if len(levels) < least:
-        raise ValueError("There is no exact solution, and no second level within reach to compare with.")
+        raise ValueError("There is no exact solution, and a second mesh to compare with would be too large.")
     return levels
 
 

@@ -48,7 +48,8 @@ def spaced(ticks: Ticks, room: int) -> list[tuple[float, str]]:
 
 
 def _scientific(digit: int, power: int) -> str:
-    return f"{digit}×" * (digit > 1) + "10" + str(power).translate(_RAISED) if power else str(digit)
+    factor = f"{digit}×" if digit > 1 else ""
+    return f"{factor}10{str(power).translate(_RAISED)}" if power else str(digit)
 
 
 def _fraction(size: float) -> str:

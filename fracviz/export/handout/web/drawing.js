@@ -54,7 +54,7 @@ export function* chartOf(name, runs) {
     const begun = CHARTS[name](runs);
     const made = "title" in begun ? begun : yield* begun;
     return runs.length > 1 && !COMPARING.includes(name)
-      ? { ...made, note: `${made.note} Of the current run alone.` }
+      ? { ...made, note: `${made.note} The pinned run is not shown.` }
       : made;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;

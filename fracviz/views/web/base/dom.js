@@ -80,12 +80,13 @@ export function setChildren(parent, children) {
 }
 
 /**
- * Text in which "u_d" and "h^0.75" get a real subscript or superscript. Many fonts sink the bar of "Z̄" into it.
+ * Give "u_d" and "h^0.75" a real subscript or superscript. As in a formula, the exponent of "x^2y" is only the 2.
+ * "Z̄" gets an overline, because many fonts sink its bar into the letter.
  * @param {string} text
  * @returns {(Node | string)[]}
  */
 export function rich(text) {
-  return text.split(/(Z\u0304|_d\b|\^\([^()]*\)|\^[\wκℓ]+(?:\.\d+)?)/).map((piece, index) => {
+  return text.split(/(Z\u0304|_d\b|\^\([^()]*\)|\^(?:\d+(?:\.\d+)?|[a-zA-Zκℓ]+))/).map((piece, index) => {
     if (index % 2 === 0) return piece;
     if (piece[0] === "Z") return element("span", { style: "text-decoration: overline" }, "Z");
     return element(piece[0] === "_" ? "sub" : "sup", {}, piece.slice(1).replace(/^\((.*)\)$/, "$1"));

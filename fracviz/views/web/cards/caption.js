@@ -7,7 +7,7 @@ import { ActiveShares } from "../draw/legend.js";
 import { valuesAt } from "../model/run.js";
 
 // By the codes of solver/overshoot.py.
-const PLACES = ["", " at the rim", " at a jump"];
+const PLACES = ["", " at the edge", " at a jump"];
 
 export class Caption {
   #reading = element("span");
@@ -29,7 +29,7 @@ export class Caption {
 
   /** @param {number} [code] */
   #remark(code) {
-    return code ? `Scheme overshoots${this.run.label ? "" : PLACES[code]}` : "";
+    return code ? `Mesh overshoots${this.run.label ? "" : PLACES[code]}` : "";
   }
 
   /** @param {number} time */

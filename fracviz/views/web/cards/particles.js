@@ -17,7 +17,7 @@ export class ParticlesCard extends Card {
   /** @type {[Walk, HTMLElement][]} */
   #readings = [];
   #pictures = element("div", { className: "pictures" });
-  #return = this.addButton("↺", "Start the particles as at first", () => this.stage.walks.startFrom(null));
+  #return = this.addButton("↺", "Start the particles from their first place again", () => this.stage.walks.startFrom(null));
 
   /**
    * @param {Stage} stage
@@ -106,8 +106,8 @@ export class SurvivalCard extends Card {
     ]);
     this.#complete = walks.every((walk) => walk.finished);
     const gap = Math.max(...pairs.flatMap(({ content, alive }) => alive.map((y, at) => Math.abs(y - content.y[at]))));
-    const cause = gap > 0.03 ? ": the mesh is too coarse for this start" : "";
-    const remark = `greatest gap ${this.#complete ? gap.toFixed(3) + cause : "…"}`;
+    const cause = gap > 0.03 ? ", because the mesh is too coarse for this start" : "";
+    const remark = `largest gap ${this.#complete ? gap.toFixed(3) + cause : "…"}`;
     const duration = Math.max(...runs.map((run) => run.duration));
     const top = Math.max(1, ...pairs.flatMap(({ content }) => content.y));
     this.plot.legend.show(curves, { reads: true, remark });
@@ -116,7 +116,7 @@ export class SurvivalCard extends Card {
         [-0.01 * duration, 1.01 * duration],
         [-0.04, top + 0.04],
       ],
-      { x_label: "time t", y_label: "share", timed: true },
+      { x_label: "time t", y_label: "share inside", timed: true },
     );
     this.plot.draw(curves);
   }

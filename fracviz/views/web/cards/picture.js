@@ -11,6 +11,9 @@ import { Caption } from "./caption.js";
 import { Card } from "./card.js";
 import { IntervalView } from "./interval.js";
 
+const AT_FINAL_TIME =
+  "The adjoint is zero at the final time T. The control can differ from zero, because each time step uses the adjoint at its start.";
+
 export class PictureCard extends Card {
   /** @type {(MapView | SurfaceView | IntervalView)[]} */
   views = [];
@@ -19,7 +22,8 @@ export class PictureCard extends Card {
   #kinds = "";
   #scale = new ColourScale();
   #pictures = element("div", { className: "pictures" });
-  #lack = element("p", { className: "note lack", hidden: true }, "This browser has no WebGL, so this is the map.");
+  #lack = element("p", { className: "note lack", hidden: true }, "This browser cannot draw surfaces, because it has no WebGL.");
+  #finalTime = element("p", { className: "explanation", hidden: true }, AT_FINAL_TIME);
   #switch = this.addButton("3D", "Show as a surface", () => this.stage.toggleSurface(this.name));
 
   /**
@@ -30,7 +34,7 @@ export class PictureCard extends Card {
     super(stage, listed);
     this.box.classList.add("picture");
     this.#switch.classList.add("switch");
-    this.box.append(this.#pictures, this.#scale.box, this.#lack);
+    this.box.append(this.#pictures, this.#scale.box, this.#lack, this.#finalTime);
   }
 
   /** @param {Scene} scene */
@@ -68,6 +72,9 @@ export class PictureCard extends Card {
   /** @param {number} time */
   draw(time) {
     for (const part of [...this.#captions, ...this.views]) part.draw(time);
+    const { playing, duration } = this.stage.clock;
+    const explains = this.name === "adjoint" && !playing && time >= duration;
+    if (this.#finalTime.hidden === explains) this.#finalTime.hidden = !explains;
   }
 
   remove() {

@@ -25,7 +25,7 @@ export class ScoreCard extends Card {
         element("i", { style: `--share: ${points}%` }),
       ),
     );
-    const heading = ["", "Tracking", "Effort", "Cost J"].map((text) => element("th", {}, text));
+    const heading = ["", "Tracking", "Control", "Cost J"].map((text) => element("th", {}, text));
     const rows = score.rows.map(({ name, texts, shares: [tracking, effort] }) =>
       element(
         "tr",

@@ -83,10 +83,10 @@ export class ActiveShares {
     });
     this.box = element(
       "span",
-      { className: "shares", title: "The active set: where the control is at a bound" },
+      { className: "shares", title: "The active set is where the control is at a bound. This is its share of the domain at the present time." },
       ...entries,
     );
-    if (!brief) this.box.prepend(element("span", {}, "Active:"));
+    if (!brief) this.box.prepend(element("span", {}, "Active now:"));
   }
 
   /** @type {(run: Run, time: number) => void} */

@@ -1,11 +1,13 @@
-// The words of a lesson's step, the class's prediction, and the verdict on it one step later.
+// Shows the words of a lesson's step, takes the class's prediction, and judges it one step later.
 
-import { element, find, findInput, isPage, rich, setText } from "../base/dom.js";
+/** @import {Piece} from "./mathml.js" */
+import { element, find, findInput, isPage, setText } from "../base/dom.js";
+import { typeset } from "./mathml.js";
 
-/** @typedef {{text: string, question: string, choices: string[], answer: number | null}} Step */
+/** @typedef {{text: Piece[], question: Piece[], choices: Piece[][], answer: number | null}} Step */
 /** @typedef {{title: string, steps: Step[]}} Lesson */
 
-const LONG_TEXT = 330; // Letters, with the question. More get the smallest type.
+const LONG_TEXT = 330; // A step with more letters than this gets the smallest type.
 
 export class LessonBar {
   /** @type {Lesson | null} */
@@ -18,16 +20,16 @@ export class LessonBar {
   /** @type {number[]} */
   #predictions = [];
   #box;
-  #offer;
+  #ending;
 
   /** @param {HTMLElement} root */
   constructor(root) {
     this.root = root;
     this.#box = find("#lesson", root);
-    this.#offer = find("#lesson-offer", root);
+    this.#ending = find("#lesson-offer", root);
     find("#lesson-back", this.root).onclick = () => this.move(-1);
     find("#lesson-next", this.root).onclick = () => this.move(+1);
-    find("button", this.#offer).onclick = () => this.sequel?.take();
+    find("button", this.#ending).onclick = () => this.sequel?.take();
     // On a phone the cards get what the lesson leaves of the screen.
     const measure = () => root.style.setProperty("--lesson-height", `${this.#box.offsetHeight}px`);
     new ResizeObserver(() => requestAnimationFrame(measure)).observe(this.#box);
@@ -37,9 +39,9 @@ export class LessonBar {
   move(direction) {
     const step = this.step + direction;
     if (!this.lesson || step < 0) return;
-    if (direction < 0 && !this.#offer.hidden) this.#offer.hidden = true;
+    if (direction < 0 && !this.#ending.hidden) this.#ending.hidden = true;
     else if (step < this.lesson.steps.length) this.onStep(step);
-    else if (this.#offer.hidden) this.#offer.hidden = !this.sequel;
+    else if (this.#ending.hidden) this.#end(this.lesson.steps[this.step]);
     else this.sequel?.take();
   }
 
@@ -49,40 +51,43 @@ export class LessonBar {
     this.lesson = lesson;
     this.step = step;
     this.#box.hidden = !lesson;
-    this.#offer.hidden = true;
+    this.#ending.hidden = true;
     this.root.toggleAttribute("data-lesson", Boolean(lesson));
     if (!lesson) return;
-    const { text, question, choices } = lesson.steps[step];
+    const { text, question, choices, answer } = lesson.steps[step];
     setText(find("h2", this.#box), `${lesson.title} · ${step + 1}\u00a0of\u00a0${lesson.steps.length}`);
-    setText(find("button", this.#offer), this.sequel?.text ?? "");
     findInput("#lesson-back", this.root).disabled = step === 0;
-    findInput("#lesson-next", this.root).disabled = step === lesson.steps.length - 1 && !this.sequel;
-    this.#box.classList.toggle("long", [text, question, ...choices].join().length > LONG_TEXT);
-
-    const [predicted, asked] = [this.#predictions[step - 1], lesson.steps[step - 1]];
-    const verdict = predicted === asked?.answer ? "✓ As you predicted. " : "✗ Not as you predicted. ";
-    find("#lesson-text", this.root).replaceChildren(predicted && asked.answer ? element("b", {}, verdict) : "", ...unbroken(text));
+    findInput("#lesson-next", this.root).disabled = step === lesson.steps.length - 1 && !this.sequel && !answer;
 
     const buttons = choices.map((choice, index) => {
-      const button = element(
-        "button",
-        { ariaPressed: String(this.#predictions[step] === index + 1) },
-        ...unbroken(choice),
-      );
+      const button = element("button", { ariaPressed: String(this.#predictions[step] === index + 1) }, ...typeset(choice));
       button.onclick = () => {
         this.#predictions[step] = index + 1;
         for (const other of buttons) other.ariaPressed = String(other === button);
       };
       return button;
     });
-    find("#lesson-question", this.root).replaceChildren(element("b", {}, ...unbroken(question)), element("span", {}, ...buttons));
-    find("#lesson-question", this.root).hidden = !question;
+    const [said, asked] = [find("#lesson-text", this.root), find("#lesson-question", this.root)];
+    said.replaceChildren(...typeset(text));
+    asked.replaceChildren(element("b", {}, ...typeset(question)), element("span", {}, ...buttons));
+    asked.hidden = !question.length;
+    this.#box.classList.toggle("long", `${said.textContent}${asked.textContent}`.length > LONG_TEXT);
+    said.prepend(element("b", {}, this.#verdict(step - 1)));
     if (isPage(this.root)) scrollTo(0, 0);
   }
-}
 
-/**
- * Rich text in which no line ends within "s = 0.2".
- * @param {string} text
- */
-const unbroken = (text) => rich(text.replace(/ ([=+−]) /g, "\u00a0$1\u00a0"));
+  /** @param {number} step Its prediction is judged, if one was made. */
+  #verdict(step) {
+    const [predicted, answer] = [this.#predictions[step], this.lesson?.steps[step]?.answer];
+    if (!predicted || !answer) return "";
+    return predicted === answer ? "✓ You were right. " : "✗ Your prediction was wrong. ";
+  }
+
+  /** @param {Step} last No further step gives its answer, so the ending does. */
+  #end({ choices, answer }) {
+    const solution = answer ? [this.#verdict(this.step), "The answer is “", ...typeset(choices[answer - 1]), "”. "] : [];
+    find("b", this.#ending).replaceChildren(...solution, "That was the last step.");
+    Object.assign(find("button", this.#ending), { textContent: this.sequel?.text ?? "", hidden: !this.sequel });
+    this.#ending.hidden = !this.sequel && !answer;
+  }
+}

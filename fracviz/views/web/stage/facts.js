@@ -20,12 +20,12 @@ export function showNotes(root, { note, notice, passing, runs, view }) {
  * @type {(root: HTMLElement, scene: Scene, truths: Truths) => void}
  */
 export function joinTruths(root, { runs }, truths) {
-  const columns = runs.map(({ truthKey, projection, facts: [cost, ...others] }) => {
+  const columns = runs.map(({ truthKey, projection, facts: [cost, [, share], unknowns] }) => {
     const truth = truths[truthKey ?? ""];
     if (truth?.control) projection.exact = truth.control;
-    /** @type {[string, string]} */
-    const trueCost = ["True J", truthKey ? (truth?.cost ?? "…") : "–"];
-    return runs.some((run) => run.truthKey) ? [cost, trueCost, ...others] : [cost, ...others];
+    /** @type {[string, string][]} The control's card has the active share at one time, so this label is more exact. */
+    const rows = [cost, ["Exact J", truthKey ? (truth?.cost ?? "…") : "–"], ["Active overall", share], unknowns];
+    return runs.some((run) => run.truthKey) ? rows : rows.toSpliced(1, 1);
   });
   for (const list of findAll("#facts", root)) fillPairs(list, columns);
 }

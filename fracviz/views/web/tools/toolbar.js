@@ -48,6 +48,7 @@ export class Toolbar {
         send("activity", { name });
       };
     }
+    find("#try-rotating", stage.root).onclick = () => chooseRotatingTarget(stage.root);
     find("#lesson-close", stage.root).onclick = () => send("lesson", { name: null });
     stage.walks.onStart = (point) => send("start", { point });
     stage.onDraw = () => {
@@ -94,4 +95,11 @@ export class Toolbar {
     root.classList.toggle("gaming", flags.game);
     this.brush.offer({ paints: flags.own && flags.plane, empty: flags.own && flags.empty });
   }
+}
+
+/** @param {HTMLElement} root The page and the handout each listen to their own menu of problems. */
+function chooseRotatingTarget(root) {
+  const menu = /** @type {HTMLSelectElement} */ (find("select[aria-label=Problem]", root));
+  menu.selectedIndex = [...menu.options].findIndex(({ text }) => text === find("#try-rotating", root).dataset.title);
+  for (const kind of ["input", "change"]) menu.dispatchEvent(new Event(kind));
 }

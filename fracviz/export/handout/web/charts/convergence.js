@@ -11,6 +11,7 @@ import { figure, labels, slope } from "../views/wording.js";
 import { chart, guide, highlight, sizeTicks, style, theory } from "./chart.js";
 import { COARSE, PARTS, expected, rate, sentences, study, studyRuns } from "./study.js";
 
+const SLOPE = "Slope of the error";
 const USUAL_NORMS = ["control", "state"];
 const ORDERS = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((tenths) => tenths / 10);
 
@@ -29,7 +30,7 @@ function curveOf(found, norm, suffix = "") {
 
 /** @type {(title: string, said: string[], series: Curve[], studies: Study[], legend: string, mixed?: boolean) => Made} */
 function againstSize(title, said, series, studies, legend, mixed = false) {
-  const y_label = (mixed ? "" : "L²(Q) ") + (studies.every(({ exact }) => exact) ? "error" : "distance");
+  const y_label = (mixed ? "" : "L² ") + (studies.every(({ exact }) => exact) ? "error" : "distance");
   const axes = { x_label: "mesh size h", y_label, log_x: true, log_y: true, legend };
   return chart(title, said.join(" "), series, axes, { xTicks: sizeTicks(series.flatMap(({ x }) => x)) });
 }
@@ -52,9 +53,10 @@ export function* convergence(runs) {
   const [pinned, current] = studies.map((found) => sentences(found, USUAL_NORMS));
   const extra = pinned
     .filter((line) => !current.includes(line))
-    .map((line) => `Pinned: ${line[0].toLowerCase()}${line.slice(1)}`);
-  const said = [...current, `Pinned (${labels(runs)[0]}) is dotted.`.replace(" (pinned)", ""), ...extra];
-  return againstSize(`Theory: ${rates[0]} pinned, ${rates[1]} now`, said, series, studies, "Slope");
+    .map((line) => `In the pinned run, ${line[0].toLowerCase()}${line.slice(1)}`);
+  const said = [...current, `The pinned run (${labels(runs)[0]}) is dotted.`.replace(" (pinned)", ""), ...extra];
+  const title = `Convergence: theory predicts slope ${rates[0]} (pinned) and ${rates[1]} (now)`;
+  return againstSize(title, said, series, studies, SLOPE);
 }
 
 /**
@@ -90,10 +92,10 @@ function ofOneStudy(found, names) {
         series.flatMap(({ y }) => y),
       ),
     );
-  const key = `Dashed: theory.${marked ? " Grey: this run." : ""}`;
+  const key = `The dashed lines show the theory.${marked ? " The grey band marks the present mesh and time step." : ""}`;
   const said = [...sentences(found, names), ...(many && guides.size ? [key] : [])];
-  const title = covered ? `Theory: min{1, s + ½} = ${figure(expectedRate(run))}` : "Measured convergence";
-  return againstSize(title, said, series, [found], many && covered ? "Slope (theory)" : "Slope", many);
+  const title = covered ? `Convergence: theory predicts slope min{1, s + ½} = ${figure(expectedRate(run))}` : "Measured convergence";
+  return againstSize(title, said, series, [found], many && covered ? "Measured slope (theory)" : SLOPE, many);
 }
 
 /**
@@ -112,13 +114,13 @@ export function* split(runs) {
     })),
   );
   const said = [
-    ...(guides.length ? ["Dashed: h^(s + ½) for the boundary cells, and h, the best that inner ones can do."] : []),
+    ...(guides.length ? ["The dashed lines have slope s + ½ for the boundary cells and slope 1 for the inner cells."] : []),
     ...sentences(found, ["control"]),
-    "Steps and cells: what constants on them miss of z̄. Scheme: the rest. Their squares add up.",
+    catalogue.names.aboutParts,
   ];
   const whole = rate(found, "control");
-  const title = Number.isNaN(whole) ? "The error by parts" : `Control's slope ${slope(whole)}, by parts`;
-  return againstSize(title, said, [...series, ...guides], [found], "");
+  const title = `The control's error${Number.isNaN(whole) ? "" : ` (slope ${slope(whole)})`} and its four parts`;
+  return againstSize(title, said, [...series, ...guides], [found], "Slope of each part");
 }
 
 /**
@@ -156,11 +158,11 @@ export function* slopes(runs) {
   });
   const gaps = last(series).y.map((measured, i) => Math.abs(measured - Math.min(1, last(series).x[i] + 0.5)));
   const worst = gaps.indexOf(Math.max(...gaps));
-  const gap = `Greatest gap: ${gaps[worst].toFixed(2)}, at s = ${figure(last(series).x[worst])}.`;
+  const gap = `The largest gap from the theory is ${gaps[worst].toFixed(2)}, at s = ${figure(last(series).x[worst])}.`;
   const said = [
     ...new Set(studies.flatMap(({ cautions }) => cautions)),
     notCovered ? `The theorem does not cover ${notCovered}.` : COARSE,
-    `Slopes ${studies[0].exact ? "against the exact solution" : "from each level's distance to the next"}.`,
+    `Each level is compared with the ${studies[0].exact ? "exact solution" : "next finer level"}.`,
     ...(notCovered ? [] : [gap]),
   ];
   if (!notCovered) series.unshift({ ...theory(), width: 3, label: "min{1, s + ½}", x: [0, 0.5, 1], y: [0.5, 1, 1] });
@@ -168,5 +170,5 @@ export function* slopes(runs) {
   const title = notCovered ? "Measured slopes against s" : "Slopes on coarse meshes";
   /** @type {[number, string][]} */
   const xTicks = [0, 1, 0.5, 0.25, 0.75].map((s, i) => [s, "01½¼¾"[i]]);
-  return chart(title, said.join(" "), series, { x_label: "order s", y_label: "control's slope" }, { xTicks });
+  return chart(title, said.join(" "), series, { x_label: "order s", y_label: "slope of the error" }, { xTicks });
 }

@@ -37,12 +37,12 @@ function overTime(runs, parts) {
 /** @type {(runs: Scenario[]) => Made} */
 export function cost(runs) {
   const series = overTime(runs, ({ tracking, effort }) => ({ tracking, control: effort }));
-  const note = "The areas under ½‖ū − u_d‖² and (μ/2)‖z̄‖² add up to J.";
+  const note = "The areas under the two curves add up to the cost J.";
   return chart(
     "The cost over time",
     note,
     series,
-    { x_label: "time t", y_label: "cost rate", timed: true },
+    { x_label: "time t", y_label: "cost per unit time", timed: true },
     { yHolds: [0] },
   );
 }
@@ -51,9 +51,9 @@ export function cost(runs) {
 export function active(runs) {
   const series = overTime(runs, ({ shares }) => {
     const [lower, upper] = shares.map((share) => times(100, share));
-    return { "at a": lower, "at b": upper, "in all": plus(lower, 1, upper) };
+    return { "at a": lower, "at b": upper, "total": plus(lower, 1, upper) };
   });
-  const note = "The share of the domain where the control is at its lower bound a or its upper bound b.";
+  const note = "This is the share of the domain where the control is at its lower bound a or upper bound b.";
   const axes = { x_label: "time t", y_label: "% of domain", timed: true };
   return chart("The active set over time", note, series, axes, { yHolds: [0, 100] });
 }
@@ -84,12 +84,12 @@ export function* tradeoff(runs) {
   }));
   const ends = [weights[0], last(weights)].map((mu) => figure(mu, 6));
   const missing = points.length < weights.length ? " Values of μ that did not converge are left out." : "";
-  const note = `½‖ū − u_d‖² from μ = ${ends[0]} (left) to ${ends[1]}, with f and u_d held fixed.${missing}`;
+  const note = `Each point has the same data and another μ, from ${ends[0]} (left) to ${ends[1]} (right).${missing}`;
   return chart(
-    "The trade-off",
+    "Tracking cost against control",
     note,
     series.filter(({ x }) => x.length),
-    { x_label: "control used, ½‖z̄‖²", y_label: "tracking error" },
+    { x_label: "size of the control, ½‖z̄‖²", y_label: "tracking cost" },
   );
 }
 
@@ -99,12 +99,12 @@ export function layer(runs) {
   const [{ depths, bands }, middle] = [space.stored, Math.floor(steps / 2)];
   const fields = [
     {
-      name: "ū",
+      name: "state",
       look: style("blue", { marker: "square" }),
       sizes: initial.map((first, i) => Math.abs(middle ? state[i * steps + middle - 1] : first)),
     },
     {
-      name: "p̄",
+      name: "adjoint",
       look: style("green", { marker: "triangle" }),
       sizes: initial.map((_, i) => Math.abs(adjoint[i * steps + middle])),
     },
@@ -116,22 +116,22 @@ export function layer(runs) {
     const [x, y] = [depths, sizes].map((values) => near.map((i) => values[i]));
     const fit = layerSlope(x, y);
     return x.length
-      ? [{ name, fit, curve: { ...look, x, y, label: `|${name}|${fit ? `: ${slope(fit[0])}` : ""}` } }]
+      ? [{ name, fit, curve: { ...look, x, y, label: `${name}${fit ? `: ${slope(fit[0])}` : ""}` } }]
       : [];
   });
   if (!curves.length)
     return { title: "The boundary layer", note: "The state and the adjoint are zero, so they have no layer." };
   const [fit, unfitted] = [curves.findLast((each) => each.fit)?.fit, curves.filter((each) => !each.fit)];
   const said = [
-    `Greatest values at t = ${figure((middle * run.T) / steps, 2)}.`,
-    fit && `Slopes from ${figure(fit[1], 2)} to ${figure(fit[2], 2)}, past the first vertices' overshoot.`,
+    `The plot shows the largest values at each distance, at t = ${figure((middle * run.T) / steps, 2)}.`,
+    fit && `The slopes use the distances ${figure(fit[1], 2)} to ${figure(fit[2], 2)}, because the nearest vertices overshoot.`,
     unfitted.length &&
-      `No slope for ${unfitted.map(({ name }) => name).join(" or ")}: the layer's vertices are too few, or not yet on a line. Resolving it ${ELSEWHERE}.`,
+      `The mesh is too coarse near the boundary to give a slope for ${unfitted.map(({ name }) => name).join(" or ")}. A finer mesh ${ELSEWHERE}.`,
   ];
-  const series = [...curves.map(({ curve }) => curve), guide(curves[0].curve, run.s, `distˢ: ${figure(run.s)}`)];
+  const series = [...curves.map(({ curve }) => curve), guide(curves[0].curve, run.s, `theory: ${figure(run.s)}`)];
   const axes = {
-    x_label: "distance to the boundary",
-    y_label: "size",
+    x_label: "distance d to the boundary",
+    y_label: "absolute value",
     log_x: true,
     log_y: true,
     legend: fit ? "Slope" : "",

@@ -5,7 +5,6 @@
 import { difference, exactErrors } from "../solver/errors.js";
 import { partsOf } from "../solver/stored.js";
 import { solve } from "../solver/solving.js";
-import { catalogue } from "../state/catalogue.js";
 import { ELSEWHERE, expectedRate, familyOf, hasExactSolution, holds, levelsOf, meshSize } from "../state/reach.js";
 import { last } from "../state/setting.js";
 import { slope } from "../views/wording.js";
@@ -28,12 +27,12 @@ import { slope } from "../views/wording.js";
 
 /** @type {Record<string, string>} Of the control's error. */
 export const PARTS = {
-  steps: "the steps'",
-  boundary: "the boundary cells'",
-  inner: "the inner cells'",
-  scheme: "the scheme's",
+  steps: "the time steps",
+  boundary: "the boundary cells",
+  inner: "the inner cells",
+  scheme: "the heat solver",
 };
-export const COARSE = "Coarse levels can miss theory's slope.";
+export const COARSE = "On coarse meshes, the slope can differ from the theory.";
 const NEAR = 0.1; // A slope this close to theory's needs no excuse.
 
 /** @type {(run: Scenario) => Scenario[]} Its time steps are tied to h. */
@@ -66,7 +65,7 @@ export function* study(run, most = Infinity) {
     cautions.push("A solve did not converge, so these errors are unreliable.");
   const coarser = measured.at(-2);
   if (coarser && partsOf(coarser.run).tables.cautions[coarser.steps].length) {
-    cautions.push(`Level ${coarser.run.level} does not resolve the data, so slopes say little.`);
+    cautions.push(`Level ${coarser.run.level} does not resolve the data, so the slopes are unreliable.`);
   }
   const [levels, sizes] = [measured.map((each) => each.run.level), measured.map((each) => meshSize(each.run))];
   return { run, exact, levels, sizes, rows, cautions };
@@ -86,11 +85,9 @@ export function expected({ run }, norm) {
 
 /** @type {(study: Study) => string} What is measured against what. */
 function basis({ exact, levels, rows }) {
-  if (levels.length < 2 || !rows.some(({ state }) => state)) {
-    return exact ? "Errors against the exact solution." : "Each level's distance to the next.";
-  }
-  if (exact) return `Slopes of levels ${levels.slice(-2).join("–")} against the exact solution.`;
-  return `Slopes of the distances between levels ${levels.slice(-2).join(", ")} and ${last(levels) + 1}.`;
+  const compared = `Each level is compared with the ${exact ? "exact solution" : "next finer level"}.`;
+  if (levels.length < 2 || !rows.some(({ state }) => state)) return compared;
+  return `${compared} The slopes use levels ${levels.slice(-2).join(" and ")}.`;
 }
 
 /** @type {(study: Study, norms: string[]) => string[]} A short card shows only the first of them. */
@@ -102,18 +99,18 @@ export function sentences(found, norms) {
   const said = [...cautions, ...(coarse ? [COARSE] : []), basis(found)];
   if (notCovered) said.push(`The theorem does not cover ${notCovered}.`);
   // Distances between coarse levels point to other causes than the true errors do.
-  if (astray.includes("control") && found.exact) said.push(`Control: ${pullingPart(found)}.`);
+  if (astray.includes("control") && found.exact) said.push(`In the control's error, ${pullingPart(found)}.`);
   if (coarse) said.push(`Going beyond level ${last(studyRuns(run)).level} ${ELSEWHERE}.`);
   if (beating.length)
-    said.push(`For s ≥ ½ ${beating.map((norm) => `the ${norm}'s`).join(" and ")} estimate is not sharp.`);
+    said.push(`For s ≥ ½, ${beating.map((norm) => `the ${norm}'s error`).join(" and ")} can fall faster than predicted.`);
   for (const norm of norms) {
     const zero = levels.filter((_, place) => !rows[place][norm]);
     const where = zero.length < levels.length ? ` at level ${zero.join(", ")}` : "";
-    const reason = norm === "control" ? " (it is constant, as at a bound everywhere)" : "";
-    const name = catalogue.names.curves[norm][0].replace("state, ", "");
-    if (zero.length) said.push(`The ${name} error is zero${where}${reason}, so it is not plotted.`);
+    const error = norm === "state_hs" ? "state's error in Hˢ" : `${norm}'s error`;
+    if (zero.length) said.push(`The ${error} is zero${where}, so it is not plotted.`);
+    if (zero.length && norm === "control") said.push("This happens if the control is constant, for example at a bound everywhere.");
   }
-  return run.steps === null ? said : [...said, "The study ties its own time steps to h."];
+  return run.steps === null ? said : [...said, "This chart chooses its own time steps for each mesh."];
 }
 
 /** @param {Study} found As in study/diagnosis.py, the part that pulls the control's slope furthest from theory's. */
@@ -124,5 +121,5 @@ function pullingPart(found) {
   const pull = (part) => side * (coarse[part] ** 2 - 4 ** wanted * fine[part] ** 2);
   const part = Object.keys(PARTS).reduce((most, each) => (pull(each) > pull(most) ? each : most));
   const [share, measured] = [Math.round(100 * (fine[part] / fine.control) ** 2), rate(found, part)];
-  return `${PARTS[part]} part (${share}%) ${Number.isNaN(measured) ? "is zero on one level" : `has slope ${slope(measured)}`}`;
+  return `${share}% comes from ${PARTS[part]}${Number.isNaN(measured) ? "" : `, with slope ${slope(measured)}`}`;
 }

@@ -41,18 +41,18 @@ export function solve(run) {
 
 /**
  * (K, C) −1 at the lower bound and +1 at the upper, and each side's share of the domain on each step.
+ * As in views/active_set.py, a cell where a = b is not active.
  * @param {Problem} problem
- * @param {{control: Floats, adjoint: Floats}} optimum
+ * @param {{control: Floats}} optimum
  */
-function activeSet({ heat: { space }, mu, steps, lower, upper }, { control, adjoint }) {
-  const [{ volumes }, pulled] = [space, space.cellMeans(adjoint)];
+function activeSet({ heat: { space }, steps, lower, upper }, { control }) {
+  const { volumes } = space;
   const [active, measure] = [new Int8Array(control.length), total(volumes)];
   const shares = [new Float64Array(steps), new Float64Array(steps)];
   for (let cell = 0, at = 0; cell < volumes.length; cell++) {
     for (let k = 0; k < steps; k++, at++) {
-      const low = control[at] <= lower[at];
-      // Where the bounds coincide, the side is the one that the adjoint pushes toward.
-      const high = control[at] >= upper[at] && (!low || pulled[at] / -mu >= upper[at]);
+      if (lower[at] === upper[at]) continue;
+      const [low, high] = [control[at] <= lower[at], control[at] >= upper[at]];
       active[k * volumes.length + cell] = high ? 1 : low ? -1 : 0;
       if (low || high) shares[Number(high)][k] += volumes[cell] / measure;
     }

@@ -5,7 +5,7 @@ import { catalogue } from "./catalogue.js";
 import { quoted, same } from "./checks.js";
 import { FIELDS, scenarioOf } from "./spelling.js";
 
-export const ELSEWHERE = "needs the served page";
+export const ELSEWHERE = "needs the full fracviz program";
 
 /** @type {WeakMap<Family, Scenario>} */
 const bases = new WeakMap();

@@ -5,7 +5,7 @@
 import { catalogue } from "./catalogue.js";
 import { same } from "./checks.js";
 import { placeOf } from "./links.js";
-import { familyOf } from "./reach.js";
+import { familyOf, hasExactSolution } from "./reach.js";
 import { activityOf, has, last, named, viewOf } from "./setting.js";
 
 /** @type {(state: State) => Status} */
@@ -25,6 +25,7 @@ export function statusOf({ setting, bookmark, message, look, counts }) {
     flags: {
       own: run.problem === "custom" && !bookmark,
       empty: run.problem === "custom" && !(run.target || run.source || run.initial || run.strokes.length),
+      "test-problem": hasExactSolution(run),
       plane: family.paintable,
       paint: family.paintable,
       pinned,

@@ -60,6 +60,7 @@
  * @property {Record<string, Texts>} titles
  * @property {Record<string, [string, Pair][]>} numberLists
  * @property {Record<string, [string, Omit<Curve, "x" | "y">]>} curves
+ * @property {string} aboutParts
  * @property {Texts} colours
  * @property {Record<"cards" | "strokes" | "points" | "improvements" | "stretches", number>} most
  */

@@ -78,7 +78,7 @@ export function fieldsNamed(names, solution, rows, play) {
     hint: () => ({
       values: asRows(played(solution, play.attempt).gradient, solution.steps),
       on: "cells",
-      caption: "negative: heat pays",
+      caption: "blue: heating lowers J",
     }),
     density: () => density(solution, play.start),
   };
@@ -150,7 +150,7 @@ function density(solution, start) {
   const evenly = spread.heat / total(space.volumes);
   return {
     values: spread.density,
-    caption: `from ${origin}${hasSource ? ", f = 0" : ""}${plane ? "; log scale" : ""}`,
+    caption: `start at ${origin}${hasSource ? ", f = 0" : ""}${plane ? "; log scale" : ""}`,
     ceiling: plane ? Number((3 * evenly).toPrecision(1)) : spread.start ? 8 * evenly : Infinity,
     decades: plane ? 2 : 0,
   };

@@ -70,7 +70,7 @@ export function walk(solution, start) {
 /** @type {(optimum: Solution, attempt: Attempt) => string} */
 function remark(optimum, attempt) {
   const [{ formula, moves }, family] = [attempt, familyOf(optimum.run)];
-  if (!roomToGain(optimum)) return "Nothing to gain: the control nearest zero is optimal.";
+  if (!roomToGain(optimum)) return "There is nothing to gain, because the control nearest zero is optimal.";
   if (!formula && !moves.length) {
     return `Paint on your control.${family.manufactured ? " A rotating target makes a better game." : ""}`;
   }
@@ -81,7 +81,7 @@ function remark(optimum, attempt) {
     ...counts.map(([name, count]) => count && `${count} ${name}${count > 1 ? "s" : ""}`),
   ];
   const { cost } = played(optimum, attempt);
-  const said = [score(optimum, cost) < -0.05 && "Worse than doing nothing.", `${made.filter(Boolean).join(", ")}.`];
+  const said = [score(optimum, cost) < -0.05 && "This is worse than doing nothing.", `You used ${made.filter(Boolean).join(", ")}.`];
   if (moves.length) {
     const change = cost - played(optimum, { formula, moves: moves.slice(0, -1) }).cost;
     const moved = `${change > 0 ? "raised" : "lowered"} J by ${figure(Math.abs(change), 2)}`;

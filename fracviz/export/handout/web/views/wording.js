@@ -60,10 +60,10 @@ export const facts = ({ cost, activeShare, space }) => [
 
 /** @type {(solutions: Solution[]) => string[][]} */
 export function results(solutions) {
-  const names = ["Tracking ½‖ū\u00a0−\u00a0u_d‖²", "Control (μ/2)‖z̄‖²", "Cost J, their sum"];
+  const names = ["Tracking cost ½‖ū\u00a0−\u00a0u_d‖²", "Control cost (μ/2)‖z̄‖²", "Cost J, their sum"];
   const costs = names.map((_, part) => solutions.map(({ parts, cost }) => parts[part] ?? cost));
   const rows = costs.map((values, part) => [names[part], ...values.map((value) => figure(value))]);
-  const shares = ["Active share of Q", ...solutions.map(({ activeShare }) => percent(activeShare))];
+  const shares = ["Active overall", ...solutions.map(({ activeShare }) => percent(activeShare))];
   if (solutions.length === 1) return [...rows, shares];
   costs.forEach(([pinned, current], part) => rows[part].push(pinned ? change(100 * (current / pinned - 1)) : ""));
   return [["", ...labels(solutions.map(({ run }) => run)), "change"], ...rows, [...shares, ""]];
