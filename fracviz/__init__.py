@@ -1,4 +1,28 @@
-"""Optimal control of the fractional heat equation, solved fast enough to teach with."""
+"""Solve and study optimal control problems for the fractional heat equation.
+
+fracviz finds the control z that minimises J = ½‖u − u_d‖² + (μ/2)‖z‖², where ∂ₜu + (−Δ)ˢu = f + z and
+a ≤ z ≤ b. Describe a problem with a `Scenario`, and pass the scenario to one of these functions:
+
+    solve          computes the optimal state, control and adjoint
+    simulate       computes the state and the cost of any control
+    convergence    measures the errors on a series of meshes
+    sweep          solves the problem for many values of its parameters
+
+`help(fracviz.Scenario)` lists all settings. The command `fracviz serve` starts the dashboard.
+
+Examples
+--------
+>>> import fracviz
+>>> scenario = fracviz.Scenario(problem="rotating", s=0.5, level=2)
+>>> solution = fracviz.solve(scenario)
+>>> round(solution.cost, 2)
+0.3
+
+Without a control, the cost is higher.
+
+>>> round(fracviz.simulate(scenario, 0).cost, 2)
+0.36
+"""
 
 from functools import partial
 from importlib import import_module

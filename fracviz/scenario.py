@@ -1,4 +1,4 @@
-"""The single description of a run. Widgets, links, command flags and files are views of it."""
+"""The description of one run. Widgets, links, command flags and files all read and write a `Scenario`."""
 
 import math
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ OPTIMISERS, OPERATORS = (tuple(PARAMETERS[name].choices) for name in ("optimiser
 FORMULAS = of_kind("formula")
 MAY_BE_FORMULAS = of_kind("formula", "bound")
 MAX_MODE = 8
-# A page offers s and μ only as far as their sliders go. A scenario may go beyond that.
+# The page limits s and μ to the ranges of their sliders. A scenario allows wider ranges.
 RANGES = {name: (slider.start, slider.end) for name in ("s", "mu") if (slider := PARAMETERS[name].slider)}
 
 _FROM_A_FILE = "To use a mesh file, upload it on the page, or call fracviz.read_mesh(path)."
@@ -34,13 +34,77 @@ DEFAULT_LEVEL = PARAMETERS["level"].default
 
 @dataclass(frozen=True)
 class Scenario:
-    """Minimise ½‖u − u_d‖² + (μ/2)‖z‖² subject to ∂ₜu + (−Δ)ˢu = f + z and lower ≤ z ≤ upper.
+    """An optimal control problem, together with the settings for solving it.
 
-    Frozen, hashable and validated: bad input raises a `ValueError` that names the field.
-    docs/python.md lists the fields and what each allows.
+    On Q = Ω × (0, T), the problem is to minimise
 
-    >>> Scenario(s=0.25, level=5).step_count
-    14
+        J = ½‖u − u_d‖² + (μ/2)‖z‖²    subject to    ∂ₜu + (−Δ)ˢu = f + z,   u(0) = u₀,   a ≤ z ≤ b.
+
+    The state u is zero outside Ω, and the norms are those of L²(Q). A scenario is immutable and hashable.
+    Use `dataclasses.replace` to make a copy with other values.
+
+    Parameters
+    ----------
+    problem : str, default "I"
+        The choice of f, u_d and u₀. The problems "I", "1d" and "exact" have a known solution on the disc and
+        the interval. "II" and "rotating" have fixed data. "custom" uses the data that you give.
+    s : float, default 0.75
+        The order of the fractional Laplacian, from 0.01 to 1. The order 1 gives the ordinary Laplacian.
+    mu : float, default 0.1
+        The control cost μ, from 1e-8 to 1e8.
+    lower : float or str, default -0.5
+        The lower bound a. It is a number of size at most 1e12, or -inf for no bound. The problems "II",
+        "rotating" and "custom" also allow a formula, such as "-t/4".
+    upper : float or str, default 0.5
+        The upper bound b, with b ≥ a. It is given like `lower`, with inf for no bound.
+    level : int, optional
+        The mesh level, from 1 to 12, with the default 4. Each level halves the mesh size h. If the domain is
+        a `Mesh`, the level is the number of refinements, from 0 to 12, with the default 0.
+    steps : int, optional
+        The number K of time steps, from 1 to 100,000. By default K = ⌈T / h^γ⌉, with γ = min{1, s + ½}.
+    T : float, default 1.0
+        The final time, from 0.001 to 100.
+    domain : str or Mesh, default "disc"
+        The domain Ω: "disc", "interval", "square", "l-shape", "annulus", "two-discs" or a `Mesh`. The
+        problem "1d" is always solved on the interval.
+    placement : str, default "auto"
+        Whether a `Mesh` is moved and scaled to fit into the unit ball. "fit" always does this, and
+        "as-given" never does. "auto" does it if the mesh is very small or reaches far from the origin.
+    grading : float, default 1.0
+        The mesh grading κ, from 1 to 2. A value above 1 makes the cells smaller toward the boundary, and is
+        allowed only on the disc and the interval.
+    optimiser : str, default "newton"
+        The optimisation method: "newton" or "bfgs".
+    operator : str, default "auto"
+        How (−Δ)ˢ is represented. "modal" uses its eigenvectors, and "clustered" uses a compressed matrix
+        that suits large meshes. "auto" chooses by the size of the mesh and the available memory.
+    u_mode : pair of int, optional
+        The indices (k, ℓ) of the exact state in the problem "exact". By default (1, 0) is used. Each index
+        is from 0 to 8. On the interval, ℓ must be 0 or 1.
+    v_mode : pair of int, optional
+        The indices (k, ℓ) of the exact adjoint, with the same limits as `u_mode`. By default (0, 1) is used.
+    target : str, optional
+        A formula for the target u_d in the problem "custom", such as "x sin(pi t)". By default u_d = 0.
+    source : str, optional
+        A formula for the source f in the problem "custom". By default f = 0.
+    initial : str, optional
+        A formula for the initial state u₀ in the problem "custom". By default u₀ = 0.
+    strokes : sequence of Stroke, default ()
+        Brush strokes that are painted over the target in the problem "custom". At most 60 strokes are
+        allowed, with 600 points in total.
+
+    Raises
+    ------
+    ValueError
+        If a value or a combination of values is not allowed. The message names the field.
+
+    Examples
+    --------
+    >>> scenario = Scenario(s=0.25, level=5)
+    >>> scenario.h, scenario.expected_rate, scenario.step_count
+    (0.03125, 0.75, 14)
+    >>> Scenario("custom", domain="interval", target="x sin(pi t)").dim
+    1
     >>> Scenario(mu=0)
     Traceback (most recent call last):
     ValueError: mu must be a number from 1e-08 to 1e+08, not 0
@@ -102,53 +166,53 @@ class Scenario:
 
     @property
     def region(self) -> str | Mesh:
-        """The domain in effect: for problem "1d" the default disc is the 1-D one, the interval."""
+        """The domain that is actually used. The problem "1d" replaces the default disc by the interval."""
         return "interval" if self.problem == "1d" and self.domain == "disc" else self.domain
 
     @cached_property
     def moved(self) -> Placement | None:
-        """How a `Mesh` is moved and scaled before solving; None if the domain is used as it is."""
+        """The map that moves and scales a `Mesh` before the solve, or None if the domain is used as it is."""
         return placement(self.domain, self.placement) if isinstance(self.domain, Mesh) else None
 
     @property
     def dim(self) -> int:
-        """The dimension of the domain."""
+        """The dimension of the domain, which is 1 or 2."""
         return self.region.dim if isinstance(self.region, Mesh) else DOMAINS[self.region].dim
 
     @property
     def on_ball(self) -> bool:
-        """Whether the domain is the unit ball, where the exact solutions live."""
+        """Whether the domain is the unit disc or the interval (−1, 1), where exact solutions are known."""
         return self.region in ("disc", "interval")
 
     @property
     def smooth(self) -> bool:
-        """Whether the domain has no corners, as the error estimate needs."""
+        """Whether the domain has no corners. The paper's error estimate assumes this."""
         return self.dim == 1 if isinstance(self.region, Mesh) else DOMAINS[self.region].smooth
 
     @property
     def h(self) -> float:
-        """The mesh size: 2^−level, times the longest edge of a `Mesh`."""
+        """The mesh size h = 2^−level. For a `Mesh`, it is multiplied by the longest edge after scaling."""
         coarsest = float(self.domain.diameters.max()) if isinstance(self.domain, Mesh) else 1.0
         return coarsest / (self.moved.radius if self.moved else 1.0) / 2.0**self.level
 
     @property
     def expected_rate(self) -> float:
-        """γ = min{1, s + ½}, the theorem's rate for the control."""
+        """The rate γ = min{1, s + ½} at which the control's error falls with h, by the paper's theorem."""
         return min(1.0, self.s + 0.5)
 
     @property
     def step_count(self) -> int:
-        """K: `steps`, or else ⌈T / h^γ⌉."""
+        """The number K of time steps. It is `steps` if that is given, and ⌈T / h^γ⌉ otherwise."""
         return self.steps or math.ceil(self.T * self.h**-self.expected_rate - 1e-9) or 1
 
     @property
     def times(self) -> Floats:
-        """(K + 1,) the ends of the steps."""
+        """The times tₖ = kT / K for k = 0, …, K, as an array of shape (K + 1,)."""
         return frozen(np.linspace(0, self.T, self.step_count + 1))
 
     @property
     def bounds(self) -> list[float | Typed]:
-        """The lower and the upper bound, each a number or a field."""
+        """The lower and the upper bound. Each is a number, or a formula that is ready to be evaluated."""
         given = {"lower": self.lower, "upper": self.upper}
         return [
             Typed(name, value, self.T) if isinstance(value, str) else value for name, value in given.items()
@@ -156,23 +220,23 @@ class Scenario:
 
     @property
     def is_empty(self) -> bool:
-        """Whether it is a problem of one's own that has no data yet."""
+        """Whether the problem is "custom" and has no target, source, initial state or strokes yet."""
         return self.problem == "custom" and not any(
             getattr(self, name) for name in PROBLEMS["custom"].own_fields
         )
 
     @property
     def data(self) -> Data:
-        """f, u_d, u₀ and the exact solution."""
+        """The source f, the target u_d, the initial state u₀, and the exact solution if it is known."""
         return PROBLEMS[self.problem].data(self)
 
 
 def check_scenario(scenario: object, name: str = "scenario") -> Scenario:
-    """Return the argument if it is a `Scenario`, and else raise a `TypeError`."""
+    """Return the argument if it is a `Scenario`, and raise a `TypeError` otherwise."""
     if not isinstance(scenario, Scenario):
         has_one = isinstance(getattr(scenario, "scenario", None), Scenario)
-        cure = "; pass its attribute .scenario" if has_one else ""
-        raise TypeError(f"{name} must be a Scenario, not {type(scenario).__name__}{cure}")
+        advice = "; pass its attribute .scenario" if has_one else ""
+        raise TypeError(f"{name} must be a Scenario, not {type(scenario).__name__}{advice}")
     return scenario
 
 

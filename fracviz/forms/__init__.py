@@ -1,1 +1,1 @@
-"""The written forms of a scenario: text for links and flags, and records for files."""
+"""Convert scenarios to and from text for links and command flags, and to and from records for files."""

@@ -1,6 +1,7 @@
-"""An attempt as text, in links, lessons and command flags.
+"""Read and write a student's attempt as text, for links, lessons and command flags.
 
-Moves are separated by "~". Each is stretch_value_radius_x_y…, or "i" and a number of improvements.
+Moves are separated by "~". A brush move is written as stretch_value_radius_x_y…, and a series of gradient
+steps as "i" followed by their number.
 """
 
 import re
@@ -16,7 +17,7 @@ KEYS = ("attempt", "moves")
 
 
 def read(texts: Mapping[str, Any], base: Attempt) -> Attempt:
-    """`base`, but for the keys that are given."""
+    """Return the attempt that the texts describe. A missing key keeps its value from `base`."""
     for key in KEYS:
         if not isinstance(texts.get(key, ""), str):
             raise ValueError(f"{key} must be a text in quotes, not {quoted(texts[key])}")
@@ -26,7 +27,7 @@ def read(texts: Mapping[str, Any], base: Attempt) -> Attempt:
 
 
 def write(attempt: Attempt) -> dict[str, str]:
-    """The texts that are not empty, by key."""
+    """Return the attempt as texts by key. Empty texts are left out."""
     items = []
     for move, repeats in groupby(attempt.moves):
         count = len(list(repeats))
@@ -44,7 +45,7 @@ def _moves(item: str) -> list[Move]:
     entries = item.split("_")
     if len(entries) < 5 or len(entries) % 2 == 0:
         raise ValueError(
-            f"each of moves must be stretch_value_radius_x_y…, or such as i3, not {quoted(item)}"
+            f"each of moves must be stretch_value_radius_x_y…, or i and a count as in i3, not {quoted(item)}"
         )
     stretch: Any = spelling.read_number("each entry of moves", entries[0])
     return [BrushMove(stretch, spelling.read_stroke("moves", "_".join(entries[1:])))]

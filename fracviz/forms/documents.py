@@ -1,4 +1,4 @@
-"""What scenario files and lessons share: their encodings, and a format name with a version."""
+"""Code that scenario files and lesson files share: decoding the text, and checking its format and version."""
 
 import codecs
 from collections.abc import Collection, Mapping
@@ -8,12 +8,12 @@ from fracviz.runtime.checks import quoted
 
 
 def decode(content: bytes) -> str:
-    """Text from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    """Decode UTF-8, UTF-16 or UTF-32 text, with or without a byte-order mark."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
-    elif b"\0" in content[:2]:  # These files begin with an ASCII character.
+    elif b"\0" in content[:2]:  # The first character is ASCII, so a zero byte means UTF-16.
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     else:
         encoding = "utf-8"
@@ -26,7 +26,7 @@ def decode(content: bytes) -> str:
 
 
 def check_header(document: Any, kind: str, version: int, keys: Collection[str]) -> None:
-    """Raise a `ValueError` unless this is a `kind` of a version that can be read, with known keys."""
+    """Raise a `ValueError` unless the document has the format `kind`, a readable version and known keys."""
     if not isinstance(document, dict) or document.get("format") != kind:
         raise ValueError(f'its "format" must be "{kind}"')
     found = document.get("version")
@@ -40,7 +40,7 @@ def check_header(document: Any, kind: str, version: int, keys: Collection[str]) 
 
 
 def check_keys(table: Mapping[str, Any], keys: Collection[str]) -> None:
-    """Raise a `ValueError` that names an unknown key."""
+    """Raise a `ValueError` if the table has a key that is not in `keys`."""
     for key in table:
         if key not in keys:
             raise ValueError(f"the key {quoted(key)} is not known; the keys are {', '.join(keys)}")

@@ -1,4 +1,4 @@
-"""Changing a scenario as a person means it."""
+"""Change some fields of a scenario, and reset the other fields that would conflict with them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +13,7 @@ _DEFAULT = Scenario()
 
 
 def changed(base: Scenario, values: Mapping[str, Any]) -> Scenario:
-    """`base` with these values. A new problem or domain drops what belonged to the old one alone."""
+    """Return `base` with these values. Reset the fields that do not apply to a new problem or domain."""
     dropped: list[str] = []
     if "problem" in values:
         name = Scenario(problem=values["problem"]).problem
@@ -35,7 +35,10 @@ def changed(base: Scenario, values: Mapping[str, Any]) -> Scenario:
 
 
 def as_custom(scenario: Scenario) -> Scenario:
-    """The problem "custom" to start from: this scenario's own data if they have formulas."""
+    """Return the scenario as a "custom" problem that the user can edit.
+
+    It keeps the scenario's data if they can be written as formulas. Otherwise it gets the rotating target.
+    """
     if scenario.problem == "custom":
         return scenario
     formulas = PROBLEMS[scenario.problem].as_formulas or PROBLEMS["rotating"].as_formulas
@@ -43,11 +46,12 @@ def as_custom(scenario: Scenario) -> Scenario:
 
 
 def differences(scenario: Scenario, base: Scenario | None = None) -> dict[str, Any]:
-    """The fields in which `scenario` differs from `base`, or from the defaults."""
-    default_level = base is None and isinstance(scenario.domain, Mesh)  # A mesh has another default level.
+    """Return the fields in which `scenario` differs from `base`, or from the defaults if `base` is None."""
+    # A `Mesh` has a different default level, so its level is always included.
+    always_level = base is None and isinstance(scenario.domain, Mesh)
     base = base or _DEFAULT
     return {
         name: getattr(scenario, name)
         for name in FIELDS
-        if getattr(scenario, name) != getattr(base, name) or (name == "level" and default_level)
+        if getattr(scenario, name) != getattr(base, name) or (name == "level" and always_level)
     }

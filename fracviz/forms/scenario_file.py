@@ -1,4 +1,4 @@
-"""Scenario files: JSON that holds a whole scenario, a painted target and a user's mesh included."""
+"""Read and write scenario files. They hold a whole scenario as JSON, including strokes and a user's mesh."""
 
 import json
 import math
@@ -21,7 +21,33 @@ VERSION = 1
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-    """Write a scenario file. An existing file is replaced only with `overwrite`."""
+    """Write a scenario to a JSON file, which `load_scenario`, the page and the commands can read.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The scenario to save. Its painted strokes and its `Mesh`, if it has them, are saved too.
+    path : str or path-like
+        The file to write. Its directory must exist.
+    overwrite : bool, default False
+        Whether to replace an existing file.
+
+    Raises
+    ------
+    FileExistsError
+        If the file exists and `overwrite` is False.
+    OSError
+        If the file cannot be written. No partial file is left behind.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> scenario = Scenario("custom", s=0.5, target="x sin(pi t)")
+    >>> with TemporaryDirectory() as folder:
+    ...     save_scenario(scenario, f"{folder}/wave.json")
+    ...     load_scenario(f"{folder}/wave.json") == scenario
+    True
+    """
     check_scenario(scenario)
     check_writable(Path(path), overwrite)
     with atomic(Path(path)) as partial:
@@ -29,12 +55,43 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str], overwrite: b
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read a scenario file. A bad one raises a `ValueError` that names the cause."""
+    """Read a scenario from a JSON file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to read.
+
+    Returns
+    -------
+    Scenario
+        The stored scenario. A field that the file leaves out has its default value.
+
+    Raises
+    ------
+    ValueError
+        If the file is not a valid scenario file. The message gives the reason.
+    OSError
+        If the file cannot be read.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> text = '{"format": "fracviz-scenario", "version": 1, "scenario": {"s": 0.25}}'
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "short.json")
+    ...     _ = path.write_text(text)
+    ...     load_scenario(path) == Scenario(s=0.25)
+    True
+    """
     return loads(Path(path).read_bytes(), Path(path).name)
 
 
 def dumps(scenario: Scenario) -> str:
-    """The file's text. Every field is written, so that no later change of a default alters it."""
+    """Return the text of a scenario file.
+
+    Every field is written, so that the file keeps its meaning if a default changes later.
+    """
     values = to_record(scenario)
     lines = ",\n".join(
         f'    "{name}": {json.dumps(value, ensure_ascii=False)}' for name, value in values.items()
@@ -43,7 +100,7 @@ def dumps(scenario: Scenario) -> str:
 
 
 def loads(content: bytes, name: str) -> Scenario:
-    """The scenario in a file's content."""
+    """Return the scenario in a file's content. Error messages refer to the file as `name`."""
     try:
         document = json.loads(decode(content), object_pairs_hook=_without_repeats)
         check_header(document, FORMAT, VERSION, ["scenario"])
@@ -58,7 +115,10 @@ def loads(content: bytes, name: str) -> Scenario:
 
 
 def read_record(record: Any) -> dict[str, Any]:
-    """Scenario fields from plain data. Text is read as in a link, so a domain never names a file."""
+    """Convert JSON or TOML data to the values of scenario fields.
+
+    Strings are read in the same way as in a link, so a domain is never taken as the name of a file.
+    """
     if not isinstance(record, dict):
         raise ValueError(f'"scenario" must be a table of settings, not {quoted(record)}')
     values = {}
@@ -77,7 +137,7 @@ def read_record(record: Any) -> dict[str, Any]:
 
 
 def to_record(scenario: Scenario) -> dict[str, Any]:
-    """Every field as plain data."""
+    """Return all fields of a scenario as data that JSON can store."""
     return {name: _plain(getattr(scenario, name)) for name in spelling.FIELDS}
 
 

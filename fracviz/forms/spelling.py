@@ -1,4 +1,4 @@
-"""Scenario fields as text: one spelling of each for links, command flags and typed values."""
+"""Convert scenario fields to and from text. Links, command flags and input boxes all use this notation."""
 
 import math
 import re
@@ -19,7 +19,7 @@ FIELDS = tuple(field.name for field in fields(Scenario))
 
 
 def read_number(name: str, text: str) -> float:
-    """A number as people type it."""
+    """Read a number. A Unicode minus sign and the usual ways to write infinity are accepted."""
     cleaned = re.sub(r"∞|\\infty|(?:np|numpy|math)\.inf", "inf", text.strip().replace("−", "-"))
     try:
         return float(cleaned.replace("_", "?"))
@@ -29,7 +29,7 @@ def read_number(name: str, text: str) -> float:
 
 
 def read_numbers(name: str, text: str) -> list[float]:
-    """Numbers between commas or spaces; "0.1:0.9:9" stands for nine from 0.1 to 0.9."""
+    """Read numbers that are separated by commas or spaces. "0.1:0.9:9" means nine numbers from 0.1 to 0.9."""
     numbers = []
     for item in re.split(r"[,;\s]+", text.strip(" ,;")):
         parts = [read_number(name, part) for part in item.split(":")]
@@ -62,7 +62,7 @@ def _read_mode(name: str, text: str) -> tuple[int, ...] | None:
 
 
 def read_stroke(name: str, text: str) -> Stroke:
-    """One of `name`, as value_radius_x_y_x_y…."""
+    """Read one stroke in the form value_radius_x_y_x_y…. Error messages refer to the field as `name`."""
     numbers = [read_number(f"each entry of {name}", entry) for entry in text.split("_")]
     if len(numbers) < 4 or len(numbers) % 2:
         raise ValueError(f"each of {name} must be value_radius_x_y…, not {quoted(text)}")
@@ -70,7 +70,7 @@ def read_stroke(name: str, text: str) -> Stroke:
 
 
 def _read_strokes(name: str, text: str) -> tuple[Stroke, ...]:
-    """Strokes are separated by "~"; a link needs no escape for that."""
+    """Read strokes that are separated by "~", a character that needs no escaping in a link."""
     return tuple(read_stroke(name, stroke) for stroke in text.split("~") if stroke)
 
 
@@ -84,18 +84,18 @@ _READERS: dict[str, Callable[[str, str], Any]] = {
 
 
 def read(name: str, text: str) -> Any:
-    """The value that `text` spells for a field. `Scenario` checks what it allows."""
+    """Convert text to the value of a field. `Scenario` checks later whether the value is allowed."""
     check_field(name)
     kind = PARAMETERS[name].kind
     return _READERS[kind](name, text) if kind in _READERS else text
 
 
 def stored_formula(name: str, text: str) -> str:
-    """A formula from a file or link of any release. Where it had to be mended, an `InputWarning` says so."""
-    mended = with_products_spelled_out(text)
-    if mended != text:
-        warn(InputWarning(f"The {name} {quoted(text)} was read as a product, {quoted(mended)}."))
-    return mended
+    """Return a formula from a file or link in today's notation. Give an `InputWarning` if it was changed."""
+    updated = with_products_spelled_out(text)
+    if updated != text:
+        warn(InputWarning(f"The {name} {quoted(text)} was read as a product, {quoted(updated)}."))
+    return updated
 
 
 def check_field(name: str) -> None:
@@ -105,7 +105,7 @@ def check_field(name: str) -> None:
 
 
 def write(value: Any) -> str:
-    """Text that `read` turns back into exactly this value. A `Mesh` has no such text."""
+    """Return text that `read` converts back to exactly this value. A `Mesh` cannot be written as text."""
     if value is None:
         return AUTO
     if isinstance(value, float) and math.isfinite(value):

@@ -1,1 +1,1 @@
-"""What every layer needs to run: progress, threads, compilation and caches."""
+"""Utilities that all other subpackages use: progress reports, threads, compilation and caches."""

@@ -1,4 +1,4 @@
-"""Array types, and the one way to make an array read-only."""
+"""Type aliases for arrays, and a function that makes an array read-only."""
 
 from typing import Any, TypeVar
 

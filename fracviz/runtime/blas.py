@@ -1,7 +1,7 @@
 """Keep BLAS on one thread during a solve, and restore the user's setting afterwards.
 
-Threaded BLAS spins while it waits. That makes small products many times slower as soon as anything else,
-such as a kernel or the browser, wants a core.
+The threads of BLAS keep their cores busy while they wait. Small matrix products therefore become many times
+slower as soon as anything else, such as a compiled kernel or the browser, needs a core.
 """
 
 import threading
@@ -14,7 +14,7 @@ from threadpoolctl import OpenBLASController, ThreadpoolController
 
 
 class _Limit:
-    """Counts the requests for some libraries, and limits them while only serial requests are open."""
+    """Limits some BLAS libraries to one thread while there are serial requests and no threaded request."""
 
     def __init__(self, libraries: list[Any]) -> None:
         self._libraries = libraries
@@ -39,7 +39,10 @@ class _Limit:
 
 @contextmanager
 def _control_of_openblas() -> Iterator[None]:
-    """threadpoolctl ignores every thread but the first that set a limit. Take that role, and give it back."""
+    """Let the calling thread set the limits during the block.
+
+    Otherwise threadpoolctl ignores every thread except the first one that set a limit.
+    """
     OpenBLASController.clear_controlling_thread(force=True)
     try:
         yield
@@ -48,7 +51,7 @@ def _control_of_openblas() -> Iterator[None]:
 
 
 class BlasThreads:
-    """The limits of all loaded BLAS libraries.
+    """Manages the thread limits of all loaded BLAS libraries.
 
     The usual OpenBLAS has one setting for the whole process. It is restored when no thread is solving.
     MKL and OpenMP builds have a setting for each thread. It is restored when that thread's solve ends.
@@ -61,11 +64,11 @@ class BlasThreads:
         self._per_thread: list[Any] = []
 
     def serial(self) -> AbstractContextManager[None]:
-        """Run BLAS on the calling thread alone."""
+        """Return a context in which BLAS uses only the calling thread."""
         return self._request("serial")
 
     def threaded(self) -> AbstractContextManager[None]:
-        """Give BLAS its threads back, for one large call that cannot be split."""
+        """Return a context in which BLAS uses its threads again, for a large call that cannot be split."""
         return self._request("threaded")
 
     def limit_helper(self) -> None:

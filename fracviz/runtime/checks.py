@@ -1,4 +1,4 @@
-"""Checks of single values, whose messages name the field and what it allows."""
+"""Check single values. Each error message names the field and the values that it allows."""
 
 import math
 from collections.abc import Sequence
@@ -7,61 +7,61 @@ from typing import Any
 
 import numpy as np
 
-_QUOTED = 40
-_HUGE = 1e30  # Beyond every limit. A much larger int could not become a float.
+_MAX_QUOTED_LENGTH = 40
+_HUGE = 1e30  # This is above every limit. A much larger int could not be converted to a float.
 
 
 class UnusableFormula(ValueError):
-    """A formula that can be read, but has no usable values. This shows only during a solve."""
+    """Raised during a solve if a formula is valid text but its values cannot be used."""
 
     def __init__(self, message: str, **fields: object) -> None:
         super().__init__(message)
-        self.fields = fields  # The fields that are at fault, with their values.
+        self.fields = fields  # This maps each field that is at fault to its value.
 
 
 def quoted(value: object) -> str:
-    """A value as a message shows it: short, whatever was sent."""
+    """Format a value for an error message, and shorten it if it is long."""
     if isinstance(value, np.generic):
         value = value.item()
     text = f"{value:.10g}" if isinstance(value, float) else repr(value)
-    return text if len(text) <= _QUOTED else text[:_QUOTED] + "…"
+    return text if len(text) <= _MAX_QUOTED_LENGTH else text[:_MAX_QUOTED_LENGTH] + "…"
 
 
 def figure(value: float, digits: int = 4) -> str:
-    """A number with a true minus sign."""
+    """Format a number with a Unicode minus sign, and with ∞ for infinity."""
     return f"{value:.{digits}g}".replace("-", "−").replace("inf", "∞")
 
 
 def number(name: str, value: Any, low: float, high: float, alternative: str = "") -> float:
-    """`value` as a float from `low` to `high`. A value that misses an end by rounding becomes that end."""
+    """Return `value` as a float from `low` to `high`. A rounding error beyond either limit is corrected."""
     if not _within(value, low, high):
         raise ValueError(
             f"{name} must be a number from {low:g} to {high:g}{alternative}, not {quoted(value)}"
         )
-    return float(min(max(float(value), low), high)) + 0.0  # Turns −0.0 into 0.0.
+    return float(min(max(float(value), low), high)) + 0.0  # Adding 0.0 turns −0.0 into 0.0.
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
-    """`value` as an int from `low` to `high`. It may miss a whole number by rounding, as 0.3 / 0.1 does."""
+    """Return `value` as an int from `low` to `high`. A rounding error, as in 0.3 / 0.1, is corrected."""
     if not _within(value, low, high) or not is_close(float(value), round(float(value))):
         raise ValueError(f"{name} must be a whole number from {low} to {high}, not {quoted(value)}")
     return min(max(round(float(value)), low), high)
 
 
 def is_number(value: object) -> bool:
-    """Whether this is a single real number of Python or NumPy. True and False are not."""
+    """Return whether the value is one real number of Python or NumPy. True and False do not count."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def is_close(value: float, other: float) -> bool:
-    """Whether two numbers differ only by rounding, in single or double precision."""
+    """Return whether two numbers differ only by rounding, in single or double precision."""
     return math.isclose(value, other, rel_tol=1e-7, abs_tol=1e-15)
 
 
 def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
-    """The one of `allowed` that `value` spells, in either case."""
+    """Return the entry of `allowed` that matches `value`. Upper and lower case count as equal."""
     for option in allowed:
         if isinstance(value, str) and value.strip().lower() == option.lower():
             return option

@@ -1,6 +1,6 @@
-"""Costly arrays, kept between runs in the user's cache directory.
+"""Store arrays that are slow to compute in the user's cache directory, so that later runs can reuse them.
 
-The cache can only save time: whatever goes wrong with it is logged and counts as a miss.
+A fault in the cache never stops a run. The fault is logged and treated as a cache miss.
 """
 
 import hashlib
@@ -21,18 +21,18 @@ _log = logging.getLogger(__name__)
 
 DEFAULT_MEGABYTES = 2000
 _ABANDONED_SECONDS = 3600
-# The directory may be one the user chose, so only files named like ours are ever deleted.
+# The user may have chosen the directory, so only files that match these patterns are ever deleted.
 _ENTRY = re.compile(r"fracviz-[0-9a-f]{32}\.npz")
 _UNFINISHED = re.compile(re.escape(PARTIAL) + r"[0-9a-f]{16}\.npz")
 
 
 def directory() -> Path:
-    """`FRACVIZ_CACHE_DIR`, or the platform's cache directory."""
+    """Return the directory in `FRACVIZ_CACHE_DIR`, or the platform's cache directory if that is not set."""
     return Path(os.environ.get("FRACVIZ_CACHE_DIR") or platformdirs.user_cache_dir("fracviz", False))
 
 
 def budget() -> int:
-    """The most bytes to keep: `FRACVIZ_CACHE_MB`, where 0 turns the cache off."""
+    """Return the size limit of the cache in bytes. `FRACVIZ_CACHE_MB` sets it, and 0 turns the cache off."""
     setting = os.environ.get("FRACVIZ_CACHE_MB", str(DEFAULT_MEGABYTES))
     if not setting.strip().isdecimal():
         _log.warning("FRACVIZ_CACHE_MB must be a whole number, not %r; ignoring it", setting)
@@ -41,19 +41,19 @@ def budget() -> int:
 
 
 def load(key: str) -> list[Floats] | None:
-    """The arrays stored under `key`, or None."""
+    """Return the arrays that are stored under `key`, or None if there are none."""
     if not budget():
         return None
     path = _path(key)
     try:
-        # The archive's checksums reveal damage, and the key inside it a misplaced file.
+        # The archive's checksums detect a damaged file, and the stored key detects a wrong file.
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             if str(archive["key"]) != key:
                 return None
             arrays = [archive[f"arr_{index}"] for index in range(int(archive["count"]))]
     except FileNotFoundError:
         return None
-    except Exception as error:  # Damage surfaces as almost any exception.
+    except Exception as error:  # A damaged file can raise almost any exception.
         _log.info("ignoring the cache entry %s: %s", path, error)
         return None
     with suppress(OSError):
@@ -62,7 +62,7 @@ def load(key: str) -> list[Floats] | None:
 
 
 def store(key: str, arrays: list[Floats]) -> None:
-    """Keep `arrays`, dropping the least recently used entries to make room."""
+    """Store the arrays under `key`. Delete the least recently used entries if space is needed."""
     room = budget() - sum(array.nbytes + 1024 for array in arrays) - 2048
     if room < 0:
         return
@@ -76,12 +76,12 @@ def store(key: str, arrays: list[Floats]) -> None:
 
 
 def contains(key: str) -> bool:
-    """Whether there is an entry for `key`."""
+    """Return whether there is an entry for `key`."""
     return os.path.exists(_path(key))
 
 
 def usage() -> tuple[int, int]:
-    """The number of entries and their bytes."""
+    """Return the number of entries and their total size in bytes."""
     entries = _files(_ENTRY)
     return len(entries), sum(status.st_size for _, status in entries)
 
@@ -97,7 +97,7 @@ def _path(key: str) -> Path:
 
 
 def _files(pattern: re.Pattern[str]) -> list[tuple[Path, os.stat_result]]:
-    """Files with such a name, least recently used first."""
+    """Return the files whose names match the pattern, with the least recently used first."""
     found = []
     for path in directory().glob("*.npz"):
         if pattern.fullmatch(path.name):

@@ -1,6 +1,7 @@
-"""Results show themselves in a notebook, but must not depend on the code that draws them.
+"""Let results display themselves in a notebook without importing the code that draws them.
 
-So they ask here, and the package, which knows all layers, says where that code is.
+The drawing code is in a higher layer than the results. So the top-level package registers a function that
+imports it, and the results get the module by calling `notebook`.
 """
 
 from collections.abc import Callable
@@ -10,10 +11,10 @@ _loaders: list[Callable[[], ModuleType]] = []
 
 
 def register(loader: Callable[[], ModuleType]) -> None:
-    """Name the function that loads the display code. It is called only when a result is shown."""
+    """Register the function that imports the display code. It is called only when a result is shown."""
     _loaders.append(loader)
 
 
 def notebook() -> ModuleType:
-    """The display code."""
+    """Return the module that contains the display code."""
     return _loaders[-1]()

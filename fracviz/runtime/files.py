@@ -1,4 +1,4 @@
-"""Write files so that readers see all of them or none, and so that a failure leaves nothing behind."""
+"""Write files atomically. A reader never sees a partial file, and a failed write leaves nothing behind."""
 
 import errno
 import os
@@ -12,24 +12,25 @@ from pathlib import Path
 from fracviz.runtime import interrupts
 
 PARTIAL = ".partial-"
-_CURES: dict[int | None, str] = {
+_ADVICE: dict[int | None, str] = {
     **dict.fromkeys((errno.ENOSPC, errno.EDQUOT), "Free some space, or choose another folder."),
     errno.EFBIG: "The disk or `ulimit -f` limits the size of a file.",
 }
-NO_ROOM = tuple(_CURES)
+NO_ROOM = tuple(_ADVICE)
 
 _unfinished: set[Path] = set()
 
 
 def check_writable(path: Path, overwrite: bool) -> None:
-    """Raise if `path` cannot or may not be written, before any work is spent on its content."""
+    """Raise an `OSError` if `path` cannot or may not be written. Call this before computing the content."""
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a directory; name a file")
     if not path.parent.is_dir():
         raise FileNotFoundError(f"the directory {path.parent} does not exist")
     if path.exists() and not overwrite:
         raise FileExistsError(f"{path} exists; use --force (overwrite=True in Python) to replace it")
-    with _partial_files([path]) as (trial,):  # Permission bits do not show a read-only or full disk.
+    # A test write is needed, because permission bits do not reveal a read-only or full disk.
+    with _partial_files([path]) as (trial,):
         trial.write_bytes(b"\0")
 
 
@@ -42,7 +43,7 @@ def atomic(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def atomic_group(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Do what `atomic` does for files that belong together. The first one, their index, appears last."""
+    """Write several files as `atomic` does. The first file is the index of the others, so it appears last."""
     with _partial_files(paths) as partials:
         yield partials
         with interrupts.deferred():
@@ -53,7 +54,7 @@ def atomic_group(paths: Sequence[Path]) -> Iterator[list[Path]]:
 
 @contextmanager
 def scratch_directory() -> Iterator[Path]:
-    """Yield a temporary directory that `remove_unfinished` knows about."""
+    """Yield a temporary directory that `remove_unfinished` also deletes."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         _unfinished.add(Path(name))
         try:
@@ -63,7 +64,7 @@ def scratch_directory() -> Iterator[Path]:
 
 
 def remove_unfinished() -> None:
-    """Delete what all threads are writing. Call this before the process ends without unwinding them."""
+    """Delete the unfinished files of all threads. Call this before an exit that skips their clean-up."""
     for path in list(_unfinished):
         _remove(path)
 
@@ -77,8 +78,8 @@ def _partial_files(paths: Sequence[Path]) -> Iterator[list[Path]]:
     except OSError as error:
         if error.errno not in (*NO_ROOM, errno.EIO) and error.filename not in map(str, partials):
             raise
-        cure = _CURES.get(error.errno, "Choose another folder.")
-        named = type(error)(f"cannot write {paths[0]}: {error.strerror}. {cure}")
+        advice = _ADVICE.get(error.errno, "Choose another folder.")
+        named = type(error)(f"cannot write {paths[0]}: {error.strerror}. {advice}")
         named.errno = error.errno
         raise named from None
     finally:

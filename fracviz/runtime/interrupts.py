@@ -18,7 +18,7 @@ _received: list[int] = []
 
 
 def stop_signals() -> list[int]:
-    """Return the signals that ask a program to stop, apart from those that `nohup` or the like has muted."""
+    """Return the signals that ask a program to stop, except those that are ignored, as under `nohup`."""
     numbers = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
     return [number for number in numbers if signal.getsignal(number) not in (signal.SIG_IGN, None)]
 
@@ -54,7 +54,7 @@ def check() -> None:
 
 @contextmanager
 def deferred() -> Iterator[None]:
-    """Hold stop signals until the end of the block, which should be short."""
+    """Delay stop signals until the end of the block. The block should be short."""
     held: list[int] = []
     try:
         with _handled_by(lambda number, frame: held.append(number)):
@@ -66,7 +66,7 @@ def deferred() -> Iterator[None]:
 
 @contextmanager
 def _handled_by(handler: Callable[[int, Any], None]) -> Iterator[None]:
-    """Only the main thread receives signals, so in any other thread this does nothing."""
+    """Handle stop signals with `handler`. This does nothing outside the main thread, which receives them."""
     numbers = stop_signals() if threading.current_thread() is threading.main_thread() else []
     before = {number: signal.signal(number, handler) for number in numbers}
     try:

@@ -1,4 +1,4 @@
-"""A cache for threads: bounded in bytes, least recently used out first, each value computed once."""
+"""A thread-safe cache in memory, with a size limit in bytes."""
 
 import threading
 from collections import OrderedDict
@@ -15,16 +15,17 @@ from fracviz.runtime.progress import Progress, silent
 _Value = TypeVar("_Value")
 
 _POLL_SECONDS = 0.05
-_ENTRY_BYTES = 1024  # The key and the bookkeeping, so that tiny values are bounded too.
+# Each entry counts this much extra for its key and bookkeeping, which also limits the number of tiny values.
+_ENTRY_BYTES = 1024
 
 while_waiting: ContextVar[Callable[[], AbstractContextManager[object]]] = ContextVar(
     "while_waiting", default=nullcontext
 )
-"""A thread enters this while it waits for another thread's value. A scheduler uses it to free the place."""
+"""The context in which a thread waits for another thread's value. A scheduler uses it to run another job."""
 
 
 def bytes_held(value: object, seen: set[int] | None = None) -> int:
-    """The size of the arrays that `value` keeps alive, through containers and attributes."""
+    """Return the size in bytes of all arrays that `value` holds, also in containers and attributes."""
     seen = set() if seen is None else seen
     if id(value) in seen:
         return 0
@@ -40,32 +41,55 @@ def bytes_held(value: object, seen: set[int] | None = None) -> int:
 
 
 @dataclass
-class _Flight:
-    """A value that some thread is computing."""
+class _Pending:
+    """A value that some thread is still computing."""
 
-    landed: threading.Event = field(default_factory=threading.Event)
+    done: threading.Event = field(default_factory=threading.Event)
     report: tuple[str, float] = ("waiting", 0.0)
-    result: list[Any] = field(default_factory=list)  # Stays empty if that thread gave up.
+    result: list[Any] = field(default_factory=list)  # This stays empty if that thread fails or cancels.
     waiters: int = 0
 
 
 class MemoryCache:
-    """Values by key, up to `budget` bytes. A value larger than the budget is not kept."""
+    """A thread-safe cache that removes the least recently used values when it is full.
+
+    If several threads ask for the same key, only one of them computes the value.
+
+    Parameters
+    ----------
+    budget : int
+        The size limit in bytes. A value that is larger than the limit is not stored.
+
+    Attributes
+    ----------
+    budget : int
+        The size limit. A new limit takes effect when the next value is stored.
+    used : int
+        The estimated size of the stored values in bytes.
+
+    Examples
+    --------
+    >>> cache = MemoryCache(budget=10**6)
+    >>> cache.get("key", lambda progress: "computed")
+    'computed'
+    >>> cache.get("key", lambda progress: "computed again")
+    'computed'
+    """
 
     def __init__(self, budget: int) -> None:
         self.budget = budget
         self.used = 0
         self._lock = threading.Lock()
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._flights: dict[Hashable, _Flight] = {}
+        self._pending: dict[Hashable, _Pending] = {}
 
     def get(
         self, key: Hashable, compute: Callable[[Progress], _Value], progress: Progress = silent
     ) -> _Value:
-        """The value of `key`, from `compute` if no thread has it or is computing it.
+        """Return the value of `key`. Call `compute` only if it is not stored and no thread is computing it.
 
-        A thread that waits for another sees that thread's progress and can still cancel. If the
-        computing thread fails or cancels, a waiting one takes over.
+        A thread that waits for another thread receives that thread's progress reports, and can still cancel.
+        If the computing thread fails or cancels, one of the waiting threads computes the value.
         """
         value: _Value
         while True:
@@ -74,47 +98,48 @@ class MemoryCache:
                     self._entries.move_to_end(key)
                     value = self._entries[key][0]
                     return value
-                flight = self._flights.get(key)
-                if flight is None:
-                    flight = self._flights[key] = _Flight()
+                pending = self._pending.get(key)
+                if pending is None:
+                    pending = self._pending[key] = _Pending()
                     break
-                flight.waiters += 1
-            self._wait_for(flight, progress)
-            if flight.result:
-                value = flight.result[0]
+                pending.waiters += 1
+            self._wait_for(pending, progress)
+            if pending.result:
+                value = pending.result[0]
                 return value
 
         def report(label: str, share: float) -> None:
-            flight.report = (label, share)
+            pending.report = (label, share)
             progress(label, share)
 
         try:
             value = compute(report)
-            flight.result.append(value)
+            pending.result.append(value)
             self.put(key, value)
             return value
         finally:
             with self._lock:
-                del self._flights[key]
-            flight.landed.set()
+                del self._pending[key]
+            pending.done.set()
 
-    def _wait_for(self, flight: _Flight, progress: Progress) -> None:
+    def _wait_for(self, pending: _Pending, progress: Progress) -> None:
         try:
             with while_waiting.get()():
-                # The reports of many waiting threads must not slow down the one that works.
-                while not flight.landed.wait(_POLL_SECONDS * flight.waiters):
-                    progress(*flight.report)
+                # With more waiting threads, each reports less often, so that they do not slow down the
+                # computing thread.
+                while not pending.done.wait(_POLL_SECONDS * pending.waiters):
+                    progress(*pending.report)
         finally:
             with self._lock:
-                flight.waiters -= 1
+                pending.waiters -= 1
 
     def peek(self, key: Hashable) -> Any:
-        """The value of `key`, or None."""
+        """Return the stored value of `key`, or None. This does not count as a use of the value."""
         with self._lock:
             return self._entries.get(key, (None, 0))[0]
 
     def put(self, key: Hashable, value: object) -> None:
-        """Keep `value`, in place of any earlier value of `key`."""
+        """Store `value` under `key`, and replace any earlier value."""
         size = bytes_held(value) + _ENTRY_BYTES
         with self._lock:
             self.used -= self._entries.pop(key, (None, 0))[1]
@@ -125,7 +150,16 @@ class MemoryCache:
                 self.used -= self._entries.popitem(last=False)[1][1]
 
     def clear(self) -> None:
-        """Forget every value."""
+        """Remove all stored values.
+
+        Examples
+        --------
+        >>> cache = MemoryCache(budget=10**6)
+        >>> cache.put("key", np.zeros(100))
+        >>> cache.clear()
+        >>> cache.used
+        0
+        """
         with self._lock:
             self._entries.clear()
             self.used = 0

@@ -17,13 +17,13 @@ _Result = TypeVar("_Result")
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 usable_cores = ContextVar("usable_cores", default=CORES)
-"""How many cores `spread` takes. A thread may lower this for itself, to leave room for others."""
+"""The number of cores that `spread` uses. A thread may lower its own value, to leave cores for others."""
 
 
 @functools.cache
 def _helpers(process: int) -> ThreadPoolExecutor:
-    # One pool per process, since a forked child inherits no threads. It has more threads than
-    # cores, so that a quick job never queues behind another job's long task.
+    # Each process has its own pool, because a forked child inherits no threads. The pool has more threads
+    # than cores, so that a quick job does not have to wait for another job's long task.
     return ThreadPoolExecutor(8 * CORES, thread_name_prefix="fracviz-helper", initializer=blas.limit_helper)
 
 

@@ -1,4 +1,4 @@
-"""From a `Scenario` to its `Solution`, through cached stages; and what follows from one solve or many."""
+"""Solve a `Scenario` in cached stages, and compute further results from one solution or from many."""
 
 from fracviz.solver.solving import OPTIMISERS, reduced_problem, solve, stiffness
 from fracviz.solver.stages import cache

@@ -1,4 +1,4 @@
-"""Many solves, here or on any `concurrent.futures` executor."""
+"""Solve many scenarios, in the calling thread or on any `concurrent.futures` executor."""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -24,23 +24,48 @@ _Result = TypeVar("_Result")
 def sweep(
     scenario: Scenario, executor: Executor | None = None, progress: Progress = silent, **values: Any
 ) -> list[Solution]:
-    """Solve `scenario` for every combination of the given values; the last keyword varies fastest.
+    """Solve a scenario for every combination of the given values.
 
-    A keyword with a single value, such as `problem="II"`, holds for every run.
+    Parameters
+    ----------
+    scenario : Scenario
+        The scenario that supplies all other settings.
+    executor : concurrent.futures.Executor, optional
+        The executor that runs the solves. By default they run one after another in the calling thread.
+    progress : callable, optional
+        A function `progress(label, share)` that receives progress reports, as in `solve`.
+    **values
+        Fields of `Scenario`, each with a list of values. A single value, such as `problem="II"`, is used
+        for every run.
 
-    >>> [solution.scenario.mu for solution in sweep(Scenario(level=1), mu=[0.1, 1])]
-    [0.1, 1.0]
+    Returns
+    -------
+    list of Solution
+        One solution for each combination. The last keyword varies fastest.
+
+    Raises
+    ------
+    ValueError
+        If any run has a bad value or does not fit in memory. This is checked before the first solve.
+
+    Examples
+    --------
+    When the control is cheaper, the optimal cost is lower.
+
+    >>> solutions = sweep(Scenario("rotating", level=2), mu=[1, 0.1, 0.01])
+    >>> [round(solution.cost, 3) for solution in solutions]
+    [0.362, 0.343, 0.32]
     """
     check_scenario(scenario)
-    combinations = itertools.product(*(_listed(name, given) for name, given in values.items()))
+    combinations = itertools.product(*(_as_list(name, given) for name, given in values.items()))
     runs = [replace(scenario, **dict(zip(values, chosen, strict=True))) for chosen in combinations]
     with cautions.about(*runs):
         labelled = {f"run {i + 1} of {len(runs)}": run for i, run in enumerate(runs)}
         return solve_all(labelled, executor, progress)
 
 
-def _listed(name: str, given: Any) -> list[Any]:
-    """Return the values of one keyword. A text, a number, a mesh or a single mode is one value."""
+def _as_list(name: str, given: Any) -> list[Any]:
+    """Return the values of one keyword as a list. A string, number, mesh or single mode is one value."""
     if isinstance(given, str) or not np.iterable(given):
         return [given]
     values = list(given)
@@ -51,7 +76,7 @@ def _listed(name: str, given: Any) -> list[Any]:
 
 
 def solve_all(runs: dict[str, Scenario], executor: Executor | None, progress: Progress) -> list[Solution]:
-    """The solutions of labelled runs, in order. Nothing starts unless every run fits in memory."""
+    """Solve the labelled runs and return their solutions in order, after checking that all fit in memory."""
     for run in runs.values():
         check_fits(run)
     done = dict(each(solve, [(label, (run,)) for label, run in runs.items()], executor, progress))
@@ -64,10 +89,10 @@ def each(
     executor: Executor | None,
     progress: Progress,
 ) -> Iterator[tuple[int, _Result]]:
-    """The index and result of each labelled call, as it finishes.
+    """Yield the index and the result of each labelled call when it finishes.
 
-    Without an executor the calls run here, in order, and are passed `progress`. With one, their
-    warnings are repeated here.
+    Without an executor, the calls run in order in this thread and receive `progress`. With an executor, their
+    warnings are raised again in this thread.
     """
     if executor is None:
         for index, (label, arguments) in enumerate(calls):

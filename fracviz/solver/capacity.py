@@ -1,4 +1,4 @@
-"""Estimate what a run needs from its scenario alone: choose its operator, and refuse what cannot fit."""
+"""Estimate the memory that a run needs, choose its operator, and refuse a run that is too large."""
 
 import functools
 from contextlib import suppress
@@ -14,21 +14,22 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.scenario import Scenario
 
 _USABLE_SHARE = 0.8
-_LARGEST_MODAL_BLOCK = 6500  # Beyond this the cubic eigenproblem costs more than a clustered solve.
+# Above this block size, the O(n³) eigenvalue problem is slower than a clustered solve.
+_LARGEST_MODAL_BLOCK = 6500
 
 
 @dataclass(frozen=True)
 class Size:
-    """The size of a run."""
+    """The numbers that determine how much memory a run needs."""
 
     unknowns: int
     cells: int
     steps: int
-    largest_block: float  # As a share of the unknowns.
+    largest_block: float  # This is the size of the largest symmetry block, as a fraction of the unknowns.
 
     def memory(self, operator: str, optimiser: str) -> float:
-        """Peak bytes, roughly."""
-        # The eigensolver holds four matrices of each block in progress, beside the finished ones.
+        """Estimate the peak memory use in bytes."""
+        # The eigensolver holds four matrices for each block that it works on, plus the finished blocks.
         dense = 8 * self.unknowns**2 * min(4.2, 14 * self.largest_block**2)
         fields = (
             8 * (self.steps + 1) * (16 * self.unknowns + (9 if optimiser == "newton" else 60) * self.cells)
@@ -50,7 +51,7 @@ def size(scenario: Scenario) -> Size:
 
 
 def chosen_operator(scenario: Scenario) -> str:
-    """The scenario's operator; for "auto", modal while that is the faster and fits in memory."""
+    """Return the operator to use. "auto" means "modal" if that is faster and fits in memory."""
     if scenario.operator != "auto":
         return scenario.operator
     run = size(scenario)
@@ -59,13 +60,13 @@ def chosen_operator(scenario: Scenario) -> str:
 
 
 def memory_needed(scenario: Scenario) -> float:
-    """Peak bytes of a solve, roughly."""
+    """Estimate the peak memory use of a solve in bytes."""
     return size(scenario).memory(chosen_operator(scenario), scenario.optimiser)
 
 
 @functools.cache
 def machine_memory() -> float:
-    """The bytes that one run may take, within a container's limit if there is one."""
+    """Return the number of bytes that one run may use. A container's memory limit is respected."""
     total = psutil.virtual_memory().total
     with suppress(OSError, ValueError):
         total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
@@ -73,18 +74,18 @@ def machine_memory() -> float:
 
 
 def check_fits(scenario: Scenario) -> None:
-    """Raise a `ValueError` with the estimate and what would fit, if the run is too large."""
+    """Raise a `ValueError` if the run is too large. The message suggests settings that would fit."""
     if _fits(scenario):
         return
     run = size(scenario)
     levels, halvings = range(scenario.level - 1, 0, -1), range(1, run.steps.bit_length())
-    remedies: dict[str, list[Any]] = {
+    alternatives: dict[str, list[Any]] = {
         "operator": ["clustered"],
         "level": list(levels),
         "steps": [run.steps >> count for count in halvings if run.steps >> count >= 8],
     }
     advice = []
-    for field, values in remedies.items():
+    for field, values in alternatives.items():
         fitting = (value for value in values if _fits(replace(scenario, **{field: value})))
         advice += [f"{field}={value!r}" for value in [next(fitting, None)] if value is not None]
     raise ValueError(

@@ -1,6 +1,6 @@
-"""Warn a user of the library about input that is solved, but perhaps not as it was meant.
+"""Warn a user of the library about input that can be solved but may not be what the user meant.
 
-The page and the commands say the same things in their own places, and so they use `silenced`.
+The page and the commands show the same warnings in their own way, so they turn these off with `silenced`.
 """
 
 from collections.abc import Iterator
@@ -21,31 +21,32 @@ _silent = ContextVar("silent", default=False)
 
 
 def silenced() -> AbstractContextManager[None]:
-    """Give none of this module's warnings in the calling thread."""
+    """Turn off this module's warnings in the calling thread."""
     return set_to(_silent, True)
 
 
 @contextmanager
 def about(*runs: Scenario) -> Iterator[None]:
-    """Give each warning about these runs once. The solves inside the block add none of their own."""
+    """Give each warning about these runs once. The solves inside the block do not repeat the warnings."""
     if _silent.get():
         yield
         return
-    _warn_once([sentence for run in runs for sentence in (*_on_the_mesh(run), *_on_formulas(run))])
+    _warn_once([sentence for run in runs for sentence in (*_domain_warnings(run), *_formula_warnings(run))])
     with silenced():
         yield
-    _warn_once([sentence for run in runs for sentence in unresolved(run)])  # This needs valid data.
+    # This check comes last because it needs valid data, and the solve checks the data.
+    _warn_once([sentence for run in runs for sentence in unresolved(run)])
 
 
 def about_mesh(mesh: Mesh) -> None:
     """Warn about doubled points, points that the cells leave out, and cells that are nearly flat."""
-    _warn_once(_on_cells_and_points(mesh))
+    _warn_once(_mesh_warnings(mesh))
 
 
 def about_control(formula: str, scenario: Scenario) -> None:
-    """Warn about a control's formula that may have been meant in another way."""
-    if said := caution(formula, scenario.dim):
-        _warn_once([f"In the control: {said}"])
+    """Warn if the formula of a control could be read in more than one way."""
+    if message := caution(formula, scenario.dim):
+        _warn_once([f"In the control: {message}"])
 
 
 def _warn_once(sentences: list[str]) -> None:
@@ -54,10 +55,10 @@ def _warn_once(sentences: list[str]) -> None:
             warn(InputWarning(sentence))
 
 
-def _on_the_mesh(run: Scenario) -> list[str]:
+def _domain_warnings(run: Scenario) -> list[str]:
     if not isinstance(run.domain, Mesh):
         return []
-    sentences = _on_cells_and_points(run.domain)
+    sentences = _mesh_warnings(run.domain)
     if run.moved and run.placement == "auto":
         sentences.append(
             f'{run.moved.description} To solve on the mesh as it is, pass placement="as-given" to Scenario. '
@@ -66,8 +67,8 @@ def _on_the_mesh(run: Scenario) -> list[str]:
     return sentences
 
 
-def _on_cells_and_points(mesh: Mesh) -> list[str]:
-    if mesh.flatness_fault:  # The solve refuses it.
+def _mesh_warnings(mesh: Mesh) -> list[str]:
+    if mesh.flatness_fault:  # The solve refuses such a mesh, so no warning is needed.
         return []
     sentences = []
     if mesh.has_slit and not mesh.keeps_doubled:
@@ -79,7 +80,8 @@ def _on_cells_and_points(mesh: Mesh) -> list[str]:
         sentences.append(mesh.flatness_caution)
     if len(unused := np.delete(mesh.points, mesh.cells.ravel(), axis=0)):
         weights = locate(mesh, unused)[2]
-        if ignored := np.count_nonzero(weights.max(axis=1) < 0.999):  # A copy of a vertex is no loss.
+        # An unused point that coincides with a vertex does no harm.
+        if ignored := np.count_nonzero(weights.max(axis=1) < 0.999):
             sentences.append(
                 f"The cells leave out {ignored:,} of the {len(mesh.points):,} points, although these lie in "
                 "the domain. The mesh may be coarser than you intend. SciPy's Delaunay leaves out points "
@@ -88,10 +90,10 @@ def _on_cells_and_points(mesh: Mesh) -> list[str]:
     return sentences
 
 
-def _on_formulas(run: Scenario) -> list[str]:
+def _formula_warnings(run: Scenario) -> list[str]:
     texts = {name: text for name in MAY_BE_FORMULAS if isinstance(text := getattr(run, name), str)}
     return [
-        f"In the {FIELD_WORDS[name]}: {said}"
+        f"In the {FIELD_WORDS[name]}: {message}"
         for name, text in texts.items()
-        if (said := caution(text, run.dim))
+        if (message := caution(text, run.dim))
     ]

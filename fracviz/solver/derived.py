@@ -1,4 +1,4 @@
-"""Further results about a solved scenario. Each is cached like the solution itself."""
+"""Further results that are computed from a scenario. The costly parts are cached like the solution."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from fracviz.solver.solving import OPTIMISERS, reduced_problem, solve
 
 
 def uncontrolled_state(scenario: Scenario, progress: Progress = silent) -> Floats:
-    """(K + 1, V) the state for z = 0."""
+    """Return the state for the control z = 0, with shape (K + 1, V)."""
 
     def build(report: Progress) -> Floats:
         with blas.serial():
@@ -27,22 +27,25 @@ def uncontrolled_state(scenario: Scenario, progress: Progress = silent) -> Float
 
 
 def eigenfunctions(scenario: Scenario, count: int, progress: Progress = silent) -> tuple[Floats, Floats]:
-    """The lowest eigenvalues, a repeated one once, and (count, V) an eigenfunction of each with peak 1."""
+    """Return the lowest distinct eigenvalues, and one eigenfunction for each.
+
+    The eigenfunctions have shape (count, V). Each is scaled so that its largest absolute value is 1.
+    """
     modes, space = stages.modes(scenario, progress), stages.space(scenario)
     order = np.argsort(modes.eigenvalues, kind="stable")
     chosen = order[np.diff(np.log(modes.eigenvalues[order]), prepend=-np.inf) > 1e-9][:count]
     amplitudes = np.zeros((len(order), len(chosen)))
     amplitudes[chosen, np.arange(len(chosen))] = 1
     functions = space.on_vertices(modes.nodal(amplitudes))
-    # A lopsided weight fixes the signs, so that the pictures do not flip as s moves.
+    # An asymmetric weight fixes the signs, so that the pictures do not flip when s changes.
     signs = np.where(functions @ np.exp(space.mesh.points @ [3.0, 1.3][: space.mesh.dim]) < 0, -1, 1)
     return modes.eigenvalues[chosen], functions * (signs / np.abs(functions).max(axis=1))[:, None]
 
 
 def trade_off(scenario: Scenario, weights: tuple[float, ...], progress: Progress = silent) -> Floats:
-    """(2, len(weights)) ½‖U − u_d‖² and ½‖Z‖² at each μ, with f and u_d held as the scenario has them.
+    """Return ½‖U − u_d‖² and ½‖Z‖² at the optimum for each μ in `weights`, with shape (2, len(weights)).
 
-    Entries are NaN where the optimiser did not converge.
+    The data f and u_d stay those of the scenario. An entry is NaN if the optimiser did not converge.
     """
 
     def build(report: Progress) -> Floats:
@@ -50,13 +53,15 @@ def trade_off(scenario: Scenario, weights: tuple[float, ...], progress: Progress
         parts, guess = np.full((2, len(weights)), np.nan), None
         with blas.serial():
             problem, _, _ = reduced_problem(scenario, report)
-            heat, own = problem.heat, problem.misfit(solution.control.T)
-            unreached = heat.tau * solution.tracking.sum() - heat.state_product(own, own) / 2
+            heat, optimal_misfit = problem.heat, problem.misfit(solution.control.T)
+            projection_error = (
+                heat.tau * solution.tracking.sum() - heat.state_product(optimal_misfit, optimal_misfit) / 2
+            )
             for index in np.argsort(weights)[::-1]:
                 optimum = newton(replace(problem, mu=weights[index]), guess, report)
                 guess = optimum.misfit
                 if optimum.converged:
-                    parts[0, index] = unreached + heat.state_product(guess, guess) / 2
+                    parts[0, index] = projection_error + heat.state_product(guess, guess) / 2
                     parts[1, index] = heat.control_product(optimum.control, optimum.control) / 2
         return frozen(parts)
 
@@ -66,7 +71,7 @@ def trade_off(scenario: Scenario, weights: tuple[float, ...], progress: Progress
 def history(
     scenario: Scenario, progress: Progress = silent
 ) -> tuple[tuple[int, ...], tuple[float, ...], bool]:
-    """The sweeps and residuals of the scenario's optimiser from a cold start, and whether it converged."""
+    """Run the optimiser with no initial guess. Return its sweeps, its residuals and whether it converged."""
 
     def build(report: Progress) -> tuple[tuple[int, ...], tuple[float, ...], bool]:
         with blas.serial():
@@ -77,7 +82,11 @@ def history(
 
 
 def boundary_layer(scenario: Scenario, values: Floats) -> tuple[Floats, Floats]:
-    """Distances from the boundary, and the greatest |value| at about each, for (V,) vertex values."""
+    """Return the profile of the (V,) vertex values near the boundary.
+
+    The vertices are grouped by their distance from the boundary. The two arrays hold the distance and the
+    absolute value of the vertex with the largest absolute value in each group.
+    """
     mesh = stages.space(scenario).mesh
     (distances, bands), sizes = depths(mesh), np.abs(values[mesh.interior])
     order = np.lexsort((-sizes, bands))
@@ -86,7 +95,10 @@ def boundary_layer(scenario: Scenario, values: Floats) -> tuple[Floats, Floats]:
 
 
 def depths(mesh: Mesh) -> tuple[Floats, Floats]:
-    """(N,) each unknown's distance from the boundary, and a number that those at about the same share."""
+    """Return each interior vertex's distance from the boundary, and a group number for that distance.
+
+    Both arrays have shape (N,). Vertices at about the same distance have the same group number.
+    """
     points = mesh.points @ np.array([1, 1j][: mesh.dim])
     inner, distances = points[mesh.interior], np.full(len(mesh.interior), np.inf)
     for start, stop in points[mesh.boundary[:, [0, -1]]]:

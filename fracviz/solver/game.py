@@ -1,4 +1,4 @@
-"""Play out an attempt, and score it between doing nothing and the optimum."""
+"""Simulate a student's attempt, and score it on a scale from no control to the optimal control."""
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from fracviz.solver.simulation import Simulation, cell_values, simulate
 from fracviz.solver.solution import Solution
 from fracviz.solver.solving import reduced_problem
 
-_SAME_COST = 1e-12  # Relative.
+_SAME_COST = 1e-12  # Two costs count as equal if their relative difference is below this.
 
 
 def played(scenario: Scenario, attempt: Attempt, progress: Progress = silent) -> Simulation:
-    """The outcome of an attempt. It goes on from the latest of its moves that has been played before."""
+    """Simulate an attempt. If its first moves are in the cache, continue from there."""
 
     def key(count: int) -> tuple[object, ...]:
         return "attempt", scenario, attempt.formula, attempt.moves[:count]
@@ -41,21 +41,27 @@ def played(scenario: Scenario, attempt: Attempt, progress: Progress = silent) ->
 
 
 def room_to_gain(optimum: Solution) -> float:
-    """How much less the optimum costs than the admissible control nearest zero."""
-    idle = played(optimum.scenario, Attempt()).cost
-    return idle - optimum.cost if idle - optimum.cost > _SAME_COST * idle else 0.0
+    """Return the cost of the admissible control nearest to zero, minus the optimal cost."""
+    baseline = played(optimum.scenario, Attempt()).cost
+    return baseline - optimum.cost if baseline - optimum.cost > _SAME_COST * baseline else 0.0
 
 
 def score(optimum: Solution, cost: float) -> float:
-    """Linear in the cost: 100 for the optimum, 0 for the control nearest zero, and negative beyond."""
+    """Return a score that is 100 for the optimum and 0 for the admissible control nearest to zero.
+
+    The score is linear in the cost, so it is negative for a control that is worse than both.
+    """
     if room := room_to_gain(optimum):
         return 100 * (1 - (cost - optimum.cost) / room)
     return 100.0 if cost <= optimum.cost * (1 + 2 * _SAME_COST) else -np.inf
 
 
-def _paint(scenario: Scenario, dab: BrushMove) -> Floats:
-    """(C, K) what it adds. A step belongs to the stretch that holds its middle."""
+def _paint(scenario: Scenario, move: BrushMove) -> Floats:
+    """Return the (C, K) values that a brush move adds to the control.
+
+    A time step belongs to the stretch of time that contains its midpoint.
+    """
     mesh, steps = stages.space(scenario).mesh, scenario.step_count
     stretches = STRETCHES * (2 * np.arange(steps) + 1) // (2 * steps) + 1
-    cover = dab.stroke.cover(mesh.points[mesh.cells].mean(axis=1))
-    return dab.stroke.value * np.outer(cover, (stretches == dab.stretch) | (dab.stretch == 0))
+    cover = move.stroke.cover(mesh.points[mesh.cells].mean(axis=1))
+    return move.stroke.value * np.outer(cover, (stretches == move.stretch) | (move.stretch == 0))

@@ -8,28 +8,37 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 from fracviz.solver.stages import cache
 
-_VISIBLE = 0.1  # Of the field's greatest size, where its colour scale ends.
-_DIP = 0.025  # Likewise, of the dip behind a rim.
-_CLIFF = 3.3  # Beside a smooth peak the values drop by two or three times its excess over the local means.
+# An overshoot is visible above this fraction of the field's largest absolute value, where the colour scale
+# ends.
+_VISIBLE = 0.1
+_DIP = 0.025  # A dip behind a peak at the boundary is visible above this fraction.
+# Next to a smooth peak, the values drop by only two or three times the peak's excess over the local means. A
+# drop by more than this factor indicates a jump.
+_STEEP_DROP = 3.3
 AT_BOUNDARY, INSIDE = 1, 2
 
 
 def overshoot(mesh: Mesh, rows: Floats) -> NDArray[np.int8]:
-    """For each row of (·, V) vertex values: 0, or where it visibly overshoots, `AT_BOUNDARY` or `INSIDE`.
+    """Return `AT_BOUNDARY`, `INSIDE` or 0 for each row of vertex values, to say where it visibly overshoots.
 
-    A vertex overshoots if it stands beside a cliff, and above the local means at all its neighbours and
-    itself. Those are ∫ U φᵢ / ∫ φᵢ, and so keep within the range of whatever U is a projection of.
-    Beside the boundary it also does if a dip follows it, since distˢ itself has none.
+    A vertex overshoots if the values drop steeply next to it, and its value exceeds the local means at the
+    vertex and at all its neighbours. The local means are ∫ U φᵢ / ∫ φᵢ. If U is the projection of a function,
+    they stay within the range of that function.
+
+    A vertex next to the boundary also overshoots if a dip follows it, because distˢ has no such dip.
     """
     found = np.zeros(len(rows), np.int8)
-    size, (others, on_boundary) = np.abs(rows).max(), cache.get(("neighbours", mesh), lambda _: _graph(mesh))
-    own, degrees = 2 / (mesh.dim + 2), np.maximum(np.diff(others.indptr), 1)
-    means = own * rows + (1 - own) * (others @ rows.T).T / degrees
+    size, (adjacency, on_boundary) = (
+        np.abs(rows).max(),
+        cache.get(("neighbours", mesh), lambda _: _graph(mesh)),
+    )
+    own, degrees = 2 / (mesh.dim + 2), np.maximum(np.diff(adjacency.indptr), 1)
+    means = own * rows + (1 - own) * (adjacency @ rows.T).T / degrees
     times, vertices = np.nonzero((np.abs(rows - means) > _VISIBLE * size) & ~on_boundary)
     if not len(times):
         return found
 
-    near, heights = others[vertices], rows[times, vertices]
+    near, heights = adjacency[vertices], rows[times, vertices]
     owners, starts = np.repeat(np.arange(len(times)), np.diff(near.indptr)), near.indptr[:-1]
     signs, around = np.sign(heights - means[times, vertices]), (times[owners], near.indices)
     highest = np.maximum(
@@ -37,17 +46,17 @@ def overshoot(mesh: Mesh, rows: Floats) -> NDArray[np.int8]:
     )
     excess = signs * heights - highest
     drop = signs * heights - np.minimum.reduceat(signs[owners] * rows[around], starts)
-    at_rim = np.logical_or.reduceat(on_boundary[near.indices], starts)
+    near_boundary = np.logical_or.reduceat(on_boundary[near.indices], starts)
     dips = signs[owners] * (means - rows)[around] * ~on_boundary[near.indices]
-    peaks = (excess > _VISIBLE * size) & (drop > _CLIFF * excess)
-    rims = (np.maximum.reduceat(dips, starts) > _DIP * size) & (signs * heights > 0)
+    peaks = (excess > _VISIBLE * size) & (drop > _STEEP_DROP * excess)
+    has_dip = (np.maximum.reduceat(dips, starts) > _DIP * size) & (signs * heights > 0)
     found[times[peaks]] = INSIDE
-    found[times[at_rim & (peaks | rims)]] = AT_BOUNDARY
+    found[times[near_boundary & (peaks | has_dip)]] = AT_BOUNDARY
     return found
 
 
 def _graph(mesh: Mesh) -> tuple[sparse.csr_array, NDArray[np.bool_]]:
-    """Which vertices are neighbours, and which are on the boundary."""
+    """Return the adjacency matrix of the vertices, and a mask of the boundary vertices."""
     count, ends = len(mesh.points), np.concatenate([mesh.edges, mesh.edges[:, ::-1]]).T
-    others = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (count, count))
-    return others, ~np.isin(np.arange(count), mesh.interior)
+    adjacency = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (count, count))
+    return adjacency, ~np.isin(np.arange(count), mesh.interior)

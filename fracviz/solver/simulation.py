@@ -1,4 +1,4 @@
-"""The state, the adjoint, the gradient and the cost of any control."""
+"""Compute the state, the adjoint, the gradient and the cost of any control."""
 
 from dataclasses import dataclass
 
@@ -21,15 +21,49 @@ from fracviz.solver.solving import check_scenario, cost_parts, reduced_problem
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Outcome):
-    """What one control does. The arrays are read-only, and shaped as those of a `Solution`."""
+    """The state, the adjoint and the cost of one control, as returned by `simulate`.
+
+    The mesh has V vertices and C cells, and there are K time steps of length τ. All arrays are read-only.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that was simulated.
+    mesh : Mesh
+        The mesh that was used, after any refinement and scaling.
+    times : array of shape (K + 1,)
+        The times t₀ = 0, …, t_K = T.
+    state : array of shape (K + 1, V)
+        The state U at each time and vertex.
+    adjoint : array of shape (K + 1, V)
+        The adjoint P at each time and vertex.
+    control : array of shape (K, C)
+        The control Z that was applied, after any clipping to the bounds.
+    gradient : array of shape (K, C)
+        The gradient of J in the inner product of L²(Q). Row k is cellmean(Pᵏ) + μZᵏ⁺¹. To first order, a
+        change d of the control changes J by τ Σ |cell| · gradient · d.
+    tracking : array of shape (K,)
+        The tracking cost ½‖U − u_d‖² on each time step, in the norm of L²(Ω).
+    effort : array of shape (K,)
+        The control cost (μ/2)‖Z‖² on each time step, in the norm of L²(Ω).
+
+    Examples
+    --------
+    A small step against the gradient lowers the cost.
+
+    >>> scenario = Scenario("rotating", level=2)
+    >>> start = simulate(scenario, 0)
+    >>> simulate(scenario, start.control - start.gradient).cost < start.cost
+    True
+    """
 
     scenario: Scenario
     mesh: Mesh
     times: Floats
     state: Floats
     adjoint: Floats
-    control: Floats  # As it was used.
-    gradient: Floats  # (K, C) cellmean(Pᵏ) + μZᵏ⁺¹, in the inner product of L²(Q).
+    control: Floats
+    gradient: Floats
     tracking: Floats
     effort: Floats
 
@@ -40,10 +74,41 @@ class Simulation(Outcome):
 def simulate(
     scenario: Scenario, control: ArrayLike, clip: bool = True, progress: Progress = silent
 ) -> Simulation:
-    """Apply a control: (K, C) values, a formula or a number. It is clipped to the bounds, unless told not.
+    """Solve the state and adjoint equations for a given control, and compute its cost.
 
-    >>> round(simulate(Scenario("rotating", level=2), "x cos(pi t)").cost, 2)
+    The state solves ∂ₜu + (−Δ)ˢu = f + z, and the cost is J = ½‖u − u_d‖² + (μ/2)‖z‖². The discretisation
+    is the same as in `solve`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The problem and its discretisation.
+    control : array of shape (K, C), float or str
+        The control z. An array has one row for each time step and one column for each cell. A number gives
+        a constant control. A formula is averaged over each cell and time step.
+    clip : bool, default True
+        Whether to clip the control to the scenario's bounds.
+    progress : callable, optional
+        A function `progress(label, share)` that receives progress reports, as in `solve`.
+
+    Returns
+    -------
+    Simulation
+        The state, the adjoint, the gradient and the cost.
+
+    Raises
+    ------
+    ValueError
+        If the control has the wrong shape, is not finite or is an invalid formula, or if the run does not
+        fit in memory.
+
+    Examples
+    --------
+    >>> simulation = simulate(Scenario("rotating", level=2), "x cos(pi t)")
+    >>> round(simulation.cost, 2)
     0.36
+    >>> float(simulation.control.max())  # The control was clipped to the upper bound.
+    0.5
     """
     check_fits(check_scenario(scenario))
     values = cell_values(scenario, control, "control", progress)
@@ -68,7 +133,10 @@ def simulate(
 
 
 def cell_values(scenario: Scenario, control: ArrayLike, name: str, progress: Progress = silent) -> Floats:
-    """(C, K) a control's value on each cell and step. A formula gives its means. Errors call it `name`."""
+    """Return a control's value on each cell and time step, with shape (C, K).
+
+    A formula is averaged over each cell and time step. Error messages refer to the control as `name`.
+    """
     space = stages.space(scenario)
     if isinstance(control, str):
         parse(control.strip(), name)

@@ -14,11 +14,28 @@ from fracviz.scenario import Scenario
 
 
 class ConvergenceWarning(RuntimeWarning):
-    """The optimiser stopped before it reached its tolerance."""
+    """A warning that the optimiser stopped before it reached its tolerance.
+
+    `solve` still returns a solution, whose attribute `converged` is False.
+
+    Examples
+    --------
+    To make sure that a script never uses such a solution, turn the warning into an error.
+
+    >>> import warnings
+    >>> from fracviz import solve
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", ConvergenceWarning)
+    ...     solve(Scenario(level=2)).converged
+    True
+    """
 
 
 class Errors(dict[str, float]):
-    """Error norms by name. A dict, so that it prints and serialises, but shared and so read-only."""
+    """The errors by the name of their norm.
+
+    This is a dict, so that it is easy to print and serialise. It is read-only, because the cache shares it.
+    """
 
     def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
         raise TypeError("errors are read-only; copy them with dict(...)")
@@ -30,7 +47,7 @@ class Errors(dict[str, float]):
 
 
 class Outcome:
-    """What the dataclasses of the optimum and of any other control share: read-only arrays, and a cost."""
+    """The base of `Solution` and `Simulation`. It makes their arrays read-only and computes their cost."""
 
     scenario: Scenario
     times: Floats
@@ -44,52 +61,173 @@ class Outcome:
 
     @property
     def cost(self) -> float:
-        """The discrete J."""
+        """The discrete cost J = τ Σₖ (tracking[k] + effort[k]), where τ is the length of a time step."""
         return float(np.diff(self.times) @ (self.tracking + self.effort))
 
     @property
     def cost_parts(self) -> tuple[float, float]:
-        """The tracking and the effort over all steps."""
+        """The two terms of J: the tracking cost ½‖U − u_d‖² and the control cost (μ/2)‖Z‖², over all of Q."""
         return float(self.tracking.mean()) * self.scenario.T, float(self.effort.mean()) * self.scenario.T
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Outcome):
-    """The optimal state, control and adjoint. All arrays are read-only."""
+    """The optimal state, control and adjoint of a scenario, as returned by `solve`.
+
+    The mesh has V vertices and C cells, and there are K time steps. All arrays are read-only, because the
+    cache shares them.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that was solved.
+    mesh : Mesh
+        The mesh that was used, after any refinement and scaling.
+    times : array of shape (K + 1,)
+        The times t₀ = 0, …, t_K = T.
+    state : array of shape (K + 1, V)
+        The state U at each time and vertex. It is zero on the boundary.
+    adjoint : array of shape (K + 1, V)
+        The adjoint P at each time and vertex. It is zero on the boundary and at the final time.
+    control : array of shape (K, C)
+        The control Z on each time step and cell. Row k applies on the interval (tₖ, tₖ₊₁].
+    active : array of shape (K, C)
+        The active set: −1 where Z = a, +1 where Z = b, and 0 elsewhere. Where a = b, the sign tells on
+        which side of the bounds −cellmean(P) / μ lies.
+    tracking : array of shape (K,)
+        The tracking cost ½‖U − u_d‖² on each time step, in the norm of L²(Ω).
+    effort : array of shape (K,)
+        The control cost (μ/2)‖Z‖² on each time step, in the norm of L²(Ω).
+    errors : dict or None
+        The errors "control", "state" and "adjoint" in L²(Q), and "state_hs" in L²(0, T; Hˢ). It is None if
+        the problem has no exact solution.
+    converged : bool
+        Whether the optimiser reached its tolerance.
+    residuals : tuple of float
+        The optimiser's relative residual at the start and after each iteration.
+    sweeps : int
+        The number of sweeps that the optimiser took. A sweep is one state solve and one adjoint solve.
+
+    Examples
+    --------
+    The solution satisfies the projection formula Zᵏ⁺¹ = clip(−cellmean(Pᵏ) / μ, a, b).
+
+    >>> from fracviz import solve
+    >>> solution = solve(Scenario(mu=0.1, lower=-0.5, upper=0.5, level=2))
+    >>> solution.state.shape, solution.control.shape
+    ((5, 61), (4, 96))
+    >>> cell_means = solution.adjoint[:-1, solution.mesh.cells].mean(axis=2)
+    >>> np.allclose(solution.control, np.clip(-cell_means / 0.1, -0.5, 0.5), atol=1e-6)
+    True
+    """
 
     scenario: Scenario
     mesh: Mesh
-    times: Floats  # (K + 1,)
-    state: Floats  # (K + 1, V), zero on the boundary.
-    adjoint: Floats  # (K + 1, V), zero on the boundary.
-    control: Floats  # (K, C); row k holds on (tₖ, tₖ₊₁].
-    active: NDArray[np.int8]  # (K, C): −1 at the lower bound, +1 at the upper, else 0.
-    tracking: Floats  # (K,) ½‖U − u_d‖² on each step.
-    effort: Floats  # (K,) (μ/2)‖Z‖² on each step.
-    errors: Mapping[str, float] | None  # None without an exact solution.
+    times: Floats
+    state: Floats
+    adjoint: Floats
+    control: Floats
+    active: NDArray[np.int8]
+    tracking: Floats
+    effort: Floats
+    errors: Mapping[str, float] | None
     converged: bool
-    residuals: tuple[float, ...]  # The optimiser's relative residual, iteration by iteration.
-    sweeps: int  # Pairs of a state and an adjoint solve that it took.
+    residuals: tuple[float, ...]
+    sweeps: int
 
     def active_shares(self, side: int) -> Floats:
-        """(K,) the share of the domain at the lower (−1) or upper (+1) bound, on each step."""
+        """Return the fraction of the domain where the control is at one bound, for each time step.
+
+        Parameters
+        ----------
+        side : int
+            Pass −1 for the lower bound, or +1 for the upper bound.
+
+        Returns
+        -------
+        array of shape (K,)
+            The area of the cells at that bound, divided by the area of the mesh. In 1-D, areas are lengths.
+
+        Examples
+        --------
+        In Problem I, the control is at its upper bound only in the early time steps.
+
+        >>> from fracviz import solve
+        >>> solve(Scenario(level=2)).active_shares(+1).round(2).tolist()
+        [0.46, 0.2, 0.0, 0.0]
+        """
         return (self.active == side) @ self.mesh.volumes / self.mesh.volumes.sum()
 
     @property
     def active_share(self) -> float:
-        """The share of space-time at either bound."""
+        """The fraction of Q = Ω × (0, T) where the control is at its lower or its upper bound."""
         return float((self.active_shares(-1) + self.active_shares(+1)).mean())
 
     def step_at(self, t: float) -> int:
-        """The row of `control` that holds at time t."""
+        """Return the index of the time step that contains the time t.
+
+        Parameters
+        ----------
+        t : float
+            A time from 0 to T. An earlier or later time gives the first or the last step.
+
+        Returns
+        -------
+        int
+            The index k with tₖ < t ≤ tₖ₊₁, so that `control[k]` is the control at the time t.
+
+        Examples
+        --------
+        >>> from fracviz import solve
+        >>> solution = solve(Scenario(level=2, steps=4))
+        >>> [solution.step_at(t) for t in (0, 0.25, 0.3, 1)]
+        [0, 0, 1, 3]
+        """
         return int(np.searchsorted(self.times[1:-1], t - 1e-9 * self.times[1]))
 
     def plot(self, field: str = "state", t: float = 0.0) -> Any:
-        """The state, control, adjoint or active set at time t: a HoloViews `TriMesh`, or in 1-D a `Curve`."""
+        """Plot one field at one time with HoloViews.
+
+        Parameters
+        ----------
+        field : str, default "state"
+            The field to plot: "state", "control", "adjoint" or "active".
+        t : float, default 0.0
+            A time from 0 to T.
+
+        Returns
+        -------
+        holoviews.TriMesh or holoviews.Curve
+            A `TriMesh` on a 2-D domain, or a `Curve` on a 1-D domain.
+
+        Raises
+        ------
+        ValueError
+            If the field is unknown or the time is out of range.
+
+        Examples
+        --------
+        >>> from fracviz import solve
+        >>> plot = solve(Scenario(level=2)).plot("control", t=0.5)
+        >>> type(plot).__name__
+        'TriMesh'
+        """
         return notebook().field_element(self, field, t)
 
     def curves(self) -> Any:
-        """The two parts of the cost over time, as an `Overlay` of HoloViews curves."""
+        """Plot the tracking cost and the control cost against time with HoloViews.
+
+        Returns
+        -------
+        holoviews.Overlay
+            The curves of ½‖U − u_d‖² and (μ/2)‖Z‖².
+
+        Examples
+        --------
+        >>> from fracviz import solve
+        >>> type(solve(Scenario(level=2)).curves()).__name__
+        'Overlay'
+        """
         return notebook().cost_curves(self)
 
     def _repr_html_(self) -> str:

@@ -1,4 +1,4 @@
-"""The stages before the optimiser, each cached under its own inputs and no others."""
+"""The stages of a solve that come before the optimiser. Each is cached under only the inputs that it uses."""
 
 import functools
 import hashlib
@@ -29,13 +29,14 @@ from fracviz.scenario import Scenario
 from fracviz.solver.capacity import chosen_operator
 
 cache = MemoryCache(budget=512 * 2**20)
-"""Holds every stage, and the solutions. Set `cache.budget` to change its size in bytes."""
+"""The cache of all stages and solutions. Set `cache.budget` to change its size in bytes."""
 
-WORTH_STORING = 2000  # Unknowns from which reading modes from disk is clearly faster than finding them.
+# From this many unknowns on, reading the modes from disk is clearly faster than computing them.
+WORTH_STORING = 2000
 
 
 def space(scenario: Scenario) -> Space:
-    """The mesh, with its mass matrix and quadrature."""
+    """Return the finite element space, which holds the mesh, the mass matrix and a quadrature rule."""
 
     def build(_: Progress) -> Space:
         region = scenario.region
@@ -44,26 +45,26 @@ def space(scenario: Scenario) -> Space:
         check_conforming(region)
         mesh = (scenario.moved.apply(region) if scenario.moved else region).refined(scenario.level)
         if not len(mesh.interior):
-            raise ValueError("domain must have an interior vertex, but has none; raise the level")
+            raise ValueError("domain must have an interior vertex, but has none; use a higher mesh level")
         return Space(mesh)
 
     return cache.get(("space", mesh_key(scenario)), build)
 
 
 def symmetry(scenario: Scenario) -> Symmetry:
-    """That of the mesh."""
+    """Return the symmetry group of the scenario's mesh."""
     mesh = space(scenario).mesh
     return cache.get(("symmetry", mesh_key(scenario)), lambda _: find_symmetry(mesh))
 
 
 def fine_rule(scenario: Scenario, least_cells: int) -> Quadrature:
-    """A quadrature on the mesh, subdivided until it has so many cells."""
+    """Return a quadrature rule on the mesh, subdivided until there are at least `least_cells` cells."""
     mesh = space(scenario).mesh
     return cache.get(("fine rule", mesh, least_cells), lambda _: subdivided(mesh, least_cells))
 
 
 def operator(scenario: Scenario, progress: Progress = silent) -> Operator:
-    """The fractional Laplacian on the mesh."""
+    """Return the discrete fractional Laplacian on the scenario's mesh."""
     if chosen_operator(scenario) == "modal":
         return modes(scenario, progress)
     return cache.get(
@@ -72,14 +73,14 @@ def operator(scenario: Scenario, progress: Progress = silent) -> Operator:
 
 
 def modes(scenario: Scenario, progress: Progress = silent) -> Modes:
-    """The modal operator, from memory, from disk or anew."""
+    """Return the modal operator. Compute it only if it is neither in memory nor on disk."""
 
     def build(report: Progress) -> Modes:
-        here, group = space(scenario), symmetry(scenario)
-        stored = len(here.mesh.interior) >= WORTH_STORING
+        fem_space, group = space(scenario), symmetry(scenario)
+        stored = len(fem_space.mesh.interior) >= WORTH_STORING
         decomposition = disk.load(disk_key(scenario)) if stored else None
         if decomposition is None:
-            decomposition = decompose(here, group, scenario.s, report)
+            decomposition = decompose(fem_space, group, scenario.s, report)
             if stored:
                 disk.store(disk_key(scenario), decomposition)
         return Modes(group, decomposition)
@@ -89,14 +90,14 @@ def modes(scenario: Scenario, progress: Progress = silent) -> Modes:
 
 
 def energies(scenario: Scenario, unknowns: Floats, progress: Progress = silent) -> Floats:
-    """(K,) UᵀAU for each of the (N, K) columns."""
+    """Return UᵀAU for each column U of the (N, K) array `unknowns`."""
     laplacian = operator(scenario, progress)
     coordinates = laplacian.project(laplacian.forcing(space(scenario).mass @ unknowns))
     return np.einsum("nk,nk->k", coordinates, laplacian.stiffness(coordinates))
 
 
 def loads(scenario: Scenario, source: Source, progress: Progress = silent) -> Floats:
-    """(N, K) the loads of one source."""
+    """Return the load vectors of one source, with shape (N, K)."""
     key = ("loads", source, grid_key(scenario))
     return cache.get(
         key, lambda report: frozen(source.loads(space(scenario), scenario.times, report)), progress
@@ -104,7 +105,7 @@ def loads(scenario: Scenario, source: Source, progress: Progress = silent) -> Fl
 
 
 def target(scenario: Scenario, field: Field, progress: Progress = silent) -> tuple[Floats, Floats]:
-    """(N, K) the loads of u_d, and (K,) its squared norms."""
+    """Return the (N, K) load vectors of u_d, and its (K,) squared norms on the time steps."""
 
     def build(report: Progress) -> tuple[Floats, Floats]:
         loads, norms = field.loads_and_norms(space(scenario), scenario.times, report)
@@ -114,14 +115,14 @@ def target(scenario: Scenario, field: Field, progress: Progress = silent) -> tup
 
 
 def initial_loads(scenario: Scenario, field: Field) -> Floats:
-    """(N, 1) the loads of u₀."""
+    """Return the load vector of u₀, with shape (N, 1)."""
     return cache.get(
         ("initial", field, mesh_key(scenario)), lambda _: frozen(field.initial_loads(space(scenario)))
     )
 
 
 def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Floats, float | Floats]:
-    """The lower and the upper bound: a number, or (C, K) the means of a formula."""
+    """Return the lower and the upper bound. A formula becomes its (C, K) means over cells and time steps."""
 
     def bound(field: float | Typed) -> float | Floats:
         if not isinstance(field, Typed):
@@ -133,7 +134,7 @@ def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Flo
         )
 
     lower, upper = map(bound, scenario.bounds)
-    # Means of equal formulas may differ by rounding.
+    # The means of two equal formulas may differ by rounding.
     crossed = np.greater(lower, upper + 1e-12 * np.abs(upper))
     if crossed.any():
         step, cell = np.argwhere(crossed.T)[0]
@@ -145,28 +146,31 @@ def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Flo
 
 
 def operator_key(scenario: Scenario) -> Hashable:
-    """What the operator depends on."""
+    """Return the cache key for results that depend only on the operator."""
     return "operator", chosen_operator(scenario), mesh_key(scenario), scenario.s
 
 
 def disk_key(scenario: Scenario) -> str:
-    """What stored modes depend on, the code that made them included."""
+    """Return the key of the modes on disk. It includes a hash of the code that computes them."""
     return f"modes {source_digest('mesh', 'fem', 'laplacian')} {space(scenario).mesh.digest} {scenario.s!r}"
 
 
 def mesh_key(scenario: Scenario) -> Hashable:
-    """What the mesh depends on."""
+    """Return the cache key for results that depend only on the mesh."""
     return scenario.region, scenario.moved, scenario.level, scenario.grading
 
 
 def grid_key(scenario: Scenario) -> Hashable:
-    """What the mesh and the time steps depend on."""
+    """Return the cache key for results that depend on the mesh and the time steps."""
     return mesh_key(scenario), scenario.T, scenario.step_count
 
 
 @functools.cache
 def source_digest(*layers: str) -> str:
-    """A fingerprint of the code in these folders, or in all: stored results of other code are outdated."""
+    """Return a hash of the code in these subpackages, or in the whole package if none is named.
+
+    Results on disk are stored under this hash, so that they are not used after the code has changed.
+    """
     digest = hashlib.sha256()
     for layer in layers or ("",):
         for path in sorted((Path(__file__).parents[1] / layer).rglob("*.py")):

@@ -1,4 +1,4 @@
-"""Find typed data that the steps or the cells are too coarse for. The scheme sees only their means."""
+"""Find formulas that vary too quickly for the time steps or the cells. The solver uses only their means."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -11,10 +11,11 @@ from fracviz.runtime.checks import figure
 from fracviz.scenario import Scenario
 from fracviz.solver import stages
 
-# Of the data's variation, in squares. A jump loses less but on the very coarsest grids.
+# Taking means may lose this fraction of the data's variance. A jump loses less than this, except on the very
+# coarsest grids.
 _TOLERATED_LOSS = 0.3
-_RIPPLE = 1e-4  # A loss below this share of the data's whole square does not matter.
-_PROBES, _LEAST_CELLS = 512, 4000
+_NEGLIGIBLE_LOSS = 1e-4  # A loss below this fraction of the data's squared norm is ignored.
+_SAMPLE_POINTS, _MIN_CELLS = 512, 4000
 
 FIELD_WORDS = {
     "target": "target",
@@ -26,11 +27,11 @@ FIELD_WORDS = {
 
 
 def unresolved(scenario: Scenario) -> list[str]:
-    """A sentence for the data that the steps are too long for, and one for those that the cells miss."""
+    """Return the warnings about data that vary within a time step or within a cell."""
     step = figure(scenario.T / scenario.step_count, 2)
     faults = {
-        f"a step ({step}): it needs more time steps": lost_in_steps(scenario),
-        "a cell: it needs a finer level": lost_in_cells(scenario),
+        f"a step ({step}). Use more time steps": lost_in_steps(scenario),
+        "a cell. Use a higher mesh level": lost_in_cells(scenario),
     }
     subjects = {
         fault: " and the ".join(FIELD_WORDS[name] for name in names) for fault, names in faults.items()
@@ -43,27 +44,31 @@ def unresolved(scenario: Scenario) -> list[str]:
 
 
 def typed_fields(scenario: Scenario) -> list[Typed]:
-    """The data and bounds that are formulas."""
+    """Return the data and the bounds that are given by formulas and are not constant."""
     data = scenario.data
     fields = (*data.sources, data.target, data.initial, *scenario.bounds)
     return [field for field in fields if isinstance(field, Typed) and not field.is_constant]
 
 
 def lost_in_steps(scenario: Scenario) -> list[str]:
-    """The names of the fields that vary mostly within single steps."""
+    """Return the names of the fields that vary too much within single time steps."""
     fields = [field for field in typed_fields(scenario) if field.name != "initial"]
     return _names(_is_lost_in_steps, fields, scenario, stages.grid_key(scenario))
 
 
 def lost_in_cells(scenario: Scenario) -> list[str]:
-    """The names of the fields that vary mostly within single cells, even between the solver's points."""
-    formulas = [replace(field, strokes=()) for field in typed_fields(scenario)]  # Paint is slow to evaluate.
+    """Return the names of the fields that vary too much within single cells.
+
+    The check uses a fine quadrature rule, to find features that lie between the solver's own points.
+    """
+    # Painted strokes are left out, because they are slow to evaluate.
+    formulas = [replace(field, strokes=()) for field in typed_fields(scenario)]
     fields = [field for field in formulas if not field.is_constant]
     return _names(_is_lost_in_cells, fields, scenario, stages.mesh_key(scenario))
 
 
 def sample_times(field: Typed, points: Floats) -> Floats:
-    """A few times at which to look at a field, some of them in its pulses."""
+    """Return a few times at which to sample a field. They include the time at which it is largest."""
     if field.name == "initial":
         return np.zeros(1)
     nodes = field.time_rule(points, np.array([0, field.T])).nodes
@@ -82,7 +87,7 @@ def _names(
 
 def _is_lost_in_steps(field: Typed, scenario: Scenario) -> bool:
     points = stages.space(scenario).quadrature.points
-    points = points[:: -(-len(points) // _PROBES)]
+    points = points[:: -(-len(points) // _SAMPLE_POINTS)]
     rule = field.time_rule(points, scenario.times)
 
     def with_squares(times: Floats) -> Floats:
@@ -94,7 +99,7 @@ def _is_lost_in_steps(field: Typed, scenario: Scenario) -> bool:
 
 
 def _is_lost_in_cells(field: Typed, scenario: Scenario) -> bool:
-    volumes, rule = stages.space(scenario).mesh.volumes, stages.fine_rule(scenario, _LEAST_CELLS)
+    volumes, rule = stages.space(scenario).mesh.volumes, stages.fine_rule(scenario, _MIN_CELLS)
     values = field.unchecked(rule.points, sample_times(field, rule.points))
     sums = np.array([np.bincount(rule.cells, rule.weights * column) for column in values.T])
     whole = (sums.sum(axis=1) ** 2).sum() / volumes.sum()
@@ -102,4 +107,6 @@ def _is_lost_in_cells(field: Typed, scenario: Scenario) -> bool:
 
 
 def _is_lost(square: float, square_of_means: float, square_of_mean: float) -> bool:
-    return bool(square - square_of_means > max(_TOLERATED_LOSS * (square - square_of_mean), _RIPPLE * square))
+    return bool(
+        square - square_of_means > max(_TOLERATED_LOSS * (square - square_of_mean), _NEGLIGIBLE_LOSS * square)
+    )

@@ -1,4 +1,4 @@
-"""How good a solution is: studies, the true optimum that they measure against, and what limits a slope."""
+"""Measure a solution's accuracy: convergence studies, the true optimum, and the causes of a wrong slope."""
 
 from fracviz.study.measuring import AGAINST, REFINEMENTS, convergence, measure, plan
 from fracviz.study.result import NORMS, Study

@@ -1,4 +1,4 @@
-"""Why a slope is not theory's: the part of the error that pulls it away, and what is measured of it."""
+"""Explain why an error's slope differs from the predicted one, by finding the part of the error at fault."""
 
 import math
 from collections.abc import Sequence
@@ -7,50 +7,55 @@ from dataclasses import dataclass
 from fracviz.solver.unresolved import lost_in_cells, lost_in_steps
 from fracviz.study.result import NORMS, Study
 
-NEAR = 0.1  # A slope this close to theory's needs no cause.
+NEAR = 0.1  # A slope within this distance of the predicted slope needs no explanation.
 
-_FEW_STEPS = 2  # A swing of z̄ within so many steps is not resolved,
-_MOST_OF_THE_RANGE = 0.4  # nor is one of this share of its range within a cell.
+_FEW_STEPS = 2  # A change of z̄ is not resolved if it takes fewer time steps than this.
+_STEEP_FRACTION = 0.4  # It is also not resolved if z̄ crosses this fraction of its range in a cell.
 
 
 @dataclass(frozen=True)
 class Cause:
-    """Of one norm's last slope.
+    """The reason why the last slope of the error in one norm differs from the predicted slope.
 
-    `kind` is one of
-        "not sharp"   the estimate of the state or adjoint, for s ≥ ½; no part is named
-        "data"        a formula is `unresolved`
-        "fast"        the part falls faster than theory's rate
-        "rounding"    the part keeps up with the steps, which were rounded up unevenly
-        "brief"       z̄ swings within a step or two; `size` is that time
-        "steep"       z̄ swings within a cell; `size` is the share of its range
-        "slow"        none of these; `size` is the share of the part that lies in boundary cells
+    `kind` has one of these values:
+
+        "not sharp"   The estimate for the state or the adjoint is not sharp, as s ≥ ½. `part` is empty.
+        "data"        A formula varies within a time step or a cell.
+        "fast"        The part falls faster than predicted.
+        "rounding"    The part falls like τ, but the numbers of time steps were rounded up unevenly.
+        "brief"       z̄ changes within one or two time steps. `size` is the duration of the change.
+        "steep"       z̄ changes within one cell. `size` is the fraction of its range that it crosses.
+        "slow"        None of the above applies. `size` is the fraction of the part in boundary cells.
     """
 
     norm: str
     kind: str
     part: str = ""
-    share: float = 0.0  # Of the squared error at the finer level.
-    slope: float = math.nan  # Of the part.
+    share: float = 0.0  # This is the part's fraction of the squared error at the finer level.
+    slope: float = math.nan  # This is the slope of the part alone.
     size: float = 0.0
 
 
 def unexplained(study: Study, norms: Sequence[str] = NORMS) -> list[str]:
-    """The norms whose last slope has a cause that only the split can show."""
-    return [norm for norm in _astray(study, norms) if not _beats_estimate(study, norm)]
+    """Return the norms whose last slope can be explained only by splitting the error into its parts."""
+    return [norm for norm in _deviating_norms(study, norms) if not _beats_estimate(study, norm)]
 
 
 def causes(study: Study, norms: Sequence[str] = NORMS) -> list[Cause]:
-    """One for each of these norms whose last slope is over `NEAR` from theory's."""
+    """Return a cause for each norm whose last slope differs from the predicted slope by more than `NEAR`."""
     return [
         Cause(norm, "not sharp") if _beats_estimate(study, norm) else _cause(study, norm)
-        for norm in _astray(study, norms)
+        for norm in _deviating_norms(study, norms)
         if _beats_estimate(study, norm) or len(study.splits) > 1
     ]
 
 
 def unresolved(study: Study) -> tuple[str, bool] | None:
-    """A formula that the last run but one cannot resolve, and whether the steps are at fault or the cells."""
+    """Return the name of a formula that the second-last run does not resolve, or None if there is none.
+
+    The name comes with a flag, which is True if the time steps are too long and False if the cells are too
+    large.
+    """
     if len(study.levels) < 2:
         return None
     run = study.run(-2)
@@ -59,12 +64,15 @@ def unresolved(study: Study) -> tuple[str, bool] | None:
     return (lost[0], bool(in_steps)) if lost else None
 
 
-def _astray(study: Study, norms: Sequence[str]) -> list[str]:
-    """Against the finest level the slopes are those of the reference's own bias."""
+def _deviating_norms(study: Study, norms: Sequence[str]) -> list[str]:
+    """Return the norms whose last slope differs from the predicted slope by more than `NEAR`.
+
+    A study against the finest level has none, because its slopes are biased by the reference's own error.
+    """
     if len(study.levels) < 2 or study.against == "finest":
         return []
     theory, rates = study.expected_rates, study.rates
-    # To the digits that are printed, in either rounding.
+    # Both the exact slope and the printed slope, which has two decimals, are compared.
     return [
         norm
         for norm in norms
@@ -81,29 +89,31 @@ def _beats_estimate(study: Study, norm: str) -> bool:
 
 def _cause(study: Study, norm: str) -> Cause:
     coarse, fine = (split.parts[norm] for split in study.splits[-2:])
-    run, rate = study.sizes[-2] / study.sizes[-1], study.expected_rates[norm] or 0.0
-    # Were a part to fall at theory's rate, its pull would be zero. The pulls add up to the whole's.
-    pulls = {part: coarse[part] - run ** (2 * rate) * fine[part] for part in fine}
+    ratio, rate = study.sizes[-2] / study.sizes[-1], study.expected_rates[norm] or 0.0
+    # A part that falls at the predicted rate has deviation zero. The deviations of the parts add up to the
+    # deviation of the whole error.
+    deviations = {part: coarse[part] - ratio ** (2 * rate) * fine[part] for part in fine}
     too_fast = study.rates[norm][-1] > rate
-    part = (max if too_fast else min)(pulls, key=pulls.__getitem__)
+    part = (max if too_fast else min)(deviations, key=deviations.__getitem__)
     fall = math.log(max(coarse[part], 1e-300) / max(fine[part], 1e-300)) / 2
 
     def cause(kind: str, size: float = 0.0) -> Cause:
-        return Cause(norm, kind, part, fine[part] / sum(fine.values()), fall / math.log(run), size)
+        return Cause(norm, kind, part, fine[part] / sum(fine.values()), fall / math.log(ratio), size)
 
     if unresolved(study):
         return cause("data")
     more_steps = math.log(study.steps[-1] / study.steps[-2])
-    uneven = abs(more_steps / math.log(run) - rate) > NEAR and abs(fall - more_steps) <= NEAR * math.log(run)
-    if part == "steps" and uneven:
+    uneven = abs(more_steps / math.log(ratio) - rate) > NEAR
+    if part == "steps" and uneven and abs(fall - more_steps) <= NEAR * math.log(ratio):
         return cause("rounding")
     if too_fast or norm != "control":
         return cause("fast" if too_fast else "slow")
     sharpness = study.splits[-1].sharpness
-    # The scheme's part is the steps' doing only if it is not the boundary's, and the swing is briefer still.
-    away = sharpness.at_boundary["scheme"] < 0.5
-    if 0 < sharpness.duration < {"steps": _FEW_STEPS, "scheme": away}.get(part, 0) * study.tau[-1]:
+    # The time steps explain the part "scheme" only if most of it lies away from the boundary, and if z̄
+    # changes within a single step.
+    step_limits = {"steps": _FEW_STEPS, "scheme": 1 if sharpness.at_boundary["scheme"] < 0.5 else 0}
+    if 0 < sharpness.duration < step_limits.get(part, 0) * study.tau[-1]:
         return cause("brief", sharpness.duration)
-    if sharpness.swings.get(part, 0) > _MOST_OF_THE_RANGE:
+    if sharpness.swings.get(part, 0) > _STEEP_FRACTION:
         return cause("steep", sharpness.swings[part])
     return cause("slow", sharpness.at_boundary.get(part, float(part == "boundary")))

@@ -1,4 +1,4 @@
-"""The distance between two solutions, for problems with no exact one."""
+"""Measure the distance between two discrete solutions, for problems that have no exact solution."""
 
 import numpy as np
 from scipy import sparse
@@ -13,13 +13,16 @@ from fracviz.study.split import ControlGap, Split, batches
 
 
 def difference(coarse: Solution, fine: Solution, progress: Progress = silent) -> Errors:
-    """The norms of `Solution.errors`, with `fine` in place of the exact solution."""
+    """Return the same norms as `Solution.errors`, with `fine` in place of the exact solution."""
     key = ("difference", coarse.scenario, fine.scenario)
     return stages.cache.get(key, lambda report: _difference(coarse, fine, report), progress)
 
 
 def split(coarse: Solution, fine: Solution, progress: Progress = silent) -> Split:
-    """`difference` in its parts. Those of the state and the adjoint are the steps' and all the rest."""
+    """Split `difference` into its parts.
+
+    The state and the adjoint have only two parts: the error from the time steps, and the rest.
+    """
 
     def build(report: Progress) -> Split:
         whole, areas = difference(coarse, fine, report), _overlap(coarse, fine)[0].areas
@@ -61,7 +64,7 @@ def _difference(coarse: Solution, fine: Solution, progress: Progress) -> Errors:
     overlap, onto_fine = _overlap(coarse, fine)
     i, j, lengths = common_steps(coarse.times, fine.times)
     with blas.serial():
-        # The Hˢ norm needs one operator, so there the coarse state is interpolated on the fine mesh.
+        # The Hˢ norm needs both states on one mesh, so the coarse state is interpolated on the fine mesh.
         gap = (
             onto_fine @ coarse.state[i + 1].T[coarse.mesh.interior] - fine.state[j + 1].T[fine.mesh.interior]
         )

@@ -1,4 +1,4 @@
-"""Whether a problem meets the hypotheses of the paper's error estimate."""
+"""Check whether a problem meets the hypotheses of the paper's error estimate."""
 
 import numpy as np
 
@@ -11,16 +11,17 @@ from fracviz.scenario import Scenario
 from fracviz.solver import stages
 from fracviz.solver.unresolved import sample_times, typed_fields
 
-_LEAST_SMOOTHNESS = 0.85  # The theorem asks for every β < 1. A jump has ½, and √(1 − r²) measures 0.93.
-_NOT_ZERO = 1e-3  # Of u₀'s greatest size.
+# The theorem needs data in H^β for every β < 1. The measured β is ½ for a jump, and 0.93 for √(1 − r²).
+_MIN_SMOOTHNESS = 0.85
+_ZERO_TOLERANCE = 1e-3  # u₀ counts as zero on the boundary below this fraction of its largest absolute value.
 _SAMPLES = 36_000
 _NAMES = {"source": "a source", "target": "a target", "initial": "an initial state"}
 
 
 def not_covered(scenario: Scenario, in_space: bool = True) -> str:
-    """The first thing that the theorem does not cover, in words; empty if it holds.
+    """Describe the first feature of the scenario that the theorem does not cover, or return "" if none.
 
-    The mesh and its boundary matter only to a study that refines them.
+    Corners and graded meshes are checked only if `in_space` is true, which means that the mesh is refined.
     """
     if in_space and not scenario.smooth:
         return "corners"
@@ -32,7 +33,7 @@ def not_covered(scenario: Scenario, in_space: bool = True) -> str:
 
     def examine() -> str:
         mesh = _mesh(scenario)
-        if rough := [field.name for field in fields if smoothness(field, mesh) < _LEAST_SMOOTHNESS]:
+        if rough := [field.name for field in fields if smoothness(field, mesh) < _MIN_SMOOTHNESS]:
             return f"{_NAMES[rough[0]]} with jumps or cusps in space"
         return (
             ""
@@ -40,7 +41,7 @@ def not_covered(scenario: Scenario, in_space: bool = True) -> str:
             else "an initial state that is not zero on the boundary"
         )
 
-    if scenario.data.exact:  # The paper's own examples.
+    if scenario.data.exact:  # These are the paper's own examples, so they count as covered.
         return ""
     return stages.cache.get(
         ("hypotheses", fields, initial, scenario.region, scenario.moved), lambda _: examine()
@@ -48,7 +49,7 @@ def not_covered(scenario: Scenario, in_space: bool = True) -> str:
 
 
 def smoothness(field: Typed, mesh: Mesh) -> float:
-    """The β for which ‖f(x + d) − f(x)‖ falls like d^β, measured on short lines all over the mesh."""
+    """Estimate the β for which ‖f(x + d) − f(x)‖ falls like d^β, from short segments all over the mesh."""
     starts, stops = _lines(mesh)
     along = np.linspace(0, 1 - 1e-9, 4 * max(2, _SAMPLES // (4 * len(starts))) + 1)[:, None]
     points = (starts[:, None] + along * (stops - starts)[:, None]).reshape(-1, mesh.dim)
@@ -60,7 +61,7 @@ def smoothness(field: Typed, mesh: Mesh) -> float:
 
 
 def _lines(mesh: Mesh) -> tuple[Floats, Floats]:
-    """From each cell's centre to its neighbours' centres, and to its corners on the boundary."""
+    """Return segments from each cell's centre to its neighbours' centres and to its boundary vertices."""
     centres, facets = mesh.points[mesh.cells].mean(axis=1), mesh.cell_facets.ravel()
     order = np.argsort(facets, kind="stable")
     shared = np.flatnonzero(np.diff(facets[order]) == 0)
@@ -73,9 +74,9 @@ def _lines(mesh: Mesh) -> tuple[Floats, Floats]:
 
 def _vanishes_on_boundary(initial: Field, mesh: Mesh) -> bool:
     at = initial.unchecked if isinstance(initial, Typed) else initial.at
-    # A hair inside, where (r < 1) is still one.
+    # Evaluate slightly inside the domain, where a formula such as (r < 1) is still 1.
     sizes = np.abs(at(mesh.points + 1e-6 * (mesh.inner_points - mesh.points), np.zeros(1)))
-    return bool(sizes[mesh.boundary].max() <= _NOT_ZERO * sizes.max())
+    return bool(sizes[mesh.boundary].max() <= _ZERO_TOLERANCE * sizes.max())
 
 
 def _mesh(scenario: Scenario) -> Mesh:
@@ -83,4 +84,4 @@ def _mesh(scenario: Scenario) -> Mesh:
     if not isinstance(region, Mesh):
         return DOMAINS[region].mesh(3, 1.0)
     mesh = scenario.moved.apply(region) if scenario.moved else region
-    return mesh.refined(2 * (len(mesh.cells) < 50))
+    return mesh.refined(2 if len(mesh.cells) < 50 else 0)

@@ -1,4 +1,4 @@
-"""Convergence studies: solve a scenario on a series of levels and measure the slopes."""
+"""Run convergence studies: solve a scenario on a series of levels, and measure how fast the errors fall."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -26,8 +26,10 @@ from fracviz.study.truth.refining import CheckedTruth, refined
 REFINEMENTS = ("both", "space", "time", "parabolic")
 AGAINST = ("truth", "finest")
 
-_FINER_IN_TIME = 4  # Space alone: the common step is this much finer than the finest level's own.
-_REFERENCE_HALVINGS = {"truth": 1, "finest": 3}  # Time alone: the last run halves the finest step so often.
+# If only the mesh is refined, all levels take this many times the finest level's usual number of steps.
+_FINER_IN_TIME = 4
+# If only the time step is refined, the reference halves the shortest step this many times.
+_REFERENCE_HALVINGS = {"truth": 1, "finest": 3}
 
 
 def convergence(
@@ -38,17 +40,47 @@ def convergence(
     progress: Progress = silent,
     against: str = "finest",
 ) -> Study:
-    """Measure errors against the exact solution where there is one, and else as `against` says.
+    """Solve a scenario on a series of levels, and measure the errors and their rates of convergence.
 
-    "truth" is the true optimum on the disc and the interval, and each level's next elsewhere. "finest" is
-    the finest level, which makes the last slope too steep.
+    The errors are measured against the exact solution if the problem has one. For two neighbouring levels
+    with errors e₁, e₂ and mesh sizes h₁, h₂, the rate is the slope log(e₁ / e₂) / log(h₁ / h₂). The paper's
+    theorem predicts the rate γ = min{1, s + ½} for the control's error.
 
-    `refine` is "both" (K = ⌈T · 2^(level·γ)⌉, whatever `scenario.steps` says), "parabolic" (τ = h²),
-    "space" (one K for all levels and the reference) or "time" (the scenario's mesh, K = ⌈T · 2^level⌉).
-    The runs are spread over `executor` if one is given.
+    Parameters
+    ----------
+    scenario : Scenario, optional
+        The problem to study. The default is `Scenario()`.
+    levels : iterable of int, default range(1, 6)
+        The levels to solve on, each at most 12.
+    refine : str, default "both"
+        What changes from one level to the next. "both" refines the mesh and takes K = ⌈T / h^γ⌉ time steps,
+        and "parabolic" takes K = ⌈T / h²⌉. "space" refines the mesh and takes the same K on all levels and
+        in the reference. "time" keeps the scenario's mesh, takes K = ⌈T · 2^level⌉, and compares the runs
+        with a run that has more time steps. Only "space" uses `scenario.steps`.
+    executor : concurrent.futures.Executor, optional
+        The executor that runs the solves. By default they run one after another in the calling thread.
+    progress : callable, optional
+        A function `progress(label, share)` that receives progress reports, as in `solve`.
+    against : str, default "finest"
+        The reference for a problem with no exact solution. "finest" uses the finest level, which makes the
+        last slopes too steep. "truth" avoids this bias. It uses the true optimum, which a spectral method
+        computes on the disc and the interval. Where that fails, each level is compared with the next.
 
-    >>> convergence(Scenario("II", s=0.5), levels=[3, 4], against="truth").rates["control"].round(2)
-    array([0.93])
+    Returns
+    -------
+    Study
+        The errors and the rates. Print it to get a table.
+
+    Raises
+    ------
+    ValueError
+        If an argument is not allowed, if there are too few levels, or if a run does not fit in memory.
+
+    Examples
+    --------
+    >>> study = convergence(Scenario("II", s=0.5), levels=[3, 4], against="truth")
+    >>> study.rates["control"].round(2).tolist(), study.expected_rate
+    ([0.93], 1.0)
     """
     scenario = check_scenario(Scenario() if scenario is None else scenario)
     refine, against = choice("refine", refine, REFINEMENTS), choice("against", against, AGAINST)
@@ -56,27 +88,27 @@ def convergence(
     # The last slope compares the last two runs, so those are the ones that must resolve the data.
     with cautions.about(*(run for _, run in runs[-2:])):
         solutions = solve_all({f"level {level}": run for level, run in runs}, executor, progress)
-        # Measuring needs the operators, so that too is work for the executor.
+        # Measuring the errors needs the operators, so it also runs on the executor.
         arguments = scenario, [level for level, _ in runs], solutions, refine
         ((_, study),) = each(partial(measure, against=against), [("errors", arguments)], executor, progress)
     return study
 
 
 def fewest_levels(scenario: Scenario, refine: str, against: str) -> int:
-    """One, or two if levels can only be compared with each other."""
+    """Return how many levels a study needs: two if they can only be compared with each other, else one."""
     return 1 if scenario.data.exact or refine == "time" or (scenario.on_ball and against == "truth") else 2
 
 
 def plan(
     scenario: Scenario, levels: Iterable[int], refine: str = "both", against: str = "finest"
 ) -> list[tuple[int, Scenario]]:
-    """The levels and runs of a study, coarsest first."""
+    """Return the level and the scenario of each run of a study, with the coarsest first."""
     if not isinstance(levels, Iterable):
         raise ValueError(f"levels must be a series such as range(2, 6), not {levels!r}")
     lowest = 0 if refine == "time" or isinstance(scenario.domain, Mesh) else 1
     ordered = sorted({whole_number("each of levels", level, lowest, MAX_LEVEL) for level in levels})
     if len(ordered) < fewest_levels(scenario, refine, against):
-        raise ValueError("levels must hold at least one level, and two where there is no exact solution")
+        raise ValueError("levels must contain at least one level, and two where there is no exact solution")
     if refine == "time":
         ordered.append(ordered[-1] + _REFERENCE_HALVINGS[against])
         return [(level, replace(scenario, steps=math.ceil(scenario.T * 2**level))) for level in ordered]
@@ -99,17 +131,17 @@ def measure(
     norms: Sequence[str] = NORMS,
     split_all: bool = False,
 ) -> Study:
-    """The study that these solutions make; they may be only the first few of a plan.
+    """Measure the errors of these solutions and return a study. They may be only the first runs of a plan.
 
-    The true optimum is refined, and slopes are explained, for `norms` alone. `against` may also be
-    "successive", which does not try the true optimum.
+    Only the norms in `norms` decide how far the true optimum is refined and which slopes are explained.
+    `against` may also be "successive", which compares each level with the next and skips the true optimum.
     """
-    exact, verdict = scenario.data.exact is not None, None
+    exact, checked = scenario.data.exact is not None, None
     if refine != "time" and scenario.on_ball and (exact or against == "truth"):
-        verdict = refined(solutions, norms, refine == "space", progress)
+        checked = refined(solutions, norms, refine == "space", progress)
 
     rows: list[Mapping[str, float]]
-    if truth := verdict and verdict.trusted:
+    if truth := checked and checked.trusted:
         kind = "exact" if exact and refine != "space" else "truth"
         splitters = [partial(distance.split, solution, truth, progress) for solution in solutions]
         if kind == "exact":
@@ -117,9 +149,11 @@ def measure(
         else:
             rows = [splitter().errors for splitter in splitters]
     elif len(solutions) < 2:
-        raise ValueError("the true optimum is out of reach for these data, so levels must hold at least two")
+        raise ValueError(
+            "the true optimum cannot be computed accurately for these data, so give at least two levels"
+        )
     else:
-        kind = "finest" if against == "finest" and not verdict else "successive"
+        kind = "finest" if against == "finest" and not checked else "successive"
         pairs = (
             list(pairwise(solutions))
             if kind == "successive"
@@ -140,11 +174,11 @@ def measure(
         reference=None if truth else solutions[-1].scenario,
         converged=all(solution.converged for solution in solutions),
         against=kind,
-        doubts=None if kind == "exact" else _doubts(verdict),
+        doubts=None if kind == "exact" else _doubts(checked),
     )
     wanted = splitters if split_all else splitters[-2:] if unexplained(study, norms) else []
     return replace(study, splits=tuple(splitter() for splitter in wanted))
 
 
-def _doubts(verdict: CheckedTruth | None) -> Mapping[str, float] | None:
-    return None if verdict is None else verdict.doubts or dict.fromkeys(NORMS, math.inf)
+def _doubts(checked: CheckedTruth | None) -> Mapping[str, float] | None:
+    return None if checked is None else checked.doubts or dict.fromkeys(NORMS, math.inf)

@@ -16,7 +16,7 @@ def threads():
 
 @pytest.fixture
 def two_threads():
-    """The user's setting, whatever the machine has."""
+    """Set BLAS to two threads, as a user might, however many cores the machine has."""
     original = threadpool_limits(2, "blas")
     with threadpool_limits(2, "blas"):  # Leaving this block lets other threads set limits again.
         pass
@@ -58,7 +58,7 @@ def test_solves_that_overlap_restore_the_setting():
 
 
 class PerThreadLibrary(threading.local):
-    """It behaves as MKL and the OpenMP builds do."""
+    """A fake BLAS library with a limit for each thread, like MKL and the OpenMP builds."""
 
     count = 8
 

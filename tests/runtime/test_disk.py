@@ -33,7 +33,7 @@ def test_a_later_start_reads_the_modes(count_calls):
     "damage",
     [lambda b: b[: len(b) // 2], lambda b: b"", lambda b: b[:3000] + bytes([b[3000] ^ 64]) + b[3001:]],
 )
-def test_a_damaged_entry_costs_time_only_and_is_mended(directory, count_calls, damage):
+def test_a_damaged_entry_is_computed_and_stored_again(directory, count_calls, damage):
     cost = restarted_cost()
     (entry,) = directory.iterdir()
     entry.write_bytes(damage(entry.read_bytes()))

@@ -1,4 +1,4 @@
-"""Trouble with Numba's disk cache only costs the time to compile."""
+"""If Numba's disk cache fails, a kernel is compiled again and still works."""
 
 import errno
 import importlib.util

@@ -28,7 +28,7 @@ ROD = Mesh(np.linspace(0, np.pi, 33), [[i, i + 1] for i in range(32)])
 
 
 def polar_grid(inner=0.3):
-    """It has points at both θ = 0 and θ = 2π, which differ by rounding."""
+    """Return a polar mesh with points at both θ = 0 and θ = 2π, which differ only by rounding."""
     r, angle = np.meshgrid(np.linspace(inner, 1, 5), np.linspace(0, 2 * np.pi, 13), indexing="ij")
     cells = [c for k in range(52) if k % 13 < 12 for c in ([k, k + 13, k + 14], [k, k + 14, k + 1])]
     return np.column_stack([(r * np.cos(angle)).ravel(), (r * np.sin(angle)).ravel()]), cells
@@ -46,10 +46,10 @@ def warned(call, *arguments, **options):
 def test_a_moved_mesh_warns_and_the_advice_gives_the_right_value():
     run = Scenario("custom", 1, domain=ROD, initial="sin(x)", lower=0, upper=0, steps=200)
     for _ in range(2):  # The second solve comes from the cache.
-        _, (said,) = warned(solve, run)
-        assert 'placement="as-given"' in said
-    solution, said = warned(solve, replace(run, placement="as-given"))
-    assert (solution.state[-1].max(), said) == (pytest.approx(0.3688, abs=5e-5), [])
+        _, (message,) = warned(solve, run)
+        assert 'placement="as-given"' in message
+    solution, messages = warned(solve, replace(run, placement="as-given"))
+    assert (solution.state[-1].max(), messages) == (pytest.approx(0.3688, abs=5e-5), [])
     assert warned(solve, replace(run, placement="fit"))[1] == []
 
 
@@ -59,8 +59,8 @@ def test_doubled_points_warn_and_can_be_welded_or_kept():
 
     ring = Mesh(*polar_grid())
     for call, arguments in ((cost, ()), (stiffness, (0.5,))):
-        _, (said,) = warned(call, ring, *arguments)
-        assert "mesh.welded()" in said
+        _, (message,) = warned(call, ring, *arguments)
+        assert "mesh.welded()" in message
     assert warned(cost, ring.welded()) == (pytest.approx(0.7780, abs=5e-5), [])
     kept = pickle.loads(pickle.dumps(Mesh(*polar_grid(), keep_doubled=True)))
     assert warned(cost, kept) == (pytest.approx(0.8526, abs=5e-5), [])
@@ -93,21 +93,21 @@ def test_every_way_to_solve_warns_once(run, words, tmp_path):
             (convergence, ([1, 2], "space"), {}),
             (export, (tmp_path / "a.npz",), {}),
         ]:
-            _, said = warned(call, run, *arguments, **options)
-            assert [words in sentence for sentence in said] == [True], (call, said)
+            _, messages = warned(call, run, *arguments, **options)
+            assert [words in sentence for sentence in messages] == [True], (call, messages)
 
 
 def test_a_doubtful_control_warns_and_ordinary_input_does_not():
-    _, (said,) = warned(simulate, Scenario(level=2), "1 - |x|")
-    assert said.startswith("In the control: |x| is the modulus")
+    _, (message,) = warned(simulate, Scenario(level=2), "1 - |x|")
+    assert message.startswith("In the control: |x| is the modulus")
     for run in (Scenario(level=2), Scenario("custom", target="(r<0.5) t"), Scenario(domain=irregular())):
         assert warned(solve, run)[1] == []
 
 
 def test_points_that_the_cells_leave_out_warn_only_inside_the_domain():
     mesh = irregular(3)
-    _, (said,) = warned(stiffness, Mesh([*mesh.points, (0.3, 0.4), (5, 5)], mesh.cells), 0.5)
-    assert said.startswith("The cells leave out 1 of the 11 points")
+    _, (message,) = warned(stiffness, Mesh([*mesh.points, (0.3, 0.4), (5, 5)], mesh.cells), 0.5)
+    assert message.startswith("The cells leave out 1 of the 11 points")
     assert warned(stiffness, Mesh([*mesh.points, mesh.points[4], (5, 5)], mesh.cells), 0.5)[1] == []
 
 

@@ -1,4 +1,4 @@
-"""Input as NumPy users write it gives the right value, or a message with the cure."""
+"""Input that is typical of NumPy users gives the right value, or a message that says how to correct it."""
 
 import numpy as np
 import pytest
@@ -107,7 +107,7 @@ def test_coordinates_that_are_zero_are_dropped():
 
 
 @pytest.mark.parametrize(
-    ("call", "cure"),
+    ("call", "advice"),
     [
         (lambda: Mesh(MESH.points.T, MESH.cells.T), r"pass points\.T and cells\.T"),
         (lambda: Mesh(in_space(MESH.points).T, MESH.cells), r"pass points\.T$"),
@@ -123,6 +123,6 @@ def test_coordinates_that_are_zero_are_dropped():
         (lambda: save_scenario(solve(Scenario(level=1)), "a.json"), r"pass its attribute \.scenario"),
     ],
 )
-def test_a_wrong_argument_gets_its_cure(call, cure):
-    with pytest.raises((ValueError, TypeError), match=cure):
+def test_a_wrong_argument_gets_advice(call, advice):
+    with pytest.raises((ValueError, TypeError), match=advice):
         call()

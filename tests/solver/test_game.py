@@ -126,7 +126,7 @@ def test_strokes_add_up_within_their_stretch_and_the_bounds():
     )
     assert once.tolist() == [0, 0.3, 0.3, 0, 0, 0]
     assert twice.tolist() == [0.3, 0.5, 0.5, 0.3, 0.3, 0.3]
-    assert 0 < undone.max() < 0.1  # What a bound cut off does not come back.
+    assert 0 < undone.max() < 0.1  # Values that were clipped at a bound are not restored.
 
 
 def test_an_attempt_is_the_same_whether_played_at_once_or_move_by_move():

@@ -13,7 +13,7 @@ from fracviz.views.charts.convergence import NORM_STYLES, convergence_chart
 from fracviz.views.charts.notes import explanation
 
 
-def drawn_scenarios(count):
+def random_scenarios(count):
     rng = np.random.default_rng(11)
     for index in range(count):
         problem = ["I", "II", "rotating", "1d", "exact", "custom"][index % 6]
@@ -30,7 +30,7 @@ def drawn_scenarios(count):
 
 
 def measured_by_brute_force(solution, truth):
-    """The control's four squared parts, from values on a fine lattice of each cell and step."""
+    """Return the four parts of the control's squared error, from a fine grid in each cell and time step."""
     mesh, steps = solution.mesh, len(solution.control)
     across, during = (np.linspace(0, 1, 2 * count + 1)[1::2] for count in (1000, 50))
     points = (mesh.points[mesh.cells, 0] @ [across, 1 - across]).reshape(-1, 1)
@@ -65,9 +65,9 @@ def test_the_parts_of_a_difference_add_up():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "scenario", list(drawn_scenarios(30)), ids=lambda r: f"{r.problem}-{r.domain}-{r.s}-{r.mu}"
+    "scenario", list(random_scenarios(30)), ids=lambda r: f"{r.problem}-{r.domain}-{r.s}-{r.mu}"
 )
-def test_every_printed_slope_is_near_theorys_or_has_its_measured_cause(scenario):
+def test_every_printed_slope_is_near_the_prediction_or_has_a_measured_cause(scenario):
     study = convergence(scenario, range(2, 5) if scenario.dim == 2 else range(5, 8), against="truth")
     chart, found = convergence_chart(study, NORMS), {cause.norm: cause for cause in causes(study)}
     labels = [re.match(r"(.*): (\S+) \((\S+)\)", series.label) for series in chart.series]
@@ -85,12 +85,13 @@ def test_every_printed_slope_is_near_theorys_or_has_its_measured_cause(scenario)
         sums = [np.sqrt(sum(parts.values())) for parts in (coarse, fine)]
         np.testing.assert_allclose(sums, study.errors[norm][-2:], rtol=0.03)
 
-        def slope_if_mended(part, coarse=coarse, fine=fine, theory=theory):
+        def slope_if_corrected(part, coarse=coarse, fine=fine, theory=theory):
             return np.log2(sum((coarse | {part: fine[part] * 4**theory}).values()) / sum(fine.values())) / 2
 
-        # Were the named part to fall as theory says, that would move the slope back more than any other.
+        # If the named part fell at the predicted rate, that would correct the slope more than any other part
+        # could.
         side = np.sign(slope - theory)
-        assert cause.part == min(fine, key=lambda part: side * slope_if_mended(part))
+        assert cause.part == min(fine, key=lambda part: side * slope_if_corrected(part))
         assert side * (np.log2(coarse[cause.part] / fine[cause.part]) / 2 - theory) > 0.09
         sharpness = study.splits[-1].sharpness
         evidence = {
@@ -105,7 +106,7 @@ def test_every_printed_slope_is_near_theorys_or_has_its_measured_cause(scenario)
 
 
 @pytest.mark.slow
-def test_a_thin_layer_in_time_is_measured_and_its_cure_works():
+def test_a_thin_layer_in_time_is_measured_and_the_advice_works():
     scenario = Scenario("1d", 0.75, mu=0.001)
     study = convergence(scenario, [5, 6])
     (cause,) = causes(study, ["control"])
@@ -114,8 +115,8 @@ def test_a_thin_layer_in_time_is_measured_and_its_cure_works():
     note = explanation(study, ["control"])
     assert "z̄ leaves its bound only in the last 0.007 of time, while a step of level 6 is 0.016" in note
     assert "a larger μ or far finer levels would cure it" in note
-    for cured in (convergence(replace(scenario, mu=0.1), [5, 6]), convergence(scenario, [9, 10])):
-        assert cured.rates["control"][0] > 0.75 > 0.4 > study.rates["control"][0]
+    for improved in (convergence(replace(scenario, mu=0.1), [5, 6]), convergence(scenario, [9, 10])):
+        assert improved.rates["control"][0] > 0.75 > 0.4 > study.rates["control"][0]
 
 
 def test_unresolved_data_are_named_as_the_cause():
@@ -168,7 +169,7 @@ def test_space_alone_has_no_time_error(against):
     np.testing.assert_allclose(few.errors["state"], many.errors["state"], rtol=0.1)
 
 
-def test_space_alone_has_none_from_a_moving_bound_either():
+def test_space_alone_has_no_time_error_with_a_moving_bound():
     study = convergence(
         Scenario("II", domain="interval", lower="-t/4", steps=4), [6, 7], "space", against="truth"
     )
@@ -180,7 +181,7 @@ def test_space_alone_has_none_from_a_moving_bound_either():
 )
 def test_successive_levels(monkeypatch, problem, s, slope):
     monkeypatch.setattr("fracviz.study.truth.refining._USUAL_VALUES", 0)
-    monkeypatch.setattr("fracviz.study.truth.refining._MOST_RADIAL", 0)
+    monkeypatch.setattr("fracviz.study.truth.refining._MAX_RADIAL", 0)
     study = convergence(Scenario(problem, s), [3, 4, 5], against="truth")
     assert (study.against, study.rates["control"][0]) == ("successive", pytest.approx(slope, abs=0.01))
 

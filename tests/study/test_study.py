@@ -32,7 +32,7 @@ def test_the_cost_of_problem_two_tends_to_the_reference(reference, s):
     costs = np.array([solve(Scenario("II", float(s), level=level, steps=128)).cost for level in (3, 4, 5)])
     gaps = costs / reference["problem_II_cost"][s] - 1
     np.testing.assert_allclose(gaps[1:] / gaps[:-1], 0.5, atol=0.06)
-    assert abs(2 * gaps[2] - gaps[1]) < 0.005  # Extrapolated to h = 0.
+    assert abs(2 * gaps[2] - gaps[1]) < 0.005  # This is the gap extrapolated to h = 0.
 
 
 @pytest.mark.parametrize("s", np.arange(1, 10) / 10)

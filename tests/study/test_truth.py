@@ -31,10 +31,10 @@ def test_the_reference_values(true_values, problem, s):
         np.testing.assert_allclose(study.errors[norm], wanted[norm], rtol=0.02)
 
     solutions = [solve(replace(scenario, level=level)) for level in study.levels]
-    verdict = refined(solutions, NORMS)
-    assert verdict.cost()[0] == pytest.approx(wanted["cost"], rel=1e-3)
+    checked = refined(solutions, NORMS)
+    assert checked.cost()[0] == pytest.approx(wanted["cost"], rel=1e-3)
     for solution, best, strip in zip(solutions, wanted["best"], wanted["strip"], strict=True):
-        split = distance.split(solution, verdict.truth)
+        split = distance.split(solution, checked.truth)
         parts, shares = split.parts["control"], split.sharpness.at_boundary
         assert np.sqrt(parts["steps"] + parts["boundary"] + parts["inner"]) == pytest.approx(best, rel=0.02)
         at_boundary = parts["boundary"] + sum(parts[part] * share for part, share in shares.items())
@@ -79,7 +79,7 @@ def test_grids_integrate_and_the_sampler_agrees_with_them(rng, basis):
 
 
 @pytest.mark.parametrize("euler", [False, True])
-def test_the_gradient_is_exact_and_both_optimisers_serve(rng, euler):
+def test_the_gradient_is_exact_and_both_optimisers_agree(rng, euler):
     heat = BallHeat(Basis(2, 0.6, 6, 3), 0.1, euler)
     z = rng.normal(size=(len(heat.grid.points), 10))
     y = rng.normal(size=heat.state(z).shape)
@@ -102,30 +102,30 @@ def test_the_gradient_is_exact_and_both_optimisers_serve(rng, euler):
 def test_own_data_agree_with_a_much_finer_run(changes):
     coarse = solve(Scenario("custom", domain="interval", level=3, **changes))
     fine = solve(replace(coarse.scenario, level=9, steps=2000))
-    verdict = refined([coarse], NORMS)
-    assert distance.split(coarse, verdict.trusted).errors == pytest.approx(difference(coarse, fine), rel=0.03)
-    assert verdict.cost()[0] == pytest.approx(fine.cost, rel=0.005)
+    checked = refined([coarse], NORMS)
+    assert distance.split(coarse, checked.trusted).errors == pytest.approx(difference(coarse, fine), rel=0.03)
+    assert checked.cost()[0] == pytest.approx(fine.cost, rel=0.005)
 
 
 @pytest.mark.parametrize("target", ["(r < 0.5)", "x y t"])
 def test_the_estimate_of_its_own_error_is_not_too_small(target):
     solution = solve(Scenario("custom", 0.4, target=target))
-    verdict = refined([solution])
-    at = verdict.trusted.resolution
+    checked = refined([solution])
+    at = checked.trusted.resolution
     better = solved(
-        solution.scenario, Resolution(2 * at.radial, at.angular * 3 // 2, 2 * at.steps), verdict.truth
+        solution.scenario, Resolution(2 * at.radial, at.angular * 3 // 2, 2 * at.steps), checked.truth
     )
     errors = distance.split(solution, better).errors
-    for norm, gap in distance.gaps(verdict.truth, better).items():
-        assert gap / errors[norm] < verdict.doubts[norm]
+    for norm, gap in distance.gaps(checked.truth, better).items():
+        assert gap / errors[norm] < checked.doubts[norm]
 
 
-def test_it_is_refined_as_far_as_the_levels_need():
+def test_the_true_optimum_is_refined_as_far_as_the_levels_need():
     coarse, fine = (refined([solve(Scenario("II", domain="interval", level=level))]) for level in (3, 9))
     assert fine.trusted.resolution.steps > 2 * coarse.trusted.resolution.steps
 
 
-def test_it_is_cached_across_levels_and_can_be_cancelled(cold, count_calls):
+def test_the_true_optimum_is_cached_across_levels_and_can_be_cancelled(cold, count_calls):
     def cancel(label, share):
         if "true optimum" in label:
             raise Cancelled
@@ -135,7 +135,7 @@ def test_it_is_cached_across_levels_and_can_be_cancelled(cold, count_calls):
     calls = count_calls(refining, "solved")
     for levels, changes in (([2, 3], {}), ([1, 2], {"optimiser": "bfgs", "grading": 1.5})):
         convergence(Scenario("II", **changes), levels, against="truth")
-    assert len(calls) == 2  # It, and the coarser run that judges it.
+    assert len(calls) == 2  # These are the true optimum and the coarser run that estimates its error.
 
 
 def test_beyond_the_hosts_limit_it_falls_back_and_says_so():
@@ -150,10 +150,10 @@ def test_beyond_the_hosts_limit_it_falls_back_and_says_so():
 
 
 def test_data_that_its_grid_could_miss_are_not_trusted():
-    speck = Scenario("custom", target="100 (hypot(x - 0.31, y - 0.23) < 0.012)", level=2)
-    assert refined([solve(speck)]).trusted is None
-    with pytest.raises(ValueError, match="out of reach"):
-        convergence(speck, [2], against="truth")
+    tiny_spot = Scenario("custom", target="100 (hypot(x - 0.31, y - 0.23) < 0.012)", level=2)
+    assert refined([solve(tiny_spot)]).trusted is None
+    with pytest.raises(ValueError, match="cannot be computed accurately"):
+        convergence(tiny_spot, [2], against="truth")
 
 
 def test_data_without_a_value_beyond_the_mesh_fall_back():
@@ -161,13 +161,13 @@ def test_data_without_a_value_beyond_the_mesh_fall_back():
     assert (study.against, study.levels) == ("successive", (1,))
 
 
-def test_a_norm_that_it_cannot_measure_is_left_out():
+def test_a_norm_in_which_the_true_optimum_is_inaccurate_is_left_out():
     study = convergence(Scenario("custom", 0.9, initial="1", domain="interval"), [3, 4], against="truth")
     assert (study.against, study.doubtful) == ("truth", ["state_hs"])
     assert "too coarse to measure the Hˢ error" in explanation(study, NORMS)
 
 
-def test_a_control_that_is_pinned_has_no_error():
+def test_a_control_between_equal_bounds_has_no_error():
     study = convergence(Scenario("rotating", lower=0.03, upper=0.03), [1, 2], against="truth")
     assert (study.against, study.errors["control"].tolist()) == ("truth", [0, 0])
 

@@ -1,1 +1,1 @@
-"""The true optimum on the disc and the interval, found with no mesh."""
+"""Compute the true optimum on the disc and the interval with a spectral method, which needs no mesh."""

@@ -1,4 +1,4 @@
-"""Distances from a true optimum: of a discrete solution, of a coarser truth, and the cost."""
+"""Compute a true optimum's cost, and its distance to a discrete solution or to a coarser true optimum."""
 
 import math
 from functools import partial
@@ -18,16 +18,18 @@ from fracviz.study.split import ControlGap, Split, batches, touching
 from fracviz.study.truth.grids import PolarGrid
 from fracviz.study.truth.optimum import Truth, data_grid
 
-_LEAST_CELLS = 300  # Coarser meshes are subdivided for the quadrature, since z̄ has kinks within their cells.
-_SAMPLES = 300_000  # Of two controls' difference, where the grid has fewer values.
+# A mesh with fewer cells is subdivided for the quadrature, because z̄ has kinks inside its cells.
+_MIN_CELLS = 300
+# The difference of two controls is sampled about this often, unless the grid already has more values.
+_SAMPLES = 300_000
 
 
 def split(solution: Solution, truth: Truth, progress: Progress = silent) -> Split:
-    """A solution's errors and their parts, over the meshed domain."""
+    """Return a solution's errors and their parts. The integrals are taken over the mesh."""
 
     def build(report: Progress) -> Split:
         with blas.serial():
-            rule = stages.fine_rule(solution.scenario, _LEAST_CELLS)
+            rule = stages.fine_rule(solution.scenario, _MIN_CELLS)
             control, sharpness = _control_gap(solution, truth, rule, report).parts(solution)
             return Split({"control": control, **_state_parts(solution, truth, rule, report)}, sharpness)
 
@@ -35,7 +37,7 @@ def split(solution: Solution, truth: Truth, progress: Progress = silent) -> Spli
 
 
 def gaps(coarse: Truth, fine: Truth) -> dict[str, float]:
-    """The distance between two truths in each norm. The second has the larger basis."""
+    """Return the distance between two true optima in each norm. `fine` must have the larger basis."""
     basis, grid, times = (
         fine.basis,
         PolarGrid.gaussian(fine.basis),
@@ -67,7 +69,7 @@ def gaps(coarse: Truth, fine: Truth) -> dict[str, float]:
 
 
 def cost(truth: Truth) -> float:
-    """J = ½‖ū − u_d‖² + (μ/2)‖z̄‖²."""
+    """Return the cost J = ½‖ū − u_d‖² + (μ/2)‖z̄‖²."""
     scenario, times, basis = truth.scenario, truth.state.times, truth.basis
     target, tracking = scenario.data.target, 0.0
     grid = data_grid(basis, target)
@@ -96,7 +98,10 @@ def _control_gap(solution: Solution, truth: Truth, rule: Quadrature, progress: P
 def _state_parts(
     solution: Solution, truth: Truth, rule: Quadrature, progress: Progress
 ) -> dict[str, dict[str, float]]:
-    """Of ū − Ū = (ū − Π_τ ū) + (Π_τ ū − Ū), whose two terms are orthogonal; and likewise of p̄."""
+    """Return the parts of the squared errors of the state and the adjoint.
+
+    The two terms of ū − Ū = (ū − Π_τ ū) + (Π_τ ū − Ū) are orthogonal. The same holds for the adjoint.
+    """
     basis, sampler, mesh, times, tau = (
         truth.basis,
         truth.sampler,
@@ -115,12 +120,12 @@ def _state_parts(
         for i in range(2):
             error = sampler.at(tables[i], points) - discrete[i]
             squares[i, some] = tau * rule.weights[some] * np.einsum("pk,pk->p", error, error)
-        # (ū, Ū) in Hˢ is ((−Δ)ˢū, Ū) in L².
+        # The Hˢ inner product of ū and Ū equals the L² inner product of (−Δ)ˢū and Ū.
         product += rule.weights[some] @ np.einsum(
             "pk,pk->p", sampler.at(tables[2], points, False), discrete[0]
         )
 
-    wholes = stages.cache.get(
+    totals = stages.cache.get(
         ("true norms", truth.scenario, truth.resolution), lambda _: _squared_norms(truth)
     )
     energies = basis.squares(state, energy=True).sum()
@@ -129,14 +134,14 @@ def _state_parts(
         "adjoint": basis.squares(adjoint).sum(),
         "state_hs": energies,
     }
-    steps = {norm: max(wholes[norm] - tau * float(square), 0.0) for norm, square in of_means.items()}
-    rim = touching(mesh)[rule.cells]
+    steps = {norm: max(totals[norm] - tau * float(square), 0.0) for norm, square in of_means.items()}
+    outer = touching(mesh)[rule.cells]
     parts = {
-        norm: {"steps": steps[norm], "boundary": float(each @ rim), "inner": float(each @ ~rim)}
+        norm: {"steps": steps[norm], "boundary": float(each @ outer), "inner": float(each @ ~outer)}
         for norm, each in zip(("state", "adjoint"), squares, strict=True)
     }
-    own = stages.energies(solution.scenario, columns[0][mesh.interior], progress).sum()
-    cells = max(float(tau * (energies - 2 * product + own)), 0.0)
+    discrete_energy = stages.energies(solution.scenario, columns[0][mesh.interior], progress).sum()
+    cells = max(float(tau * (energies - 2 * product + discrete_energy)), 0.0)
     return parts | {"state_hs": {"steps": steps["state_hs"], "cells": cells}}
 
 

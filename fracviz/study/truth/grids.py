@@ -1,4 +1,4 @@
-"""Values of a series in the basis: on a polar grid for integrals, and at scattered points."""
+"""Evaluate a series in the Jacobi basis, either on a polar quadrature grid or at arbitrary points."""
 
 import math
 
@@ -12,26 +12,30 @@ from fracviz.study.truth.basis import Basis
 
 
 class PolarGrid:
-    """A quadrature with equal angles. Values on it are (angles · radii, ·)."""
+    """A quadrature rule with equally spaced angles. Values on it have shape (angles · radii, ·)."""
 
     def __init__(self, basis: Basis, radii: Floats, weights: Floats, spokes: int) -> None:
-        """`weights` integrate f(r) r^(dim − 1)."""
+        """Build the grid from a radial rule, whose `weights` must give ∫ f(r) r^(dim − 1) dr."""
         angles = basis.angles(spokes)
-        angles += np.pi / len(angles) * (basis.dim == 2)  # Data often jump along the axes.
+        if basis.dim == 2:  # Data often jump along the axes, so the angles are shifted by half their spacing.
+            angles += np.pi / len(angles)
         self.points = polar_points(basis.dim, radii, angles)
         self.weights = np.tile(weights * basis.sphere / len(angles), len(angles))
-        self.radial = basis.polynomials(radii) * basis.weight(radii)[:, None]  # (M, R, n)
+        self.radial = basis.polynomials(radii) * basis.weight(radii)[:, None]  # The shape is (M, R, n).
         self._harmonics = basis.harmonics(angles)
 
     @staticmethod
     def shape(basis: Basis, fineness: float = 1.0) -> tuple[int, int]:
-        """The numbers of radii and of angles of `gaussian`."""
+        """Return the number of radii and the number of angles that `gaussian` uses."""
         rings = math.ceil(fineness * (0.65 * basis.degree + 4))
         return rings, len(basis.angles(4 * math.ceil(fineness * (3 * basis.angular + 1) / 4)))
 
     @classmethod
     def gaussian(cls, basis: Basis, fineness: float = 1.0) -> "PolarGrid":
-        """Gauss points that crowd at the boundary: with r² = sin(πξ/2), distˢ is as smooth as (1 − ξ)²ˢ."""
+        """Return a grid of Gauss points that cluster near the boundary.
+
+        The substitution r² = sin(πξ/2) makes distˢ as smooth as (1 − ξ)²ˢ.
+        """
         (rings, spokes), power = cls.shape(basis, fineness), basis.dim / 2 - 1
         x, weights = roots_jacobi(rings, 0, power)
         phases = np.pi / 4 * (1 + x)
@@ -40,7 +44,10 @@ class PolarGrid:
 
     @classmethod
     def dense(cls, basis: Basis) -> "PolarGrid":
-        """Many panels in arcsin r, for data that jump. There the error falls only like the spacing."""
+        """Return a grid with many short intervals in arcsin r, for data that have jumps.
+
+        For such data, the quadrature error is only proportional to the spacing of the points.
+        """
         rings, spokes = cls.shape(basis, 4)
         panels, (nodes, weights) = max(rings, 8000 // spokes) // 4, gauss(4)
         phases = np.pi / 2 * (np.arange(panels)[:, None] + nodes).ravel() / panels
@@ -48,11 +55,11 @@ class PolarGrid:
         return cls(basis, np.sin(phases), weights * np.sin(phases) ** (basis.dim - 1), spokes)
 
     def values(self, coefficients: Floats) -> Floats:
-        """The series at the points."""
+        """Evaluate the series with these coefficients at the grid's points."""
         return _summed(self._harmonics, self.radial, coefficients).reshape(len(self.points), -1)
 
     def loads(self, values: Floats) -> Floats:
-        """(M, n, ·) ∫ f w for each function w."""
+        """Return ∫ f w for each basis function w, with shape (M, n, ·), from the values of f on the grid."""
         angles, (harmonics, rings, _) = len(self._harmonics), self.radial.shape
         by_ring = (self._harmonics.T @ values.reshape(angles, -1)).reshape(harmonics, rings, -1)
         by_ring *= self.weights[:rings, None]
@@ -60,13 +67,13 @@ class PolarGrid:
 
 
 def polar_points(dim: int, radii: Floats, angles: Floats) -> Floats:
-    """(A · R, dim) every radius at every angle."""
+    """Return the points for all combinations of A angles and R radii, with shape (A · R, dim)."""
     directions = np.column_stack([np.cos(angles), np.sin(angles)])[:, :dim]
     return (directions[:, None] * radii[:, None]).reshape(-1, dim)
 
 
 class Sampler:
-    """Sums a series at any points, by cubic interpolation of its polynomial part in θ and arcsin r."""
+    """Evaluates a series at any points, by cubic interpolation of its polynomial part in θ and arcsin r."""
 
     def __init__(self, basis: Basis) -> None:
         self._basis, rings = basis, max(128, 3 * basis.degree // 2)
@@ -75,11 +82,11 @@ class Sampler:
         self._harmonics = basis.harmonics(basis.angles(max(96, 4 * basis.angular)))
 
     def table(self, coefficients: Floats) -> Floats:
-        """What `at` interpolates."""
+        """Return the table of values that `at` interpolates."""
         return _summed(self._harmonics, self._radial, coefficients)
 
     def at(self, table: Floats, points: Floats, weighted: bool = True) -> Floats:
-        """(P, ·) the series, or its polynomial part."""
+        """Return the series at P points, with shape (P, ·). If not `weighted`, omit the factor (1 − r²)ˢ."""
         places = points @ np.array([1, 1j])[: points.shape[1]]
         radii = np.minimum(np.abs(places), 1)
         turns = np.angle(places) / (2 * np.pi) % 1 * (len(table) > 1)
@@ -88,14 +95,14 @@ class Sampler:
 
 
 def _summed(harmonics: Floats, radial: Floats, coefficients: Floats) -> Floats:
-    """(A, R, ·)."""
+    """Sum the series at A angles and R radii. The result has shape (A, R, ·)."""
     by_ring = radial @ coefficients
     return (harmonics @ by_ring.reshape(len(by_ring), -1)).reshape(len(harmonics), *by_ring.shape[1:])
 
 
 @inlined
 def _cubic(x: float) -> tuple[float, float, float, float]:
-    """The weights of the nodes −1, 0, 1 and 2."""
+    """Return the weights of the nodes −1, 0, 1 and 2 for cubic interpolation at x."""
     a, b, c = x + 1, x - 1, x - 2
     return -x * b * c / 6, a * b * c / 2, -a * x * c / 2, a * x * b / 6
 
@@ -108,7 +115,7 @@ def _interpolated(table: Floats, spokes: Floats, rings: Floats, factors: Floats)
         a, b, c, d = _cubic(rings[point] - ring)
         for i, share in enumerate(_cubic(spokes[point] - spoke)):
             if share:
-                # Whole rows, whose known layout lets the loop vectorise.
+                # Whole rows have a known memory layout, which lets the compiler vectorise the loop.
                 ray, factor = (spoke + i - 1) % len(table), share * factors[point]
                 p, q, r, s = (
                     table[ray, ring - 1],

@@ -1,4 +1,4 @@
-"""The optimum as a series in the basis: from the known solution, or solved at some resolution."""
+"""The true optimum as a series in the Jacobi basis. It is computed, or taken from an exact solution."""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,27 +21,28 @@ from fracviz.study.truth.basis import Basis
 from fracviz.study.truth.grids import PolarGrid, Sampler
 from fracviz.study.truth.heat import BallHeat
 
-_EXACT_STEPS = 256  # In a unit of time: lines then follow the known solution to 2e-6.
+# With this many steps per unit of time, linear interpolation matches the exact solution to 2e-6.
+_EXACT_STEPS = 256
 _VALUES_AT_ONCE = 1_500_000
 
 
 @dataclass(frozen=True)
 class Resolution:
-    """The radial functions, the greatest angular order and the time steps."""
+    """The number of radial functions, the highest angular order and the number of time steps."""
 
     radial: int
     angular: int
     steps: int
-    euler: bool = False  # Take the scheme's own steps, so that only space is exact.
+    euler: bool = False  # If true, use the solver's backward Euler steps, so that only space is exact.
 
     def basis(self, scenario: Scenario) -> Basis:
-        """For the scenario's ball and s."""
+        """Return the basis of this size for the scenario's dimension and order s."""
         return Basis(scenario.dim, scenario.s, self.radial, self.angular)
 
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """ū and p̄, with coefficients as their values, and through them z̄ = clip(−p̄/μ, a, b)."""
+    """The true optimum. It stores the coefficients of ū and p̄ over time, and z̄ = clip(−p̄/μ, a, b)."""
 
     scenario: Scenario
     resolution: Resolution
@@ -52,33 +53,33 @@ class Truth:
 
     @cached_property
     def sampler(self) -> Sampler:
-        """Sums series in this basis."""
+        """The sampler that evaluates series in this basis."""
         return Sampler(self.basis)
 
     def values(self, coefficients: Floats, points: Floats) -> Floats:
-        """(P, ·) a series at the points."""
+        """Evaluate a series at P points. The result has shape (P, ·)."""
         return self.sampler.at(self.sampler.table(coefficients), points)
 
     def state_at(self, points: Floats, times: Floats) -> Floats:
-        """(P, len(times)) ū."""
+        """Return the state ū at P points, with shape (P, len(times))."""
         return self.values(self.state.at(times), points)
 
     def adjoint_at(self, points: Floats, times: Floats) -> Floats:
-        """(P, len(times)) p̄."""
+        """Return the adjoint p̄ at P points, with shape (P, len(times))."""
         return self.values(self.adjoint.at(times), points)
 
     def control_at(self, points: Floats, times: Floats) -> Floats:
-        """(P, len(times)) z̄."""
+        """Return the control z̄ at P points, with shape (P, len(times))."""
         return self.clip(self.adjoint_at(points, times) / -self.scenario.mu, points, times)
 
     def clip(self, unclipped: Floats, points: Floats, times: Floats) -> Floats:
-        """The nearest admissible values."""
+        """Clip values at these points and times to the bounds."""
         lower, upper = (bound(points, times) if callable(bound) else bound for bound in self.bounds)
         return np.clip(unclipped, lower, upper)
 
     @property
     def bounds(self) -> list[Bound]:
-        """With the scheme's own steps, a formula counts by its step means."""
+        """The two bounds. With backward Euler steps, a formula is replaced by its mean over each step."""
 
         def stepwise(bound: Typed, points: Floats, times: Floats) -> Floats:
             first, last = self.state.steps_at(np.array([times.min(), times.max()]))
@@ -91,19 +92,22 @@ class Truth:
         ]
 
     def gap(self, control: Floats, times: Floats, probes: Floats) -> ControlGap:
-        """For the integrals of z̄ less a (K, C) control. The bounds' jumps in time are sought at `probes`."""
+        """Return the accumulator for the integrals of z̄ minus a (K, C) control.
+
+        The bounds are sampled at the points `probes` to find the times at which they jump.
+        """
         varying = [] if self.resolution.euler else self.scenario.bounds
         jumps = [bound.time_rule(probes, times).edges for bound in varying if isinstance(bound, Typed)]
         return ControlGap(control, times, self.adjoint, self.bounds, jumps)
 
 
 def continuous(scenario: Scenario) -> Scenario:
-    """The scenario without its choices of mesh and method, none of which the true optimum depends on."""
+    """Reset the scenario's mesh, time steps and methods, because the true optimum does not depend on them."""
     return replace(scenario, level=1, steps=None, grading=1, optimiser="newton", operator="auto")
 
 
 def known(scenario: Scenario, exact: Exact) -> Truth:
-    """The solution that the problem was built from. Each of its two shapes is a function of the basis."""
+    """Return a problem's exact solution as a `Truth`. In space, ū and p̄ are each one basis function."""
     loads, steps = (exact.u.load, exact.v.load), math.ceil(_EXACT_STEPS * max(1, scenario.T))
     resolution = Resolution(max(load.k for load in loads) + 1, max(load.ell for load in loads), steps)
     basis, times = resolution.basis(scenario), np.linspace(0, scenario.T, steps + 1)
@@ -120,7 +124,10 @@ def known(scenario: Scenario, exact: Exact) -> Truth:
 def solved(
     scenario: Scenario, resolution: Resolution, near: Truth | None = None, progress: Progress = silent
 ) -> Truth | None:
-    """The optimum at this resolution, starting from a coarser one. None if it does not converge."""
+    """Compute the optimum at this resolution, or return None if Newton's method does not converge.
+
+    A coarser optimum `near` serves as the initial guess.
+    """
     basis, data, times = (
         resolution.basis(scenario),
         scenario.data,
@@ -163,7 +170,7 @@ def solved(
 
 
 def data_grid(basis: Basis, *fields: Source) -> PolarGrid:
-    """For integrals that are taken only once. It is fine enough for kinks, however small the basis."""
+    """Return a fine grid for integrals that are computed only once. It resolves kinks for any basis."""
     if any(isinstance(field, Typed) and field.may_jump for field in fields):
         return PolarGrid.dense(basis)
     if basis.dim == 1 or not basis.angular:
