@@ -143,12 +143,17 @@ class Scenario:
         for name, other in PROBLEMS.items():
             for field in other.own_fields:
                 if getattr(self, field) and other is not problem:
-                    raise ValueError(f"{field} belongs to problem {name!r}, but problem is {self.problem!r}")
+                    raise ValueError(
+                        f"{field} belongs to {_titles('problem', name)}, "
+                        f"but the chosen problem is {_titles('problem', self.problem)}"
+                    )
         if isinstance(lower, str) or isinstance(upper, str):
             if problem.manufactured:
                 field = "lower" if isinstance(lower, str) else "upper"
+                allowed = [name for name, other in PROBLEMS.items() if not other.manufactured]
                 raise ValueError(
-                    f"{field} must be a number in problem {self.problem!r}; formulas need 'custom'"
+                    f"{field} must be a number in {_titles('problem', self.problem)}; "
+                    f"to use a formula as a bound, choose {_titles('problem', *allowed)}"
                 )
         elif lower > upper:
             if not is_close(lower, upper):
@@ -157,12 +162,18 @@ class Scenario:
                 )
             object.__setattr__(self, "lower", upper)
         if self.problem == "1d" and self.region != "interval":
-            raise ValueError("domain must be 'interval' in problem '1d'")
+            raise ValueError(
+                f"domain must be {_titles('domain', 'interval')} in the problem {_titles('problem', '1d')}"
+            )
         if self.grading != 1 and not self.on_ball:
-            raise ValueError("grading must be 1 on any domain but the disc and the interval")
+            raise ValueError(
+                f"grading must be 1 unless the domain is {_titles('domain', 'disc', 'interval')}"
+            )
         for field in ("u_mode", "v_mode"):
             if self.dim == 1 and (getattr(self, field) or (0, 0))[1] > 1:
-                raise ValueError(f"{field} must have ℓ = 0 or 1 on the interval")
+                raise ValueError(
+                    f"{field} must have ℓ = 0 or 1 on a 1-D domain such as {_titles('domain', 'interval')}"
+                )
 
     @property
     def region(self) -> str | Mesh:
@@ -244,7 +255,7 @@ def _checked(name: str, value: Any) -> Any:
     parameter = PARAMETERS[name]
     match parameter.kind:
         case "choice":
-            return _domain(value) if name == "domain" else choice(name, value, tuple(parameter.choices))
+            return _domain(value) if name == "domain" else _choice(name, value)
         case "number":
             return number(name, value, *parameter.range)
         case "integer":
@@ -259,11 +270,25 @@ def _checked(name: str, value: Any) -> Any:
             return checked_strokes(value)
 
 
+def _titles(field: str, *names: str) -> str:
+    """List choices by their menu title and their name, because messages appear on the page and in Python."""
+    *first, last = (f"“{PARAMETERS[field].choices[name]}” ({name!r})" for name in names)
+    return f"{', '.join(first)} or {last}" if first else last
+
+
+def _choice(field: str, value: Any) -> str:
+    names = tuple(PARAMETERS[field].choices)
+    try:
+        return choice(field, value, names)
+    except ValueError:
+        raise ValueError(f"{field} must be one of {_titles(field, *names)}, not {quoted(value)}") from None
+
+
 def _domain(value: Any) -> str | Mesh:
     if isinstance(value, Mesh):
         return value
     try:
-        return choice("domain", value, tuple(DOMAINS))
+        return _choice("domain", value)
     except ValueError as error:
         if isinstance(value, str) and "." not in value:
             raise

@@ -55,7 +55,7 @@ def test_an_assignment_is_solved_without_waiting_for_it():
         ({"s": 0.5, "colour": 1}, "'colour' is not a known setting"),
         ({"s": 0.5, "level": 9}, "level may be at most 6"),
         ({"s": 0.5, "cards": ["pie"]}, "each of cards"),
-        ({"target": "x"}, "target belongs to problem"),
+        ({"target": "x"}, "target belongs to “Your own problem”"),
     ],
 )
 def test_a_bad_value_changes_nothing(values, message):

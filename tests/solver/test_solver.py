@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fracviz import Cancelled, Mesh, Scenario, Stroke, solve, solver
+from fracviz.parameters import PARAMETERS, of_kind
 from fracviz.problems.fields import Products
 from fracviz.solver import capacity, solving, stages
 
@@ -101,22 +102,22 @@ def test_a_cancelled_solve_leaves_nothing_half_done(stage):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"problem": "III"}, "problem must be one of 'I', 'II'"),
+        ({"problem": "III"}, "problem must be one of"),
         ({"s": 1.01}, "s must be a number from 0.01 to 1, not 1.01"),
         ({"s": "0.5"}, "s must be a number"),
         ({"mu": np.nan}, "mu must be a number"),
         ({"lower": 1}, "lower must not exceed upper"),
         ({"lower": np.inf, "upper": np.inf}, "lower must be a number"),
-        ({"upper": "x"}, "upper must be a number in problem 'I'"),
+        ({"upper": "x"}, "upper must be a number in"),
         ({"level": 2.5}, "level must be a whole number from 1 to 12"),
         ({"level": True}, "level must be"),
         ({"steps": 0}, "steps must be a whole number"),
         ({"T": -1}, "T must be"),
         ({"domain": "a.msh"}, "domain must be one of"),
-        ({"problem": "1d", "domain": "square"}, "domain must be 'interval'"),
+        ({"problem": "1d", "domain": "square"}, "domain must be"),
         ({"grading": 2, "domain": "square"}, "grading must be 1"),
         ({"optimiser": None}, "optimiser must be one of"),
-        ({"target": "x"}, "target belongs to problem 'custom'"),
+        ({"target": "x"}, "target belongs to"),
         ({"problem": "custom", "source": len}, "source must be a formula"),
         ({"problem": "custom", "initial": "0,5"}, "initial: a comma"),
         ({"problem": "custom", "strokes": [Stroke(1, 1, [(0, 0)])] * 61}, "strokes may number 60"),
@@ -128,6 +129,37 @@ def test_a_cancelled_solve_leaves_nothing_half_done(stage):
 def test_bad_input_names_the_field(fields, message):
     with pytest.raises(ValueError, match=message):
         Scenario(**fields)
+
+
+@pytest.mark.parametrize(
+    ("fields", "named"),
+    [
+        *(({field: "unknown"}, {field: PARAMETERS[field].choices}) for field in of_kind("choice")),
+        ({"target": "x"}, {"problem": ["custom", "I"]}),
+        ({"problem": "II", "u_mode": (0, 1)}, {"problem": ["exact", "II"]}),
+        ({"upper": "x"}, {"problem": ["I", "II", "rotating", "custom"]}),
+        ({"problem": "1d", "domain": "square"}, {"problem": ["1d"], "domain": ["interval"]}),
+        ({"grading": 2, "domain": "square"}, {"domain": ["disc", "interval"]}),
+        ({"problem": "exact", "domain": "interval", "u_mode": (0, 2)}, {"domain": ["interval"]}),
+    ],
+)
+def test_a_message_gives_the_menu_title_and_the_name_of_each_choice(fields, named):
+    with pytest.raises(ValueError, match="“") as caught:
+        Scenario(**fields)
+    for field, names in named.items():
+        for name in names:
+            assert f"“{PARAMETERS[field].choices[name]}” ('{name}')" in str(caught.value)
+
+
+@pytest.mark.parametrize("problem", PARAMETERS["problem"].choices)
+def test_a_refused_formula_bound_suggests_exactly_the_problems_that_allow_it(problem):
+    with pytest.raises(ValueError, match="choose") as caught:
+        Scenario(upper="x")
+    if repr(problem) in str(caught.value).partition("choose")[2]:
+        assert Scenario(problem, upper="x").upper == "x"
+    else:
+        with pytest.raises(ValueError, match="upper must be a number"):
+            Scenario(problem, upper="x")
 
 
 def test_equal_settings_are_one_value():
