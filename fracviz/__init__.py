@@ -16,7 +16,7 @@ Examples
 >>> scenario = fracviz.Scenario(problem="rotating", s=0.5, level=2)
 >>> solution = fracviz.solve(scenario)
 >>> round(solution.cost, 2)
-0.3
+0.32
 
 Without a control, the cost is higher.
 

@@ -49,7 +49,7 @@ def room_to_gain(optimum: Solution) -> float:
 def score(optimum: Solution, cost: float) -> float:
     """Return a score that is 100 for the optimum and 0 for the admissible control nearest to zero.
 
-    The score is linear in the cost, so it is negative for a control that is worse than both.
+    The score is linear in the cost, so a control that costs more than both has a negative score.
     """
     if room := room_to_gain(optimum):
         return 100 * (1 - (cost - optimum.cost) / room)

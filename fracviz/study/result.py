@@ -121,7 +121,7 @@ class Study:
 
     @property
     def sizes(self) -> Floats:
-        """The sizes that the slopes refer to. They are τ if only the time step is refined, and h otherwise."""
+        """The sizes that the slopes refer to: τ if only the time step is refined, and h otherwise."""
         return self.tau if self.refine == "time" else self.h
 
     @property

@@ -188,7 +188,7 @@ def _accumulate(
 ) -> None:
     pieces, inverse_lengths = len(lengths), 1 / lengths
     starts, stops, reached = np.empty(pieces), np.empty(pieces), np.empty(pieces)
-    middles, piece_variances, kinks = np.empty(pieces), np.empty(pieces), np.empty(pieces)
+    middles, variances, kinks = np.empty(pieces), np.empty(pieces), np.empty(pieces)
     for point in range(len(weights)):
         weight, cell = weights[point], cells[point]
         # Each row holds a bound at the starts of all pieces, and then at their ends.
@@ -204,17 +204,13 @@ def _accumulate(
             p, q, a0, a1, b0, b1 = starts[k], stops[k], a[k], a[pieces + k], b[k], b[pieces + k]
             start, stop = _clipped(p, a0, b0), _clipped(q, a1, b1)
             kinks[k] = ((p - a0) * (q - a1) < 0) | ((p - b0) * (q - b1) < 0)
-            middles[k], piece_variances[k], reached[k] = (
-                (start + stop) / 2,
-                (stop - start) ** 2 * (1 / 12),
-                stop,
-            )
+            middles[k], variances[k], reached[k] = ((start + stop) / 2, (stop - start) ** 2 * (1 / 12), stop)
             variation += abs(stop - start)
-            steepness += (1 - kinks[k]) * 12 * piece_variances[k] * inverse_lengths[k]
+            steepness += (1 - kinks[k]) * 12 * variances[k] * inverse_lengths[k]
         least = most = _clipped(starts[0], a[0], b[0])
         for k in range(pieces):
             if kinks[k]:
-                middles[k], piece_variances[k], steep = _clipped_moments(
+                middles[k], variances[k], steep = _clipped_moments(
                     starts[k], stops[k], a[k], a[pieces + k], b[k], b[pieces + k]
                 )
                 steepness += steep * inverse_lengths[k]
@@ -224,7 +220,7 @@ def _accumulate(
             for k in range(firsts[step], firsts[step + 1]):
                 gap = middles[k] - control[cell, step]
                 mean += lengths[k] * gap
-                square += lengths[k] * (gap * gap + piece_variances[k])
+                square += lengths[k] * (gap * gap + variances[k])
             mean /= tau
             sums[cell, step, 0] += weight * mean
             sums[cell, step, 1] += weight * mean * mean
