@@ -20,6 +20,7 @@ from fracviz.dashboard.transfer import PACKETS, ChunkSender, Inbox
 from fracviz.dashboard.worker import explain
 from fracviz.views.layout import templates
 from fracviz.views.script import joined
+from fracviz.views.wording import with_page_labels
 
 ENTRY = "dashboard/web/connect.js"
 _REM = re.compile(r"(-?[\d.]+)rem\b")
@@ -174,7 +175,7 @@ class Component(JSComponent):
                 yield
             except Exception as error:
                 self._show_values()
-                self._say(explain(error))
+                self._say(with_page_labels(explain(error)))
 
     def _say(self, message: str) -> None:
         """Show a message. The number makes a dismissed message show again."""

@@ -60,9 +60,7 @@ class Limits:
             ("cells × steps", run.cells * run.steps, self.max_values),
         ):
             if amount > most:
-                raise ValueError(
-                    f"{what} may be at most {most:,} on this server, and this asks for {amount:,}"
-                )
+                raise ValueError(f"{what} may be at most {most:,} on this server, not {amount:,}")
         check_fits(scenario)
 
     def allows(self, scenario: Scenario) -> bool:

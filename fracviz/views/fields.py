@@ -205,7 +205,9 @@ def _density(solution: Solution, play: Play, progress: Progress) -> Animated:
     spread = spreading(scenario, play.start, progress)
     place = ", ".join(figure(x + 0.0, 3) for x in (spread.start or ())[: scenario.dim])
     origin = (f"({place})" if plane else f"x = {place}") if place else "u₀" if spread.whole else "max(u₀, 0)"
-    caption = f"start at {origin}{', f = 0' if scenario.data.sources else ''}{'; log scale' if plane else ''}"
+    caption = (
+        f"starts from {origin}{', f = 0' if scenario.data.sources else ''}{'; log scale' if plane else ''}"
+    )
     evenly = spread.heat / float(solution.mesh.volumes.sum())
     most = float(f"{3 * evenly:.1g}") if plane else 8 * evenly if spread.start else np.inf
     return Animated(

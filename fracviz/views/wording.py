@@ -1,5 +1,6 @@
 """How numbers and runs are described to a reader."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -19,8 +20,22 @@ from fracviz.solver.unresolved import unresolved as unresolved
 
 NAMES = {name: (each.label, each.symbol) for name, each in PARAMETERS.items()}
 TITLES = {name: each.choices for name, each in PARAMETERS.items() if each.choices}
+# A field's name where a message speaks of that field. Most of the names are also ordinary words.
+FIELD_IN_MESSAGE = r"(?:^|(?<=but )|(?<=and )|(?<=exceed ))(\w+)(?= must | may | is |, but)"
 _LABEL_LETTERS = 18  # Of a formula in a run's label.
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
+
+
+def with_page_labels(message: str) -> str:
+    """Replace the names that Python and links use by the labels that the page shows.
+
+    >>> with_page_labels("mu must be a number")
+    '“Control cost μ” must be a number'
+    """
+    labelled = re.sub(
+        FIELD_IN_MESSAGE, lambda name: f"“{NAMES[name[1]][0]}”" if name[1] in NAMES else name[1], message
+    )
+    return re.sub(r"(?<=”) \('[\w-]+'\)", "", labelled)
 
 
 def value_of(scenario: Scenario, field: str) -> str:

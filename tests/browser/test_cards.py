@@ -28,7 +28,7 @@ def test_cards_are_chosen_led_and_fill_the_stage(server, visit):
     screen.choose("Chart to show", "Active share")
     expect(screen(".card h2")).to_have_text(["The active set over time"])
 
-    screen.button("Cards…").click()
+    screen.button("View…").click()
     for title in ("State ū", "Adjoint p̄", "Along a cut"):
         screen.page.get_by_role("checkbox", name=title, exact=True).uncheck()
     screen.page.get_by_role("checkbox", name="Cost in time").check()
@@ -154,12 +154,12 @@ def test_scales_are_shared_and_can_be_locked(server, visit):
     ends = screen(".picture .scale span:first-child")
     expect(ends).to_have_text(["1", f"{solve(Scenario('rotating', mu=1, level=3)).control.max():.2g}", "1"])
     locked = ends.nth(1).inner_text()
-    screen.page.get_by_label("Lock scales").check()
+    screen.tick("Lock scales")
     screen.type("Control cost μ", "0.1")
     expect(ends).to_have_text(["1", f"≥{locked}", "1"])
-    screen.page.get_by_label("Lock scales").uncheck()
+    screen.tick("Lock scales", False)
     expect(ends).to_have_text(["1", "0.5", "1"])
-    screen.page.get_by_label("Lock scales").check()
+    screen.tick("Lock scales")
     screen.choose("Problem", "Problem II")
     expect(screen.page.get_by_label("Lock scales")).not_to_be_checked()
 

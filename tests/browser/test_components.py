@@ -71,7 +71,7 @@ def test_additions_show_in_the_menus_links_comparisons_and_snapshots(apps, visit
     screen.shows(start)
     screen.choose("Problem", "Two heaters")
     screen.choose("Chart to show", "Peak")
-    screen.choose("Fields to show", "Squared state")
+    screen.show_fields("Squared state")
     screen.button("Compare").click()
     screen.type("Order s", "0.3")
     link = "problem=two-heaters&s=0.3&pin.problem=two-heaters&fields=squared-state&chart=peak"
@@ -90,7 +90,7 @@ def test_additions_show_in_the_menus_links_comparisons_and_snapshots(apps, visit
     screen.button("Lessons").click()
     screen.button("Mine").click()
     expect(screen(".card h2")).to_have_text(["Peak"])
-    screen.button("Start afresh").click()
+    screen.reset("Return to the first screen")
     screen.shows(start)
 
 

@@ -70,7 +70,7 @@ def test_an_edit_that_crosses_an_answer_wins(server, visit):
 
 def test_quick_ticks_for_cards_all_count(server, visit):
     screen = visit(server.url + "?level=2&chart=cost")
-    screen.button("Cards…").click()
+    screen.button("View…").click()
     with stalled(server):
         for title in ("State ū", "Adjoint p̄", "Along a cut"):
             screen.page.get_by_role("checkbox", name=title, exact=True).uncheck()
@@ -170,7 +170,7 @@ def test_back_undoes_reset_and_space_after_a_click_plays(server, visit):
     )
     screen = visit(f"{server.url}?{links.write(Setting(run, chart='cost'), None)}")
     expect(screen.button("Undo")).to_be_visible()  # The paint is still solved on the interval.
-    screen.button("Reset").click()
+    screen.reset()
     expect(screen.box("Upper bound b")).to_have_value("0.5")
     screen.page.go_back()
     expect(screen.box("Upper bound b")).to_have_value("1+x")

@@ -140,7 +140,7 @@ def test_an_offline_comparison_with_sliders(server, visit, tmp_path):
 @pytest.mark.slow
 def test_an_offline_lesson(server, visit, device, tmp_path):
     page = visit(server.url + "?lesson=projection")
-    screen = visit(saved(page.export("The whole lesson"), tmp_path).as_uri(), device, offline=True)
+    screen = visit(saved(page.export(whole_lesson=True), tmp_path).as_uri(), device, offline=True)
     screen("#lesson-question button").first.click()
     for step in built_in()["projection"].steps[1:]:
         screen.button("Next").click()

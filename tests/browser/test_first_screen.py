@@ -28,7 +28,7 @@ def test_it_fits_a_projector_and_plays_with_no_server_traffic(server, visit):
     screen.button("Step forward").click()
     assert screen.time == 5 / 16
     screen.button("Step back").click()
-    screen("#show-mesh").check()
+    screen.tick("Mesh")
     screen("#angle").fill("45")
     expect(screen("#time")).to_have_text("t = 0.250 · step 4 of 16")
     share = solve(Scenario()).active_shares(+1)[3]
@@ -58,7 +58,7 @@ def test_each_slider_changes_the_picture_and_keeps_the_time(server, visit):
     )
 
     screen.button("Play").click()
-    screen.button("Reset").click()
+    screen.reset()
     screen.shows(Scenario("rotating"))
     expect(screen.button("Pause")).to_be_visible()
 
@@ -132,7 +132,7 @@ def test_a_fine_level_shows_a_labelled_preview_and_can_be_abandoned(server, visi
 @pytest.mark.slow
 def test_the_interval_and_every_further_view(server, visit):
     screen = visit(server.url + "?level=2&t=0.1")
-    screen.choose("Fields to show", "Eigenfunctions")
+    screen.show_fields("Eigenfunctions")
     expect(screen(".picture").first).to_contain_text("λ = 3.3")
     for label, title in [
         ("Optimisers", "Newton and BFGS"),
@@ -197,7 +197,7 @@ def test_after_a_restart_the_page_says_so_and_returns_to_its_state(visit, tmp_pa
 @pytest.mark.slow
 def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, visit):
     screen = visit(server.url + "?problem=II&s=0.25&t=0.5&chart=cost")
-    expect(screen("#facts")).to_contain_text("Cost J0.02252True J0.02571")
+    expect(screen("#facts")).to_contain_text("Cost J0.02252Exact J0.02571")
     expect(screen(".cut .legend")).to_contain_text("true z̄")
     x, y = screen.page.evaluate(
         "fracviz.stage.board.cards.get('cut').profile.curvesAt(0.5)"
@@ -211,7 +211,7 @@ def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, vis
     expect(screen(".picture .remark")).to_have_text(["Scheme overshoots at the rim"])
 
     screen.type("Order s", "0.75")
-    expect(screen("#facts")).to_contain_text("True J0.02505")
+    expect(screen("#facts")).to_contain_text("Exact J0.02505")
     expect(screen(".picture .remark")).to_have_count(0)
     screen.page.goto(server.url + "?problem=II&domain=square&level=2&chart=cost")
     screen.shows(Scenario("II", domain="square", level=2))

@@ -82,12 +82,12 @@ def test_paint_compare_the_game_the_particles_and_the_menus(handout, visit):
     screen.shows(run := setting_in(screen, "strokes=1_").scenario)
     assert (run.target, run.level) == (None, 3)
     screen.button("Hot").click()
-    screen.button("Compare with ordinary heat").click()
+    screen.compare_with_ordinary_heat()
     screen.shows(replace(run, s=1), run)
     screen.choose("Chart to show", "Cost in time")
     expect(screen(".chart .legend")).to_contain_text("tracking, pinned")
     screen.button("Compare").click()
-    screen.choose("Fields to show", "Eigenfunctions")
+    screen.show_fields("Eigenfunctions")
     expect(screen.card("mode-1")).to_contain_text("λ = 3.")
     screen.page.keyboard.press("s")
     expect(screen(".surface")).to_have_count(1)
@@ -119,7 +119,7 @@ def test_a_lesson_has_live_sliders_beside_its_precomputed_steps(handout, visit):
     expect(screen("#altered")).to_be_visible()
     screen.settle()
     assert screen.illegible() == []
-    screen.button("Reset").click()
+    screen.reset()
     screen.shows(run)
     screen.open_lesson(lessons["projection"])
     screen.button("Next").click()
@@ -174,7 +174,7 @@ def test_save_needs_nothing_from_the_server(classroom, handout, visit, tmp_path,
 def test_the_page_orders_a_handout_of_what_it_shows(visit):
     with Server(command=WATCHED) as server:  # It writes the order in place of the handout.
         screen = visit(server.url + START.replace("#", "?"))
-        assert screen.export("A handout that solves").path().read_text() == f"a handout of {STARTED!r}"
+        assert screen.export("Handout that solves (HTML)").path().read_text() == f"a handout of {STARTED!r}"
         screen.page.goto("about:blank")
 
 

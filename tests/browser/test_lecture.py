@@ -150,7 +150,7 @@ def test_the_plan_for_two_lectures(server, visit, tmp_path):
     screen.shows(Scenario("rotating"))
     expect(screen("#lesson")).to_be_hidden()
     screen.type("Order s", "0.25")
-    screen.button("Compare with ordinary heat").click()
+    screen.compare_with_ordinary_heat()
     screen.shows(Scenario("rotating", 1), Scenario("rotating", 0.25))
     screen.page.keyboard.press("e")
     expect(screen.card("equations")).to_contain_text("x cos πt + y sin πt")
@@ -160,7 +160,7 @@ def test_the_plan_for_two_lectures(server, visit, tmp_path):
     assert "s = 0.5, μ = 0.003, a = −10 and b = 10" in guide
     screen.choose("Problem", "A rotating target")
     screen.shows(Scenario("rotating"))
-    screen.choose("Fields to show", "Target, control, state")
+    screen.show_fields("Target, control, state")
     for name, text in {
         "Order s": "0.5",
         "Control cost μ": "0.003",
@@ -202,7 +202,7 @@ def test_the_plan_for_two_lectures(server, visit, tmp_path):
     show_lesson("grading")
     screen.button("Export").click()
     screen.download("The whole lesson").save_as(tmp_path / "handout.html")
-    screen.button("Start afresh").click()
+    screen.reset("Return to the first screen")
     screen.shows(Scenario())
     expect(screen.page).to_have_url(server.url + "?t=0")
     handout = visit((tmp_path / "handout.html").as_uri(), offline=True)
@@ -218,7 +218,7 @@ def test_leaving_a_lesson_and_going_back(server, visit):
     screen.shows(*steps[1].setting.runs)
     screen.type("Order s", "0.3")
     expect(screen("#altered")).to_be_visible()
-    screen.button("Reset").click()
+    screen.reset()
     screen.shows(*steps[1].setting.runs)
     expect(screen("#altered")).to_be_hidden()
     screen.type("Mesh level", "3")

@@ -120,7 +120,7 @@ def test_particles_follow_a_click_beside_ordinary_heat_and_in_a_snapshot(server,
     screen.slider("Order s").press("End")
     screen.shows(ordinary := Scenario("II", 1))
     screen.type("Order s", "0.5")
-    screen.button("Compare with ordinary heat").click()
+    screen.compare_with_ordinary_heat()
     screen.shows(ordinary, replace(ordinary, s=0.5))
     assert reading(screen)[2:] == from_centre
 

@@ -1,7 +1,7 @@
 """The page or a snapshot in a browser, used as a person would use it."""
 
 import re
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import zip_longest
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -229,9 +229,39 @@ class Screen:
             self.button(button).click()
         return started.value
 
-    def export(self, choice="Only what shows now"):
-        self.button("Export").click()
-        return self.download(choice)
+    def export(self, kind="Snapshot that plays offline (HTML)", whole_lesson=False):
+        self.button("Share…").click()
+        self.choose("Format", kind)
+        if self("#whole-lesson").is_visible():
+            self("#whole-lesson").set_checked(whole_lesson)
+        return self.download("Download")
+
+    @contextmanager
+    def view_dialog(self):
+        self.button("View…").click()
+        yield
+        self.button("Done").click()
+
+    def show_fields(self, title):
+        with self.view_dialog():
+            self.choose("Fields to show", title)
+
+    def tick(self, label, checked=True):
+        with self.view_dialog():
+            self.page.get_by_label(label, exact=True).set_checked(checked)
+
+    def reset(self, choice="Reset the values"):
+        self.button("Reset…").click()
+        self.button(choice).click()
+
+    def compare_with_ordinary_heat(self):
+        self.button("Compare").click()
+        self.button("Compare with s = 1").click()
+
+    def press_on_card(self, name, label):
+        """A card's buttons show only while the pointer is on it."""
+        self.card(name).locator("h2").hover()
+        self.card(name).get_by_role("button", name=label).click()
 
     def pick(self, button, *paths):
         with self.page.expect_file_chooser() as chooser:

@@ -34,6 +34,8 @@ def names() -> dict[str, Any]:
         },
         "titlesInGame": cards.TITLES_IN_GAME,
         "symbols": [(field, symbol) for field, (_, symbol) in wording.NAMES.items()],
+        "labels": {field: label for field, (label, _) in wording.NAMES.items()},
+        "fieldInMessage": wording.FIELD_IN_MESSAGE,
         "titles": wording.TITLES,
         "numberLists": {key: [*parts.items()] for key, parts in NUMBER_LISTS.items()},
         "curves": {

@@ -61,6 +61,8 @@
  * @property {Record<string, [string, Pair][]>} numberLists
  * @property {Record<string, [string, Omit<Curve, "x" | "y">]>} curves
  * @property {string} aboutParts
+ * @property {Texts} labels
+ * @property {string} fieldInMessage
  * @property {Texts} colours
  * @property {Record<"cards" | "strokes" | "points" | "improvements" | "stretches", number>} most
  */

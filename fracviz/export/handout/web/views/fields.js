@@ -150,7 +150,7 @@ function density(solution, start) {
   const evenly = spread.heat / total(space.volumes);
   return {
     values: spread.density,
-    caption: `start at ${origin}${hasSource ? ", f = 0" : ""}${plane ? "; log scale" : ""}`,
+    caption: `starts from ${origin}${hasSource ? ", f = 0" : ""}${plane ? "; log scale" : ""}`,
     ceiling: plane ? Number((3 * evenly).toPrecision(1)) : spread.start ? 8 * evenly : Infinity,
     decades: plane ? 2 : 0,
   };
