@@ -25,7 +25,7 @@ def test_an_upload_and_refused_uploads(server, visit, tmp_path):
     screen = visit(server.url + "?problem=rotating")
     screen("#more summary").click()
     screen.choose("Domain", "L-shape")
-    expect(screen("#problem-note")).to_contain_text("with corners it does not apply")
+    expect(screen("#problem-note")).to_contain_text("because this domain has corners")
     write(tmp_path / "a.xdmf", FAR.points, {"triangle": FAR.cells})
     screen.pick("Upload a mesh…", tmp_path / "a.h5", tmp_path / "a.xdmf")
     screen.shows(Scenario("rotating", domain=FAR))

@@ -49,6 +49,7 @@ def test_each_slider_changes_the_picture_and_keeps_the_time(server, visit):
         screen.slider(name).press(key)
         screen.shows(Scenario("rotating", **fields))
         assert screen.pixels() != before
+    screen("#more summary").click()
     screen.type("Time steps", "5")
     screen.shows(Scenario("rotating", steps=5, **fields))
     assert screen.time == 0.3
@@ -114,7 +115,7 @@ def test_bad_values_get_a_message_and_the_picture_stays(server, visit):
     assert screen.pixels() == before
     screen.type("Lower bound a", "0.5")
     expect(screen("#message")).to_be_hidden()
-    expect(screen(".chart")).to_contain_text("The control error is zero")
+    expect(screen(".chart")).to_contain_text("The control's error is zero")
 
 
 @pytest.mark.slow

@@ -58,7 +58,7 @@ def test_offline_its_sliders_solve_and_its_address_follows(handout, visit, devic
     track.click(position={"x": track.bounding_box()["width"] - 2, "y": 10})
     screen.shows(run := replace(run, lower=-2, upper=2))
     screen.type("Mesh level", "5")
-    screen.says("level goes from 1 to 4; a finer one needs the served page")
+    screen.says("level goes from 1 to 4; a finer one needs the full fracviz program")
     assert setting_in(screen, "upper=2").scenario == run
 
     screen.choose("Problem", "On the interval")

@@ -200,8 +200,7 @@ def test_the_plan_for_two_lectures(server, visit, tmp_path):
     assert "slope 0.71" in guide  # That is at level 6, which study/test_study.py checks.
 
     show_lesson("grading")
-    screen.button("Export").click()
-    screen.download("The whole lesson").save_as(tmp_path / "handout.html")
+    screen.export(whole_lesson=True).save_as(tmp_path / "handout.html")
     screen.reset("Return to the first screen")
     screen.shows(Scenario())
     expect(screen.page).to_have_url(server.url + "?t=0")

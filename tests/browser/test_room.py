@@ -48,6 +48,7 @@ def test_a_move_replaces_a_picture_that_is_still_arriving(slow, visit):
     relay.rate = float("inf")
     screen = visit(url + "?level=1&chart=cost")
     relay.rate = TWO_MEGABITS
+    screen("#more summary").click()
     screen.type("Time steps", "1000")
     screen.type("Mesh level", "4")
     expect(screen("#progress")).to_contain_text("of 17.6 MB")

@@ -196,7 +196,7 @@ def test_pages_queue_for_the_true_optimum_and_meanwhile_compare_levels(posts):
         open_page(0.4, posts.put)
         while "packed_charts" not in (update := posts.get(timeout=WAIT)):
             assert "packed_truth" not in update
-        assert "distance to the next" in unpack(update["packed_charts"])["convergence"]["note"]
+        assert "compared with the next finer level" in unpack(update["packed_charts"])["convergence"]["note"]
     finally:
         lane.leave()
     for seen in (until_end(first), until_end(posts)):

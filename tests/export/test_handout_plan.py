@@ -107,7 +107,10 @@ def test_formulas_and_paint_on_a_mesh_of_ones_own(exported):
     (shown,) = ask(path, "picture", ["fields=misfit"])
     assert scene_faults(shown["scene"], Setting(run, fields="misfit")) == []
     ((chart,),) = ask(path, "charts", [""])
-    assert "between levels 0, 1 and 2. The theorem does not cover corners." in chart["note"]
+    assert (
+        "next finer level. The slopes use levels 0 and 1. The theorem does not cover corners."
+        in chart["note"]
+    )
     (status,) = ask(path, "status", [["", edit(mu="0.02")]])
     assert not status["flags"]["plane"]  # A target that travels takes no more paint.
     assert ask(path, "status", [status["link"]])[0]["link"] == status["link"]

@@ -108,7 +108,7 @@ def test_errors_and_the_true_cost_are_those_of_the_served_page(handout):
             each["cost"] for each in truths(setting.runs).values()
         ]
     (other,) = ask(handout, "picture", ["problem=II&fields=error"])
-    assert "no exact solution, and its error needs the served page" in other["scene"]["notice"]
+    assert "no exact solution, and its error needs the full fracviz program" in other["scene"]["notice"]
     assert [each["cost"] for each in other["truth"].values()] == ["unknown"]
 
 
@@ -137,11 +137,11 @@ def test_every_step_of_every_lesson_is_there_and_most_are_live(handout):
         (
             "problem=I&s=0.3&level=3",
             "convergence norms split cost active tradeoff",
-            " against the exact solution",
+            "with the exact solution",
         ),
-        ("problem=1d&s=0.6&mu=0.01&level=6", "convergence norms slopes layer", " against the exact solution"),
-        ("problem=rotating&s=0.25&level=3", "convergence norms split", "distances between levels"),
-        ("problem=I&s=0.2&pin.problem=I&pin.s=0.9", "convergence cost active", " against the exact solution"),
+        ("problem=1d&s=0.6&mu=0.01&level=6", "convergence norms slopes layer", "with the exact solution"),
+        ("problem=rotating&s=0.25&level=3", "convergence norms split", "with the next finer level"),
+        ("problem=I&s=0.2&pin.problem=I&pin.s=0.9", "convergence cost active", "with the exact solution"),
     ],
 )
 def test_its_charts_are_pythons_on_the_same_levels(handout, query, names, against):
@@ -164,11 +164,12 @@ def test_its_charts_are_pythons_on_the_same_levels(handout, query, names, agains
 def test_a_chart_of_distances_warns_first_names_no_cause_and_marks_no_level_without_a_point(handout):
     ((chart, slopes),) = ask(handout, "charts", ["problem=rotating&s=0.35&mu=0.02&cards=convergence,slopes"])
     assert chart["note"] == (
-        "Coarse levels can miss theory's slope. Slopes of the distances between levels 2, 3 and 4. "
-        "Going beyond level 4 needs the served page."
+        "On coarse meshes, the slope can differ from the theory. "
+        "Each level is compared with the next finer level. The slopes use levels 2 and 3. "
+        "Going beyond level 4 needs the full fracviz program."
     )
     assert [curve["label"].split(":")[0] for curve in chart["series"]] == ["control", "state", "theory"]
-    assert slopes["note"].startswith("Coarse levels")
+    assert slopes["note"].startswith("On coarse meshes")
 
 
 def test_a_chart_that_is_not_live_stays_when_a_slider_moves_and_says_so(handout):
@@ -183,4 +184,4 @@ def test_each_chart_is_live_or_says_why_not(handout):
     *live, (absent,) = ask(handout, "charts", [f"problem=II&level=3&cards={name}" for name in names])
     assert all(chart["series"] for (chart,) in live)
     assert absent == {"title": "Optimisers", "note": absent["note"]}
-    assert "needs the served page" in absent["note"]
+    assert "needs the full fracviz program" in absent["note"]

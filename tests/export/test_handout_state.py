@@ -62,7 +62,7 @@ def test_a_bad_value_gets_a_message_and_the_rest_holds(handout):
         assert words in message, query
     (link, message), (_, moves) = statuses(handout, ["problem=custom&target=x^3&s=0.5", "moves=i999"])
     assert link == "problem=custom&s=0.5&target="
-    assert "target 'x^3' is a new formula, which needs the served page" in message
+    assert "target 'x^3' is a new formula, which needs the full fracviz program" in message
     assert "improved 100 times" in moves
 
 

@@ -47,7 +47,7 @@ def test_the_examples_work(tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out.endswith("0.75\n")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["fields.pdf", "sliders.html"]
     assert scenario_file.loads(example("files", "json").encode(), "a").upper == float("inf")
-    assert lesson.loads(example("files", "toml").encode(), "a").steps[1].setting.pinned.lower == -0.5
+    assert lesson.loads(example("write-a-lesson", "toml").encode(), "a").steps[1].setting.pinned.lower == -0.5
 
 
 def test_the_commands_parse():

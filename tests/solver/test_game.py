@@ -151,7 +151,7 @@ def test_the_score_runs_from_the_control_nearest_zero_to_the_optimum():
     ]
     nothing, worse, good, best = (each["scores"][0]["points"] for each in boards)
     assert 0 == nothing == worse < 90 < good < best == 100
-    assert boards[1]["remark"].startswith("Worse than doing nothing")
+    assert boards[1]["remark"].startswith("This is worse than doing nothing")
     assert [row["name"] for row in boards[0]["rows"]] == ["You", "Optimum", "z nearest 0"]
     tracking, effort, cost = map(float, boards[0]["rows"][1]["texts"])
     assert [tracking + effort, cost] == pytest.approx([optimum.cost] * 2, abs=1e-4)
@@ -160,7 +160,7 @@ def test_the_score_runs_from_the_control_nearest_zero_to_the_optimum():
 @pytest.mark.parametrize("scenario", [replace(SMALL, lower=0.2, upper=0.2), Scenario("custom", level=1)])
 def test_with_nothing_to_gain_the_score_says_so(scenario):
     shown = board(scenario, Attempt("", (IMPROVE,)))
-    assert (shown["scores"][0]["points"], shown["remark"][:15]) == (100, "Nothing to gain")
+    assert (shown["scores"][0]["points"], shown["remark"][:24]) == (100, "There is nothing to gain")
 
 
 def test_the_hint_points_where_the_cost_falls_and_no_bound_blocks():

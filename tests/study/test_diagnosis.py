@@ -79,7 +79,7 @@ def test_every_printed_slope_is_near_the_prediction_or_has_a_measured_cause(scen
         cause, (slope, theory) = found[norm], printed[name]
         if cause.kind == "not sharp":
             assert (norm in ("state", "adjoint"), scenario.s >= 0.5, slope > 1) == (True,) * 3
-            assert "not sharp" in chart.note
+            assert "faster than predicted" in chart.note
             continue
         coarse, fine = (split.parts[norm] for split in study.splits[-2:])
         sums = [np.sqrt(sum(parts.values())) for parts in (coarse, fine)]
@@ -95,12 +95,12 @@ def test_every_printed_slope_is_near_the_prediction_or_has_a_measured_cause(scen
         assert side * (np.log2(coarse[cause.part] / fine[cause.part]) / 2 - theory) > 0.09
         sharpness = study.splits[-1].sharpness
         evidence = {
-            "brief": f"{sharpness.duration:.{1 + (sharpness.duration > 0.01)}g} of time, while a step",
+            "brief": f"{sharpness.duration:.{1 + (sharpness.duration > 0.01)}g} time units, but a time step",
             "steep": f"crosses {sharpness.swings.get(cause.part, 0):.0%} of its range",
             "rounding": f"rounded up to {study.steps[-2]} and {study.steps[-1]}",
             "data": "varies within",
         }
-        share = f"part ({fine[cause.part] / sum(fine.values()):.0%}) has slope"
+        share = f"{fine[cause.part] / sum(fine.values()):.0%} comes from the"
         assert evidence.get(cause.kind, share) in chart.note
         assert cause.kind != "brief" or sharpness.duration < 2 * study.tau[-1]
 
@@ -113,15 +113,17 @@ def test_a_thin_layer_in_time_is_measured_and_the_advice_works():
     # z̄ = clip(100 sin(T − t) v) leaves its bound 0.005 / v before T, and v's mean is 0.719.
     assert (cause.kind, cause.size) == ("brief", pytest.approx(0.005 / 0.719, rel=0.02))
     note = explanation(study, ["control"])
-    assert "z̄ leaves its bound only in the last 0.007 of time, while a step of level 6 is 0.016" in note
-    assert "a larger μ or far finer levels would cure it" in note
+    assert (
+        "leaves its bound only in the last 0.007 time units, but a time step of level 6 lasts 0.016" in note
+    )
+    assert "Try a larger μ or much finer levels" in note
     for improved in (convergence(replace(scenario, mu=0.1), [5, 6]), convergence(scenario, [9, 10])):
         assert improved.rates["control"][0] > 0.75 > 0.4 > study.rates["control"][0]
 
 
 def test_unresolved_data_are_named_as_the_cause():
     study = convergence(Scenario("custom", source="sin(100 t)"), [3, 4], against="truth")
-    assert "The source varies within a step of level 3 (0.12), so slopes say little" in explanation(study, [])
+    assert "The source varies within a time step of level 3 (0.12), so the slopes" in explanation(study, [])
 
 
 def test_a_control_that_is_often_free_is_not_said_to_leave_its_bound_only_at_the_end():
@@ -154,9 +156,9 @@ def test_theory_is_claimed_only_under_its_hypotheses(changes, words):
     chart = convergence_chart(study)
     assert (study.expected_rates["control"] is None) == (words is not None)
     assert (
-        ("Theory" in chart.title) == any("theory" in series.label for series in chart.series) == (not words)
+        ("theory" in chart.title) == any("theory" in series.label for series in chart.series) == (not words)
     )
-    assert (words or "not sharp") in chart.note
+    assert (words or "faster than predicted") in chart.note
 
 
 @pytest.mark.parametrize("against", ["truth", "finest"])

@@ -146,7 +146,7 @@ def test_beyond_the_hosts_limit_it_falls_back_and_says_so():
     found = copy_context().run(study)
     assert (found.against, found.levels, found.reference.level) == ("successive", (3, 4), 5)
     assert found.rates["control"][0] == pytest.approx(0.88, abs=0.01)
-    assert explanation(found, ["control"]).startswith("The true optimum is out of reach")
+    assert explanation(found, ["control"]).startswith("The true optimum could not be computed")
 
 
 def test_data_that_its_grid_could_miss_are_not_trusted():

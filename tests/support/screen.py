@@ -258,11 +258,6 @@ class Screen:
         self.button("Compare").click()
         self.button("Compare with s = 1").click()
 
-    def press_on_card(self, name, label):
-        """A card's buttons show only while the pointer is on it."""
-        self.card(name).locator("h2").hover()
-        self.card(name).get_by_role("button", name=label).click()
-
     def pick(self, button, *paths):
         with self.page.expect_file_chooser() as chooser:
             self.button(button).click()

@@ -81,7 +81,7 @@ def test_they_start_from_the_positive_part_or_else_deep_inside():
     x = run["mesh"]["points"][run["mesh"]["cells"], 0]
     assert run["walk"]["start"] is None
     assert run["walk"]["shares"][x.min(axis=1) < -0.1].sum() < 0.002
-    assert run["fields"][0]["caption"] == "from max(u₀, 0), f = 0; log scale"
+    assert run["fields"][0]["caption"] == "starts from max(u₀, 0), f = 0; log scale"
     assert shown(Scenario("rotating", level=2))["runs"][0]["walk"]["start"] == (0, 0)
 
     astray = shown(Scenario("rotating", domain="annulus", level=3), (0, 0))

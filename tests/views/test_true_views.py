@@ -40,17 +40,20 @@ def test_on_the_disc_successive_levels_close_in():
     pairs = [series[f"levels {level}–{level + 1}"] for level in (1, 2, 3)]
     gaps = [np.abs(each.y - np.minimum(1, each.x + 0.5)).mean() for each in pairs]
     assert gaps[0] > gaps[1] > gaps[2]
-    assert "Greatest gap" in chart.note
+    assert "The largest gap" in chart.note
 
 
 def test_the_split_shows_the_two_rates_competing():
     chart, series = curves("split", Scenario("1d", 0.8))
     slopes = {label.split(":")[0]: float(label.split(": ")[1]) for label in series if ":" in label}
     assert slopes == pytest.approx(
-        {"steps": 1, "boundary cells": 1.3, "inner cells": 1, "scheme": 1}, abs=0.03
+        {"time steps": 1, "boundary cells": 1.3, "inner cells": 1, "heat solver": 1}, abs=0.03
     )
     guides = [np.polyfit(np.log(line.x), np.log(line.y), 1)[0] for line in chart.series[4:]]
-    assert (guides, chart.title) == (pytest.approx([1.3, 1]), "Control's slope 1.00, by parts")
+    assert (guides, chart.title) == (
+        pytest.approx([1.3, 1]),
+        "The control's error (slope 1.00) and its four parts",
+    )
 
 
 def test_small_steps_show_what_grading_gains():
@@ -66,10 +69,10 @@ def test_small_steps_show_what_grading_gains():
 @pytest.mark.parametrize("s", [0.25, 0.5, 0.75])
 def test_the_layer_has_a_slope_only_where_it_is_resolved(s):
     chart, series = curves("layer", Scenario(s=s))
-    assert {"|ū|", "|p̄|", "true |ū|"} <= series.keys()
-    assert "No slope for ū or p̄" in chart.note
+    assert {"state", "adjoint", "true state"} <= series.keys()
+    assert "too coarse near the boundary to give a slope for state or adjoint" in chart.note
     _, series = curves("layer", Scenario("1d", s, level=8))
-    slopes = [float(label.split(": ")[1]) for label in series if label.startswith("|")]
+    slopes = [float(label.split(": ")[1]) for label in series if label.startswith(("state", "adjoint"))]
     assert slopes == pytest.approx([s, s], abs=0.04)
 
 

@@ -86,21 +86,24 @@ def test_the_chart_grows_level_by_level_and_names_its_reference():
     charts = list(growing_chart("convergence", [Scenario("II", 0.5)], ChartContext()))
     assert [len(chart.series[0].x) for chart in charts][-2:] == [4, 5]
     assert [chart.series[0].label for chart in charts][-2:] == ["control: 0.93", "control: 0.94"]
-    assert "levels 4–5 against the true optimum" in charts[-1].note
-    assert "against level 5, the finest" in convergence_chart(convergence(Scenario("II"))).note
+    assert "the true optimum. The slopes use levels 4 and 5" in charts[-1].note
+    assert (
+        "with the finest level, 5, which makes the slopes too steep"
+        in convergence_chart(convergence(Scenario("II"))).note
+    )
 
 
 def test_an_error_of_zero_is_explained_and_not_plotted():
     chart = finished_chart("convergence", [Scenario(lower=0.2, upper=0.2, level=2)], SMALL)
     assert not any("control" in series.label for series in chart.series)
-    assert "control error is zero" in chart.note
+    assert "control's error is zero" in chart.note
 
 
 def test_corners_placement_and_failure_are_said():
     far = Scenario(domain=Mesh(100 * irregular().points + 5000, irregular().cells))
     assert all(
         words in wording.note(far)
-        for words in ("no exact solution", "corners", "(5000, 5000)", "divided by 141.4")
+        for words in ("exact solution is not known", "corners", "(5000, 5000)", "divided by 141.4")
     )
     assert "corners" in finished_chart("convergence", [Scenario("II", domain="l-shape", level=2)], SMALL).note
     assert "Not converged" in scene([replace(solve(Scenario(level=1)), converged=False)])["notice"]
@@ -127,3 +130,18 @@ def test_the_trade_off_passes_through_the_solutions():
     assert tracking[0] + 0.01 * size[0] == pytest.approx(
         solve(Scenario("II", mu=0.01, level=2)).cost, rel=1e-8
     )
+
+
+def test_cells_where_the_bounds_meet_are_not_shown_as_active():
+    run = Scenario("rotating", mu=0.001, lower=0, upper="0.1 (x > 0)", level=2)
+    solution = solve(run)
+    fixed = solution.mesh.points[solution.mesh.cells][:, :, 0].max(axis=1) < 1e-9
+    (shown,) = scene([solution])["runs"]
+    assert solution.active[:, fixed].all()  # The library's result is unchanged.
+    assert not shown["active"][:, fixed].any()
+    assert (shown["active"][:, ~fixed] == solution.active[:, ~fixed]).all()
+    assert 0.4 < sum(shown["activeShares"]).max() < 0.6
+
+
+def test_the_note_on_two_discs_holds_for_ordinary_heat():
+    assert "If s < 1, heat jumps" in scene([solve(Scenario("II", 1, domain="two-discs", level=2))])["note"]

@@ -1,5 +1,6 @@
 """Each lesson's claims, against the solver, with the scenarios of the lesson's own steps."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,15 +8,12 @@ import pytest
 
 from fracviz import Scenario, Stroke, convergence, solve
 from fracviz.dashboard.limits import CLASSROOM
-from fracviz.lessons.lesson import built_in, loads
+from fracviz.lessons.lesson import built_in
 from fracviz.problems.attempt import Attempt
 from fracviz.solver import derived, spreading
 from fracviz.solver.game import played, score
 from fracviz.views.charts.studies import ChartContext, finished
-from fracviz.views.setting import DisplayOptions, Setting
-
-HEAD = 'format = "fracviz-lesson"\nversion = 1\ntitle = "Ω"\n[[steps]]\n'
-NEW = HEAD.replace("= 1", "= 2") + 'text = "a"\n'
+from tests.dashboard.test_links import read
 
 
 def runs(name, step):
@@ -38,13 +36,45 @@ def test_every_lesson_asks_then_shows_and_fits_a_classroom():
         assert all(CLASSROOM.allows(run) for step in lesson.steps for run in step.setting.runs)
 
 
+def test_old_links_to_a_step_still_lead_to_its_problem():
+    released = {
+        "diffusion": [0.9, 0.2, 0.2, 0.2],
+        "jumps": [1, 0.25, 0.25, 0.25],
+        "beat": [0.4] * 4,
+        "gradient": [0.25] * 4,
+        "adjoint": [0.5] * 4,
+        "projection": [0.75] * 3,
+        "bang-bang": [0.75] * 3,
+        "rate": [0.25, 0.25, 0.9],
+        "grading": [0.75] * 3,
+    }
+    for name, orders in released.items():
+        opened = [read(f"lesson={name}&step={step + 1}") for step in range(len(orders))]
+        assert [(link.complaints, link.setting.scenario.s) for link in opened] == [([], s) for s in orders]
+
+
+def test_each_value_that_a_text_names_is_shown_in_its_step():
+    fields, absent = {"s": "s", r"\mu": "mu", "a": "lower", "b": "upper"}, []
+    for name, lesson in built_in().items():
+        assert lesson.has_latex
+        for number, step in enumerate(lesson.steps, 1):
+            for symbol, value in re.findall(r"\$([stab]|\\mu) = ([-\d.]+)\$", step.text):
+                shown = [
+                    step.look.t if symbol == "t" else getattr(run, fields[symbol])
+                    for run in step.setting.runs
+                ]
+                if float(value) not in shown:
+                    absent.append((name, number, symbol, value))
+    assert absent == [("diffusion", 1, "s", "1")]  # This one only defines ordinary heat.
+
+
 def at(run, rows, x):
     """Over time, at the vertex (x, 0)."""
     return rows[:, np.abs(run.mesh.points - [x, 0]).sum(axis=1).argmin()]
 
 
 def test_diffusion():
-    assert answers("diffusion") == ["It lasts longer", "Yes, from the start"]
+    assert answers("diffusion") == ["It falls more slowly", "Yes, it becomes warm"]
     ordinary, jumpy = runs("diffusion", 2)
     assert not jumpy.control.any()
     assert [run.state[-1].max() for run in (jumpy, ordinary)] == pytest.approx([0.54, 0.053], rel=0.01)
@@ -58,15 +88,15 @@ def test_diffusion():
 
 
 def test_jumps():
-    assert answers("jumps") == ["Yes", "The leapers", "Only the leapers"]
+    assert answers("jumps") == ["Yes", "$s = 0.25$", "Only for $s = 0.25$"]
     ordinary, jumpy = (at(run, spreading.survival(run.scenario), 0) for run in runs("jumps", 3))
     assert ordinary[1] > 0.9999 > 0.995 > jumpy[1]
     assert [np.interp(0.5, np.linspace(0, 0.6, 65), share) for share in (jumpy, ordinary)] == pytest.approx(
         [0.58, 0.09], abs=0.005
     )
-    (discs,), start = runs("jumps", 4), built_in()["jumps"].steps[3].setting.start
+    (ordinary, discs), start = runs("jumps", 4), built_in()["jumps"].steps[3].setting.start
     cold, warmed = (
-        at(discs, spreading.spreading(replace(discs.scenario, s=s), start).density, 0.55) for s in (1, 0.25)
+        at(run, spreading.spreading(run.scenario, start).density, 0.55) for run in (ordinary, discs)
     )
     assert np.abs(cold).max() < 1e-10 < 0.01 < warmed[-1]
 
@@ -77,7 +107,7 @@ def attempted(name, step):
 
 
 def test_beat():
-    assert answers("beat") == ["No", "Heat ahead of the target", "Eases off"]
+    assert answers("beat") == ["About 70", "Heat where the target will soon be hot", "It becomes weaker"]
     (optimum,) = runs("beat", 4)
     scores = [score(optimum, attempted("beat", step).cost) for step in (1, 2, 3)]
     assert scores == pytest.approx([0, 70.7, 90.6], abs=0.05)
@@ -86,11 +116,12 @@ def test_beat():
     centres = optimum.mesh.points[optimum.mesh.cells].mean(axis=1) @ [1, 1j]
     moments = optimum.control @ (optimum.mesh.volumes * centres)
     assert np.angle(moments[7]) > np.pi / 2 + 0.3
-    assert abs(moments[-1]) < abs(moments[7]) / 2
+    assert optimum.effort[-1] < optimum.effort[7] / 4
+    assert optimum.tracking[-1] > optimum.tracking[7]
 
 
 def test_gradient():
-    assert answers("gradient") == ["Heat", "About 80", "Where z is off its bounds"]
+    assert answers("gradient") == ["$z > 0$", "About 80", "Only where $a < z < b$"]
     (optimum,), idle, last = runs("gradient", 4), attempted("gradient", 1), attempted("gradient", 4)
     assert max(at(idle, idle.adjoint, x)[4] for x in (-0.45, 0.45)) < -0.1
     assert score(optimum, attempted("gradient", 3).cost) == pytest.approx(80.85, abs=0.05)
@@ -99,7 +130,7 @@ def test_gradient():
 
 
 def test_adjoint():
-    assert answers("adjoint") == ["Before", "Almost zero"]
+    assert answers("adjoint") == ["Before the target appears", "Late heat has no time to help"]
     (run,) = runs("adjoint", 2)
     strength = run.control.max(axis=1)
     assert not run.scenario.data.target.at(run.mesh.points, np.array([0.4])).any()
@@ -111,7 +142,7 @@ def test_adjoint():
 
 
 def test_projection():
-    assert answers("projection") == ["Peaks cut off", "Raised it"]
+    assert answers("projection") == ["Its peaks are cut off", "The cost is higher"]
     assert runs("projection", 1)[0].active_share == 0
     wide, tight = runs("projection", 3)
     unclipped = -tight.adjoint[:-1][:, tight.mesh.cells].mean(axis=2) / tight.scenario.mu
@@ -121,7 +152,7 @@ def test_projection():
 
 
 def test_bang_bang():
-    assert answers("bang-bang") == ["Nearly all", "Hardly"]
+    assert answers("bang-bang") == ["Almost everywhere", "Almost the same"]
     assert runs("bang-bang", 1)[0].active_share == 0
     cheap, cheaper = runs("bang-bang", 3)
     assert cheaper.active_share > 0.99
@@ -129,7 +160,7 @@ def test_bang_bang():
 
 
 def test_rate():
-    assert answers("rate") == ["h^0.75", "1"]
+    assert answers("rate") == ["More slowly than $h$", "The computed control is constant on each cell"]
     (rough,), (smooth,) = runs("rate", 2), runs("rate", 3)
     distances, sizes = derived.boundary_layer(rough.scenario, rough.state[len(rough.control) // 2])
     assert np.polyfit(np.log(distances[2:9]), np.log(sizes[2:9]), 1)[0] == pytest.approx(0.25, abs=0.02)
@@ -139,7 +170,7 @@ def test_rate():
 
 @pytest.mark.slow
 def test_grading():
-    assert answers("grading") == ["Along the boundary", "The state's"]
+    assert answers("grading") == ["Along the boundary", "The state's error"]
     uniform, graded = (finished(runs("grading", step)[0].scenario, ChartContext()) for step in (1, 3))
     assert uniform.rates["state_hs"][-1] == pytest.approx(0.6, abs=0.03)
     assert 0.5 < convergence(uniform.scenario, [5, 6]).rates["state_hs"][0] < uniform.rates["state_hs"][-1]
@@ -164,58 +195,3 @@ def test_the_answers_in_the_teachers_guide():
     )
     uniform, graded = (len(solve(Scenario(grading=kappa)).mesh.interior) for kappa in (1, 2))
     assert graded / uniform == pytest.approx(3, abs=0.3)
-
-
-def test_a_lesson_of_version_1_keeps_all_that_it_showed():
-    text = HEAD + 'text = "a"\nfields = "misfit"\nchart = "tradeoff"\nt = 0.5\nangle = 30\nmesh = true'
-    (step,) = loads(text.encode(), "mine.toml").steps
-    assert step.setting.view.cards == ("target", "state", "misfit", "cut", "tradeoff")
-    assert step.look == DisplayOptions(0.5, 30, True)
-
-
-def test_a_lesson_of_version_2_opens_as_it_did():
-    (step,) = loads(
-        (NEW + 'cards = ["state", "point"]\nlead = "point"\npinned = { s = 0.3 }').encode(), "a"
-    ).steps
-    assert step.setting == Setting(Scenario(), Scenario(s=0.3), cards=("state", "point"), lead="point")
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_a_teachers_own_lesson_carries_settings_from_step_to_step(encoding):
-    text = (
-        HEAD
-        + 'text = "a"\nscenario = { s = 0.3, upper = inf }\n'
-        + '[[steps]]\ntext = "b"\npinned = { mu = 1 }\nt = 0.5\n'
-    )
-    lesson = loads(text.replace("\n", "\r\n").encode(encoding), "mine.toml")
-    last = lesson.steps[1]
-    assert (lesson.title, last.look.t) == ("Ω", 0.5)
-    assert [(run.s, run.mu, run.upper) for run in last.setting.runs] == [(0.3, 1, np.inf), (0.3, 0.1, np.inf)]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (HEAD.replace("= 1", "= 4"), "version 4"),
-        (NEW + 'moves = "i1"', "'moves' needs version = 3"),
-        (NEW.replace("= 2", "= 3") + "moves = 3", "moves must be a text"),
-        (NEW.replace("= 2", "= 3") + 'attempt = "x +"', "in step 1, z: "),
-        (HEAD + 'text = "a"\ncards = ["state"]', "'cards' needs version = 2"),
-        (NEW + 'cards = ["pie"]', "each of cards must be one of"),
-        (NEW + "cards = 3", "cards must be a list"),
-        (NEW + 'cards = ["state"]\nlead = "cut"', "lead must be one of 'state'"),
-        (NEW + "zoom = [1, 2]", "zoom must be 3 numbers"),
-        (NEW + 'point = ["a", 2]', "the x of point must be"),
-        (HEAD + 'text = "a"\ncolour = 1', "in step 1, the key 'colour'"),
-        (HEAD + 'text = "a"\n[[steps]]\ntext = "b"\nscenario = { s = 2 }', "in step 2, s must be"),
-        (HEAD + 'text = "a"\nscenario = { domain = "a.msh" }', "domain must be one of"),
-        (HEAD + 'text = "a"\nquestion = "q"\nchoices = ["x"]\nanswer = 2', "answer must be"),
-        (HEAD + 'text = "a"\nchart = "pie"', "chart must be one of"),
-        (HEAD, "text must be"),
-        (HEAD + "text = ", "not valid TOML"),
-    ],
-    ids=lambda value: value[-14:],
-)
-def test_a_bad_lesson_names_the_step_and_the_cause(text, message):
-    with pytest.raises(ValueError, match=f"cannot open mine.toml as a lesson: .*{message}"):
-        loads(text.encode(), "mine.toml")
