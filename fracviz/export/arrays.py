@@ -1,4 +1,4 @@
-"""The fields themselves, for ParaView and NumPy."""
+"""Write the arrays of a solution in formats that ParaView and NumPy read."""
 
 import io
 import secrets
@@ -18,7 +18,7 @@ from fracviz.solver.solution import Solution
 
 
 def write_npz(solution: Solution, path: Path) -> None:
-    """Every array of the solution under its own name, and the scenario file's text."""
+    """Write each array of the solution under its own name, and add the text of the scenario file."""
     mesh = solution.mesh
     names = ("times", "state", "adjoint", "control", "active", "tracking", "effort", "cost", "converged")
     arrays: dict[str, Any] = {"points": mesh.points, "cells": mesh.cells, "interior": mesh.interior}
@@ -29,13 +29,13 @@ def write_npz(solution: Solution, path: Path) -> None:
 
 
 def write_vtu(solution: Solution, path: Path, t: float) -> None:
-    """The fields at the end of a step, the one nearest to t."""
+    """Write the fields at the point of the time grid that is nearest to t."""
     with atomic(path) as partial:
         _write_vtu(solution, partial, int(np.abs(solution.times - t).argmin()))
 
 
 def write_pvd(solution: Solution, path: Path) -> None:
-    """One VTU file for each time, and the index that makes them a series in ParaView."""
+    """Write one VTU file for each time, and an index that ParaView opens as a time series."""
     root = Element("VTKFile", type="Collection", version="0.1")
     collection = SubElement(root, "Collection")
     frames = pvd_frames(path, len(solution.control))
@@ -47,18 +47,24 @@ def write_pvd(solution: Solution, path: Path) -> None:
 
 
 def pvd_frames(path: Path, steps: int) -> list[Path]:
-    """The files that go with a PVD index."""
+    """Return the paths of the VTU files that belong to a PVD index."""
     return [path.with_name(f"{path.stem}_{k:04}.vtu") for k in range(steps + 1)]
 
 
 def xdmf_store(path: Path) -> Path:
-    """The HDF5 file that goes with an XDMF file. A colon would end its name in the references."""
+    """Return the path of the HDF5 file that belongs to an XDMF file.
+
+    Colons are replaced, because a colon marks the end of the file name in an XDMF reference.
+    """
     return path.with_name(path.stem.replace(":", "_") + ".h5")
 
 
 def write_xdmf(solution: Solution, path: Path) -> None:
-    """A time series. meshio's own writer is not used: it puts the HDF5 file in the working directory."""
-    with interrupts.deferred():  # h5py would drop a Ctrl-C in one of its finalisers.
+    """Write a time series as an XDMF file and an HDF5 file.
+
+    We do not use meshio's writer, because it puts the HDF5 file in the working directory.
+    """
+    with interrupts.deferred():  # A Ctrl-C would be lost if it arrived in a finaliser of h5py.
         root, content = _xdmf(solution, xdmf_store(path).name)
     with atomic_group([path, xdmf_store(path)]) as (index, store):
         store.write_bytes(content)
@@ -80,7 +86,7 @@ def _xdmf(solution: Solution, store_name: str) -> tuple[Element, bytes]:
 
     with h5py.File(secrets.token_hex(8), "w", driver="core", backing_store=False) as store:
 
-        def refer(parent: Element, name: str, values: Any) -> None:
+        def add_data_item(parent: Element, name: str, values: Any) -> None:
             if name not in store:
                 store[name] = values
             kind = {
@@ -90,32 +96,36 @@ def _xdmf(solution: Solution, store_name: str) -> tuple[Element, bytes]:
             item = SubElement(
                 parent, "DataItem", kind, Dimensions=" ".join(map(str, values.shape)), Format="HDF"
             )
-            # VTK trims the start of a reference, and takes any letter outside ASCII there for a space.
+            # The "./" is needed because VTK strips spaces and non-ASCII letters from the start of a
+            # reference.
             item.text = f"./{store_name}:/{name}"
 
         store.attrs.update(scenario=dumps(solution.scenario), converged=solution.converged)
-        points = _in_space(mesh.points)
+        points = _padded_to_3d(mesh.points)
         for k, time in enumerate(solution.times.tolist()):
             grid = SubElement(series, "Grid", Name=f"time {k}", GridType="Uniform")
             SubElement(grid, "Time", Value=repr(time))
-            refer(
+            add_data_item(
                 SubElement(grid, "Topology", topology, NumberOfElements=str(len(mesh.cells))),
                 "cells",
                 mesh.cells,
             )
-            refer(SubElement(grid, "Geometry", GeometryType="XYZ"), "points", points)
+            add_data_item(SubElement(grid, "Geometry", GeometryType="XYZ"), "points", points)
             for centre, fields in zip(("Node", "Cell"), _fields(solution, k), strict=True):
                 for name, values in fields.items():
                     attribute = SubElement(
                         grid, "Attribute", Name=name, AttributeType="Scalar", Center=centre
                     )
-                    refer(attribute, f"{name}_{k}", values)
+                    add_data_item(attribute, f"{name}_{k}", values)
         store.flush()
         return root, store.id.get_file_image()
 
 
 def _fields(solution: Solution, k: int) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Vertex and cell data at tₖ. The control is that of the step that ends there; at t₀, of the first."""
+    """Return the vertex data and the cell data at the time tₖ.
+
+    The cell data belong to the time step that ends at tₖ. At t₀ they belong to the first time step.
+    """
     step = max(k - 1, 0)
     on_cells = {"control": solution.control[step], "active": solution.active[step].astype(np.int32)}
     return {"state": solution.state[k], "adjoint": solution.adjoint[k]}, on_cells
@@ -125,10 +135,10 @@ def _write_vtu(solution: Solution, path: Path, k: int) -> None:
     mesh, (on_vertices, on_cells) = solution.mesh, _fields(solution, k)
     cells = {"triangle" if mesh.dim == 2 else "line": mesh.cells}
     cell_data = {name: [values] for name, values in on_cells.items()}
-    meshio.vtu.write(path, meshio.Mesh(_in_space(mesh.points), cells, on_vertices, cell_data))
+    meshio.vtu.write(path, meshio.Mesh(_padded_to_3d(mesh.points), cells, on_vertices, cell_data))
 
 
-def _in_space(points: Floats) -> Floats:
+def _padded_to_3d(points: Floats) -> Floats:
     return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
 
 

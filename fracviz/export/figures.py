@@ -1,4 +1,4 @@
-"""Figures for slides and print, in Matplotlib. No window is opened."""
+"""Draw figures for slides and print with Matplotlib, without opening a window."""
 
 import io
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ from fracviz.views.scene import value_range
 
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", None: None}
 _HATCHES = {-1: ("..", "z̄ = a"), +1: ("//", "z̄ = b")}
-_TYPE_SIZE = 15
+_FONT_SIZE = 15
 GIF_FRAMES = 48
 _GIF_SECONDS = 6
 
@@ -44,7 +44,7 @@ def save(figure: Figure, target: Path | IO[bytes], kind: str, **options: Any) ->
 
 
 def chart_figure(chart: Chart) -> Figure:
-    """A chart, with its note beneath."""
+    """Return a figure that shows the chart with its note below it."""
     if chart.needs_holoviews:
         return _holoviews_figure(chart)
     with own_style():
@@ -52,31 +52,31 @@ def chart_figure(chart: Chart) -> Figure:
         axes, layout = figure.subplots(), chart.axes
         for series in chart.series:
             style = series.style
-            look: dict[str, Any] = {
+            options: dict[str, Any] = {
                 "color": style.colour,
                 "marker": _MARKERS[style.marker],
                 "linestyle": style.dash,
                 "alpha": style.alpha,
             }
-            axes.plot(series.x, series.y, label=typeset(series.label), linewidth=0.8 * style.width, **look)
+            axes.plot(series.x, series.y, label=typeset(series.label), linewidth=0.8 * style.width, **options)
         if chart.series:
             axes.set(xscale="log" if layout.log_x else "linear", yscale="log" if layout.log_y else "linear")
             axes.set(xlim=chart.x_range, ylim=chart.y_range)
             legend = {
                 "title": typeset(layout.legend),
-                "title_fontsize": _TYPE_SIZE - 2,
-                "fontsize": _TYPE_SIZE - 2,
+                "title_fontsize": _FONT_SIZE - 2,
+                "fontsize": _FONT_SIZE - 2,
             }
             if any(series.label for series in chart.series):
                 axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, **legend)
-        for axis, ticks, most in zip((axes.xaxis, axes.yaxis), chart.ticks, (7, 14), strict=True):
+        for axis, ticks, max_ticks in zip((axes.xaxis, axes.yaxis), chart.ticks, (7, 14), strict=True):
             if ticks:
-                axis.set_ticks(*zip(*spaced(ticks, most), strict=True))
+                axis.set_ticks(*zip(*spaced(ticks, max_ticks), strict=True))
                 axis.set_ticks([], minor=True)
-        axes.set_xlabel(typeset(layout.x_label), fontsize=_TYPE_SIZE)
-        axes.set_ylabel(typeset(layout.y_label), fontsize=_TYPE_SIZE)
-        axes.set_title(typeset(chart.title), fontsize=_TYPE_SIZE + 2)
-        axes.tick_params(which="both", labelsize=_TYPE_SIZE - 2)
+        axes.set_xlabel(typeset(layout.x_label), fontsize=_FONT_SIZE)
+        axes.set_ylabel(typeset(layout.y_label), fontsize=_FONT_SIZE)
+        axes.set_title(typeset(chart.title), fontsize=_FONT_SIZE + 2)
+        axes.tick_params(which="both", labelsize=_FONT_SIZE - 2)
         axes.grid(alpha=0.3)
         figure.supxlabel(typeset(chart.note), fontsize=10, color="0.3", wrap=True)
         return figure
@@ -95,47 +95,47 @@ def _holoviews_figure(chart: Chart) -> Figure:
                 renderer = holoviews.plotting.mpl.MPLRenderer.instance()
                 plot = renderer.get_plot(element, fig=figure, axis=axes, fontscale=1.8, aspect="auto")
                 if element.opts.get(backend="bokeh").kwargs.get("colorbar"):
-                    figure.colorbar(plot.handles["artist"], ax=axes).ax.tick_params(labelsize=_TYPE_SIZE)
+                    figure.colorbar(plot.handles["artist"], ax=axes).ax.tick_params(labelsize=_FONT_SIZE)
             except Exception as error:
                 raise ValueError(
                     f"Matplotlib could not draw “{chart.title}” for this file. {error}"
                 ) from error
-            axes.set_title(typeset(label), fontsize=_TYPE_SIZE)
+            axes.set_title(typeset(label), fontsize=_FONT_SIZE)
         return figure
 
 
 def fields_figure(
     solutions: Sequence[Solution], rows: Sequence[Sequence[Animated]]
 ) -> tuple[Figure, Callable[[float], None]]:
-    """A row of fields for each run, and the function that sets the figure's time."""
+    """Return a figure with one row of fields for each run, and a function that sets its time."""
     with own_style():
         figure = Figure(figsize=(12.8, 1.2 + 3.4 * len(rows)), layout="constrained")
         grid = figure.subplots(len(rows), max(map(len, rows)), squeeze=False)
         labels = wording.labels([solution.scenario for solution in solutions])
-        painters = []
-        for solution, fields, label, line in zip(solutions, rows, labels, grid, strict=True):
-            for field, axes in zip(fields, line, strict=False):
+        updaters = []
+        for solution, fields, label, axes_row in zip(solutions, rows, labels, grid, strict=True):
+            for field, axes in zip(fields, axes_row, strict=False):
                 title = (" · " if len(field.caption) < 12 else "\n").join(
                     filter(None, [field.title, field.caption])
                 )
-                axes.set_title(typeset(f"{title}\n{label}".strip()), fontsize=_TYPE_SIZE + 1)
-                draw = _map if solution.mesh.dim == 2 else _curve
-                painters.append(draw(axes, solution, field, max(map(abs, value_range(field, rows))) or 1.0))
+                axes.set_title(typeset(f"{title}\n{label}".strip()), fontsize=_FONT_SIZE + 1)
+                draw = _draw_map if solution.mesh.dim == 2 else _draw_curve
+                updaters.append(draw(axes, solution, field, max(map(abs, value_range(field, rows))) or 1.0))
         if any(field.role == "control" for field in rows[-1]):
             patches = [
                 Patch(fill=False, hatch=hatch, label=f"active: {name}") for hatch, name in _HATCHES.values()
             ]
             figure.legend(
-                handles=patches, loc="outside lower center", ncols=2, frameon=False, fontsize=_TYPE_SIZE - 2
+                handles=patches, loc="outside lower center", ncols=2, frameon=False, fontsize=_FONT_SIZE - 2
             )
     heading = ",  ".join(wording.phrase(solutions[-1].scenario, name) for name in [*wording.NAMES][:7])
     warning = " ".join(dict.fromkeys(filter(None, map(wording.warning, solutions))))
 
     def set_time(t: float) -> None:
         with own_style():
-            figure.suptitle(typeset(f"t = {t:.2f}     {heading}\n{warning}".strip()), fontsize=_TYPE_SIZE - 1)
-            for paint in painters:
-                paint(t)
+            figure.suptitle(typeset(f"t = {t:.2f}     {heading}\n{warning}".strip()), fontsize=_FONT_SIZE - 1)
+            for update in updaters:
+                update(t)
 
     return figure, set_time
 
@@ -143,7 +143,7 @@ def fields_figure(
 def write_gif(
     solutions: Sequence[Solution], rows: Sequence[Sequence[Animated]], path: Path, progress: Progress
 ) -> None:
-    """The animation, in a loop of the page's own length."""
+    """Write the animation as a GIF file, whose loop lasts as long as the loop on the page."""
     figure, set_time = fields_figure(solutions, rows)
     figure.set_dpi(80)
     canvas, frames = FigureCanvasAgg(figure), []
@@ -152,18 +152,18 @@ def write_gif(
         set_time(t)
         with own_style():
             canvas.draw()
-            figure.set_layout_engine("none")  # Later frames must not shift.
+            figure.set_layout_engine("none")  # Keep the layout of the first frame for all frames.
         frames.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))
     duration = 1000 * _GIF_SECONDS / GIF_FRAMES
     frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=duration, loop=0)
 
 
-def _map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callable[[float], None]:
+def _draw_map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callable[[float], None]:
     mesh = solution.mesh
-    least = limit / 10**field.decades if field.decades else -np.inf
+    minimum = limit / 10**field.decades if field.decades else -np.inf
     colours = {
         "cmap": ListedColormap(PALETTE[len(PALETTE) // 2 if field.decades else 0 :]),
-        "norm": LogNorm(least, limit) if field.decades else Normalize(-limit, limit),
+        "norm": LogNorm(minimum, limit) if field.decades else Normalize(-limit, limit),
         "rasterized": True,
     }
     if field.on == "cells":
@@ -174,35 +174,35 @@ def _map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callab
     axes.plot(*outline.reshape(-1, 2).T, color="0.4", linewidth=1.2)
     axes.set_aspect("equal")
     axes.axis("off")
-    scale = axes.figure.colorbar(
+    colour_bar = axes.figure.colorbar(
         image, ax=axes, shrink=0.8, extend="both" if field.zoom > 1 or field.decades else "neither"
     )
-    scale.ax.tick_params(labelsize=_TYPE_SIZE - 3)
+    colour_bar.ax.tick_params(labelsize=_FONT_SIZE - 3)
     corners = mesh.points[mesh.cells[:, [0, 1, 2, 0]]]
     border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
 
-    def paint(t: float) -> None:
-        image.set_array(np.maximum(field.at(solution, t), least))
+    def update(t: float) -> None:
+        image.set_array(np.maximum(field.at(solution, t), minimum))
         if field.role == "control":
             active = solution.active[solution.step_at(t)]
             _hatch(axes, corners, active)
             border.set_segments(mesh.points[active_border(mesh, active)])
 
-    return paint
+    return update
 
 
-def _curve(axes: Any, solution: Solution, field: Animated, limit: float) -> Callable[[float], None]:
+def _draw_curve(axes: Any, solution: Solution, field: Animated, limit: float) -> Callable[[float], None]:
     mesh = solution.mesh
     cells = np.argsort(mesh.points[mesh.cells, 0].sum(axis=1))
     ends = np.take_along_axis(mesh.cells, np.argsort(mesh.points[mesh.cells, 0], axis=1), axis=1)
     x = mesh.points[ends[cells].ravel(), 0]
     (line,) = axes.plot(x, 0 * x, color=VERMILION if field.on == "cells" else BLUE, linewidth=2.5)
     axes.set(ylim=(-1.1 * limit, 1.1 * limit), xlabel="x")
-    axes.tick_params(labelsize=_TYPE_SIZE - 3)
+    axes.tick_params(labelsize=_FONT_SIZE - 3)
     axes.grid(alpha=0.3)
     border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
 
-    def paint(t: float) -> None:
+    def update(t: float) -> None:
         values = field.at(solution, t)
         line.set_ydata(np.repeat(values[cells], 2) if field.on == "cells" else values[ends[cells].ravel()])
         if field.role == "control":
@@ -214,11 +214,11 @@ def _curve(axes: Any, solution: Solution, field: Animated, limit: float) -> Call
             tops = np.interp(places, x[::2] / 2 + x[1::2] / 2, values[cells])
             border.set_segments([[(place, 0), (place, top)] for place, top in zip(places, tops, strict=True)])
 
-    return paint
+    return update
 
 
 def active_border(mesh: Mesh, active: Any) -> Any:
-    """The facets that have a cell at a bound on one side only."""
+    """Return the facets that form the boundary of the lower or the upper active set."""
     counts = [
         np.bincount(mesh.cell_facets[active == side].ravel(), minlength=len(mesh.facets)) for side in _HATCHES
     ]
@@ -226,7 +226,7 @@ def active_border(mesh: Mesh, active: Any) -> Any:
 
 
 def _hatch(axes: Any, shapes: Any, active: Any) -> None:
-    """Replace the marks of the active set, from one closed polygon for each cell."""
+    """Replace the hatching of the active sets. `shapes` has one closed polygon for each cell."""
     for patch in list(axes.patches):
         patch.remove()
     for side, (hatch, _) in _HATCHES.items():

@@ -1,4 +1,4 @@
-"""Write a request in the format that a file's suffix names."""
+"""Write results in the format that the suffix of the file name selects."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -42,15 +42,76 @@ def export(
     progress: Progress = silent,
     live: bool = False,
 ) -> list[Path]:
-    """Write a solution, or a scenario's results, and return the files. docs/export.md has the formats."""
+    """Write the results of a scenario to a file, and solve the scenario first if necessary.
+
+    Parameters
+    ----------
+    scenario : Scenario or Solution
+        The run to export. A `Solution` is written as it is, and is not solved again.
+    path : str or path-like
+        The file to write. Its suffix selects the format: ``.html`` for an interactive page; ``.png``,
+        ``.svg`` or ``.pdf`` for a figure; ``.gif`` for an animation; ``.xdmf``, ``.pvd`` or ``.vtu`` for
+        ParaView; ``.npz`` for NumPy; ``.csv`` for a table; or ``.json`` for the scenario itself.
+    overwrite : bool, default False
+        Whether to replace existing files.
+    t : float, optional
+        The time that a figure or a VTU file shows. The default is T/4. If `t` is given, an HTML file opens
+        paused at this time.
+    part : {"fields", "series", "convergence"}, optional
+        What a figure or a CSV file contains: the fields at time `t`, the cost over time, or the convergence
+        study. The default is "fields" for a figure and "convergence" for a CSV file. A CSV file cannot
+        contain the fields.
+    sliders : mapping of str to sequence of numbers, optional
+        The sliders of an HTML snapshot, such as ``{"s": [0.25, 0.75]}``. The keys may be "s", "mu",
+        "lower", "upper" and "level". Every combination of values is solved, and there may be at most 120.
+    compare : Scenario or Solution, optional
+        A second run, which figures, animations and HTML files show together with the first.
+    executor : concurrent.futures.Executor, optional
+        The executor that computes the scenes of a snapshot. By default they are computed in this process.
+    progress : callable, optional
+        A function that is called as ``progress(label, share)``, with the name of the current task and the
+        finished fraction of that task. It may raise `fracviz.Cancelled` to stop the export.
+    live : bool, default False
+        Whether an HTML file is a live handout, which solves in the browser, instead of a snapshot. A live
+        handout cannot be combined with `sliders`.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The files that were written. The first is `path`. An XDMF file is followed by its HDF5 file, and a
+        PVD file by its VTU files.
+
+    Raises
+    ------
+    TypeError
+        If `scenario` or `compare` is neither a `Scenario` nor a `Solution`.
+    ValueError
+        If the suffix is unknown, an option is invalid or does not suit the format, or a run is too large.
+    FileExistsError
+        If one of the files exists and `overwrite` is false.
+    OSError
+        If a file cannot be written. An existing file then stays unchanged.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> from fracviz import Scenario
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     paths = export(Scenario(level=1), Path(folder, "cost.csv"), part="series")
+    >>> [path.name for path in paths]
+    ['cost.csv']
+    """
     solutions = [each for each in (compare, scenario) if isinstance(each, Solution)]
-    setting = Setting(_run(scenario, "scenario"), None if compare is None else _run(compare, "compare"))
+    setting = Setting(
+        _scenario_of(scenario, "scenario"), None if compare is None else _scenario_of(compare, "compare")
+    )
     request = ExportRequest(setting, DisplayOptions(t), sliders or {}, part=part, live=live)
     with given(*solutions), cautions.about(*solved_runs(request, Path(path).suffix.lower())):
         return write(request, Path(path), overwrite, ChartContext(progress), executor)
 
 
-def _run(value: Scenario | Solution, name: str) -> Scenario:
+def _scenario_of(value: Scenario | Solution, name: str) -> Scenario:
     return value.scenario if isinstance(value, Solution) else check_scenario(value, name)
 
 
@@ -69,7 +130,8 @@ def check(request: ExportRequest, suffix: str) -> None:
         raise ValueError("only an .html file can be a live handout")
     if request.part and request.part not in _PARTS.get(suffix, ()):
         raise ValueError(
-            f"a {suffix} file has no part {request.part!r}; .csv has series and convergence, figures fields too"
+            f"a {suffix} file has no part {request.part!r}. A .csv file has the parts series and "
+            "convergence. A figure has the parts fields, series and convergence."
         )
     settings = request.settings if request.lesson or not request.live else [planned(request).opening]
     for setting in settings if suffix != ".json" else []:
@@ -78,7 +140,7 @@ def check(request: ExportRequest, suffix: str) -> None:
 
 
 def estimate(request: ExportRequest, suffix: str) -> float:
-    """About how many bytes the output will have."""
+    """Estimate the size of the output in bytes."""
     if suffix == ".html":
         return planned(request).size if request.live else snapshot.estimate(request)
     if suffix == ".gif":
@@ -89,7 +151,7 @@ def estimate(request: ExportRequest, suffix: str) -> float:
 
 
 def describe(request: ExportRequest, suffix: str) -> str:
-    """The estimate in words."""
+    """Return the estimated size as text for the user."""
     count, megabytes = len(request.settings), estimate(request, suffix) / 1e6
     amount = f"about {megabytes:.1f} MB" if megabytes > 0.5 else "under 1 MB"
     if request.live:
@@ -127,7 +189,7 @@ def write(
 
 
 def _write_arrays(request: ExportRequest, path: Path, overwrite: bool, progress: Progress) -> list[Path]:
-    from fracviz.export import arrays  # meshio and h5py are slow to import, and seldom needed.
+    from fracviz.export import arrays  # meshio and h5py are slow to import and seldom needed.
 
     suffix, scenario = path.suffix.lower(), request.setting.scenario
     companions = {".xdmf": [arrays.xdmf_store(path)], ".pvd": arrays.pvd_frames(path, scenario.step_count)}
@@ -144,7 +206,7 @@ def _write_arrays(request: ExportRequest, path: Path, overwrite: bool, progress:
 
 
 def _write_picture(request: ExportRequest, path: Path, context: ChartContext) -> None:
-    from fracviz.export import figures  # As is Matplotlib.
+    from fracviz.export import figures  # Matplotlib is slow to import and seldom needed.
 
     setting, kind = request.setting, path.suffix.lower().removeprefix(".")
     solutions = [solve(run, context.progress) for run in setting.runs]

@@ -1,4 +1,4 @@
-"""Keep a user's Matplotlib settings, and a user's text, from changing how a figure is drawn."""
+"""Make figures independent of the user's Matplotlib settings, and escape the user's text."""
 
 import re
 import threading
@@ -11,7 +11,7 @@ import matplotlib.style
 # Many publishers reject the Type 3 fonts that Matplotlib embeds by default. Type 42 is TrueType.
 _STYLE: list[Any] = ["default", {"pdf.fonttype": 42}]
 
-# Only our own notation is typeset. No valid formula contains the word h or the name u_d.
+# Only h^p and u_d are typeset. A user's formula cannot match, because h and u_d are not valid names in it.
 _POWER_OF_H = re.compile(r"(?<![\w\\])h\^(?:\(([\w +.½]*)\)|(\d+(?:\.\d+)?))")
 
 _lock = threading.RLock()  # Matplotlib's settings, fonts and parser are shared between threads.

@@ -1,4 +1,4 @@
-"""Solutions and studies in Jupyter: as HTML that needs no set-up, and as HoloViews objects."""
+"""Show solutions and studies in Jupyter, as self-contained HTML or as HoloViews objects."""
 
 import base64
 import io
@@ -28,7 +28,7 @@ from fracviz.views.truth import truths
 
 
 def solution_html(solution: Solution) -> str:
-    """The snapshot in a frame of its own. Its chart is the cost over time, which needs no study."""
+    """Return an iframe with a snapshot. Its chart is the cost over time, which needs no study."""
     shown, chart = scene([solution], view=View.of(chart="cost")), content(cost_chart([solution]))
     with cautions.silenced():  # The solve has given its warnings already.
         frame = {"scene": shown, "truth": truths([solution.scenario]), "charts": {"cost": chart}}
@@ -38,7 +38,7 @@ def solution_html(solution: Solution) -> str:
 
 
 def study_html(study: Study) -> str:
-    """The chart and the table."""
+    """Return the chart and the table of a study as HTML."""
     from fracviz.export import figures  # Matplotlib is slow to import, and printing does not need it.
 
     picture = io.BytesIO()
@@ -52,13 +52,13 @@ def study_html(study: Study) -> str:
 
 
 def study_text(study: Study) -> str:
-    """The table, and what it was measured against."""
+    """Return the table of a study as text, and say what the errors were measured against."""
     paragraphs = [tables.aligned(tables.study_cells(study)), explanation(study, NORMS), bias(study)]
     return "\n\n".join(filter(None, paragraphs))
 
 
 def study_overlay(study: Study, norms: Sequence[str]) -> Any:
-    """See `Study.plot`."""
+    """Return the convergence chart as a HoloViews object, for `Study.plot`."""
     chart = convergence_chart(study, norms, mark_level=False)
     if bias(study):  # A HoloViews plot has no place for the chart's note.
         caution = 'These slopes are biased. To avoid this, pass against="truth".'
@@ -67,12 +67,12 @@ def study_overlay(study: Study, norms: Sequence[str]) -> Any:
 
 
 def cost_curves(solution: Solution) -> Any:
-    """See `Solution.curves`."""
+    """Return the cost over time as a HoloViews object, for `Solution.curves`."""
     return to_holoviews(cost_chart([solution]))
 
 
 def field_element(solution: Solution, name: str, t: float) -> Any:
-    """See `Solution.plot`."""
+    """Return one field at time t as a HoloViews element, for `Solution.plot`."""
     fields = dict(zip(("state", "control", "adjoint"), optimum(solution), strict=True))
     fields["active"] = Animated("Active set", solution.active.astype(float), "cells")
     name, t = choice("field", name, tuple(fields)), number("t", t, 0, solution.scenario.T)
@@ -84,16 +84,16 @@ def field_element(solution: Solution, name: str, t: float) -> Any:
         curve = hv.Curve((x, values), "x", name, label=label).sort()
         return curve.opts(backend="bokeh", interpolation="steps-mid" if on_cells else "linear")
 
-    # Bokeh colours whole triangles, so a vertex field also carries its mean on each.
+    # Bokeh colours whole triangles, so we also give it the mean of a vertex field on each triangle.
     on_vertices = [values] if field.on == "vertices" else []
     nodes = hv.Nodes(
-        (*mesh.points.T, np.arange(len(mesh.points)), *on_vertices), vdims=[name] * len(on_vertices)
+        (*mesh.points.T, np.arange(len(mesh.points)), *on_vertices), vdims=[name] if on_vertices else []
     )
     colour = f"mean {name}" if on_vertices else name
     cells = dict(zip(("node1", "node2", "node3"), mesh.cells.T, strict=True))
     cells[colour] = values[mesh.cells].mean(axis=1) if on_vertices else values
     limit = float(np.abs(field.values).max()) or 1.0
-    look = {
+    style = {
         "filled": True,
         "edge_color": colour,
         "edge_cmap": list(PALETTE),
@@ -101,4 +101,4 @@ def field_element(solution: Solution, name: str, t: float) -> Any:
         "node_alpha": 0,
     }
     size = {"colorbar": True, "clim": (-limit, limit), "data_aspect": 1, "frame_width": 280}
-    return hv.TriMesh((cells, nodes), vdims=[colour], label=label).opts(backend="bokeh", **look, **size)
+    return hv.TriMesh((cells, nodes), vdims=[colour], label=label).opts(backend="bokeh", **style, **size)

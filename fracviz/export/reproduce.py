@@ -1,4 +1,4 @@
-"""Every figure of the paper's section 7, with its numbers and one report."""
+"""Reproduce every figure of section 7 of the paper, and write the data and a report."""
 
 import base64
 import json
@@ -30,30 +30,30 @@ from fracviz.views.charts.convergence import convergence_chart, error_series, gr
 from fracviz.views.charts.notes import basis
 from fracviz.views.layout import templates
 
-_STORE = "studies"
+_STUDIES_FOLDER = "studies"
 _GRADED_STATE = "I-graded-state"
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """One convergence study of the paper."""
+    """An experiment describes one convergence study of the paper."""
 
     name: str
     title: str
     scenario: Scenario
     finest: int
     refine: str = "both"
-    against: str = "finest"  # As in the paper.
+    against: str = "finest"  # The paper compares with the finest level.
 
     @property
     def levels(self) -> range:
-        """From the coarsest on which a slope means something."""
+        """Return the levels of the study. Level 1 is used only if it is needed to get three levels."""
         return range(min(2, self.finest - 2), self.finest + 1)
 
 
 def experiments(finer: int = 0) -> list[Experiment]:
-    """The studies, `finer` levels beyond the default."""
-    line = [
+    """Return all experiments, with `finer` more levels than the default."""
+    interval = [
         Experiment(f"1d-s0.{i}", f"1-D, s = 0.{i}", Scenario("1d", i / 10), 10 + finer) for i in range(1, 10)
     ]
     disc = [Experiment(f"I-s{s}", f"Problem I, s = {s}", Scenario("I", s), 6 + finer) for s in (0.25, 0.75)]
@@ -71,14 +71,14 @@ def experiments(finer: int = 0) -> list[Experiment]:
     graded = Experiment(
         "I-graded-s0.75", "Problem I, s = 0.75, graded with κ = 2", Scenario(grading=2), 5 + finer
     )
-    # With τ = h² a further level would have four times the steps as well.
+    # With τ = h² each finer level needs four times as many time steps, so `finer` adds no level here.
     small_steps = [
         Experiment(
             f"I-{name}-small-steps", f"Problem I, s = 0.75, {name}, τ = h²", run, 4 - (finer < 0), "parabolic"
         )
         for name, run in (("uniform", Scenario()), ("graded", Scenario(grading=2)))
     ]
-    return [*line, *disc, graded, *small_steps]
+    return [*interval, *disc, graded, *small_steps]
 
 
 def reproduce(
@@ -88,20 +88,21 @@ def reproduce(
     executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Path:
-    """Write the figures, tables and report into `directory`, and return the report's path.
+    """Write the figures, tables and report into `directory`, and return the path of the report.
 
-    Each finished study is kept there, so a second call goes on where an interrupted one stopped.
+    Each finished study is saved in the directory, so a second call continues after an interruption.
     """
     directory, wanted = Path(directory), experiments(whole_number("finer", finer, -2, 2))
     for experiment in wanted:
         check_fits(replace(experiment.scenario, level=experiment.finest))
     directory.mkdir(parents=True, exist_ok=True)
-    if not (directory / _STORE).is_dir():  # Files from an earlier call are ours to replace; others are not.
+    # If the folder of saved studies exists, the files come from an earlier call and may be replaced.
+    if not (directory / _STUDIES_FOLDER).is_dir():
         names = ["1d-state", "1d-control", _GRADED_STATE, *(experiment.name for experiment in wanted)]
         for file in ["report.html", *(f"{name}.{kind}" for name in names for kind in ("png", "pdf", "csv"))]:
             check_writable(directory / file, overwrite)
-        (directory / _STORE).mkdir()
-    for path in (directory / "report.html", _stored(directory, wanted[0])):
+        (directory / _STUDIES_FOLDER).mkdir()
+    for path in (directory / "report.html", _study_path(directory, wanted[0])):
         check_writable(path, overwrite=True)
 
     studies = {experiment: study for experiment in wanted if (study := _load(directory, experiment))}
@@ -112,7 +113,7 @@ def reproduce(
     for index, study in each(_study, calls, executor, progress):
         studies[missing[index]] = study
         record = {"key": _key(missing[index]), "splits": [asdict(split) for split in study.splits]}
-        with atomic(_stored(directory, missing[index])) as partial:
+        with atomic(_study_path(directory, missing[index])) as partial:
             partial.write_text(json.dumps(record | tables.study_record(study)), encoding="utf-8")
     return _write_report(directory, {experiment: studies[experiment] for experiment in wanted}, progress)
 
@@ -123,8 +124,8 @@ def _study(experiment: Experiment, progress: Progress = silent) -> Study:
     )
 
 
-def _stored(directory: Path, experiment: Experiment) -> Path:
-    return directory / _STORE / f"{experiment.name}.json"
+def _study_path(directory: Path, experiment: Experiment) -> Path:
+    return directory / _STUDIES_FOLDER / f"{experiment.name}.json"
 
 
 def _key(experiment: Experiment) -> str:
@@ -132,9 +133,9 @@ def _key(experiment: Experiment) -> str:
 
 
 def _load(directory: Path, experiment: Experiment) -> Study | None:
-    """The study that an earlier call finished, if it is whole and was made by this same code."""
+    """Return the study that an earlier call saved, or None if it is missing, damaged or from other code."""
     with suppress(OSError, ValueError, KeyError, TypeError):
-        record = json.loads(_stored(directory, experiment).read_text(encoding="utf-8"))
+        record = json.loads(_study_path(directory, experiment).read_text(encoding="utf-8"))
         if record["key"] == _key(experiment):
             columns = {
                 name: np.array([row[name] for row in record["levels"]]) for name in record["levels"][0]
@@ -160,25 +161,27 @@ def _load(directory: Path, experiment: Experiment) -> Study | None:
 
 
 def _charts(studies: dict[Experiment, Study]) -> Iterator[tuple[str, Chart, dict[Experiment, Study]]]:
-    """Each figure's name and chart, with the studies in it."""
-    line = {experiment: study for experiment, study in studies.items() if study.scenario.dim == 1}
+    """Yield the name, the chart and the studies of each figure."""
+    interval = {experiment: study for experiment, study in studies.items() if study.scenario.dim == 1}
     for norm in ("state", "control"):
         curves = []
-        for study, colour in zip(line.values(), Viridis11, strict=False):
+        for study, colour in zip(interval.values(), Viridis11, strict=False):
             (curve,) = error_series(study, norm, f"s = {study.scenario.s}", Style(colour, "circle"))
             curves.append(replace(curve, label=f"{curve.label} ({study.expected_rate:.2g})"))
         curves += [guide(curves[0], 0.6, "slope 0.6"), guide(curves[-1], 1, "slope 1", below=True)]
-        frame = convergence_chart(study, [norm], mark_level=False)
-        axes = replace(frame.axes, legend="Slope (theory)")
-        note = " ".join(basis(list(line.values()), [norm]))
+        base_chart = convergence_chart(study, [norm], mark_level=False)
+        axes = replace(base_chart.axes, legend="Slope (theory)")
+        note = " ".join(basis(list(interval.values()), [norm]))
         yield (
             f"1d-{norm}",
-            replace(frame, title=f"1-D: error of the {norm}", note=note, series=tuple(curves), axes=axes),
-            line,
+            replace(
+                base_chart, title=f"1-D: error of the {norm}", note=note, series=tuple(curves), axes=axes
+            ),
+            interval,
         )
     small_steps = {experiment: study for experiment, study in studies.items() if study.refine == "parabolic"}
     for experiment, study in studies.items():
-        if experiment not in line | small_steps:
+        if experiment not in interval | small_steps:
             chart = convergence_chart(study, ("control", "state", "state_hs"), mark_level=False)
             yield experiment.name, replace(chart, title=experiment.title), {experiment: study}
     if small_steps:

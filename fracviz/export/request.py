@@ -1,4 +1,4 @@
-"""What is to be exported."""
+"""Describe what an export should contain."""
 
 import itertools
 import math
@@ -20,24 +20,25 @@ MAX_SETTINGS = 120
 
 @dataclass(frozen=True)
 class ExportRequest:
-    """A setting, and the choices that only some formats read."""
+    """A request holds the setting to export, and the options that only some formats use."""
 
     setting: Setting
     look: DisplayOptions = field(default_factory=DisplayOptions)
-    sliders: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # HTML: the values of each slider.
-    lesson: Lesson | None = None  # HTML: in place of the setting.
-    part: str | None = None  # CSV and figures: one of PARTS.
-    live: bool = False  # HTML: a handout that solves.
+    # An HTML snapshot gets one slider for each entry, with the given values.
+    sliders: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    lesson: Lesson | None = None  # An HTML file shows this lesson instead of the setting.
+    part: str | None = None  # A CSV file or a figure contains this one of PARTS.
+    live: bool = False  # If this is true, an HTML file is a handout that solves in the browser.
 
     def __post_init__(self) -> None:
         if self.part is not None:
             object.__setattr__(self, "part", choice("part", self.part, PARTS))
         if self.sliders and self.live:
-            raise ValueError("a live handout has its own sliders, and takes no list of values")
+            raise ValueError("a live handout has its own sliders, so you cannot give it slider values")
         if self.sliders and self.lesson:
             raise ValueError("a snapshot can hold sliders or a lesson, not both")
         sliders = {
-            choice("a slider", name, SLIDERS): _listed(values) for name, values in self.sliders.items()
+            choice("a slider", name, SLIDERS): _as_list(values) for name, values in self.sliders.items()
         }
         count = math.prod(map(len, sliders.values()))
         if not 0 < count <= MAX_SETTINGS:
@@ -49,13 +50,16 @@ class ExportRequest:
 
     @property
     def still_time(self) -> float:
-        """The time that a figure or a VTU file shows. By default T/4, since many problems start at rest."""
+        """Return the time of a figure or a VTU file. The default is T/4, as many problems start at zero."""
         end = max(run.T for run in self.setting.runs)
         return end / 4 if self.look.t is None else min(self.look.t, end)
 
     @property
     def settings(self) -> list[Setting]:
-        """The lesson's steps, or every combination of the sliders with the last varying fastest."""
+        """Return a setting for each lesson step, or else for each combination of slider values.
+
+        The last slider varies fastest.
+        """
         if self.lesson:
             return [step.setting for step in self.lesson.steps]
         changes = (
@@ -68,9 +72,9 @@ class ExportRequest:
 
     @property
     def runs(self) -> list[Scenario]:
-        """The runs of all settings. A run that several settings show is listed for each."""
+        """Return the runs of all settings. A run is listed once for each setting that shows it."""
         return [run for setting in self.settings for run in setting.runs]
 
 
-def _listed(values: Any) -> list[Any]:
+def _as_list(values: Any) -> list[Any]:
     return list(values) if np.iterable(values) else [values]

@@ -1,4 +1,4 @@
-"""One HTML file that plays with no server and no network."""
+"""Build a snapshot, which is one HTML file that plays precomputed results without a server or a network."""
 
 import base64
 import math
@@ -27,9 +27,10 @@ from fracviz.views.truth import key as truth_key
 from fracviz.views.truth import truths
 from fracviz.views.wording import NAMES, figure
 
-_PAGE_BYTES = 330_000  # The stage and the still picture.
-_TRUTH_BYTES = {1: 15_000, 2: 50_000}  # The true control along every cut, by dimension.
-# In arrays the size of the state. Every scene has the state, the control, the adjoint and the target.
+_PAGE_BYTES = 330_000  # This covers the scripts, the styles and the still picture.
+_TRUTH_BYTES = {1: 15_000, 2: 50_000}  # This is the size of the true control on all cuts, by dimension.
+# These are the sizes of the optional fields, as multiples of the size of the state. The state, the control,
+# the adjoint and the target are not listed, because every scene has them.
 _EXTRA_FIELDS = {
     "misfit": 1,
     "uncontrolled": 1,
@@ -45,7 +46,7 @@ _EXTRA_FIELDS = {
 
 
 def snapshot(request: ExportRequest, context: ChartContext, executor: Executor | None = None) -> str:
-    """The page with every setting of the request: its cards and parameters."""
+    """Return the HTML of a snapshot with the cards and parameters of every setting in the request."""
     settings = request.settings
     calls = [(f"Export {i + 1} of {len(settings)}", (s, context.allows)) for i, s in enumerate(settings)]
     frames = dict(each(_frame, calls, executor, context.progress))
@@ -54,7 +55,7 @@ def snapshot(request: ExportRequest, context: ChartContext, executor: Executor |
         {
             "name": NAMES[name][0],
             "values": [figure(value) for value in values],
-            "start": _nearest(values, getattr(scenario, name)),
+            "start": _nearest_index(values, getattr(scenario, name)),
         }
         for name, values in request.sliders.items()
     ]
@@ -65,25 +66,28 @@ def snapshot(request: ExportRequest, context: ChartContext, executor: Executor |
     )
     t = (request.lesson.steps[0].look if request.lesson else request.look).t
     ((_, picture),) = each(
-        _still, [("The still picture", (settings[opening], t))], executor, context.progress
+        _still, [("Drawing the still picture", (settings[opening], t))], executor, context.progress
     )
     ordered = [frames[i] for i in range(len(settings))]
     return page(ordered, picture, sliders=sliders, lesson=lesson, look=asdict(request.look))
 
 
 def page(frames: Sequence[dict[str, Any]], still: str = "", **more: Any) -> str:
-    """The page for frames, each a scene, its true optima, and its charts by name or its one chart."""
+    """Return the HTML page for these frames.
+
+    A frame holds a scene and its true optima. It also holds either its charts by name or a single chart.
+    """
     encoded = base64.b64encode(pack({"frames": frames, **more})).decode()
     return templates().get_template("export/web/snapshot.html").render(content=encoded, still=still)
 
 
 def estimate(request: ExportRequest) -> float:
-    """About how many bytes the file will have; known before anything is solved."""
+    """Estimate the size of the file in bytes, without solving anything."""
     return _PAGE_BYTES + 4 / 3 * frame_bytes(request.settings)
 
 
 def frame_bytes(settings: Sequence[Setting]) -> float:
-    """About how many bytes the frames of these settings have together."""
+    """Estimate the total size in bytes of the frames for these settings."""
     arrays: dict[object, float] = {}
     for setting in settings:
         for run, play in zip(setting.runs, setting.plays, strict=True):
@@ -92,7 +96,7 @@ def frame_bytes(settings: Sequence[Setting]) -> float:
             formulas = sum(isinstance(bound, str) for bound in (run.lower, run.upper))
             arrays[run.region, run.level, run.grading] = 30 * counts.cells
             on_cells = (5 + 4 * formulas) * counts.steps * counts.cells
-            if run.is_empty:  # Its fields are zero, and like arrays are stored once.
+            if run.is_empty:  # Its fields are zero, and equal arrays are stored only once.
                 arrays["zeros", counts] = field + on_cells
             arrays[run] = 6000 + (0 if run.is_empty else 3 * field + on_cells)
             arrays["truth", truth_key(run)] = _TRUTH_BYTES[run.dim] * (run.on_ball and not run.data.exact)
@@ -119,7 +123,7 @@ def _frame(setting: Setting, allows: Allowance, progress: Progress = silent) -> 
 
 
 def _chart(chart: Chart) -> dict[str, Any]:
-    """The file has no Bokeh, so a user's chart that is not made of curves becomes a picture."""
+    """Return the content of a chart. One that needs HoloViews becomes an image, as the file has no Bokeh."""
     if not chart.needs_holoviews:
         return content(chart)
     from fracviz.export import figures  # Matplotlib is slow to import.
@@ -134,5 +138,9 @@ def _still(setting: Setting, t: float | None, progress: Progress = silent) -> st
     return still([solve(run, progress) for run in setting.runs], setting, t)
 
 
-def _nearest(values: Sequence[float], own: float | str) -> int:
-    return 0 if isinstance(own, str) else min(range(len(values)), key=lambda index: abs(values[index] - own))
+def _nearest_index(values: Sequence[float], current: float | str) -> int:
+    return (
+        0
+        if isinstance(current, str)
+        else min(range(len(values)), key=lambda index: abs(values[index] - current))
+    )

@@ -1,4 +1,4 @@
-"""The picture that an HTML file shows where its scripts cannot run."""
+"""Draw the still picture that an HTML file shows when its scripts cannot run."""
 
 import base64
 import io
@@ -14,15 +14,15 @@ _DOTS_PER_INCH = 80
 
 
 def still(solutions: Sequence[Solution], setting: Setting, t: float | None = None) -> str:
-    """The setting's fields as a data URL, by default at T/4."""
+    """Return a picture of the setting's fields as a data URL. The default time is T/4."""
     from fracviz.export import figures  # Matplotlib is slow to import.
 
-    played = list(zip(solutions, setting.plays, strict=True))
+    pairs = list(zip(solutions, setting.plays, strict=True))
     names = setting.view.named("field")
     try:
         rows = [
             [*named(names, solution, play=play, additions=setting.additions).values()]
-            for solution, play in played
+            for solution, play in pairs
         ]
     except (Unavailable, UserFunctionError):
         rows = [[]]

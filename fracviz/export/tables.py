@@ -1,4 +1,4 @@
-"""Results as tables: rows of plain values, written as CSV, as JSON or for reading."""
+"""Turn results into rows of plain values, for CSV files, JSON output and printed tables."""
 
 import csv
 import math
@@ -14,7 +14,7 @@ Row = dict[str, Any]
 
 
 def study_rows(study: Study) -> list[Row]:
-    """One row for each level. A rate leads from the level before; None where there is none."""
+    """Return one row for each level. A rate compares with the previous level, and is None if undefined."""
     rows, rates = [], study.rates
     for i, level in enumerate(study.levels):
         row: Row = {"level": level, "h": study.h[i].item(), "unknowns": study.unknowns[i].item()}
@@ -27,7 +27,7 @@ def study_rows(study: Study) -> list[Row]:
 
 
 def study_file_rows(study: Study) -> list[Row]:
-    """`study_rows`, each saying also what it was measured against and whether that converged."""
+    """Return `study_rows` with two more columns: the reference, and whether all solves converged."""
     against = [study.against] * len(study.levels)
     if study.reference:
         later = [study.run(i) for i in range(1, len(against))] if study.against == "successive" else []
@@ -38,7 +38,7 @@ def study_file_rows(study: Study) -> list[Row]:
 
 
 def series_rows(solution: Solution) -> list[Row]:
-    """One row for each time step."""
+    """Return one row for each time step."""
     columns = {
         "t_start": solution.times[:-1],
         "t_end": solution.times[1:],
@@ -59,7 +59,7 @@ def series_rows(solution: Solution) -> list[Row]:
 
 
 def solution_record(solution: Solution) -> Row:
-    """The scenario and the headline results."""
+    """Return the scenario and the main results of a solution, for JSON output."""
     return {
         "scenario": to_record(solution.scenario),
         "unknowns": len(solution.mesh.interior),
@@ -75,7 +75,11 @@ def solution_record(solution: Solution) -> Row:
 
 
 def study_record(study: Study) -> Row:
-    """The whole study. Its reference is None only for an exact solution; the true optimum has no level."""
+    """Return the whole study, for JSON output.
+
+    "reference" is None only if the errors are measured against an exact solution. If they are measured
+    against the true optimum, the level of the reference is None.
+    """
     run = study.reference
     reference = {"level": run and run.level, "steps": run and run.step_count}
     return {
@@ -93,7 +97,7 @@ def study_record(study: Study) -> Row:
 
 
 def write_csv(rows: Sequence[Row], path: Path) -> None:
-    """Numbers keep all their digits."""
+    """Write the rows to a CSV file, without rounding the numbers."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
@@ -101,7 +105,7 @@ def write_csv(rows: Sequence[Row], path: Path) -> None:
 
 
 def study_cells(study: Study) -> list[list[str]]:
-    """The table for reading: a header, the levels, and theory's slopes."""
+    """Return the cells of the printed table: a header, a row for each level, and the predicted rates."""
     rows: list[list[Any]] = [
         ["level", "h", "unknowns", "steps"],
         *[[] for _ in study.levels],
@@ -118,7 +122,7 @@ def study_cells(study: Study) -> list[list[str]]:
 
 
 def aligned(cells: Sequence[Sequence[str]], right: bool = True) -> str:
-    """Cells as text in columns."""
+    """Return the cells as text in aligned columns."""
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     pad = str.rjust if right else str.ljust
     return "\n".join("  ".join(map(pad, row, widths)).rstrip() for row in cells)

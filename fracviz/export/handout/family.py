@@ -1,4 +1,8 @@
-"""A family is a problem on a domain, less all that a handout's sliders and brush can change."""
+"""Group scenarios into families.
+
+Two scenarios are in the same family if they differ only in what the reader of a handout can change: s, μ,
+constant bounds, the level and the painted strokes.
+"""
 
 import functools
 from dataclasses import replace
@@ -14,44 +18,57 @@ from fracviz.solver import stages
 from fracviz.solver.capacity import size
 
 FEW_TERMS = 8
-_PROBE_UNKNOWNS, _PROBE_TIMES = 500, 48
-_PLAIN = Scenario()
+_SAMPLE_UNKNOWNS, _SAMPLE_TIMES = 500, 48
+_DEFAULT = Scenario()
 
 
 def normal(run: Scenario) -> Scenario:
-    """The same discrete problem, by the one method that a browser has."""
+    """Return the same discrete problem with the optimiser and the operator that the browser supports."""
     return replace(run, domain=run.region, optimiser="newton", operator="auto")
 
 
 @functools.lru_cache(maxsize=256)
 def family(run: Scenario) -> Scenario:
-    """The family, as one of its members. Paint stays part of a target that takes no more of it."""
+    """Return the scenario that represents the family of this run.
+
+    If the reader cannot paint on the target, the existing strokes stay part of the family.
+    """
     formulas = {name: value for name in ("lower", "upper") if isinstance(value := getattr(run, name), str)}
-    bounds: dict[str, Any] = {"lower": _PLAIN.lower, "upper": _PLAIN.upper} | formulas
+    bounds: dict[str, Any] = {"lower": _DEFAULT.lower, "upper": _DEFAULT.upper} | formulas
     level = 0 if isinstance(run.domain, Mesh) and len(run.domain.interior) else 1
-    bare = replace(normal(run), s=_PLAIN.s, mu=_PLAIN.mu, level=level, strokes=(), **bounds)
-    return replace(bare, strokes=run.strokes) if run.strokes and not takes_paint(bare) else bare
+    base_run = replace(normal(run), s=_DEFAULT.s, mu=_DEFAULT.mu, level=level, strokes=(), **bounds)
+    return replace(base_run, strokes=run.strokes) if run.strokes and not takes_paint(base_run) else base_run
 
 
 def takes_paint(base: Scenario) -> bool:
-    """Paint needs the target at every quadrature point, which is too much unless it has few terms."""
+    """Return whether the reader can paint on the target.
+
+    Painting needs the target at every quadrature point. These values fit into the file only if the target is
+    a sum of a few products f(x) g(t).
+    """
     target = base.data.target
     return isinstance(target, Typed) and not base.strokes and terms(target, base) <= FEW_TERMS
 
 
 def canvas(base: Scenario) -> Scenario | None:
-    """The family in which this one's target can be painted on, or the rotating target on its domain."""
+    """Return the family that is used when the reader paints on this one, or None if there is none.
+
+    It has the same target if that target has a formula. Otherwise it has the rotating target on the same
+    domain.
+    """
     painted = family(as_custom(base)) if base.dim == 2 else None
     return painted if painted and takes_paint(painted) else None
 
 
 @functools.lru_cache(maxsize=256)
 def terms(field: Typed, base: Scenario) -> float:
-    """How many products of a shape and a course in time make up a formula; infinity for many."""
-    while size(base).unknowns < _PROBE_UNKNOWNS / 2**base.dim:
+    """Return how many products f(x) g(t) add up to the formula, or infinity if more than `FEW_TERMS` do."""
+    while size(base).unknowns < _SAMPLE_UNKNOWNS / 2**base.dim:
         base = replace(base, level=base.level + 1)
     points = stages.space(base).quadrature.points
-    times = field.T * (np.arange(_PROBE_TIMES) * (5**0.5 - 1) / 2 % 1)
-    sizes = np.linalg.svd(field.unchecked(points[:: -(-len(points) // 1000)], times), compute_uv=False)
-    count = int((sizes > 1e-9 * sizes[0]).sum())
+    times = field.T * (np.arange(_SAMPLE_TIMES) * (5**0.5 - 1) / 2 % 1)
+    singular_values = np.linalg.svd(
+        field.unchecked(points[:: -(-len(points) // 1000)], times), compute_uv=False
+    )
+    count = int((singular_values > 1e-9 * singular_values[0]).sum())
     return count if count <= FEW_TERMS else np.inf

@@ -1,4 +1,4 @@
-"""Put a handout together."""
+"""Assemble the HTML page of a live handout."""
 
 import re
 from collections.abc import Mapping
@@ -29,96 +29,100 @@ from fracviz.views.setting import Setting
 from fracviz.views.truth import truths
 
 LIVE_CHARTS = ("convergence", "slopes", "split", "norms", "layer", "cost", "active", "tradeoff")
-_OWN_LESSON = "own"
+_CUSTOM_LESSON = "own"
 _TRIES = 4
-_ABSENT_CHART = re.compile(  # A note's sentence that sends the reader to one.
+# This matches a sentence in a chart's note that refers to a chart which the handout does not have.
+_ABSENT_CHART = re.compile(
     " [^.]*“({})”[.]".format(
         "|".join(re.escape(CHARTS[name][0]) for name in CHARTS if name not in LIVE_CHARTS)
     )
 )
-_SHOWN_BITS = 13  # Of a stored field's values, which are only drawn and read to three digits.
+_SHOWN_BITS = 13  # This is enough for a precomputed field, whose values are shown with three digits.
 
 
 def lessons_of(request: ExportRequest) -> dict[str, Lesson]:
-    """Those that are built in, and then the request's own."""
-    own = request.lesson and request.lesson not in built_in().values()
-    return built_in() | ({_OWN_LESSON: request.lesson} if own and request.lesson else {})
+    """Return the built-in lessons, followed by the request's lesson if that is not built in."""
+    is_custom = request.lesson and request.lesson not in built_in().values()
+    return built_in() | ({_CUSTOM_LESSON: request.lesson} if is_custom and request.lesson else {})
 
 
-def planned(request: ExportRequest, room: float = ROOM) -> Plan:
-    """What the file will hold. With a lesson it opens on that, and has the first screen behind it."""
+def planned(request: ExportRequest, budget: float = ROOM) -> Plan:
+    """Return the plan of what the file will contain.
+
+    A file with a lesson opens on the lesson, and shows the default scenario when the lesson is closed.
+    """
     return plan(
-        Setting(Scenario()) if request.lesson else request.setting, (*lessons_of(request).values(),), room
+        Setting(Scenario()) if request.lesson else request.setting, (*lessons_of(request).values(),), budget
     )
 
 
 def handout(request: ExportRequest, context: ChartContext) -> str:
-    """The page. Should the estimate have been too low, it is planned again with less room."""
-    made = planned(request)
+    """Return the HTML of the handout. If it turns out too large, plan it again with a smaller budget."""
+    file_plan = planned(request)
     for _ in range(_TRIES):
         with blas.serial():
-            text = _page(request, made, context)
+            text = _page(request, file_plan, context)
         excess = len(text.encode()) - MOST_BYTES
         if excess < 0:
             return text
-        made = planned(request, room=made.size - 1.2 * excess - 1e5)
+        file_plan = planned(request, budget=file_plan.size - 1.2 * excess - 1e5)
     raise ValueError(
-        f"these data need over {MOST_BYTES // 10**6} MB in a live handout; use fewer steps or a lower level"
+        f"this live handout would need over {MOST_BYTES // 10**6} MB; use fewer time steps or a lower level"
     )
 
 
 def contents(
-    made: Plan, lessons: Mapping[str, Lesson], context: ChartContext
+    file_plan: Plan, lessons: Mapping[str, Lesson], context: ChartContext
 ) -> tuple[dict[str, Any], str, list[Scenario]]:
-    """The catalogue, the solver's data as text, and the families in the menu of problems."""
+    """Return the catalogue, the encoded solver data, and the families in the menu of problems."""
     steps = [step.setting for lesson in lessons.values() for step in lesson.steps]
     formulas: dict[Scenario, list[str]] = {}
-    for setting in (made.opening, *steps):
+    for setting in (file_plan.opening, *steps):
         for run, play in zip(setting.runs, setting.plays, strict=True):
             known = formulas.setdefault(family(run), [])
             known += [formula for formula in [play.attempt.formula] if formula and formula not in known]
 
-    # A lesson's text cites its charts, whose studies may go beyond the file's levels.
+    # The charts of a lesson are precomputed. Its text quotes them, and they may need finer levels than the
+    # file has.
     stored = {
         setting: [name for name in setting.view.named("chart") if cited or name not in LIVE_CHARTS]
         for setting, cited in (
-            (made.opening, not made.holds(made.opening)),
+            (file_plan.opening, not file_plan.holds(file_plan.opening)),
             *((step, True) for step in steps),
         )
     }
-    stored = {setting: charts for setting, charts in stored.items() if charts or not made.holds(setting)}
+    stored = {setting: charts for setting, charts in stored.items() if charts or not file_plan.holds(setting)}
     frames: list[Any] = []
     for setting, charts in stored.items():
-        own = replace(
+        step_context = replace(
             context, progress=prefixed(context.progress, f"Step {len(frames) + 1} of {len(stored)}")
         )
         if setting in [step.setting for lesson in built_in().values() for step in lesson.steps]:
-            own = ChartContext(
-                own.progress
-            )  # Whatever a host's limits are, the charts must be those of the text.
-        frames.append(_frame(setting, charts, not made.holds(setting), own))
+            # Ignore the server's limits, because the charts of a built-in lesson must match its text.
+            step_context = ChartContext(step_context.progress)
+        frames.append(_frame(setting, charts, not file_plan.holds(setting), step_context))
 
-    menu = [*dict.fromkeys([family(made.opening.scenario)] * (family(made.opening.scenario) not in PRESETS))]
-    menu += PRESETS
+    exported = family(file_plan.opening.scenario)
+    menu = [*PRESETS] if exported in PRESETS else [exported, *PRESETS]
     return (
-        catalogue.Catalogue(made, lessons).content(formulas, [*stored], menu),
-        compressed(solver_data(made, formulas, context.progress) | {"frames": frames}),
+        catalogue.Catalogue(file_plan, lessons).content(formulas, [*stored], menu),
+        compressed(solver_data(file_plan, formulas, context.progress) | {"frames": frames}),
         menu,
     )
 
 
-def _page(request: ExportRequest, made: Plan, context: ChartContext) -> str:
+def _page(request: ExportRequest, file_plan: Plan, context: ChartContext) -> str:
     lessons = lessons_of(request)
-    listed, arrays, menu = contents(made, lessons, context)
+    catalogue_content, arrays, menu = contents(file_plan, lessons, context)
     name = next((name for name, lesson in lessons.items() if lesson == request.lesson), None)
     first = request.lesson.steps[0] if request.lesson else None
-    setting, look = (first.setting, first.look) if first else (made.opening, request.look)
+    setting, display = (first.setting, first.look) if first else (file_plan.opening, request.look)
     return (
         templates()
         .get_template("export/handout/web/handout.html")
         .render(
-            still=still([solve(run, context.progress) for run in setting.runs], setting, look.t),
-            catalogue=listed | {"lesson": name, "look": asdict(request.look), "ranges": RANGES},
+            still=still([solve(run, context.progress) for run in setting.runs], setting, display.t),
+            catalogue=catalogue_content | {"lesson": name, "look": asdict(request.look), "ranges": RANGES},
             solver_data=arrays,
             worker=joined("export/handout/web/worker.js"),
             problems=[*map(catalogue.title, menu)],
@@ -129,13 +133,13 @@ def _page(request: ExportRequest, made: Plan, context: ChartContext) -> str:
 
 
 def _frame(setting: Setting, charts: list[str], with_scene: bool, context: ChartContext) -> Any:
-    """A packet within the solver's data, which the worker hands on as it is."""
+    """Return a precomputed frame as a packet, which the browser's worker passes to the page unchanged."""
 
     def build(_: object) -> Any:
-        made = {name: content(finished_chart(name, setting.runs, context)) for name in charts}
-        for chart in made.values():
+        contents_by_name = {name: content(finished_chart(name, setting.runs, context)) for name in charts}
+        for chart in contents_by_name.values():
             chart["note"] = _ABSENT_CHART.sub("", chart["note"])
-        frame: dict[str, Any] = {"charts": made}
+        frame: dict[str, Any] = {"charts": contents_by_name}
         if with_scene:
             solutions = [solve(run, context.progress) for run in setting.runs]
             shown = scene_of(setting, solutions, context.progress)
@@ -152,7 +156,7 @@ def _frame(setting: Setting, charts: list[str], with_scene: bool, context: Chart
 
 
 def _rounded(values: Any) -> Any:
-    """With fewer digits, which compress to less."""
+    """Round an array to `_SHOWN_BITS` significant bits, so that it compresses better."""
     if not isinstance(values, np.ndarray):
         return values
     fractions, exponents = np.frexp(values)

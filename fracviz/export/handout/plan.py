@@ -1,4 +1,4 @@
-"""What fits into a handout, decided from sizes alone before anything is solved."""
+"""Decide what fits into a handout. The decision uses estimated sizes, so nothing has to be solved."""
 
 import functools
 from collections.abc import Iterable, Sequence
@@ -18,167 +18,176 @@ from fracviz.views.wording import figure
 MOST_BYTES = 10_000_000
 PRESETS = tuple(family(Scenario(problem)) for problem in ("I", "II", "rotating", "1d"))
 BLANK = family(Scenario("custom"))
-# Values of s, from the fullest set to the poorest.
+# These are the grids of values of s, from the finest to the coarsest.
 LADDERS = [[step / count for step in range(1, count + 1)] for count in (20, 10, 4, 2)]
 
-ROOM = 0.97 * MOST_BYTES  # Estimates are rough.
-_FIXED_BYTES = 700_000  # The scripts, the lessons' words and the still picture.
-# In the file, compressed and in base64: of one entry of the modes, of a table, and of a stored frame's byte.
+ROOM = 0.97 * MOST_BYTES  # Leave a margin, because the estimates are rough.
+_FIXED_BYTES = 700_000  # This covers the scripts, the texts of the lessons and the still picture.
+# After compression and base64 encoding, the file needs this many bytes for one entry of an eigenvector, for
+# one entry of a table, and for one byte of a precomputed frame. The keys are dimensions.
 _MODE_BYTES, _TABLE_BYTES, _STORED_SHARE = {1: 4.1, 2: 3.8}, 4.0, {1: 0.22, 2: 0.5}
 _CELL_BYTES = 45
-_LEAST_OWN_BYTES = 300_000  # A stored frame leaves so much for its family's coarser levels.
-_USUAL_UNKNOWNS = {1: 127, 2: 721}  # By dimension. The presets go so far.
-_MOST_UNKNOWNS, _MOST_VALUES = 4000, 400_000  # The latter is cells × steps, beyond which sliders drag.
-_SMALL_MODES = 60_000  # Entries of the modes that a lesson's step gets for its own s.
+_RESERVED_BYTES = 300_000  # A precomputed frame must leave this much for coarser levels.
+_PRESET_UNKNOWNS = {1: 127, 2: 721}  # These are the largest meshes of the presets, by dimension.
+_MAX_UNKNOWNS = 4000
+_MAX_VALUES = 400_000  # Sliders respond too slowly if cells × steps is larger.
+_SMALL_MODES = 60_000  # A lesson step gets its own eigenmodes if they have at most this many entries.
 
 
 @dataclass
 class Plan:
-    """The runs that a browser can solve, and the settings that are solved beforehand."""
+    """A plan lists the runs that the browser can solve, and the settings that are precomputed."""
 
     opening: Setting
-    held: dict[Scenario, dict[int, set[float]]] = field(default_factory=dict)  # s, by family and level.
+    # The browser can solve for these values of s, by family and level.
+    held: dict[Scenario, dict[int, set[float]]] = field(default_factory=dict)
     stored: list[Setting] = field(default_factory=list)
-    canvases: dict[Scenario, Scenario] = field(default_factory=dict)  # By the family that is painted on.
-    paintable: set[Scenario] = field(default_factory=set)  # The canvases, and those of their studies.
-    remark: str = ""  # What the exported scenario had to give up.
+    canvases: dict[Scenario, Scenario] = field(default_factory=dict)  # This maps a family to its canvas.
+    # These are the canvases, and the families that their convergence studies use.
+    paintable: set[Scenario] = field(default_factory=set)
+    remark: str = ""  # This tells the user which levels and values of s did not fit.
     costs: dict[object, float] = field(default_factory=dict)
 
     @property
     def size(self) -> float:
-        """About how many bytes the file will have."""
+        """Estimate the size of the file in bytes."""
         return _FIXED_BYTES + sum(self.costs.values())
 
     def holds(self, setting: Setting) -> bool:
-        """Whether the browser can solve its runs."""
+        """Return whether the browser can solve all runs of the setting."""
         return all(run.s in self.held.get(family(run), {}).get(run.level, ()) for run in setting.runs)
 
-    def add(self, bases: Iterable[Scenario], level: int, orders: Sequence[float], room: float) -> bool:
-        """Hold these families at one more level or more orders, if all of that fits."""
+    def add(self, bases: Iterable[Scenario], level: int, orders: Sequence[float], budget: float) -> bool:
+        """Add these families at this level and these values of s if all fit, and return whether they do."""
         new = [(base, s) for base in bases for s in orders if s not in self.held.get(base, {}).get(level, ())]
         runs = [(base, replace(base, level=level, s=s)) for base, s in new]
         sizes = [size(run) for _, run in runs]
-        if any(each.unknowns > _MOST_UNKNOWNS or each.cells * each.steps > _MOST_VALUES for each in sizes):
+        if any(each.unknowns > _MAX_UNKNOWNS or each.cells * each.steps > _MAX_VALUES for each in sizes):
             return False
         costs = dict(self.costs)
         for base, run in runs:
             costs |= _costs(base, run, base in self.paintable)
-        if _FIXED_BYTES + sum(costs.values()) > room:
+        if _FIXED_BYTES + sum(costs.values()) > budget:
             return False
         self.costs = costs
         for base, run in runs:
             self.held.setdefault(base, {}).setdefault(level, set()).add(run.s)
         return True
 
-    def store(self, setting: Setting, room: float) -> bool:
-        """Carry a setting precomputed, if that fits."""
+    def store(self, setting: Setting, budget: float) -> bool:
+        """Add the setting as a precomputed frame if it fits, and return whether the plan now has it."""
         cost = _stored_bytes(setting)
-        if setting not in self.stored and self.size + cost <= room:
+        if setting not in self.stored and self.size + cost <= budget:
             self.costs[setting] = cost
             self.stored.append(setting)
         return setting in self.stored
 
 
 @functools.lru_cache(maxsize=8)
-def plan(opening: Setting, lessons: tuple[Lesson, ...], room: float = ROOM) -> Plan:
-    """The presets first, then the lessons, the exported scenario, and last what is merely nice to have."""
-    made = Plan(_normal(opening))
-    own = [*dict.fromkeys(map(family, reversed(made.opening.runs)))]
-    steps = [_normal(step.setting) for lesson in lessons for step in lesson.steps]
+def plan(opening: Setting, lessons: tuple[Lesson, ...], budget: float = ROOM) -> Plan:
+    """Fill the budget with the presets, the lessons, the exported scenario and extras, in this order."""
+    draft = Plan(_normalised(opening))
+    exported = [*dict.fromkeys(map(family, reversed(draft.opening.runs)))]
+    steps = [_normalised(step.setting) for lesson in lessons for step in lesson.steps]
     painted = [family(run) for step in steps for run in step.runs if run.strokes]
-    made.canvases = {base: found for base in (*PRESETS, BLANK, *own, *painted) if (found := canvas(base))}
-    made.paintable = {*_kin([*made.canvases.values()], made)}
+    draft.canvases = {
+        base: found for base in (*PRESETS, BLANK, *exported, *painted) if (found := canvas(base))
+    }
+    draft.paintable = {*_related_families([*draft.canvases.values()], draft)}
     interval, discs = PRESETS[-1], [*PRESETS[:-1], BLANK]
-    for bases, finest in ((_kin(discs, made), 4), ([interval], 5)):
+    for bases, finest in ((_related_families(discs, draft), 4), ([interval], 5)):
         for level in range(1, finest + 1):
-            made.add(bases, level, LADDERS[0], MOST_BYTES)
+            draft.add(bases, level, LADDERS[0], MOST_BYTES)
 
-    _add_steps(made, steps, room)
-    _add_own(made, _kin(own, made), room)
-    intervals = [base for base in made.held if base.region == "interval" and base.grading == 1]
-    made.add([base for base in intervals if len(made.held[base].get(5, ())) >= 20], 6, LADDERS[0], room)
+    _add_steps(draft, steps, budget)
+    _add_exported(draft, _related_families(exported, draft), budget)
+    intervals = [base for base in draft.held if base.region == "interval" and base.grading == 1]
+    draft.add([base for base in intervals if len(draft.held[base].get(5, ())) >= 20], 6, LADDERS[0], budget)
     for run in (run for step in steps for run in step.runs):
-        if run.level in made.held.get(family(run), {}):
-            made.add(_kin([family(run)], made), run.level, LADDERS[1], room)
-    return made
+        if run.level in draft.held.get(family(run), {}):
+            draft.add(_related_families([family(run)], draft), run.level, LADDERS[1], budget)
+    return draft
 
 
 def _stored_bytes(setting: Setting) -> float:
     return _STORED_SHARE[max(run.dim for run in setting.runs)] * frame_bytes([setting])
 
 
-def _normal(setting: Setting) -> Setting:
+def _normalised(setting: Setting) -> Setting:
     return replace(
         setting, scenario=normal(setting.scenario), pinned=setting.pinned and normal(setting.pinned)
     )
 
 
-def _kin(bases: Sequence[Scenario], made: Plan) -> list[Scenario]:
-    """With their canvases, and each also with the time steps that a convergence study takes."""
-    bases = [*bases, *filter(None, map(made.canvases.get, bases))]
+def _related_families(bases: Sequence[Scenario], draft: Plan) -> list[Scenario]:
+    """Return these families and their canvases, each also with the time steps of a convergence study."""
+    bases = [*bases, *filter(None, map(draft.canvases.get, bases))]
     return [*dict.fromkeys([*bases, *(replace(base, steps=None) for base in bases)])]
 
 
 def _levels(base: Scenario, finest: int) -> list[int]:
-    """Up to that of the presets, or to `finest`."""
+    """Return the levels up to `finest`, and any finer levels that are no larger than those of the presets."""
     return [
         level
         for level in range(base.level, MAX_LEVEL + 1)
-        if level <= finest or size(replace(base, level=level)).unknowns <= _USUAL_UNKNOWNS[base.dim]
+        if level <= finest or size(replace(base, level=level)).unknowns <= _PRESET_UNKNOWNS[base.dim]
     ]
 
 
-def _add_steps(made: Plan, steps: Sequence[Setting], room: float) -> None:
-    """A step gets whatever modes are there already or small, and is otherwise stored."""
+def _add_steps(draft: Plan, steps: Sequence[Setting], budget: float) -> None:
+    """Add the lesson steps. Precompute a step unless its eigenmodes are small or already in the plan."""
     for step in steps:
         for run in step.runs:
             base = family(run)
             for level in _levels(base, run.level):
-                here = replace(run, level=level)
-                if size(here).unknowns > _USUAL_UNKNOWNS[run.dim]:
+                at_level = replace(run, level=level)
+                if size(at_level).unknowns > _PRESET_UNKNOWNS[run.dim]:
                     break
-                free = [s for s in LADDERS[0] if ("modes", stages.mesh_key(here), s) in made.costs]
-                orders = LADDERS[0] if 20 * _entries(here) <= _SMALL_MODES else free
+                existing = [s for s in LADDERS[0] if ("modes", stages.mesh_key(at_level), s) in draft.costs]
+                orders = LADDERS[0] if 20 * _mode_entries(at_level) <= _SMALL_MODES else existing
                 if orders:
-                    made.add(_kin([base], made), level, orders, room)
-                if level <= run.level and _entries(here) <= _SMALL_MODES:
-                    made.add(_kin([base], made), level, [run.s], room)
-        if not made.holds(step) and not made.store(step, room):
+                    draft.add(_related_families([base], draft), level, orders, budget)
+                if level <= run.level and _mode_entries(at_level) <= _SMALL_MODES:
+                    draft.add(_related_families([base], draft), level, [run.s], budget)
+        if not draft.holds(step) and not draft.store(step, budget):
             raise ValueError(
                 f"the lesson does not fit into {MOST_BYTES // 10**6} MB; give its steps lower levels, "
                 "or export it as a snapshot"
             )
 
 
-def _add_own(made: Plan, bases: Sequence[Scenario], room: float) -> None:
-    """The exported setting itself is kept if at all possible. The sliders get the rest."""
-    wanted = setting = made.opening
-    finest, own_orders = max(run.level for run in wanted.runs), [run.s for run in wanted.runs]
+def _add_exported(draft: Plan, bases: Sequence[Scenario], budget: float) -> None:
+    """Add the exported setting, at its own level if possible. Use the rest of the budget for the sliders."""
+    wanted = setting = draft.opening
+    finest, exported_orders = max(run.level for run in wanted.runs), [run.s for run in wanted.runs]
     while True:
-        spare = 0 if made.holds(setting) else _stored_bytes(setting)
+        frame_size = 0 if draft.holds(setting) else _stored_bytes(setting)
         if (
-            not spare
-            or made.size + spare <= room - _LEAST_OWN_BYTES
+            not frame_size
+            or draft.size + frame_size <= budget - _RESERVED_BYTES
             or (lowered := _lowered(setting)) == setting
         ):
             break
         setting = lowered
-    made.opening = setting
+    draft.opening = setting
 
     for region in dict.fromkeys((base.region, base.placement, base.grading) for base in bases):
-        alike = [base for base in bases if (base.region, base.placement, base.grading) == region]
-        for level in _levels(alike[0], finest):
-            # What is kept for a stored frame is free once the frame's own level is held.
-            left = room - spare * (level < finest and not made.holds(setting))
-            if not any(made.add(alike, level, [*own_orders, *ladder], left) for ladder in [*LADDERS, []]):
+        same_mesh = [base for base in bases if (base.region, base.placement, base.grading) == region]
+        for level in _levels(same_mesh[0], finest):
+            # Reserve space for a precomputed frame until the browser can solve the frame's level itself.
+            available = budget - frame_size if level < finest and not draft.holds(setting) else budget
+            if not any(
+                draft.add(same_mesh, level, [*exported_orders, *grid], available) for grid in [*LADDERS, []]
+            ):
                 break
-    if not made.holds(setting) and not made.store(setting, room):
+    if not draft.holds(setting) and not draft.store(setting, budget):
         counts = size(setting.scenario)
         raise ValueError(
-            f"a live handout has {MOST_BYTES // 10**6} MB, too few for {counts.unknowns:,} unknowns and "
-            f"{counts.steps:,} steps; use a coarser mesh or fewer steps, or export a snapshot"
+            f"a live handout is limited to {MOST_BYTES // 10**6} megabytes, which are too few for "
+            f"{counts.unknowns:,} unknowns and {counts.steps:,} steps; "
+            "use a coarser mesh or fewer steps, or export a snapshot"
         )
-    made.remark = _remark(made, wanted)
+    draft.remark = _remark(draft, wanted)
 
 
 def _lowered(setting: Setting) -> Setting:
@@ -189,32 +198,37 @@ def _lowered(setting: Setting) -> Setting:
     return replace(setting, scenario=lower(setting.scenario), pinned=setting.pinned and lower(setting.pinned))
 
 
-def _remark(made: Plan, wanted: Setting) -> str:
-    run, said = made.opening.scenario, []
-    levels = made.held.get(family(run), {})
-    if made.opening != wanted:
-        said.append(f"Level {max(each.level for each in wanted.runs)} is too large: it opens at {run.level}.")
-    if not made.holds(made.opening):
+def _remark(draft: Plan, wanted: Setting) -> str:
+    run, sentences = draft.opening.scenario, []
+    levels = draft.held.get(family(run), {})
+    if draft.opening != wanted:
+        sentences.append(
+            f"Level {max(each.level for each in wanted.runs)} is too large: it opens at {run.level}."
+        )
+    if not draft.holds(draft.opening):
         rest = f"the sliders go to level {max(levels)}" if levels else "its sliders cannot move"
-        said.append(f"Level {run.level} is precomputed, and {rest}.")
+        sentences.append(f"Level {run.level} is precomputed, and {rest}.")
     for level, orders in levels.items():
         if len(orders) < len(LADDERS[0]):
-            some = "s = " + ", ".join(map(figure, sorted(orders)))
-            said.append(f"Level {level} has {some if len(orders) < 6 else f'{len(orders)} values of s'}.")
-    return " ".join(said)
+            values = "s = " + ", ".join(map(figure, sorted(orders)))
+            sentences.append(
+                f"Level {level} has {values if len(orders) < 6 else f'{len(orders)} values of s'}."
+            )
+    return " ".join(sentences)
 
 
 def _costs(base: Scenario, run: Scenario, painted_on: bool) -> dict[object, float]:
-    """Bytes of what one run needs, under keys that runs with the same needs share."""
+    """Return the size in bytes of each array that a run needs. Runs that share an array use the same key."""
     counts, mesh = size(run), stages.mesh_key(run)
     costs: dict[object, float] = {
         ("space", mesh): _CELL_BYTES * counts.cells,
-        ("modes", mesh, run.s): _MODE_BYTES[run.dim] * _entries(run),
+        ("modes", mesh, run.s): _MODE_BYTES[run.dim] * _mode_entries(run),
     }
     for typed in typed_fields(base):
         rows = counts.cells if typed.name in ("lower", "upper") else 2 * counts.unknowns
-        # The initial state is needed at the quadrature points, and so is a target for painting on.
-        rows += 4 * counts.cells * (typed.name == "initial" or (painted_on and typed.name == "target"))
+        # The initial state and a target that can be painted on are also stored at the quadrature points.
+        if typed.name == "initial" or (painted_on and typed.name == "target"):
+            rows += 4 * counts.cells
         count = _term_count(typed, base)
         steps = None if count < counts.steps else counts.steps
         costs[typed, mesh, steps] = _TABLE_BYTES * rows * min(count, counts.steps)
@@ -225,6 +239,6 @@ def _term_count(typed: Typed, base: Scenario) -> float:
     return 1 if typed.name == "initial" else terms(typed, base)
 
 
-def _entries(run: Scenario) -> int:
-    """Of the modes for one s."""
+def _mode_entries(run: Scenario) -> int:
+    """Return the number of entries in the eigenvectors for one value of s."""
     return sum(block.size**2 for block in stages.symmetry(run).blocks)

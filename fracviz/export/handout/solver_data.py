@@ -1,4 +1,7 @@
-"""The arrays from which a browser solves: spaces, modes and data. `web/solver/stored.js` reads them."""
+"""Collect the spaces, eigenmodes and data that the browser's solver needs.
+
+The script `web/solver/stored.js` reads them.
+"""
 
 import base64
 import zlib
@@ -20,17 +23,18 @@ from fracviz.solver import derived, spreading, stages
 from fracviz.views.packet import pack
 from fracviz.views.scene import mesh_content
 
-# Of an eigenvector's entries, by dimension. The interval's errors are the smaller, and need more.
+# An entry of an eigenvector has this many bits, by dimension. The interval needs more bits, because its
+# discretisation errors are smaller.
 _BITS = {1: 24, 2: 21}
 
 
 def solver_data(plan: Plan, attempts: Mapping[Scenario, Sequence[str]], progress: Progress) -> dict[str, Any]:
-    """For each family of the plan in turn, its data by level. Spaces and modes stand once, by mesh."""
+    """Return the data of each family by level. Spaces and eigenmodes are stored once for each mesh."""
     spaces: dict[str, Any] = {}
     families: list[dict[str, Any]] = []
     for base, levels in plan.held.items():
         report = prefixed(progress, f"Problem {len(families) + 1} of {len(plan.held)}")
-        painted_on, found = base in plan.paintable, {}
+        painted_on, by_level = base in plan.paintable, {}
         for level, orders in levels.items():
             runs = [replace(base, level=level, s=s) for s in sorted(orders)]
             key = stages.space(runs[0]).mesh.digest
@@ -38,21 +42,24 @@ def solver_data(plan: Plan, attempts: Mapping[Scenario, Sequence[str]], progress
                 spaces[key] = _space(runs[0], level > base.level) | {"modes": {}}
             for run in runs:
                 spaces[key]["modes"][order_key(run.s)] = _modes(run, report)
-            found[level] = {
+            by_level[level] = {
                 "space": key,
                 **tables.tabulated(runs, attempts.get(base, ()), painted_on, report),
             }
-        families.append({"levels": found, **_manufactured(base, set().union(*levels.values()))})
+        families.append({"levels": by_level, **_manufactured(base, set().union(*levels.values()))})
     return {"spaces": spaces, "families": families}
 
 
 def order_key(s: float) -> str:
-    """s as JavaScript writes it."""
+    """Return s as the string that JavaScript would print."""
     return repr(s).removesuffix(".0")
 
 
 def compressed(content: Any) -> str:
-    """A packet, compressed, in base64. Like bytes of its numbers are gathered first, which halves it."""
+    """Pack the content, compress it and encode it in base64.
+
+    The bytes are first grouped by their position in each 4-byte word, which halves the compressed size.
+    """
     planes = np.frombuffer(pack(content, doubles=True), np.uint8).reshape(-1, 4).T
     return base64.b64encode(zlib.compress(planes.tobytes())).decode()
 
@@ -93,7 +100,7 @@ def _space(run: Scenario, has_coarser: bool) -> dict[str, Any]:
 
 
 def _coarser(coarse: Mesh, fine: Space) -> dict[str, Indices]:
-    """The coarser level's cell at each quadrature point and vertex, or −1."""
+    """Return the coarse cell that contains each quadrature point and each vertex, or −1 if none does."""
 
     def cells_at(points: Floats) -> Indices:
         found, cells, _ = locate(coarse, points)
@@ -105,7 +112,10 @@ def _coarser(coarse: Mesh, fine: Space) -> dict[str, Indices]:
 
 
 def _modes(run: Scenario, progress: Progress) -> dict[str, Any]:
-    """Each eigenvector as whole numbers from zero up, with its own unit."""
+    """Return the eigenmodes, with each eigenvector quantised to non-negative integers.
+
+    An entry of an eigenvector is (integer − middle) × unit, where each eigenvector has its own unit.
+    """
     progress("finding the eigenmodes", 0.0)
     modes = stages.modes(run, progress)
     middle = 2 ** (_BITS[run.dim] - 1)

@@ -1,4 +1,7 @@
-"""A problem's data as arrays, so that the browser needs no formula. `web/solver/data.js` reads them."""
+"""Store the data of a problem as arrays, so that the browser does not have to evaluate formulas.
+
+The script `web/solver/data.js` reads these arrays.
+"""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
@@ -25,16 +28,22 @@ from fracviz.study.truth.optimum import known
 from fracviz.views.fields import drawn
 from fracviz.views.wording import unresolved
 
-_NEGLIGIBLE = 1e-7  # Of a term beside the greatest, as single precision has it.
+_NEGLIGIBLE = 1e-7  # Smaller terms, relative to the largest one, would be lost in single precision.
 _BALL_RADII, _BALL_ANGLES = 96, 48
 
 
 def factored(columns: Mapping[int, Floats]) -> dict[str, Any]:
-    """Arrays with the same rows, by the number of steps, as shapes that they share times their own waves."""
-    shapes, sizes, waves = np.linalg.svd(np.hstack([*columns.values()]), full_matrices=False)
-    kept = sizes > _NEGLIGIBLE * sizes[0]
+    """Compress space-time arrays with a truncated singular value decomposition.
+
+    `columns` maps a number of time steps to an array, and all arrays have the same number of rows. Each array
+    becomes a product of common spatial factors ("shapes") and its own time factors ("waves").
+    """
+    shapes, singular_values, time_factors = np.linalg.svd(np.hstack([*columns.values()]), full_matrices=False)
+    kept = singular_values > _NEGLIGIBLE * singular_values[0]
     parts = np.split(
-        sizes[kept, None] * waves[kept], np.cumsum([a.shape[1] for a in columns.values()])[:-1], 1
+        singular_values[kept, None] * time_factors[kept],
+        np.cumsum([a.shape[1] for a in columns.values()])[:-1],
+        1,
     )
     return {
         "rows": len(shapes),
@@ -46,7 +55,7 @@ def factored(columns: Mapping[int, Floats]) -> dict[str, Any]:
 def tabulated(
     runs: Sequence[Scenario], attempts: Collection[str], painted_on: bool, progress: Progress
 ) -> dict[str, Any]:
-    """The data of runs of one family and level, on each of their time grids."""
+    """Return the data for runs of one family and one level, on each of their time grids."""
     grids = {run.step_count: run for run in runs}
     first = runs[0]
     space, data = stages.space(first), first.data
@@ -62,61 +71,67 @@ def tabulated(
         return table(lambda run: cell_values(run, formula, "z", progress))
 
     for run in grids.values():
-        stages.bounds(run, progress)  # Refuses those that cross.
-    found = {
+        stages.bounds(run, progress)  # This raises an error if the bounds cross.
+    common = {
         "bounds": [bound(field) for field in first.bounds],
         "attempts": {formula: attempt(formula) for formula in attempts},
         "cautions": {steps: unresolved(run) for steps, run in grids.items()},
     }
     if manufactured(first):
-        return found
-    nothing = np.zeros((len(space.mesh.interior), 1))
+        return common
+    zeros = np.zeros((len(space.mesh.interior), 1))
     shown = None
     with suppress(ValueError):  # A target need not be finite at the vertices.
         shown = table(lambda run: drawn(data.target, space.mesh, run.times).T)
-    return found | {
+    return common | {
         "initial": _initial(data.initial, first),
         "source": table(
-            lambda run: sum((stages.loads(run, f, progress) for f in data.sources), nothing * run.times[1:])
+            lambda run: sum((stages.loads(run, f, progress) for f in data.sources), zeros * run.times[1:])
         ),
         "target": table(lambda run: stages.target(run, data.target, progress)[0]),
-        "unreached": {steps: _unreached(run) for steps, run in grids.items()},
+        "unreached": {steps: _projection_errors(run) for steps, run in grids.items()},
         "drawn": shown,
         "means": table(lambda run: data.target.step_means(points, run.times)) if painted_on else None,
     }
 
 
-def _unreached(run: Scenario) -> Floats:
-    """(K,) the square of the target's distance from the linear elements. Rounded modes would lose it."""
+def _projection_errors(run: Scenario) -> Floats:
+    """Return the squared L² distance of the target from the finite element space, for each time step.
+
+    The browser cannot compute this small number accurately, because its eigenmodes are rounded.
+    """
     loads, norms = stages.target(run, run.data.target)
     nodal = splu(stages.space(run).mass.tocsc()).solve(np.array(loads))
     return np.maximum(norms - np.einsum("nk,nk->k", loads, nodal), 0)
 
 
 def _initial(field: Field, run: Scenario) -> Floats:
-    stages.initial_loads(run, field)  # Refuses a pole between the points.
+    stages.initial_loads(run, field)  # This raises an error if there is a pole between the points.
     return field.at(stages.space(run).quadrature.points, np.zeros(1)).astype(np.float32)
 
 
 def manufactured(run: Scenario) -> Exact | None:
-    """The solution that the data are built from, on whatever domain they are used."""
+    """Return the exact solution from which the data are built, even if the run is on another domain."""
     return replace(run, domain="disc" if run.dim == 2 else "interval", level=1).data.exact
 
 
 def described(exact: Exact, run: Scenario) -> dict[str, Any]:
-    """The parts of a manufactured problem that μ and the bounds leave alone. They need no mesh."""
-    idle = replace(run, lower=0, upper=0)
+    """Return the parts of a manufactured problem that do not depend on μ, the bounds or the mesh."""
+    uncontrolled = replace(run, lower=0, upper=0)
     source, _ = exact.sources
     fields = {"state": exact.state, "adjoint": exact.adjoint, "source": source, "target": exact.target}
     return {name: _terms(field) for name, field in fields.items() if isinstance(field, Products)} | {
         "load": _shape(exact.u.load),
         "energy": exact.u.load.energy(),
-        "tracking": cost(known(idle, idle.data.exact)) if idle.data.exact else None,
+        "tracking": cost(known(uncontrolled, uncontrolled.data.exact)) if uncontrolled.data.exact else None,
     }
 
 
 def ball_rule(exact: Exact) -> dict[str, Floats]:
-    """A rule on the whole ball for functions of v, which repeat from one lobe to the next."""
+    """Return a quadrature rule on the unit ball for functions of v.
+
+    In the plane the points cover only one sector, because these functions repeat with the angle.
+    """
     load = exact.v.load
     nodes, weights = gauss(_BALL_RADII)
     radii, weights = np.sin(np.pi / 2 * nodes), np.pi / 2 * weights * np.cos(np.pi / 2 * nodes)
@@ -132,9 +147,9 @@ def _terms(field: Products) -> list[dict[str, Any]]:
 
 
 def _shape(shape: Any) -> dict[str, Any]:
-    """rˡ cos ℓθ times a polynomial in r², times a power of 1 − r²."""
-    solves = isinstance(shape, JacobiSolution)
-    load: JacobiLoad = shape.load if solves else shape
+    """Describe a function of the form rˡ cos(ℓθ) P(r²) (1 − r²)^power, where P is a polynomial."""
+    is_solution = isinstance(shape, JacobiSolution)
+    load: JacobiLoad = shape.load if is_solution else shape
     radial = Polynomial(jacobi(load.k, load.s, load.beta).coef[::-1])(Polynomial([-1, 2]))
-    coefficients = np.asarray(radial.coef, float) * (1 if solves else load.factor)
-    return {"ell": load.ell, "coefficients": coefficients.tolist(), "power": load.s * solves}
+    coefficients = np.asarray(radial.coef, float) * (1 if is_solution else load.factor)
+    return {"ell": load.ell, "coefficients": coefficients.tolist(), "power": load.s if is_solution else 0.0}
