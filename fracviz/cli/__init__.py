@@ -1,1 +1,1 @@
-"""The `fracviz` command."""
+"""This package implements the `fracviz` command."""

@@ -1,4 +1,4 @@
-"""Output in an encoding that lacks the signs of mathematics, as that of a pipe on Windows does."""
+"""Spell out mathematical symbols that the output's encoding lacks, as happens in a pipe on Windows."""
 
 import codecs
 import io
@@ -15,7 +15,7 @@ _SPELLINGS = {
 
 
 def spell_out_what_cannot_be_shown() -> None:
-    """Have standard output and error write -0.5 and mu where they cannot write −0.5 and μ."""
+    """Make standard output and standard error write -0.5 and mu if they cannot write −0.5 and μ."""
     codecs.register_error(_HANDLER, _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -23,7 +23,7 @@ def spell_out_what_cannot_be_shown() -> None:
 
 
 def as_shown(rows: Iterable[Iterable[str]]) -> list[list[str]]:
-    """A table's cells as standard output will spell them, so that they can be aligned."""
+    """Return the cells of a table as standard output will print them, so that they can be aligned."""
     encoding = sys.stdout.encoding or "utf-8"
     return [[cell.encode(encoding, _HANDLER).decode(encoding) for cell in row] for row in rows]
 
@@ -38,7 +38,7 @@ def _in_ascii(character: str) -> str:
     if character.isascii() or character in _SPELLINGS:
         return _SPELLINGS.get(character, character)
     name, parts = unicodedata.name(character, ""), unicodedata.normalize("NFKD", character)
-    if parts != character:  # Accents, and raised or lowered letters.
+    if parts != character:  # The character has an accent, or is a superscript or a subscript.
         mark = {"<super>": "^", "<sub>": "_"}.get(unicodedata.decomposition(character).split()[0], "")
         return mark + "".join(map(_in_ascii, parts))
     if name.startswith("GREEK"):

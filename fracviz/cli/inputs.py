@@ -25,12 +25,12 @@ _CONNECT_SECONDS = 10
 Say = Callable[[str], None]
 
 
-def _unsaid(text: str) -> None:
+def _say_nothing(text: str) -> None:
     pass
 
 
-def scenario(flags: Namespace, say: Say = _unsaid) -> Scenario:
-    """The scenario file, if any, amended by the flags. It says how each formula and mesh file was read."""
+def scenario(flags: Namespace, say: Say = _say_nothing) -> Scenario:
+    """Return the scenario that the flags and the scenario file describe, and report how they were read."""
     base = load_scenario(flags.scenario) if flags.scenario else Scenario()
     texts = {name: text for name in SCENARIO_FLAGS if (text := getattr(flags, name, None)) is not None}
     result = amended(base, texts, flags.keep_doubled, say)
@@ -44,23 +44,26 @@ def scenario(flags: Namespace, say: Say = _unsaid) -> Scenario:
 
 def say_formulas(run: Scenario, say: Say, but_those_of: Scenario | None = None) -> None:
     """Say how each formula was understood."""
-    said = wording.formulas(but_those_of) if but_those_of else []
+    known = wording.formulas(but_those_of) if but_those_of else []
     for label, text in wording.formulas(run):
-        if (label, text) not in said:
+        if (label, text) not in known:
             say(f"{label} is read as {text}")
 
 
 def amended(
-    base: Scenario, texts: Mapping[str, str], keep_doubled: bool = False, say: Say = _unsaid
+    base: Scenario, texts: Mapping[str, str], keep_doubled: bool = False, say: Say = _say_nothing
 ) -> Scenario:
-    """A scenario with fields given as text. Here, and only here, a domain may name a file."""
+    """Return the scenario with some fields replaced by values given as text.
+
+    This is the only place where a domain given as text may be the name of a file.
+    """
     values: dict[str, Any] = {name: spelling.read(name, text) for name, text in texts.items()}
     if _names_a_file(domain := texts.get("domain", "disc")):
         file = load(domain)
         tidied = file.tidied(keep_doubled)
         values["domain"] = tidied.mesh
         if tidied.changes:
-            advice = " To keep them, add --keep-doubled." * bool(tidied.welded and file.with_slits())
+            advice = " To keep them, add --keep-doubled." if tidied.welded and file.with_slits() else ""
             say(f"{Path(domain).name}: {tidied.report}{advice}")
     result = changed(base, values)
     if "domain" in values:
@@ -70,7 +73,7 @@ def amended(
 
 def _say_if_moved(run: Scenario, say: Say) -> None:
     if run.moved and run.placement == "auto":
-        say("The mesh is moved and scaled to fit the unit disc. To leave it, add --placement as-given.")
+        say("The mesh is moved and scaled to fit the unit disc. To prevent this, add --placement as-given.")
 
 
 def _names_a_file(domain: str) -> bool:
@@ -78,7 +81,7 @@ def _names_a_file(domain: str) -> bool:
 
 
 def assignments(flag: str, items: list[str]) -> dict[str, str]:
-    """NAME=VALUE items."""
+    """Parse items of the form NAME=VALUE into a dictionary."""
     for item in items:
         if "=" not in item:
             raise ValueError(f"{flag} takes NAME=VALUE, not {quoted(item)}")
@@ -86,7 +89,7 @@ def assignments(flag: str, items: list[str]) -> dict[str, str]:
 
 
 def levels(items: list[str]) -> list[int]:
-    """Levels, singly or as inclusive ranges such as 2-6."""
+    """Parse levels that are given as single numbers or as inclusive ranges such as 2-6."""
     found: list[int] = []
     for item in ",".join(items).split(","):
         match = re.fullmatch(r"\s*(\d{1,3})\s*(?:(?:-|:|\.\.)\s*(\d{1,3}))?\s*", item)
@@ -99,7 +102,7 @@ def levels(items: list[str]) -> list[int]:
 
 
 def chosen_lesson(name: str) -> lesson.Lesson:
-    """A built-in lesson, or one from a file."""
+    """Return the built-in lesson with this name, or else read the lesson from this file."""
     if name in lesson.built_in():
         return lesson.built_in()[name]
     if not Path(name).is_file():
@@ -111,7 +114,7 @@ def chosen_lesson(name: str) -> lesson.Lesson:
 
 @contextmanager
 def executor(address: str | None) -> Iterator[Executor | None]:
-    """The executor of the Dask cluster at `address`; None without one."""
+    """Yield the executor of the Dask cluster at `address`, or None if there is no address."""
     if address is None:
         yield None
         return

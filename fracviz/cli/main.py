@@ -1,4 +1,4 @@
-"""What each command does. The exit status is 0, 2 for bad input, 3 if a solve did not converge."""
+"""Run the commands. The exit status is 0 on success, 2 for bad input, and 3 if a solve did not converge."""
 
 import json
 import os
@@ -77,14 +77,14 @@ def _serve(flags: Namespace, console: Console) -> None:
     }
     limits = replace((CLASSROOM if flags.classroom else Limits()).from_environment(), **given)
     passphrase = flags.passphrase or os.environ.get("FRACVIZ_PASSPHRASE")
-    reach = flags.port, flags.classroom, flags.address, flags.allow_websocket_origin, flags.prefix
-    serve(Options(limits, *reach, passphrase, flags.num_procs, flags.show, flags.room_address))
+    network_options = flags.port, flags.classroom, flags.address, flags.allow_websocket_origin, flags.prefix
+    serve(Options(limits, *network_options, passphrase, flags.num_procs, flags.show, flags.room_address))
 
 
 def _solve(flags: Namespace, console: Console) -> None:
     solution = solve(inputs.scenario(flags, console.remark if flags.json else console.say), console.progress)
     if flags.json:
-        _remark_on([solution.scenario], console)
+        _warn_about_unresolved_data([solution.scenario], console)
         console.say(json.dumps(tables.solution_record(solution), indent=2))
         return
     rows = [*wording.parameters(solution.scenario), *wording.facts(solution)]
@@ -108,8 +108,8 @@ def _convergence(flags: Namespace, console: Console) -> None:
         console.say(caution, result=not flags.json)
 
 
-def _remark_on(runs: list[Scenario], console: Console) -> None:
-    """Say which data the steps or the cells are too coarse for."""
+def _warn_about_unresolved_data(runs: list[Scenario], console: Console) -> None:
+    """Warn about data that the time steps or the mesh are too coarse to resolve."""
     for sentence in dict.fromkeys(sentence for run in runs for sentence in wording.unresolved(run)):
         console.remark(sentence)
 
@@ -143,7 +143,7 @@ def _export(flags: Namespace, console: Console) -> None:
     console.remark(f"Estimated size: {formats.describe(request, suffix)}")
     with inputs.executor(flags.scheduler) as executor:
         paths = formats.write(request, flags.out, flags.force, ChartContext(console.progress), executor)
-    _remark_on(formats.solved_runs(request, suffix), console)
+    _warn_about_unresolved_data(formats.solved_runs(request, suffix), console)
     more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
     console.say(f"Wrote {paths[0]}{more} ({sum(path.stat().st_size for path in paths) / 1e6:.2f} MB)")
 
@@ -164,7 +164,8 @@ def _cache(flags: Namespace, console: Console) -> None:
         _warm(flags, console)
     count, used = disk.usage()
     console.say(
-        f"{disk.directory()} holds {count} decompositions: {used / 1e6:.0f} of {disk.budget() / 1e6:.0f} MB"
+        f"{disk.directory()} holds {count} decompositions, "
+        f"which use {used / 1e6:.0f} of {disk.budget() / 1e6:.0f} MB"
     )
 
 
@@ -172,7 +173,7 @@ def _warm(flags: Namespace, console: Console) -> None:
     base = inputs.scenario(flags, console.remark)
     orders = read_numbers("s", " ".join(flags.each_s)) if flags.each_s else [base.s]
     finest = max(inputs.levels(flags.each_level)) if flags.each_level else base.level if flags.scenario else 6
-    # A page at one level also solves all the coarser ones, for its study.
+    # The page also solves all coarser levels for its convergence chart.
     runs = [
         replace(base, s=s, level=level) for s in orders for level in study_levels(replace(base, level=finest))
     ]
@@ -181,10 +182,11 @@ def _warm(flags: Namespace, console: Console) -> None:
         check_fits(run)
         if chosen_operator(run) != "modal":
             raise ValueError(f"level {run.level} uses the clustered operator, which is not kept on disk")
-    solve(replace(base, level=1), console.progress)  # These compile the kernels, which are kept too.
+    # These two small runs compile the Numba kernels, which are also cached on disk.
+    solve(replace(base, level=1), console.progress)
     convergence(Scenario("II"), [1], progress=console.progress, against="truth")
     for run in runs:
-        stages.cache.clear()  # What is in memory would not be written.
+        stages.cache.clear()  # Eigenmodes that are already in memory would not be written to disk.
         stages.modes(run, prefixed(console.progress, f"s = {run.s:g}, level {run.level}"))
     missing = sum(not disk.contains(stages.disk_key(run)) for run in runs)
     if missing:

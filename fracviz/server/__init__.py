@@ -1,1 +1,1 @@
-"""What only `fracviz serve` needs: the login, the network, the routes and the room."""
+"""This package has the parts that only `fracviz serve` needs, such as the login and the extra routes."""

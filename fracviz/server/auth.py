@@ -1,6 +1,7 @@
-"""The ways to the page of `fracviz serve`. Each hands the link's query on exactly as it came.
+"""Define the login and the redirects of `fracviz serve`. Each redirect keeps the link's query unchanged.
 
-Panel's own login keeps the link in a cookie, which holds 4 KB and is overwritten after a wrong try.
+We do not use Panel's login, because it keeps the link in a cookie. A cookie holds only 4 KB, and Panel
+overwrites it after a wrong passphrase.
 """
 
 import hashlib
@@ -16,7 +17,7 @@ from fracviz.dashboard.page_request import with_query
 from fracviz.server.handout_route import Handout, HandoutHandler
 from fracviz.views.layout import templates
 
-_DAYS = 1
+_LOGIN_DAYS = 1
 
 
 def name_cookie(application: Application, port: int, prefix: str) -> None:
@@ -24,28 +25,29 @@ def name_cookie(application: Application, port: int, prefix: str) -> None:
     application.settings["login_cookie"] = f"fracviz-{port}-{hashlib.sha256(prefix.encode()).hexdigest()[:8]}"
 
 
-def _cookie(handler: RequestHandler) -> str:
+def _cookie_name(handler: RequestHandler) -> str:
     return handler.settings.get("login_cookie", "user")
 
 
 def routes(passphrase: str | None, handout: Handout | None = None) -> list[tuple[Any, ...]]:
-    """Tornado's routes below the prefix."""
-    found: list[tuple[Any, ...]] = [("/?", _Root)]
+    """Return the extra Tornado routes, with paths relative to the prefix."""
+    patterns: list[tuple[Any, ...]] = [("/?", _Root)]
     if handout:
-        found.append(("/handout", _GuardedHandout if passphrase else HandoutHandler, {"handout": handout}))
+        patterns.append(("/handout", _GuardedHandout if passphrase else HandoutHandler, {"handout": handout}))
     if passphrase:
         # From /app/, Panel 1.9 looks for the login one directory too deep.
-        found += [("(?:/app)?/login", _Login, {"passphrase": passphrase}), ("/logout", _Logout)]
-    return found
+        patterns += [("(?:/app)?/login", _Login, {"passphrase": passphrase}), ("/logout", _Logout)]
+    return patterns
 
 
 class PassphraseAuth(AuthProvider):
-    """Admits those who have given the passphrase, and sends all others to the login."""
+    """This provider admits visitors who gave the passphrase, and sends all others to the login form."""
 
     @property
     def get_user(self) -> Callable[[Any], Any]:
         return lambda handler: (
-            (handler.get_signed_cookie(_cookie(handler), max_age_days=_DAYS) or b"").decode() or None
+            (handler.get_signed_cookie(_cookie_name(handler), max_age_days=_LOGIN_DAYS) or b"").decode()
+            or None
         )
 
     @property
@@ -55,7 +57,7 @@ class PassphraseAuth(AuthProvider):
 
 class _Root(RequestHandler):
     def get(self) -> None:
-        last = self.request.path.rpartition("/")[2]  # The prefix's end, if no slash follows it.
+        last = self.request.path.rpartition("/")[2]  # This is empty if the path ends with a slash.
         self.redirect(with_query(f"./{last}/app" if last else "./app", self.request.query))
 
 
@@ -66,7 +68,7 @@ class _GuardedHandout(HandoutHandler):
 
 
 class _Login(RequestHandler):
-    """The form posts to its own address, whose `next` holds the link through any number of tries."""
+    """The form posts to its own address, so the parameter `next` keeps the link after a wrong passphrase."""
 
     def initialize(self, passphrase: str) -> None:
         self._passphrase = passphrase.strip().encode()
@@ -80,18 +82,20 @@ class _Login(RequestHandler):
         if not hmac.compare_digest(self.get_argument("password", "").encode(), self._passphrase):
             self.get(refused=True)
             return
-        self.set_signed_cookie(_cookie(self), "class", expires_days=_DAYS, httponly=True, samesite="Lax")
+        self.set_signed_cookie(
+            _cookie_name(self), "class", expires_days=_LOGIN_DAYS, httponly=True, samesite="Lax"
+        )
         self.redirect(self._destination(), status=303)
 
     def _destination(self) -> str:
-        # Only the query is taken from `next`, so that it cannot lead anywhere else.
+        # Only the query is taken from `next`, so that a link cannot redirect to another site.
         query = urlsplit("?" + self.get_argument("next", "").partition("?")[2]).query
-        deep = self.request.path.removeprefix(getattr(self.application, "prefix", "")) != "/login"
+        under_app = self.request.path.removeprefix(getattr(self.application, "prefix", "")) != "/login"
         page = "handout" if self.get_argument("next", "") == "handout" else "app"
-        return with_query(f"../{page}" if deep else f"./{page}", query)
+        return with_query(f"../{page}" if under_app else f"./{page}", query)
 
 
 class _Logout(RequestHandler):
     def get(self) -> None:
-        self.clear_cookie(_cookie(self))
+        self.clear_cookie(_cookie_name(self))
         self.redirect("./login")

@@ -15,7 +15,11 @@ def close_early_if_needed(application: Application, file_limit: int) -> None:
 
 
 class _CloseAfterAnswer(OutputTransform):
-    """Tornado's own option `no_keep_alive` would also spoil the answer that opens a websocket."""
+    """This transform adds the header "Connection: close" to each response that has no Connection header.
+
+    We do not use Tornado's option `no_keep_alive`, because it also breaks the response that opens a
+    websocket.
+    """
 
     def transform_first_chunk(
         self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
@@ -25,7 +29,7 @@ class _CloseAfterAnswer(OutputTransform):
 
 
 def shortage(file_limit: int) -> str:
-    """Return what the terminal should say if the limit is too low. Otherwise return an empty text."""
+    """Return a warning for the terminal if the limit is too low, and otherwise an empty string."""
     if file_limit >= NEEDED:
         return ""
     browsers = max(file_limit - OTHER_FILES, 0)

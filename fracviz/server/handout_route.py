@@ -1,6 +1,6 @@
-"""The room's live handout: built once in a process of its own, and sent compressed.
+"""Serve the live handout to a class. It is built once, in a separate process, and is sent compressed.
 
-Run as a program, this writes it to standard output.
+When this module runs as a program, it writes the compressed handout to standard output.
 """
 
 import asyncio
@@ -26,16 +26,17 @@ from fracviz.views.setting import Setting
 
 _log = logging.getLogger(__name__)
 
-_PIECE_BYTES = 2**17
-_PAUSE_SECONDS = 0.0005  # After each piece. The pages' own work needs the interpreter too.
+_CHUNK_BYTES = 2**17
+_PAUSE_SECONDS = 0.0005  # A pause after each chunk lets the pages' threads use the interpreter.
 
 
 class Handout:
-    """Make it before the server forks, so that all its processes share the one build."""
+    """This class builds the handout. Create it before the server forks, so that all processes share it."""
 
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115  (it lasts as long as the server)
-        # The child must import what this process did. Without -P, it would look in the working folder first.
+        # The child must import the same modules as this process. Without -P, it would look in the working
+        # directory first.
         self._builder = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.DEVNULL,
@@ -49,32 +50,33 @@ class Handout:
         self.turn = asyncio.Lock()
 
     async def forms(self) -> tuple[bytes, bytes, str]:
-        """The file compressed and plain, and a fingerprint. It waits for the build."""
+        """Wait for the build, and return the compressed file, the uncompressed file and a hash."""
         self._built = self._built or asyncio.get_running_loop().run_in_executor(None, self._read)
         return await asyncio.shield(self._built)
 
     def _read(self) -> tuple[bytes, bytes, str]:
         assert self._builder.stderr is not None
-        complaints = self._builder.stderr.read()  # It ends with the builder, in a forked process too.
+        # This read returns when the builder exits. Unlike `wait`, it also works in a forked process.
+        errors = self._builder.stderr.read()
         try:
             with mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-                squeezed = content[:]
-            return squeezed, gzip.decompress(squeezed), hashlib.sha256(squeezed).hexdigest()[:16]
+                compressed = content[:]
+            return compressed, gzip.decompress(compressed), hashlib.sha256(compressed).hexdigest()[:16]
         except (ValueError, OSError, EOFError):
-            _log.error("the handout could not be built: %s", complaints.decode(errors="replace"))
+            _log.error("the handout could not be built: %s", errors.decode(errors="replace"))
             raise HTTPError(503, reason="The handout could not be built; the server's log says why") from None
 
 
 class HandoutHandler(RequestHandler):
-    """All downloads take turns, piece by piece, so that a full room leaves the pages their pace."""
+    """This handler sends one chunk at a time across all downloads, so that the pages stay responsive."""
 
     def initialize(self, handout: Handout) -> None:
         self._handout = handout
 
     async def get(self, with_body: bool = True) -> None:
-        squeezed, plain, fingerprint = await self._handout.forms()
-        takes_gzip = "gzip" in self.request.headers.get("Accept-Encoding", "")
-        content = squeezed if takes_gzip else plain
+        compressed, plain, fingerprint = await self._handout.forms()
+        accepts_gzip = "gzip" in self.request.headers.get("Accept-Encoding", "")
+        content = compressed if accepts_gzip else plain
         self.set_header("Vary", "Accept-Encoding")
         self.set_header("Cache-Control", "no-cache")
         self.set_header("Etag", f'W/"{fingerprint}"')
@@ -83,12 +85,14 @@ class HandoutHandler(RequestHandler):
             return
         self.set_header("Content-Disposition", 'inline; filename="fracviz.html"')
         self.set_header("Content-Length", len(content))
-        if takes_gzip:
+        if accepts_gzip:
             self.set_header("Content-Encoding", "gzip")
+        if not with_body:
+            return
         with suppress(StreamClosedError):
-            for start in range(0, len(content) * with_body, _PIECE_BYTES):
+            for start in range(0, len(content), _CHUNK_BYTES):
                 async with self._handout.turn:
-                    self.write(content[start : start + _PIECE_BYTES])
+                    self.write(content[start : start + _CHUNK_BYTES])
                     sent = self.flush()
                     await asyncio.sleep(_PAUSE_SECONDS)
                 await sent

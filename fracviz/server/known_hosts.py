@@ -11,7 +11,7 @@ from tornado.web import Application, RequestHandler
 
 
 def refuse_unknown(application: Application, origins: Iterable[str]) -> None:
-    """Answer every route with a refusal, unless the host is that of one of these origins.
+    """Refuse every request whose host does not belong to one of these origins.
 
     Ports are not compared, because a tunnel or a proxy may change them.
     """
@@ -20,7 +20,10 @@ def refuse_unknown(application: Application, origins: Iterable[str]) -> None:
 
 
 def _name_pattern(origin: str) -> str:
-    """As in Bokeh, * alone stands for any name, and else for one part of a name."""
+    """Return a regular expression for the host name of an origin.
+
+    As in Bokeh, a lone * matches any name. Inside a name, * matches one part between dots.
+    """
     name = re.sub(r":(\d+|\*)$", "", origin)
     return ".*" if name == "*" else re.escape(name).replace(r"\*", "[^.]+")
 

@@ -1,4 +1,4 @@
-"""The names by which browsers reach this computer. Nothing is sent to find them."""
+"""Find the addresses and names under which browsers reach this computer, without any network traffic."""
 
 import ipaddress
 import re
@@ -15,17 +15,18 @@ _VIRTUAL_NAME = re.compile(
     r"|vpn|nordlynx|wintun|warp|anyconnect|bluetooth|loopback",
     re.IGNORECASE,
 )
-_VIRTUAL_HARDWARE = ("0a:00:27", "00:50:56:c0", "00:ff")  # VirtualBox's and VMware's host sides, and TAP.
+# The MAC addresses of VirtualBox, VMware and TAP adapters start with these prefixes.
+_VIRTUAL_MAC_PREFIXES = ("0a:00:27", "00:50:56:c0", "00:ff")
 _OFTEN_VIRTUAL = [ipaddress.ip_network(block) for block in ("192.168.56.0/24", "100.64.0.0/10")]
 
 
 def adapters() -> dict[str, str]:
-    """This computer's IPv4 addresses with their adapters' names, those of real network cards first."""
+    """Map this computer's IPv4 addresses to the names of their adapters, with real network cards first."""
     states, found = psutil.net_if_stats(), []
     for name, entries in psutil.net_if_addrs().items():
-        hardware = "".join(entry.address for entry in entries if entry.family == psutil.AF_LINK)
+        mac_address = "".join(entry.address for entry in entries if entry.family == psutil.AF_LINK)
         virtual = bool(_VIRTUAL_NAME.search(name))
-        virtual |= hardware.lower().replace("-", ":").startswith(_VIRTUAL_HARDWARE)
+        virtual |= mac_address.lower().replace("-", ":").startswith(_VIRTUAL_MAC_PREFIXES)
         for entry in entries:
             if entry.family == socket.AF_INET and name in states and states[name].isup:
                 address = ipaddress.ip_address(entry.address)
@@ -36,12 +37,12 @@ def adapters() -> dict[str, str]:
 
 
 def room_addresses() -> list[str]:
-    """The addresses of `adapters`, for programs written against release 0.1."""
+    """Return the addresses from `adapters`. Programs written for release 0.1 use this function."""
     return list(adapters())
 
 
 def origins(port: int, addresses: list[str]) -> list[str]:
-    """The pages that may open a websocket: this server's own, under each of its names, and no others."""
+    """Return the origins that may open a websocket, which are this server's own names and addresses."""
     name = socket.gethostname().lower()
     hosts = ["localhost", LOOPBACK, *addresses, *([name, name.split(".")[0] + ".local"] if addresses else [])]
     return [f"{host}:{port}" for host in dict.fromkeys(hosts)]

@@ -1,4 +1,4 @@
-"""`fracviz serve`: the dashboard on this computer, or open to a room."""
+"""Run `fracviz serve`, which serves the dashboard to this computer or to a class."""
 
 import errno
 import gc
@@ -30,14 +30,14 @@ from fracviz.server import auth, connections, known_hosts, network
 from fracviz.server.handout_route import Handout
 from fracviz.server.terminal_qr import qr_code
 
-# A phone that leaves a ping unanswered until the next has left the room. No ping waits behind a large
-# transfer, since `transfer.py` sends those in pieces.
+# A browser counts as disconnected if it does not answer a ping before the next ping is due. A large transfer
+# cannot delay a ping, because `transfer.py` sends it in chunks.
 PING_SECONDS = 20.0
 
 
 @dataclass(frozen=True)
 class Options:
-    """As the flags of `fracviz serve` have them."""
+    """These options correspond to the flags of `fracviz serve`."""
 
     limits: Limits
     port: int = 5006
@@ -52,14 +52,14 @@ class Options:
 
 
 def serve(options: Options) -> None:
-    """Serve until interrupted. This ends the process, so that no solve in progress delays the exit."""
+    """Serve until interrupted. Then end the process at once, without waiting for running solves."""
     port = whole_number("port", options.port, 1, 65535)
     processes = whole_number("num-procs", options.processes, 1, 64)
     if processes > 1 and not hasattr(os, "fork"):
         raise ValueError("num-procs must be 1 on Windows")
     address = options.address or ("0.0.0.0" if options.classroom else network.LOOPBACK)
-    everywhere, here = address == "0.0.0.0", address in (network.LOOPBACK, "localhost")
-    reachable = network.adapters() if everywhere else {} if here else {address: ""}
+    all_addresses, local_only = address == "0.0.0.0", address in (network.LOOPBACK, "localhost")
+    reachable = network.adapters() if all_addresses else {} if local_only else {address: ""}
     if options.room_address:
         reachable = {_host_name(options.room_address): ""} | reachable
     prefix = f"/{options.prefix.strip('/')}".rstrip("/")
@@ -67,9 +67,9 @@ def serve(options: Options) -> None:
     def link(name: str) -> str:
         return f"http://{name}:{port}{prefix}/app"
 
-    own_link = link("localhost" if everywhere or here else address)
-    room_link, *_ = [*map(link, reachable), own_link if options.classroom else ""]
-    others = tuple((link(name), card) for name, card in reachable.items())[1:]
+    local_link = link("localhost" if all_addresses or local_only else address)
+    room_link, *_ = [*map(link, reachable), local_link if options.classroom else ""]
+    others = tuple((link(name), adapter) for name, adapter in reachable.items())[1:]
     host = Host(options.limits, room_link, others, options.classroom)
 
     def app() -> Any:
@@ -79,8 +79,9 @@ def serve(options: Options) -> None:
     file_limit = raise_file_limit()
     handout = Handout() if options.classroom else None
     share_one_heap()
-    gc.freeze()  # Bokeh collects garbage whenever a page closes; it need not look through the libraries.
-    _stop_on_signals()  # With several processes, the first never returns from `get_server`.
+    # Bokeh collects garbage whenever a page closes. This call makes the collector skip the libraries.
+    gc.freeze()
+    _stop_on_signals()  # With several processes, the parent never returns from `get_server`.
     try:
         server = get_server(
             {"/app": app},
@@ -106,9 +107,9 @@ def serve(options: Options) -> None:
     known_hosts.refuse_unknown(server._tornado, [*origins, *from_environment])
     connections.close_early_if_needed(server._tornado, file_limit)
     auth.name_cookie(server._tornado, port, prefix)
-    _stop_on_signals()  # Panel 1.9 has put in a handler of its own, which waits for LAPACK.
-    if not task_id():  # The only process, or the first of several.
-        _announce(own_link, host, options)
+    _stop_on_signals()  # Replace the handler that Panel 1.9 installed, because it waits for LAPACK.
+    if not task_id():  # If there are several processes, only the first one prints.
+        _announce(local_link, host, options)
         if warning := connections.shortage(file_limit):
             print(warning, flush=True)
     server.start()
@@ -119,7 +120,10 @@ def _host_name(text: str) -> str:
     if not re.fullmatch(
         r"(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)(?:\.|$)){4}|(?=.*[A-Za-z])\w[\w.-]*", text, re.ASCII
     ):
-        raise ValueError(f"room-address must be an IPv4 address or a host name alone, not {quoted(text)}")
+        raise ValueError(
+            "room-address must be an IPv4 address or a host name, without a port or a path, "
+            f"not {quoted(text)}"
+        )
     return text.lower()
 
 
@@ -130,23 +134,26 @@ def _authentication(passphrase: str | None) -> dict[str, Any]:
     return {"auth_provider": auth.PassphraseAuth(), "cookie_secret": secret}
 
 
-def _announce(own_link: str, host: Host, options: Options) -> None:
-    print(f"fracviz is at {own_link} (Ctrl-C stops it)")
+def _announce(local_link: str, host: Host, options: Options) -> None:
+    print(f"fracviz is at {local_link} (Ctrl-C stops it)")
     if options.classroom or options.room_address:
         print(f"The room's link is {host.room_link}")
         print(qr_code(host.room_link), end="")
         for link, adapter in host.other_links:
-            print(f"If the room cannot reach that, try {link} ({adapter})")
+            print(f"If students cannot open that link, try {link} ({adapter})")
         if host.other_links:
-            print("Choose another for the QR code under Share on the page, or with --room-address.")
+            print("To put another link in the QR code, use Share on the page or the flag --room-address.")
         if host.hands_out:
-            print(f"A handout that solves by itself is at {handout_link(host.room_link)}, within a minute.")
+            print(
+                f"A handout that solves by itself is at {handout_link(host.room_link)}, "
+                "and will be ready within a minute."
+            )
             print(qr_code(handout_link(host.room_link)), end="")
         if "//localhost" in host.room_link:
-            print("This computer listens on no network, so the room cannot reach it.")
+            print("The server is not listening on any network, so students cannot reach it.")
     sys.stdout.flush()
     if options.show:
-        threading.Thread(target=webbrowser.open, args=(own_link,), daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=(local_link,), daemon=True).start()
 
 
 def _stop_on_signals() -> None:
@@ -163,7 +170,7 @@ def _stop(number: int, frame: object) -> None:
 def _stop_children() -> None:
     for child in psutil.Process().children():
         with suppress(psutil.Error):
-            command = child.cmdline()  # A browser that --show opened is a child too, and stays.
+            command = child.cmdline()  # Do not stop a browser that --show opened, which is also a child.
             if command == psutil.Process().cmdline() or re.search(
                 "reading_process|handout_route", " ".join(command)
             ):

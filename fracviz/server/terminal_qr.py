@@ -16,7 +16,7 @@ def qr_code(link: str) -> str:
     try:
         _BLOCKS.encode(sys.stdout.encoding or "utf-8")
     except UnicodeEncodeError:
-        return "This output has no characters for the QR code. Share on the page shows it.\n"
+        return "This output has no characters for the QR code. To see the code, press Share on the page.\n"
     dark = [[*map(bool, row)] for row in segno.make(link, micro=False).matrix_iter(border=_BORDER)]
     if _has_colours():
         return "".join(f"{_BLACK_ON_WHITE}{line}{_RESET}\n" for line in _lines(dark))
@@ -25,10 +25,10 @@ def qr_code(link: str) -> str:
     return f"{pairs}Scan the left code if the background is dark, and the right code if it is light.\n"
 
 
-def _lines(inked: list[list[bool]]) -> list[str]:
+def _lines(filled: list[list[bool]]) -> list[str]:
     return [
         "".join(_BLOCKS[2 * top + bottom] for top, bottom in zip(upper, lower, strict=True))
-        for upper, lower in zip_longest(inked[::2], inked[1::2], fillvalue=inked[-1])
+        for upper, lower in zip_longest(filled[::2], filled[1::2], fillvalue=filled[-1])
     ]
 
 
