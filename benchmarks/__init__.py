@@ -1,1 +1,4 @@
-"""Speed, memory and load, measured as ratios within one run. docs/performance.md has the results."""
+"""Measure speed, memory and server load. The results are in docs/performance.md.
+
+Compare only the figures of one run, because the speed of a machine varies.
+"""

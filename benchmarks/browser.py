@@ -1,4 +1,4 @@
-"""What a lecturer waits for in the lessons' views: the true chart, surfaces, the game and the particles."""
+"""Time the views that the lessons use: the convergence chart, the surfaces, the game and the particles."""
 
 import statistics
 
@@ -27,7 +27,10 @@ _TURN = "fracviz.stage.onDraw = () => { fracviz.stage.own.turn = [Date.now() / 5
 
 
 def true_chart() -> tuple[list[float], list[float]]:
-    """Seconds from each new s to the rotating target's picture, and to its whole chart, while it plays."""
+    """Return the seconds from each change of s to the picture, and to the complete convergence chart.
+
+    The page plays the rotating target, so the chart needs the true optimum.
+    """
     times = []
     with served() as url:
         for start in (0.95, 0.75, 0.5, 0.25, 0.1):
@@ -42,10 +45,13 @@ def true_chart() -> tuple[list[float], list[float]]:
 
 
 def surfaces() -> dict[str, float]:
-    """Frames a second at level 4, by what is on show. WebGL runs in software, and every frame is new."""
+    """Return the frames per second of several views at level 4.
+
+    WebGL runs in software, and every frame differs from the previous one.
+    """
     views = {
-        "the state, filling the stage": "cards=state&surface=state",
-        "the control, filling the stage, while it turns": "cards=control&surface=control",
+        "the state alone": "cards=state&surface=state",
+        "the control alone, while it turns": "cards=control&surface=control",
         "all three on the first screen": "surface=state,control,adjoint",
     }
     rates = {}
@@ -60,7 +66,11 @@ def surfaces() -> dict[str, float]:
 
 
 def playing() -> tuple[float, float, float]:
-    """Median seconds from Improve to its picture, and from a new s to the last particle; frames a second."""
+    """Time the game and the particles.
+
+    Return the median seconds from Improve to its picture, the median seconds from a change of s until all
+    particles are computed, and the frames per second of the particles.
+    """
     medians = []
     with served() as url:
         for query, control, key, also in [

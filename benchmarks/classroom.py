@@ -1,4 +1,4 @@
-"""A class of forty and a hall of 300 on one server, over loopback: `python -m benchmarks.classroom`."""
+"""Load one local server with 40 active pages, and with 300 browsers: `python -m benchmarks.classroom`."""
 
 import argparse
 import asyncio
@@ -25,13 +25,13 @@ PAUSE = 5.0
 
 
 class Student:
-    """Moves one slider at a time, each to a place of their own, so that the cache seldom helps."""
+    """A student moves one slider at a time to a random value, so the result is seldom in the cache."""
 
     def __init__(self, visitor: Any, seed: int) -> None:
         self.visitor, self.scenario, self._random = visitor, Scenario("rotating"), random.Random(seed)
 
     async def move(self) -> float:
-        """Seconds from the move to its picture."""
+        """Move one slider, and return the seconds until the picture arrives."""
         before, draw = self.scenario, self._random.randint
         while self.scenario == before:
             s, power, bound = draw(5, 95) / 100, draw(-60, 20) / 20, draw(2, 20) / 20
@@ -43,7 +43,9 @@ class Student:
                 ]
             )
             self.scenario = replace(before, **change)  # type: ignore[arg-type]
-        moved = {NAMES[name][0] for name in ("s", "mu", "upper")}  # Every release words these alike.
+        moved = {
+            NAMES[name][0] for name in ("s", "mu", "upper")
+        }  # These labels are the same in all releases.
         wanted, start = (
             {pair for pair in parameters(self.scenario, display_value) if pair[0] in moved},
             time.monotonic(),
@@ -53,7 +55,7 @@ class Student:
         return time.monotonic() - start
 
     async def work(self, moves: int, pause: float = PAUSE) -> list[float]:
-        """Move at a steady pace, from a moment of their own."""
+        """Move sliders at regular intervals after a random delay, and return the response times."""
         start, responses = time.monotonic() + self._random.uniform(0, pause), []
         for index in range(moves):
             await asyncio.sleep(start + index * pause - time.monotonic())
@@ -62,7 +64,7 @@ class Student:
 
 
 async def arrive(url: str, count: int, within: float) -> list[Any]:
-    """Open pages evenly over some seconds, and wait until all have drawn."""
+    """Open `count` pages at regular intervals over `within` seconds, and wait until all have a picture."""
 
     async def one(delay: float) -> Any:
         await asyncio.sleep(delay)
@@ -74,7 +76,7 @@ async def arrive(url: str, count: int, within: float) -> list[Any]:
 
 
 async def keep_level_6_running(visitor: Any, finished: list[float]) -> None:
-    """Ask for a new level-6 solve whenever the last is done."""
+    """Request a new solve at level 6 whenever the previous one has finished."""
     visitor.send("reset")
     await visitor.until(lambda: visitor.parameters == dict(parameters(Scenario("rotating"), display_value)))
     visitor.set("level_slider", 6)
@@ -87,7 +89,7 @@ async def keep_level_6_running(visitor: Any, finished: list[float]) -> None:
 
 
 async def charts_after(visitors: list[Any]) -> tuple[float, float]:
-    """Seconds from now until every page has a chart of its last move, and until all are complete."""
+    """Return the seconds until every page has an up-to-date chart, and until all charts are complete."""
     start = time.monotonic()
     await asyncio.gather(*(v.until(lambda v=v: not v.status["outdated"], 300) for v in visitors))
     first = time.monotonic() - start
@@ -96,7 +98,7 @@ async def charts_after(visitors: list[Any]) -> tuple[float, float]:
 
 
 async def leave(visitors: list[Any], server: Any) -> float:
-    """Close the pages, and return the server's megabytes once it has let them go."""
+    """Close the pages, wait until the server has freed them, and return its memory in megabytes."""
     for visitor in visitors:
         visitor.close()
     await asyncio.sleep(20)
@@ -104,7 +106,7 @@ async def leave(visitors: list[Any], server: Any) -> float:
 
 
 async def run(server: Any, moves: int, table: Table) -> None:
-    """The whole lecture."""
+    """Simulate a whole lecture, and add the measurements to the table."""
     url, peak = server.url + "?problem=rotating", [0.0]
 
     async def watch_memory() -> None:
@@ -115,8 +117,8 @@ async def run(server: Any, moves: int, table: Table) -> None:
     watcher = asyncio.create_task(watch_memory())
     (lecturer,) = await arrive(url, 1, 0)
     await lecturer.until(lambda: lecturer.idle)
-    lone = np.percentile(await Student(lecturer, -1).work(60, pause=1.0), [50, 95])
-    table.add("a lone user", f"median {1000 * lone[0]:.0f} ms, 95th percentile {1000 * lone[1]:.0f} ms")
+    single = np.percentile(await Student(lecturer, -1).work(60, pause=1.0), [50, 95])
+    table.add("a single user", f"median {1000 * single[0]:.0f} ms, 95th percentile {1000 * single[1]:.0f} ms")
 
     start = time.monotonic()
     students = [Student(visitor, seed) for seed, visitor in enumerate(await arrive(url, PAGES, 10))]
@@ -131,9 +133,9 @@ async def run(server: Any, moves: int, table: Table) -> None:
         responses = np.percentile(
             await asyncio.gather(*(student.work(moves) for student in students)), [50, 95]
         )
-        (median, high), ratio = 1000 * responses, responses[1] / lone[1]
+        (median, high), ratio = 1000 * responses, responses[1] / single[1]
         measured = f"median {median:.0f} ms, 95th {high:.0f} ms: {ratio:.1f}×"
-        table.add(name, measured, "5× the lone 95th", ratio <= 5)
+        table.add(name, measured, "5× a single user's 95th", ratio <= 5)
 
     await lecture(f"{PAGES} pages, {moves} moves each")
     table.add("peak memory at level 4", f"{peak[0]:.0f} MB", "2,000 MB", peak[0] < 2000)
@@ -155,8 +157,8 @@ async def run(server: Any, moves: int, table: Table) -> None:
         "Traceback"
     )
     table.add("errors and dropped pages", str(faults), "0", not faults)
-    right = sum(student.visitor.facts == dict(facts(solve(student.scenario))) for student in students)
-    table.add("pages that end on the right result", f"{right} of {PAGES}", "all", right == PAGES)
+    correct = sum(student.visitor.facts == dict(facts(solve(student.scenario))) for student in students)
+    table.add("pages that end on the right result", f"{correct} of {PAGES}", "all", correct == PAGES)
 
     first = await leave(visitors, server)
     for batch in range(1, 200 // PAGES):
@@ -170,37 +172,43 @@ async def run(server: Any, moves: int, table: Table) -> None:
 
 
 async def fill_the_hall(server: Any, table: Table) -> None:
-    """Hold 300 browsers. Each has a page's websocket, and leaves six more connections open."""
+    """Simulate 300 browsers. Each one opens a websocket, and leaves six more connections open."""
     url, start = server.url + "?problem=rotating", time.monotonic()
 
     async def browser(delay: float) -> Any:
         await asyncio.sleep(delay)
-        await load_files(url, held)
+        await load_files(url, connections)
         (visitor,) = await arrive(url, 1, 0)
         return visitor
 
-    with ExitStack() as held:
+    with ExitStack() as connections:
         visitors = await asyncio.gather(*(browser(30 * index / BROWSERS) for index in range(BROWSERS)))
-        arrived, busy = time.monotonic() - start, server.process.num_fds()
+        arrived, busy_files = time.monotonic() - start, server.process.num_fds()
         await asyncio.gather(*(visitor.until(lambda v=visitor: v.idle, 600) for visitor in visitors))
         await asyncio.sleep(IDLE_SECONDS + 2)
-        resting, response = server.process.num_fds(), await Student(visitors[0], 0).move()
+        idle_files, response = server.process.num_fds(), await Student(visitors[0], 0).move()
     faults = sum(len(visitor.messages) + visitor.dropped for visitor in visitors)
     faults += server.output.count("Traceback")
     table.add(f"{BROWSERS} browsers within 30 s", f"the last drew at {arrived:.1f} s", "all draw", True)
     table.add("  errors and dropped pages", str(faults), "0", not faults)
     table.add(
-        "  open files, then at rest", f"{busy}, {resting}", "one for each page", resting < BROWSERS + 64
+        "  open files after arrival, and when idle",
+        f"{busy_files}, {idle_files}",
+        "one for each page",
+        idle_files < BROWSERS + 64,
     )
-    table.add("  a move in the full hall", f"{1000 * response:.0f} ms")
+    table.add("  a slider move with all browsers connected", f"{1000 * response:.0f} ms")
     table.add("  memory", f"{server.process.memory_info().rss / 1e6:.0f} MB")
 
 
 def main() -> None:
-    """Measure and print."""
+    """Run the benchmark and print the results."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--moves", type=int, default=24, help="of each page in each phase; 24 take two minutes"
+        "--moves",
+        type=int,
+        default=24,
+        help="the number of slider moves per page in each phase; 24 take two minutes",
     )
     parser.add_argument("--only", choices=("class", "hall"), help="run one of the two parts")
     options, table = parser.parse_args(), Table()
@@ -208,7 +216,7 @@ def main() -> None:
         "class": lambda server: run(server, options.moves, table),
         "hall": lambda server: fill_the_hall(server, table),
     }
-    raise_file_limit()  # This process holds the browsers' ends of the connections.
+    raise_file_limit()  # This process also needs one open file for each connection.
     flags = ("--classroom", "--address", "127.0.0.1")
     try:
         for name in [options.only] if options.only else parts:
@@ -217,9 +225,8 @@ def main() -> None:
                 tempfile.TemporaryDirectory() as empty,
                 Server(*flags, env={"FRACVIZ_CACHE_DIR": empty}, ulimit="-Sn 256") as server,
             ):
-                urlopen(
-                    server.url.removesuffix("app") + "handout", timeout=300
-                ).close()  # Wait for its build.
+                # Wait until the server has built the handout.
+                urlopen(server.url.removesuffix("app") + "handout", timeout=300).close()
                 asyncio.run(asyncio.wait_for(parts[name](server), timeout=1800))
     finally:
         table.show()

@@ -1,6 +1,7 @@
-"""The page beside that of the release without components: `python -m benchmarks.dashboard [PART ...]`.
+"""Compare the page's speed with that of an earlier release: `python -m benchmarks.dashboard [PART ...]`.
 
-Each figure may be at most a tenth worse than the release's figure in the same run.
+That release is the last one without Panel components. Each figure may be at most 10% worse than the release's
+figure in the same run.
 """
 
 import asyncio
@@ -18,32 +19,32 @@ from benchmarks.release import DRAGS, compare, in_turns, rested, row
 from benchmarks.tab import new_tab
 
 RELEASE = "be5a512"
-_ALLOWANCE = 1.1
+_TOLERANCE = 1.1
 _ROUNDS = 5
 
 
 def _row(table: Table, work: str, both: list[list[float]], unit: str, rate: bool = False) -> None:
     before = statistics.median(both[0])
-    row(table, work, both, unit, before / _ALLOWANCE if rate else before * _ALLOWANCE, rate)
+    row(table, work, both, unit, before / _TOLERANCE if rate else before * _TOLERANCE, rate)
 
 
 def drags(table: Table, old: Path) -> None:
-    """Problem I at level 4, while it plays beside its convergence chart."""
+    """Drag each slider while the page plays Problem I at level 4 and shows its convergence chart."""
     for slider, query, _ in DRAGS:
         both = in_turns(old, partial(rested, query, partial(hands.drag, slider=slider)), _ROUNDS)
         _row(table, f"a drag: {slider}", both, "pictures a second", rate=True)
 
 
 def move(table: Table, old: Path) -> None:
-    """Single moves of s, some of which interrupt the work on a chart."""
+    """Time single moves of s. Some of them interrupt the computation of a chart."""
     both = in_turns(old, partial(rested, "", lambda tab: 1000 * hands.moves(tab, "Order s")), _ROUNDS)
     _row(table, "one move of s", both, "ms")
 
 
 def first(table: Table, old: Path) -> None:
-    """The first picture after the command, and that of a further visitor."""
+    """Time the first picture after the server starts, and the first picture of a later visitor."""
 
-    def further_visitor(tree: Path) -> float:
+    def later_visitor(tree: Path) -> float:
         times = []
         with hands.served(tree) as url:
             for _ in range(4):
@@ -60,11 +61,11 @@ def first(table: Table, old: Path) -> None:
         in_turns(old, lambda tree: hands.starts(tree)[1], 2),
         "s",
     )
-    _row(table, "the first picture of a further visitor", in_turns(old, further_visitor, 3), "s")
+    _row(table, "the first picture of a later visitor", in_turns(old, later_visitor, 3), "s")
 
 
 def classroom(table: Table, old: Path) -> None:
-    """Forty pages of the rotating target, each of which moves a slider every 5 s for a minute."""
+    """Time forty pages of the rotating target. Each page moves a slider every 5 s for one minute."""
 
     async def lecture(url: str) -> float:
         visitors = await arrive(f"{url}?problem=rotating", PAGES, 10)

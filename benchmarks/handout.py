@@ -1,4 +1,4 @@
-"""The live handout in headless Chromium, and a room that fetches it: `python -m benchmarks.handout`."""
+"""Time the live handout in Chromium, and its download by a class: `python -m benchmarks.handout`."""
 
 import asyncio
 import statistics
@@ -23,7 +23,7 @@ from fracviz.export.formats import export
 from tests.support.server import Server
 
 CLIENTS = 300
-_PERIOD = 0.008  # Seconds, of which a slowed browser runs for a quarter.
+_PERIOD = 0.008  # A slowed browser runs for a quarter of each period of this many seconds.
 _FIRST_PICTURE = """(function look() {
   if (!window.fracviz?.stage.board.cards.get("state")?.views[0].raster) requestAnimationFrame(look);
   else setTimeout(() => (window.firstPicture = performance.now() / 1000));
@@ -32,7 +32,7 @@ _FIRST_PICTURE = """(function look() {
 
 @contextmanager
 def slowed() -> Iterator[None]:
-    """Stop the pages' processes for three quarters of the time. Chromium's own throttle spares workers."""
+    """Suspend the renderer processes for 75% of the time. Chromium's throttle does not slow workers."""
     pages = [
         each for each in psutil.Process().children(True) if "--type=renderer" in " ".join(each.cmdline())
     ]
@@ -55,7 +55,7 @@ def slowed() -> Iterator[None]:
 
 
 def first_picture(url: str, slow: bool) -> float:
-    """Seconds from the start of loading."""
+    """Return the seconds from the start of loading to the first picture."""
     with new_tab() as tab:
         tab.send("Page.enable")
         tab.send("Page.addScriptToEvaluateOnNewDocument", source=_FIRST_PICTURE)
@@ -64,29 +64,31 @@ def first_picture(url: str, slow: bool) -> float:
         if slow:
             with slowed():
                 tab.evaluate("firstPicture = 0")
-                tab.send("Page.reload")  # It stays in its process.
+                tab.send("Page.reload")  # A reload keeps the same renderer process.
                 time.sleep(0.5)
                 tab.until("window.firstPicture")
         return tab.evaluate("firstPicture")
 
 
 def in_browser(path: Path, table: Table) -> None:
-    """At level 4. Every value of a slider is new."""
+    """Time the handout at level 4. Each slider move goes to a value that has not been solved before."""
     for slow, name in ((False, ""), (True, ", slowed fourfold")):
-        start, most = (
+        start, limit = (
             statistics.median(first_picture(path.as_uri(), slow) for _ in range(3)),
             1 if slow else 2,
         )
-        table.add(f"first picture{name}", f"{start:.2f} s", f"{most} s", start <= most)
+        table.add(f"first picture{name}", f"{start:.2f} s", f"{limit} s", start <= limit)
         for problem in ("I", "rotating"):
             for slider, symbol, goal in (("Control cost μ", "μ", 80), ("Order s", "s", 150)):
                 with opened(f"{path.as_uri()}#problem={problem}") as tab, slowed() if slow else nullcontext():
-                    taken, most = 1000 * moves(tab, slider, 13), 1000 if slow else goal
-                table.add(f"a new {symbol}, {problem}{name}", f"{taken:.0f} ms", f"{most} ms", taken <= most)
+                    taken, limit = 1000 * moves(tab, slider, 13), 1000 if slow else goal
+                table.add(
+                    f"a new {symbol}, {problem}{name}", f"{taken:.0f} ms", f"{limit} ms", taken <= limit
+                )
 
 
 def fetch_all(port: int, count: int) -> tuple[float, list[int]]:
-    """Seconds until so many clients, who all ask at once, have it; and the bytes that each got."""
+    """Start `count` downloads at once. Return the total time in seconds, and the size of each download."""
 
     async def one() -> int:
         reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=2**20)
@@ -108,7 +110,7 @@ def fetch_all(port: int, count: int) -> tuple[float, list[int]]:
 
 
 async def in_a_room(server: Any, table: Table) -> None:
-    """The clients have a process of their own, and the lecturer moves a slider twice a second."""
+    """Time the lecturer's slider moves, two per second, while another process downloads the handout."""
     loop = asyncio.get_running_loop()
     with ProcessPoolExecutor(1) as pool:
         wait, (size,) = await loop.run_in_executor(pool, fetch_all, server.port, 1)
@@ -116,30 +118,30 @@ async def in_a_room(server: Any, table: Table) -> None:
         (visitor,) = await arrive(server.url + "?problem=rotating", 1, 0)
         await visitor.until(lambda: visitor.idle)
         lecturer = Student(visitor, 0)
-        lone, crowded = await lecturer.work(40, pause=0.5), []
+        unloaded, loaded = await lecturer.work(40, pause=0.5), []
         fetching = loop.run_in_executor(pool, fetch_all, server.port, CLIENTS)
         while not fetching.done():
-            crowded += await lecturer.work(4, pause=0.5)
+            loaded += await lecturer.work(4, pause=0.5)
         taken, sizes = await fetching
-    whole = sizes.count(size)
+    complete = sizes.count(size)
     table.add(
         f"{CLIENTS} clients fetch it",
-        f"{whole} whole, in {taken:.0f} s",
+        f"{complete} complete, in {taken:.0f} s",
         "60 s",
-        taken <= 60 and whole == CLIENTS,
+        taken <= 60 and complete == CLIENTS,
     )
     for name, share in (("median", 50), ("95th percentile", 95)):
-        before, during = (1000 * np.percentile(times, share) for times in (lone, crowded))
+        before, during = (1000 * np.percentile(times, share) for times in (unloaded, loaded))
         measured = f"{during:.0f} ms against {before:.0f} ms alone: {during / before:.1f}×"
         table.add(f"  the lecturer's page, {name}", measured, "2×", bool(during <= 2 * before))
 
 
 def main() -> None:
-    """Measure and print."""
+    """Run the benchmark and print the results."""
     table = Table()
     with tempfile.TemporaryDirectory() as directory:
         path = Path(directory, "course.html")
-        solve(Scenario(level=1))  # Loads the compiled kernels.
+        solve(Scenario(level=1))  # Load the compiled kernels before the timing starts.
         taken = seconds(lambda: export(Scenario(), path, live=True))
         size = path.stat().st_size / 1e6
         table.add("the file", f"{size:.1f} MB, made in {taken:.0f} s", "10 MB", size < 10)

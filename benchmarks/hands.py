@@ -1,6 +1,7 @@
-"""A lecturer's hands on the served page, timed in headless Chromium on the same cores as the server.
+"""Simulate mouse and keyboard input on the served page, and time the responses in headless Chromium.
 
-It uses only what every release's page has, so that it can time the first as well.
+The browser shares the cores with the server. This module uses only features that all releases have, so that
+it can also time the first release.
 """
 
 import shutil
@@ -41,7 +42,7 @@ _COUNT_FRAMES = """(async () => {
   await new Promise((resolve) => setTimeout(resolve, 5000));
   return (1000 * frames) / (performance.now() - start);
 })()"""
-# A scene that another replaces within one frame is never seen, and does not count.
+# A scene does not count if it is replaced within the same frame, because the user never sees it.
 _COUNT_PICTURES = """{
   let last = fracviz.stage.scene;
   window.pictures = 0;
@@ -55,14 +56,14 @@ _COUNT_PICTURES = """{
 
 @contextmanager
 def served(tree: Path = ROOT, **environment: str) -> Iterator[str]:
-    """The address of `panel serve app.py` in a copy of the project, with no disk cache."""
+    """Run `panel serve app.py` in a copy of the project without a disk cache, and yield its URL."""
     with Server(command=PANEL, cwd=tree, env={"FRACVIZ_CACHE_MB": "0", **environment}) as server:
         yield server.url
 
 
 @contextmanager
 def opened(url: str) -> Iterator[Tab]:
-    """A page that plays, with all its work done."""
+    """Open a page, and yield its tab when the page has finished computing."""
     with new_tab() as tab:
         tab.go(url)
         tab.until(IDLE)
@@ -70,17 +71,17 @@ def opened(url: str) -> Iterator[Tab]:
 
 
 def handle(name: str) -> str:
-    """An expression for a slider's handle."""
+    """Return a JavaScript expression that finds the handle of a slider."""
     return _HANDLE.replace("NAME", name)
 
 
 def drag(tab: Tab, slider: str) -> float:
-    """Pictures a second, while the mouse takes a handle from where it is to the left end of its track."""
-    grip, track = (
+    """Drag a slider's handle to the left end of its track, and return the pictures shown per second."""
+    box, track = (
         tab.evaluate(f"{handle(slider)}{part}.getBoundingClientRect().toJSON()")
         for part in ("", ".closest('.noUi-base')")
     )
-    x, y = grip["x"] + grip["width"] / 2, grip["y"] + grip["height"] / 2
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     tab.mouse("Pressed", x, y)
     tab.evaluate(_COUNT_PICTURES)
     start = time.monotonic()
@@ -93,7 +94,7 @@ def drag(tab: Tab, slider: str) -> float:
 
 
 def response(tab: Tab, control: str, key: str = "ArrowLeft", also: str = "true") -> float:
-    """Seconds from a key on a control to the frame with its picture, in which `also` holds."""
+    """Press a key on a control, and return the seconds until a new picture is shown and `also` is true."""
     tab.evaluate(f"{control}.focus()")
     tab.evaluate(_WATCH_FOR_PICTURE.replace("ALSO", also))
     tab.press(key)
@@ -101,7 +102,7 @@ def response(tab: Tab, control: str, key: str = "ArrowLeft", also: str = "true")
 
 
 def moves(tab: Tab, slider: str, count: int = 15) -> float:
-    """The median response to some keys. They come at uneven times, so that some interrupt a study."""
+    """Return the median response time to key presses. The pauses vary, so that some interrupt a study."""
     responses = []
     for move in range(count):
         responses.append(response(tab, handle(slider)))
@@ -110,7 +111,7 @@ def moves(tab: Tab, slider: str, count: int = 15) -> float:
 
 
 def frame_rate(tab: Tab) -> float:
-    """Frames a second, over five."""
+    """Return the frames per second, measured over five seconds."""
     return tab.evaluate(_COUNT_FRAMES)
 
 
@@ -122,7 +123,10 @@ def first_picture(tab: Tab, url: str) -> None:
 
 
 def starts(tree: Path) -> tuple[float, float]:
-    """Seconds from the command to a picture: with nothing compiled, and the median of three after that."""
+    """Time four starts of the server, from the command to the first picture.
+
+    Return the seconds for the first start, when nothing is compiled, and the median of the other three.
+    """
     times = []
     with tempfile.TemporaryDirectory() as folder:
         fresh = Path(folder)

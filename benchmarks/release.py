@@ -1,4 +1,4 @@
-"""Today's code beside the first release, in one run: `python -m benchmarks.release [PART ...]`."""
+"""Compare the current code with the first release in one run: `python -m benchmarks.release [PART ...]`."""
 
 import argparse
 import asyncio
@@ -26,8 +26,8 @@ from fracviz.solver import stages
 from tests.support.server import ROOT
 
 RELEASE = "d75bdae"
-_REST_SECONDS = 5  # Between a page's last chart and the hand on its slider.
-# Each slider's name, a link that puts its handle far to the right, and the goal in pictures a second.
+_IDLE_SECONDS = 5  # The page is idle for this long before the measurement starts.
+# Each entry has a slider's name, a query that puts its handle far right, and the goal in pictures per second.
 DRAGS = (
     ("Control cost μ", "mu=10", 20),
     ("Upper bound b", "lower=-2&upper=2", 20),
@@ -38,7 +38,7 @@ _Result = TypeVar("_Result")
 
 @contextmanager
 def released(commit: str) -> Iterator[Path]:
-    """A folder with that commit's package and app."""
+    """Yield a temporary folder that contains the package and the app of this commit."""
     command = ["git", "archive", commit, "fracviz", "app.py"]
     archive = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
@@ -47,13 +47,13 @@ def released(commit: str) -> Iterator[Path]:
 
 
 def in_turns(old: Path, measure: Callable[[Path], _Result], rounds: int) -> list[list[_Result]]:
-    """The release's results and today's. They alternate, as a shared machine's speed drifts."""
+    """Measure the release and the current code alternately, because the speed of a shared machine drifts."""
     results = [[measure(tree) for tree in (old, ROOT)] for _ in range(rounds)]
     return [[pair[index] for pair in results] for index in (0, 1)]
 
 
 def row(table: Table, work: str, both: list[list[float]], unit: str, goal: float, rate: bool = False) -> None:
-    """The medians against a goal: the least for a rate, else the most."""
+    """Add a row that compares the medians with a goal. The goal is a minimum for a rate, else a maximum."""
     before, now = map(statistics.median, both)
     spread = f" ({min(both[1]):.3g} to {max(both[1]):.3g})" if len(both[1]) > 1 else ""
     gain = now / before if rate else before / now
@@ -62,14 +62,14 @@ def row(table: Table, work: str, both: list[list[float]], unit: str, goal: float
 
 
 def rested(query: str, act: Callable[[Tab], float], tree: Path) -> float:
-    """Measure something on a page that has been at rest, with a new server and a new browser."""
+    """Start a new server and a new browser, leave the page idle for a while, and then measure `act`."""
     with hands.served(tree) as url, hands.opened(f"{url}?{query}") as tab:
-        time.sleep(_REST_SECONDS)
+        time.sleep(_IDLE_SECONDS)
         return act(tab)
 
 
 def page(table: Table, old: Path) -> None:
-    """Problem I at level 4, while it plays."""
+    """Time drags, single moves and playback on Problem I."""
     for slider, query, goal in DRAGS:
         both = in_turns(old, partial(rested, query, partial(hands.drag, slider=slider)), 3)
         row(table, f"a drag: {slider}", both, "pictures a second", goal, rate=True)
@@ -80,19 +80,19 @@ def page(table: Table, old: Path) -> None:
 
 
 def start(table: Table, old: Path) -> None:
-    """From `panel serve app.py` to a picture."""
+    """Time the start, from `panel serve app.py` to the first picture."""
     both = in_turns(old, hands.starts, 2)
     for index, (work, goal) in enumerate((("the very first start", 6), ("a later start", 3))):
         row(table, work, [[times[index] for times in side] for side in both], "s", goal)
 
 
 def solved(scenario: Scenario, duration: float, tree: Path) -> dict[str, float]:
-    """The medians of `cold_solves` with the package in that tree."""
+    """Return the medians of `cold_solves` for the package in this tree."""
     return medians(cold_solves(scenario, duration, tree))
 
 
 def solver(table: Table, old: Path) -> None:
-    """Whole solves with nothing cached."""
+    """Time complete solves with empty caches."""
     for work, scenario, factor in (
         ("a new s, level 5", Scenario(level=5), 2),
         ("a new s, level 6", Scenario(level=6), 2),
@@ -110,14 +110,14 @@ def solver(table: Table, old: Path) -> None:
 
 
 def level7(table: Table, old: Path) -> None:
-    """One solve with the clustered operator."""
+    """Time one solve with the clustered operator."""
     both = in_turns(old, partial(solved, Scenario(s=0.25, level=7), 1), 1)
     for work, part, unit, goal in (("level 7", "seconds", "s", 90), ("  peak memory", "memory", "MB", 2000)):
         row(table, work, [[sample[part] for sample in side] for side in both], unit, goal)
 
 
 def room(table: Table, old: Path) -> None:
-    """Forty pages of the rotating target, after half a minute of moves."""
+    """Time the charts of forty pages of the rotating target, after half a minute of slider moves."""
 
     async def lecture(url: str) -> tuple[float, float]:
         visitors = await arrive(f"{url}?problem=rotating", PAGES, 10)
@@ -134,10 +134,10 @@ def room(table: Table, old: Path) -> None:
 
 
 def compare(commit: str, all_parts: Sequence[Callable[[Table, Path], None]], description: str) -> None:
-    """Run the parts that the command line names beside a commit, and print the table."""
+    """Compare the current code with a commit in the parts named on the command line, and print the table."""
     parts = {part.__name__: part for part in all_parts}
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default all")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} (default: all)")
     names, table = parser.parse_args().parts or [*parts], Table()
     if unknown := set(names) - set(parts):
         parser.error(f"there is no part {unknown.pop()!r}")
@@ -149,7 +149,7 @@ def compare(commit: str, all_parts: Sequence[Callable[[Table, Path], None]], des
                 print(f"… {name}", file=sys.stderr, flush=True)
                 parts[name](table, old)
         finally:
-            print(f"\nEach figure is {commit}'s → today's.")
+            print(f"\nEach row shows the figure for {commit} → the figure for the current code.")
             table.show()
 
 

@@ -1,4 +1,4 @@
-"""The clustered operator from level 5 to 7: `python -m benchmarks.scaling`."""
+"""Measure how the clustered operator scales from level 5 to level 7: `python -m benchmarks.scaling`."""
 
 import numpy as np
 
@@ -15,25 +15,25 @@ GROWTH = 5.5
 
 
 def clustered(level: int) -> dict[str, float]:
-    """The matrix's assembly, product and storage, and one step's solve with τ = h and τ = 1."""
-    mesh, made = disc(level), []
+    """Measure the assembly, one product, the storage, and the multigrid iterations for τ = h and τ = 1."""
+    mesh, matrices = disc(level), []
     with blas.serial():
         hierarchy(disc(3), S).stiffness @ np.ones(169)
-        assembly = median_seconds(lambda: made.append(ClusteredMatrix(mesh, S)), 3)
+        assembly = median_seconds(lambda: matrices.append(ClusteredMatrix(mesh, S)), 3)
         x = np.random.default_rng(0).random(len(mesh.interior))
-        product = median_seconds(lambda: made[0] @ x, 101)
+        product = median_seconds(lambda: matrices[0] @ x, 101)
         grid = hierarchy(mesh, S)
         iterations = [Multigrid(grid, tau).solve(grid.mass @ x)[1] for tau in (2.0**-level, 1.0)]
     return {
         "assembly": assembly,
         "product": product,
-        "storage": bytes_held(made[0]) / 1e6,
+        "storage": bytes_held(matrices[0]) / 1e6,
         "iterations": max(iterations),
     }
 
 
 def main() -> None:
-    """Measure and print."""
+    """Run the benchmark and print the results."""
     table, ours = Table(), {level: isolated(clustered, level) for level in (4, 5, 6, 7)}
     counts = [int(result["iterations"]) for result in ours.values()]
     table.add(

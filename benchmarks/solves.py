@@ -1,4 +1,7 @@
-"""Whole solves with nothing cached. It imports only what every release has, so that it can time the first."""
+"""Time complete solves with empty caches.
+
+This module imports only names that all releases have, so that it can also time the first release.
+"""
 
 import os
 import pickle
@@ -20,10 +23,15 @@ _ROOT = Path(__file__).parents[1]
 
 
 def cold_solves(scenario: Scenario, duration: float, tree: Path = _ROOT) -> list[dict[str, float]]:
-    """For so many seconds, in a fresh process with the package of that tree. Each comes with its profile."""
+    """Repeat a solve for `duration` seconds, and return the timings of each repetition.
+
+    The solves run in a new process, which imports the package from `tree`.
+    """
     environment = os.environ | {"FRACVIZ_CACHE_MB": "0", "PYTHONPATH": str(_ROOT)}
-    command, order = [sys.executable, "-m", __name__], pickle.dumps((scenario, duration))
-    done = subprocess.run(command, input=order, stdout=subprocess.PIPE, cwd=tree, env=environment, check=True)
+    command, request = [sys.executable, "-m", __name__], pickle.dumps((scenario, duration))
+    done = subprocess.run(
+        command, input=request, stdout=subprocess.PIPE, cwd=tree, env=environment, check=True
+    )
     return pickle.loads(done.stdout)
 
 
@@ -37,7 +45,7 @@ def _timed(scenario: Scenario, duration: float) -> list[dict[str, float]]:
         start = time.perf_counter()
         solution = solve(scenario, partial(_mark, marks))
         stop = time.perf_counter()
-        ready = marks["integrating the data"]  # The clustered operator has neither of the earlier marks.
+        ready = marks["integrating the data"]  # The clustered operator does not report the two labels below.
         labels = ("assembling the operator", "finding the eigenmodes")
         parts = np.diff([start, *(marks.get(label, ready) for label in labels), ready, stop]).tolist()
         totals = {"seconds": stop - start, "memory": peak_megabytes(), "sweeps": solution.sweeps}
@@ -50,7 +58,7 @@ def _mark(marks: dict[str, float], label: str, share: float) -> None:
 
 
 def medians(samples: list[dict[str, float]]) -> dict[str, float]:
-    """Of each quantity."""
+    """Return the median of each quantity."""
     return {name: statistics.median(sample[name] for sample in samples) for name in samples[0]}
 
 

@@ -1,4 +1,4 @@
-"""The solver and the lessons' views against their targets: `python -m benchmarks.speed`."""
+"""Compare the speed of the solver and of the lessons' views with targets: `python -m benchmarks.speed`."""
 
 import statistics
 import time
@@ -23,7 +23,7 @@ S = 0.75
 
 
 def shaken_disc() -> Mesh:
-    """Level 5 with its inner vertices moved at random, which leaves no symmetry."""
+    """Return the disc at level 5 with its interior vertices moved at random, so that it has no symmetry."""
     mesh = disc(5)
     points = mesh.points.copy()
     points[mesh.interior] += np.random.default_rng(0).uniform(-0.15, 0.15, (len(mesh.interior), 2)) / 32
@@ -31,7 +31,7 @@ def shaken_disc() -> Mesh:
 
 
 def nearby_solves(level: int, duration: float) -> list[float]:
-    """Small moves of μ and of a bound, for so many seconds."""
+    """Time solves after small changes of μ and of a bound, and repeat them for `duration` seconds."""
     scenario = Scenario(level=level)
     moves = [replace(scenario, mu=0.1 * 1.12**i) for i in range(1, 6)]
     moves += [replace(moves[-1], upper=0.5 - 0.05 * i) for i in range(1, 6)]
@@ -45,14 +45,14 @@ def nearby_solves(level: int, duration: float) -> list[float]:
 
 
 def baselines() -> tuple[float, float]:
-    """Seconds for SciPy's dense generalised `eigh` at level 5, and the machine's operations a second."""
+    """Return the seconds for SciPy's dense generalised `eigh` at level 5, and the machine's flop rate."""
     A, M, square = stiffness(disc(5), S), mass_matrix(disc(5)).toarray(), np.ones((3000, 3000))
     rate = 2 * 3000**3 / min(seconds(lambda: square @ square) for _ in range(10))
     return seconds(lambda: scipy.linalg.eigh(A, M)), rate
 
 
 def eigenvalue_error(level: int, s: float) -> float:
-    """The greatest relative gap between our eigenvalues and those of a high-order assembly."""
+    """Return the largest relative difference between our eigenvalues and those of a high-order assembly."""
     space = Space(disc(level))
     symmetry, worst = find_symmetry(space.mesh), 0.0
     ours = assemble(space.mesh, s, symmetry.representatives, images=symmetry.images)
@@ -65,7 +65,7 @@ def eigenvalue_error(level: int, s: float) -> float:
 
 
 def compare(table: Table, name: str, scenario: Scenario, factor: float, eigh: float) -> None:
-    """One mesh's rows. Ours is timed before and after the peer, as a shared machine's speed drifts."""
+    """Add the rows for one mesh. Time fracviz before and after PyNucleus, as the machine's speed drifts."""
     samples, nearby, theirs = [], [], None
     for before in (True, False):
         samples += cold_solves(scenario, 12)
@@ -90,7 +90,7 @@ def compare(table: Table, name: str, scenario: Scenario, factor: float, eigh: fl
 
 
 def main() -> None:
-    """Measure and print."""
+    """Run the benchmark and print the results."""
     table, (eigh, rate) = Table(), isolated(baselines)
     table.add("baseline: SciPy's eigh, level 5", f"{eigh:.3g} s")
     table.add("matrix product", f"{rate / 1e9:.0f} GFlop/s")
@@ -99,12 +99,12 @@ def main() -> None:
     compare(table, "no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 4, eigh)
 
     for problem in ("I", "II", "rotating"):
-        dear, cheap = (medians(cold_solves(Scenario(problem, mu=mu), 2))["seconds"] for mu in (0.1, 1e-4))
+        usual, small_mu = (medians(cold_solves(Scenario(problem, mu=mu), 2))["seconds"] for mu in (0.1, 1e-4))
         table.add(
-            f"μ = 1e-4 from cold, problem {problem}",
-            f"{cheap:.2g} s, {cheap / dear:.2g}× μ = 0.1",
+            f"μ = 1e-4 with empty caches, problem {problem}",
+            f"{small_mu:.2g} s, {small_mu / usual:.2g}× μ = 0.1",
             "5×",
-            cheap <= 5 * dear,
+            small_mu <= 5 * usual,
         )
     for level in (5, 6):
         error = max(isolated(eigenvalue_error, level, s) for s in (0.05, S))

@@ -8,6 +8,7 @@ from distributed import Client, LocalCluster
 
 from fracviz import Scenario, convergence, save_scenario, solve
 from fracviz.cli.arguments import SCENARIO_FLAGS
+from fracviz.cli.encoding import as_shown
 from fracviz.cli.main import main
 from fracviz.control import newton
 from fracviz.export import reproduce
@@ -69,7 +70,7 @@ def test_the_commands_name_causes_and_unresolved_data(run):
     assert "source varies within a step" in run("solve --problem custom --source sin(100t) --level 2")
 
 
-def test_flags_amend_a_scenario_file_and_a_domain_may_be_a_file(run, tmp_path):
+def test_flags_override_a_scenario_file_and_a_domain_may_be_a_file(run, tmp_path):
     save_scenario(Scenario("custom", 0.3, target="-x^2"), tmp_path / "a.json")
     (tmp_path / "a.msh").write_bytes(gmsh_text(irregular()))
     expected = solve(Scenario("custom", 0.3, target="-x^2", source="-y", domain=irregular()))
@@ -102,12 +103,12 @@ def test_export_replaces_only_with_force(run):
         ("serve --max-level 0", "max_level must be"),
     ],
 )
-def test_bad_input_is_one_clear_line(run, line, message):
+def test_bad_input_gives_one_clear_line(run, line, message):
     assert message in run(line, 2).splitlines()[-1]
 
 
 @pytest.mark.usefixtures("cold")
-def test_an_unconverged_solve_is_said_and_has_its_own_status(run, monkeypatch):
+def test_an_unconverged_solve_is_reported_and_has_its_own_exit_status(run, monkeypatch):
     monkeypatch.setattr(newton, "MAX_ITERATIONS", 1)
     assert "NO, residual" in run("solve --level 2", 3)
 
@@ -139,7 +140,7 @@ def test_reproduce_writes_every_figure_and_resumes(run, tmp_path, monkeypatch):
     run("reproduce out --finer -2", 130)
     (tmp_path / "out" / "studies" / "1d-s0.1.json").write_text("{")
     assert "report.html" in run("reproduce out --finer -2")
-    assert len(started) == 11 + 9  # The damaged one, and the eight that had not finished.
+    assert len(started) == 11 + 9  # The second call runs the damaged study and eight unfinished ones.
 
     names = ["1d-state", "1d-control", "I-s0.25", "I-s0.75", "II-s0.25", "II-s0.75", "I-graded-s0.75"]
     names += ["II-s0.25-truth", "II-s0.75-truth", "I-graded-state"]
@@ -176,7 +177,7 @@ def test_every_command_says_how_it_read_a_formula(run, capsys):
     assert "Pinned: Target is read as 2*x*y" in err
 
 
-def test_welding_is_said_and_can_be_declined(run, tmp_path):
+def test_welding_is_reported_and_can_be_turned_off(run, tmp_path):
     (tmp_path / "crack").write_bytes(gmsh_text(slit()))
     line = "solve --problem II --domain crack"
     welded, kept = run(line), run(line + " --keep-doubled")
@@ -186,13 +187,13 @@ def test_welding_is_said_and_can_be_declined(run, tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
-def test_a_narrow_encoding_gets_signs_spelled_out(monkeypatch, encoding):
+def test_symbols_are_spelled_out_if_the_encoding_lacks_them(monkeypatch, encoding):
     monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding))
     assert main(["solve", "--level", "2", "--grading", "2", "--upper", "inf"]) == 0
     text = stream.buffer.getvalue().decode(encoding)
     assert "Control cost mu  0.1\nLower bound a    -0.5\n" in text
     assert "Grading kappa    2\n" in text
-    assert "Only z_bar answers to mu" in text
+    assert as_shown([["z̄"]]) == [["z_bar"]]
     assert not {"?", "\\"} & set(text)
 
 
@@ -204,7 +205,7 @@ def test_a_solve_that_fails_to_converge_on_a_cluster_has_its_status(run, monkeyp
     monkeypatch.setattr(reproduce, "experiments", lambda finer, all=reproduce.experiments: all(finer)[:1])
     run(f"{line} --scheduler {failing_cluster}", 3)
     if line.startswith("reproduce"):
-        run(line, 3)  # From the stored study.
+        run(line, 3)  # This call reads the saved study.
 
 
 @pytest.fixture(scope="module")

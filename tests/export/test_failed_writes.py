@@ -1,4 +1,4 @@
-"""A full disk, a signal or a read-only folder gives one line, leaves no debris and spares the old file."""
+"""A failed write prints one line, leaves no partial files, and keeps the existing file unchanged."""
 
 import json
 import os
@@ -17,7 +17,8 @@ from fracviz.solver import solving
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="these limits and signals are those of POSIX")
 
-SUFFIXES = [suffix for suffix in formats.SUFFIXES if suffix != ".json"]  # A scenario fits in the limit.
+# A scenario file is smaller than the size limit below, so writing it would not fail.
+SUFFIXES = [suffix for suffix in formats.SUFFIXES if suffix != ".json"]
 
 FULL_DISK = """
 import contextlib, io, json, resource, sys
@@ -26,9 +27,9 @@ from fracviz.export import figures
 figures.GIF_FRAMES = 2
 resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512))
 for suffix in sys.argv[1:]:
-    with contextlib.redirect_stderr(io.StringIO()) as said:
+    with contextlib.redirect_stderr(io.StringIO()) as errors:
         status = main(["export", "a" + suffix, "--level", "2", "--force"])
-    print(json.dumps([status, said.getvalue().splitlines()[-1], "Traceback" in said.getvalue()]))
+    print(json.dumps([status, errors.getvalue().splitlines()[-1], "Traceback" in errors.getvalue()]))
 """
 
 SIGNALLED = """
@@ -55,9 +56,9 @@ def test_a_full_disk_in_every_format(tmp_path):
         (tmp_path / f"a{suffix}").write_text("mine")
     before, done = contents(tmp_path), python(FULL_DISK, *SUFFIXES, cwd=tmp_path)
     assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr
-    cure = "File too large. The disk or `ulimit -f` limits the size of a file."
+    advice = "File too large. The disk or `ulimit -f` limits the size of a file."
     assert [*map(json.loads, done.stdout.splitlines())] == [
-        [2, f"fracviz: cannot write a{suffix}: {cure}", False] for suffix in SUFFIXES
+        [2, f"fracviz: cannot write a{suffix}: {advice}", False] for suffix in SUFFIXES
     ]
     assert contents(tmp_path) == before
 
@@ -89,7 +90,7 @@ def test_ctrl_c_inside_a_finaliser_is_not_lost(tmp_path, monkeypatch, capsys, fi
         return original(*arguments)
 
     monkeypatch.setattr(owner, function, interrupted)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts without it.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores SIGINT.
     (tmp_path / file).write_text("mine")
     status = main(["export", str(tmp_path / file), "--level", "1", "--force"])
     assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
@@ -107,7 +108,7 @@ def test_a_read_only_folder_is_reported_before_any_solve(capsys, count_calls, mo
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "studies").mkdir()
         os.chmod(folder, 0o555)
-        os.seteuid(user or 65534)  # Permissions do not hold for root.
+        os.seteuid(user or 65534)  # File permissions do not apply to root.
         try:
             status = main(command.format(folder).split())
         finally:

@@ -41,7 +41,7 @@ def check_frame(solution, k, point_data, cell_data):
 
 
 @pytest.mark.parametrize("run", [RUN, LINE], ids=["2-D", "1-D"])
-def test_series_read_back_whole(tmp_path, run):
+def test_time_series_can_be_read_back_unchanged(tmp_path, run):
     solution = solve(run)
     assert export(run, tmp_path / "a.xdmf") == [tmp_path / "a.xdmf", tmp_path / "a.h5"]
     with meshio.xdmf.TimeSeriesReader(tmp_path / "a.xdmf") as series:
@@ -92,20 +92,20 @@ def test_figures_show_both_colours(tmp_path, monkeypatch, run, options):
 
     monkeypatch.setattr(figures, "save", without_colour_bars)
     pixels = np.array(Image.open(export(run, tmp_path / "a.png", **options)[0]).convert("RGB"), dtype=int)
-    warmth = pixels[..., 0] - pixels[..., 2]
+    red_minus_blue = pixels[..., 0] - pixels[..., 2]
     assert pixels.shape[1] >= 1400
-    assert min((warmth > 80).sum(), (warmth < -80).sum()) > 1000
+    assert min((red_minus_blue > 80).sum(), (red_minus_blue < -80).sum()) > 1000
 
 
 def test_vector_figures_and_the_animation(tmp_path, monkeypatch):
     assert export(RUN, tmp_path / "a.pdf")[0].read_bytes().startswith(b"%PDF")
     assert ElementTree.parse(export(RUN, tmp_path / "a.svg")[0]).getroot().tag.endswith("svg")
     monkeypatch.setattr(figures, "GIF_FRAMES", 4)
-    with Image.open(export(RUN, tmp_path / "a.gif")[0]) as film:
-        first = np.array(film.convert("RGB"), dtype=int)
-        film.seek(2)
-        assert film.n_frames == 4
-        assert (np.abs(np.array(film.convert("RGB")) - first).max(axis=2) > 40).mean() > 0.05
+    with Image.open(export(RUN, tmp_path / "a.gif")[0]) as animation:
+        first = np.array(animation.convert("RGB"), dtype=int)
+        animation.seek(2)
+        assert animation.n_frames == 4
+        assert (np.abs(np.array(animation.convert("RGB")) - first).max(axis=2) > 40).mean() > 0.05
 
 
 def test_a_figure_of_an_attempt_and_of_the_heat_on_its_logarithmic_scale(tmp_path, count_calls):
@@ -120,7 +120,7 @@ def test_a_figure_of_an_attempt_and_of_the_heat_on_its_logarithmic_scale(tmp_pat
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("wanted", "most"),
+    ("wanted", "max_bytes"),
     [
         (ExportRequest(Setting(Scenario())), 5e6),
         (ExportRequest(Setting(Scenario()), sliders={"s": np.arange(1, 10) / 10}), 10e6),
@@ -130,9 +130,9 @@ def test_a_figure_of_an_attempt_and_of_the_heat_on_its_logarithmic_scale(tmp_pat
     ],
     ids=["one", "nine", "lesson", "particles", "game"],
 )
-def test_snapshots_are_small_and_as_estimated(tmp_path, wanted, most):
+def test_snapshots_are_small_and_as_estimated(tmp_path, wanted, max_bytes):
     (path,) = formats.write(wanted, tmp_path / "a.html", False, ChartContext())
-    assert path.stat().st_size < most
+    assert path.stat().st_size < max_bytes
     assert path.stat().st_size == pytest.approx(formats.estimate(wanted, ".html"), rel=0.15)
     assert len(stored(path)["frames"]) == len(wanted.settings)
 
@@ -172,7 +172,7 @@ def test_an_interrupted_export_leaves_the_old_file_and_nothing_else(tmp_path, mo
         ("a.html", {"sliders": {"s": []}}, "combinations"),
     ],
 )
-def test_bad_orders(tmp_path, name, options, message):
+def test_invalid_requests_are_refused(tmp_path, name, options, message):
     with pytest.raises(ValueError, match=message):
         export(RUN, tmp_path / name, **options)
 

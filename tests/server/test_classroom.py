@@ -1,4 +1,4 @@
-"""A real server and real websockets, on loopback."""
+"""Test a real server with real websockets over the loopback interface."""
 
 import asyncio
 import signal
@@ -39,7 +39,7 @@ def room(private_disk_cache):
         yield server
 
 
-async def drawn(url, **options):
+async def open_page(url, **options):
     visitor = await Visitor.open(url, **options)
     await visitor.until(lambda: visitor.parameters)
     return visitor
@@ -67,10 +67,8 @@ def test_a_classroom_listens_for_the_room_and_admits_its_own_origins_only():
         server.prints(f"The room's link is http://{[*addresses, 'localhost'][0]}:{server.port}/app")
 
         async def visit():
-            for name in [
-                *addresses,
-                "localhost",
-            ]:  # Only the header names the address; all goes over loopback.
+            # Only the Origin header has the address. All connections use the loopback interface.
+            for name in [*addresses, "localhost"]:
                 (await Visitor.open(server.url, origin=f"http://{name}:{server.port}")).close()
             with pytest.raises(HTTPClientError, match="403"):
                 await Visitor.open(server.url, origin=f"http://elsewhere.example:{server.port}")
@@ -80,7 +78,9 @@ def test_a_classroom_listens_for_the_room_and_admits_its_own_origins_only():
 
 def test_pages_share_work_but_not_settings_or_uploads(room):
     async def visit():
-        pages = await asyncio.gather(*(drawn(room.url + "?problem=II&s=0.33&chart=cost") for _ in range(4)))
+        pages = await asyncio.gather(
+            *(open_page(room.url + "?problem=II&s=0.33&chart=cost") for _ in range(4))
+        )
         assert room.output.count("solving II s=0.33 level=4") == 1
         pages[0].upload({"../mine.msh": gmsh_text(irregular())})
         pages[1].set("mu_slider", -2)
@@ -88,20 +88,20 @@ def test_pages_share_work_but_not_settings_or_uploads(room):
         await pages[1].until(lambda: pages[1].parameters["Control cost μ"] == "0.01")
         assert pages[2].facts == dict(facts(solve(Scenario("II", 0.33))))
         assert len(pages[2].scenes) == 1
-        stranger = await drawn(f"{room.url}?{pages[0].status['link']}")
-        assert "uploaded mesh" in await stranger.message()
-        assert (stranger.parameters["Domain"], stranger.kept) == ("Disc", [])
+        other_visitor = await open_page(f"{room.url}?{pages[0].status['link']}")
+        assert "uploaded mesh" in await other_visitor.message()
+        assert (other_visitor.parameters["Domain"], other_visitor.kept) == ("Disc", [])
 
     asyncio.run(visit())
 
 
-def test_limits_hold_on_every_way_in(room):
+def test_limits_apply_to_every_kind_of_input(room):
     lesson = (
         b'format = "fracviz-lesson"\nversion = 1\ntitle = "t"\n[[steps]]\ntext = "t"\npinned = { level = 6 }'
     )
 
     async def visit():
-        page = await drawn(room.url + "?level=6&problem=custom&target=x&chart=cost")
+        page = await open_page(room.url + "?level=6&problem=custom&target=x&chart=cost")
         assert "level may be at most 5" in await page.message()
         export = {"suffix": ".html", "look": {}}
         for act, refusal in [
@@ -129,7 +129,7 @@ def test_limits_hold_on_every_way_in(room):
 )
 def test_a_failed_solve_harms_only_its_own_request(room, s, message):
     async def visit():
-        page, other = [await drawn(room.url + "?chart=cost") for _ in range(2)]
+        page, other = [await open_page(room.url + "?chart=cost") for _ in range(2)]
         page.set("s_slider", s)
         assert message in await page.message()
         await page.until(lambda: page.idle)
@@ -143,12 +143,12 @@ def test_a_failed_solve_harms_only_its_own_request(room, s, message):
 
 
 @pytest.mark.slow
-def test_a_move_passes_endless_work_and_closing_a_page_ends_that_work(room):
+def test_endless_work_does_not_block_other_pages_and_stops_when_its_page_closes(room):
     async def visit():
         stuck = await Visitor.open(room.url + "?s=0.13&level=5")
         await stuck.until(lambda: stuck.scene and stuck.status["drawing"]["label"])
         assert stuck.scene["notice"] == "Preview at level 4, while level 5 is computed"
-        page = await drawn(room.url + "?s=0.44")
+        page = await open_page(room.url + "?s=0.44")
         await page.until(lambda: page.idle)
         assert "endless work stopped" not in room.output
         stuck.close()
@@ -163,7 +163,7 @@ def test_the_longest_link_opens(room):
     run = Scenario("custom", level=2, target="θ+" * 119 + "θ", strokes=[Stroke(-1, 0.25, path)] * MAX_STROKES)
 
     async def visit():
-        page = await drawn(f"{room.url}?{links.write(Setting(run, run, chart='cost'), None)}")
+        page = await open_page(f"{room.url}?{links.write(Setting(run, run, chart='cost'), None)}")
         assert (page.parameters["Painted strokes"], len(page.scene["runs"]), page.messages) == ("60", 2, [])
 
     asyncio.run(visit())
@@ -185,7 +185,8 @@ def test_a_passphrase_guards_the_page_and_the_default_is_this_computer_only():
         assert "http" not in form
         cookies = log_in("open sesame")
         assert (
-            asyncio.run(drawn(server.url, headers={"Cookie": cookies})).parameters["Problem"] == "Problem I"
+            asyncio.run(open_page(server.url, headers={"Cookie": cookies})).parameters["Problem"]
+            == "Problem I"
         )
 
         taken = subprocess.run(
@@ -199,10 +200,10 @@ def test_several_processes_share_the_disk_cache_and_ctrl_c_stops_them_mid_solve(
     with Server("--num-procs", "2", command=WATCHED, env={"FRACVIZ_CACHE_DIR": str(tmp_path)}) as server:
 
         async def visit():
-            # With one process held still, the other takes the visitor.
+            # While one process is suspended, the other one must serve the visitor.
             for paused in children:
                 paused.suspend()
-                page = await drawn(server.url + "?s=0.37&level=5&chart=cost")
+                page = await open_page(server.url + "?s=0.37&level=5&chart=cost")
                 paused.resume()
             page.set("s_slider", 0.13)
             await page.until(lambda: page.scene["notice"])
@@ -229,13 +230,13 @@ def test_ctrl_c_does_not_wait_for_work_that_cannot_be_cancelled():
 
 
 @pytest.mark.slow
-def test_a_phone_that_left_the_room_is_noticed():
+def test_a_page_that_stops_answering_pings_is_dropped():
     with Relay() as relay, Server(*relay.flags, command=WATCHED, env={"PING_SECONDS": "1"}) as server:
 
         async def visit():
             phone = await Visitor.open(relay.to(server) + "?s=0.13&level=5")
             await phone.until(lambda: phone.scene)
-            await asyncio.sleep(2.5)  # It answers two pings.
+            await asyncio.sleep(2.5)  # The phone answers two pings in this time.
             assert "endless work stopped" not in server.output
             relay.silent = True
             await asyncio.to_thread(server.prints, "endless work stopped")
@@ -253,12 +254,12 @@ def test_the_host_chooses_the_rooms_address_and_a_pipe_gets_no_broken_code():
             f'data-base="http://laptop.example:{server.port}/app"'
             in HTTPClient().fetch(server.url).body.decode()
         )
-        # Only the header names the host; all goes over loopback.
-        assert asyncio.run(drawn(server.url, origin=f"http://laptop.example:{server.port}")).parameters
+        # Only the Origin header has the host name. The connection uses the loopback interface.
+        assert asyncio.run(open_page(server.url, origin=f"http://laptop.example:{server.port}")).parameters
 
 
 @pytest.mark.slow
 def test_the_development_server_starts_cleanly_and_draws():
     with Server("--dev", command=PANEL) as server:
-        assert asyncio.run(drawn(server.url + "?s=0.3&level=2")).parameters["Order s"] == "0.3"
+        assert asyncio.run(open_page(server.url + "?s=0.3&level=2")).parameters["Order s"] == "0.3"
         assert "Traceback" not in server.output

@@ -1,4 +1,4 @@
-"""A classroom's /handout."""
+"""Test the route /handout of a classroom server."""
 
 import gzip
 from concurrent.futures import ThreadPoolExecutor
@@ -26,10 +26,10 @@ def test_it_is_built_once_and_sent_compressed_behind_the_passphrase(classroom):
 
     with ThreadPoolExecutor(6) as pool:
         answers = list(pool.map(lambda _: fetch(Cookie=cookie, Accept_Encoding="gzip"), range(6)))
-    ((status, encoding, squeezed),) = {(a, b["Content-Encoding"], c) for a, b, c in answers}
+    ((status, encoding, compressed),) = {(a, b["Content-Encoding"], c) for a, b, c in answers}
     plain = fetch(Cookie=cookie)[2]
-    assert (status, encoding, gzip.decompress(squeezed)) == (200, "gzip", plain)
-    assert len(squeezed) < 0.8 * len(plain)
+    assert (status, encoding, gzip.decompress(compressed)) == (200, "gzip", plain)
+    assert len(compressed) < 0.8 * len(plain)
     assert b'<script id="solver-data"' in plain
     assert fetch(Cookie=cookie, If_None_Match=answers[0][1]["Etag"])[::2] == (304, b"")
     assert b'alt="QR code of the handout" src="data:image/svg' in fetch("app", Cookie=cookie)[2]

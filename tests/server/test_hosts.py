@@ -1,4 +1,4 @@
-"""`fracviz serve` answers only to its own names. Every request here goes over loopback."""
+"""`fracviz serve` accepts only its own host names. All requests here use the loopback interface."""
 
 import asyncio
 
@@ -12,7 +12,7 @@ from tests.support.server import Server
 
 @pytest.fixture(scope="module")
 def proxied(private_disk_cache):
-    """The set-up that the manual gives for a proxy, with a capital letter and a wildcard."""
+    """Start a server with the manual's flags for a proxy. Its origins include capitals and a wildcard."""
     origins = [f"--allow-websocket-origin={name}" for name in ("Teaching.Example.org", "*.lab.example:8443")]
     with Server("--prefix", "heat", *origins, path="/heat/app") as server:
         yield server

@@ -1,4 +1,4 @@
-"""The terminal's QR code has dark modules on a light ground, whatever the terminal's own colours are."""
+"""The terminal's QR code has dark modules on a light background, in any colour theme."""
 
 import io
 import re
