@@ -16,7 +16,10 @@ __all__ = ["Controls", "Dashboard", "Explorer", "Stage"]
 
 
 def __getattr__(name: str) -> Any:
-    """Import the components at their first use. The commands need `limits`, and must not wait for Panel."""
+    """Import a component when it is first used.
+
+    The commands import `limits` from this package, and they should not have to wait for Panel to load.
+    """
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from fracviz.dashboard import dashboard

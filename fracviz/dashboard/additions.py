@@ -34,7 +34,7 @@ def extended(
     problems: Mapping[str, Scenario],
     limits: Limits,
 ) -> Additions:
-    """Return the additions with further ones. An addition replaces an earlier one of the same title."""
+    """Return `additions` with the new items. A new item replaces an earlier one with the same title."""
     for kind, given in {"charts": charts, "fields": fields, "problems": problems}.items():
         if not isinstance(given, Mapping):
             raise TypeError(f"{kind} must be a dictionary by title, not {type(given).__name__}")

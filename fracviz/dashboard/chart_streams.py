@@ -21,7 +21,7 @@ from fracviz.views.charts.ticks import spaced
 
 _SIZE = {"width": 460, "height": 400}
 _DRAWING_SECONDS = 3.0
-_NOTE_LETTERS = 72  # In one line.
+_NOTE_LETTERS = 72  # This is the number of characters in one line of a note.
 
 
 class ChartStreams:
@@ -30,7 +30,7 @@ class ChartStreams:
     def __init__(self) -> None:
         self.pipes: dict[str, Any] = {}
         self._newest: dict[str, Chart] = {}
-        self._views: dict[str, int] = {}  # How many plots of each chart have been seen.
+        self._views: dict[str, int] = {}  # This counts the displayed plots of each chart.
         self._drawn_by = 0.0
         self._outbox = Outbox(self._send)
 
@@ -42,7 +42,7 @@ class ChartStreams:
         return _dynamic_chart(name, self.pipes.setdefault(name, load_holoviews().streams.Pipe(data=None)))
 
     def post(self, charts: dict[str, Chart]) -> None:
-        """Take finished charts by name."""
+        """Queue finished charts for their plots. The keys are the names of the charts."""
         self._newest |= charts
         self._outbox.post(dict.fromkeys(charts))
 
@@ -55,7 +55,8 @@ class ChartStreams:
     def _send(self, names: Iterable[str]) -> None:
         for name in names:
             pipe = self.pipes[name]
-            # A notebook drops updates that arrive before it has drawn the plot, so a new plot gets time.
+            # A notebook drops updates that arrive before it has drawn the plot. So updates to a new plot are
+            # delayed.
             if notebook.is_kernel() and (views := len(pipe.subscribers)) > self._views.get(name, 0):
                 self._views[name], self._drawn_by = views, time.monotonic() + _DRAWING_SECONDS
             if pipe.subscribers and (delay := self._drawn_by - time.monotonic()) > 0:
@@ -83,7 +84,7 @@ def _dynamic_chart(name: str, pipe: Any) -> Any:
 
 
 def _follow_chart(chart: Chart, plot: Any, element: Any) -> None:
-    """Write the note, the ranges, the ticks and the legend. HoloViews keeps those of the first frame."""
+    """Update the note, ranges, ticks and legend, which HoloViews sets only for the first frame."""
     figure = plot.state
     note = next((part for part in figure.below if isinstance(part, Title)), None)
     if note is None:
@@ -97,7 +98,8 @@ def _follow_chart(chart: Chart, plot: Any, element: Any) -> None:
         if layer.current_frame is not None and layer.current_frame.label in curves:
             curves[layer.current_frame.label].append(layer.handles["glyph_renderer"])
     for legend in figure.legend:
-        # The items are reused, so that an update brings no new models which a later one could miss.
+        # Reuse the legend items. A new item is a new Bokeh model, and a later update could arrive before the
+        # browser knows that model.
         items = list(legend.items)[: len(curves)]
         items += [LegendItem() for _ in range(len(curves) - len(items))]
         for item, (label, own) in zip(items, curves.items(), strict=True):
@@ -105,7 +107,7 @@ def _follow_chart(chart: Chart, plot: Any, element: Any) -> None:
         legend.items = items
         legend.update(click_policy="hide", title_text_color=GREY, title=chart.axes.legend or None)
 
-    # Panel's dark themes miss these texts, and grey can be read on any background.
+    # Panel's dark themes do not recolour these texts. Grey can be read on any background.
     for axis in figure.axis:
         axis.update(visible=bool(chart.series), axis_label_text_color=GREY, major_label_text_color=GREY)
     if not chart.series:

@@ -1,4 +1,11 @@
-"""What `Controls`, `Stage` and `Dashboard` share: they watch an explorer, and talk with the browser."""
+"""The base class of `Controls`, `Stage` and `Dashboard`.
+
+A component keeps no values of its own. It watches an explorer, and passes the browser's messages on to it.
+
+A served `Dashboard` puts its HTML into the page itself, so that the HTML shows before Bokeh has loaded.
+Anywhere else, the HTML is in the component's shadow root. The scripts therefore look up elements only under
+their own root, and `embedded.css` uses container queries where `screens.css` uses media queries.
+"""
 
 import json
 import re
@@ -29,17 +36,17 @@ _WATCHED = [*_DESCRIBED, "progress", "outdated", "scenes", "packed_truth", "pack
 
 
 def scalable(css: str) -> str:
-    """Make lengths follow the component's own type size, since rem belongs to the page around it."""
+    """Make CSS lengths follow the component's font size, because the surrounding page defines `rem`."""
     return _REM.sub(r"calc(\1 * var(--rem, 1rem))", css)
 
 
 class Component(JSComponent):
-    """A view of an explorer. A method `_do_x` answers the browser's message with the action x."""
+    """A view of an explorer. The method `_do_x` handles a browser message whose action is "x"."""
 
     files = param.Bytes(default=b"", doc="The HTML and the script, unless the page already has them.")
     status = param.Dict(default={}, doc="Messages, progress, the texts of the boxes and other small facts.")
     pieces_taken = param.Integer(default=0, doc="Goes up by one to confirm each piece of a long message.")
-    # Each of these is packed, and travels in the pieces of `transfer.py`.
+    # Each of these parameters holds a packet, which `transfer.py` sends in chunks.
     scene = param.Bytes(default=b"")
     truth = param.Bytes(default=b"")
     figures = param.Bytes(default=b"")
@@ -65,10 +72,10 @@ class Component(JSComponent):
     def __repr__(self, depth: int = 0) -> str:
         return f"<fracviz {type(self).__name__}: run this cell to see it>"
 
-    # What a subclass extends.
+    # Subclasses extend the following methods.
 
     def _variables(self) -> dict[str, Any]:
-        """Return what the template needs."""
+        """Return the variables for the HTML template."""
         return {}
 
     def _describe(self) -> dict[str, Any]:
@@ -86,10 +93,11 @@ class Component(JSComponent):
             self._outbox.post({"stale": True})
 
     def _deliver(self, updates: dict[str, Any]) -> None:
-        """Send packets as far as the link takes them now, and all other updates as part of the status."""
+        """Send as much of the packets as the connection allows now. Put all other updates into the status."""
         document = self._outbox.document
         context: Any = document and document.session_context
-        if context and not context.session.connection_count:  # Bokeh ends a closed session much later.
+        # The browser has disconnected. Bokeh would end the session only much later.
+        if context and not context.session.connection_count:
             self._do_leave()
         if updates.pop("stale", False):
             updates |= self._describe()
@@ -104,7 +112,7 @@ class Component(JSComponent):
         if document and (loop := event_loop(document)):
             watch_write_queue(document, loop)
 
-    # Panel's side.
+    # The following methods connect the component to Panel.
 
     def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
         if comm:
@@ -138,12 +146,13 @@ class Component(JSComponent):
             handler: Callable[..., None] = getattr(self, f"_do_{data.pop('action')}")
             handler(**data)
 
-    # The browser's messages.
+    # The following methods handle the browser's messages.
 
     def _do_ready(self, confirms: bool = False) -> None:
-        """The browser has loaded the component. Anything that was sent earlier could have been lost."""
+        """Send the whole state when the browser has loaded the component, since earlier data may be lost."""
         self._outbox.move_here()
-        # A notebook's kernel reads no confirmations while a cell runs, so there nothing waits for one.
+        # A notebook's kernel reads no confirmations while a cell runs, so the sender must not wait for them
+        # there.
         self._sender = ChunkSender()
         self._sender.confirms, self._sender.waits = confirms, self._outbox.document is not None
         self._outbox.hold()
@@ -155,7 +164,7 @@ class Component(JSComponent):
 
     def _do_confirm(self) -> None:
         self._sender.confirm()
-        if self._sender.progress:  # More is waiting.
+        if self._sender.progress:  # More chunks are waiting to be sent.
             self._outbox.post_now({"transfer": None})
 
     def _do_piece(self, text: str, offset: int, total: int) -> None:
@@ -169,7 +178,7 @@ class Component(JSComponent):
 
     @contextmanager
     def _refusals(self) -> Iterator[None]:
-        """Turn whatever goes wrong into a message. The widgets then return to the explorer's values."""
+        """Show any exception as a message, and reset the widgets to the explorer's values."""
         with state_lock:
             try:
                 yield
@@ -178,6 +187,6 @@ class Component(JSComponent):
                 self._say(with_page_labels(explain(error)))
 
     def _say(self, message: str) -> None:
-        """Show a message. The number makes a dismissed message show again."""
+        """Show a message. A new serial number makes it appear even if the user has dismissed it before."""
         self._message = message
         self._outbox.post({"message": [self._message, next(self._serials)], "stale": True})

@@ -18,20 +18,35 @@ from fracviz.runtime.checks import choice
 
 
 class Controls(Component):
-    """Sliders, boxes and menus that show and change an explorer's values.
+    """Sliders, text boxes and menus that show and change an explorer's values.
 
     Parameters
     ----------
     explorer : Explorer
+        The explorer whose values the controls show and change.
     names : list of str, optional
-        The fields of `Scenario` to offer, in this order. "lower", "upper" and "bounds" each give both bounds.
-        By default, it offers the whole sidebar of the dashboard.
+        The fields of `Scenario` to show, in this order. "lower", "upper" and "bounds" each show both bounds.
+        By default, the controls are the whole sidebar of the dashboard.
     **params
-        Panel's layout parameters, such as `width`.
+        Panel's layout parameters, such as `width`. The default width is 280 pixels.
+
+    Attributes
+    ----------
+    explorer : Explorer
+        The explorer that was passed in.
+
+    Raises
+    ------
+    TypeError
+        If `explorer` is not an `Explorer`.
+    ValueError
+        If a name is unknown.
 
     Examples
     --------
     >>> controls = Controls(Explorer(level=2), ["s", "mu"])
+    >>> controls.width
+    280
     """
 
     sliders = Children()
@@ -50,12 +65,14 @@ class Controls(Component):
         self._sliders.show(explorer.scenario)
         self.sliders = self._sliders.widgets
         self._edits_answered = 0
-        # While a notebook draws a slider, it can report an old value as a move. So wait for a real touch.
+        # While a notebook draws a slider, it can report an old value as a move. So moves are ignored until
+        # the user touches a slider.
         self._takes_moves = not notebook.is_kernel()
 
     def _variables(self) -> dict[str, Any]:
         added = {name: problem.title for name, problem in self.explorer.setting.additions.problems.items()}
-        # A box takes more text than a formula may have, so that a long formula is refused and not cut short.
+        # A box accepts more text than a formula may have, so that a long formula is refused and not cut
+        # short.
         own = {"names": self._names, "added_problems": added, "box_length": 10 * MAX_LENGTH}
         return super()._variables() | own
 
@@ -91,7 +108,7 @@ class Controls(Component):
             self.explorer.change(values)
 
     def _do_touch(self) -> None:
-        """The user has touched a slider for the first time."""
+        """Accept slider moves from now on, because the user has touched a slider."""
         self._takes_moves = True
 
     def _do_edit(self, name: str, text: str) -> None:

@@ -1,4 +1,9 @@
-"""The whole dashboard: the controls and the stage, with lessons, the game, links and files."""
+"""The whole dashboard: the controls and the stage, with lessons, the game, links and files.
+
+`Dashboard` inherits from `Controls` and `Stage` instead of containing them as separate Bokeh models. So the
+reply to a slider move and the new picture travel in one message, and one style sheet can rearrange both parts
+on a phone.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -26,33 +31,48 @@ _MAX_COMPLAINTS = 4
 
 
 class Dashboard(Controls, Stage, Files):
-    """The whole page. It is one component, so that a slider's answer and its picture travel together.
+    """The whole page, with the controls, the stage, the lessons, the game and the exports.
 
-    `servable()` makes it fill the window and follow the address bar. In a notebook or inside another layout
-    it keeps to its own box, and leaves the address alone.
+    If you call `servable()` on the dashboard, it fills the window and keeps its state in the address bar.
+    In a notebook or inside another layout, it stays in its own box and does not change the address.
 
     Parameters
     ----------
     explorer : Explorer, optional
-        The state to show. By default it is Problem I.
+        The state to show. The default is a new explorer with Problem I.
     charts : dict, optional
         Maps each title to a function that takes a `Solution` and returns a HoloViews object.
     fields : dict, optional
         Maps each title to a function that takes a `Solution` and returns an array. The array has the shape
-        of the state or of the control.
+        of the state or of the control, or of one row of either.
     problems : dict, optional
-        Maps each title to a `Scenario` for the menu of problems.
-    lessons : list of paths, optional
-        Lesson files for the menu of lessons.
+        Maps each title to a `Scenario` for the problem menu.
+    lessons : list of str or Path, optional
+        The paths of lesson files for the lesson menu.
     cards : list of str, optional
-        The cards to open with. An addition is named by its title in lower case, with hyphens for spaces.
+        The names of up to six cards for the first screen. The name of an added chart or field is its title
+        in lower case, with hyphens between the words.
     **params
         Panel's layout parameters, such as `height`.
+
+    Attributes
+    ----------
+    explorer : Explorer
+        The state that the dashboard shows. Assign to its parameters to change the page.
+
+    Raises
+    ------
+    TypeError
+        If an addition has the wrong type.
+    ValueError
+        If a card is unknown, or if `Explorer.add` refuses an addition.
 
     Examples
     --------
     >>> squared = {"Squared state": lambda solution: solution.state**2}
     >>> dashboard = Dashboard(Explorer(level=2), fields=squared, cards=["state", "squared-state"])
+    >>> dashboard.explorer.cards
+    ('state', 'squared-state')
     """
 
     _template = "dashboard/web/page.html"
@@ -79,9 +99,10 @@ class Dashboard(Controls, Stage, Files):
         self.explorer.home = self.explorer.setting
 
     def server_doc(self, doc: Document | None = None, title: str | None = None, location: Any = False) -> Any:
-        """Become the whole page of a visitor's session, and open the visitor's link. Panel calls this."""
+        """Fill the page of a visitor's session, and open the visitor's link. Panel calls this method."""
         doc = doc or session_document()
-        if doc is None or doc.session_context is None or doc.roots:  # The page belongs to something else.
+        # The dashboard cannot be the whole page if there is no session, or if the page has other content.
+        if doc is None or doc.session_context is None or doc.roots:
             return super().server_doc(doc, title, location)
         if (address := page_request.redirect_target(doc)) is not None:
             return page_template.forward(doc, address)
@@ -140,7 +161,7 @@ class Dashboard(Controls, Stage, Files):
             remarks.append(f"Part of the link was ignored: {'; '.join(opened.complaints[:_MAX_COMPLAINTS])}")
         self._say(" ".join(remarks))
 
-    # The browser's messages.
+    # The following methods handle the browser's messages.
 
     def _do_ready(self, confirms: bool = False, query: str | None = None) -> None:
         if query and not self._query_is_exact:
@@ -149,7 +170,7 @@ class Dashboard(Controls, Stage, Files):
         super()._do_ready(confirms)
 
     def _do_return(self, query: str) -> None:
-        """The browser went back or forward in its history."""
+        """Open the link that the browser reached with its Back or Forward button."""
         self._returns += 1
         self._query = query
         self._open_link()
@@ -170,7 +191,7 @@ class Dashboard(Controls, Stage, Files):
         self.explorer.request(setting.with_pinned(None if setting.pinned else setting.scenario))
 
     def _do_ordinary(self) -> None:
-        """Pin this run at s = 1, or remove such a pinned run."""
+        """Pin a copy of the current run with s = 1. If a run with s = 1 is already pinned, unpin it."""
         setting = self.explorer.setting
         is_pinned = setting.pinned and setting.pinned.s == 1
         self.explorer.request(setting.with_pinned(None if is_pinned else replace(setting.scenario, s=1)))

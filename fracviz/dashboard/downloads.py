@@ -1,4 +1,4 @@
-"""Exports from the page: the request that the browser sends, and the work that answers it."""
+"""Read an export request from the browser, and write the requested file."""
 
 import io
 import math
@@ -25,13 +25,14 @@ from fracviz.views.setting import DisplayOptions, Setting
 def read_request(
     message: Mapping[str, Any], setting: Setting, lesson: Lesson | None, limits: Limits
 ) -> tuple[ExportRequest, str]:
-    """The request and its suffix, or a `ValueError` if the host does not allow it."""
+    """Return the export request and the file suffix. Raise a `ValueError` if the export is not allowed."""
     sliders = {
         name: read_numbers(name, text) for name, text in message.get("sliders", {}).items() if text.strip()
     }
     suffix, look = message["suffix"], DisplayOptions(**message["look"], additions=setting.additions)
     lesson = lesson if message.get("lesson") else None
-    if message.get("live"):  # The browser solves a handout, and it cannot call the user's functions.
+    # A handout is solved in the browser, which cannot call the user's Python functions.
+    if message.get("live"):
         setting, look = setting.without_additions(), look.without_additions()
         if lesson and any(name not in CARDS for step in lesson.steps for name in step.setting.view.cards):
             raise ValueError(
@@ -52,7 +53,7 @@ def read_request(
 
 
 def deliver(request: ExportRequest, suffix: str, limits: Limits, serial: int, task: Task) -> None:
-    """Send the file, or a ZIP archive where the format has several."""
+    """Write the export and send it to the page. Several files are sent as one ZIP archive."""
     value_limit.set(limits.max_values)
     task.job.move_to(task.job.lanes.slow)
     with task.room_for(request.runs), scratch_directory() as directory:

@@ -1,4 +1,4 @@
-"""The work for one setting: a quick preview, the real picture, and then the charts."""
+"""Compute what a setting shows: first a coarse preview, then the full picture, and then the charts."""
 
 import time
 from collections.abc import Sequence
@@ -24,9 +24,10 @@ from fracviz.views.scene import scene_of
 from fracviz.views.setting import Setting
 from fracviz.views.truth import truths
 
-_INSTANT_UNKNOWNS = {1: 300, 2: 1500}  # By dimension: up to here a whole solve keeps up with a slider.
+# For each dimension, a solve with up to this many unknowns is fast enough to follow a slider.
+_INSTANT_UNKNOWNS = {1: 300, 2: 1500}
 _PREVIEW_DELAY_SECONDS = 0.2
-_CHART_DELAY_SECONDS = 0.15  # While a slider is still moving, no chart is begun.
+_CHART_DELAY_SECONDS = 0.15  # This delay prevents charts from starting while a slider is still moving.
 
 Cards = tuple[str, ...]
 
@@ -34,10 +35,10 @@ Cards = tuple[str, ...]
 def draw(
     setting: Setting, limits: Limits, task: Task, views: Sequence[Cards] = ((),), charts: Sequence[str] = ()
 ) -> None:
-    """Send the solution and the scenes, and then the true optimum and the charts as they grow.
+    """Send the solution and the scenes, followed by the true optimum and the charts.
 
-    `views` has the cards of each stage. An empty tuple means the cards of the setting. `charts` names the
-    charts that are wanted outside any stage.
+    `views` holds the cards of each stage, where an empty tuple means the cards of the setting. `charts` names
+    the charts that are shown outside any stage.
     """
     value_limit.set(limits.max_values)
     shown = {cards: replace(setting, cards=cards, lead="") if cards else setting for cards in views}
@@ -60,7 +61,7 @@ def draw(
 def _send_scenes(setting: Setting, shown: dict[Cards, Setting], task: Task) -> None:
     unsolved = [run for run in setting.runs if solver.cache.peek(run) is None]
     coarse = [_instant(run) if run in unsolved and shown else run for run in setting.runs]
-    # With the operators at hand the real picture may be quick, and a preview would only flicker.
+    # If the operators are cached, the full picture may come quickly, and a preview would only flicker.
     is_quick = all(solver.cache.peek(stages.operator_key(run)) for run in unsolved) and not is_large(unsolved)
     delay = _PREVIEW_DELAY_SECONDS if is_quick else 0.0
     preview_at = time.monotonic() + delay if coarse != setting.runs else None
@@ -86,7 +87,7 @@ def _send_scenes(setting: Setting, shown: dict[Cards, Setting], task: Task) -> N
 
 
 def _send_charts(setting: Setting, shown: Sequence[Setting], context: ChartContext, task: Task) -> None:
-    """Each packet holds every chart so far, by name, since only the newest need arrive."""
+    """Send the charts. Each packet holds all charts so far, because it may replace an unsent packet."""
     names = list(dict.fromkeys(name for own in shown for name in own.view.named("chart")))
     charts: dict[str, Any] = {}
 
@@ -97,13 +98,14 @@ def _send_charts(setting: Setting, shown: Sequence[Setting], context: ChartConte
         if len(charts) == len(names):
             task.job.give_way()
 
-    # A full room waits long for the true optimum.
+    # On a busy server the true optimum takes long. So first compare each level with the next finer one.
     lanes = task.job.lanes
     if any(lane.has_queue for lane in (lanes.charts, lanes.finer, lanes.truths)) and "convergence" in names:
         for chart in chart_states(setting, "convergence", replace(context, against="successive")):
             send("convergence", chart)
     states = ((name, chart) for name in names for chart in chart_states(setting, name, context))
-    # The truth follows the first state, which either needs it too or need not wait for it.
+    # Send the first chart before the true optimum. That chart either computes the optimum anyway, or does not
+    # need to wait for it.
     for state in islice(states, 1):
         send(*state)
     if any(own.view.shows_truth for own in shown) and (found := truths(setting.runs, task.progress)):
@@ -113,7 +115,10 @@ def _send_charts(setting: Setting, shown: Sequence[Setting], context: ChartConte
 
 
 def _instant(scenario: Scenario) -> Scenario:
-    """The run itself if it is instant, else the finest coarser one that is, by the fastest method."""
+    """Return a version of the scenario that is fast enough to follow a slider.
+
+    This is the scenario itself if it is small. Otherwise it has a coarser mesh and the fastest method.
+    """
     level = scenario.level
     while level > 1 and size(replace(scenario, level=level)).unknowns > _INSTANT_UNKNOWNS[scenario.dim]:
         level -= 1

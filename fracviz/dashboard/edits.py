@@ -15,7 +15,7 @@ _UNDO_DEPTH = 100
 
 
 class Editor:
-    """Remembers what is needed to go back: earlier paint, and the problems that the visitor has left."""
+    """Edits scenarios. It stores earlier strokes for undo, and the values of problems chosen earlier."""
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
@@ -24,7 +24,7 @@ class Editor:
 
     @property
     def can_undo(self) -> bool:
-        """Whether there is earlier paint to return to."""
+        """Whether there is a change to the painted target that can be undone."""
         return bool(self._earlier_paint)
 
     def edited(self, scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
@@ -42,7 +42,7 @@ class Editor:
         return result
 
     def reset(self, scenario: Scenario, start: Scenario) -> Scenario:
-        """Return the values of `start`, with the problem, the data and the domain of `scenario`."""
+        """Return the scenario `start` with the problem, the data and the domain of `scenario`."""
         kept = ("problem", "domain", "placement", *PROBLEMS[scenario.problem].own_fields)
         return self._limits.lowered(changed(start, {name: getattr(scenario, name) for name in kept}))
 
@@ -54,26 +54,26 @@ class Editor:
         return result
 
     def unpainted(self, scenario: Scenario) -> Scenario:
-        """Return the scenario as it was before the last stroke, or before the last clearing."""
+        """Return the scenario as it was before the last stroke was added, or before all were removed."""
         strokes = self._earlier_paint.pop() if self._earlier_paint else scenario.strokes[:-1]
         return replace(as_custom(scenario), strokes=strokes)
 
     def remember(self, scenario: Scenario, *more: str) -> None:
-        """Keep the fields that another problem may not allow, for when this problem is chosen again."""
+        """Store the fields that other problems may not allow, to restore them when this problem returns."""
         names = [*PROBLEMS[scenario.problem].own_fields, *more]
         if isinstance(scenario.lower, str) or isinstance(scenario.upper, str):
             names += ["lower", "upper"]
         self._left_behind[scenario.problem] = {name: getattr(scenario, name) for name in names}
 
     def forget(self) -> None:
-        """Forget the earlier paint, because the scenario was replaced."""
+        """Clear the undo history of the strokes. Call this when the scenario is replaced."""
         self._earlier_paint.clear()
 
     def _switched(self, scenario: Scenario, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the fields that come with the new problem: as the visitor left them, or else a start."""
+        """Return the field values for a newly chosen problem: its stored values, or else initial ones."""
         problem = Scenario(problem=values["problem"]).problem
         self.remember(scenario, *(("domain", "placement") if problem == "1d" else ()))
-        if values.keys() & PROBLEMS[problem].own_fields:  # The caller brings the data.
+        if values.keys() & PROBLEMS[problem].own_fields:  # The caller supplies the problem's data.
             return {}
         if problem == "custom" and problem not in self._left_behind:
             start = as_custom(scenario)

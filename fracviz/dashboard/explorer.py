@@ -1,4 +1,8 @@
-"""The explorer owns the state of a page or a notebook, and has it solved in the background."""
+"""The explorer, which owns the state of a page or a notebook and solves it in the background.
+
+The explorer holds one frozen `Setting`, and its other parameters are read from that setting. Every change
+first builds and checks a new `Setting`, and only then assigns it.
+"""
 
 import time
 from collections.abc import Iterable, Mapping
@@ -39,19 +43,41 @@ _OTHER_BOUND = {"lower": "upper", "upper": "lower"}
 
 
 class Explorer(State):
-    """The state of one dashboard. Every field of `Scenario` is a parameter, and each change is solved.
+    """The state of one dashboard, which is solved in the background after each change.
 
-    A bad value raises a `ValueError` and changes nothing. `param.update` checks several values together.
-    The parameters `scenario`, `solution`, `busy` and `error` are read-only.
+    Every field of `Scenario` is a parameter that you can assign, as in `explorer.mu = 0.01`. An invalid
+    value raises a `ValueError` and changes nothing. `explorer.param.update` checks several values together,
+    and solves only once.
 
     Parameters
     ----------
     scenario : Scenario, optional
-        The scenario to start from.
+        The scenario to start from. The default is `Scenario()`.
     limits : Limits, optional
-        The largest runs that are allowed. By default they are those of `panel serve`.
+        The limits on the size of a run. The default is `Limits().from_environment()`.
     **values
-        Fields of `Scenario`, and `cards` or `pinned`.
+        Initial values for the fields of `Scenario`, and for `cards` and `pinned`. They override `scenario`.
+
+    Attributes
+    ----------
+    cards : tuple of str
+        The names of the cards. They apply to every stage that has no cards of its own.
+    pinned : Scenario or None
+        A second run to compare with the current one.
+    scenario : Scenario
+        The current values. It is read-only.
+    solution : Solution or None
+        The newest solution, or None before the first solve ends. It belongs to earlier values while `busy`
+        is true. It is read-only.
+    busy : bool
+        Whether the solution for the current values is still being computed. It is read-only.
+    error : str
+        The reason why the last change could not be solved, or an empty text. It is read-only.
+
+    Raises
+    ------
+    ValueError
+        If a value is invalid, or if the run exceeds the limits.
 
     Examples
     --------
@@ -72,11 +98,12 @@ class Explorer(State):
         self.worker = Worker(self._outbox.post, "drawing", self.limits.max_seconds)
         self._views: WeakKeyDictionary[object, tuple[str, ...]] = WeakKeyDictionary()
         self._streams = ChartStreams()
-        self._solved: Setting | None = None  # The last setting that could be solved.
+        self._solved: Setting | None = None  # This is the last setting that was solved successfully.
         self._before_lesson: Setting | None = None
         self._started = self._stopped = self._was_opened = self._was_assigned = False
         self._retried_bound = ""
-        self._last_preset = ""  # The user's problem that the present one was made from, for Reset.
+        # Reset needs the name of the added problem from which the current scenario was derived.
+        self._last_preset = ""
 
         view: dict[str, Any] = {name: values.pop(name) for name in VIEW_PARAMETERS if name in values}
         for name in values:
@@ -89,7 +116,7 @@ class Explorer(State):
         self.request(self.home)
         if self._outbox.document is None:
             self.start()
-        else:  # The script may still change the values, or open the visitor's link.
+        else:  # Start later, because the script may still change the values or open the visitor's link.
             self._outbox.call_soon(self.start)
             self._outbox.document.on_session_destroyed(lambda context: self.stop())
 
@@ -99,9 +126,23 @@ class Explorer(State):
     __str__ = __repr__
 
     def wait(self) -> Solution:
-        """Return the solution for the present values. This needs no event loop.
+        """Wait until the current values are solved. This works without an event loop.
 
-        If a formula that was just assigned cannot be solved, it is taken back and a `ValueError` is raised.
+        Returns
+        -------
+        Solution
+            The solution for the current values.
+
+        Raises
+        ------
+        ValueError
+            If the last assignment could not be solved, for example because a formula is not finite.
+            The explorer has then already undone the value that caused the error.
+
+        Examples
+        --------
+        >>> Explorer(level=2).wait().converged
+        True
         """
         while True:
             with state_lock:
@@ -115,17 +156,36 @@ class Explorer(State):
             time.sleep(_POLL_SECONDS)
 
     def chart(self, name: str) -> Any:
-        """Return a HoloViews `DynamicMap` that follows the explorer.
+        """Return a HoloViews plot that is updated whenever the explorer changes.
 
-        `name` is that of a built-in chart, such as "convergence" or "cost", or of a chart that was added.
+        Parameters
+        ----------
+        name : str
+            The name of a built-in chart, such as "convergence" or "cost", or of a chart from `add`.
+
+        Returns
+        -------
+        holoviews.DynamicMap
+            The plot, which you can show in a notebook or put into a Panel layout.
+
+        Raises
+        ------
+        ValueError
+            If there is no chart with this name.
+
+        Examples
+        --------
+        >>> plot = Explorer(level=2).chart("cost")
+        >>> type(plot).__name__
+        'DynamicMap'
         """
         name = choice("chart", name, tuple(chart_titles(self.setting.additions)))
         with state_lock:
             is_new, plot = name not in self._streams.pipes, self._streams.open(name)
             if is_new:
                 self._redraw()
-        # A server must not wait for a slow study. It does wait for a user's chart, because HoloViews
-        # takes the kind of plot from the first frame.
+        # A server must not wait for a slow convergence study. It does wait for a user's chart, because
+        # HoloViews takes the kind of plot from the first frame.
         if self._outbox.document is None or name in self.setting.additions.charts:
             self.wait()
         return plot
@@ -138,7 +198,36 @@ class Explorer(State):
         problems: Mapping[str, Scenario] | None = None,
         lessons: Iterable[str | PathLike[str]] = (),
     ) -> None:
-        """Add charts, fields, problems and lessons of your own. `Dashboard` describes the arguments."""
+        """Add your own charts, fields, problems and lessons.
+
+        The name of an addition is its title in lower case, with hyphens between the words. Use that name in
+        `cards`, in `chart` and in links.
+
+        Parameters
+        ----------
+        charts : dict, optional
+            Maps each title to a function that takes a `Solution` and returns a HoloViews object.
+        fields : dict, optional
+            Maps each title to a function that takes a `Solution` and returns an array. The array has the
+            shape of the state or of the control, or of one row of either.
+        problems : dict, optional
+            Maps each title to a `Scenario` for the problem menu.
+        lessons : list of str or Path, optional
+            The paths of lesson files for the lesson menu.
+
+        Raises
+        ------
+        TypeError
+            If an addition has the wrong type.
+        ValueError
+            If a name is already taken, a lesson file is invalid, or a problem exceeds the limits.
+
+        Examples
+        --------
+        >>> explorer = Explorer(level=2)
+        >>> explorer.add(fields={"Squared state": lambda solution: solution.state**2})
+        >>> explorer.cards = ["state", "squared-state"]
+        """
         additions = extended(self.setting.additions, charts or {}, fields or {}, problems or {}, self.limits)
         self.uploads.lessons |= read_lessons(lessons, additions, self.limits)
         for problem in additions.problems.values():
@@ -146,13 +235,14 @@ class Explorer(State):
         self.home = replace(self.home, additions=additions)
         self.request(self.setting)
 
-    # What the components ask for. Each method raises a `ValueError` and changes nothing if it cannot do it.
+    # The components call the following methods. If a method fails, it raises a `ValueError` and changes
+    # nothing.
 
     def change(self, values: Mapping[str, Any]) -> None:
         """Change fields of the scenario, the cards or the pinned run."""
         fields = {name: value for name, value in values.items() if name not in VIEW_PARAMETERS}
         chooses_problem = "problem" in fields
-        # Nothing of a lesson may leak into a problem that is chosen during it.
+        # A problem that is chosen during a lesson must not inherit the lesson's values.
         leaves_lesson = chooses_problem and self.bookmark
         setting = self.home if leaves_lesson else self.setting
         base, preset = setting.additions.starting_point(fields, setting.scenario, setting.preset)
@@ -171,14 +261,15 @@ class Explorer(State):
                 self._change_problem()
 
     def enter(self, name: str, text: str) -> None:
-        """Change a field to what was typed. A refused formula stays in its box, marked as not applied."""
+        """Set a field from typed text. A refused formula stays in its box, and is marked as not applied."""
         try:
             if name == "attempt":
                 self.play("type", text=text)
                 return
             values = {name: links.read_value(name, text, self.uploads)}
             check_ranges(values)
-            # The other bound may have been refused only because it crossed the old value of this one.
+            # Try the other bound again. It may have been refused only because it crossed the old value of
+            # this bound.
             draft = self.drafts.get(other := _OTHER_BOUND.get(name, ""))
             if draft and isinstance(draft.error, UnusableFormula):
                 values[other] = draft.text
@@ -192,25 +283,25 @@ class Explorer(State):
             raise
 
     def reset(self) -> None:
-        """Return to the values with which the lesson's step or the problem starts."""
+        """Restore the initial values of the current lesson step or problem."""
         if self.bookmark:
             self.open(self.bookmark.scene.setting, self.bookmark.scene.look, self.bookmark)
             return
         preset = self.setting.additions.problems.get(self._last_preset)
         start = preset.content if preset else self.home.scenario
-        if not self.setting.preset:  # Formulas and paint that the visitor has changed stay.
+        if not self.setting.preset:  # Keep the formulas and the strokes that the visitor has changed.
             start = self.editor.reset(
                 self.scenario, start if start.problem == self.scenario.problem else Scenario()
             )
         self.request(replace(self.setting, scenario=start), drops=self.drafts, in_history=True)
 
     def paint(self, stroke: Stroke | None) -> None:
-        """Add a stroke to the target. Without a stroke, remove all paint."""
+        """Add a brush stroke to the target. If `stroke` is None, remove all strokes."""
         strokes = (*self.scenario.strokes, stroke) if stroke else ()
         self.request(replace(self.setting, scenario=self.editor.painted(self.scenario, strokes)))
 
     def undo_paint(self) -> None:
-        """Take back the last stroke, or the last removal of all paint."""
+        """Undo the last stroke, or the last removal of all strokes."""
         self.request(replace(self.setting, scenario=self.editor.unpainted(self.scenario)))
 
     def play(self, move: str, **details: Any) -> None:
@@ -222,7 +313,7 @@ class Explorer(State):
         self.request(self._game.switched(self.setting, name))
 
     def open_lesson(self, name: str | None, step: int = 0) -> None:
-        """Go to a step of a lesson, counted from 0. Without a name, return to the state before the lesson."""
+        """Open a lesson at a step, counted from 0. If `name` is None, restore the state before the lesson."""
         if name is None:
             if self.bookmark:
                 self.open(self._before_lesson or self.home, DisplayOptions())
@@ -242,7 +333,7 @@ class Explorer(State):
         bookmark: Bookmark | None = None,
         in_history: bool = True,
     ) -> None:
-        """Go to a setting from a link, a file or a lesson."""
+        """Open a setting that comes from a link, a file or a lesson."""
         with self._transaction():
             left_setting, left_bookmark = self.setting, self.bookmark
             self.request(setting, drops=self.drafts, in_history=in_history)
@@ -259,7 +350,7 @@ class Explorer(State):
                 self._before_lesson = None
 
     def request(self, setting: Setting, drops: Iterable[str] = (), in_history: bool = False) -> None:
-        """Make this the present setting, and have it solved. `drops` names the drafts to discard."""
+        """Make this setting the current one and start to solve it. `drops` names the drafts to discard."""
         for run in setting.runs:
             self.limits.check_size(run)
         drafts = {name: draft for name, draft in self.drafts.items() if name not in drops}
@@ -276,7 +367,7 @@ class Explorer(State):
                 self._redraw()
 
     def start(self) -> None:
-        """Begin to solve, unless the work is already running or done. Then take any new results."""
+        """Start to solve, unless the work is already running or finished. Then apply any new results."""
         with state_lock:
             if self._stopped or not self._started:
                 self._started = True
@@ -284,12 +375,12 @@ class Explorer(State):
             self._outbox.flush()
 
     def stop(self, document: object = None) -> None:
-        """Cancel all work. If a document is given, do so only if the explorer was made for that visitor."""
+        """Cancel all work. If a document is given, cancel only if the explorer was created for it."""
         if document is None or document is self._outbox.document:
             self.worker.cancel()
             self._stopped = True
 
-    # Keeping the parameters and the work in step.
+    # The following methods keep the parameters and the background work consistent.
 
     def _assign(self, values: Mapping[str, Any]) -> None:
         with self._transaction():
@@ -337,7 +428,7 @@ class Explorer(State):
             self._outbox.flush()
 
     def _receive(self, updates: dict[str, Any]) -> None:
-        """Take the results of the worker."""
+        """Copy the worker's results into the parameters."""
         with self._transaction():
             names = ("solution", "scenes", "outdated", "packed_truth", "packed_charts")
             self._write(**{name: updates[name] for name in names if name in updates})
@@ -358,7 +449,7 @@ class Explorer(State):
         self._streams.post(updates.get("finished", {}))
 
     def _recover(self, error: ValueError) -> None:
-        """Take back as little as possible, so that the rest of the setting can be solved."""
+        """Undo as little as possible after a failed solve, so that the rest of the setting can be solved."""
         earlier = None if self._was_opened else self._solved
         mended = without_fault(self.setting, error, earlier, self._retried_bound) or self._solved or self.home
         message = "; ".join(dict.fromkeys(filter(None, (self.error, str(error)))))

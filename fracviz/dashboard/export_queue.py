@@ -1,4 +1,4 @@
-"""Make sure that every file that a page asks for arrives."""
+"""Queue a page's exports, so that every requested file arrives."""
 
 from collections import deque
 from collections.abc import Callable
@@ -9,24 +9,25 @@ _MOST_EXPORTS = 5
 
 
 class ExportQueue:
-    """Runs one page's exports in order, and holds finished files until the link is free.
+    """Runs one page's exports in order, and holds finished files until the connection is free.
 
     A `Worker` drops its task when it gets a new one, and a `ChunkSender` does the same with a file. So the
-    queue gives them one at a time. All methods run under the lock of `outbox.py`.
+    queue passes on one item at a time. All methods run under `state_lock` from `outbox.py`.
     """
 
     def __init__(self, worker: Worker) -> None:
         self.files: deque[bytes] = deque()
         self._worker = worker
-        self._exports: deque[tuple[object, Callable[[Task], None]]] = deque()  # The first one is running.
+        # The first export in this queue is the running one.
+        self._exports: deque[tuple[object, Callable[[Task], None]]] = deque()
 
     @property
     def waiting(self) -> int:
-        """The number of exports behind the running one."""
+        """The number of exports that wait for the running export."""
         return max(len(self._exports) - 1, 0)
 
     def add(self, request: object, work: Callable[[Task], None]) -> None:
-        """Start the work, or let it wait. A repeated click on the same request adds nothing."""
+        """Start the export or queue it. A request that is already in the queue is ignored."""
         if any(request == other for other, _ in self._exports):
             return
         _check_room(len(self._exports) + len(self.files))
@@ -35,18 +36,18 @@ class ExportQueue:
             self._start()
 
     def add_finished(self, file: bytes) -> None:
-        """Send a file that needs no work. It does not wait for the running exports."""
+        """Queue a file that is already complete. It does not wait for the running exports."""
         _check_room(len(self.files))
         self.files.append(file)
 
     def finish(self) -> None:
-        """Note that the running export has ended, with or without a file, and start the next one."""
+        """Remove the export that has just succeeded or failed, and start the next one."""
         if self._exports:
             self._exports.popleft()
             self._start()
 
     def clear(self) -> None:
-        """Forget everything, because the page has gone."""
+        """Drop all exports and files. Call this when the page is closed."""
         self._exports.clear()
         self.files.clear()
 

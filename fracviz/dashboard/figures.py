@@ -1,7 +1,9 @@
 """The Bokeh figures that HoloViews renders for the stage's cards.
 
-HoloViews needs over 0.1 s to render a chart. So it renders an empty figure only once for each kind of axes,
-and all visitors share it. `web/plot.js` builds that figure in a card, and then writes numbers into it.
+HoloViews needs 0.12 s or more to render a chart, which would slow down a classroom's server. So it renders
+one empty figure for each kind of axes, once per process and after the first picture. All visitors share these
+figures. `web/plot.js` builds a figure in a card and writes every later chart into it, so an update only needs
+to send the numbers.
 """
 
 import functools
@@ -17,7 +19,7 @@ from bokeh.models.annotations import ColorBar
 from fracviz.views.charts.chart import GREY, Axes, Chart, Series, Style
 from fracviz.views.charts.plotting import content, holoviews_lock, load_holoviews, to_holoviews, user_plots
 
-_CURVES = 8  # A figure has room for a multiple of this many curves.
+_CURVES = 8  # The number of curves in an empty figure is a multiple of this number.
 _LEGEND_STYLE = ".bk-item, .bk-title { padding: 0 3px 0 7px; }"
 _TOOLBAR_STYLE = ":host > * { --button-height: 24px; } .bk-divider { display: none; }"
 _TOOLBAR_STYLE += " .bk-tool-overflow { font-size: 16px; }"
@@ -28,7 +30,8 @@ def card_content(chart: Chart) -> dict[str, Any]:
     if chart.series and not chart.axes.timed:
         curves = _CURVES * math.ceil(len(chart.series) / _CURVES)
         name = f"{curves} {chart.axes.log_x:d} {chart.axes.log_y:d}"
-        empty_figure(name)  # It is rendered here, in the worker, and not later on the server's event loop.
+        # Render and cache the figure in this worker thread, so that it does not block the event loop later.
+        empty_figure(name)
         return content(chart) | {"figure": name}
     if not chart.needs_holoviews:
         return content(chart)
@@ -40,7 +43,7 @@ def card_content(chart: Chart) -> dict[str, Any]:
 
 @functools.cache
 def empty_figure(name: str) -> str:
-    """Return a figure of `card_content` as JSON. Each item of its legend has a line and its markers."""
+    """Return the figure that `card_content` names, as JSON. Each legend item has a line and markers."""
     curves, log_x, log_y = map(int, name.split())
     with holoviews_lock:
         overlay = to_holoviews(placeholder(curves, bool(log_x), bool(log_y)))
@@ -53,7 +56,7 @@ def empty_figure(name: str) -> str:
     hover = HoverTool(visible=False, line_policy="nearest")
     figure.tools = [*(tool for tool in figure.tools if not isinstance(tool, HoverTool)), hover]
     figure.toolbar.update(logo=None, autohide=True, stylesheets=[_TOOLBAR_STYLE])
-    figure.select_one({"type": WheelZoomTool}).visible = False  # A small card has room for four buttons.
+    figure.select_one({"type": WheelZoomTool}).visible = False  # A small card has room for only four buttons.
     figure.select_one({"type": SaveTool}).filename = "fracviz-chart"
     figure.legend.update(click_policy="hide", border_line_color=None, background_fill_alpha=0)
     figure.legend.update(margin=0, spacing=0, label_height=0, glyph_height=16, label_standoff=3)
@@ -70,7 +73,7 @@ def placeholder(curves: int, log_x: bool, log_y: bool) -> Chart:
 
 
 def _rendered(chart: Chart) -> str:
-    """Render a user's HoloViews object as it is. Two runs stand side by side, and share their scales."""
+    """Render a user's HoloViews object unchanged. Two runs are shown side by side with the same scales."""
     with holoviews_lock:
         hv = load_holoviews()
         plots = [plot.relabel(label) if label else plot for label, plot in user_plots(chart)]
@@ -91,5 +94,5 @@ def _rendered(chart: Chart) -> str:
 
 def _as_json(model: Any) -> str:
     item: Any = json_item(model)
-    item["doc"].pop("config", None)  # With it, Bokeh would add a box for notifications to the page.
+    item["doc"].pop("config", None)  # With this entry, Bokeh would add a box for notifications to the page.
     return json.dumps(item)

@@ -25,7 +25,7 @@ _MOST_RESTORED = 8
 
 
 class Files(Component):
-    """Reads and writes files in the background."""
+    """A component that reads uploads and writes exports in the background."""
 
     def __init__(self, explorer: Explorer, **params: Any) -> None:
         super().__init__(explorer, **params)
@@ -36,7 +36,7 @@ class Files(Component):
         self._exports = ExportQueue(self._writer)
 
     def _open_link(self) -> None:
-        """Open the visitor's link again, now that the uploads that it names are there."""
+        """Open the visitor's link again, after the uploads that it names have been restored."""
         raise NotImplementedError
 
     def _describe(self) -> dict[str, Any]:
@@ -61,14 +61,14 @@ class Files(Component):
             self._say(reason)
 
     def _next_file(self, finished: bytes | None) -> dict[str, bytes]:
-        """Queue a finished file. Return the next one to send, unless one is still on its way."""
+        """Queue a finished file. Return the next file to send, unless a file is still being sent."""
         files = self._exports.files
         if finished:
             files.append(finished)
         if not files or self._sender.holds("download"):
             return {}
         if len(files) > 1:
-            self._outbox.post({"file": None})  # This brings another delivery, for the file after this one.
+            self._outbox.post({"file": None})  # Request another delivery for the next file.
         return {"download": files.popleft()}
 
     def _use(self, upload: uploads.Upload, notices: list[object]) -> None:
@@ -107,7 +107,7 @@ class Files(Component):
             message, explorer.setting, explorer.bookmark and explorer.bookmark.lesson, explorer.limits
         )
 
-    # The browser's messages.
+    # The following methods handle the browser's messages.
 
     def _do_confirm(self) -> None:
         super()._do_confirm()

@@ -1,4 +1,4 @@
-"""What the game's buttons make of a page's setting."""
+"""Apply the player's moves in the game to a page's setting."""
 
 from dataclasses import replace
 from typing import Any
@@ -14,24 +14,28 @@ _UNDO_DEPTH = 200
 
 
 class Game:
-    """Remembers earlier attempts, those in a lesson's steps, and the cards from before an activity."""
+    """Stores the undo history, the attempt of each lesson step, and the cards shown before an activity."""
 
     def __init__(self) -> None:
-        self._earlier: list[tuple[Attempt, Attempt]] = []  # Before and after each change.
+        # Each pair holds the attempt before and after one change.
+        self._earlier: list[tuple[Attempt, Attempt]] = []
         self._left_behind = View(())
         self._in_steps: dict[tuple[str, int], Attempt] = {}
 
     def leave(self, bookmark: Bookmark, setting: Setting) -> None:
-        """Keep what was played in a lesson's step."""
+        """Store the player's attempt when a lesson step is closed."""
         self._in_steps[bookmark.name, bookmark.step] = setting.attempt
 
     def resumed(self, bookmark: Bookmark) -> Setting:
-        """The step's setting, with the attempt as it was left there."""
+        """Return the setting of a lesson step, with the attempt that the player last made there."""
         setting = bookmark.scene.setting
         return replace(setting, attempt=self._in_steps.get((bookmark.name, bookmark.step), setting.attempt))
 
     def switched(self, setting: Setting, activity: str) -> Setting:
-        """With the cards of "game" or "particles" or, if they are on show, with those from before."""
+        """Return the setting with the cards of an activity, which is "game" or "particles".
+
+        If that activity is already open, restore the cards that were shown before it.
+        """
         activity = choice("activity", activity, tuple(ACTIVITIES))
         if not setting.view.activity:
             self._left_behind = View(setting.cards, setting.lead)
@@ -40,7 +44,7 @@ class Game:
         return replace(setting, cards=view.cards, lead=lead)
 
     def moved(self, setting: Setting, move: str, **details: Any) -> Setting:
-        """After a press of one of the game's buttons, a stroke or a formula."""
+        """Return the setting after a move, which is a button press, a brush stroke or a typed formula."""
         attempt = setting.attempt
         match move:
             case "hint" | "reveal":
@@ -51,14 +55,14 @@ class Game:
                 attempt = attempt.then(BrushMove(details["stretch"], Stroke(**details["stroke"])))
             case "improve":
                 attempt = attempt.then(IMPROVE)
-            case _:  # A formula starts anew, and clearing is the empty one.
+            case _:  # A formula starts a new attempt. Clearing is the same as typing an empty formula.
                 attempt = Attempt(details.get("text", ""))
         if attempt != setting.attempt:
             self._earlier = [*self._earlier, (setting.attempt, attempt)][-_UNDO_DEPTH:]
         return replace(setting, attempt=attempt)
 
     def _undone(self, attempt: Attempt) -> Attempt:
-        """Changes that a link, a lesson or a failure has since replaced no longer count."""
+        """Return the previous attempt. Skip changes that a link, a lesson or a failure has since replaced."""
         while self._earlier:
             before, after = self._earlier.pop()
             if after == attempt:
@@ -67,7 +71,11 @@ class Game:
 
 
 def _toggled(setting: Setting, name: str) -> Setting:
-    """The card comes before the states. The optimal control takes the target's place, and gives it back."""
+    """Return the setting with a card added or removed.
+
+    A new card goes before the states. The optimal control replaces the target, and the target comes back when
+    the optimal control is removed.
+    """
     cards = list(setting.view.cards)
     if name in cards:
         cards[cards.index(name)] = "target" if name == "control" and "target" not in cards else ""

@@ -1,4 +1,4 @@
-"""What every page of one server has in common."""
+"""The settings that all pages of one server share."""
 
 from dataclasses import dataclass
 
@@ -7,14 +7,15 @@ from fracviz.dashboard.limits import Limits
 
 @dataclass(frozen=True)
 class Host:
-    """The limits, and in a classroom the link by which the room reaches the server."""
+    """The server's limits and, in a classroom, the link that the students open."""
 
     limits: Limits
     room_link: str = ""
-    other_links: tuple[tuple[str, str], ...] = ()  # That the host may show instead, each with its adapter.
-    hands_out: bool = False  # Whether it serves a live handout.
+    # The lecturer may show one of these links instead. Each pair is a link and its network adapter.
+    other_links: tuple[tuple[str, str], ...] = ()
+    hands_out: bool = False  # This is true if the server also serves a live handout.
 
 
 def handout_link(page_link: str) -> str:
-    """That of the handout on the same server."""
+    """Return the link to the live handout on the same server as the page."""
     return page_link.removesuffix("app") + "handout"

@@ -1,4 +1,7 @@
-"""What a page may ask for. Widgets, links, files, lessons and exports all pass this one check."""
+"""Limit the size of what a page may compute.
+
+Widgets, links, files, lessons and exports all pass the same checks.
+"""
 
 import os
 from collections.abc import Mapping
@@ -21,13 +24,45 @@ def _limit(default: int, most: int, meaning: str) -> Any:
 
 @dataclass(frozen=True)
 class Limits:
-    """The host's limits. Each is also a flag of `fracviz serve` and a variable such as FRACVIZ_MAX_LEVEL."""
+    """The limits on what a page or an explorer may compute.
+
+    Each limit is also a flag of `fracviz serve`, such as `--max-level`, and an environment variable, such as
+    FRACVIZ_MAX_LEVEL.
+
+    Parameters
+    ----------
+    max_level : int, default 6
+        The finest mesh level. The interval may be four levels finer.
+    max_unknowns : int, default 17,000
+        The largest number of unknowns of any mesh, including an uploaded one.
+    max_steps : int, default 1,024
+        The largest number of time steps.
+    max_values : int, default 6,500,000
+        The largest product of the numbers of cells and time steps. The browser must store this many values.
+    max_upload_mb : int, default 10
+        The largest upload, in megabytes. It cannot be set above 14.
+    max_export_mb : int, default 60
+        The largest export, in megabytes.
+    max_seconds : int, default 600
+        The longest computing time for one request, in seconds.
+
+    Raises
+    ------
+    ValueError
+        If a limit is not a positive integer, or if it is too large.
+
+    Examples
+    --------
+    >>> limits = Limits(max_level=3)
+    >>> limits.allows(Scenario(level=3)), limits.allows(Scenario(level=4))
+    (True, False)
+    """
 
     max_level: int = _limit(6, MAX_LEVEL, f"finest level; the interval may go {_EXTRA_LEVELS_IN_1D} further")
     max_unknowns: int = _limit(17_000, 10**7, "unknowns of any mesh, an uploaded one included")
     max_steps: int = _limit(1024, 100_000, "time steps")
     max_values: int = _limit(6_500_000, 10**9, "cells times steps, which a browser must hold")
-    # Base64 adds a third, and a message may have 20 MB.
+    # The maximum is 14 MB, because Base64 adds a third and a websocket message may have 20 MB.
     max_upload_mb: int = _limit(10, 14, "megabytes of an upload")
     max_export_mb: int = _limit(60, 1000, "megabytes of an export")
     max_seconds: int = _limit(600, 10**6, "seconds of work on one request")
@@ -38,7 +73,7 @@ class Limits:
             object.__setattr__(self, limit.name, checked)
 
     def from_environment(self) -> "Limits":
-        """These limits, but for those that environment variables set."""
+        """Return a copy in which environment variables, such as FRACVIZ_MAX_LEVEL, override the limits."""
         variables = {limit.name: f"FRACVIZ_{limit.name.upper()}" for limit in fields(self)}
         given: dict[str, Any] = {
             n: read_number(v, os.environ[v]) for n, v in variables.items() if v in os.environ
@@ -46,12 +81,12 @@ class Limits:
         return replace(self, **given)
 
     def check(self, scenario: Scenario) -> None:
-        """Raise a `ValueError` that names the limit, if the page does not offer this run."""
+        """Raise a `ValueError` if the scenario is too large, or if s or μ is outside its slider's range."""
         check_ranges(vars(scenario))
         self.check_size(scenario)
 
     def check_size(self, scenario: Scenario) -> None:
-        """Check the size alone. A value from Python may lie beyond the ends of its slider."""
+        """Raise a `ValueError` if the scenario is too large. The sliders' ranges are not checked."""
         run, finest = size(scenario), self.max_level + _EXTRA_LEVELS_IN_1D * (scenario.dim == 1)
         for what, amount, most in (
             ("level", scenario.level, finest),
@@ -64,7 +99,7 @@ class Limits:
         check_fits(scenario)
 
     def allows(self, scenario: Scenario) -> bool:
-        """Whether `check_size` passes."""
+        """Return whether the scenario passes `check_size`."""
         try:
             self.check_size(scenario)
         except ValueError:
@@ -72,14 +107,14 @@ class Limits:
         return True
 
     def levels(self, scenario: Scenario) -> range:
-        """The levels that this scenario may have; at least its coarsest."""
+        """Return the allowed mesh levels for this scenario. The coarsest level is always included."""
         first = last = 0 if isinstance(scenario.domain, Mesh) else 1
         while last < MAX_LEVEL and self.allows(replace(scenario, level=last + 1)):
             last += 1
         return range(first, last + 1)
 
     def lowered(self, scenario: Scenario) -> Scenario:
-        """The scenario, at a lower level if its own is not allowed."""
+        """Return the scenario, with its level reduced to the finest allowed level if necessary."""
         return replace(scenario, level=min(scenario.level, self.levels(scenario)[-1]))
 
 
@@ -89,6 +124,9 @@ CLASSROOM = Limits(
 
 
 def check_ranges(values: Mapping[str, Any]) -> None:
-    """Hold s and μ to the sliders' ranges. Called before `Scenario`, whose wider ones would mislead."""
+    """Raise a `ValueError` if s or μ is outside its slider's range.
+
+    Call this before making a `Scenario`, whose error message would give a wider range than the page allows.
+    """
     for name in RANGES.keys() & values.keys():
         number(name, values[name], *RANGES[name])

@@ -1,4 +1,7 @@
-"""A page's state as the query of a link. The browser adds its own part, the `DisplayOptions`."""
+"""Write a page's state as the query of a link, and read it back.
+
+The browser adds the `DisplayOptions` to the link itself.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -25,7 +28,7 @@ _CARD_KEYS = ("fields", "chart", "cards", "lead")
 
 @dataclass(frozen=True)
 class Bookmark:
-    """A step of a lesson, counted from 0."""
+    """A position in a lesson. The steps are counted from 0."""
 
     name: str
     lesson: Lesson
@@ -33,11 +36,11 @@ class Bookmark:
 
     @property
     def scene(self) -> Step:
-        """The step itself."""
+        """The lesson step that this bookmark points to."""
         return self.lesson.steps[self.step]
 
     def content(self) -> dict[str, Any]:
-        """What the browser shows, with the built-in lesson that follows this one."""
+        """Return the data for the lesson bar, including the next built-in lesson."""
         following = dict(pairwise(built_in())).get(self.name)
         return {
             "name": self.name,
@@ -49,7 +52,7 @@ class Bookmark:
 
 @dataclass
 class Opened:
-    """What a link asks for, and a complaint about each part of it that was ignored."""
+    """The state that a link describes, and an error message for each part that was ignored."""
 
     setting: Setting
     look: DisplayOptions = field(default_factory=DisplayOptions)
@@ -58,7 +61,7 @@ class Opened:
 
     @contextmanager
     def tolerating(self) -> Iterator[None]:
-        """Turn a bad value into a complaint."""
+        """Catch a `ValueError`, and add its message to `complaints`."""
         try:
             yield
         except ValueError as error:
@@ -94,13 +97,14 @@ def write(setting: Setting, bookmark: Bookmark | None, home: Setting = _USUAL) -
     if setting.view.has("game"):
         query |= attempts.write(setting.attempt)
         query |= {PINNED + key: text for key, text in attempts.write(setting.pinned_attempt).items()}
-    return urlencode(query, safe=",", quote_via=quote)  # A + for a space could be taken for a sum.
+    # Write a space as %20, because a + could be read as a sum.
+    return urlencode(query, safe=",", quote_via=quote)
 
 
 def read(
     query: Mapping[str, str], limits: Limits, store: uploads.UploadStore, home: Setting | None = None
 ) -> Opened:
-    """Return everything in the query that can be used. An empty query gives `home`."""
+    """Read all valid parts of a query, and ignore the others. An empty query gives `home`."""
     usual = limits.lowered(Scenario())
     opened = Opened(home or Setting(usual))
     additions = opened.setting.additions
@@ -138,7 +142,7 @@ def read(
                 check_ranges({name: value})
                 values[name] = value
         if texts.get("domain", "").startswith(uploads.PREFIX) and "domain" not in values:
-            values.pop("level", None)  # It was that of the missing mesh.
+            values.pop("level", None)  # The level belonged to the missing mesh.
         return _salvage(base, values, limits, opened.complaints.append), preset
 
     if "problem" in own:
@@ -148,7 +152,7 @@ def read(
     if pinned:
         scenario, preset = salvaged(home.scenario if home else usual, home.preset if home else "", pinned)
         opened.setting = replace(opened.setting, pinned=scenario, pinned_preset=preset)
-    if query.keys() & {"fields", "chart", "cards"}:  # They replace the cards of a lesson's step.
+    if query.keys() & {"fields", "chart", "cards"}:  # These keys replace the cards of a lesson step.
         opened.setting = replace(opened.setting, cards=(), lead="")
     elif not opened.bookmark and query.keys() & {*attempts.KEYS, "start"}:
         view = ACTIVITIES["game" if query.keys() & set(attempts.KEYS) else "particles"]
@@ -175,14 +179,14 @@ def _view_value(key: str, text: str) -> Any:
 
 
 def read_value(name: str, text: str, store: uploads.UploadStore) -> Any:
-    """A field's value, where a domain may also be one of this page's uploads."""
+    """Parse the value of a field. A domain may also name one of this page's uploads."""
     if name == "domain" and text.startswith(uploads.PREFIX):
         return store.find(text, Mesh)
     return spelling.read(name, text)
 
 
 def write_value(value: Any, name: str = "") -> str:
-    """The inverse of `read_value`."""
+    """Return the text that `read_value` turns back into this value."""
     if value is None and name in FORMULAS:
         return ""
     return uploads.mesh_token(value) if isinstance(value, Mesh) else spelling.write(value)
@@ -212,7 +216,7 @@ def _texts(scenario: Scenario, base: Scenario | None) -> dict[str, str]:
 def _salvage(
     base: Scenario, values: dict[str, Any], limits: Limits, complain: Callable[[str], None]
 ) -> Scenario:
-    """`base` with all of the values if they fit together, and else with as many as do."""
+    """Return `base` with as many of the values as are valid together, and report the refused values."""
 
     def attempt(start: Scenario, changes: dict[str, Any]) -> Scenario | str:
         try:
@@ -227,7 +231,7 @@ def _salvage(
         values = {"level": 0} | values
     if isinstance(whole := attempt(base, values), Scenario):
         return whole
-    # A value may become valid only after another, as lower=0.7 does after upper=0.9.
+    # One value may become valid only after another is set. For example, lower=0.7 may need upper=0.9 first.
     while True:
         refused = {}
         for name, value in values.items():

@@ -13,7 +13,8 @@ _HINT = """<style>body:has([data-root-id] > *) .fracviz-hint { display: none; }<
 <p class="fracviz-hint">fracviz: run the notebook's cells to see this output.</p>"""
 
 _hinted: WeakSet[Any] = WeakSet()
-_loaded_by: dict[str, int] = {}  # The cell whose output holds Panel's scripts, and the number of that run.
+# This maps the cell whose output holds Panel's scripts to that cell's execution count.
+_loaded_by: dict[str, int] = {}
 
 
 def load_panel() -> None:
@@ -35,7 +36,10 @@ def leave_hint(document: object) -> None:
 
 
 def show_holoviews() -> None:
-    """Let Panel display HoloViews objects, unless `hv.extension` has run. That would need the network."""
+    """Let Panel display HoloViews objects, so that `hv.extension`, which needs the network, is optional.
+
+    Do nothing if the user has already called `hv.extension`.
+    """
     if _shell() and not (hv := load_holoviews()).extension._loaded:
         load_panel()
         hv.Store.set_display_hook("html+js", hv.core.Dimensioned, _display)

@@ -1,4 +1,4 @@
-"""Let a process hold a whole class. Every connection counts as one of its open files."""
+"""Raise the limit on open files for a whole class, since every connection counts as an open file."""
 
 import sys
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""Carry updates from any thread to the place where they may change an explorer or a component."""
+"""Deliver updates from any thread to the thread that may change an explorer or a component."""
 
 import asyncio
 import threading
@@ -14,7 +14,8 @@ from fracviz.runtime.threads import call_later
 
 _DELAY_SECONDS = 0.1
 
-# A notebook has no document thread. There a cell, a browser's message and a result may come at the same time.
+# A notebook has no document thread. A cell, a browser message and a result can all change the state at the
+# same time, so they share this lock.
 state_lock = threading.RLock()
 
 
@@ -43,7 +44,7 @@ class Outbox:
         self._deliver = deliver
         self._lock = threading.Lock()
         self._updates: dict[str, Any] = {}
-        self._held = True  # This is also true while a delivery is on its way.
+        self._held = True  # This is also true while a delivery is scheduled.
         self._delay: threading.Timer | None = None
 
     def move_here(self) -> None:
@@ -97,7 +98,7 @@ class Outbox:
                 self._deliver(updates)
 
     def call_soon(self, function: Callable[[], None]) -> None:
-        """Call a function in the place where updates are delivered."""
+        """Schedule a function on the thread that delivers the updates."""
         document = self.document
         if self._kernel_loop and self._kernel_loop.is_running():
             self._kernel_loop.call_soon_threadsafe(function)

@@ -6,7 +6,7 @@ from fracviz.dashboard.host import Host
 
 
 def create(host: Host | None = None) -> Dashboard:
-    """Return the usual dashboard. If a host is given, the dashboard has its limits and its room's link."""
+    """Return the default dashboard. If a host is given, use its limits and its classroom link."""
     dashboard = Dashboard(Explorer(limits=host.limits if host else None))
     dashboard.host = host or dashboard.host
     return dashboard

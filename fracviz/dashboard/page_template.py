@@ -17,11 +17,12 @@ from fracviz.views.layout import TITLE, templates
 
 
 def fill(document: Document, dashboard: Any, variables: dict[str, Any], title: str | None) -> None:
-    """Make a dashboard the whole page. Its HTML comes with the page, and so shows before Bokeh has loaded."""
-    # `panel serve` runs no start-up code of ours.
+    """Make a dashboard the whole page. Its HTML is part of the page, so it shows before Bokeh loads."""
+    # These calls are here because `panel serve` runs no start-up code from fracviz.
     ignore_closed_sockets()
     raise_file_limit()
-    # Panel sets this as it serves the HTML. A session that the websocket makes anew would turn to a CDN.
+    # Panel sets this variable only when it serves the HTML. Without it, a session that a websocket request
+    # creates would load its files from a CDN.
     document.template_variables["dist_url"] = LOCAL_DIST
     document.on_session_destroyed(lambda context: release_memory_soon())
     variables = variables | {"entries": [ENTRY], "page_title": title or TITLE}
@@ -29,13 +30,13 @@ def fill(document: Document, dashboard: Any, variables: dict[str, Any], title: s
 
 
 def forward(document: Document, address: str) -> Document:
-    """Make the page send the browser on to another address at once."""
+    """Make the page redirect the browser to another address."""
     return _serve(document, "dashboard/web/forward.html", {}, {"address": address})
 
 
 @functools.cache
 def room_variables(host: Host) -> dict[str, Any]:
-    """Return the room's links and their QR codes, for the dialog that shares them."""
+    """Return the classroom links and their QR codes for the Share dialog."""
     links = [host.room_link, *(link for link, _ in host.other_links)]
     links += [handout_link(link) for link in links if host.hands_out]
     codes = {link: segno.make(link).svg_data_uri(light="white") for link in links if link}
@@ -46,5 +47,5 @@ def _serve(document: Document, path: str, items: dict[str, Any], variables: dict
     template = pn.Template(templates().get_template(path), items=items, location=False)
     for name, value in variables.items():
         template.add_variable(name, value)
-    with document.models.freeze():  # Otherwise Bokeh goes over all models for each one that is added.
+    with document.models.freeze():  # Without this, Bokeh visits all models each time that a model is added.
         return template.server_doc(document, title=variables.get("page_title", TITLE), location=False)

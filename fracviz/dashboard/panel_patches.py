@@ -11,7 +11,10 @@ _CHECK_SECONDS = 0.01
 
 
 def ignore_closed_sockets() -> None:
-    """Panel does not await every write, so a page that closes during one would leave a traceback."""
+    """Do not log writes to a closed websocket.
+
+    Panel does not await every write, so a page that closes during a write would leave a traceback.
+    """
     logging.getLogger("asyncio").addFilter(_is_worth_logging)
 
 
@@ -20,10 +23,10 @@ def _is_worth_logging(record: logging.LogRecord) -> bool:
 
 
 def watch_write_queue(document: Document, loop: Any) -> None:
-    """Make sure that what has just been written to this document is sent.
+    """Make sure that the messages just written to this document are sent.
 
-    Panel marks its queue as done after a write, even if a message has joined the queue meanwhile. That
-    message, which may be a picture, would wait for the visitor's next move.
+    Panel marks its queue as done after a write, even if another message was queued in the meantime. That
+    message, which may be a picture, would wait until the visitor's next action.
     """
     queues = vars(panel_io).get("_WRITE_MSGS")  # Later releases have no such queue.
 

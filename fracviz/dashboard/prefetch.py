@@ -1,6 +1,7 @@
-"""While the server has nothing to do, find the modes for the other places of the slider for s.
+"""Compute the eigenmodes for the other values of s while the server is idle.
 
-They are over half of the work for a new s. The cache is shared, so one search serves a whole room.
+The modes are over half of the work for a new s. All pages share the cache, so every visitor benefits. Only
+small meshes are prefetched, up to level 4 on the disc.
 """
 
 import threading
@@ -15,19 +16,20 @@ from fracviz.solver import stages
 from fracviz.solver.capacity import chosen_operator, size
 
 _REST_SECONDS = 0.5
-_LARGEST_BLOCK = 250  # A step cannot be interrupted, so it must be short.
+# Computing the modes for one s cannot be interrupted, so only small problems are prefetched.
+_LARGEST_BLOCK = 250
 _CACHE_SHARE = 0.2
 
 
 class Prefetcher:
-    """Follows the run that any page finished last."""
+    """Prefetches the modes for the scenario that was most recently solved on any page."""
 
     def __init__(self, lanes: Scheduler = scheduler) -> None:
         self._lanes, self._superseded = lanes, threading.Event()
         self._lock = threading.Lock()
 
     def follow(self, scenario: Scenario) -> None:
-        """Returns at once."""
+        """Start to prefetch for this scenario in a background thread, and stop any earlier prefetching."""
         run = size(scenario)
         if chosen_operator(scenario) != "modal" or run.unknowns * run.largest_block > _LARGEST_BLOCK:
             return
@@ -44,7 +46,7 @@ class Prefetcher:
         while orders and room > 0 and not superseded.wait(pause):
             pause = 0.0 if self._lanes.idle else _REST_SECONDS
             if not pause:
-                with suppress(ValueError):  # Whoever asks for that s will be told.
+                with suppress(ValueError):  # A visitor who chooses this s will see the error then.
                     room -= bytes_held(stages.modes(replace(scenario, s=orders.pop(0))))
 
 

@@ -1,6 +1,7 @@
-"""The text of a link's query as keys and values, whether a program wrote it or a person typed it.
+"""Decode the query of a link, whether a program wrote it or a person typed it.
 
-An encoder writes a space as + and escapes all other signs. A person means + and && as they stand.
+A program writes a space as + and escapes all other special characters. A person who types + or && in a
+formula means these operators.
 """
 
 import re
@@ -19,22 +20,23 @@ PINNED = "pin."
 
 _BEFORE_A_KEY = re.compile(r"&+(?!&)(?=[\w.-]*(?:=|&|$))")
 _ENCODED = re.compile(r"(?:[\w.~,+-]|%(?!20))*", re.ASCII)
-# Browsers leave ( ) * / [ ^ { | as they are.
+# Browsers do not escape ( ) * / [ ^ { |, so an escaped one suggests that a program wrote the link.
 _ENCODERS_ESCAPE = re.compile(r"%(?:2[89AF]|5[BE]|7[BC])", re.IGNORECASE)
-_SURE_ESCAPE = re.compile(r"%2[89AF]", re.IGNORECASE)  # Some mail programs escape [ ^ { | alone.
+# Only escapes of ( ) * / are certain evidence, because some mail programs escape [ ^ { | too.
+_SURE_ESCAPE = re.compile(r"%2[89AF]", re.IGNORECASE)
 _SIGN_THEN_PLUS = re.compile(r"(?:^|[-+*/^(,<>=])\+")
-_FACTOR_ONE = re.compile(r"-?1\+")  # Nobody stored "1 x".
+_FACTOR_ONE = re.compile(r"-?1\+")  # "1+x" is a sum, because nobody writes the product "1 x".
 
 
 def decode(query: str) -> dict[str, str]:
-    """The values by key. A formula that can be read in two ways gets an `InputWarning`."""
+    """Return the query's values by key. Warn with an `InputWarning` if a formula is ambiguous."""
     raw: dict[str, str] = {}
     for part in _BEFORE_A_KEY.split(query):
         for pair in [part] if _holds_a_formula(part.partition("=")[0]) else filter(None, part.split("&")):
             key, _, value = pair.partition("=")
             raw[_unescaped(key.replace("+", " "))] = value
     places = [FIELDS.index(key) for key in raw if key in FIELDS]
-    in_order = places == sorted(places)  # As the page writes them.
+    in_order = places == sorted(places)  # The page writes the fields in this order.
     return {
         key: _formula(key, value, in_order and not key.endswith("attempt"))
         if _holds_a_formula(key)
@@ -49,11 +51,15 @@ def _holds_a_formula(key: str) -> bool:
 
 
 def _other(raw: str) -> str:
-    return _unescaped(re.sub(r"(?<![\d.][eE])\+", " ", raw))  # 1e+3 keeps its sign.
+    # A + is a space, except in a number such as 1e+3.
+    return _unescaped(re.sub(r"(?<![\d.][eE])\+", " ", raw))
 
 
 def _formula(key: str, raw: str, in_order: bool) -> str:
-    """Release 0.1 wrote spaces as +, and whatever it may have written keeps its meaning."""
+    """Decode a formula, in which a + may be a space or a sum.
+
+    Release 0.1 wrote spaces as +. Any text that it could have written keeps its old meaning.
+    """
     spaced, summed = _unescaped(raw.replace("+", " ")), _unescaped(raw)
     encoded, escaped = bool(_ENCODED.fullmatch(raw)), bool(_ENCODERS_ESCAPE.search(raw))
     may_be_stored = encoded and (escaped or in_order)
@@ -71,7 +77,10 @@ def _formula(key: str, raw: str, in_order: bool) -> str:
 
 
 def _may_be_a_sum(raw: str, summed: str) -> bool:
-    """Whoever escapes one plus sign escapes them all, and nobody types x+-+y."""
+    """Return whether the + signs can mean sums.
+
+    They cannot if the text also has an escaped plus sign, or if they follow an operator, as in x+-+y.
+    """
     has_plus = bool(re.search(r"\+(?!-)", raw))
     return has_plus and "%2b" not in raw.lower() and not _SIGN_THEN_PLUS.search(summed) and _parses(summed)
 

@@ -1,4 +1,4 @@
-"""Decide what to take back when a setting turns out to be unsolvable."""
+"""Decide which value to undo when a setting cannot be solved."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from fracviz.runtime.checks import UnusableFormula
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
 from fracviz.views.setting import Setting
 
-# These fields decide where a formula is evaluated, so a change of one can spoil a formula that was fine.
+# These fields decide where a formula is evaluated, so changing one can make a valid formula fail.
 _GRID_FIELDS = ("domain", "placement", "T", "grading", "level", "steps")
 
 
@@ -24,10 +24,10 @@ class Draft:
 def without_fault(
     setting: Setting, error: Exception, earlier: Setting | None, suspect: str
 ) -> Setting | None:
-    """Return the setting with one value taken back, or None if the error does not point to one.
+    """Return the setting with one change undone, or None if the error does not identify a field.
 
-    The field gets the value that it had in `earlier`, or else its default. If two bounds cross, the bound
-    named by `suspect` is taken back first.
+    The field gets the value that it had in `earlier`, or else its default. If the two bounds cross, the bound
+    named by `suspect` is undone first.
     """
     if not isinstance(error, UnusableFormula):
         return None

@@ -1,16 +1,17 @@
-"""Share the cores fairly between pages, with slider moves ahead of all other work.
+"""Share the cores fairly between pages, and give slider moves priority over all other work.
 
-Each job has a thread, but runs only while it holds a place in a lane. After each slice of time it goes
-to the back of its lane, so no job waits for more than one slice of each other. There are four lanes:
+Each job has its own thread, but it runs only while it holds a slot in a lane. A lane is a queue with a fixed
+number of slots. After each time slice, the job goes to the back of its lane. So a job waits for at most one
+time slice of each other job. There are four lanes:
 
     quick    pictures, until they turn out to take long
-    slow     fine levels and exports, which somebody is waiting for
-    charts   the first state of a page's chart
-    finer    the rest of its studies, which fill in when there is time
+    slow     fine levels and exports, which a visitor is waiting for
+    charts   the first version of a page's charts
+    finer    the remaining levels of those charts, which are solved when there is time
 
-The others stand still while the first has work, and the last also while the third has, though never for
-long. They cannot stop in the midst of an eigenproblem, so while others are moving sliders they also keep to
-half of the cores.
+The other lanes pause while `quick` has work, and `finer` also pauses while `charts` has work. Each pause is
+short. A job cannot pause in the middle of an eigenvalue problem, so jobs in these lanes use only half of the
+cores while other visitors are moving sliders.
 """
 
 import math
@@ -26,13 +27,13 @@ from fracviz.runtime.threads import CORES, usable_cores
 
 SLICE_SECONDS = 0.3
 QUICK_SECONDS = 2.0
-_BUSY_SECONDS = 3.0  # For so long after somebody's move, another is expected.
-# A steady stream of quick jobs must not stop the other lanes for good.
+_BUSY_SECONDS = 3.0  # For this long after a slider move, another move is expected.
+# Pauses are limited, so that a steady stream of quick jobs cannot stop the other lanes forever.
 _LONGEST_PAUSE, _RUN_AFTER_PAUSE = 0.5, 0.03
 
 
 class FairSemaphore:
-    """A number of places, given out in the order of arrival."""
+    """A semaphore that gives out its slots in the order of arrival."""
 
     def __init__(self, places: int) -> None:
         self.last_entry = -math.inf
@@ -41,7 +42,7 @@ class FairSemaphore:
         self._changed = threading.Condition()
 
     def enter(self, cancelled: threading.Event) -> None:
-        """Wait for a place, or raise `Cancelled`."""
+        """Wait for a free slot and take it. Raise `Cancelled` if the event is set during the wait."""
         ticket = object()
         with self._changed:
             self._queue.append(ticket)
@@ -56,39 +57,38 @@ class FairSemaphore:
                 self._changed.notify_all()
 
     def leave(self) -> None:
-        """Give the place back."""
+        """Release the slot."""
         with self._changed:
             self._taken -= 1
             self._changed.notify_all()
 
     @property
     def has_queue(self) -> bool:
-        """Whether somebody is waiting for a place."""
+        """Whether a job is waiting for a slot."""
         return bool(self._queue)
 
     @property
     def is_empty(self) -> bool:
-        """Whether nobody has or wants a place."""
+        """Whether no job holds a slot or waits for one."""
         return not self._taken and not self._queue
 
     def wait_until_empty(self, timeout: float) -> bool:
-        """Whether it was, or became, empty in time."""
+        """Wait until `is_empty` is true. Return False if the timeout ends first."""
         with self._changed:
             return self._changed.wait_for(lambda: self.is_empty, timeout)
 
 
 class Scheduler:
-    """The lanes of one process."""
+    """The lanes and locks that all jobs of one process share."""
 
     def __init__(self, cores: int = CORES) -> None:
         self.quick = FairSemaphore(max(2, cores))
         self.slow = FairSemaphore(max(1, cores // 2))
         self.charts = FairSemaphore(max(1, cores // 2))
         self.finer = FairSemaphore(max(1, cores // 2))
-        self.large = FairSemaphore(
-            1
-        )  # Not for running in: work that takes much memory holds it from start to end.
-        self.truths = FairSemaphore(1)  # Likewise, for the search for a true optimum.
+        # This is a lock and not a lane. A job that needs much memory holds it from start to end.
+        self.large = FairSemaphore(1)
+        self.truths = FairSemaphore(1)  # Only one job at a time may compute a true optimum.
 
     @property
     def idle(self) -> bool:
@@ -100,7 +100,7 @@ scheduler = Scheduler()
 
 
 class Job:
-    """Work on a thread of its own, which calls `checkpoint` often."""
+    """A function that runs in its own thread. The function must call `checkpoint` often."""
 
     def __init__(self, work: Callable[["Job"], None], lanes: Scheduler = scheduler) -> None:
         self.cancelled = threading.Event()
@@ -113,11 +113,11 @@ class Job:
 
     @property
     def worked(self) -> float:
-        """Seconds spent in a lane, less the pauses."""
+        """The seconds that the job has run, without the time that it waited or paused."""
         return self._worked + (time.monotonic() - self._entered if self._inside else 0.0)
 
     def checkpoint(self) -> None:
-        """Raise `Cancelled` if the job is no longer wanted, and let others have their turn."""
+        """Let other jobs take their turn. Raise `Cancelled` if this job was cancelled."""
         quick, now = self.lanes.quick, time.monotonic()
         if self._inside and self._lane is not quick and now >= self._next_pause:
             ahead = [self.lanes.charts, quick] if self._lane is self.lanes.finer else [quick]
@@ -134,7 +134,10 @@ class Job:
             )
 
     def move_to(self, lane: FairSemaphore, pause: float = 0.0) -> None:
-        """Go to the back of a lane, after a pause in which the job may be cancelled at no cost."""
+        """Release the slot, wait for `pause` seconds, and then queue for a slot in the given lane.
+
+        A job that is cancelled during the pause has used no computing time.
+        """
         self._leave()
         if self.cancelled.wait(pause):
             raise Cancelled
@@ -147,16 +150,16 @@ class Job:
             self._last_quick = self._entered
 
     def give_way(self) -> None:
-        """Let every other page's first chart go before the rest of this work."""
+        """Lower the priority of this job, so that every other page gets its first chart sooner."""
         if self._lane is self.lanes.charts:
             self.move_to(self.lanes.finer)
 
     def large_job_lock(self) -> AbstractContextManager[None]:
-        """Wait until no other large job is in progress, and go on in the slow lane."""
+        """Wait until no other large job is running, and then continue in the slow lane."""
         return self._holding(self.lanes.large, self.lanes.slow)
 
     def turn_at_truth(self) -> AbstractContextManager[None]:
-        """Wait until no other job is seeking a true optimum, and go on in the same lane."""
+        """Wait until no other job is computing a true optimum, and then continue in the same lane."""
         return self._holding(self.lanes.truths, self._lane)
 
     @contextmanager
@@ -171,9 +174,9 @@ class Job:
 
     @contextmanager
     def _aside(self) -> Iterator[None]:
-        """Hold no place while another job computes a value that this one needs.
+        """Release the slot while another job computes a value that this job needs.
 
-        When a whole class opens one link, the job that does the work would otherwise queue behind all others.
+        Otherwise, when a whole class opens one link, the computing job would queue behind all waiting jobs.
         """
         self._leave()
         before, self._stands_aside = self._stands_aside, True

@@ -14,18 +14,19 @@ from fracviz.views.layout import templates
 
 
 class Sliders:
-    """Calls `on_move` with the values of the fields that the user has moved."""
+    """A set of sliders. It calls `on_move` with the new values of the fields that the user has moved."""
 
     def __init__(self, names: Iterable[str], on_move: Callable[[dict[str, float]], None]) -> None:
         self._on_move = on_move
         self._showing = False
-        # Each widget is listed under the fields that it changes.
+        # The key of each slider is the tuple of fields that it changes.
         self._sliders: dict[tuple[str, ...], tuple[Slider, Any]] = {}
         for name in names:
             if (slider := PARAMETERS[name].slider) and name != "upper":
                 fields = ("lower", "upper") if name == "lower" else (name,)
-                # Panel unlocks read-only parameters while it writes them. Until a widget has its own copies,
-                # those are shared, and Bokeh 3.10 builds several pages at once.
+                # Panel unlocks read-only parameters while it writes them. Widgets share those parameters
+                # until they have their own copies, and Bokeh 3.10 builds several pages at once. So make the
+                # copies under a lock.
                 with state_lock:
                     widget = _widget(name, slider)
                     widget.param.objects(instance=True)
@@ -34,7 +35,7 @@ class Sliders:
 
     @property
     def widgets(self) -> list[Any]:
-        """The widgets. The tag of each names its place in `web/settings.html`."""
+        """The widgets. Each widget's tag names its place in `web/settings.html`."""
         return [widget for _, widget in self._sliders.values()]
 
     @property
@@ -43,11 +44,11 @@ class Sliders:
         return [widget.value for widget in self.widgets]
 
     def show(self, scenario: Scenario) -> None:
-        """Move the sliders to this scenario, without reporting that as a move."""
+        """Move the sliders to the values of this scenario, without calling `on_move`."""
         self._showing = True
         try:
             for fields, (slider, widget) in self._sliders.items():
-                # A formula, or the value None, stands at the end of the track.
+                # If the value is a formula or None, the handle goes to the end of the track.
                 values = [
                     (getattr(scenario, name), end)
                     for name, end in zip(fields, slider.positions, strict=False)
@@ -56,7 +57,7 @@ class Sliders:
                     slider.position(value) if isinstance(value, int | float) else end for value, end in values
                 ]
                 position = tuple(places) if len(places) > 1 else places[0]
-                # Writing to a slider that already stands right would jerk it out of a drag.
+                # Do not write to a slider that is already correct, because that would interrupt a drag.
                 if self._values(fields, widget.value) != self._values(fields, position):
                     widget.value = position
         finally:
@@ -64,7 +65,8 @@ class Sliders:
 
     def _moved(self, fields: tuple[str, ...], event: Any) -> None:
         if not self._showing:
-            # The handle that was not moved may stand for a formula, or for a value beyond the slider's end.
+            # Report only the handle that moved. The other may represent a formula or a value beyond the
+            # slider's range.
             before, after = self._values(fields, event.old), self._values(fields, event.new)
             self._on_move({name: value for name, value in after.items() if value != before[name]})
 
@@ -87,7 +89,7 @@ def _widget(name: str, slider: Slider) -> Any:
         show_value=False,
         tooltips=False,  # The tooltip of a logarithmic slider would show the logarithm.
     )
-    # Panel would hold each change back for 50 ms, but the explorer's worker merges changes itself.
+    # Panel would delay each change by 50 ms. That is not needed, since the worker merges changes itself.
     widget._priority_changes = ["value"]
     return widget
 

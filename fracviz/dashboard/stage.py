@@ -11,7 +11,7 @@ from fracviz.views.packet import pack
 
 
 def sized(params: dict[str, Any], height: int) -> dict[str, Any]:
-    """Complete Panel's sizing parameters. Cards have no size of their own, so a stage always needs one."""
+    """Add defaults to Panel's sizing parameters. A stage needs a size, because its cards have none."""
     mode = params.get("sizing_mode") or ("fixed" if "width" in params else "stretch_width")
     defaults = {"min_height": 320} if mode in ("stretch_both", "stretch_height") else {"height": height}
     return defaults | ({} if "width" in params else {"min_width": 280}) | params | {"sizing_mode": mode}
@@ -23,15 +23,30 @@ class Stage(Component):
     Parameters
     ----------
     explorer : Explorer
+        The explorer whose solution the stage shows.
     cards : list of str, optional
         Up to six names, such as "state", "control", "cut" and "convergence". docs/page.md lists them all.
         By default, the stage shows `explorer.cards`.
     **params
         Panel's layout parameters. By default, the stage is 480 pixels high and takes all available width.
 
+    Attributes
+    ----------
+    explorer : Explorer
+        The explorer that was passed in.
+
+    Raises
+    ------
+    TypeError
+        If `explorer` is not an `Explorer`.
+    ValueError
+        If a card is unknown, or if there are more than six cards.
+
     Examples
     --------
     >>> stage = Stage(Explorer(level=2), cards=["control", "cut"], height=400)
+    >>> stage.height
+    400
     """
 
     _template = "dashboard/web/stage.html"
@@ -62,7 +77,8 @@ class Stage(Component):
             updates["chart"] = explorer.packed_charts
         has_scene = "scenes" in changed and self._cards in explorer.scenes
         if has_scene or "setting" in changed:
-            self._outbox.delay()  # A separate message would take a fifth of a picture's time.
+            # A separate message for the status would add a fifth to the time for a picture.
+            self._outbox.delay()
         super()._follow(changed)
         if has_scene:
             self._outbox.post_now(updates | {"scene": explorer.scenes[self._cards]})
@@ -71,7 +87,7 @@ class Stage(Component):
 
     def _deliver(self, updates: dict[str, Any]) -> None:
         super()._deliver(updates)
-        # The next picture is not begun while this one still waits for the link.
+        # Do not start the next picture while this one is still waiting to be sent.
         if self._sender.holds("scene"):
             self.explorer.worker.wanted.clear()
         else:

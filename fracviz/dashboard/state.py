@@ -1,4 +1,4 @@
-"""The parameters of an explorer, and the rule that they change only through the explorer's own checks."""
+"""The parameters of an explorer. Every assignment to them goes through the explorer's checks."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -13,7 +13,10 @@ from fracviz.scenario import Scenario
 
 
 class _Checked:
-    """Passes an assignment to `State._assign`, because Param would not undo it if a watcher refused it."""
+    """A mixin for parameters that passes each assignment to `State._assign`.
+
+    A watcher cannot do the checks, because Param does not undo an assignment when a watcher raises an error.
+    """
 
     __slots__ = ()
     name: Any
@@ -26,7 +29,7 @@ class _Checked:
                 state.param.update({self.name: value})
 
     def _validate(self, value: Any) -> None:
-        """`Scenario` checks the values, with better messages."""
+        """Skip Param's check, because `Scenario` checks the values and has clearer messages."""
 
 
 def _checked(kind: type) -> Any:
@@ -47,7 +50,7 @@ def _output(default: Any, doc: str) -> Any:
 
 class _Namespace(Parameters):
     def update(self, arg: Any = (), /, **values: Any) -> Any:
-        """Check all values together, and then assign them. As in Param, `with` restores the old ones."""
+        """Check all values together, and then assign them. A `with` block restores the old values."""
         state: Any = self.self
         values = dict(arg, **values)
         for name in values.keys() - ASSIGNABLE:
@@ -62,14 +65,14 @@ class _Namespace(Parameters):
 
 
 class _NamespaceOfInstance:
-    """Gives an instance our `update`. The class keeps Param's own namespace."""
+    """A descriptor that gives instances the checked `update`. The class keeps Param's own namespace."""
 
     def __get__(self, state: "State | None", cls: Any) -> Any:
         return cls._param__parameters if state is None else _Namespace(cls, self=state)
 
 
 class State(param.Parameterized):
-    """The base of `Explorer`. Each field of `Scenario` is a parameter too; see the end of this module."""
+    """The base class of `Explorer`. The end of this module adds a parameter for each `Scenario` field."""
 
     cards = _output((), "The names of the cards, for every stage that has no cards of its own.")
     pinned = _output(None, "A `Scenario` to show beside the present one, or None.")
@@ -79,7 +82,7 @@ class State(param.Parameterized):
     busy = _output(True, "Whether the solution for the present values is still being computed.")
     error = _output("", "Why the last change could not be solved, or an empty text.")
 
-    # The components watch these.
+    # The components watch the following parameters.
     setting = _output(None, "The runs, the cards and the attempt. The parameters above are read from it.")
     bookmark = _output(None, "The open step of a lesson.")
     drafts = _output({}, "The formulas that were refused and wait in their boxes, by field.")
@@ -106,7 +109,7 @@ class State(param.Parameterized):
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
-        """Call the watchers only at the end of the block, when all parameters agree again."""
+        """Call the watchers only at the end of the block, when all parameters are consistent again."""
         with state_lock, batch_call_watchers(self):
             yield
 
@@ -122,7 +125,7 @@ class State(param.Parameterized):
 
 
 def _parameter(entry: Parameter, default: Any) -> Any:
-    """Return a parameter of the type from which Panel makes a fitting widget."""
+    """Return a Param parameter for a field, with a type from which Panel makes a suitable widget."""
     common = {"default": default, "label": entry.label, "doc": entry.help or entry.label}
     if entry.choices:
         return _Selector(objects={title: name for name, title in entry.choices.items()}, **common)

@@ -56,7 +56,7 @@ def box_texts(explorer: Explorer) -> dict[str, str]:
 
 
 def formula_readings(explorer: Explorer) -> dict[str, dict[str, Any]]:
-    """Return how each formula was understood, or else its mistake and the place of that mistake."""
+    """Return how each formula was parsed, or else its error and the position of that error."""
     readings: dict[str, dict[str, Any]] = {}
     for name in MAY_BE_FORMULAS:
         value = getattr(explorer.scenario, name)
@@ -75,5 +75,8 @@ def formula_readings(explorer: Explorer) -> dict[str, dict[str, Any]]:
 
 
 def _is_altered(setting: Setting, step: Setting) -> bool:
-    """Playing is no change, unless the step is about a control that it gives."""
+    """Return whether the visitor has changed a lesson step.
+
+    A move in the game counts as a change only if the step gives its own formula for the control.
+    """
     return setting.runs != step.runs or (bool(step.attempt.formula) and setting.attempt != step.attempt)

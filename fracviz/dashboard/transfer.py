@@ -1,8 +1,8 @@
-"""Large things cross the websocket in pieces, each confirmed before the next.
+"""Send large packets over the websocket in chunks. Each chunk is confirmed before the next is sent.
 
-So a slow link never has more than a moment's data queued. Messages and the server's pings pass between
-the pieces, progress is known, and a newer picture can replace one that is still on its way.
-`web/transfer.js` is the other end.
+A slow connection therefore never has much data queued. Other messages and the server's pings can pass between
+the chunks, the page can show progress, and a newer picture can replace one that is still being sent.
+`web/transfer.js` is the browser's side.
 """
 
 import struct
@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-# In order of urgency, each with its name in the progress label.
+# These are the kinds of packets, most urgent first, with their names in the progress label.
 PACKETS = {
     "scene": "the picture",
     "truth": "the true optimum",
@@ -22,11 +22,11 @@ PACKETS = {
     "download": "the file",
 }
 
-_FIRST_PIECE = 2**19  # Holds a whole scene of the first screen.
+_FIRST_PIECE = 2**19  # A whole scene of the first screen fits into a chunk of this size.
 _LEAST_PIECE, _GREATEST_PIECE = 2**16, 2**21
 _PIECE_SECONDS = 0.7
-_QUIET_SECONDS = 0.3  # A transfer that is quicker shows no progress.
-_GREATEST_MESSAGE = 20 * 2**20  # What the websocket would take in one piece.
+_QUIET_SECONDS = 0.3  # A transfer that takes less time than this shows no progress.
+_GREATEST_MESSAGE = 20 * 2**20  # This is the websocket's own limit for a single message.
 
 
 @dataclass
@@ -37,20 +37,24 @@ class _Parcel:
 
 
 class ChunkSender:
-    """The packets that wait for one page. Of each kind only the newest does."""
+    """Sends packets to one page in chunks. Only the newest packet of each kind is kept."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self.confirms = False  # Whether the client does. One that does not gets each packet whole, at once.
-        self.waits = True  # Whether to wait for confirmations. If false, each packet is one piece.
+        # If the client does not confirm chunks, it gets each packet whole and immediately.
+        self.confirms = False
+        # If this is false, each packet is sent as one chunk, without waiting for a confirmation.
+        self.waits = True
         self._clock, self._serials = clock, count()
         self._waiting: dict[str, _Parcel] = {}
         self._size = _FIRST_PIECE
-        self._in_flight: tuple[int, float] | None = None  # The piece's length, and when it left.
+        # This holds the length and the sending time of the unconfirmed chunk.
+        self._in_flight: tuple[int, float] | None = None
 
     def carry(self, packets: Mapping[str, bytes]) -> dict[str, bytes]:
-        """Take these packets, and return what is to be sent now, by kind.
+        """Queue these packets, and return the chunks to send now, by kind.
 
-        A piece begins with three little-endian uint32: a serial, its offset and the packet's length.
+        A chunk begins with three little-endian uint32 values: a serial number, the chunk's offset, and the
+        length of the whole packet.
         """
         if not self.confirms:
             return dict(packets)
@@ -70,20 +74,21 @@ class ChunkSender:
         return {kind: header + data}
 
     def confirm(self) -> None:
-        """The last piece has arrived. Its time sets the size of the next."""
+        """Record that the last chunk has arrived, and adapt the chunk size to the time that it took."""
         if self._in_flight:
             (length, left), self._in_flight = self._in_flight, None
             fitting = length * _PIECE_SECONDS / max(self._clock() - left, 1e-3)
-            if length == self._size or (fitting < length and length > _LEAST_PIECE):  # Else it shows little.
+            # A short chunk says little about the speed of the connection, unless it was slow.
+            if length == self._size or (fitting < length and length > _LEAST_PIECE):
                 self._size = int(min(max(fitting, _LEAST_PIECE), 4 * length, _GREATEST_PIECE))
 
     def holds(self, kind: str) -> bool:
-        """Whether some of such a packet is yet to be sent."""
+        """Return whether part of a packet of this kind still has to be sent."""
         return kind in self._waiting
 
     @property
     def progress(self) -> dict[str, Any] | None:
-        """For the page's status: how far the transfer will be when the piece in flight has arrived."""
+        """The progress of the transfer, including the unconfirmed chunk, or None if nothing is waiting."""
         if not self._waiting:
             return None
         kind = self._most_urgent()
@@ -101,13 +106,13 @@ class ChunkSender:
 
 
 class Inbox:
-    """Joins the pieces of a long message from the browser."""
+    """Joins the chunks of a long message from the browser."""
 
     def __init__(self) -> None:
         self._text, self._total = "", 0
 
     def add(self, text: str, offset: int, total: int) -> str | None:
-        """The whole message, once this is its last piece."""
+        """Add a chunk. Return the whole message if this was its last chunk, and otherwise None."""
         self._text, self._total = (self._text if offset else "") + text, total
         if max(total, len(self._text)) > _GREATEST_MESSAGE:
             self._text = ""
@@ -121,7 +126,7 @@ class Inbox:
 
     @property
     def progress(self) -> dict[str, Any] | None:
-        """For the page's status."""
+        """The progress of the upload, or None if no message is being received."""
         if not self._text:
             return None
         share = len(self._text) / self._total

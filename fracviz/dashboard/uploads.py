@@ -1,4 +1,7 @@
-"""One page's uploaded meshes and lessons. No other page can reach them, and no link can name a file."""
+"""Store the meshes and lessons that one page uploads.
+
+No other page can use them, and a link cannot name a file on the server.
+"""
 
 import base64
 import binascii
@@ -31,30 +34,31 @@ _MAX_FILES = 8
 
 @dataclass(frozen=True)
 class Upload:
-    """A scenario, a mesh or a lesson, with text from which it can be had again."""
+    """An uploaded scenario, mesh or lesson, with a text from which it can be restored."""
 
     content: Scenario | Mesh | Lesson
     text: str = ""
-    # Of a mesh file, each with what tidying did: the welded mesh, and the one with any doubled points kept.
+    # A mesh file gives the mesh with duplicate points merged and, if it has any, the mesh with them kept.
+    # Each mesh comes with a report of the repairs.
     readings: tuple[tuple[Mesh, str], ...] = ()
 
     @property
     def token(self) -> str:
-        """Its name in a link."""
+        """The name by which a link refers to this upload."""
         if isinstance(self.content, Mesh):
             return mesh_token(self.content)
         return PREFIX + hashlib.sha256(self.text.encode()).hexdigest()[:12]
 
 
 def mesh_token(mesh: Mesh) -> str:
-    """A mesh's name in a link."""
+    """Return the name by which a link refers to a mesh."""
     return PREFIX + mesh.digest[:12]
 
 
 class UploadStore:
-    """The last few uploads. The browser keeps their texts too, to restore them after a reload.
+    """Stores the most recent uploads. The browser keeps their texts, to restore them after a reload.
 
-    It also knows the meshes and lessons that the Python script gave, so that links can name them.
+    It also stores the meshes and lessons from the Python script, so that links can name them.
     """
 
     def __init__(self) -> None:
@@ -63,17 +67,17 @@ class UploadStore:
         self._uploads: dict[str, Upload] = {}
 
     def remember(self, domain: object) -> None:
-        """Keep a domain from the script, if it is a mesh."""
+        """Store a domain from the Python script if it is a mesh."""
         if isinstance(domain, Mesh):
             self._meshes[mesh_token(domain)] = domain
 
     def add(self, upload: Upload) -> None:
-        """Keep a mesh or a lesson."""
+        """Store a mesh or a lesson, and drop the oldest upload if there are too many."""
         self._uploads.pop(upload.token, None)
         self._uploads = dict([*self._uploads.items(), (upload.token, upload)][-_KEPT:])
 
     def find(self, token: str, kind: type) -> Any:
-        """The mesh or lesson that a link names."""
+        """Return the mesh or lesson that a link names, or raise a `ValueError`."""
         contents: dict[str, Any] = {name: upload.content for name, upload in self._uploads.items()}
         contents |= {mesh_token(mesh): mesh for each in self._uploads.values() for mesh, _ in each.readings}
         content = contents.get(token, self._meshes.get(token))
@@ -84,29 +88,29 @@ class UploadStore:
         return content
 
     def readings(self, domain: object) -> tuple[tuple[Mesh, str], ...]:
-        """Those of the newest file that gave this domain."""
+        """Return `Upload.readings` of the newest file that contains this domain."""
         found = (upload.readings for upload in reversed(self._uploads.values()))
         return next((readings for readings in found if domain in dict(readings)), ())
 
     def tidying(self, domain: object) -> dict[str, str | None]:
-        """What was done to this domain's file, and to its doubled points if there is a choice."""
+        """Return the repairs made to this domain's file, and whether its duplicate points were merged."""
         readings = self.readings(domain)
         fate = None if len(readings) < 2 else "welded" if domain == readings[0][0] else "kept"
         return {"changes": next((report for mesh, report in readings if mesh == domain), ""), "doubled": fate}
 
     @property
     def texts(self) -> list[str]:
-        """What the browser keeps."""
+        """The texts of all uploads, which the browser stores."""
         return [upload.text for upload in self._uploads.values()]
 
 
 def of_mesh(mesh: Mesh) -> Upload:
-    """A mesh, to be kept as a scenario file."""
+    """Return an upload for a mesh, with a scenario file as its text."""
     return Upload(mesh, scenario_file.dumps(Scenario(domain=mesh)))
 
 
 def restored(text: str, additions: Additions = NO_ADDITIONS) -> Upload:
-    """An upload from its text."""
+    """Rebuild an upload from the text that the browser stored."""
     if text.startswith("{"):
         return Upload(_kept_mesh(text), text)
     if text.startswith('[["'):
@@ -124,12 +128,15 @@ def _kept_mesh(text: str) -> Mesh:
 def read(
     files: dict[str, str], limits: Limits, progress: Progress, additions: Additions = NO_ADDITIONS
 ) -> Upload:
-    """What was sent, by name and in base64: a scenario, a lesson, or a mesh with the files it names."""
+    """Read a scenario, a lesson, or a mesh with the files that it refers to.
+
+    `files` maps each file name to its content in Base64.
+    """
     megabytes = sum(map(len, files.values())) * 3 / 4e6
     if megabytes > limits.max_upload_mb or not 0 < len(files) <= _MAX_FILES:
         raise ValueError(f"an upload may have {limits.max_upload_mb} MB in 1 to {_MAX_FILES} files")
     try:
-        # Only the last part of a name counts, whichever slashes it has.
+        # Remove any directories from the names. A Windows path accepts both kinds of slash.
         contents = {PureWindowsPath(name).name: base64.b64decode(data) for name, data in files.items()}
     except binascii.Error:
         raise ValueError("the upload arrived damaged; send it again") from None

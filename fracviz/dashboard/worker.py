@@ -1,4 +1,4 @@
-"""One page's background work: the newest request wins, and what is stale never reaches the page."""
+"""Run one page's work in the background. A new request replaces the old one and drops its results."""
 
 import logging
 import threading
@@ -23,21 +23,21 @@ _REPORT_SECONDS = 0.2
 _LARGE_BYTES = 200e6
 
 Post = Callable[[dict[str, Any]], None]
-"""Takes updates for the page, on any thread."""
+"""A function that takes updates for the page. Any thread may call it."""
 
 
 def is_large(runs: Iterable[Scenario]) -> bool:
-    """Whether one of the runs takes much memory to solve."""
+    """Return whether any of the runs needs a large amount of memory."""
     return any(memory_needed(run) > _LARGE_BYTES for run in runs)
 
 
 class Task:
-    """What a piece of work sees: a way to report progress and to send results."""
+    """One running piece of work, which reports its progress and sends its results through this object."""
 
     def __init__(
         self, work: Callable[["Task"], None], post: Post, topic: str, seconds: float, lock: threading.RLock
     ) -> None:
-        self.shown = threading.Event()  # Set once a picture is out, or the task has ended.
+        self.shown = threading.Event()  # This is set when a picture has been sent or the task has ended.
         self.started = time.monotonic()
         self._unreported: dict[str, Any] | None = None
         self._post, self._topic, self._seconds, self._lock = post, topic, seconds, lock
@@ -46,7 +46,7 @@ class Task:
             self._note("waiting for its turn", 0.0)
 
     def progress(self, label: str, share: float) -> None:
-        """The callback for the solver. Work that ends quickly shows no progress at all."""
+        """Report the solver's progress and check the time limit. Work that ends quickly shows no progress."""
         self.job.checkpoint()
         if self.job.worked > self._seconds:
             raise ValueError(
@@ -56,7 +56,7 @@ class Task:
 
     @contextmanager
     def room_for(self, runs: Iterable[Scenario]) -> Iterator[None]:
-        """Take turns over large runs. Were they all to advance at once, they would fill the memory."""
+        """Solve large runs one task at a time, because together they could fill the memory."""
         if not is_large(runs):
             yield
             return
@@ -73,7 +73,7 @@ class Task:
             self._post(updates)
 
     def cancel(self) -> None:
-        """Nothing more is sent once this returns."""
+        """Cancel the task. It sends nothing after this method returns."""
         with self._lock:
             self.job.cancelled.set()
 
@@ -82,7 +82,10 @@ class Task:
         return self.job.turn_at_truth()
 
     def _note(self, label: str, share: float) -> None:
-        """Report a little later, if no result has come by then. The work itself may be silent for long."""
+        """Report progress after a short delay, unless a result comes first.
+
+        A timer sends the report, because the work may not call `progress` again for a long time.
+        """
         with self._lock:
             if self._unreported is None:
                 call_later(_REPORT_SECONDS, self._report)
@@ -94,7 +97,7 @@ class Task:
                 self.send(**{self._topic: self._unreported})
 
     def _run(self, work: Callable[["Task"], None]) -> None:
-        with self._lock:  # Waits until `self.job` is set.
+        with self._lock:  # Wait until the constructor has set `self.job`.
             pass
         try:
             turn.set(self._turn_at_truth)
@@ -111,7 +114,7 @@ class Task:
 
 
 def explain(error: Exception) -> str:
-    """A failure in words for the page. Only a `ValueError` is expected; others are logged."""
+    """Return an error message for the page. Log the traceback if the error is unexpected."""
     if isinstance(error, ValueError):
         return str(error)
     if isinstance(error, MemoryError):
@@ -123,11 +126,11 @@ def explain(error: Exception) -> str:
 
 
 class Worker:
-    """Runs one task at a time under a topic.
+    """Runs one task at a time, and posts its progress under the key `topic`.
 
-    A task that has only just begun may still show its picture before the next replaces it. Without
-    that, a steady drag would cancel every solve and the picture would stand still until it ended.
-    While the page clears `wanted`, the next waits a moment too: the browser has not caught up.
+    A task that has only just started gets a short time to show its picture before the next task replaces it.
+    Otherwise a steady drag would cancel every solve, and the picture would not change until the drag ended.
+    The next task also waits briefly while `wanted` is cleared, which means that the browser is behind.
     """
 
     def __init__(self, post: Post, topic: str, seconds: float) -> None:
@@ -144,9 +147,9 @@ class Worker:
         return self._waiting is not None
 
     def submit(self, work: Callable[[Task], None], label: str = "", **updates: Any) -> None:
-        """Do `work` in place of whatever is running or waiting. Returns at once.
+        """Replace the running or waiting work with `work`, without waiting for it to finish.
 
-        `updates` go out before anything of the new work, and after the end of any earlier one.
+        `updates` are posted after the end of any earlier work, and before any result of the new work.
         """
         with self._lock:
             self._post({self._topic: {"label": label, "share": 0}, f"{self._topic}_failure": None, **updates})
@@ -157,14 +160,14 @@ class Worker:
                 threading.Thread(target=self._relay, args=(self._task,), daemon=True).start()
 
     def cancel(self) -> None:
-        """Drop all work."""
+        """Cancel the running task and drop the waiting work."""
         with self._lock:
             if self._task is not None:
                 self._task.cancel()
             self._task = self._waiting = None
 
     def _pass_on(self, updates: dict[str, Any]) -> None:
-        # With newer work waiting, this task's end or failure no longer says how the page stands.
+        # If newer work is waiting, the progress or failure of this task is out of date.
         stale = (self._topic, f"{self._topic}_failure") if self.has_waiting else ()
         if fresh := {name: value for name, value in updates.items() if name not in stale}:
             self._post(fresh)

@@ -1,1 +1,1 @@
-"""Results as things to look at. Nothing here needs a server."""
+"""Turn results into scenes, charts and texts for display. Nothing in this package needs a server."""

@@ -1,4 +1,4 @@
-"""The active set as the pictures show it."""
+"""Prepare the active set for display."""
 
 from dataclasses import replace
 

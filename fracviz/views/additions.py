@@ -24,7 +24,7 @@ class Added(Generic[_Content]):
 
 @dataclass(frozen=True, eq=False)
 class Additions:
-    """Each mapping is keyed by the names that links use."""
+    """A user's charts, fields and problems. The keys are the names that links use."""
 
     charts: Mapping[str, Added[Function]] = field(default_factory=dict)
     fields: Mapping[str, Added[Function]] = field(default_factory=dict)

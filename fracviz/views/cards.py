@@ -1,4 +1,7 @@
-"""A view is a short list of cards: fields, profiles, charts, texts, the score and the particles."""
+"""The cards, which show fields, profiles, charts, texts, the score or the particles.
+
+A view is a short list of cards.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -11,7 +14,7 @@ from fracviz.views.fields import ATTEMPT_FIELDS, FIELDS, field_sets
 
 MAX_CARDS = 6
 
-# Each card's kind and title, by name.
+# This maps each card's name to its kind and its title.
 CARDS: dict[str, tuple[str, str]] = {
     **{name: ("field", title) for name, title in FIELDS.items()},
     "cut": ("cut", "Along a cut"),
@@ -35,47 +38,48 @@ def card_table(additions: Additions) -> dict[str, tuple[str, str]]:
 
 @dataclass(frozen=True)
 class View:
-    """Cards in reading order."""
+    """A list of cards in reading order."""
 
     cards: tuple[str, ...]
-    lead: str = ""  # It gets more room than its like. Without one, the first leads among equals.
-    usual: bool = False  # Whether this is the arrangement of the first screen.
+    # This card is drawn larger than others of its kind. By default, the first card has priority.
+    lead: str = ""
+    usual: bool = False  # This is true for the arrangement of the first screen.
     additions: Additions = field(default=NO_ADDITIONS, compare=False, repr=False)
 
     @classmethod
     def of(
         cls, fields: str = "optimum", chart: str = "convergence", additions: Additions = NO_ADDITIONS
     ) -> "View":
-        """The arrangement of the first screen: a set of fields, the cut and a chart."""
+        """Return the arrangement of the first screen: a set of fields, the cut and a chart."""
         return cls((*field_sets(additions)[fields], "cut", chart), usual=True, additions=additions)
 
     @property
     def field_set(self) -> str:
-        """The set that the view's fields make up, if they do."""
+        """The name of the field set that matches the view's fields, or an empty text."""
         own = tuple(self.named("field"))
         return next((name for name, members in field_sets(self.additions).items() if members == own), "")
 
     @property
     def activity(self) -> str:
-        """The first activity that has a card here, if any."""
+        """The first activity that has a card in this view, or an empty text."""
         return next((activity for activity in ACTIVITY_CARDS if self.has(activity)), "")
 
     @property
     def shows_truth(self) -> bool:
-        """Whether the true optimum appears. The game and the particles hide the true J."""
+        """Whether the view shows the true optimum. The game and the particles hide the true cost J."""
         return not self.activity or "cut" in self.cards or "control" in self.cards
 
     def has(self, activity: str) -> bool:
-        """Whether a card of "game" or of "particles" is among these."""
+        """Return whether the view has a card of an activity, which is "game" or "particles"."""
         return any(name in self.cards for name in ACTIVITY_CARDS[activity])
 
     def named(self, kind: str) -> list[str]:
-        """The cards of one kind."""
+        """Return the names of the view's cards of one kind."""
         table = card_table(self.additions)
         return [name for name in self.cards if table[name][0] == kind]
 
     def with_fields(self, fields: Sequence[str]) -> "View":
-        """The view with other fields, where its first field stood."""
+        """Return the view with its fields replaced. The new fields go where the first old field was."""
         own = self.named("field")
         place = self.cards.index(own[0]) if own else 0
         others = [name for name in self.cards if name not in own]
@@ -83,11 +87,11 @@ class View:
         return replace(self, cards=cards, lead=self.lead if self.lead in cards else "")
 
     def content(self) -> dict[str, Any]:
-        """What `web/stage/stage.js` lays out. Where room is short, cards fold away from the last rank on."""
-        # Beside its target the state is what matters, and otherwise the control.
+        """Return the data for `web/stage/stage.js`. On a small screen, the last ranks are hidden first."""
+        # The state is the most important card if the target is shown. Otherwise the control is.
         matters = "state" if "target" in self.cards else "control"
         leader = self.lead or (matters if self.usual and matters in self.cards else self.cards[0])
-        # Any other chart than the first screen's was asked for by name.
+        # A chart other than the default one was chosen by the user, so it comes early in the ranking.
         asked = [name for name in self.named("chart") if self.usual and name != "convergence"]
         ranked = list(dict.fromkeys([leader, *asked, *self.named("score"), *self.cards]))
         table = card_table(self.additions)
@@ -101,7 +105,7 @@ class View:
         return {"cards": cards, "lead": self.lead, "usual": self.usual}
 
 
-# The views that the buttons of these names open.
+# These are the views that the buttons for the game and the particles open.
 ACTIVITIES = {
     "game": View(("attempt", "target", "attempt-state", "state", "score"), "attempt"),
     "particles": View(ACTIVITY_CARDS["particles"]),
@@ -109,7 +113,7 @@ ACTIVITIES = {
 
 
 def names(key: str, value: Any, allowed: Sequence[str], most: int) -> tuple[str, ...]:
-    """A list of names, or a text with commas between them, with each name once."""
+    """Check a list of names, or a comma-separated text, and return the names without duplicates."""
     if isinstance(value, str):
         value = value.replace(",", " ").split()
     if not isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""The fields that can be animated, by name and in sets."""
+"""Compute the fields that the stage can animate."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -23,7 +23,7 @@ from fracviz.views.additions import NO_ADDITIONS, Added, Additions, Function, Us
 from fracviz.views.play import Play, control_size
 from fracviz.views.wording import figure
 
-# The titles by name.
+# This maps each field's name to its title.
 FIELDS = {
     "state": "State ū",
     "control": "Control z̄",
@@ -44,7 +44,7 @@ FIELDS = {
     "density": "Density of heat",
 }
 ATTEMPT_FIELDS = ("attempt", "attempt-state", "attempt-adjoint", "hint")
-# The fields that each of `FIELD_SETS` gives, in its order.
+# This lists the fields in each entry of `FIELD_SETS`, in the order in which its function returns them.
 MEMBERS = {
     "optimum": ("state", "control", "adjoint"),
     "chase": ("target", "control", "state"),
@@ -62,29 +62,31 @@ def field_sets(additions: Additions) -> dict[str, tuple[str, ...]]:
 
 
 class Unavailable(ValueError):
-    """This run has no such fields; the message says why."""
+    """The requested fields do not exist for this run. The message gives the reason."""
 
 
 @dataclass(frozen=True)
 class Animated:
-    """A field over time."""
+    """A field that changes over time, with the options for drawing it."""
 
     title: str
-    values: Floats  # (K + 1 or more, ·) at equal times or (K, ·) on the steps; one row if it stands still.
+    # With K time steps, this has K rows (one for each step), or at least K + 1 rows at equally spaced times.
+    # A field that is constant in time has one row.
+    values: Floats
     on: Literal["vertices", "cells"] = "vertices"
-    role: Literal["", "control", "target"] = (
-        ""  # The control shows the active set; the profiles reuse a target.
-    )
+    # A control is drawn with its active set. The values of a target are reused for the profiles.
+    role: Literal["", "control", "target"] = ""
     scale: str = ""  # Fields with the same name here share one colour scale.
     caption: str = ""
-    zoom: float = 1.0  # The colour scale ends at the greatest value over this.
-    overshoot: NDArray[np.int8] | None = None  # For each row, where linear elements visibly do.
-    span: tuple[float, float] = (0.0, 0.0)  # The scale holds these values too.
-    ceiling: float = np.inf  # It ends here at the latest.
-    decades: int = 0  # Of a logarithmic scale, for positive values.
+    zoom: float = 1.0  # The colour scale ends at the largest value divided by this factor.
+    # For each row, this marks where the linear elements visibly overshoot.
+    overshoot: NDArray[np.int8] | None = None
+    span: tuple[float, float] = (0.0, 0.0)  # The colour scale must include these two values.
+    ceiling: float = np.inf  # The colour scale never goes above this value.
+    decades: int = 0  # If this is not 0, positive values get a logarithmic scale with this many decades.
 
     def at(self, solution: Solution, t: float) -> Floats:
-        """The values at t, as the page shows them: linear between the times, or constant on each step."""
+        """Return the values at time t. They are linear between the time points, or constant on each step."""
         step, times = solution.step_at(t), solution.times
         if len(self.values) < len(times):
             return np.asarray(self.values[min(step, len(self.values) - 1)])
@@ -94,7 +96,7 @@ class Animated:
 
 
 def optimum(solution: Solution, progress: Progress = silent) -> list[Animated]:
-    """ū, z̄ and p̄."""
+    """Return the optimal state ū, control z̄ and adjoint p̄."""
     return [
         _computed(FIELDS["state"], solution, solution.state, "state"),
         Animated(FIELDS["control"], solution.control, "cells", "control", "control"),
@@ -103,9 +105,10 @@ def optimum(solution: Solution, progress: Progress = silent) -> list[Animated]:
 
 
 def drawn(field: Field, mesh: Mesh, times: Floats) -> Floats:
-    """(len(times), V) data at the vertices. One that lies on a jump gets the mean of both sides.
+    """Return the values of given data at the vertices, with the shape (times, vertices).
 
-    Its own value there is a matter of rounding, and would differ from vertex to vertex.
+    A vertex that lies on a jump gets the mean of both sides. Otherwise rounding would decide its value, and
+    neighbouring vertices would differ.
     """
     if not (isinstance(field, Typed) and field.may_jump):
         return field.at(mesh.inner_points, times).T
@@ -114,13 +117,13 @@ def drawn(field: Field, mesh: Mesh, times: Floats) -> Floats:
 
 
 def target(solution: Solution) -> Animated:
-    """u_d, which shares the state's colour scale."""
+    """Return the target u_d, which shares the state's colour scale."""
     values = drawn(solution.scenario.data.target, solution.mesh, solution.times)
     return Animated(FIELDS["target"], values, role="target", scale="state")
 
 
 def _computed(title: str, solution: Solution, values: Floats, scale: str = "") -> Animated:
-    """A field of the scheme's linear elements."""
+    """Return a piecewise linear field from the solver, and mark where it overshoots."""
     return Animated(title, values, scale=scale, overshoot=overshoot(solution.mesh, values))
 
 
@@ -157,7 +160,8 @@ def _error(solution: Solution, progress: Progress) -> list[Animated]:
         raise Unavailable(
             "The true optimum cannot be computed for these settings, so there is no error to show."
         )
-    inside = np.isin(np.arange(len(mesh.points)), mesh.interior)  # Rounding leaves (1 − r²)ˢ far from 0.
+    # Set the boundary values to exactly 0. With rounding errors, (1 − r²)ˢ can be far from 0 there.
+    inside = np.isin(np.arange(len(mesh.points)), mesh.interior)
     state = np.vstack(
         [drawn(scenario.data.initial, mesh, times[:1]), truth.state_at(mesh.points, times[1:]).T]
     )
@@ -181,8 +185,9 @@ def _modes(solution: Solution, progress: Progress) -> list[Animated]:
 
 def _attempted(solution: Solution, play: Play, progress: Progress) -> list[Animated]:
     own = game.played(solution.scenario, play.attempt, progress)
-    wanted = (0.0, 0.0)  # So that the states keep their scale when the target makes way.
-    with suppress(ValueError):  # It need not be finite at the vertices.
+    # Include the target's range, so that the states keep their colour scale when the target is hidden.
+    wanted = (0.0, 0.0)
+    with suppress(ValueError):  # The target may not be finite at the vertices.
         values = target(solution).values
         wanted = (values.min(initial=0), values.max(initial=0))
     return [
@@ -200,7 +205,10 @@ def _attempted(solution: Solution, play: Play, progress: Progress) -> list[Anima
 
 
 def _density(solution: Solution, play: Play, progress: Progress) -> Animated:
-    """Its scale ends far below the peak of a start at a point, which would leave all else white."""
+    """Return the density of the particles.
+
+    If they start at a point, the colour scale ends far below the peak. Otherwise the rest would be white.
+    """
     scenario, plane = solution.scenario, solution.mesh.dim == 2
     spread = spreading(scenario, play.start, progress)
     place = ", ".join(figure(x + 0.0, 3) for x in (spread.start or ())[: scenario.dim])
@@ -252,7 +260,7 @@ def named(
     play: Play | None = None,
     additions: Additions = NO_ADDITIONS,
 ) -> dict[str, Animated]:
-    """Fields by name, in that order. A very coarse mesh has fewer eigenfunctions, and those are left out."""
+    """Return the named fields in order. Eigenfunctions that a very coarse mesh lacks are left out."""
     found: dict[str, Animated] = {}
     for name in (name for name in names if name not in found):
         if name in additions.fields:

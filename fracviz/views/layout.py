@@ -19,13 +19,13 @@ from fracviz.views.symbols import GLOSSARY
 
 TITLE = "fracviz: optimal control of the fractional heat equation"
 
-# Blue through white to red: safe under colour blindness, and zero is white.
+# The palette goes from blue through white at zero to red. It is suitable for colour-blind readers.
 PALETTE = interp_palette(RdBu11[1:-1], 255)
 
 
 @functools.cache
 def templates() -> jinja2.Environment:
-    """Templates by their path in the package, such as "views/web/layout.html"."""
+    """Return the Jinja environment. Templates are named by their path, such as "views/web/layout.html"."""
     environment = jinja2.Environment(loader=jinja2.PackageLoader("fracviz", ""), autoescape=True)
     environment.globals.update(
         palette=PALETTE, page_title=TITLE, joined=joined, glossary=GLOSSARY, parameters=PARAMETERS
@@ -34,7 +34,7 @@ def templates() -> jinja2.Environment:
 
 
 def tool_choices(absent: Collection[str] = (), additions: Additions = NO_ADDITIONS) -> dict[str, Any]:
-    """What `web/tools/tools.html` offers, but for the `absent` charts."""
+    """Return the menu entries for `web/tools/tools.html`, without the charts in `absent`."""
     added = {name: field.title for name, field in additions.fields.items()}
     return {
         "field_sets": {name: title for name, (title, _) in FIELD_SETS.items()} | added,

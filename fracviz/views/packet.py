@@ -1,7 +1,7 @@
-"""Nested data with arrays as one block of bytes, which `web/model/packet.js` reads without copying.
+"""Pack nested data and arrays into one block of bytes, which `web/model/packet.js` reads without copying.
 
-Layout: the header's length as a little-endian uint32, the header in JSON, then each distinct array
-once, aligned to eight bytes.
+The block starts with the header's length as a little-endian uint32, followed by the header in JSON. Then each
+distinct array appears once, aligned to eight bytes.
 """
 
 import hashlib
@@ -13,9 +13,9 @@ import numpy as np
 
 
 def pack(content: Any, doubles: bool = False) -> bytes:
-    """Encode dicts, lists, finite numbers, text and arrays. Arrays arrive flat.
+    """Encode dicts, lists, finite numbers, texts and arrays. Arrays are flattened.
 
-    Their floats travel in single precision, unless `doubles` keeps the precision that each has.
+    Float arrays are converted to single precision. If `doubles` is true, they keep their own precision.
     """
     chunks: list[bytes] = []
     offsets: dict[bytes, int] = {}

@@ -1,4 +1,4 @@
-"""What the class adds to a run, and what the cards show of it: the score, the hint and the walkers."""
+"""Compute the data for the game and the particles: the score, the hint and the random walks."""
 
 import math
 from collections.abc import Sequence
@@ -23,19 +23,19 @@ _MARK_SIZES = 3
 
 @dataclass(frozen=True)
 class Play:
-    """An attempt at the control, and a point for the particles to start from."""
+    """A player's attempt at the control, and the starting point of the particles."""
 
     attempt: Attempt = field(default_factory=Attempt)
     start: spreading.Point | None = None
 
 
 def control_size(optimum: Solution) -> float:
-    """About the size of the optimal control: two strokes of the brush get there."""
+    """Return max |z̄| rounded to one digit, or 1 if z̄ = 0. Two brush strokes add up to this value."""
     return float(f"{np.abs(optimum.control).max():.1g}") or 1.0
 
 
 def tools(optimum: Solution, attempt: Attempt, hints: bool) -> dict[str, Any]:
-    """What painting on the attempt needs."""
+    """Return the brush strength and, if `hints` is true, the hint marks."""
     return {
         "strength": min(control_size(optimum) / 2, 1e3),
         "advice": hint_marks(optimum, attempt) if hints else None,
@@ -43,7 +43,10 @@ def tools(optimum: Solution, attempt: Attempt, hints: bool) -> dict[str, Any]:
 
 
 def hint_marks(optimum: Solution, attempt: Attempt) -> NDArray[np.int8]:
-    """(K, C) from −3 to 3: how much more to heat, where a bound allows it. It fades near the optimum."""
+    """Return how much more to heat on each step and cell, as integers from −3 to 3.
+
+    A mark is 0 where a bound prevents the change. The marks become smaller near the optimum.
+    """
     scenario = optimum.scenario
     lower, upper = (np.transpose(bound) for bound in stages.bounds(scenario))
     own, idle = (
@@ -57,7 +60,7 @@ def hint_marks(optimum: Solution, attempt: Attempt) -> NDArray[np.int8]:
 def scoreboard(
     optima: Sequence[Solution], attempts: Sequence[Attempt], labels: Sequence[str], progress: Progress
 ) -> dict[str, Any]:
-    """What `web/cards/score.js` shows."""
+    """Return the data for `web/cards/score.js`."""
     compared, apart = len(optima) > 1, optima[0].scenario != optima[-1].scenario
     rows: list[tuple[str, Outcome]] = []
     scores = []
@@ -82,7 +85,7 @@ def scoreboard(
 
 
 def walk(solution: Solution, start: spreading.Point | None, progress: Progress) -> dict[str, Any]:
-    """What `web/model/walkers.js` needs, and the heat content to set beside them from any start."""
+    """Return the data for `web/model/walkers.js`, with the remaining heat to compare the particles with."""
     scenario = solution.scenario
     spread = spreading.spreading(scenario, start, progress)
     return {
@@ -96,7 +99,7 @@ def walk(solution: Solution, start: spreading.Point | None, progress: Progress) 
 
 
 def _points(score: float) -> float:
-    """Rounded down, so that nothing but the optimum gets 100."""
+    """Round the score down to one decimal, so that only the optimum gets 100."""
     return math.floor(10 * min(max(score, 0), 100) + 1e-3) / 10
 
 

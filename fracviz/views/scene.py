@@ -1,4 +1,4 @@
-"""A scene is all that the browser needs to animate: every frame, sent once."""
+"""Build a scene, which holds every frame of the animation and is sent to the browser once."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -30,9 +30,10 @@ def scene(
     plays: Sequence[Play] = (),
     titles: Sequence[str] = (),
 ) -> dict[str, Any]:
-    """What `web/stage/stage.js` shows for one run, or for a pinned run and the current one.
+    """Return the data for `web/stage/stage.js`, for one run or for a pinned run and the current run.
 
-    Without a `view`, it has the first screen's arrangement around `fields`. For `titles`, see `Setting`.
+    Without a `view`, the scene has the arrangement of the first screen, with the field set `fields`.
+    `Setting.titles` explains `titles`.
     """
     solutions = [without_fixed_cells(solution) for solution in solutions]
     notices, view = [notice, *map(wording.warning, solutions)], view or View.of(fields)
@@ -49,7 +50,7 @@ def scene(
         view = view.with_fields([*names, *added, *failures][:MAX_CARDS])
     found = [row | {name: own[index] for name, own in added.items()} for index, row in enumerate(found)]
     names += added
-    if not view.cards:  # They were all eigenfunctions that this mesh lacks.
+    if not view.cards:  # All cards were eigenfunctions that this mesh does not have.
         return scene(solutions, "modes", notice, progress)
     rows = [[row[name] for name in names] for row in found]
     labels = wording.labels([solution.scenario for solution in solutions], titles)
@@ -63,7 +64,8 @@ def scene(
         notices.append("The particles cannot start outside the domain. Click inside it.")
     return {
         "notice": " ".join(dict.fromkeys(filter(None, notices))),
-        "passing": bool(notice),  # Such a notice floats, so that the fields do not jump when it goes.
+        # A temporary notice floats above the cards, so that they do not jump when it disappears.
+        "passing": bool(notice),
         "note": wording.note(current),
         "data": symbols.data(current, titles[-1]),
         "results": wording.results(solutions, titles),
@@ -99,7 +101,10 @@ def _user_fields(
 
 
 def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[float, float]:
-    """The range to show, for all times and runs. It holds zero; a colour scale is made symmetric."""
+    """Return the range of a field over all times and runs, including zero.
+
+    The browser makes a colour scale symmetric about zero.
+    """
     name = field.scale or field.title
     sharing = [other for row in rows for other in row if (other.scale or other.title) == name]
     low = min(other.values.min(initial=other.span[0]) for other in sharing)
@@ -109,7 +114,7 @@ def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[fl
 
 
 def mesh_content(mesh: Mesh) -> dict[str, Any]:
-    """What drawing on a mesh needs."""
+    """Return the data that the browser needs to draw on a mesh."""
     return {
         "key": mesh.digest,
         "dim": mesh.dim,
@@ -141,7 +146,7 @@ def _activities(solution: Solution, own: Play, view: View, progress: Progress) -
 
 
 def _target(solution: Solution, fields: Sequence[Animated]) -> Floats | None:
-    """None if it is not finite at a vertex, which the solver never asks of it."""
+    """Return the target at the vertices, or None if it is not finite there. The solver allows that."""
     try:
         return (next((field for field in fields if field.role == "target"), None) or target(solution)).values
     except ValueError:
@@ -174,7 +179,7 @@ def _run(solution: Solution, fields: Sequence[Animated], label: str, title: str)
         ],
         "active": solution.active,
         "activeShares": [solution.active_shares(-1), solution.active_shares(+1)],
-        # For the profiles, whatever fields are on show.
+        # The profiles need these values, whichever fields are shown.
         "projection": {
             "state": solution.state,
             "target": _target(solution, fields),

@@ -1,6 +1,6 @@
 """Join JavaScript modules into one plain script.
 
-So there is no build step and no second file. The same text runs in a page, in a worker and in a component.
+This avoids a build step and extra files. The same script runs in a page, in a worker and in a component.
 """
 
 import functools
@@ -15,9 +15,9 @@ _EXPORT = re.compile(r"^export ((?:const|class|(?:async )?function\*?) (\w+))", 
 
 @functools.cache
 def joined(*entries: str) -> str:
-    """Return these modules and all that they import. The script puts each module's exports in `modules`.
+    """Return one script with these modules and all their imports. It stores the exports in `modules`.
 
-    Modules must import and export plain names, and no two may import each other.
+    Modules must import and export plain names, and no two modules may import each other.
     """
     done: dict[str, str] = {}
 
@@ -37,7 +37,7 @@ def joined(*entries: str) -> str:
 
 
 def module_source(path: str) -> tuple[str, list[str]]:
-    """A module's text, in which each import is "fracviz/" and a path, and those paths."""
+    """Return a module's source and the paths that it imports. Each import is rewritten as "fracviz/path"."""
     parts = _RELATIVE_IMPORT.split((resources.files("fracviz") / path).read_text(encoding="utf-8"))
     imported = [posixpath.normpath(f"{posixpath.dirname(path)}/{name}") for name in parts[1::2]]
     parts[1::2] = [f"fracviz/{name}" for name in imported]

@@ -1,4 +1,4 @@
-"""What to show: the runs and the cards, and how the viewer is looking at them."""
+"""Describe what a page shows: the runs, the cards and the display options."""
 
 from dataclasses import InitVar, dataclass, field, fields, replace
 from typing import Any
@@ -16,7 +16,7 @@ from fracviz.views.play import Play
 CUTS = ("control", "state", "adjoint")
 MAX_ZOOM = 4096
 _PLACE = (-1e9, 1e9)
-# The names and ranges of the numbers in each list of a `Setting` or a `DisplayOptions`.
+# These are the names and ranges of the numbers in each tuple of `Setting` and `DisplayOptions`.
 NUMBER_LISTS: dict[str, dict[str, tuple[float, float]]] = {
     "start": {"x": _PLACE, "y": _PLACE},
     "point": {"x": _PLACE, "y": _PLACE},
@@ -27,18 +27,19 @@ NUMBER_LISTS: dict[str, dict[str, tuple[float, float]]] = {
 
 @dataclass(frozen=True)
 class Setting:
-    """Everything that needs computing before it can be shown."""
+    """The choices that need a computation when they change, such as the runs and the cards."""
 
     scenario: Scenario
-    pinned: Scenario | None = None  # A run to compare with.
+    pinned: Scenario | None = None  # This run is compared with the current one.
     fields: str = "optimum"
     chart: str = "convergence"
-    cards: tuple[str, ...] = ()  # In place of `fields`, the cut and `chart`.
+    cards: tuple[str, ...] = ()  # If cards are given, they replace `fields`, the cut and `chart`.
     lead: str = ""
     attempt: Attempt = field(default_factory=Attempt)
     pinned_attempt: Attempt = field(default_factory=Attempt)
-    start: tuple[float, ...] | None = None  # Of the particles, in place of u₀.
-    # The names of the user's problems that the runs come from, if they do.
+    # If this point is given, the particles start there and not from u₀.
+    start: tuple[float, ...] | None = None
+    # If a run comes from a problem that the user added, these hold the name of that problem.
     preset: str = ""
     pinned_preset: str = ""
     additions: Additions = field(default=NO_ADDITIONS, compare=False, repr=False)
@@ -64,7 +65,7 @@ class Setting:
 
     @property
     def plays(self) -> list[Play]:
-        """For each of `runs`."""
+        """The attempt and the particles' starting point for each of `runs`."""
         return [Play(attempt, self.start) for attempt in (self.pinned_attempt, self.attempt)][
             -len(self.runs) :
         ]
@@ -90,12 +91,12 @@ class Setting:
         return replace(plain, lead=self.lead) if self.lead in plain.view.cards else plain
 
     def with_pinned(self, run: Scenario | None) -> "Setting":
-        """Beside this run, which keeps the attempt as it is now."""
+        """Return the setting with this run pinned. The pinned run keeps a copy of the current attempt."""
         attempt = self.attempt if run else Attempt()
         return replace(self, pinned=run, pinned_attempt=attempt, pinned_preset=self.preset)
 
     def with_fields(self, name: str) -> "Setting":
-        """With a set of fields in place of the view's own."""
+        """Return the setting with the view's fields replaced by the named field set."""
         sets = field_sets(self.additions)
         name = choice("fields", name, tuple(sets))
         view = self.view.with_fields(sets[name])
@@ -105,7 +106,7 @@ class Setting:
         )
 
     def with_chart(self, name: str, replaced: str | None = None) -> "Setting":
-        """With a chart in place of one of the view's own, by default its first."""
+        """Return the setting with the chart `name` in place of `replaced`, or of the view's first chart."""
         replaced = replaced or next(iter(self.view.named("chart")), None)
         cards = tuple(name if card == replaced else card for card in self.cards)
         return replace(self, chart=name, cards=cards, lead=name if self.lead == replaced else self.lead)
@@ -113,18 +114,20 @@ class Setting:
 
 @dataclass(frozen=True)
 class DisplayOptions:
-    """What the browser changes by itself."""
+    """The choices that the browser applies by itself, without a new computation."""
 
-    t: float | None = None  # Pause at this time; None plays.
-    angle: float = 0.0  # Of the cut, in degrees.
+    t: float | None = None  # The animation pauses at this time. With None, it plays.
+    angle: float = 0.0  # This is the angle of the cut, in degrees.
     mesh: bool = False
-    cut: str = "control"  # What the cut shows.
-    surface: tuple[str, ...] = ()  # The fields that show in 3-D.
-    full: str = ""  # The card that fills the stage.
-    point: tuple[float, ...] | None = None  # The place that is plotted over time.
-    zoom: tuple[float, ...] | None = None  # The middle of the maps, and their magnification.
-    turn: tuple[float, ...] | None = None  # From where surfaces are seen, in degrees.
-    additions: InitVar[Additions] = NO_ADDITIONS  # The user's cards, which `surface` and `full` may name.
+    cut: str = "control"  # The cut shows this field.
+    surface: tuple[str, ...] = ()  # These fields are shown in 3-D.
+    full: str = ""  # This card fills the whole stage.
+    point: tuple[float, ...] | None = None  # The fields at this point are plotted over time.
+    zoom: tuple[float, ...] | None = None  # This is the centre (x, y) of the maps and their magnification.
+    # This is the direction and the elevation of the 3-D camera, in degrees.
+    turn: tuple[float, ...] | None = None
+    # `surface` and `full` may also name these cards from the user.
+    additions: InitVar[Additions] = NO_ADDITIONS
 
     def __post_init__(self, additions: Additions) -> None:
         if self.t is not None:
@@ -143,12 +146,13 @@ class DisplayOptions:
                 object.__setattr__(self, key, _numbers(key, getattr(self, key)))
 
     def without_additions(self) -> "DisplayOptions":
-        """Return the options without those that name the user's cards."""
+        """Return the options without any reference to the user's cards."""
         surface = tuple(name for name in self.surface if name in FIELDS)
         return replace(self, surface=surface, full=self.full if self.full in CARDS else "")
 
 
-VIEW_KEYS = ("fields", "chart", "cards", "lead", "start")  # Each is checked against those before it.
+# The order matters, because each key is checked against the keys before it.
+VIEW_KEYS = ("fields", "chart", "cards", "lead", "start")
 DISPLAY_KEYS = tuple(each.name for each in fields(DisplayOptions))
 
 

@@ -1,4 +1,4 @@
-"""What each symbol on the page means, and each problem's data."""
+"""Explain each symbol on the page, and describe each problem's data."""
 
 from fracviz.formula.plain import written as written
 from fracviz.problems.catalogue import PROBLEMS

@@ -1,6 +1,6 @@
-"""The true optimum as the page shows it: its cost, and its control along any cut.
+"""Prepare the true optimum for the page: its cost, and tables for its control along any cut.
 
-`web/model/truth.js` reads the tables. Each is a Tucker decomposition in angle, radius and time.
+`web/model/truth.js` reads the tables. Each table is a Tucker decomposition in angle, radius and time.
 """
 
 import hashlib
@@ -23,18 +23,22 @@ from fracviz.views.wording import figure
 
 Table = dict[str, Any]
 
-_RADII = frozen(np.sin(np.linspace(0, np.pi / 2, 161)))  # Dense where z̄ is steep.
-_TOLERANCE = 3e-4  # Of a table's root mean square error, relative to the greatest |z̄|.
+# The radii are dense near the boundary, where z̄ is steep.
+_RADII = frozen(np.sin(np.linspace(0, np.pi / 2, 161)))
+_TOLERANCE = 3e-4  # This bounds a table's root mean square error, relative to max |z̄|.
 _MOST_VALUES = 150_000
 
 
 def key(scenario: Scenario) -> str | None:
-    """The same for all runs that have the same true optimum; None off the disc and the interval."""
+    """Return a key that runs with the same true optimum share. Only the disc and the interval have one."""
     return hashlib.sha256(repr(continuous(scenario)).encode()).hexdigest()[:16] if scenario.on_ball else None
 
 
 def truths(runs: Sequence[Scenario], progress: Progress = silent) -> dict[str | None, dict[str, Any]]:
-    """By `key`, the true J in words, and the control unless the scene has it or it cannot be trusted."""
+    """Return the true cost J as a text, and the true control, under the `key` of each run.
+
+    The control is left out if the scene already has it, or if it is not accurate enough.
+    """
     found: dict[str | None, dict[str, Any]] = {}
     for run in (run for run in runs if run.on_ball):
         verdict = refined([solve(run, progress)], progress=progress)
@@ -48,7 +52,10 @@ def truths(runs: Sequence[Scenario], progress: Progress = silent) -> dict[str | 
 
 
 def known_control(scenario: Scenario) -> dict[str, Any] | None:
-    """z̄ = clip(φ(t) · v(r, 0) · cos ℓθ), if the problem was built from it. This takes no time."""
+    """Return the table of z̄ = clip(φ(t) · v(r, 0) · cos ℓθ) if that is the exact solution, or else None.
+
+    This is fast, because it needs no solve.
+    """
     exact = scenario.data.exact
     if exact is None:
         return None
@@ -91,8 +98,12 @@ def _control(name: str, unclipped: Table, bounds: Sequence[object]) -> dict[str,
 
 
 def _compressed(values: Floats, tolerance: float, harmonics: Floats | None = None) -> Table | None:
-    """Of values by angle, or by harmonic. None if it would be too large, as for a jump that moves."""
-    # The harmonics are orthonormal, so their coefficients' squares add up to about the sphere's measure.
+    """Return a Tucker decomposition of values whose first axis is the angle or the harmonic.
+
+    Return None if the table would be too large, for example for a jump that moves.
+    """
+    # The harmonics are orthonormal. So the squared coefficients add up to the mean square of the values times
+    # about the measure of the sphere.
     allowed = tolerance**2 * values.size / (1 if harmonics is None else len(values) / 2)
     core, factors = values, []
     for _ in range(3):

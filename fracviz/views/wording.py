@@ -1,4 +1,4 @@
-"""How numbers and runs are described to a reader."""
+"""Describe numbers and runs in words."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -20,9 +20,10 @@ from fracviz.solver.unresolved import unresolved as unresolved
 
 NAMES = {name: (each.label, each.symbol) for name, each in PARAMETERS.items()}
 TITLES = {name: each.choices for name, each in PARAMETERS.items() if each.choices}
-# A field's name where a message speaks of that field. Most of the names are also ordinary words.
+# This matches a field's name only where a message refers to that field, because most of the names are also
+# ordinary words.
 FIELD_IN_MESSAGE = r"(?:^|(?<=but )|(?<=and )|(?<=exceed ))(\w+)(?= must | may | is |, but)"
-_LABEL_LETTERS = 18  # Of a formula in a run's label.
+_LABEL_LETTERS = 18  # A formula in a run's label is shortened to this many characters.
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
 
 
@@ -39,7 +40,7 @@ def with_page_labels(message: str) -> str:
 
 
 def value_of(scenario: Scenario, field: str) -> str:
-    """One field, in words."""
+    """Return the value of one field as a text."""
     in_effect = {"steps": scenario.step_count, "domain": scenario.region, "strokes": len(scenario.strokes)}
     value: Any = in_effect.get(field, getattr(scenario, field))
     if isinstance(value, Mesh):
@@ -48,13 +49,13 @@ def value_of(scenario: Scenario, field: str) -> str:
 
 
 def display_value(scenario: Scenario, field: str) -> str:
-    """`value_of`, with the page's titles in place of the names that links and commands use."""
+    """Return `value_of`, with the page's titles in place of the names that links and commands use."""
     value = value_of(scenario, field)
     return TITLES.get(field, {}).get(value, value)
 
 
 def phrase(scenario: Scenario, field: str) -> str:
-    """One field in a label, such as "s = 0.25" or "Two discs"."""
+    """Return one field as part of a label, such as "s = 0.25" or "Two discs"."""
     value = display_value(scenario, field)
     if field in TITLES:
         return value
@@ -64,13 +65,13 @@ def phrase(scenario: Scenario, field: str) -> str:
 
 
 def parameters(scenario: Scenario, say: Callable[[Scenario, str], str] = value_of) -> list[tuple[str, str]]:
-    """What made a run, as labels and values."""
+    """Return the label and value of the main parameters, and of any others that are not at their default."""
     listed = {*_ALWAYS_LISTED, *differences(scenario)}
     return [(name, say(scenario, field)) for field, (name, _) in NAMES.items() if field in listed]
 
 
 def formulas(scenario: Scenario) -> list[tuple[str, str]]:
-    """Each formula's label, and how it was understood, with any caution below that."""
+    """Return the label of each formula and how it was parsed. Any warning follows on a second line."""
     texts = {NAMES[field][0]: getattr(scenario, field) for field in MAY_BE_FORMULAS}
     return [
         (label, f"{plain(parse(text))}\n  {caution(text, scenario.dim)}".rstrip())
@@ -80,9 +81,9 @@ def formulas(scenario: Scenario) -> list[tuple[str, str]]:
 
 
 def labels(runs: list[Scenario], titles: Sequence[str] = ()) -> list[str]:
-    """Short names that tell a pinned run from the current one; a lone run needs none.
+    """Return short labels that distinguish a pinned run from the current run. A single run gets "".
 
-    `titles` has an entry for each run, which is not empty if the run is a problem that the user added.
+    `titles` has an entry for each run. The entry is empty unless the run is a problem that the user added.
     """
     if len(runs) == 1:
         return [""]
@@ -94,7 +95,7 @@ def labels(runs: list[Scenario], titles: Sequence[str] = ()) -> list[str]:
 
 
 def facts(solution: Solution) -> list[tuple[str, str]]:
-    """The headline results of a run."""
+    """Return the main results of a run as labels and values."""
     return [
         ("Cost J", figure(solution.cost)),
         ("Active share", f"{solution.active_share:.1%}"),
@@ -103,7 +104,7 @@ def facts(solution: Solution) -> list[tuple[str, str]]:
 
 
 def results(solutions: Sequence[Solution], titles: Sequence[str] = ()) -> list[list[str]]:
-    """The cost and its parts as a table. That of a comparison has a heading, and each row its change."""
+    """Return the cost and its parts as a table. For two runs, add a header and a column of changes."""
     costs: dict[str, list[float]] = {
         "Tracking cost ½‖ū\u00a0−\u00a0u_d‖²": [run.cost_parts[0] for run in solutions],
         "Control cost (μ/2)‖z̄‖²": [run.cost_parts[1] for run in solutions],
@@ -124,7 +125,7 @@ def _change(percent: float) -> str:
 
 
 def note(scenario: Scenario) -> str:
-    """What a student should know of the problem and its domain."""
+    """Return the note that explains the problem and its domain to a student."""
     problem = PROBLEMS[scenario.problem]
     sentences = [problem.note]
     if problem.manufactured and not scenario.on_ball:
@@ -141,11 +142,11 @@ def note(scenario: Scenario) -> str:
 
 
 def warning(solution: Solution) -> str:
-    """What must be said before anyone trusts this picture; empty if nothing."""
+    """Return the warnings about the accuracy of a solution, or an empty text."""
     stopped = f"Not converged: the optimiser stopped at a residual of {solution.residuals[-1]:.1e}."
     return " ".join([*([] if solution.converged else [stopped]), *unresolved(solution.scenario)])
 
 
 def placement(scenario: Scenario) -> str:
-    """Where a user's mesh was put."""
+    """Return a sentence that says how a user's mesh was moved and scaled."""
     return scenario.moved.description if scenario.moved else "The mesh keeps its own place and scale."

@@ -1,4 +1,4 @@
-"""What a handout's page must know without its arrays: names, words, and what it holds."""
+"""Describe a handout's contents for its page. This covers the names and texts, but not the arrays."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
@@ -23,7 +23,7 @@ from fracviz.views.setting import NUMBER_LISTS, Setting
 
 
 def names() -> dict[str, Any]:
-    """The names and limits that the browser shares with Python."""
+    """Return the names and limits that the browser shares with Python."""
     return {
         "cards": cards.CARDS,
         "members": MEMBERS,
@@ -55,7 +55,7 @@ def names() -> dict[str, Any]:
 
 
 class Catalogue:
-    """Scenarios appear as the texts of a link, in which a mesh of the lecturer's is the domain "own"."""
+    """Describes scenarios by their texts in a link. A lecturer's mesh is written as the domain "own"."""
 
     def __init__(self, plan: Plan, lessons: Mapping[str, Lesson]) -> None:
         self._plan, self._lessons = plan, lessons
@@ -64,7 +64,10 @@ class Catalogue:
     def content(
         self, formulas: Mapping[Scenario, Sequence[str]], stored: Sequence[Setting], menu: Sequence[Scenario]
     ) -> dict[str, Any]:
-        """What `web/state/types.js` describes. `formulas` are the attempts that each family can play."""
+        """Return the catalogue that `web/state/types.js` describes.
+
+        `formulas` holds the attempts that can be played in each family of runs.
+        """
         bases = [*dict.fromkeys([*self._plan.held, *menu, *formulas])]
         following = {
             one: {"name": other, "title": self._lessons[other].title}
@@ -88,7 +91,7 @@ class Catalogue:
         }
 
     def setting(self, setting: Setting) -> dict[str, Any]:
-        """A setting, with its runs and attempts as texts."""
+        """Return a setting as a dictionary, with its runs and attempts written as texts."""
         return {
             "runs": [self._texts(run) for run in setting.runs],
             "attempts": [attempts.write(play.attempt) for play in setting.plays],
@@ -127,7 +130,7 @@ class Catalogue:
 
 
 def title(base: Scenario) -> str:
-    """Of a family in the menu of problems."""
+    """Return the title of a family of runs in the problem menu."""
     if base in PRESETS:
         return PROBLEMS[base.problem].title
     name = "The lecturer's problem" if base.problem == "custom" else PROBLEMS[base.problem].title

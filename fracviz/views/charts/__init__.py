@@ -1,1 +1,1 @@
-"""The charts beside the animation: described as data, and drawn by HoloViews."""
+"""The charts beside the animation. They are described as data, and drawn by HoloViews."""

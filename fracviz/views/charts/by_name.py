@@ -13,7 +13,7 @@ from fracviz.views.wording import labels
 
 
 def chart_states(setting: Setting, name: str, context: ChartContext) -> Iterator[Chart]:
-    """Yield a chart in ever more complete states. A chart that cannot be made says why in its note."""
+    """Yield a chart several times as its data grows. If it cannot be made, its note gives the reason."""
     added = setting.additions.charts.get(name)
     if added is None:
         yield from growing_chart(name, setting.runs, context)
@@ -26,6 +26,6 @@ def chart_states(setting: Setting, name: str, context: ChartContext) -> Iterator
 
 
 def chart_of(setting: Setting, name: str, context: ChartContext) -> Chart:
-    """Return the last state of a chart."""
+    """Return the finished chart."""
     *_, chart = chart_states(setting, name, context)
     return chart

@@ -1,4 +1,4 @@
-"""The charts by name."""
+"""The table of built-in charts."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -25,7 +25,8 @@ CHARTS: dict[str, tuple[str, Callable[[Sequence[Scenario], ChartContext], Iterat
     "tradeoff": ("Trade-off in μ", insights.trade_off),
     "optimisers": ("Optimisers", insights.optimisers),
 }
-# Whether each chart's x-axis and y-axis are logarithmic. A plot must know this before the numbers arrive.
+# This says whether each chart's x-axis and y-axis are logarithmic. A plot must know that before the data
+# arrives.
 LOGARITHMIC = dict.fromkeys(CHARTS, (True, True)) | {"optimisers": (False, True)}
 LOGARITHMIC |= dict.fromkeys(("slopes", "cost", "active", "tradeoff"), (False, False))
 _COMPARING = ("grading", "graded-state", "convergence", "cost", "active")
@@ -38,7 +39,7 @@ def chart_titles(additions: Additions = NO_ADDITIONS) -> dict[str, str]:
 
 
 def growing_chart(name: str, runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """The chart in ever more complete states. One that cannot be made says why in its note."""
+    """Yield a built-in chart several times as its data grows. If it fails, its note gives the reason."""
     title, make = CHARTS[name]
     try:
         for chart in make(runs, context):
@@ -49,6 +50,6 @@ def growing_chart(name: str, runs: Sequence[Scenario], context: ChartContext) ->
 
 
 def finished_chart(name: str, runs: Sequence[Scenario], context: ChartContext) -> Chart:
-    """The last state of `growing_chart`."""
+    """Return the last chart that `growing_chart` yields."""
     *_, chart = growing_chart(name, runs, context)
     return chart

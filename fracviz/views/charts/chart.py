@@ -1,4 +1,4 @@
-"""A chart as plain data, for the stage to draw, or HoloViews in a notebook, or Matplotlib for print."""
+"""Describe a chart as plain data, which the stage, HoloViews or Matplotlib can draw."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,17 +8,17 @@ import numpy as np
 from fracviz.runtime.arrays import Floats
 from fracviz.views.charts.ticks import Ticks, log_ticks
 
-# Okabe and Ito's colours, which stay apart under colour blindness and on light and dark grounds.
+# Colour-blind readers can distinguish Okabe and Ito's colours, on both light and dark backgrounds.
 VERMILION, BLUE, GREEN, PURPLE, GREY = "#d55e00", "#2f8fd0", "#009e73", "#cc79a7", "#808a96"
 
 
 @dataclass(frozen=True)
 class Style:
-    """A line, perhaps with a marker at each point."""
+    """The style of a line, with an optional marker at each point."""
 
     colour: str
-    marker: str | None = None  # "circle", "square", "triangle" or "diamond".
-    dash: str = "solid"  # Or "dashed" or "dotted".
+    marker: str | None = None  # The markers are "circle", "square", "triangle" and "diamond".
+    dash: str = "solid"  # The other choices are "dashed" and "dotted".
     width: float = 2.5
     alpha: float = 1.0
 
@@ -29,7 +29,7 @@ HIGHLIGHT = Style(GREY, width=14, alpha=0.25)
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One curve. Without a label it stays out of the legend."""
+    """One curve of a chart. A curve without a label is not listed in the legend."""
 
     label: str
     x: Floats
@@ -46,19 +46,19 @@ class Axes:
     log_x: bool = False
     log_y: bool = False
     legend: str = ""
-    timed: bool = False  # Whether x is the time of the animation.
+    timed: bool = False  # This is true if x is the time of the animation.
 
 
 @dataclass(frozen=True)
 class Chart:
-    """A titled plot with its explanation. If there is nothing to plot, the note says why."""
+    """A plot with a title and an explanatory note. If there is nothing to plot, the note says why."""
 
     title: str
     note: str
     series: tuple[Series, ...] = ()
     axes: Axes = Axes()
-    x_ticks: Ticks = ()  # In place of round numbers.
-    y_holds: tuple[float, ...] = ()  # Values that the range must hold, so that small changes look small.
+    x_ticks: Ticks = ()  # If these ticks are given, they replace the default ticks at round numbers.
+    y_holds: tuple[float, ...] = ()  # The y-axis must include these values, so that small changes look small.
     # Only a user's chart has these. Each pair is a run's label and the HoloViews object for that run.
     elements: tuple[tuple[str, Any], ...] = ()
 
@@ -69,17 +69,17 @@ class Chart:
 
     @property
     def x_range(self) -> tuple[float, float]:
-        """With a margin."""
+        """The range of the x-axis, which covers the data and a margin."""
         return _range(self._values(0), self.axes.log_x, self.ticks[0])
 
     @property
     def y_range(self) -> tuple[float, float]:
-        """With a margin."""
+        """The range of the y-axis, which covers the data, `y_holds` and a margin."""
         return _range(np.append(self._values(1), self.y_holds), self.axes.log_y, self.ticks[1])
 
     @property
     def ticks(self) -> tuple[Ticks, Ticks]:
-        """Of each axis. Those of a linear one are left to whoever draws it."""
+        """The ticks of the x-axis and the y-axis. If a tuple is empty, the renderer chooses the ticks."""
         if not self.series:
             return (), ()
         x_ticks = self.x_ticks or (log_ticks(self._values(0)) if self.axes.log_x else ())

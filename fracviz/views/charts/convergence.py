@@ -1,4 +1,4 @@
-"""Errors against the mesh size or the time step, beside the slopes that theory gives."""
+"""Plot errors against the mesh size or the time step, together with the theoretical slopes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -56,7 +56,7 @@ def convergence_chart(
             series.append(replace(measured, label=measured.label + beside))
             if expected is not None and expected not in guides:
                 line = guide(measured, expected, "" if beside else f"theory: {expected:.4g}")
-                # With no entry in the legend, its colour says which norm it belongs to.
+                # A line without a legend entry takes the colour of its norm.
                 coloured = replace(line, style=replace(THEORY, colour=style.colour))
                 guides[expected] = coloured if beside else line
     series += guides.values()
@@ -68,7 +68,7 @@ def convergence_chart(
         series.append(Series(label, np.full(2, here), np.array([heights.min(), heights.max()]), HIGHLIGHT))
     legend = "Measured slope (theory)" if theory_in_labels else _SLOPE
     note = explanation(study, norms)
-    if theory_in_labels and guides:  # The legend has no room for these.
+    if theory_in_labels and guides:  # The legend has no room for these lines, so the note explains them.
         note += " The dashed lines show the theory."
         if mark_level:
             note += " The grey band marks the present mesh and time step."
@@ -76,7 +76,7 @@ def convergence_chart(
 
 
 def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
-    """The control's and the state's errors in a pinned run (dotted) and the current one."""
+    """Return the chart of the control and state errors of a pinned run (dotted) and the current run."""
     series = []
     for study, dash, name in zip(studies, ("dotted", "solid"), ("pinned", "now"), strict=True):
         for norm in ("control", "state"):
@@ -92,12 +92,12 @@ def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
 
 
 def split_chart(study: Study) -> Chart:
-    """The four parts of the control's error, with the slopes of the two effects that compete."""
+    """Return the chart of the four parts of the control's error, with lines of slope s + ½ and 1."""
     series, guides, whole = [], [], study.errors["control"]
     rates = {} if study.not_covered else {"boundary": study.scenario.s + 0.5, "inner": 1.0}
     for part, (name, style) in PART_STYLES.items():
         errors = np.sqrt([split.parts["control"][part] for split in study.splits])
-        # Less than this is rounding, in the difference of two squares.
+        # A part is a difference of two squares, so smaller values are only rounding errors.
         for curve in _curve(name, study.sizes, errors * (errors > 1e-6 * whole), style):
             series.append(curve)
             if part in rates:
@@ -118,7 +118,7 @@ def split_chart(study: Study) -> Chart:
 
 
 def graded_state_chart(studies: Sequence[Study]) -> Chart:
-    """The state's L² error on uniform and graded meshes, with small steps and then with the usual ones."""
+    """Return the chart of the state's L² error on uniform and graded meshes, with τ = h² and the usual τ."""
     series = []
     for study in studies:
         graded, small = study.scenario.grading > 1, study.refine == "parabolic"
@@ -141,7 +141,7 @@ def graded_state_chart(studies: Sequence[Study]) -> Chart:
 
 
 def grading_chart(uniform: Study, graded: Study) -> Chart:
-    """Errors against the number of unknowns, which is what a mesh costs."""
+    """Return the chart of the errors against the number of unknowns, which measures a mesh's cost."""
     series = []
     for study, dash, name in ((uniform, "dotted", "uniform"), (graded, "solid", "graded")):
         for norm, short in (("state_hs", "state in Hˢ"), ("control", "control")):
@@ -165,7 +165,7 @@ def grading_chart(uniform: Study, graded: Study) -> Chart:
 
 
 def error_series(study: Study, norm: str, name: str, style: Style, x: Floats | None = None) -> list[Series]:
-    """One norm's curve, labelled with its last slope; none if all errors are zero or in doubt."""
+    """Return one norm's curve, labelled with its last slope, or [] if the errors are zero or unreliable."""
     x = study.sizes if x is None else x
     return [] if norm in study.doubtful else _curve(name, x, study.errors[norm], style)
 
@@ -177,7 +177,7 @@ def _curve(name: str, x: Floats, errors: Floats, style: Style) -> list[Series]:
 
 
 def guide(measured: Series, rate: float, label: str, below: bool = False) -> Series:
-    """A line of the given slope, just clear of the measured curve so that it hides none of it."""
+    """Return a line of the given slope, just above or below the measured curve so as not to hide it."""
     constants = measured.y / measured.x**rate
     constant = constants.min() / 1.5 if below else constants.max() * 1.5
     return Series(label, measured.x, constant * measured.x**rate, THEORY)

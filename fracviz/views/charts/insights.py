@@ -1,4 +1,4 @@
-"""Charts about one solved run. In a comparison, those over time show the pinned run dotted."""
+"""Charts about one solved run. In a comparison, the charts over time show the pinned run dotted."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -21,12 +21,12 @@ _WEIGHTS = tuple(10.0 ** (power / 2) for power in range(-8, 3))
 
 
 def cost(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """The two parts of the cost, step by step."""
+    """Yield the chart of the tracking cost and the control cost over time."""
     yield cost_chart([solve(run, context.progress) for run in runs])
 
 
 def cost_chart(solutions: Sequence[Solution]) -> Chart:
-    """`cost`, for runs that are already solved."""
+    """Return the chart of `cost` for runs that are already solved."""
     series = _over_time(solutions, lambda run: {"tracking": run.tracking, "control": run.effort})
     note = "The areas under the two curves add up to the cost J."
     return Chart(
@@ -35,7 +35,7 @@ def cost_chart(solutions: Sequence[Solution]) -> Chart:
 
 
 def active(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """The share of the domain at each bound, step by step."""
+    """Yield the chart of the share of the domain where the control is at each bound, over time."""
     series = _over_time([without_fixed_cells(solve(run, context.progress)) for run in runs], _shares)
     note = "This is the share of the domain where the control is at its lower bound a or upper bound b."
     axes = Axes("time t", "% of domain", timed=True)
@@ -48,7 +48,7 @@ def _shares(run: Solution) -> dict[str, Floats]:
 
 
 def trade_off(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """What each further unit of control buys."""
+    """Yield the chart of the tracking cost against the size of the control, for a range of μ."""
     scenario = runs[-1]
     weights = tuple(sorted({*_WEIGHTS, scenario.mu}))
     tracking, size = derived.trade_off(scenario, weights, prefixed(context.progress, "Trade-off"))
@@ -76,7 +76,7 @@ def trade_off(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart
 
 
 def optimisers(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """Both optimisers' residuals against the work spent."""
+    """Yield the chart of the residuals of Newton's method and BFGS against the number of sweeps."""
     series = []
     note = "A sweep solves the state and the adjoint equation once. Neither method reuses earlier results, "
     note += "and each has its own residual."
@@ -110,7 +110,7 @@ def _over_time(
     series = []
     for index, solution in enumerate(solutions):
         pinned = index < len(solutions) - 1
-        # The first is broader and the third a pale band, so that each still shows where they coincide.
+        # The curves have different widths, so that each is still visible where they coincide.
         styles = Style(BLUE, width=4.5), Style(VERMILION, width=2), Style(GREEN, width=9, alpha=0.35)
         for (name, values), style in zip(parts(solution).items(), styles, strict=False):
             style = replace(style, dash="dotted") if pinned else style

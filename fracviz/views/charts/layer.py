@@ -1,4 +1,4 @@
-"""The boundary layer, with a slope only where the mesh resolves it."""
+"""Plot the boundary layer, and fit its slope only if the mesh resolves it."""
 
 from collections.abc import Iterator, Sequence
 
@@ -19,13 +19,15 @@ from fracviz.views.wording import figure
 
 _DRAWN_DEPTH, _LAYER_DEPTH = 0.3, 0.05
 _TRUE_FROM = 0.005
-_SKIPPED = 2  # The first vertices over- and undershoot, as straight lines follow distˢ poorly.
-_SPANS = (2.5, 8)  # The least and the greatest ratio of the distances that a fit reaches over.
-_STRAIGHT = 0.1  # The slopes of a fit's two halves may differ by this share.
+# The fit skips the first vertices. They overshoot, because linear elements approximate distˢ poorly.
+_SKIPPED = 2
+# In a fit, the ratio of the largest to the smallest distance must lie between these values.
+_SPANS = (2.5, 8)
+_STRAIGHT = 0.1  # The slopes of the two halves of a fit may differ by this fraction.
 
 
 def boundary_layer(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """The size of the state and adjoint against the distance to the boundary."""
+    """Yield the chart of the state's and the adjoint's size against the distance to the boundary."""
     solution = solve(runs[-1], context.progress)
     scenario, middle = solution.scenario, len(solution.control) // 2
     series, unfitted, reach = [], [], (0.0, 0.0)
@@ -72,7 +74,10 @@ def boundary_layer(runs: Sequence[Scenario], context: ChartContext) -> Iterator[
 
 
 def _true_layers(solution: Solution, row: int, progress: Progress) -> list[Series]:
-    """What the mesh misses. They get no slope: distˢ is built into the true optimum's basis."""
+    """Return the boundary layers of the true state and adjoint.
+
+    No slope is fitted to them, because the factor distˢ is built into the basis of the true optimum.
+    """
     truth = refined([solution], progress=progress).trusted if solution.scenario.on_ball else None
     if truth is None:
         return []
@@ -90,7 +95,10 @@ def _true_layers(solution: Solution, row: int, progress: Progress) -> list[Serie
 
 
 def layer_slope(distances: Floats, sizes: Floats) -> tuple[float, float, float] | None:
-    """The slope and the two ends of its fit, if there are enough points close in and they lie on a line."""
+    """Return the slope of log(size) against log(distance), and the first and last distance of the fit.
+
+    Return None if too few points are near the boundary, or if they do not lie on a line.
+    """
     x, y = distances[_SKIPPED:], sizes[_SKIPPED:]
     inside = x <= min(_LAYER_DEPTH, _SPANS[1] * x.min(initial=1))
     x, y = np.log(x[inside]), np.log(y[inside])

@@ -22,12 +22,12 @@ _SOURCES = {
 
 
 def slope(value: float) -> str:
-    """A slope as it is printed."""
+    """Format a slope with two decimals."""
     return f"{round(value, 2) + 0:.2f}".replace("-", "−")
 
 
 def explanation(study: Study, norms: Sequence[str]) -> str:
-    """What was measured against what, and anything that a reader should not overlook."""
+    """Return the note that says how the errors were measured, with any warnings."""
     return " ".join(sentences(study, norms))
 
 
@@ -59,7 +59,7 @@ def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[s
 
 
 def basis(studies: Sequence[Study], norms: Sequence[str]) -> list[str]:
-    """What the last study's errors are, and which errors of any cannot be trusted or plotted."""
+    """Return how the last study's errors were measured, and the warnings and omissions of all studies."""
     cautions = [line for study in studies for line in _cautions(study)]
     omissions = [line for study in studies for line in _omissions(study, norms)]
     return list(dict.fromkeys([*cautions, _measured(studies[-1]), *omissions]))

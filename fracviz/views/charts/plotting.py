@@ -1,4 +1,4 @@
-"""A chart for the page, as plain numbers, and for a notebook, as HoloViews elements."""
+"""Convert a chart to plain numbers for the page, or to HoloViews elements for a notebook."""
 
 import threading
 from dataclasses import asdict
@@ -22,7 +22,7 @@ def load_holoviews() -> Any:
 
 
 def to_holoviews(chart: Chart) -> Any:
-    """An `Overlay` of a `Curve`, and a `Scatter` where it has markers, for each series."""
+    """Return an `Overlay` with a `Curve` for each series, and a `Scatter` for each series with markers."""
     hv, axes = load_holoviews(), chart.axes
     layers = []
     for series in chart.series:
@@ -37,7 +37,8 @@ def to_holoviews(chart: Chart) -> Any:
     ranges = {"xlim": chart.x_range, "ylim": chart.y_range} if layers else {}
     return hv.Overlay(layers).opts(
         backend="bokeh",
-        title=chart.title.replace("{", "{{").replace("}", "}}"),  # HoloViews takes it as a format.
+        # HoloViews treats the title as a format string.
+        title=chart.title.replace("{", "{{").replace("}", "}}"),
         logx=axes.log_x,
         logy=axes.log_y,
         xticks=spaced(chart.ticks[0], 8) or None,
@@ -62,7 +63,7 @@ def user_plots(chart: Chart) -> list[tuple[str, Any]]:
 
 
 def content(chart: Chart) -> dict[str, Any]:
-    """What `web/cards/chart.js` shows."""
+    """Return the data for `web/cards/chart.js`."""
     text = {"title": chart.title, "note": chart.note}
     if not chart.series:
         return text

@@ -26,13 +26,15 @@ _TICKS = ((0.0, "0"), (1.0, "1"), (0.5, "½"), (0.25, "¼"), (0.75, "¾"))
 
 
 def slopes(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """For the current run's problem. The points fill in from its own s outward."""
+    """Yield the chart of the slopes for the current problem, starting with the s nearest to its own."""
     scenario = runs[-1]
     coarsest = replace(scenario, level=min(scenario.level, 1), steps=None)
-    levels = reachable(replace(coarsest, s=0.9), context)  # Large s has the most steps.
-    # The interval's last slope is near its limit. Elsewhere the last three show where they are going.
+    levels = reachable(replace(coarsest, s=0.9), context)  # A large s needs the most time steps.
+    # On the interval, the last slope is close to its limit. On other domains, the last three slopes show the
+    # trend.
     pairs = 1 if scenario.dim == 1 else len(_STYLES)
-    needed = pairs + (1 if scenario.data.exact else 2)  # One more, should levels have to be compared.
+    # Without an exact solution, one more level may be needed as the reference.
+    needed = pairs + (1 if scenario.data.exact else 2)
     studies: dict[float, Study] = {}
     orders, shown = sorted({*_ORDERS, scenario.s}, key=lambda s: abs(s - scenario.s)), 0.0
     for s in orders:
@@ -44,7 +46,7 @@ def slopes(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
 
 
 def slope_chart(studies: Mapping[float, Study], current: float, pairs: int) -> Chart:
-    """The last slopes of studies of one problem, by s."""
+    """Return the chart of the last `pairs` slopes against s. `studies` maps each s to its study."""
     own = studies[current]
     measured: dict[int, dict[float, float]] = {}
     for s, study in sorted(studies.items()):
@@ -69,7 +71,8 @@ def slope_chart(studies: Mapping[float, Study], current: float, pairs: int) -> C
         series.insert(
             0, Series("min{1, s + ½}", np.array([0, 0.5, 1]), np.array([0.5, 1, 1]), replace(THEORY, width=3))
         )
-    heights = np.concatenate([[0.5, 1], *(curve.y for curve in series)])  # So that small changes look small.
+    # Include the range from ½ to 1, so that small changes look small.
+    heights = np.concatenate([[0.5, 1], *(curve.y for curve in series)])
     series.append(
         Series(
             f"s = {figure(current)}", np.full(2, current), np.array([heights.min(), heights.max()]), HIGHLIGHT

@@ -1,4 +1,4 @@
-"""Charts of convergence studies, growing level by level as the runs are solved."""
+"""Run convergence studies, and update their charts as the levels are solved."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -23,8 +23,9 @@ from fracviz.views.charts.convergence import (
 )
 from fracviz.views.wording import labels
 
-_USUAL_UNKNOWNS = {1: 1100, 2: 4000}  # By dimension: a study of this size takes about a second.
-_FINEST_PARABOLIC = {1: 5, 2: 4}  # With τ = h², these have 1,024 and 256 steps.
+# For each dimension, a study with up to this many unknowns takes about a second.
+_USUAL_UNKNOWNS = {1: 1100, 2: 4000}
+_FINEST_PARABOLIC = {1: 5, 2: 4}  # With τ = h², these levels have 1,024 and 256 time steps.
 _TIME_LEVELS = range(1, 6)
 _NOTICEABLE_SECONDS = 0.1
 
@@ -39,15 +40,15 @@ def allow_all(scenario: Scenario) -> bool:
 
 @dataclass(frozen=True)
 class ChartContext:
-    """How a chart reports its progress, and which further runs it may ask for."""
+    """The progress callback of a chart, and the test of which extra runs the chart may solve."""
 
     progress: Progress = silent
     allows: Allowance = allow_all
-    against: str = "truth"  # Or "successive", for a study that cannot wait for it.
+    against: str = "truth"  # Use "successive" if the study cannot wait for the true optimum.
 
 
 def study_levels(scenario: Scenario, refine: str = "both") -> list[int]:
-    """From the coarsest level to the scenario's own, and on while that is quick."""
+    """Return the levels from the coarsest to the scenario's own, and any finer ones that solve quickly."""
     if refine == "time":
         return list(_TIME_LEVELS)
     finest = max(scenario.level, _FINEST_PARABOLIC[scenario.dim]) if refine == "parabolic" else MAX_LEVEL
@@ -63,7 +64,7 @@ def study_levels(scenario: Scenario, refine: str = "both") -> list[int]:
 def reachable(
     scenario: Scenario, context: ChartContext, refine: str = "both", finest: int = MAX_LEVEL
 ) -> list[int]:
-    """The levels of the study, as far as the context allows."""
+    """Return the levels of the study that the context allows."""
     levels = [level for level in study_levels(scenario, refine) if level <= finest]
     least = fewest_levels(scenario, refine, "truth")
     while len(levels) >= least and not context.allows(plan(scenario, levels, refine, "truth")[-1][1]):
@@ -80,7 +81,7 @@ def partial_studies(
     norms: Sequence[str] = NORMS,
     split_all: bool = False,
 ) -> Iterator[Study]:
-    """The study so far, before each level that will take noticeable time, and at the end."""
+    """Yield the partial study before each slow level, and the complete study at the end."""
     levels = reachable(scenario, context, refine)
     solutions: list[Solution] = []
     so_far = partial(
@@ -114,7 +115,7 @@ def finished(
     norms: Sequence[str] = NORMS,
     levels: Sequence[int] | None = None,
 ) -> Study:
-    """The whole study."""
+    """Solve all levels, and return the complete study."""
     levels = levels or reachable(scenario, context, refine)
     runs = plan(scenario, levels, refine, "truth")
     solutions = [solve(run, prefixed(context.progress, f"Study, level {level}")) for level, run in runs]
@@ -124,7 +125,7 @@ def finished(
 
 
 def convergence(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """Control and state; in a comparison, of both runs."""
+    """Yield the chart of the errors of the control and the state, including those of a pinned run."""
     norms = ("control", "state")
     pinned = [finished(run, context, norms=norms) for run in runs[:-1]]
     for study in partial_studies(runs[-1], context, norms=norms):
@@ -132,18 +133,18 @@ def convergence(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Cha
 
 
 def split(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """The parts of the current run's error in the control."""
+    """Yield the chart that splits the current run's control error into its parts."""
     return map(split_chart, partial_studies(runs[-1], context, norms=["control"], split_all=True))
 
 
 def all_norms(runs: Sequence[Scenario], context: ChartContext, refine: str) -> Iterator[Chart]:
-    """Every norm of the current run."""
+    """Yield the chart of the current run's errors in all norms."""
     for study in partial_studies(runs[-1], context, refine):
         yield convergence_chart(study, NORMS)
 
 
 def grading(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """The current run's grading, or κ = 2 if it has none, against uniform meshes."""
+    """Yield the chart that compares graded and uniform meshes. A run without grading uses κ = 2."""
     uniform, graded = _uniform_and_graded(runs[-1])
     norms = ("control", "state_hs")
     plain = finished(uniform, context, norms=norms)
@@ -152,7 +153,7 @@ def grading(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
 
 
 def graded_state(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
-    """What grading gains for the state in L², which shows only with steps of τ = h²."""
+    """Yield the chart of how grading reduces the state's L² error. The gain shows only with τ = h²."""
     both = _uniform_and_graded(runs[-1])
     levels = reachable(replace(both[1], level=1), context, "parabolic", _FINEST_PARABOLIC[runs[-1].dim])
     for count in range(min(3, len(levels)), len(levels) + 1):

@@ -1,4 +1,4 @@
-"""Ticks that span all the data, in order of importance. Whoever draws them keeps those that have room."""
+"""Choose axis ticks that span the data, most important first. The renderer keeps the ticks that fit."""
 
 import math
 from collections.abc import Iterable
@@ -13,7 +13,10 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def log_ticks(values: Floats) -> Ticks:
-    """The round numbers just beyond both ends, then the powers of ten between them, then 2 and 5 times those.
+    """Return the ticks of a logarithmic axis, most important first.
+
+    The round numbers just outside the data come first. The powers of ten between them follow, and then 5 and
+    2 times those powers.
 
     >>> [label for _, label in log_ticks(np.array([0.007, 0.15]))]
     ['0.005', '0.2', '0.01', '0.1', '0.05', '0.02']
@@ -30,14 +33,17 @@ def log_ticks(values: Floats) -> Ticks:
 
 
 def size_ticks(sizes: Iterable[float]) -> Ticks:
-    """Mesh sizes or time steps as fractions: both ends, then every fourth, every second and the rest."""
+    """Return ticks that show mesh sizes or time steps as fractions.
+
+    Both ends come first, then every fourth size, then every second size, and then the rest.
+    """
     rising = sorted({float(size) for size in sizes})
     order = sorted(range(len(rising)), key=lambda i: (0 < i < len(rising) - 1, -math.gcd(i, 4)))
     return tuple((rising[i], _fraction(rising[i])) for i in order)
 
 
 def spaced(ticks: Ticks, room: int) -> list[tuple[float, str]]:
-    """For a figure of fixed size: the rising ticks that fit on an axis with room for so many gaps."""
+    """Return the ticks that are at least 1/`room` of the axis apart, in increasing order."""
     places = np.array([place for place, _ in ticks])
     places = np.log(places) if (places > 0).all() else places
     kept: list[int] = []

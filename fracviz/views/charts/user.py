@@ -14,7 +14,8 @@ from fracviz.views.charts.chart import BLUE, GREEN, GREY, PURPLE, VERMILION, Axe
 from fracviz.views.charts.plotting import holoviews_lock, load_holoviews
 
 _COLOURS = (BLUE, VERMILION, GREEN, PURPLE, GREY, "#e69f00", "#8c6d31", "#7570b3")
-# A `Chart` can hold these options, or the card decides them. With any other, HoloViews draws the object.
+# A `Chart` can store these options, or the card overrides them. If the object has any other option, HoloViews
+# draws it.
 _KNOWN_OPTIONS = {"color", "line_dash", "line_width", "alpha", "logx", "logy", "xlabel", "ylabel", "title"}
 _KNOWN_OPTIONS |= {"width", "height", "responsive", "tools", "show_grid", "legend_position"}
 
@@ -85,7 +86,7 @@ def _as_curves(title: str, result: Any) -> Chart | None:
             values.dtype.kind in "fiu" and np.isfinite(values).all() for values in (x, y)
         ):
             return None
-        # A logarithmic axis has no place for zero, at which every curve over time begins.
+        # A logarithmic axis cannot show zero, but every curve over time starts at t = 0.
         shown = ((x > 0) | (not axes.log_x)) & ((y > 0) | (not axes.log_y))
         if not shown.any():
             return None
