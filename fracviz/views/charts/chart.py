@@ -1,4 +1,11 @@
-"""Describe a chart as plain data, which the stage, HoloViews or Matplotlib can draw."""
+"""Describe a chart as plain data, so that each place can draw it with a suitable library.
+
+- A card uses HoloViews and Bokeh, so that the user can hover, zoom, hide curves and save.
+- A card with a time cursor uses the stage's canvas, because the cursor must move without the server.
+- A snapshot or a handout uses the stage's canvas, because Bokeh would add 1.5 MB to each file.
+- `Explorer.chart` returns a HoloViews `DynamicMap`, which the user can combine with other plots.
+- An exported figure uses Matplotlib, because it is meant for print.
+"""
 
 from dataclasses import dataclass
 from typing import Any
