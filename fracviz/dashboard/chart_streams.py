@@ -21,7 +21,7 @@ from fracviz.views.charts.ticks import spaced
 
 _SIZE = {"width": 460, "height": 400}
 _DRAWING_SECONDS = 3.0
-_NOTE_LETTERS = 72  # This is the number of characters in one line of a note.
+_NOTE_WIDTH = 72  # This is the number of characters in one line of a note.
 
 
 class ChartStreams:
@@ -31,7 +31,7 @@ class ChartStreams:
         self.pipes: dict[str, Any] = {}
         self._newest: dict[str, Chart] = {}
         self._views: dict[str, int] = {}  # This counts the displayed plots of each chart.
-        self._drawn_by = 0.0
+        self._delay_until = 0.0
         self._outbox = Outbox(self._send)
 
     def open(self, name: str) -> Any:
@@ -58,8 +58,8 @@ class ChartStreams:
             # A notebook drops updates that arrive before it has drawn the plot. So updates to a new plot are
             # delayed.
             if notebook.is_kernel() and (views := len(pipe.subscribers)) > self._views.get(name, 0):
-                self._views[name], self._drawn_by = views, time.monotonic() + _DRAWING_SECONDS
-            if pipe.subscribers and (delay := self._drawn_by - time.monotonic()) > 0:
+                self._views[name], self._delay_until = views, time.monotonic() + _DRAWING_SECONDS
+            if pipe.subscribers and (delay := self._delay_until - time.monotonic()) > 0:
                 call_later(delay, self._outbox.post, {name: None})
             elif self._newest[name] is not pipe.data:
                 pipe.send(self._newest[name])
@@ -91,7 +91,7 @@ def _follow_chart(chart: Chart, plot: Any, element: Any) -> None:
         figure.add_layout(
             note := Title(text_color=GREY, text_font_size="11px", text_font_style="normal"), "below"
         )
-    note.text = textwrap.fill(chart.note, _NOTE_LETTERS)
+    note.text = textwrap.fill(chart.note, _NOTE_WIDTH)
 
     curves: dict[str, list[Any]] = {series.label: [] for series in chart.series if series.label}
     for layer in plot.subplots.values():

@@ -31,8 +31,8 @@ from fracviz.views.wording import with_page_labels
 
 ENTRY = "dashboard/web/connect.js"
 _REM = re.compile(r"(-?[\d.]+)rem\b")
-_DESCRIBED = {"setting", "bookmark", "drafts", "error", "look", "history_entries", "problem_changes"}
-_WATCHED = [*_DESCRIBED, "progress", "outdated", "scenes", "packed_truth", "packed_charts", "figures"]
+_STATUS_PARAMETERS = {"setting", "bookmark", "drafts", "error", "look", "history_entries", "problem_changes"}
+_WATCHED = [*_STATUS_PARAMETERS, "progress", "outdated", "scenes", "packed_truth", "packed_charts", "figures"]
 
 
 def scalable(css: str) -> str:
@@ -88,8 +88,8 @@ class Component(JSComponent):
     def _follow(self, changed: set[str]) -> None:
         """React to a change of these parameters of the explorer."""
         if changed & {"setting", "error"}:
-            self._say(self.explorer.error)
-        elif changed & _DESCRIBED:
+            self._show_message(self.explorer.error)
+        elif changed & _STATUS_PARAMETERS:
             self._outbox.post({"stale": True})
 
     def _deliver(self, updates: dict[str, Any]) -> None:
@@ -142,7 +142,7 @@ class Component(JSComponent):
         self._follow({event.name for event in events})
 
     def _handle_msg(self, data: Any) -> None:
-        with self._refusals():
+        with self._report_errors():
             handler: Callable[..., None] = getattr(self, f"_do_{data.pop('action')}")
             handler(**data)
 
@@ -158,7 +158,7 @@ class Component(JSComponent):
         self._outbox.hold()
         self._show_values()
         self._follow(set(_WATCHED) - {"setting", "error"})
-        self._say(self._message)
+        self._show_message(self._message)
         self.explorer.start()
         self._outbox.flush()
 
@@ -177,16 +177,16 @@ class Component(JSComponent):
         self.explorer.stop(self._outbox.document)
 
     @contextmanager
-    def _refusals(self) -> Iterator[None]:
+    def _report_errors(self) -> Iterator[None]:
         """Show any exception as a message, and reset the widgets to the explorer's values."""
         with state_lock:
             try:
                 yield
             except Exception as error:
                 self._show_values()
-                self._say(with_page_labels(explain(error)))
+                self._show_message(with_page_labels(explain(error)))
 
-    def _say(self, message: str) -> None:
+    def _show_message(self, message: str) -> None:
         """Show a message. A new serial number makes it appear even if the user has dismissed it before."""
         self._message = message
         self._outbox.post({"message": [self._message, next(self._serials)], "stale": True})

@@ -67,7 +67,7 @@ class Controls(Component):
         self._edits_answered = 0
         # While a notebook draws a slider, it can report an old value as a move. So moves are ignored until
         # the user touches a slider.
-        self._takes_moves = not notebook.is_kernel()
+        self._accepts_moves = not notebook.is_kernel()
 
     def _variables(self) -> dict[str, Any]:
         added = {name: problem.title for name, problem in self.explorer.setting.additions.problems.items()}
@@ -99,8 +99,8 @@ class Controls(Component):
         super()._follow(changed)
 
     def _slide(self, values: dict[str, float]) -> None:
-        with self._refusals():
-            if not self._takes_moves:
+        with self._report_errors():
+            if not self._accepts_moves:
                 self._show_values()
                 self._outbox.post({"stale": True})
                 return
@@ -109,7 +109,7 @@ class Controls(Component):
 
     def _do_touch(self) -> None:
         """Accept slider moves from now on, because the user has touched a slider."""
-        self._takes_moves = True
+        self._accepts_moves = True
 
     def _do_edit(self, name: str, text: str) -> None:
         self._edits_answered += 1

@@ -27,7 +27,7 @@ from fracviz.views.additions import Function
 from fracviz.views.layout import tool_choices
 from fracviz.views.setting import DisplayOptions
 
-_MAX_COMPLAINTS = 4
+_MAX_LINK_ERRORS = 4
 
 
 class Dashboard(Controls, Stage, Files):
@@ -158,8 +158,8 @@ class Dashboard(Controls, Stage, Files):
         explorer.open(opened.setting, opened.look, opened.bookmark, in_history=False)
         remarks = [*dict.fromkeys(map(str, notices))]
         if opened.complaints:
-            remarks.append(f"Part of the link was ignored: {'; '.join(opened.complaints[:_MAX_COMPLAINTS])}")
-        self._say(" ".join(remarks))
+            remarks.append(f"Part of the link was ignored: {'; '.join(opened.complaints[:_MAX_LINK_ERRORS])}")
+        self._show_message(" ".join(remarks))
 
     # The following methods handle the browser's messages.
 

@@ -25,7 +25,7 @@ from fracviz.views.setting import Setting
 from fracviz.views.truth import truths
 
 # For each dimension, a solve with up to this many unknowns is fast enough to follow a slider.
-_INSTANT_UNKNOWNS = {1: 300, 2: 1500}
+_PREVIEW_UNKNOWNS = {1: 300, 2: 1500}
 _PREVIEW_DELAY_SECONDS = 0.2
 _CHART_DELAY_SECONDS = 0.15  # This delay prevents charts from starting while a slider is still moving.
 
@@ -60,7 +60,7 @@ def draw(
 
 def _send_scenes(setting: Setting, shown: dict[Cards, Setting], task: Task) -> None:
     unsolved = [run for run in setting.runs if solver.cache.peek(run) is None]
-    coarse = [_instant(run) if run in unsolved and shown else run for run in setting.runs]
+    coarse = [_preview_scenario(run) if run in unsolved and shown else run for run in setting.runs]
     # If the operators are cached, the full picture may come quickly, and a preview would only flicker.
     is_quick = all(solver.cache.peek(stages.operator_key(run)) for run in unsolved) and not is_large(unsolved)
     delay = _PREVIEW_DELAY_SECONDS if is_quick else 0.0
@@ -114,13 +114,13 @@ def _send_charts(setting: Setting, shown: Sequence[Setting], context: ChartConte
         send(*state)
 
 
-def _instant(scenario: Scenario) -> Scenario:
+def _preview_scenario(scenario: Scenario) -> Scenario:
     """Return a version of the scenario that is fast enough to follow a slider.
 
     This is the scenario itself if it is small. Otherwise it has a coarser mesh and the fastest method.
     """
     level = scenario.level
-    while level > 1 and size(replace(scenario, level=level)).unknowns > _INSTANT_UNKNOWNS[scenario.dim]:
+    while level > 1 and size(replace(scenario, level=level)).unknowns > _PREVIEW_UNKNOWNS[scenario.dim]:
         level -= 1
     return (
         scenario

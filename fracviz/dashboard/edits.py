@@ -19,13 +19,13 @@ class Editor:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._left_behind: dict[str, dict[str, Any]] = {}
-        self._earlier_paint: list[tuple[Stroke, ...]] = []
+        self._saved_values: dict[str, dict[str, Any]] = {}
+        self._stroke_history: list[tuple[Stroke, ...]] = []
 
     @property
     def can_undo(self) -> bool:
         """Whether there is a change to the painted target that can be undone."""
-        return bool(self._earlier_paint)
+        return bool(self._stroke_history)
 
     def edited(self, scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
         """Return the scenario with these values, or raise a `ValueError`."""
@@ -50,12 +50,12 @@ class Editor:
         """Return the scenario with other strokes. `unpainted` undoes this."""
         result = replace(as_custom(scenario), strokes=strokes)
         if strokes != scenario.strokes:
-            self._earlier_paint = [*self._earlier_paint, scenario.strokes][-_UNDO_DEPTH:]
+            self._stroke_history = [*self._stroke_history, scenario.strokes][-_UNDO_DEPTH:]
         return result
 
     def unpainted(self, scenario: Scenario) -> Scenario:
         """Return the scenario as it was before the last stroke was added, or before all were removed."""
-        strokes = self._earlier_paint.pop() if self._earlier_paint else scenario.strokes[:-1]
+        strokes = self._stroke_history.pop() if self._stroke_history else scenario.strokes[:-1]
         return replace(as_custom(scenario), strokes=strokes)
 
     def remember(self, scenario: Scenario, *more: str) -> None:
@@ -63,11 +63,11 @@ class Editor:
         names = [*PROBLEMS[scenario.problem].own_fields, *more]
         if isinstance(scenario.lower, str) or isinstance(scenario.upper, str):
             names += ["lower", "upper"]
-        self._left_behind[scenario.problem] = {name: getattr(scenario, name) for name in names}
+        self._saved_values[scenario.problem] = {name: getattr(scenario, name) for name in names}
 
     def forget(self) -> None:
         """Clear the undo history of the strokes. Call this when the scenario is replaced."""
-        self._earlier_paint.clear()
+        self._stroke_history.clear()
 
     def _switched(self, scenario: Scenario, values: Mapping[str, Any]) -> dict[str, Any]:
         """Return the field values for a newly chosen problem: its stored values, or else initial ones."""
@@ -75,7 +75,7 @@ class Editor:
         self.remember(scenario, *(("domain", "placement") if problem == "1d" else ()))
         if values.keys() & PROBLEMS[problem].own_fields:  # The caller supplies the problem's data.
             return {}
-        if problem == "custom" and problem not in self._left_behind:
+        if problem == "custom" and problem not in self._saved_values:
             start = as_custom(scenario)
             return {name: getattr(start, name) for name in (*FORMULAS, "domain")}
-        return self._left_behind.get(problem, {})
+        return self._saved_values.get(problem, {})

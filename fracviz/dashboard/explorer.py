@@ -149,8 +149,8 @@ class Explorer(State):
                 self.start()
                 if not (self.busy or (self._streams.pipes and self.progress)):
                     self._streams.flush()
-                    is_news, self._was_assigned = self._was_assigned, False
-                    if self.error and (is_news or self.solution is None):
+                    was_assigned, self._was_assigned = self._was_assigned, False
+                    if self.error and (was_assigned or self.solution is None):
                         raise ValueError(self.error)
                     return self.solution
             time.sleep(_POLL_SECONDS)
@@ -409,10 +409,10 @@ class Explorer(State):
         values |= {"scenario": run, "cards": setting.view.cards, "pinned": setting.pinned}
         with self._transaction():
             self._write(**{name: value for name, value in values.items() if getattr(self, name) != value})
-            self._write(setting=setting, busy=self._is_behind(), **others)
+            self._write(setting=setting, busy=self._solution_is_stale(), **others)
             self._redraw()
 
-    def _is_behind(self) -> bool:
+    def _solution_is_stale(self) -> bool:
         return self.solution is None or self.solution.scenario != self.scenario
 
     def _redraw(self) -> None:
@@ -438,7 +438,7 @@ class Explorer(State):
             if "solved" in updates:
                 self._solved = updates["solved"]
                 self._was_opened &= self._solved is not self.setting
-                self._write(busy=self._is_behind())
+                self._write(busy=self._solution_is_stale())
             setting, fault = updates.get("fault", (None, None))
             if setting is self.setting:
                 self._recover(fault)
@@ -451,11 +451,13 @@ class Explorer(State):
     def _recover(self, error: ValueError) -> None:
         """Undo as little as possible after a failed solve, so that the rest of the setting can be solved."""
         earlier = None if self._was_opened else self._solved
-        mended = without_fault(self.setting, error, earlier, self._retried_bound) or self._solved or self.home
+        recovered = (
+            without_fault(self.setting, error, earlier, self._retried_bound) or self._solved or self.home
+        )
         message = "; ".join(dict.fromkeys(filter(None, (self.error, str(error)))))
-        if mended == self.setting:
+        if recovered == self.setting:
             self._write(busy=False, error=message)
         else:
             self._commit(
-                mended, error=message, drafts=self.drafts | lost_formulas(self.setting, mended, error)
+                recovered, error=message, drafts=self.drafts | lost_formulas(self.setting, recovered, error)
             )

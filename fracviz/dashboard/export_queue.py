@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from fracviz.dashboard.worker import Task, Worker
 
-_MOST_EXPORTS = 5
+_MAX_EXPORTS = 5
 
 
 class ExportQueue:
@@ -30,14 +30,14 @@ class ExportQueue:
         """Start the export or queue it. A request that is already in the queue is ignored."""
         if any(request == other for other, _ in self._exports):
             return
-        _check_room(len(self._exports) + len(self.files))
+        _check_capacity(len(self._exports) + len(self.files))
         self._exports.append((request, work))
         if len(self._exports) == 1:
             self._start()
 
     def add_finished(self, file: bytes) -> None:
         """Queue a file that is already complete. It does not wait for the running exports."""
-        _check_room(len(self.files))
+        _check_capacity(len(self.files))
         self.files.append(file)
 
     def finish(self) -> None:
@@ -56,9 +56,9 @@ class ExportQueue:
             self._worker.submit(self._exports[0][1], "Exporting")
 
 
-def _check_room(count: int) -> None:
-    if count >= _MOST_EXPORTS:
+def _check_capacity(count: int) -> None:
+    if count >= _MAX_EXPORTS:
         raise ValueError(
-            f"Your last request was not started, because {_MOST_EXPORTS} files were on their way. "
+            f"Your last request was not started, because {_MAX_EXPORTS} files were on their way. "
             "Ask for it again when they have arrived."
         )

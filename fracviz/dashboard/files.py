@@ -21,7 +21,7 @@ from fracviz.views import wording
 from fracviz.views.packet import pack
 from fracviz.views.setting import DisplayOptions
 
-_MOST_RESTORED = 8
+_MAX_RESTORED = 8
 
 
 class Files(Component):
@@ -49,7 +49,7 @@ class Files(Component):
         super()._deliver(updates | file | {"waiting_exports": self._exports.waiting})
         if updates.get("exporting", True) is None:
             self._exports.finish()
-        with self._refusals():
+        with self._report_errors():
             if upload:
                 self._use(*upload)
             if restored:
@@ -58,7 +58,7 @@ class Files(Component):
         if restored or upload or failures[0]:
             self._outbox.post({"restore": False})
         for reason in filter(None, failures):
-            self._say(reason)
+            self._show_message(reason)
 
     def _next_file(self, finished: bytes | None) -> dict[str, bytes]:
         """Queue a finished file. Return the next file to send, unless a file is still being sent."""
@@ -75,10 +75,8 @@ class Files(Component):
         explorer = self.explorer
         if isinstance(upload.content, Scenario):
             explorer.limits.check(upload.content)
-            around, look = (
-                (explorer.home, DisplayOptions()) if explorer.bookmark else (explorer.setting, None)
-            )
-            explorer.open(replace(around, scenario=upload.content), look)
+            base, look = (explorer.home, DisplayOptions()) if explorer.bookmark else (explorer.setting, None)
+            explorer.open(replace(base, scenario=upload.content), look)
             if isinstance(upload.content.domain, Mesh):
                 self._keep(uploads.of_mesh(upload.content.domain))
         elif isinstance(upload.content, Lesson):
@@ -90,7 +88,7 @@ class Files(Component):
             if explorer.scenario.moved:
                 undo = "To leave it as given, change “Placement”."
                 notices = [*notices, f"{wording.placement(explorer.scenario)} {undo}"]
-        self._say(" ".join(dict.fromkeys(map(str, notices))))
+        self._show_message(" ".join(dict.fromkeys(map(str, notices))))
 
     def _keep(self, *kept: uploads.Upload) -> None:
         for upload in kept:
@@ -98,7 +96,7 @@ class Files(Component):
         self._outbox.post({"kept": pack(self.explorer.uploads.texts)})
 
     def _read(self, work: Callable[[Task], None]) -> None:
-        self._say("")
+        self._show_message("")
         self._reader.submit(work, "Reading")
 
     def _request(self, message: dict[str, Any]) -> tuple[ExportRequest, str]:
@@ -126,7 +124,7 @@ class Files(Component):
 
     def _do_restore(self, texts: list[str]) -> None:
         restore = partial(uploads.restored, additions=self.explorer.setting.additions)
-        self._read(lambda task: task.send(restored=list(map(restore, texts[:_MOST_RESTORED]))))
+        self._read(lambda task: task.send(restored=list(map(restore, texts[:_MAX_RESTORED]))))
 
     def _do_doubled(self, keep: bool) -> None:
         scenario = self.explorer.scenario
@@ -151,7 +149,7 @@ class Files(Component):
             self._exports.add(
                 (request, suffix), partial(downloads.deliver, request, suffix, self.explorer.limits, serial)
             )
-        self._say("")
+        self._show_message("")
 
     def _do_leave(self) -> None:
         super()._do_leave()

@@ -18,18 +18,20 @@ class Game:
 
     def __init__(self) -> None:
         # Each pair holds the attempt before and after one change.
-        self._earlier: list[tuple[Attempt, Attempt]] = []
-        self._left_behind = View(())
-        self._in_steps: dict[tuple[str, int], Attempt] = {}
+        self._history: list[tuple[Attempt, Attempt]] = []
+        self._saved_view = View(())
+        self._attempts_by_step: dict[tuple[str, int], Attempt] = {}
 
     def leave(self, bookmark: Bookmark, setting: Setting) -> None:
         """Store the player's attempt when a lesson step is closed."""
-        self._in_steps[bookmark.name, bookmark.step] = setting.attempt
+        self._attempts_by_step[bookmark.name, bookmark.step] = setting.attempt
 
     def resumed(self, bookmark: Bookmark) -> Setting:
         """Return the setting of a lesson step, with the attempt that the player last made there."""
         setting = bookmark.scene.setting
-        return replace(setting, attempt=self._in_steps.get((bookmark.name, bookmark.step), setting.attempt))
+        return replace(
+            setting, attempt=self._attempts_by_step.get((bookmark.name, bookmark.step), setting.attempt)
+        )
 
     def switched(self, setting: Setting, activity: str) -> Setting:
         """Return the setting with the cards of an activity, which is "game" or "particles".
@@ -38,8 +40,8 @@ class Game:
         """
         activity = choice("activity", activity, tuple(ACTIVITIES))
         if not setting.view.activity:
-            self._left_behind = View(setting.cards, setting.lead)
-        view = self._left_behind if setting.view.activity == activity else ACTIVITIES[activity]
+            self._saved_view = View(setting.cards, setting.lead)
+        view = self._saved_view if setting.view.activity == activity else ACTIVITIES[activity]
         lead = view.lead if view.lead in (view.cards or View.of(setting.fields, setting.chart).cards) else ""
         return replace(setting, cards=view.cards, lead=lead)
 
@@ -58,13 +60,13 @@ class Game:
             case _:  # A formula starts a new attempt. Clearing is the same as typing an empty formula.
                 attempt = Attempt(details.get("text", ""))
         if attempt != setting.attempt:
-            self._earlier = [*self._earlier, (setting.attempt, attempt)][-_UNDO_DEPTH:]
+            self._history = [*self._history, (setting.attempt, attempt)][-_UNDO_DEPTH:]
         return replace(setting, attempt=attempt)
 
     def _undone(self, attempt: Attempt) -> Attempt:
         """Return the previous attempt. Skip changes that a link, a lesson or a failure has since replaced."""
-        while self._earlier:
-            before, after = self._earlier.pop()
+        while self._history:
+            before, after = self._history.pop()
             if after == attempt:
                 return before
         return attempt.before if attempt.moves else Attempt()

@@ -22,7 +22,7 @@ from fracviz.scenario import FORMULAS, Scenario
 from fracviz.views.cards import ACTIVITIES
 from fracviz.views.setting import DISPLAY_KEYS, NUMBER_LISTS, VIEW_KEYS, DisplayOptions, Setting
 
-_USUAL = Setting(Scenario())
+_DEFAULT = Setting(Scenario())
 _CARD_KEYS = ("fields", "chart", "cards", "lead")
 
 
@@ -68,7 +68,7 @@ class Opened:
             self.complaints.append(str(error))
 
 
-def write(setting: Setting, bookmark: Bookmark | None, home: Setting = _USUAL) -> str:
+def write(setting: Setting, bookmark: Bookmark | None, home: Setting = _DEFAULT) -> str:
     """Return the query. It leaves out the values of `home`, which is what an empty link opens."""
     query = {"lesson": bookmark.name, "step": str(bookmark.step + 1)} if bookmark else {}
     run, start = setting.scenario, home.scenario
@@ -80,7 +80,7 @@ def write(setting: Setting, bookmark: Bookmark | None, home: Setting = _USUAL) -
     ):
         query |= _complete(run, setting.preset, setting)
     else:
-        query |= _texts(run, None if start == _USUAL.scenario else start)
+        query |= _texts(run, None if start == _DEFAULT.scenario else start)
     if setting.pinned:
         pinned = _complete(setting.pinned, setting.pinned_preset, setting)
         query |= {PINNED + name: text for name, text in pinned.items()}
@@ -88,7 +88,7 @@ def write(setting: Setting, bookmark: Bookmark | None, home: Setting = _USUAL) -
     has_own_view = bookmark or any(getattr(setting, key) != getattr(home, key) for key in _CARD_KEYS)
     plain = replace(home, cards=(), lead="") if has_own_view else home
     for key in VIEW_KEYS:
-        if (value := getattr(setting, key)) != getattr(_USUAL if bookmark else plain, key):
+        if (value := getattr(setting, key)) != getattr(_DEFAULT if bookmark else plain, key):
             query[key] = spelling.write(value)
     if has_own_view and home.cards and not bookmark and not query.keys() & {"fields", "chart", "cards"}:
         query["fields"] = setting.fields
@@ -133,7 +133,7 @@ def read(
     elif opened.bookmark:
         opened.setting = Setting(usual, additions=additions)
 
-    def salvaged(base: Scenario, preset: str, texts: dict[str, str]) -> tuple[Scenario, str]:
+    def read_scenario(base: Scenario, preset: str, texts: dict[str, str]) -> tuple[Scenario, str]:
         base, preset = additions.starting_point(texts, usual if "problem" in texts else base, preset)
         values = {}
         for name, text in texts.items():
@@ -143,14 +143,16 @@ def read(
                 values[name] = value
         if texts.get("domain", "").startswith(uploads.PREFIX) and "domain" not in values:
             values.pop("level", None)  # The level belonged to the missing mesh.
-        return _salvage(base, values, limits, opened.complaints.append), preset
+        return _apply_valid_values(base, values, limits, opened.complaints.append), preset
 
     if "problem" in own:
         opened.setting = opened.setting.with_pinned(None)
-    scenario, preset = salvaged(opened.setting.scenario, opened.setting.preset, own)
+    scenario, preset = read_scenario(opened.setting.scenario, opened.setting.preset, own)
     opened.setting = replace(opened.setting, scenario=scenario, preset=preset)
     if pinned:
-        scenario, preset = salvaged(home.scenario if home else usual, home.preset if home else "", pinned)
+        scenario, preset = read_scenario(
+            home.scenario if home else usual, home.preset if home else "", pinned
+        )
         opened.setting = replace(opened.setting, pinned=scenario, pinned_preset=preset)
     if query.keys() & {"fields", "chart", "cards"}:  # These keys replace the cards of a lesson step.
         opened.setting = replace(opened.setting, cards=(), lead="")
@@ -213,8 +215,8 @@ def _texts(scenario: Scenario, base: Scenario | None) -> dict[str, str]:
     return {name: write_value(value, name) for name, value in values.items()}
 
 
-def _salvage(
-    base: Scenario, values: dict[str, Any], limits: Limits, complain: Callable[[str], None]
+def _apply_valid_values(
+    base: Scenario, values: dict[str, Any], limits: Limits, report_error: Callable[[str], None]
 ) -> Scenario:
     """Return `base` with as many of the values as are valid together, and report the refused values."""
 
@@ -243,5 +245,5 @@ def _salvage(
             break
         values = {name: values[name] for name in refused}
     for reason in refused.values():
-        complain(reason)
+        report_error(reason)
     return base

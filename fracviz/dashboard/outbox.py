@@ -72,8 +72,8 @@ class Outbox:
             if self._delay:
                 self._delay.cancel()
                 self._delay = None
-            is_at_hand = not self._held and self.document is not None and self.document is pn.state.curdoc
-        if is_at_hand:
+            can_flush_now = not self._held and self.document is not None and self.document is pn.state.curdoc
+        if can_flush_now:
             self.flush()
         else:
             self.post({})

@@ -42,12 +42,12 @@ class Prefetcher:
         usable_cores.set(1)
         least, most = (round(100 * end) for end in RANGES["s"])
         orders = sorted((place / 100 for place in range(least, most + 1)), key=lambda s: abs(s - scenario.s))
-        room, pause = _CACHE_SHARE * stages.cache.budget, _REST_SECONDS
-        while orders and room > 0 and not superseded.wait(pause):
+        bytes_left, pause = _CACHE_SHARE * stages.cache.budget, _REST_SECONDS
+        while orders and bytes_left > 0 and not superseded.wait(pause):
             pause = 0.0 if self._lanes.idle else _REST_SECONDS
             if not pause:
                 with suppress(ValueError):  # A visitor who chooses this s will see the error then.
-                    room -= bytes_held(stages.modes(replace(scenario, s=orders.pop(0))))
+                    bytes_left -= bytes_held(stages.modes(replace(scenario, s=orders.pop(0))))
 
 
 prefetcher = Prefetcher()

@@ -69,8 +69,8 @@ def _formula(key: str, raw: str, in_order: bool) -> str:
             return summed
         if not _SURE_ESCAPE.search(raw):
             reading, other = (product, "%2B for a sum") if may_be_stored else (summed, "* for a product")
-            said = f"{key} was read as {quoted(plain(parse(reading)))}; write {other}"
-            warn(InputWarning(f"In a link + can stand for a space, and {said}."))
+            explanation = f"{key} was read as {quoted(plain(parse(reading)))}; write {other}"
+            warn(InputWarning(f"In a link + can stand for a space, and {explanation}."))
         if not may_be_stored:
             return summed
     return stored_formula(key, spaced) if may_be_stored else spaced

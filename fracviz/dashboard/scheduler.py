@@ -37,7 +37,7 @@ class FairSemaphore:
 
     def __init__(self, places: int) -> None:
         self.last_entry = -math.inf
-        self._places, self._taken = places, 0
+        self._slots, self._taken = places, 0
         self._queue: deque[object] = deque()
         self._changed = threading.Condition()
 
@@ -47,7 +47,7 @@ class FairSemaphore:
         with self._changed:
             self._queue.append(ticket)
             try:
-                while self._taken == self._places or self._queue[0] is not ticket:
+                while self._taken == self._slots or self._queue[0] is not ticket:
                     self._changed.wait(0.25)
                     if cancelled.is_set():
                         raise Cancelled
@@ -106,20 +106,20 @@ class Job:
         self.cancelled = threading.Event()
         self.finished = threading.Event()
         self.lanes = lanes
-        self._lane, self._inside = lanes.quick, False
-        self._stands_aside = False
+        self._lane, self._has_slot = lanes.quick, False
+        self._runs_without_slot = False
         self._entered = self._worked = self._next_pause = self._last_quick = 0.0
         threading.Thread(target=self._run, args=(work,), name="fracviz-job", daemon=True).start()
 
     @property
     def worked(self) -> float:
         """The seconds that the job has run, without the time that it waited or paused."""
-        return self._worked + (time.monotonic() - self._entered if self._inside else 0.0)
+        return self._worked + (time.monotonic() - self._entered if self._has_slot else 0.0)
 
     def checkpoint(self) -> None:
         """Let other jobs take their turn. Raise `Cancelled` if this job was cancelled."""
         quick, now = self.lanes.quick, time.monotonic()
-        if self._inside and self._lane is not quick and now >= self._next_pause:
+        if self._has_slot and self._lane is not quick and now >= self._next_pause:
             ahead = [self.lanes.charts, quick] if self._lane is self.lanes.finer else [quick]
             if not all(lane.wait_until_empty(_LONGEST_PAUSE) for lane in ahead):
                 self._next_pause = time.monotonic() + _RUN_AFTER_PAUSE
@@ -128,7 +128,7 @@ class Job:
             usable_cores.set(max(1, CORES // 2) if busy else CORES)
         if self.cancelled.is_set():
             raise Cancelled
-        if not self._inside or time.monotonic() - self._entered > SLICE_SECONDS:
+        if not self._has_slot or time.monotonic() - self._entered > SLICE_SECONDS:
             self.move_to(
                 self.lanes.slow if self._lane is quick and self.worked > QUICK_SECONDS else self._lane
             )
@@ -141,11 +141,11 @@ class Job:
         self._leave()
         if self.cancelled.wait(pause):
             raise Cancelled
-        if self._stands_aside:
+        if self._runs_without_slot:
             self._lane = lane
             return
         lane.enter(self.cancelled)
-        self._lane, self._inside, self._entered = lane, True, time.monotonic()
+        self._lane, self._has_slot, self._entered = lane, True, time.monotonic()
         if lane is self.lanes.quick:
             self._last_quick = self._entered
 
@@ -173,21 +173,21 @@ class Job:
             held.leave()
 
     @contextmanager
-    def _aside(self) -> Iterator[None]:
+    def _without_slot(self) -> Iterator[None]:
         """Release the slot while another job computes a value that this job needs.
 
         Otherwise, when a whole class opens one link, the computing job would queue behind all waiting jobs.
         """
         self._leave()
-        before, self._stands_aside = self._stands_aside, True
+        before, self._runs_without_slot = self._runs_without_slot, True
         try:
             yield
         finally:
-            self._stands_aside = before
+            self._runs_without_slot = before
         self.move_to(self._lane)
 
     def _run(self, work: Callable[["Job"], None]) -> None:
-        while_waiting.set(self._aside)
+        while_waiting.set(self._without_slot)
         try:
             work(self)
         except Cancelled:
@@ -197,6 +197,6 @@ class Job:
             self.finished.set()
 
     def _leave(self) -> None:
-        if self._inside:
-            self._worked, self._inside = self.worked, False
+        if self._has_slot:
+            self._worked, self._has_slot = self.worked, False
             self._lane.leave()

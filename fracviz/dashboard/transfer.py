@@ -22,17 +22,17 @@ PACKETS = {
     "download": "the file",
 }
 
-_FIRST_PIECE = 2**19  # A whole scene of the first screen fits into a chunk of this size.
-_LEAST_PIECE, _GREATEST_PIECE = 2**16, 2**21
-_PIECE_SECONDS = 0.7
-_QUIET_SECONDS = 0.3  # A transfer that takes less time than this shows no progress.
-_GREATEST_MESSAGE = 20 * 2**20  # This is the websocket's own limit for a single message.
+_FIRST_CHUNK_BYTES = 2**19  # A whole scene of the first screen fits into a chunk of this size.
+_MIN_CHUNK_BYTES, _MAX_CHUNK_BYTES = 2**16, 2**21
+_CHUNK_SECONDS = 0.7
+_PROGRESS_DELAY_SECONDS = 0.3  # A transfer that takes less time than this shows no progress.
+_MAX_MESSAGE_BYTES = 20 * 2**20  # This is the websocket's own limit for a single message.
 
 
 @dataclass
-class _Parcel:
+class _PendingPacket:
     content: bytes
-    begun: float
+    queued_at: float
     sent: int = 0
 
 
@@ -45,8 +45,8 @@ class ChunkSender:
         # If this is false, each packet is sent as one chunk, without waiting for a confirmation.
         self.waits = True
         self._clock, self._serials = clock, count()
-        self._waiting: dict[str, _Parcel] = {}
-        self._size = _FIRST_PIECE
+        self._waiting: dict[str, _PendingPacket] = {}
+        self._size = _FIRST_CHUNK_BYTES
         # This holds the length and the sending time of the unconfirmed chunk.
         self._in_flight: tuple[int, float] | None = None
 
@@ -60,15 +60,15 @@ class ChunkSender:
             return dict(packets)
         if not self.waits:
             return {kind: self._header(0, content) + content for kind, content in packets.items()}
-        self._waiting |= {kind: _Parcel(content, self._clock()) for kind, content in packets.items()}
+        self._waiting |= {kind: _PendingPacket(content, self._clock()) for kind, content in packets.items()}
         if self._in_flight or not self._waiting:
             return {}
         kind = self._most_urgent()
-        parcel = self._waiting[kind]
-        data = parcel.content[parcel.sent : parcel.sent + self._size]
-        header = self._header(parcel.sent, parcel.content)
-        parcel.sent += len(data)
-        if parcel.sent == len(parcel.content):
+        packet = self._waiting[kind]
+        data = packet.content[packet.sent : packet.sent + self._size]
+        header = self._header(packet.sent, packet.content)
+        packet.sent += len(data)
+        if packet.sent == len(packet.content):
             del self._waiting[kind]
         self._in_flight = len(data), self._clock()
         return {kind: header + data}
@@ -76,11 +76,11 @@ class ChunkSender:
     def confirm(self) -> None:
         """Record that the last chunk has arrived, and adapt the chunk size to the time that it took."""
         if self._in_flight:
-            (length, left), self._in_flight = self._in_flight, None
-            fitting = length * _PIECE_SECONDS / max(self._clock() - left, 1e-3)
+            (length, sent_at), self._in_flight = self._in_flight, None
+            ideal_size = length * _CHUNK_SECONDS / max(self._clock() - sent_at, 1e-3)
             # A short chunk says little about the speed of the connection, unless it was slow.
-            if length == self._size or (fitting < length and length > _LEAST_PIECE):
-                self._size = int(min(max(fitting, _LEAST_PIECE), 4 * length, _GREATEST_PIECE))
+            if length == self._size or (ideal_size < length and length > _MIN_CHUNK_BYTES):
+                self._size = int(min(max(ideal_size, _MIN_CHUNK_BYTES), 4 * length, _MAX_CHUNK_BYTES))
 
     def holds(self, kind: str) -> bool:
         """Return whether part of a packet of this kind still has to be sent."""
@@ -92,11 +92,11 @@ class ChunkSender:
         if not self._waiting:
             return None
         kind = self._most_urgent()
-        parcel = self._waiting[kind]
-        label, total = "", len(parcel.content)
-        if parcel.sent and self._clock() - parcel.begun > _QUIET_SECONDS:
-            label = f"Receiving {PACKETS[kind]}: {parcel.sent / 1e6:.1f} of {total / 1e6:.1f} MB"
-        return {"label": label, "share": parcel.sent / total, "outdated": kind == "scene"}
+        packet = self._waiting[kind]
+        label, total = "", len(packet.content)
+        if packet.sent and self._clock() - packet.queued_at > _PROGRESS_DELAY_SECONDS:
+            label = f"Receiving {PACKETS[kind]}: {packet.sent / 1e6:.1f} of {total / 1e6:.1f} MB"
+        return {"label": label, "share": packet.sent / total, "outdated": kind == "scene"}
 
     def _header(self, offset: int, content: bytes) -> bytes:
         return struct.pack("<III", next(self._serials), offset, len(content))
@@ -114,10 +114,10 @@ class Inbox:
     def add(self, text: str, offset: int, total: int) -> str | None:
         """Add a chunk. Return the whole message if this was its last chunk, and otherwise None."""
         self._text, self._total = (self._text if offset else "") + text, total
-        if max(total, len(self._text)) > _GREATEST_MESSAGE:
+        if max(total, len(self._text)) > _MAX_MESSAGE_BYTES:
             self._text = ""
             raise ValueError(
-                f"the browser sent more than the {_GREATEST_MESSAGE // 2**20} MB that are allowed"
+                f"the browser sent more than the {_MAX_MESSAGE_BYTES // 2**20} MB that are allowed"
             )
         if offset + len(text) < total:
             return None

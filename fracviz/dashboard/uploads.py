@@ -28,7 +28,7 @@ from fracviz.scenario import Scenario
 from fracviz.views.additions import NO_ADDITIONS, Additions
 
 PREFIX = "upload-"
-_KEPT = 4
+_MAX_UPLOADS = 4
 _MAX_FILES = 8
 
 
@@ -74,7 +74,7 @@ class UploadStore:
     def add(self, upload: Upload) -> None:
         """Store a mesh or a lesson, and drop the oldest upload if there are too many."""
         self._uploads.pop(upload.token, None)
-        self._uploads = dict([*self._uploads.items(), (upload.token, upload)][-_KEPT:])
+        self._uploads = dict([*self._uploads.items(), (upload.token, upload)][-_MAX_UPLOADS:])
 
     def find(self, token: str, kind: type) -> Any:
         """Return the mesh or lesson that a link names, or raise a `ValueError`."""
@@ -95,8 +95,11 @@ class UploadStore:
     def tidying(self, domain: object) -> dict[str, str | None]:
         """Return the repairs made to this domain's file, and whether its duplicate points were merged."""
         readings = self.readings(domain)
-        fate = None if len(readings) < 2 else "welded" if domain == readings[0][0] else "kept"
-        return {"changes": next((report for mesh, report in readings if mesh == domain), ""), "doubled": fate}
+        choice = None if len(readings) < 2 else "welded" if domain == readings[0][0] else "kept"
+        return {
+            "changes": next((report for mesh, report in readings if mesh == domain), ""),
+            "doubled": choice,
+        }
 
     @property
     def texts(self) -> list[str]:

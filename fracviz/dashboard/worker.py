@@ -43,7 +43,7 @@ class Task:
         self._post, self._topic, self._seconds, self._lock = post, topic, seconds, lock
         with lock:
             self.job = Job(lambda job: self._run(work))
-            self._note("waiting for its turn", 0.0)
+            self._queue_progress("waiting for its turn", 0.0)
 
     def progress(self, label: str, share: float) -> None:
         """Report the solver's progress and check the time limit. Work that ends quickly shows no progress."""
@@ -52,7 +52,7 @@ class Task:
             raise ValueError(
                 f"Stopped after the {self._seconds:g} s that this server allows; try a lower level."
             )
-        self._note(label, share)
+        self._queue_progress(label, share)
 
     @contextmanager
     def room_for(self, runs: Iterable[Scenario]) -> Iterator[None]:
@@ -60,7 +60,7 @@ class Task:
         if not is_large(runs):
             yield
             return
-        self._note("waiting for a turn at large problems", 0.0)
+        self._queue_progress("waiting for a turn at large problems", 0.0)
         with self.job.large_job_lock():
             yield
 
@@ -77,11 +77,11 @@ class Task:
         with self._lock:
             self.job.cancelled.set()
 
-    def _turn_at_truth(self) -> AbstractContextManager[None]:
-        self._note("waiting for a turn at the true optimum", 0.0)
+    def _truth_lock(self) -> AbstractContextManager[None]:
+        self._queue_progress("waiting for a turn at the true optimum", 0.0)
         return self.job.turn_at_truth()
 
-    def _note(self, label: str, share: float) -> None:
+    def _queue_progress(self, label: str, share: float) -> None:
         """Report progress after a short delay, unless a result comes first.
 
         A timer sends the report, because the work may not call `progress` again for a long time.
@@ -100,7 +100,7 @@ class Task:
         with self._lock:  # Wait until the constructor has set `self.job`.
             pass
         try:
-            turn.set(self._turn_at_truth)
+            turn.set(self._truth_lock)
             self.job.checkpoint()
             with cautions.silenced():
                 work(self)
@@ -153,11 +153,11 @@ class Worker:
         """
         with self._lock:
             self._post({self._topic: {"label": label, "share": 0}, f"{self._topic}_failure": None, **updates})
-            relay_runs, self._waiting = self.has_waiting, work
+            was_waiting, self._waiting = self.has_waiting, work
             if self._task is None or (self._task.shown.is_set() and self.wanted.is_set()):
                 self._start_waiting()
-            elif not relay_runs:
-                threading.Thread(target=self._relay, args=(self._task,), daemon=True).start()
+            elif not was_waiting:
+                threading.Thread(target=self._start_after, args=(self._task,), daemon=True).start()
 
     def cancel(self) -> None:
         """Cancel the running task and drop the waiting work."""
@@ -166,13 +166,13 @@ class Worker:
                 self._task.cancel()
             self._task = self._waiting = None
 
-    def _pass_on(self, updates: dict[str, Any]) -> None:
+    def _forward(self, updates: dict[str, Any]) -> None:
         # If newer work is waiting, the progress or failure of this task is out of date.
         stale = (self._topic, f"{self._topic}_failure") if self.has_waiting else ()
         if fresh := {name: value for name, value in updates.items() if name not in stale}:
             self._post(fresh)
 
-    def _relay(self, running: Task) -> None:
+    def _start_after(self, running: Task) -> None:
         if running.shown.wait(running.started + GRACE_SECONDS - time.monotonic()):
             self.wanted.wait(GRACE_SECONDS)
         with self._lock:
@@ -183,4 +183,4 @@ class Worker:
         work = self._waiting
         self.cancel()
         if work is not None:
-            self._task = Task(work, self._pass_on, self._topic, self._seconds, self._lock)
+            self._task = Task(work, self._forward, self._topic, self._seconds, self._lock)

@@ -89,11 +89,11 @@ class View:
     def content(self) -> dict[str, Any]:
         """Return the data for `web/stage/stage.js`. On a small screen, the last ranks are hidden first."""
         # The state is the most important card if the target is shown. Otherwise the control is.
-        matters = "state" if "target" in self.cards else "control"
-        leader = self.lead or (matters if self.usual and matters in self.cards else self.cards[0])
+        main_card = "state" if "target" in self.cards else "control"
+        first_card = self.lead or (main_card if self.usual and main_card in self.cards else self.cards[0])
         # A chart other than the default one was chosen by the user, so it comes early in the ranking.
         asked = [name for name in self.named("chart") if self.usual and name != "convergence"]
-        ranked = list(dict.fromkeys([leader, *asked, *self.named("score"), *self.cards]))
+        ranked = list(dict.fromkeys([first_card, *asked, *self.named("score"), *self.cards]))
         table = card_table(self.additions)
         titles = {name: title for name, (_, title) in table.items()} | (
             TITLES_IN_GAME if self.has("game") else {}

@@ -112,8 +112,8 @@ def drawn(field: Field, mesh: Mesh, times: Floats) -> Floats:
     """
     if not (isinstance(field, Typed) and field.may_jump):
         return field.at(mesh.inner_points, times).T
-    aside = 1e-5 * mesh.diameters.min() * np.array([np.cos(1), np.sin(1)])[: mesh.dim]
-    return (field.at(mesh.inner_points + aside, times) + field.at(mesh.inner_points - aside, times)).T / 2
+    offset = 1e-5 * mesh.diameters.min() * np.array([np.cos(1), np.sin(1)])[: mesh.dim]
+    return (field.at(mesh.inner_points + offset, times) + field.at(mesh.inner_points - offset, times)).T / 2
 
 
 def target(solution: Solution) -> Animated:
@@ -216,8 +216,8 @@ def _density(solution: Solution, play: Play, progress: Progress) -> Animated:
     caption = (
         f"starts from {origin}{', f = 0' if scenario.data.sources else ''}{'; log scale' if plane else ''}"
     )
-    evenly = spread.heat / float(solution.mesh.volumes.sum())
-    most = float(f"{3 * evenly:.1g}") if plane else 8 * evenly if spread.start else np.inf
+    mean_density = spread.heat / float(solution.mesh.volumes.sum())
+    most = float(f"{3 * mean_density:.1g}") if plane else 8 * mean_density if spread.start else np.inf
     return Animated(
         FIELDS["density"], spread.density, caption=caption, ceiling=most, decades=2 if plane else 0
     )

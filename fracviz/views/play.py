@@ -49,11 +49,11 @@ def hint_marks(optimum: Solution, attempt: Attempt) -> NDArray[np.int8]:
     """
     scenario = optimum.scenario
     lower, upper = (np.transpose(bound) for bound in stages.bounds(scenario))
-    own, idle = (
+    own, baseline = (
         free_part(outcome.gradient, outcome.control, lower, upper)
         for outcome in (game.played(scenario, attempt), game.played(scenario, Attempt()))
     )
-    greatest = max(np.abs(own).max(), np.abs(idle).max() / 10) or 1
+    greatest = max(np.abs(own).max(), np.abs(baseline).max() / 10) or 1
     return np.asarray(np.round(-_MARK_SIZES * own / greatest), np.int8)
 
 
@@ -61,7 +61,7 @@ def scoreboard(
     optima: Sequence[Solution], attempts: Sequence[Attempt], labels: Sequence[str], progress: Progress
 ) -> dict[str, Any]:
     """Return the data for `web/cards/score.js`."""
-    compared, apart = len(optima) > 1, optima[0].scenario != optima[-1].scenario
+    compared, runs_differ = len(optima) > 1, optima[0].scenario != optima[-1].scenario
     rows: list[tuple[str, Outcome]] = []
     scores = []
     for optimum, attempt, label in zip(optima, attempts, labels, strict=True):
@@ -69,17 +69,17 @@ def scoreboard(
         points = _points(game.score(optimum, outcome.cost))
         scores.append({"label": label, "points": points, "helped": attempt.improvements > 0})
         rows.append((f"You, {label}" if compared else "You", outcome))
-        if apart or len(scores) == len(optima):
+        if runs_differ or len(scores) == len(optima):
             rows.append(("Optimum", optimum))
     if not compared:
-        idle = game.played(optima[0].scenario, Attempt())
-        rows.append(("z nearest 0" if idle.control.any() else "z = 0", idle))
+        baseline = game.played(optima[0].scenario, Attempt())
+        rows.append(("z nearest 0" if baseline.control.any() else "z = 0", baseline))
     steps = [optimum.scenario.step_count for optimum in optima]
     grids = [f"The runs take {steps[0]} and {steps[-1]} time steps."] if steps[0] != steps[-1] else []
-    dearest = max(outcome.cost for _, outcome in rows)
+    max_cost = max(outcome.cost for _, outcome in rows)
     return {
         "scores": scores,
-        "rows": [_row(name, outcome, dearest) for name, outcome in rows],
+        "rows": [_row(name, outcome, max_cost) for name, outcome in rows],
         "remark": " ".join([_remark(optima[-1], attempts[-1], progress), *grids]),
     }
 
@@ -103,18 +103,18 @@ def _points(score: float) -> float:
     return math.floor(10 * min(max(score, 0), 100) + 1e-3) / 10
 
 
-def _row(name: str, outcome: Outcome, dearest: float) -> dict[str, Any]:
+def _row(name: str, outcome: Outcome, max_cost: float) -> dict[str, Any]:
     parts = outcome.cost_parts
 
     def text(value: float) -> str:
-        if not 1e-2 <= dearest < 1e4:
+        if not 1e-2 <= max_cost < 1e4:
             return figure(value, 3)
-        return f"{value:.{3 - math.floor(math.log10(dearest))}f}"
+        return f"{value:.{3 - math.floor(math.log10(max_cost))}f}"
 
     return {
         "name": name,
         "texts": [*map(text, parts), text(outcome.cost)],
-        "shares": [part / (dearest or 1) for part in parts],
+        "shares": [part / (max_cost or 1) for part in parts],
     }
 
 
@@ -123,16 +123,18 @@ def _remark(optimum: Solution, attempt: Attempt, progress: Progress) -> str:
     if not game.room_to_gain(optimum):
         return "There is nothing to gain, because the control nearest zero is optimal."
     if attempt == Attempt():
-        dull = " A rotating target makes a better game." if PROBLEMS[scenario.problem].manufactured else ""
-        return f"Paint on your control, or type a formula.{dull}"
+        suggestion = (
+            " A rotating target makes a better game." if PROBLEMS[scenario.problem].manufactured else ""
+        )
+        return f"Paint on your control, or type a formula.{suggestion}"
     counts = {"stroke": len(attempt.moves) - attempt.improvements, "gradient step": attempt.improvements}
     made = [f"z = {written(attempt.formula)}"] if attempt.formula else []
     made += [f"{count} {name}{'s' if count > 1 else ''}" for name, count in counts.items() if count]
     cost = game.played(scenario, attempt).cost
-    said = ["This is worse than doing nothing."] if game.score(optimum, cost) < -0.05 else []
-    said.append(f"You used {', '.join(made)}.")
+    sentences = ["This is worse than doing nothing."] if game.score(optimum, cost) < -0.05 else []
+    sentences.append(f"You used {', '.join(made)}.")
     if attempt.moves:
         change = cost - game.played(scenario, attempt.before, progress).cost
         moved = f"{'raised' if change > 0 else 'lowered'} J by {figure(abs(change), 2)}"
-        said.append(f"The last move {moved if abs(change) > 1e-12 * cost else 'left J as it was'}.")
-    return " ".join([*said, caution(attempt.formula or "0", scenario.dim)]).strip()
+        sentences.append(f"The last move {moved if abs(change) > 1e-12 * cost else 'left J as it was'}.")
+    return " ".join([*sentences, caution(attempt.formula or "0", scenario.dim)]).strip()

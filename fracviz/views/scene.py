@@ -103,14 +103,14 @@ def _user_fields(
 def value_range(field: Animated, rows: Sequence[Sequence[Animated]]) -> tuple[float, float]:
     """Return the range of a field over all times and runs, including zero.
 
-    The browser makes a colour scale symmetric about zero.
+    A colour scale extends this range so that it is symmetric about zero.
     """
     name = field.scale or field.title
     sharing = [other for row in rows for other in row if (other.scale or other.title) == name]
     low = min(other.values.min(initial=other.span[0]) for other in sharing)
     high = max(other.values.max(initial=other.span[1]) for other in sharing)
-    reach = min(max(-low, high) / field.zoom, max(other.ceiling for other in sharing))
-    return float(max(low, -reach)), float(min(high, reach))
+    limit = min(max(-low, high) / field.zoom, max(other.ceiling for other in sharing))
+    return float(max(low, -limit)), float(min(high, limit))
 
 
 def mesh_content(mesh: Mesh) -> dict[str, Any]:

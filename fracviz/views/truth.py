@@ -26,7 +26,7 @@ Table = dict[str, Any]
 # The radii are dense near the boundary, where z̄ is steep.
 _RADII = frozen(np.sin(np.linspace(0, np.pi / 2, 161)))
 _TOLERANCE = 3e-4  # This bounds a table's root mean square error, relative to max |z̄|.
-_MOST_VALUES = 150_000
+_MAX_VALUES = 150_000
 
 
 def key(scenario: Scenario) -> str | None:
@@ -41,11 +41,14 @@ def truths(runs: Sequence[Scenario], progress: Progress = silent) -> dict[str | 
     """
     found: dict[str | None, dict[str, Any]] = {}
     for run in (run for run in runs if run.on_ball):
-        verdict = refined([solve(run, progress)], progress=progress)
-        if truth := verdict.trusted:
-            cost, doubt = verdict.cost(progress)
-            digits = math.ceil(math.log10(cost / doubt)) if cost and doubt else 4
-            found[key(run)] = {"cost": figure(cost, min(max(digits, 1), 4)), "control": _found_control(truth)}
+        checked = refined([solve(run, progress)], progress=progress)
+        if truth := checked.trusted:
+            cost, uncertainty = checked.cost(progress)
+            digits = math.ceil(math.log10(cost / uncertainty)) if cost and uncertainty else 4
+            found[key(run)] = {
+                "cost": figure(cost, min(max(digits, 1), 4)),
+                "control": _computed_control(truth),
+            }
         else:
             found.setdefault(key(run), {"cost": "unknown"})
     return found
@@ -69,7 +72,7 @@ def known_control(scenario: Scenario) -> dict[str, Any] | None:
     return _control("exact z̄", unclipped, [scenario.lower, scenario.upper])
 
 
-def _found_control(truth: Truth) -> dict[str, Any] | None:
+def _computed_control(truth: Truth) -> dict[str, Any] | None:
     scenario, basis = truth.scenario, truth.basis
 
     def build(_: Progress) -> dict[str, Any] | None:
@@ -116,7 +119,7 @@ def _compressed(values: Floats, tolerance: float, harmonics: Floats | None = Non
     if harmonics is not None:
         factors[0] = harmonics @ factors[0]
     return (
-        _table(core, factors) if core.size + sum(factor.size for factor in factors) <= _MOST_VALUES else None
+        _table(core, factors) if core.size + sum(factor.size for factor in factors) <= _MAX_VALUES else None
     )
 
 

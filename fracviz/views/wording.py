@@ -23,7 +23,7 @@ TITLES = {name: each.choices for name, each in PARAMETERS.items() if each.choice
 # This matches a field's name only where a message refers to that field, because most of the names are also
 # ordinary words.
 FIELD_IN_MESSAGE = r"(?:^|(?<=but )|(?<=and )|(?<=exceed ))(\w+)(?= must | may | is |, but)"
-_LABEL_LETTERS = 18  # A formula in a run's label is shortened to this many characters.
+_LABEL_LENGTH = 18  # A formula in a run's label is shortened to this many characters.
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
 
 
@@ -59,9 +59,7 @@ def phrase(scenario: Scenario, field: str) -> str:
     value = display_value(scenario, field)
     if field in TITLES:
         return value
-    return (
-        f"{NAMES[field][1]} = {value if len(value) <= _LABEL_LETTERS else value[: _LABEL_LETTERS - 1] + '…'}"
-    )
+    return f"{NAMES[field][1]} = {value if len(value) <= _LABEL_LENGTH else value[: _LABEL_LENGTH - 1] + '…'}"
 
 
 def parameters(scenario: Scenario, say: Callable[[Scenario, str], str] = value_of) -> list[tuple[str, str]]:

@@ -103,9 +103,9 @@ def split_chart(study: Study) -> Chart:
             if part in rates:
                 line = guide(replace(curve, x=curve.x[-4:], y=curve.y[-4:]), rates[part], "", below=True)
                 guides.append(replace(line, style=replace(THEORY, colour=style.colour)))
-    said = [*sentences(study, ["control"]), ABOUT_PARTS]
+    lines = [*sentences(study, ["control"]), ABOUT_PARTS]
     if guides:
-        said.insert(
+        lines.insert(
             0, "The dashed lines have slope s + ½ for the boundary cells and slope 1 for the inner cells."
         )
     has_slope = len(whole) > 1 and whole[-2:].all()
@@ -114,7 +114,7 @@ def split_chart(study: Study) -> Chart:
         if has_slope
         else "The control's error and its four parts"
     )
-    return _chart(title, " ".join(said), series + guides, study, "Slope of each part")
+    return _chart(title, " ".join(lines), series + guides, study, "Slope of each part")
 
 
 def graded_state_chart(studies: Sequence[Study]) -> Chart:

@@ -18,19 +18,19 @@ from fracviz.views.charts.studies import ChartContext
 from fracviz.views.wording import figure
 
 _DRAWN_DEPTH, _LAYER_DEPTH = 0.3, 0.05
-_TRUE_FROM = 0.005
+_TRUE_MIN_DISTANCE = 0.005
 # The fit skips the first vertices. They overshoot, because linear elements approximate distˢ poorly.
 _SKIPPED = 2
 # In a fit, the ratio of the largest to the smallest distance must lie between these values.
 _SPANS = (2.5, 8)
-_STRAIGHT = 0.1  # The slopes of the two halves of a fit may differ by this fraction.
+_SLOPE_TOLERANCE = 0.1  # The slopes of the two halves of a fit may differ by this fraction.
 
 
 def boundary_layer(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """Yield the chart of the state's and the adjoint's size against the distance to the boundary."""
     solution = solve(runs[-1], context.progress)
     scenario, middle = solution.scenario, len(solution.control) // 2
-    series, unfitted, reach = [], [], (0.0, 0.0)
+    series, unfitted, fit_range = [], [], (0.0, 0.0)
     for name, rows, style in (
         ("state", solution.state, Style(BLUE, "square")),
         ("adjoint", solution.adjoint, Style(GREEN, "triangle")),
@@ -40,36 +40,36 @@ def boundary_layer(runs: Sequence[Scenario], context: ChartContext) -> Iterator[
         x, y = distances[near], sizes[near]
         if fit := layer_slope(x, y):
             series.append(Series(f"{name}: {slope(fit[0])}", x, y, style))
-            reach = fit[1:]
+            fit_range = fit[1:]
         elif len(x):
             series.append(Series(name, x, y, style))
             unfitted.append(name)
     if not series:
         yield Chart("The boundary layer", "The state and the adjoint are zero, so they have no layer.")
         return
-    said = [f"The plot shows the largest values at each distance, at t = {solution.times[middle]:.2g}."]
+    lines = [f"The plot shows the largest values at each distance, at t = {solution.times[middle]:.2g}."]
     if len(unfitted) < len(series):
-        said.append(
-            f"The slopes use the distances {figure(reach[0], 2)} to {figure(reach[1], 2)}, "
+        lines.append(
+            f"The slopes use the distances {figure(fit_range[0], 2)} to {figure(fit_range[1], 2)}, "
             "because the nearest vertices overshoot."
         )
     if unfitted:
-        cures = ["a finer level"]
+        remedies = ["a finer level"]
         if scenario.on_ball and scenario.grading < 2:
-            cures.append("more grading")
+            remedies.append("more grading")
         if scenario.dim == 2:
-            cures.append("the interval")
-        said.append(
+            remedies.append("the interval")
+        lines.append(
             f"The mesh is too coarse near the boundary to give a slope for {' or '.join(unfitted)}. "
-            f"Try {', or '.join(cures)}."
+            f"Try {', or '.join(remedies)}."
         )
     true = _true_layers(solution, middle, context.progress) if unfitted else []
     series += [*true, guide((true or series)[0], scenario.s, f"theory: {figure(scenario.s)}")]
     yield Chart(
         "The boundary layer",
-        " ".join(said),
+        " ".join(lines),
         tuple(series),
-        Axes("distance d to the boundary", "absolute value", True, True, "Slope" if any(reach) else ""),
+        Axes("distance d to the boundary", "absolute value", True, True, "Slope" if any(fit_range) else ""),
     )
 
 
@@ -81,7 +81,7 @@ def _true_layers(solution: Solution, row: int, progress: Progress) -> list[Serie
     truth = refined([solution], progress=progress).trusted if solution.scenario.on_ball else None
     if truth is None:
         return []
-    distances, time = np.geomspace(_TRUE_FROM, _DRAWN_DEPTH, 30), solution.times[row : row + 1]
+    distances, time = np.geomspace(_TRUE_MIN_DISTANCE, _DRAWN_DEPTH, 30), solution.times[row : row + 1]
     points = polar_points(solution.mesh.dim, 1 - distances, truth.basis.angles(72))
     sizes = [
         np.abs(at(points, time)).reshape(-1, len(distances)).max(axis=0)
@@ -110,6 +110,6 @@ def layer_slope(distances: Floats, sizes: Floats) -> tuple[float, float, float] 
     )
     return (
         (float(whole), float(np.exp(x[0])), float(np.exp(x[-1])))
-        if abs(inner - outer) <= _STRAIGHT * whole
+        if abs(inner - outer) <= _SLOPE_TOLERANCE * whole
         else None
     )

@@ -44,18 +44,18 @@ def bias(study: Study, cure: str = 'pass against="truth"') -> str:
 def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[str]:
     """Return the parts of `explanation`, the most urgent first. `brief` leaves out general remarks."""
     scenario, found = study.scenario, causes(study, norms) if study.converged else []
-    said = _cautions(study)
+    lines = _cautions(study)
     if study.not_covered:
-        said.append(f"The theorem does not cover {study.not_covered}.")
-    said += [*reasons(study, found), _measured(study), *_omissions(study, norms)]
+        lines.append(f"The theorem does not cover {study.not_covered}.")
+    lines += [*reasons(study, found), _measured(study), *_omissions(study, norms)]
     if study.refine == "both" and "state" in norms and study.errors["state"].any():
         if scenario.grading != 1:
-            said.append("The error of the time steps can hide the gain from grading.")
+            lines.append("The error of the time steps can hide the gain from grading.")
         elif scenario.s >= 0.5 and not (brief or found or study.not_covered):
-            said.append("For s ≥ ½, the state's error falls faster than predicted if only h is refined.")
+            lines.append("For s ≥ ½, the state's error falls faster than predicted if only h is refined.")
     if study.refine == "both" and scenario.steps is not None:
-        said.append("This chart chooses its own time steps for each mesh.")
-    return said
+        lines.append("This chart chooses its own time steps for each mesh.")
+    return lines
 
 
 def basis(studies: Sequence[Study], norms: Sequence[str]) -> list[str]:
@@ -67,13 +67,13 @@ def basis(studies: Sequence[Study], norms: Sequence[str]) -> list[str]:
 
 def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
     """Explain each cause, and say what helps. `_cautions` covers data that the mesh does not resolve."""
-    said: list[str] = []
+    lines: list[str] = []
     for cause in (cause for cause in found if cause.kind != "data"):
         errors = " and ".join(_ERRORS[other.norm] for other in found if other.kind == cause.kind)
         if cause.kind == "not sharp":
-            said.append(f"For s ≥ ½, {errors} can fall faster than predicted.")
+            lines.append(f"For s ≥ ½, {errors} can fall faster than predicted.")
         elif cause.kind == "rounding":
-            said.append(
+            lines.append(
                 f"The numbers of time steps are rounded up to {study.steps[-2]} and {study.steps[-1]}, "
                 f"which changes the slope of {errors}. On finer levels, rounding matters less."
             )
@@ -82,26 +82,26 @@ def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
             end = (
                 "That slope sinks to ½ on finer levels." if sinks else "The theory gives only an upper bound."
             )
-            said.append(f"{_part(cause)}. {end}")
+            lines.append(f"{_part(cause)}. {end}")
         elif cause.norm == "control":
-            said.append(_control_reason(study, cause))
+            lines.append(_control_reason(study, cause))
         else:
-            said.append(f"{_part(cause)}." if said else f"{_part(cause)}. Try {_finer(study)}.")
-    return list(dict.fromkeys(said))
+            lines.append(f"{_part(cause)}." if lines else f"{_part(cause)}. Try {_finer(study)}.")
+    return list(dict.fromkeys(lines))
 
 
 def _cautions(study: Study) -> list[str]:
-    said = [] if study.converged else ["A solve did not converge, so these errors are unreliable."]
+    lines = [] if study.converged else ["A solve did not converge, so these errors are unreliable."]
     if study.doubts and study.against == "successive":
-        said.append("The true optimum could not be computed accurately enough for these levels.")
+        lines.append("The true optimum could not be computed accurately enough for these levels.")
     if lost := unresolved(study):
         (field, in_steps), cell = lost, f"a cell of level {study.levels[-2]}"
         unit = f"{_step(study, -2)} ({figure(study.tau[-2], 2)})" if in_steps else cell
-        said.append(
+        lines.append(
             f"The {FIELD_WORDS[field]} varies within {unit}, so the slopes are unreliable. "
             f"Try {_finer(study)}."
         )
-    return said
+    return lines
 
 
 def _measured(study: Study) -> str:
@@ -113,30 +113,30 @@ def _measured(study: Study) -> str:
         against = f"run with {study.reference.steps} steps on the same mesh"
     else:
         against = f"finest level, {study.reference.level}, which makes the slopes too steep"
-    said = f"Each {'run' if study.refine == 'time' else 'level'} is compared with the {against}."
+    text = f"Each {'run' if study.refine == 'time' else 'level'} is compared with the {against}."
     if len(study.levels) > 1 and study.errors["state"].any():
         runs = "{} and {} steps" if study.refine == "time" else "levels {} and {}"
         ends = study.steps if study.refine == "time" else study.levels
-        said += f" The slopes use {runs.format(*ends[-2:])}."
+        text += f" The slopes use {runs.format(*ends[-2:])}."
     if study.refine == "space":
-        said += f" All use the same {study.steps[0]:,} time steps, so only the mesh causes errors."
-    return said
+        text += f" All use the same {study.steps[0]:,} time steps, so only the mesh causes errors."
+    return text
 
 
 def _omissions(study: Study, norms: Sequence[str]) -> list[str]:
-    said = []
+    lines = []
     for norm in norms:
         zero = [
             str(level) for level, error in zip(study.levels, study.errors[norm], strict=True) if error == 0
         ]
         if norm in study.doubtful:
-            said.append(f"The true optimum is too coarse to measure {_ERRORS[norm]}, so it is not plotted.")
+            lines.append(f"The true optimum is too coarse to measure {_ERRORS[norm]}, so it is not plotted.")
         elif zero:
             where = "" if len(zero) == len(study.levels) else f" at level {', '.join(zero)}"
-            said.append(f"T{_ERRORS[norm][1:]} is zero{where}, so it is not plotted.")
+            lines.append(f"T{_ERRORS[norm][1:]} is zero{where}, so it is not plotted.")
             if norm == "control":
-                said.append("This happens if the control is constant, for example at a bound everywhere.")
-    return said
+                lines.append("This happens if the control is constant, for example at a bound everywhere.")
+    return lines
 
 
 def _part(cause: Cause) -> str:

@@ -84,9 +84,9 @@ def slope_chart(studies: Mapping[float, Study], current: float, pairs: int) -> C
 
 def _note(studies: Mapping[float, Study], current: float) -> str:
     own = studies[current]
-    said = basis([*studies.values(), own], [])
+    sentences = basis([*studies.values(), own], [])
     if own.not_covered:
-        return " ".join([*said, f"The theorem does not cover {own.not_covered}."])
+        return " ".join([*sentences, f"The theorem does not cover {own.not_covered}."])
     gaps = {
         s: abs(study.rates["control"][-1] - study.expected_rate)
         for s, study in studies.items()
@@ -95,9 +95,9 @@ def _note(studies: Mapping[float, Study], current: float) -> str:
     gaps = {s: gap for s, gap in gaps.items() if np.isfinite(gap)}
     if gaps:
         worst = max(gaps, key=gaps.__getitem__)
-        said.append(f"The largest gap from the theory is {gaps[worst]:.2f}, at s = {figure(worst)}.")
-        said += [
+        sentences.append(f"The largest gap from the theory is {gaps[worst]:.2f}, at s = {figure(worst)}.")
+        sentences += [
             f"At that s, {line[0].lower()}{line[1:]}"
             for line in reasons(studies[worst], causes(studies[worst], ["control"]))
         ]
-    return " ".join(said)
+    return " ".join(sentences)

@@ -9,7 +9,7 @@ from fracviz.runtime.arrays import Floats
 
 Ticks = tuple[tuple[float, str], ...]
 
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def log_ticks(values: Floats) -> Ticks:
@@ -55,7 +55,7 @@ def spaced(ticks: Ticks, room: int) -> list[tuple[float, str]]:
 
 def _scientific(digit: int, power: int) -> str:
     factor = f"{digit}×" if digit > 1 else ""
-    return f"{factor}10{str(power).translate(_RAISED)}" if power else str(digit)
+    return f"{factor}10{str(power).translate(_SUPERSCRIPTS)}" if power else str(digit)
 
 
 def _fraction(size: float) -> str:
