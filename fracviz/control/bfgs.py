@@ -1,26 +1,27 @@
-"""The paper's optimiser: bound-constrained BFGS, here SciPy's L-BFGS-B.
+"""The optimiser of the paper: BFGS with bounds, for which we use SciPy's L-BFGS-B.
 
-It works on x = √(τ |cell|) · z, whose Euclidean inner product is that of L²(Q). In the plain cell
-values its iteration count would grow with the level.
+The optimiser works on the scaled variables x = √(τ |cell|) · z, because their Euclidean inner product
+equals the L²(Q) inner product of the controls. Without this scaling, the number of iterations would grow
+with the mesh level.
 """
 
 import math
 from typing import Any
 
 import numpy as np
-import scipy  # It loads `optimize` on first use, which spares every start a tenth of a second.
+import scipy  # SciPy loads `optimize` on first use, which saves about 0.1 s at every start.
 
 from fracviz.control.reduced import Optimum, Reduced, System, share_done
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 
-TOLERANCE = 1e-7  # For ‖z − clip(−p/μ)‖, relative to ‖z‖.
+TOLERANCE = 1e-7  # The iteration stops when ‖z − clip(−p/μ)‖ ≤ TOLERANCE · ‖z‖.
 MAX_ITERATIONS = 5000
 _RESTARTS = 6
 
 
-class _Search:
-    """The scaled problem, and the record of its solution."""
+class _ScaledSearch:
+    """The problem in the scaled variables x, with the residuals and sweep counts of the iteration."""
 
     def __init__(self, problem: Reduced[System], progress: Progress) -> None:
         heat = problem.heat
@@ -35,14 +36,14 @@ class _Search:
         self._last: tuple[Floats, Floats] | None = None
 
     def control(self, x: Floats) -> Floats:
-        """Undo the scaling, so that values on a bound are exactly on it."""
+        """Convert x back to a control. Values that lie on a bound are set exactly to that bound."""
         at_lower = (x <= self.lower).reshape(self.scale.shape)
         at_upper = (x >= self.upper).reshape(self.scale.shape)
         free = x.reshape(self.scale.shape) / self.scale
         return np.where(at_lower, self.problem.lower, np.where(at_upper, self.problem.upper, free))
 
     def gradient(self, x: Floats) -> Floats:
-        """Of j/μ, whose Hessian is the identity plus a compact operator."""
+        """Return the gradient of j/μ, whose Hessian is the identity plus a compact operator."""
         if self._last is None or not np.array_equal(x, self._last[0]):
             self.progress("optimising", share_done(min(self.residuals, default=1.0), self.tolerance))
             _, gradient = self.problem.cost_and_gradient(self.control(x))
@@ -51,7 +52,7 @@ class _Search:
         return self._last[1]
 
     def record(self, x: Floats) -> None:
-        """Note an iterate's residual."""
+        """Record the relative residual of the iterate x and the number of sweeps so far."""
         projected = np.clip(x - self.gradient(x), self.lower, self.upper)
         size = np.max([np.linalg.norm(x), np.linalg.norm(projected), 1e-300])
         self.residuals.append(float(np.linalg.norm(x - projected) / size))
@@ -59,16 +60,17 @@ class _Search:
 
     @property
     def finished(self) -> bool:
-        """Whether there is no point in going on."""
+        """Whether the iteration has converged, has overflowed or has reached the iteration limit."""
         last = self.residuals[-1]
         return last <= self.tolerance or not math.isfinite(last) or len(self.residuals) > MAX_ITERATIONS
 
     def descend(self, start: Floats) -> Floats:
-        """Run L-BFGS-B until it is finished or rounding stops its line search."""
+        """Run L-BFGS-B until the search is finished, or until rounding errors stop its line search."""
         start_gradient = self.gradient(start)
 
         def cost_and_gradient(x: Floats) -> tuple[float, Floats]:
-            # The change of a quadratic, exactly; far less rounding than in a difference of costs.
+            # The cost is quadratic, so this formula gives its change since `start` exactly.
+            # Subtracting two costs would cause much larger rounding errors.
             gradient = self.gradient(x)
             return float((gradient + start_gradient) @ (x - start)) / 2, gradient
 
@@ -92,8 +94,11 @@ class _Search:
 
 
 def bfgs(problem: Reduced[System], guess: Floats | None = None, progress: Progress = silent) -> Optimum:
-    """Solve the problem. It always starts from z = 0, so that its iteration counts can be compared."""
-    search = _Search(problem, progress)
+    """Solve the control problem with L-BFGS-B.
+
+    The method ignores `guess` and always starts from clip(0, a, b), so that iteration counts can be compared.
+    """
+    search = _ScaledSearch(problem, progress)
     x = np.clip(0.0, search.lower, search.upper)
     search.record(x)
     for _ in range(_RESTARTS):

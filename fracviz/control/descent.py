@@ -1,4 +1,4 @@
-"""One step of the projected gradient method, for students to take by hand."""
+"""A single step of the projected gradient method, which students can apply to their own control."""
 
 import numpy as np
 
@@ -7,19 +7,20 @@ from fracviz.runtime.arrays import Floats
 
 
 def free_part(gradient: Floats, control: Floats, lower: float | Floats, upper: float | Floats) -> Floats:
-    """The gradient, with zero where a bound blocks the way down."""
+    """Return the gradient, set to zero where a bound prevents a step in the descent direction."""
     return np.where(np.where(gradient > 0, control <= lower, control >= upper), 0.0, gradient)
 
 
 def descend(problem: Reduced[System], control: Floats) -> Floats:
-    """The cheapest control on the way from an admissible z to clip(z − α∇j), so never a dearer one.
+    """Return the control with the lowest cost on the segment from z to clip(z − α∇j).
 
-    α is the length that would be best if the step met no further bound.
+    The control z must be admissible. The segment contains z, so the cost never increases. The step length α
+    is the one that would be optimal if the step reached no further bound.
     """
     heat, gradient = problem.heat, problem.cost_and_gradient(control)[1]
 
     def best_length(direction: Floats) -> float:
-        """The cost is quadratic along any line."""
+        """Return the step length ≥ 0 that minimises the cost, which is quadratic along any line."""
         state = heat.state(direction)
         curvature = heat.state_product(state, state) + problem.mu * heat.control_product(direction, direction)
         return max(-heat.control_product(gradient, direction), 0.0) / curvature if curvature > 0 else 0.0

@@ -1,9 +1,11 @@
-"""Semismooth Newton on the dual problem: find the misfit y with
+"""The semismooth Newton method, applied to the dual problem.
+
+The unknown is the misfit y = U − u_d. It solves
 
     F(y) = y − r − S clip(−S*y / μ, a, b) = 0.
 
-F is the gradient of a strongly convex function, so a line search makes the method converge from any
-start. The plain primal-dual active-set method cycles from μ = 0.01 down.
+F is the gradient of a strongly convex function, so with a line search the method converges from any
+starting point. The usual primal-dual active set method is not used, because it cycles for μ ≤ 0.01.
 """
 
 import math
@@ -16,59 +18,95 @@ from fracviz.control.reduced import Optimum, Reduced, System, share_done
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 
-TOLERANCE = 1e-9  # For ‖F‖ relative to the misfit. Strong convexity gives ‖y − ȳ‖ ≤ ‖F‖.
+TOLERANCE = 1e-9  # This bounds ‖F‖ / ‖y‖. By strong convexity, the error ‖y − ȳ‖ is at most ‖F‖.
 MAX_ITERATIONS = 200
 _MAX_CG_STEPS = 1000
-CHEAP_MU = 0.003  # Below this, Newton waits until conjugate gradients have come near.
+CHEAP_MU = 0.003  # For smaller μ, nonlinear conjugate gradients compute the starting point for Newton.
 _ROUGH_TOLERANCE = 1e-4
 
 
 def newton(problem: Reduced[System], guess: Floats | None = None, progress: Progress = silent) -> Optimum:
-    """Solve the problem. The state equation and the projection formula hold to rounding."""
-    # Without data the answer may be exactly zero, which a start from elsewhere would miss by rounding.
+    """Solve F(y) = y − r − S clip(−S*y / μ, a, b) = 0 by the semismooth Newton method.
+
+    Each iteration solves (I + S χ S*/μ) d = −F(y) and then searches along d. The function χ is 1 where
+    a < −S*y/μ < b, and 0 elsewhere. In the result, the state equation and the projection formula hold up to
+    rounding errors, and the adjoint equation holds up to the tolerance.
+
+    Parameters
+    ----------
+    problem : Reduced
+        The control problem.
+    guess : array of shape (N, K), optional
+        The starting value of y, for example the misfit of a similar problem. The default is zero.
+    progress : callable, optional
+        A function that receives progress reports.
+
+    Returns
+    -------
+    Optimum
+        The control, the misfit, the adjoint and the history of the residual.
+
+    Examples
+    --------
+    The optimal control satisfies the projection formula z = clip(−S*y / μ, a, b).
+
+    >>> from fracviz import Scenario, solver
+    >>> problem = solver.reduced_problem(Scenario("1d", level=3))[0]
+    >>> optimum = newton(problem)
+    >>> projected = problem.clip(-problem.heat.pull_back(optimum.misfit) / problem.mu)
+    >>> optimum.converged, np.allclose(optimum.control, projected)
+    (True, True)
+    """
+    # If r = 0, the solution may be exactly zero. Starting from the guess would then leave rounding errors.
     y = guess if guess is not None and problem.free_misfit.any() else np.zeros_like(problem.free_misfit)
-    rough, log = problem.heat.rough(problem.mu, y.shape[1]), _Log(progress)
+    rough, history = problem.heat.rough(problem.mu, y.shape[1]), _History(progress)
     if problem.mu < CHEAP_MU:
-        y = _approach(replace(problem, heat=rough), y, log)
+        y = _nonlinear_cg(replace(problem, heat=rough), y, history)
     elif rough is not problem.heat:
-        y = _iterate(replace(problem, heat=rough), rough, y, _ROUGH_TOLERANCE, log)[0]
-        log.residuals, log.sweeps = log.residuals[:-1], log.sweeps[:-1]  # That y's exact residual follows.
-    return _iterate(problem, rough, y, max(TOLERANCE, 10 * problem.heat.accuracy), log)[1]
+        y = _iterate(replace(problem, heat=rough), rough, y, _ROUGH_TOLERANCE, history)[0]
+        # Drop the last approximate residual, because the exact residual of the same y is recorded next.
+        history.residuals, history.sweeps = history.residuals[:-1], history.sweeps[:-1]
+    return _iterate(problem, rough, y, max(TOLERANCE, 10 * problem.heat.accuracy), history)[1]
 
 
 @dataclass
-class _Log:
-    """The residuals so far, and the sweeps up to each."""
+class _History:
+    """The residual of each iteration, and the total number of sweeps at that iteration."""
 
     progress: Progress
-    spent: int = 0
+    total_sweeps: int = 0
     residuals: tuple[float, ...] = ()
     sweeps: tuple[int, ...] = ()
 
     def add(self, residual: float) -> None:
-        self.spent += 1
-        self.residuals, self.sweeps = (*self.residuals, residual), (*self.sweeps, self.spent)
+        self.total_sweeps += 1
+        self.residuals, self.sweeps = (*self.residuals, residual), (*self.sweeps, self.total_sweeps)
 
     def count_sweep(self) -> None:
-        self.spent += 1
+        self.total_sweeps += 1
         self.progress("optimising", share_done(min(self.residuals, default=1), TOLERANCE))
 
 
-def _approach(problem: Reduced[System], y: Floats, log: _Log) -> Floats:
-    """Come near by nonlinear conjugate gradients, after Polak and Ribière.
+def _nonlinear_cg(problem: Reduced[System], y: Floats, history: _History) -> Floats:
+    """Return an approximate solution, computed by the nonlinear conjugate gradients of Polak and Ribière.
 
-    They renew the active set at every sweep. From afar, Newton spends dozens to move it by a cell or two.
+    This method updates the active set after every sweep. Far from the solution, a Newton step needs dozens
+    of sweeps and moves the boundary of the active set by only one or two cells.
     """
     heat, product = problem.heat, problem.heat.state_product
-    unclipped, direction, before = heat.pull_back(y) / -problem.mu, np.zeros_like(y), None
+    unclipped, direction, previous_F = heat.pull_back(y) / -problem.mu, np.zeros_like(y), None
     for _ in range(_MAX_CG_STEPS):
-        log.count_sweep()
+        history.count_sweep()
         control = problem.clip(unclipped)
         F = y - problem.misfit(control)
         if not _residual(problem, y, F) > _ROUGH_TOLERANCE:
             break
-        kept = 0.0 if before is None else max(product(F, F - before) / product(before, before), 0.0)
-        direction, before = kept * direction - F, F
+        beta = (
+            0.0
+            if previous_F is None
+            else max(product(F, F - previous_F) / product(previous_F, previous_F), 0.0)
+        )
+        direction, previous_F = beta * direction - F, F
         if product(F, direction) >= 0:
             direction = -F
         change = heat.pull_back(direction) / -problem.mu
@@ -78,7 +116,7 @@ def _approach(problem: Reduced[System], y: Floats, log: _Log) -> Floats:
 
 
 def _residual(problem: Reduced[System], y: Floats, F: Floats) -> float:
-    """‖F‖ relative to the misfit."""
+    """Return ‖F‖ divided by the norm of the misfit, or by 0.001 ‖r‖ if that is larger."""
     size, *scales = (
         math.sqrt(problem.heat.state_product(u, u)) for u in (F, y, y - F, 1e-3 * problem.free_misfit)
     )
@@ -86,9 +124,12 @@ def _residual(problem: Reduced[System], y: Floats, F: Floats) -> float:
 
 
 def _iterate(
-    problem: Reduced[System], rough: System, y: Floats, tolerance: float, log: _Log
+    problem: Reduced[System], rough: System, y: Floats, tolerance: float, history: _History
 ) -> tuple[Floats, Optimum]:
-    """The last y, and what follows from it. `rough` gives the directions, so its errors cost no accuracy."""
+    """Run the Newton iteration from y, and return the last iterate and the result.
+
+    The approximate scheme `rough` computes only the search directions, so it does not limit the accuracy.
+    """
     heat, mu = problem.heat, problem.mu
     adjoint = heat.adjoint(y) if y.any() else np.zeros_like(y)
     unclipped = heat.on_controls(adjoint) / -mu
@@ -96,16 +137,19 @@ def _iterate(
         control = problem.clip(unclipped)
         misfit = problem.misfit(control)
         F = y - misfit
-        log.add(residual := _residual(problem, y, F))
-        if residual <= tolerance or len(log.residuals) > MAX_ITERATIONS or not math.isfinite(residual):
-            return y, Optimum(control, misfit, adjoint, log.residuals, log.sweeps, residual <= tolerance)
+        history.add(residual := _residual(problem, y, F))
+        if residual <= tolerance or len(history.residuals) > MAX_ITERATIONS or not math.isfinite(residual):
+            return y, Optimum(
+                control, misfit, adjoint, history.residuals, history.sweeps, residual <= tolerance
+            )
 
-        # Solve loosely while the active set may still change, and go for the goal once that is near.
+        # A low accuracy is enough while the active set may still change. The accuracy rises as the residual
+        # falls, but never far beyond what is needed to reach the tolerance.
         loose = min(0.1, math.sqrt(residual), 30 * residual)
         reduction = max(loose, 0.2 * tolerance / residual)
         inactive = (unclipped > problem.lower) & (unclipped < problem.upper)
-        size = np.abs(F).max()  # Rough sweeps may have the narrow range of single precision.
-        direction = size * _newton_direction(rough, inactive / mu, F / size, reduction, log.count_sweep)
+        size = np.abs(F).max()  # F is scaled because `rough` may use single precision, with its small range.
+        direction = size * _newton_direction(rough, inactive / mu, F / size, reduction, history.count_sweep)
         adjoint_change = heat.adjoint(direction)
         change = heat.on_controls(adjoint_change) / -mu
         length = _line_search(problem, unclipped, control, F, direction, change)
@@ -116,15 +160,15 @@ def _iterate(
 def _newton_direction(
     heat: System, weight: Floats, F: Floats, reduction: float, report: Callable[[], None]
 ) -> Floats:
-    """Solve (I + S χ S*/μ) d = −F by conjugate gradients, with `weight` = χ/μ.
+    """Solve (I + S χ S*/μ) d = −F by conjugate gradients, where `weight` is χ/μ.
 
-    SciPy's `cg` knows no inner product but the Euclidean.
+    We cannot use SciPy's `cg`, because it supports only the Euclidean inner product.
     """
     direction = np.zeros_like(F)
     residual = search = -F
     squared = heat.state_product(residual, residual)
-    goal, steps = reduction**2 * squared, 0
-    while squared > goal and steps < _MAX_CG_STEPS:
+    threshold, steps = reduction**2 * squared, 0
+    while squared > threshold and steps < _MAX_CG_STEPS:
         report()
         image = search + heat.state(weight * heat.pull_back(search))
         length = squared / heat.state_product(search, image)
@@ -139,9 +183,10 @@ def _newton_direction(
 def _line_search(
     problem: Reduced[System], unclipped: Floats, control: Floats, F: Floats, direction: Floats, change: Floats
 ) -> float:
-    """A step length at which the dual function's slope, which rises, is nearly zero.
+    """Return a step length t at which the slope of the dual function along d is nearly zero.
 
-    The slope ⟨F(y + t d), d⟩ is known from `change` alone, with no further sweep. It is piecewise linear.
+    The slope ⟨F(y + t d), d⟩ is increasing and piecewise linear in t. It can be evaluated from
+    `change` = −S*d/μ, so the search needs no further sweep.
     """
     heat, mu = problem.heat, problem.mu
     start, curvature = heat.state_product(F, direction), heat.state_product(direction, direction)

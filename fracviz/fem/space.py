@@ -1,4 +1,4 @@
-"""The P1 space that vanishes on the boundary, and its link to cellwise constants."""
+"""The space of P1 functions that vanish on the boundary, and the matrices that link it to P0 functions."""
 
 import numpy as np
 from scipy import sparse
@@ -9,47 +9,95 @@ from fracviz.runtime.arrays import Floats, Indices
 
 
 def evaluation(mesh: Mesh, cells: Indices, barycentric: Floats) -> sparse.csr_array:
-    """(P, V) the matrix that takes vertex values to values at points given cell by cell."""
+    """Return the (P, V) matrix that evaluates a P1 function at P points from its vertex values.
+
+    Each point is given by its cell and its barycentric coordinates in that cell.
+    """
     starts = np.arange(0, barycentric.size + 1, mesh.dim + 1)
     entries = (barycentric.flatten(), mesh.cells[cells].ravel(), starts)
     return sparse.csr_array(entries, shape=(len(cells), len(mesh.points)))
 
 
 def mass_matrix(mesh: Mesh) -> sparse.csr_array:
-    """(N, N) M[i, j] = ∫ φᵢ φⱼ."""
+    """Return the mass matrix M[i, j] = ∫ φᵢ φⱼ dx.
+
+    On a cell with n corners, the integral is |cell| (1 + δᵢⱼ) / (n (n + 1)).
+
+    Parameters
+    ----------
+    mesh : Mesh
+        A mesh of intervals or triangles.
+
+    Returns
+    -------
+    sparse array of shape (N, N)
+        The matrix, with rows and columns in the order of `mesh.interior`.
+
+    Examples
+    --------
+    On a uniform mesh of an interval, a row is (h/6) · (1, 4, 1). Here h = ½.
+
+    >>> from fracviz.mesh.ball import interval
+    >>> (12 * mass_matrix(interval(1)).toarray()[1]).round(9).tolist()
+    [1.0, 4.0, 1.0]
+    """
     corners = mesh.dim + 1
     local = np.multiply.outer(mesh.volumes, (1 + np.eye(corners)) / (corners * (corners + 1)))
     return summed(mesh, local)
 
 
 def summed(mesh: Mesh, local: Floats) -> sparse.csr_array:
-    """(N, N) the sum of the cells' (C, dim + 1, dim + 1) matrices, over the unknowns."""
+    """Assemble the (N, N) global matrix from the local matrices, which have shape (C, dim + 1, dim + 1)."""
     rows, columns = np.repeat(mesh.cells, mesh.dim + 1, axis=1), np.tile(mesh.cells, mesh.dim + 1)
     whole = sparse.csr_array((local.ravel(), (rows.ravel(), columns.ravel())), (len(mesh.points),) * 2)
     return whole[mesh.interior][:, mesh.interior]
 
 
 class Space:
-    """Everything about a mesh that does not depend on s or the data."""
+    """The finite element space of a mesh, with the matrices that depend neither on s nor on the data.
+
+    Parameters
+    ----------
+    mesh : Mesh
+        A mesh of intervals or triangles.
+
+    Attributes
+    ----------
+    mass : sparse array of shape (N, N)
+        The mass matrix M.
+    cell_mean : sparse array of shape (C, N)
+        The matrix that gives the mean of a P1 function on each cell.
+    cell_load : sparse array of shape (N, C)
+        The matrix B, where B[i, c] is the integral of φᵢ over cell c. BZ is the load vector of a control Z.
+    quadrature : Quadrature
+        The quadrature rule that `load` uses.
+
+    Examples
+    --------
+    The load vector of the control Z = 1 holds the integrals ∫ φᵢ dx = h. Here h = ½.
+
+    >>> from fracviz.mesh.ball import interval
+    >>> (Space(interval(1)).cell_load @ np.ones(4)).tolist()
+    [0.5, 0.5, 0.5]
+    """
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         self.mass = mass_matrix(mesh)
         self.quadrature = rule = quadrature(mesh)
         centres = np.full(mesh.cells.shape, 1 / (mesh.dim + 1))
-        # (C, N) the mean of a P1 function on each cell.
+        # The mean of a linear function on a cell is its value at the centre.
         self.cell_mean = evaluation(mesh, np.arange(len(mesh.cells)), centres)[:, mesh.interior]
-        # (N, C) B[i, c] = ∫ φᵢ over cell c.
         self.cell_load = (self.cell_mean.T * mesh.volumes).tocsr()
         basis = evaluation(mesh, rule.cells, rule.barycentric)[:, mesh.interior]
         self._load = (basis.T * rule.weights).tocsr()
 
     def load(self, values: Floats) -> Floats:
-        """(N, ...) ∫ f φᵢ, from the (Q, ...) values of f at the quadrature points."""
+        """Return the (N, ...) load vectors ∫ f φᵢ from the (Q, ...) values of f at the quadrature points."""
         return self._load @ values
 
     def on_vertices(self, unknowns: Floats) -> Floats:
-        """(K, V) rows of vertex values, from (N, K) columns of unknowns."""
+        """Convert (N, K) values at the unknowns to (K, V) values at all vertices, zero on the boundary."""
         values = np.zeros((unknowns.shape[1], len(self.mesh.points)))
         values[:, self.mesh.interior] = unknowns.T
         return values

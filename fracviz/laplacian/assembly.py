@@ -1,4 +1,4 @@
-"""Dense assembly of the stiffness matrix, or of some of its rows, on all cores."""
+"""Assemble the dense stiffness matrix, or some of its rows, using all processor cores."""
 
 import numpy as np
 
@@ -25,9 +25,40 @@ def assemble(
     rules: Rules | None = None,
     images: Indices | None = None,
 ) -> Floats:
-    """(R, N) the rows of A[i, j] = 𝒜(φᵢ, φⱼ) for the sorted unknowns `rows`; by default all.
+    """Return the stiffness matrix A[i, j] = 𝒜(φᵢ, φⱼ) of (−Δ)ˢ, or some of its rows.
 
-    If they are the representatives of a `Symmetry`, its `images` spare half of the work.
+    The bilinear form is 𝒜(u, v) = (C/2) ∬ (u(x) − u(y)) (v(x) − v(y)) / |x − y|ⁿ⁺²ˢ dx dy, where x and y
+    range over all of ℝⁿ. The matrix is computed as A = Jᵀ E J, which the module `jumps` explains.
+
+    Parameters
+    ----------
+    mesh : Mesh
+        A mesh of intervals or triangles.
+    s : float
+        The order of the operator, with 0 < s ≤ 1.
+    rows : array of shape (R,), optional
+        The sorted numbers of the rows to compute. The default is all rows.
+    progress : callable, optional
+        A function that receives progress reports.
+    rules : Rules, optional
+        The quadrature rules for pairs of edges. By default they are chosen to suit the mesh.
+    images : array, optional
+        If `rows` are the representatives of a `Symmetry`, passing its `images` halves the work.
+
+    Returns
+    -------
+    array of shape (R, N)
+        The rows, with the columns in the order of `mesh.interior`.
+
+    Examples
+    --------
+    For s = 1, only neighbouring vertices are coupled. For s < 1, all vertices are coupled.
+
+    >>> from fracviz.mesh.ball import interval
+    >>> assemble(interval(1), s=1)[0].tolist()
+    [4.0, -2.0, 0.0]
+    >>> assemble(interval(1), s=0.5)[0].round(3).tolist()
+    [0.883, -0.191, -0.117]
     """
     if is_classical(s):
         return gradient_matrix(mesh)[slice(None) if rows is None else rows].toarray()
@@ -35,16 +66,17 @@ def assemble(
     count = jumps.shape[1]
     rows = np.arange(count) if rows is None else rows
     images = rows[None] if len(rows) == count else images
-    # Of two facets, the one of higher rank takes their pair. That gives B, where A = B + Bᵀ.
+    # E is symmetric, so each pair of facets is computed only in the row of the facet with the higher rank.
+    # This gives a matrix H (`half`) with A = H + Hᵀ.
     ranks = np.zeros(jumps.shape[0], np.int64) if images is None else _facet_ranks(mesh, images)
     by_rank = np.argsort(ranks, kind="stable")
     row_jumps, by_unknown = jumps[:, rows], jumps[by_rank].tocsc()
     facets = by_rank[np.diff(row_jumps.indptr)[by_rank] > 0]
     facet_kernel = FacetKernel(mesh, s, rules)
 
-    def times_jumps(some: Indices) -> Floats:
-        columns = by_rank[: np.count_nonzero(ranks <= ranks[some].max(initial=-1))]
-        means = facet_kernel.block(some, columns, lower_half=True, ranks=ranks)
+    def times_jumps(chunk: Indices) -> Floats:
+        columns = by_rank[: np.count_nonzero(ranks <= ranks[chunk].max(initial=-1))]
+        means = facet_kernel.block(chunk, columns, lower_half=True, ranks=ranks)
         return _times_sparse(means, by_unknown.indptr, by_unknown.indices, by_unknown.data)
 
     if mesh.dim == 2 and not is_loaded(edge_means):
@@ -56,9 +88,9 @@ def assemble(
     for start in range(0, len(tasks), _TASKS_PER_BATCH):
         progress("assembling the operator", (start / len(tasks)) ** 2)
         batch = tasks[start : start + _TASKS_PER_BATCH]
-        # Added in a fixed order, so that the result does not depend on the threads' timing.
-        for some, product in zip(batch, spread(times_jumps, batch), strict=True):
-            _add_rows(half, some, product, row_jumps.indptr, row_jumps.indices, row_jumps.data)
+        # The products are added in a fixed order, so that the result does not depend on thread timing.
+        for chunk, product in zip(batch, spread(times_jumps, batch), strict=True):
+            _add_rows(half, chunk, product, row_jumps.indptr, row_jumps.indices, row_jumps.data)
     matrix = 2 * half if images is None else _with_transpose(half, images)
     TinyHats(mesh, s, jumps, facet_kernel).mend(matrix, rows, np.arange(count))
     if mesh.dim == 1 and count:
@@ -67,19 +99,22 @@ def assemble(
 
 
 def _facet_ranks(mesh: Mesh, images: Indices) -> Indices:
-    """(E,) numbers that the symmetries keep, and that few facets share."""
+    """Return a rank for each facet. Symmetric facets have the same rank, and few other facets do."""
     orbits = np.full(len(mesh.points), -1)
     orbits[mesh.interior[images]] = np.arange(images.shape[1])
     return orbits[mesh.facets].max(axis=1)
 
 
 def _with_transpose(half: Floats, images: Indices) -> Floats:
-    """The representatives' rows of B + Bᵀ. B is invariant, so B[g r′, r] = B[r′, g⁻¹ r]."""
+    """Return the rows of H + Hᵀ that belong to the representatives.
+
+    H is invariant under each symmetry g, so H[g r′, r] = H[r′, g⁻¹ r].
+    """
     if len(images) == 1:
         return half + half.T
     columns = np.empty(half.shape[::-1])
     for element, image in enumerate(images):
-        # A flip is its own inverse, and that of a turn is counted from the end.
+        # Odd elements are reflections, which are their own inverses. Rotation k has the inverse −k.
         inverse = images[element if element % 2 else -element]
         columns[image] = half.take(inverse, axis=1) + half.take(image, axis=1).T
     return columns.T
@@ -87,9 +122,12 @@ def _with_transpose(half: Floats, images: Indices) -> Floats:
 
 @kernel
 def _times_sparse(dense: Floats, starts: Indices, rows: Indices, values: Floats) -> Floats:
-    """The product of a dense matrix and one in sorted compressed columns, whose further rows meet zeros."""
+    """Multiply a dense matrix by a sparse matrix in CSC format with sorted indices.
+
+    If the sparse matrix has more rows than the dense matrix has columns, the extra rows are ignored.
+    """
     last, product = len(dense) - 1, np.empty((len(dense), len(starts) - 1))
-    for i in range(0, len(dense), 4):  # Four rows share the reading of each entry.
+    for i in range(0, len(dense), 4):  # Each sparse entry is read once and used for four rows.
         j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
         for column in range(len(starts) - 1):
             a = b = c = d = 0.0
@@ -107,7 +145,7 @@ def _times_sparse(dense: Floats, starts: Indices, rows: Indices, values: Floats)
 def _add_rows(
     matrix: Floats, facets: Indices, product: Floats, starts: Indices, unknowns: Indices, jumps: Floats
 ) -> None:
-    """Add J[facets]ᵀ · product to the matrix, with J in compressed rows."""
+    """Add J[facets]ᵀ · product to the matrix, where J is given in CSR format."""
     for i, facet in enumerate(facets):
         for entry in range(starts[facet], starts[facet + 1]):
             target, source, jump = matrix[unknowns[entry]], product[i], jumps[entry]

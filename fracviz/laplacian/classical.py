@@ -7,23 +7,24 @@ from fracviz.fem.space import summed
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 
-# The jump formula magnifies rounding by 1 / (1 − s). Closer to 1 than this, the limit is the more accurate.
+# The jump formula magnifies rounding errors by 1 / (1 − s). If 1 − s is smaller than this value,
+# the matrix of the ordinary Laplacian is more accurate.
 _NEAR_ONE = 1e-7
 
 
 def is_classical(s: float) -> bool:
-    """Whether this order is computed as the ordinary Laplacian."""
+    """Return whether s is so close to 1 that the ordinary Laplacian is used."""
     return s > 1 - _NEAR_ONE
 
 
 def gradient_matrix(mesh: Mesh) -> sparse.csr_array:
-    """(N, N) A[i, j] = ∫ ∇φᵢ · ∇φⱼ."""
+    """Return the (N, N) stiffness matrix of the ordinary Laplacian, A[i, j] = ∫ ∇φᵢ · ∇φⱼ dx."""
     gradients = mesh.gradients()
     return summed(mesh, np.einsum("c,cid,cjd->cij", mesh.volumes, gradients, gradients))
 
 
 class LocalMatrix:
-    """That matrix with the interface of a `ClusteredMatrix`."""
+    """The stiffness matrix of the ordinary Laplacian, with the interface of a `ClusteredMatrix`."""
 
     def __init__(self, mesh: Mesh) -> None:
         self._matrix = gradient_matrix(mesh)
@@ -32,5 +33,5 @@ class LocalMatrix:
         return self._matrix @ x
 
     def on_pattern_of(self, mass: sparse.csr_array) -> sparse.csr_array:
-        """The entries between neighbouring vertices, which are all."""
+        """Return the entries between neighbouring vertices. For s = 1 this is the whole matrix."""
         return self._matrix

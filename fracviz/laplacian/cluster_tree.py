@@ -8,25 +8,31 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices
 
 LEAF_SIZE = 48
-OPENING = 2.0  # Two boxes are far apart if the larger diameter is at most this many times their gap.
+OPENING = 2.0  # Two boxes are far apart if the larger diameter is at most OPENING times their distance.
 
 
 @dataclass(frozen=True)
 class ClusterTree:
-    """A complete binary tree: cluster c has the children 2c + 1 and 2c + 2, and the leaves come last."""
+    """A complete binary tree of clusters, with the L leaves numbered last.
 
-    order: Indices  # (N,) the unknowns, so that each cluster is a range of them.
+    Cluster c has the children 2c + 1 and 2c + 2.
+    """
+
+    order: Indices  # (N,) the unknowns, ordered so that each cluster is a contiguous range.
     leaf_starts: Indices  # (L + 1,)
-    low: Floats  # (2L − 1, dim) corners of the boxes around the clusters' supports.
+    low: Floats  # (2L − 1, dim) the lower corner of the box around the hat functions of each cluster.
     high: Floats
 
     @property
     def first_leaf(self) -> int:
-        """The number of the first leaf among the clusters."""
+        """The cluster number of the first leaf."""
         return len(self.leaf_starts) - 2
 
     def pairs(self) -> tuple[Indices, Indices]:
-        """Near pairs of leaves and far pairs of clusters, which with their mirror images tile the matrix."""
+        """Return the near pairs of leaves and the far pairs of clusters.
+
+        The blocks of these pairs and their transposes form a partition of the matrix.
+        """
         pairs: Indices = np.zeros((1, 2), dtype=np.int64)
         far = []
         diameters = np.linalg.norm(self.high - self.low, axis=1)
@@ -43,7 +49,7 @@ class ClusterTree:
 
 
 def cluster_tree(mesh: Mesh) -> ClusterTree:
-    """Halve the unknowns across their widest extent until the leaves are small."""
+    """Build the tree by halving each cluster along its longest axis, until the leaves are small."""
     points = mesh.points[mesh.interior]
     leaves = [np.arange(len(points))]
     while len(leaves[0]) > LEAF_SIZE:
@@ -56,8 +62,8 @@ def cluster_tree(mesh: Mesh) -> ClusterTree:
     for extreme in (np.minimum, np.maximum):
         supports = mesh.points.copy()
         extreme.at(supports, mesh.cells, extreme.reduce(corners, axis=1)[:, None])
-        generations = [extreme.reduceat(supports[mesh.interior[order]], starts[:-1])]
-        while len(generations[0]) > 1:
-            generations.insert(0, extreme(generations[0][::2], generations[0][1::2]))
-        boxes.append(np.concatenate(generations))
+        levels = [extreme.reduceat(supports[mesh.interior[order]], starts[:-1])]
+        while len(levels[0]) > 1:
+            levels.insert(0, extreme(levels[0][::2], levels[0][1::2]))
+        boxes.append(np.concatenate(levels))
     return ClusterTree(order, starts, *boxes)

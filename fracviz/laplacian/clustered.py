@@ -1,4 +1,4 @@
-"""The paper's large-scale method as an `Operator`: panel clustering, and multigrid for each step."""
+"""The paper's method for large meshes: panel clustering for A, and multigrid for each time step."""
 
 import copy
 
@@ -11,9 +11,10 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 
-# A cycle's error is about 1e-9^(1 / iterations), and I + S χ S*/μ gets its square times the condition.
+# The error of one multigrid cycle is about e = 1e-9^(1 / iterations). It causes an error of e² times the
+# condition number in I + S χ S*/μ. So `rough` limits both the iterations and the condition number.
 _ROUGH_ITERATIONS, _ROUGH_CONDITION = 6, 1e3
-_LONG_STEP = 10  # In decay times of the lowest mode. Over such a step, M + τA is nearly τA.
+_LONG_STEP = 10  # With τ = _LONG_STEP / λ_min, the matrix M + τA is close to τA.
 
 
 class Clustered:
@@ -47,7 +48,10 @@ class Clustered:
         return np.column_stack([self._grid.stiffness @ column for column in coordinates.T])
 
     def rough(self, mu: float, tau: float, steps: int) -> "Clustered":
-        """With one multigrid cycle for each step, if that is accurate enough on this mesh and for this μ."""
+        """Return a copy that uses only one multigrid cycle for each time step.
+
+        Return `self` if one cycle is not accurate enough for this mesh and this μ.
+        """
         if min(steps * tau, 1 / self._lowest) ** 2 / mu > _ROUGH_CONDITION:
             return self
         probe = self.mass(np.random.default_rng(0).random(self._grid.mass.shape[0]))
@@ -59,15 +63,15 @@ class Clustered:
 
     def march(self, forcing: Floats, tau: float, backward: bool, progress: Progress) -> Floats:
         solver = self._solver(tau)
-        result, (before, x) = np.empty(forcing.shape), np.zeros((2, len(forcing)))
+        result, (previous, x) = np.empty(forcing.shape), np.zeros((2, len(forcing)))
         steps = range(forcing.shape[1])
         for count, step in enumerate(reversed(steps) if backward else steps):
             progress("stepping backward" if backward else "stepping forward", count / len(steps))
-            if self._is_rough:  # A cycle for the change alone, so that its errors do not add up.
+            if self._is_rough:  # The cycle computes only the increment, so that its errors do not add up.
                 x = x + tau * solver.cycle(forcing[:, step] - solver.rough_stiffness @ x)
             else:
-                guess = 2 * x - before if count > 1 else x
-                before, (x, _) = x, solver.solve(self.mass(x) + tau * forcing[:, step], guess)
+                guess = 2 * x - previous if count > 1 else x
+                previous, (x, _) = x, solver.solve(self.mass(x) + tau * forcing[:, step], guess)
             result[:, step] = x
         return result
 

@@ -1,4 +1,4 @@
-"""The stiffness matrix by panel clustering: storage and products in time proportional to N."""
+"""Compress the stiffness matrix by panel clustering, so that its storage and its products cost O(N)."""
 
 import copy
 import operator
@@ -17,7 +17,7 @@ from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import spread
 
 _PARALLEL_UNKNOWNS = 2000
-_NEAR_PARTS = 4  # The near field is most of the work, and the cores share it.
+_NEAR_PARTS = 4  # The near field is most of the work, so it is split into tasks for several cores.
 
 
 class ClusteredMatrix:
@@ -26,21 +26,21 @@ class ClusteredMatrix:
     def __init__(self, mesh: Mesh, s: float, progress: Progress = silent) -> None:
         tree = cluster_tree(mesh)
         near_pairs, far_pairs = tree.pairs()
-        self._order, self._place = tree.order, np.argsort(tree.order)
+        self._order, self._position = tree.order, np.argsort(tree.order)
         self._near = near_field(mesh, s, tree, near_pairs, progress)
         self._far = far_field(mesh, s, tree, far_pairs, progress)
 
     def __matmul__(self, x: Floats) -> Floats:
-        size = np.abs(x).max() or 1.0  # Single precision has a narrow range.
+        size = np.abs(x).max() or 1.0  # Scaling keeps x within the range of single precision.
         ordered = (x[self._order] / size).astype(self._near.values.dtype, copy=False)
         count = _NEAR_PARTS if len(x) >= _PARALLEL_UNKNOWNS else 1
         parts = [partial(far_product, self._far, ordered)]
         parts += [partial(near_product, self._near, ordered, part, count) for part in range(count)]
         products = spread(operator.call, parts) if count > 1 else map(operator.call, parts)
-        return size * reduce(np.add, products)[self._place].astype(float, copy=False)
+        return size * reduce(np.add, products)[self._position].astype(float, copy=False)
 
     def single(self) -> "ClusteredMatrix":
-        """A copy in single precision. A product is bound by memory traffic, which this halves."""
+        """Return a copy in single precision. This halves the memory traffic, which limits the speed."""
         single, near, far = copy.copy(self), self._near, self._far
         single._near = near._replace(values=near.values.astype(np.float32))
         single._far = far._replace(
@@ -49,12 +49,12 @@ class ClusteredMatrix:
         return single
 
     def on_pattern_of(self, mass: sparse.csr_array) -> sparse.csr_array:
-        """The entries between neighbouring vertices."""
+        """Return the entries between neighbouring vertices, as a sparse matrix."""
         pattern = mass.tocoo()
-        entries = near_entries(self._near, self._place[pattern.row], self._place[pattern.col])
+        entries = near_entries(self._near, self._position[pattern.row], self._position[pattern.col])
         return sparse.csr_array((entries, (pattern.row, pattern.col)), mass.shape)
 
 
 def compressed(mesh: Mesh, s: float, progress: Progress = silent) -> ClusteredMatrix | LocalMatrix:
-    """A in storage proportional to N. The ordinary Laplacian has no far field."""
+    """Return A in a form that needs O(N) storage. For s = 1 this is an ordinary sparse matrix."""
     return LocalMatrix(mesh) if is_classical(s) else ClusteredMatrix(mesh, s, progress)

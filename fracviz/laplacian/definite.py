@@ -12,7 +12,7 @@ from fracviz.runtime.arrays import Floats
 
 _ITERATIONS = 60
 _TOLERANCE = 1e-6
-_REFUSAL = (
+_NOT_DEFINITE_MESSAGE = (
     "the computed stiffness matrix is not positive definite, so any result would be wrong. "
     "The usual cause is a mesh with flat or very narrow cells; use a mesh without them"
 )
@@ -21,7 +21,7 @@ _REFUSAL = (
 def check_positive(values: Floats | float) -> None:
     """Raise unless all values are positive. They may be eigenvalues, diagonal entries or products xᵀAx."""
     if not np.all(np.greater(values, 0)):
-        raise np.linalg.LinAlgError(_REFUSAL)
+        raise np.linalg.LinAlgError(_NOT_DEFINITE_MESSAGE)
 
 
 def check_dense(matrix: Floats) -> None:
@@ -29,13 +29,13 @@ def check_dense(matrix: Floats) -> None:
     try:
         check_positive(np.linalg.cholesky(matrix).diagonal().min().item())
     except np.linalg.LinAlgError:
-        raise np.linalg.LinAlgError(_REFUSAL) from None
+        raise np.linalg.LinAlgError(_NOT_DEFINITE_MESSAGE) from None
 
 
 def check_products(
     multiply: Callable[[Floats], Floats], precondition: Callable[[Floats], Floats], diagonal: Floats
 ) -> None:
-    """Check a matrix that is known only by its products, and by its positive diagonal.
+    """Check a matrix that is known only by its products with vectors and by its positive diagonal.
 
     This runs conjugate gradients on a random load, with a positive definite preconditioner. If A has a
     negative eigenvalue, the method cannot converge without meeting a direction x with xᵀAx ≤ 0.

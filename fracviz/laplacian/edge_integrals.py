@@ -1,7 +1,7 @@
-"""Kernels for E[e, e′] = ∫ₑ ∫ₑ′ |x − y|^α over pairs of edges, with α = 2 − 2s.
+"""Compiled functions for the integrals ∫ₑ ∫ₑ′ |x − y|^α dy dx over pairs of edges, with α = 2 − 2s.
 
-A segment is the tuple (x, y, dx, dy) of its midpoint and its direction from end to end. A point is
-a segment of no length. All distances must be below one, which `power_table` relies on.
+A segment is a tuple (x, y, dx, dy), which holds its midpoint and the vector from one end to the other.
+A point is a segment of length zero. `power_table` requires that all distances are below one.
 """
 
 import math
@@ -16,27 +16,30 @@ from fracviz.runtime.jit import inlined, kernel, part
 _Segment = tuple[float, float, float, float]
 PowerTable = tuple[float, ...]
 
-_TERMS = 18  # Of the polynomial for the mantissa's power: an error of about 1e-15.
-_EXPONENT_BITS = 7  # Covers squared distances from 2⁻¹²⁷ to 2.
-_STACK = 256  # Bisection needs one place for each halving of either segment.
+_TERMS = 18  # With this many terms, the polynomial for the power of the mantissa has an error near 1e-15.
+_EXPONENT_BITS = 7  # Seven bits cover squared distances from 2⁻¹²⁷ to 2.
+_STACK = 256  # Bisection needs one stack entry for each halving of either segment.
 
 
 class Rules(NamedTuple):
-    """A series for far edges and Gauss rules of rising order for the rest, and where each is accurate."""
+    """R Gauss rules of increasing order, and the distances at which these rules and the series are accurate.
 
-    far: float  # The distance of the midpoints from which the series holds, in lengths of the longer edge.
-    gaps: Floats  # (R,) in lengths of the longer edge; falling.
+    Distances are measured in units of the length of the longer edge.
+    """
+
+    far: float  # The series is used if the midpoints are at least this far apart.
+    gaps: Floats  # (R,) the smallest distance between the edges for each rule, in decreasing order.
     orders: Indices  # (R,)
     nodes: Floats  # (R, highest order) on (−½, ½).
     weights: Floats  # (R, highest order)
 
 
 def rules(orders: tuple[int, ...], tolerance: float) -> Rules:
-    """Rules that each reach `tolerance`.
+    """Return Gauss rules of these orders, with the distances at which each rule reaches `tolerance`.
 
-    The integrand is analytic within the ellipse ρ = 2g + √(1 + 4g²) about an edge, where g is the
-    gap in edge lengths, and n Gauss points converge like ρ⁻²ⁿ. On the same scale, the first term that
-    the series leaves out is about a hundredth of distance⁻⁸.
+    Let g be the distance between two edges, in edge lengths. The integrand is analytic in the Bernstein
+    ellipse with ρ = 2g + √(1 + 4g²), so the error with n Gauss points decays like ρ⁻²ⁿ. In the same units,
+    the first term that the series omits is about distance⁻⁸ / 100.
     """
     nodes, weights = np.zeros((2, len(orders), orders[-1]))
     for index, order in enumerate(orders):
@@ -46,18 +49,19 @@ def rules(orders: tuple[int, ...], tolerance: float) -> Rules:
 
 
 def standard_rules(aspect: float) -> Rules:
-    """The rules for a mesh whose thinnest cell is so many times longer than it is high.
+    """Return the rules for a mesh whose thinnest cell has the ratio `aspect` of length to height.
 
-    The jumps of a thin cell are large and nearly cancel, which magnifies quadrature errors.
+    Thin cells need a smaller tolerance. Their jumps are large and nearly cancel, which magnifies the
+    quadrature errors.
     """
     return rules((4, 6, 12), max(3e-9 * min(1.0, 3 / aspect) ** 2, 1e-16))
 
 
 def power_table(exponent: float) -> PowerTable:
-    """Coefficients with which `_power` gives x^exponent.
+    """Return the coefficients that `_power` needs to compute x^exponent.
 
-    With x = m·2ᵉ, the table holds a polynomial for m^exponent about m = 1.5, and the factor that
-    each bit of e contributes. That takes neither a branch nor a look-up, so it vectorises.
+    Write x = m·2ᵉ. The table holds a polynomial for m^exponent, centred at m = 1.5, and one factor for each
+    bit of e. The evaluation needs no branch and no indexed look-up, so the compiler can vectorise it.
     """
     nodes = np.polynomial.chebyshev.chebpts1(_TERMS) / 2
     polynomial = np.linalg.solve(np.vander(nodes, increasing=True), (1.5 + nodes) ** exponent)
@@ -66,13 +70,13 @@ def power_table(exponent: float) -> PowerTable:
 
 
 def series_table(alpha: float) -> PowerTable:
-    """The coefficients of aⁱbʲ in ((1 + a)² + b²)^(α/2), for even i and j, by total degree up to six."""
+    """Return the Taylor coefficients of aⁱbʲ in ((1 + a)² + b²)^(α/2), for even i, j and 2 ≤ i + j ≤ 6."""
     powers = [(degree - j, j) for degree in (2, 4, 6) for j in range(0, degree + 1, 2)]
     return tuple(float(_choose(alpha / 2, j // 2) * _choose(alpha - j, i)) for i, j in powers)
 
 
 def _choose(top: float, count: int) -> float:
-    """SciPy's `binom` is NaN at a negative whole number, which s = ½ gives."""
+    """Return a binomial coefficient. SciPy's `binom` gives NaN for negative integers, as occur at s = ½."""
     return math.prod((top - k) / (k + 1) for k in range(count))
 
 
@@ -109,7 +113,7 @@ def _squared_distance(x: float, y: float, a: _Segment) -> float:
 
 @part
 def _rule_for(a: _Segment, b: _Segment, gaps: Floats) -> int:
-    """The first rule that is accurate for two segments, or len(gaps) if they are too close."""
+    """Return the index of the first rule that is accurate for two segments, or len(gaps) if none is."""
     squared_gap = min(
         _squared_distance(a[0] - a[2] / 2, a[1] - a[3] / 2, b),
         _squared_distance(a[0] + a[2] / 2, a[1] + a[3] / 2, b),
@@ -125,9 +129,10 @@ def _rule_for(a: _Segment, b: _Segment, gaps: Floats) -> int:
 
 @inlined
 def _series_mean(p1: float, p2: float, q1: float, q2: float, c: PowerTable) -> float:
-    """The mean of the Taylor series over (a, b) = u·p + t·q, for u and t uniform on (−½, ½).
+    """Return the mean of the Taylor series at (a, b) = u·p + t·q, where u and t are uniform on (−½, ½).
 
-    The moments of a and b follow from their cumulants, which add over u and t. Odd degrees vanish.
+    The moments of a and b are computed from their cumulants, which are sums of a part for u and a part
+    for t. The terms of odd degree have the mean zero.
     """
     pa, pm, pb, qa, qm, qb = p1 * p1, p1 * p2, p2 * p2, q1 * q1, q1 * q2, q2 * q2
     k2, k4, k6 = 1 / 12, -1 / 120, 1 / 252
@@ -148,9 +153,10 @@ def _series_mean(p1: float, p2: float, q1: float, q2: float, c: PowerTable) -> f
 def _far_means(
     a: _Segment, others: Floats, count: int, table: PowerTable, series: PowerTable, out: Floats
 ) -> None:
-    """The mean of |x − y|^α over `a` and each of the first `count` others. This is the hot loop.
+    """Write to `out` the mean of |x − y|^α over `a` and each of the first `count` other segments.
 
-    It takes one power for each pair, and a series in the two directions as seen from that distance.
+    Most of the assembly time is spent here. Each pair needs one power of the distance between the midpoints,
+    and a Taylor series in the two edge vectors divided by that distance.
     """
     x, y, dx, dy = others[0], others[1], others[2], others[3]
     for k in range(count):
@@ -167,7 +173,7 @@ def _far_means(
 def _gauss_means(
     a: _Segment, others: Floats, count: int, rules: Rules, rule: int, table: PowerTable, out: Floats
 ) -> None:
-    """`_far_means`, by a Gauss rule."""
+    """Compute the same means as `_far_means`, but with a Gauss rule."""
     x, y, dx, dy = others[0], others[1], others[2], others[3]
     nodes, weights = rules.nodes[rule], rules.weights[rule]
     out[:count] = 0.0
@@ -182,13 +188,13 @@ def _gauss_means(
 
 @part
 def _bisected_mean(a: _Segment, b: _Segment, rules: Rules, table: PowerTable, stack: Floats) -> float:
-    """The mean over two close segments: halve the longer until the highest rule is accurate."""
+    """Return the mean over two close segments. Halve the longer one until the highest rule is accurate."""
     order, nodes, weights = rules.orders[-1], rules.nodes[-1], rules.weights[-1]
     total, share, depth = 0.0, 1.0, 0
     while True:
         if _squared_length(a) > _squared_length(b):
             a, b = b, a
-        # The limit on the share ends the bisection where segments touch without sharing a vertex.
+        # The lower limit on `share` stops the bisection if the segments touch but have no common vertex.
         if share > 1e-9 and _rule_for(a, b, rules.gaps) == len(rules.gaps):
             share, dx, dy = share / 2, b[2] / 2, b[3] / 2
             for index, value in enumerate((*a, b[0] + dx / 2, b[1] + dy / 2, dx, dy, share)):
@@ -220,7 +226,8 @@ def _close_mean(
     for i in range(2):
         for j in range(2):
             if ends[e, i] == ends[f, j]:
-                # Homogeneity about the shared vertex leaves integrals from the far ends only.
+                # The integrand is homogeneous about the common vertex. So the double integral reduces
+                # to two single integrals, each between one edge and the far end of the other edge.
                 far_a = (a[0] + (0.5 - i) * a[2], a[1] + (0.5 - i) * a[3], 0.0, 0.0)
                 far_b = (b[0] + (0.5 - j) * b[2], b[1] + (0.5 - j) * b[3], 0.0, 0.0)
                 from_a = _bisected_mean(far_a, b, rules, table, stack)
@@ -241,20 +248,23 @@ def edge_means(
     series: PowerTable,
     ranks: Indices | None = None,
 ) -> Floats:
-    """(rows, columns) E[e, e′] / (|e| |e′|), for (4, E) segments with (E, 2) vertex numbers.
+    """Return the mean of |x − y|^α over each pair of an edge in `rows` and an edge in `columns`.
 
-    With `lower_half`, and `columns` sorted by rank, only e′ up to the rank of e is computed and ties are
-    halved, so that the result and its transpose add up to the whole. By default a rank is the edge's number.
+    `edges` holds the segments, with shape (4, E), and `ends` holds their vertex numbers, with shape (E, 2).
+
+    If `lower_half` is true, `columns` must be sorted by rank. An entry is then zero if its column has a
+    higher rank than its row, and it is halved if the ranks are equal. The result plus its transpose is the
+    full matrix. By default, the rank of an edge is its number.
     """
     order = np.arange(len(ends)) if ranks is None else ranks
     width, kinds = len(columns), len(rules.gaps)
     means = np.zeros((len(rows), width))
     others, picked = np.empty((4, width)), np.empty((4, width))
-    reaches, clearance, values = np.empty(width), np.empty(width), np.empty(width)
+    far_limits, clearance, values = np.empty(width), np.empty(width), np.empty(width)
     for k in range(width):
         for entry in range(4):
             others[entry, k] = edges[entry, columns[k]]
-        reaches[k] = rules.far**2 * _squared_length(_segment(others, k))
+        far_limits[k] = rules.far**2 * _squared_length(_segment(others, k))
     x, y = others[0], others[1]
     queues, queued = np.empty((kinds + 1, width), np.int64), np.empty(kinds + 1, np.int64)
     stack = np.empty((_STACK, 9))
@@ -264,11 +274,12 @@ def edge_means(
         a, count = _segment(edges, e), width
         while lower_half and count > 0 and order[columns[count - 1]] > order[e]:
             count -= 1
-        # Nearly all pairs are far. Treat all as such, then queue the others by the rule they need.
+        # Nearly all pairs are far apart, so use the series for all. Then recompute the near pairs,
+        # grouped by the Gauss rule that they need.
         _far_means(a, others, count, table, series, out)
-        reach = rules.far**2 * _squared_length(a)
+        far_limit = rules.far**2 * _squared_length(a)
         for k in range(count):
-            clearance[k] = (x[k] - a[0]) ** 2 + (y[k] - a[1]) ** 2 - max(reach, reaches[k])
+            clearance[k] = (x[k] - a[0]) ** 2 + (y[k] - a[1]) ** 2 - max(far_limit, far_limits[k])
         queued[:] = 0
         for k in range(count):
             if clearance[k] < 0:
@@ -277,15 +288,15 @@ def edge_means(
                 queued[rule] += 1
         for rule in range(kinds):
             queue = queues[rule, : queued[rule]]
-            for place, k in enumerate(queue):
+            for slot, k in enumerate(queue):
                 for entry in range(4):
-                    picked[entry, place] = others[entry, k]
-            # Whole vectors are faster than a scalar remainder; the spare results go unused.
+                    picked[entry, slot] = others[entry, k]
+            # Padding to a multiple of 16 avoids a slow scalar loop. The extra results are not used.
             padded = min(width, (len(queue) + 15) // 16 * 16)
             picked[:, len(queue) : padded] = 0.0
             _gauss_means(a, picked, padded, rules, rule, table, values)
-            for place, k in enumerate(queue):
-                out[k] = values[place]
+            for slot, k in enumerate(queue):
+                out[k] = values[slot]
         for k in queues[kinds, : queued[kinds]]:
             out[k] = _close_mean(edges, ends, e, columns[k], alpha, rules, table, stack)
         while lower_half and count > 0 and order[columns[count - 1]] == order[e]:

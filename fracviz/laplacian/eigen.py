@@ -1,7 +1,7 @@
-"""The generalised symmetric eigenproblem, without holding the GIL.
+"""Solve the generalised symmetric eigenproblem without holding Python's global interpreter lock (GIL).
 
-`scipy.linalg.eigh` keeps the GIL for seconds at level 6, which would freeze the server and stop
-blocks from running side by side. This calls the same LAPACK through ctypes, which releases it.
+`scipy.linalg.eigh` holds the GIL for seconds at level 6. That would freeze the server, and blocks could not
+be solved in parallel. This module calls the same LAPACK library through ctypes, which releases the GIL.
 """
 
 import ctypes
@@ -15,15 +15,16 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from fracviz.runtime.arrays import Floats
 
-_DENSE_SIZE = 400  # Up to here the mass matrix is not worth treating as banded.
+_DENSE_SIZE = 400  # Up to this size, treating the mass matrix as banded saves no time.
 _REFLECTIONS = 128
-_WIDE_SPECTRUM = 1e9  # The usual reduction leaves every λ an error of about ε λ_max.
+_WIDE_SPECTRUM = 1e9  # Above this λ_max / λ_min we shift, as the usual method has errors of about ε λ_max.
 
 
 def eigenpairs(A: Floats, M: Floats, lowest: float | None = None) -> tuple[Floats, Floats]:
-    """Rising λ and rows v with A v = λ M v and vᵀ M v = 1. Both matrices are overwritten.
+    """Solve A v = λ M v. Return the eigenvalues in increasing order, and the eigenvectors as rows.
 
-    `lowest` is the order of magnitude of the first λ. By default the diagonals suggest it.
+    The eigenvectors satisfy vᵀ M v = 1. Both matrices are overwritten. `lowest` is the order of magnitude of
+    the smallest eigenvalue. By default it is estimated from the diagonals.
     """
     A, M = (np.require(matrix, np.float64, ["C", "W"]) for matrix in (A, M))
     n = len(A)
@@ -33,7 +34,7 @@ def eigenpairs(A: Floats, M: Floats, lowest: float | None = None) -> tuple[Float
         return _shifted_eigenpairs(A, M, np.sqrt(lowest * quotients.max()))
     if n <= _DENSE_SIZE:
         return _eigenvalues("dsygvd", n, 1, "V", "L", n, A, n, M, n), A
-    # With M = L Lᵀ the problem is that of L⁻¹ A L⁻ᵀ. A banded L spares a fifth of the work.
+    # With M = L Lᵀ, we need the eigenvalues of L⁻¹ A L⁻ᵀ. A banded L saves a fifth of the work.
     factor = _BandedFactor(sparse.csr_array(M))
     factor.solve(A, out=M)
     factor.solve(M.T, out=A)
@@ -43,15 +44,16 @@ def eigenpairs(A: Floats, M: Floats, lowest: float | None = None) -> tuple[Float
 
 
 def _standard_eigenpairs(A: Floats, out: Floats) -> Floats:
-    """The eigenvalues, with the vectors as rows of `out`.
+    """Return the eigenvalues of the symmetric matrix A, and write the eigenvectors to the rows of `out`.
 
-    These are the three steps of `dsyevd`. It takes the last in blocks of 32 reflections, at half the speed.
+    This performs the three steps of LAPACK's `dsyevd`. That routine applies the Householder reflections of
+    the last step in blocks of 32, which takes twice as long as with our larger blocks.
     """
     n, info = len(A), np.zeros(1, _integer())
-    values, beside, scales = np.empty((3, n))
+    values, off_diagonal, scales = np.empty((3, n))
     work, indices = _workspace(n, n * (n + _REFLECTIONS)), np.empty(3 + 5 * n, _integer())
-    _lapack("dsytrd", "L", n, A, n, values, beside, scales, work, len(work), info)
-    _lapack("dstedc", "I", n, values, beside, out, n, work, len(work), indices, len(indices), info)
+    _lapack("dsytrd", "L", n, A, n, values, off_diagonal, scales, work, len(work), info)
+    _lapack("dstedc", "I", n, values, off_diagonal, out, n, work, len(work), indices, len(indices), info)
     _check("dstedc", info)
     triangle = np.empty((_REFLECTIONS, _REFLECTIONS))
     for start in reversed(range(0, n - 1, _REFLECTIONS)):
@@ -64,12 +66,16 @@ def _standard_eigenpairs(A: Floats, out: Floats) -> Floats:
 
 
 def _shifted_eigenpairs(A: Floats, M: Floats, shift: float) -> tuple[Floats, Floats]:
-    """Solve M v = (A + σM) v / (λ + σ). With σ = √(λ_min λ_max), each end loses only √(λ_max / λ_min)."""
+    """Solve the eigenproblem in the shifted form M v = (A + σM) v / (λ + σ).
+
+    With σ = √(λ_min λ_max), rounding errors grow only by √(λ_max / λ_min) at both ends of the spectrum.
+    """
     n, mass, info = len(A), sparse.csr_array(M), np.zeros(1, _integer())
     A += shift * M
     values = 1 / _eigenvalues("dsygvd", n, 1, "V", "L", n, M, n, A, n)[::-1] - shift
-    # Gram–Schmidt in M from the lowest mode up: the high modes are huge on tiny cells, so a trace of
-    # a low mode in them would spoil the L² projection there. LAPACK sees A transposed, as rows v.
+    # Apply Gram–Schmidt in the inner product of M, starting from the lowest mode. The high modes are very
+    # large on tiny cells, so even a small component of a low mode in them would spoil the L² projection.
+    # LAPACK uses column-major order, so it sees the columns v of A as rows.
     A[:] = M[::-1].T
     np.matmul(A.T, mass @ A, out=M)
     _lapack("dpotrf", "L", n, M, n, info)
@@ -79,31 +85,35 @@ def _shifted_eigenpairs(A: Floats, M: Floats, shift: float) -> tuple[Floats, Flo
 
 
 class _BandedFactor:
-    """The Cholesky factor L of a sparse matrix, reordered so that it has two diagonals of blocks."""
+    """The Cholesky factor L of a sparse matrix, which is reordered so that L is block bidiagonal."""
 
     def __init__(self, M: sparse.csr_array) -> None:
         self.order = reverse_cuthill_mckee(M, symmetric_mode=True)
         M = M[self.order][:, self.order]
         width = max(int(np.subtract(*M.nonzero()).max()), 32)
-        self._blocks = []  # Rows, the rows before, the diagonal block's inverse, and the block beside it.
-        before, inverse = slice(0), np.zeros((0, 0))
+        # Each entry holds the rows of a block, the rows of the previous block, the inverse of the diagonal
+        # block of L, and the block to the left of the diagonal.
+        self._blocks = []
+        previous, inverse = slice(0), np.zeros((0, 0))
         for start in range(0, M.shape[0], width):
             rows = slice(start, start + width)
-            beside = M[rows, before] @ inverse.T
-            inverse = np.linalg.inv(np.linalg.cholesky(M[rows, rows].toarray() - beside @ beside.T))
-            self._blocks.append((rows, before, inverse, beside))
-            before = rows
+            off_diagonal = M[rows, previous] @ inverse.T
+            inverse = np.linalg.inv(
+                np.linalg.cholesky(M[rows, rows].toarray() - off_diagonal @ off_diagonal.T)
+            )
+            self._blocks.append((rows, previous, inverse, off_diagonal))
+            previous = rows
 
     def solve(self, X: Floats, out: Floats) -> None:
-        """out = L⁻¹ X[order]."""
-        for rows, before, inverse, beside in self._blocks:
-            np.matmul(inverse, X[self.order[rows]] - beside @ out[before], out=out[rows])
+        """Write L⁻¹ X[order] to `out`."""
+        for rows, previous, inverse, off_diagonal in self._blocks:
+            np.matmul(inverse, X[self.order[rows]] - off_diagonal @ out[previous], out=out[rows])
 
     def solve_from_the_right(self, X: Floats) -> None:
         """Replace X by X L⁻¹."""
-        for rows, before, inverse, beside in reversed(self._blocks):
+        for rows, previous, inverse, off_diagonal in reversed(self._blocks):
             X[:, rows] = X[:, rows] @ inverse
-            X[:, before] -= X[:, rows] @ beside
+            X[:, previous] -= X[:, rows] @ off_diagonal
 
 
 def _eigenvalues(name: str, n: int, *arguments: Any) -> Floats:
@@ -130,17 +140,20 @@ def _check(name: str, info: Any) -> None:
 
 
 def _lapack(name: str, *arguments: Any) -> None:
-    """Call a routine with arrays, whole numbers and letters, each by reference."""
-    held = [
+    """Call a LAPACK routine, passing each array, integer or letter by reference."""
+    arrays = [
         np.array(value, "S1" if isinstance(value, str) else _integer()) if np.isscalar(value) else value
         for value in arguments
     ]
-    _routine(name, len(held))(*(array.ctypes.data for array in held))
+    _routine(name, len(arrays))(*(array.ctypes.data for array in arrays))
 
 
 @functools.cache
 def _integer() -> type[np.int32 | np.int64]:
-    """LAPACK's whole numbers, which have 64 bits in some builds of SciPy. It shows how many it writes."""
+    """Return the integer type of LAPACK, which has 64 bits in some builds of SciPy.
+
+    We ask LAPACK for its version number, and check how many bytes it writes.
+    """
     version = np.full((3, 2), -1, np.int32)
     _routine("ilaver", 3)(*(part.ctypes.data for part in version))
     return np.int32 if version[0, 1] == -1 else np.int64

@@ -1,7 +1,8 @@
-"""The matrix between clusters that are far apart, where A[i, j] = −C ∬ φᵢ φⱼ |x − y|^(−n−2s).
+"""The entries of A between clusters that are far apart, where A[i, j] = −C ∬ φᵢ φⱼ |x − y|^(−n−2s).
 
-On each pair of boxes the kernel is replaced by its Legendre series up to a total degree. Polynomials
-on a box are polynomials on its parts, so only the leaves need the moments of the hat functions.
+On each pair of boxes, the kernel is replaced by its Legendre series up to a fixed total degree. A polynomial
+on a box is also a polynomial on the children of that box. So the moments of the hat functions are needed
+only on the leaves.
 """
 
 import itertools
@@ -20,27 +21,27 @@ from fracviz.runtime.jit import kernel
 from fracviz.runtime.progress import Progress
 from fracviz.runtime.threads import spread
 
-DEGREE = {1: 13, 2: 6}  # By dimension.
+DEGREE = {1: 13, 2: 6}  # This maps the dimension to the total degree of the series.
 _PAIRS_PER_TASK = 64
 
 
 def integral_constant(dim: int, s: float) -> float:
-    """C(n, s), which gives the singular integral the symbol |ξ|²ˢ."""
+    """Return the constant C(n, s), for which the singular integral has the Fourier symbol |ξ|²ˢ."""
     return float(4**s * s * gamma(s + dim / 2) / (np.pi ** (dim / 2) * gamma(1 - s)))
 
 
 class FarField(NamedTuple):
-    """With R polynomials on each box, and the unknowns in the tree's order."""
+    """The far part of A, with R polynomials on each box. The unknowns are in the order of the tree."""
 
     leaf_starts: Indices
-    moments: Floats  # (N, R) of each hat function, on its leaf's box.
-    transfers: Floats  # (clusters, R, R) a parent's polynomials in terms of this cluster's.
+    moments: Floats  # (N, R) the integrals of each hat function times the polynomials of its leaf.
+    transfers: Floats  # (clusters, R, R) the polynomials of the parent in the basis of this cluster.
     pairs: Indices  # (F, 2)
-    couplings: NDArray[np.float32]  # (F, R, R); rounding is far below the series' own error.
+    couplings: NDArray[np.float32]  # (F, R, R). The rounding error is far below the error of the series.
 
 
 class _Series:
-    """Legendre polynomials on the reference box, and the fit of sampled functions by them."""
+    """The Legendre polynomials on the reference box, and the matrix that fits them to values at the nodes."""
 
     def __init__(self, dim: int) -> None:
         self.degree = DEGREE[dim]
@@ -52,7 +53,7 @@ class _Series:
         self.fit = (weighted * (self.powers + 0.5).prod(axis=1)).T  # (R, G)
 
     def at(self, points: Floats) -> Floats:
-        """(..., R) values at (..., dim) points."""
+        """Return the (..., R) values of the polynomials at points of shape (..., dim)."""
         factors = [
             legvander(points[..., axis], self.degree)[..., powers]
             for axis, powers in enumerate(self.powers.T)
@@ -70,11 +71,11 @@ def far_field(mesh: Mesh, s: float, tree: ClusterTree, pairs: Indices, progress:
     couplings = np.empty((len(pairs), len(series.powers), len(series.powers)), np.float32)
 
     def couple(start: int) -> None:
-        some = slice(start, start + _PAIRS_PER_TASK)
-        x, y = nodes[pairs[some, 0]], nodes[pairs[some, 1]]
+        chunk = slice(start, start + _PAIRS_PER_TASK)
+        x, y = nodes[pairs[chunk, 0]], nodes[pairs[chunk, 1]]
         squared = sum((x[:, :, None, axis] - y[:, None, :, axis]) ** 2 for axis in range(mesh.dim))
         values = np.exp(-(mesh.dim / 2 + s) * np.log(squared))
-        couplings[some] = -integral_constant(mesh.dim, s) * (series.fit @ values @ series.fit.T)
+        couplings[chunk] = -integral_constant(mesh.dim, s) * (series.fit @ values @ series.fit.T)
 
     spread(
         couple,
@@ -87,32 +88,32 @@ def far_field(mesh: Mesh, s: float, tree: ClusterTree, pairs: Indices, progress:
 
 
 def _moments(mesh: Mesh, series: _Series, vertices: Indices, centres: Floats, radii: Floats) -> Floats:
-    """(N, R) ∫ φᵢ pᵣ for these vertices, each with the polynomials of its own box; exactly."""
-    # Rays from the hat's peak: the hat is 1 − reach, and the rule is a product of Gauss rules.
-    reach, weights = gauss(series.degree // 2 + 2)
-    coordinates, weights = np.column_stack([1 - reach, reach]), weights * (1 - reach)
+    """Return the (N, R) exact integrals ∫ φᵢ pᵣ dx, for the polynomials pᵣ on the box of vertex i."""
+    # Use a product of Gauss rules along and across the rays from vertex i. On a ray, φᵢ = 1 − radial.
+    radial, weights = gauss(series.degree // 2 + 2)
+    coordinates, weights = np.column_stack([1 - radial, radial]), weights * (1 - radial)
     if mesh.dim == 2:
         across, across_weights = gauss(series.degree // 2 + 1)
-        sides = [np.outer(reach, side).ravel() for side in (across, 1 - across)]
-        coordinates = np.column_stack([np.repeat(1 - reach, len(across)), *sides])
-        weights = np.outer(2 * reach * weights, across_weights).ravel()
+        sides = [np.outer(radial, side).ravel() for side in (across, 1 - across)]
+        coordinates = np.column_stack([np.repeat(1 - radial, len(across)), *sides])
+        weights = np.outer(2 * radial * weights, across_weights).ravel()
 
-    place = np.full(len(mesh.points), -1)
-    place[vertices] = np.arange(len(vertices))
+    position = np.full(len(mesh.points), -1)
+    position[vertices] = np.arange(len(vertices))
     moments = np.zeros((len(vertices), len(series.powers)))
     for corner in range(mesh.dim + 1):
         cells = np.roll(mesh.cells, -corner, axis=1)
-        with_unknown = np.flatnonzero(place[cells[:, 0]] >= 0)
-        for some in np.array_split(with_unknown, 1 + len(with_unknown) // 512):
-            rows = place[cells[some, 0]]
-            points = (coordinates @ mesh.points[cells[some]] - centres[rows, None]) / radii[rows, None]
-            np.add.at(moments, rows, mesh.volumes[some, None] * (weights @ series.at(points)))
+        with_unknown = np.flatnonzero(position[cells[:, 0]] >= 0)
+        for chunk in np.array_split(with_unknown, 1 + len(with_unknown) // 512):
+            rows = position[cells[chunk, 0]]
+            points = (coordinates @ mesh.points[cells[chunk]] - centres[rows, None]) / radii[rows, None]
+            np.add.at(moments, rows, mesh.volumes[chunk, None] * (weights @ series.at(points)))
     return moments
 
 
 @kernel
 def far_product(far: FarField, x: Floats) -> Floats:
-    """Gather moments up the tree, couple them, and hand the result down."""
+    """Multiply the far part of A by x: sum the moments up the tree, couple them, and pass the result down."""
     clusters, rank = far.transfers.shape[:2]
     first_leaf = clusters // 2
     up, down = np.zeros((clusters, rank), x.dtype), np.zeros((clusters, rank), x.dtype)

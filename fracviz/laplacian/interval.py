@@ -1,4 +1,4 @@
-"""Far entries in 1-D, where the jump formula loses too many digits on strongly graded meshes."""
+"""Recompute far entries of A in 1-D, where the jump formula is inaccurate on strongly graded meshes."""
 
 import numpy as np
 
@@ -7,15 +7,16 @@ from fracviz.laplacian.far_field import integral_constant
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices
 
-_TOLERATED_LOSS = 1e7  # The jump formula magnifies rounding by distance² / (hᵢ hⱼ).
+_TOLERATED_LOSS = 1e7  # This limits the factor distance² / (hᵢ hⱼ) by which rounding errors are magnified.
 
 
 def correct_far_entries(matrix: Floats, mesh: Mesh, s: float, rows: Indices) -> None:
-    """Where the loss is greater, overwrite A[rows] with Gauss's rule for −C ∬ φᵢ φⱼ |x − y|^(−1−2s)."""
+    """Overwrite the inaccurate entries of A[rows] with a Gauss rule for −C ∬ φᵢ φⱼ |x − y|^(−1−2s)."""
     ends = np.concatenate([mesh.cells, mesh.cells[:, ::-1]])
     ends = ends[np.isin(ends[:, 0], mesh.interior)]
     x = mesh.points[mesh.interior, 0]
-    spans = mesh.points[ends[np.argsort(ends[:, 0]), 1], 0].reshape(-1, 2) - x[:, None]  # To both neighbours.
+    # These are the signed distances from each vertex to its two neighbours.
+    spans = mesh.points[ends[np.argsort(ends[:, 0]), 1], 0].reshape(-1, 2) - x[:, None]
     nodes, weights = gauss(4)
     points = (x[:, None, None] + spans[:, :, None] * nodes).reshape(len(x), -1)
     masses = (np.abs(spans)[:, :, None] * weights * (1 - nodes)).reshape(len(x), -1)

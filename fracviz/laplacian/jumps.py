@@ -1,8 +1,10 @@
-"""The stiffness matrix as A = Jᵀ E J, with no singular quadrature.
+"""The jump formula A = Jᵀ E J, which gives the stiffness matrix without singular integrals.
 
-The Laplacian of a hat function is a measure on the mesh's facets: the jump J of its normal
-derivative. As |ξ|²ˢ = |ξ|² |ξ|²ˢ⁻⁴ |ξ|², the whole form, exterior part included, pairs these
-measures through the kernel E of symbol |ξ|²ˢ⁻⁴, which is continuous.
+The Laplacian of a hat function is a measure on the facets of the mesh. Its density is the jump of the normal
+derivative, and J holds these jumps. Now write the symbol as |ξ|²ˢ = |ξ|² |ξ|²ˢ⁻⁴ |ξ|². The two factors |ξ|²
+turn the two hat functions into their Laplacians. The middle factor is the symbol of a continuous kernel, and
+E holds the means of this kernel over pairs of facets. The formula includes the part of the bilinear form
+that comes from outside the domain.
 """
 
 import numpy as np
@@ -15,7 +17,28 @@ from fracviz.runtime.arrays import Floats, Indices, frozen
 
 
 def jump_matrix(mesh: Mesh) -> sparse.csr_array:
-    """(E, N) the jump of ∂ₙφᵢ across each facet, boundary included, times the facet's measure."""
+    """Return the matrix J, where J[e, i] is |e| times the jump of ∂φᵢ/∂n across facet e.
+
+    The jump is the sum of the outward normal derivatives from both sides. Boundary facets are included.
+
+    Parameters
+    ----------
+    mesh : Mesh
+        A mesh of intervals or triangles. In 1-D the facets are the vertices, and |e| = 1.
+
+    Returns
+    -------
+    sparse array of shape (E, N)
+        The matrix, with one row for each facet and one column for each interior vertex.
+
+    Examples
+    --------
+    On a uniform mesh of an interval, a column is the second difference (−1, 2, −1) / h. Here h = ½.
+
+    >>> from fracviz.mesh.ball import interval
+    >>> jump_matrix(interval(1)).toarray()[:, 1].tolist()
+    [0.0, -2.0, 4.0, -2.0, 0.0]
+    """
     gradients = mesh.gradients()
     # A facet's measure times its outward normal is −dim·|cell|·∇φ of the opposite corner.
     local = -mesh.dim * mesh.volumes[:, None, None] * (gradients @ gradients.transpose(0, 2, 1))
@@ -26,7 +49,7 @@ def jump_matrix(mesh: Mesh) -> sparse.csr_array:
 
 
 class FacetKernel:
-    """The mean of the kernel, constant included, over pairs of facets."""
+    """The matrix E, which holds the means of the kernel over pairs of facets, times its constant."""
 
     def __init__(self, mesh: Mesh, s: float, rules: Rules | None = None) -> None:
         self._mesh, self._s = mesh, s
@@ -37,10 +60,10 @@ class FacetKernel:
         self.size = float(np.linalg.norm(high - low))
         self._middle, self._ends = (low + high) / 2, used
         if mesh.dim == 2:
-            # Scaled to a diameter of at most one, as the kernels need.
+            # `edge_means` requires a mesh whose diameter is at most one.
             first, second = (used.transpose(1, 0, 2) - self._middle) / self.size
             self._segments = np.ascontiguousarray(np.hstack([(first + second) / 2, second - first]).T)
-            self._corners = frozen(mesh.places[mesh.facets])  # Edges also touch across a slit.
+            self._corners = frozen(mesh.places[mesh.facets])  # Edges on both sides of a slit touch, too.
             self._tables = power_table(1 - s), series_table(2 - 2 * s)
             constant = gamma(s - 1) / (4 ** (2 - s) * np.pi * gamma(2 - s))
         else:
@@ -50,7 +73,7 @@ class FacetKernel:
     def block(
         self, rows: Indices, columns: Indices, lower_half: bool = False, ranks: Indices | None = None
     ) -> Floats:
-        """The values for these facets; for `lower_half` and `ranks` see `edge_means`."""
+        """Return the block of E for these facets. `edge_means` explains `lower_half` and `ranks`."""
         ranks = self._numbers if ranks is None else ranks
         if self._mesh.dim == 1:
             values = self._between_nodes(rows, columns)
@@ -65,11 +88,14 @@ class FacetKernel:
         return values
 
     def laplacian(self, points: Floats, facets: Indices) -> Floats:
-        """(points, facets) the mean of the kernel's Laplacian. It has no meaning at a point on the facet."""
+        """Return the mean of the Laplacian of the kernel, for each point (row) and facet (column).
+
+        The value is meaningless if the point lies on the facet.
+        """
         s = self._s
         if self._mesh.dim == 1:
             log = self._distances(points, facets)[1]
-            # Without its constant term, which J annihilates.
+            # A constant term can be left out, because multiplying by J maps it to zero.
             values = (3 - 2 * s) * (2 - 2 * s) * _power_difference(log, 1 - 2 * s)
         else:
             scaled = (points - self._middle).T / self.size
@@ -83,16 +109,22 @@ class FacetKernel:
         return values * (self._constant / self.size**2)
 
     def _between_nodes(self, rows: Indices, columns: Indices) -> Floats:
-        """r³⁻²ˢ / (1 − 2s), up to a multiple of r², which J annihilates."""
+        """Return the 1-D kernel r³⁻²ˢ / (1 − 2s), up to a multiple of r² that cancels in Jᵀ E J."""
         r, log = self._distances(self._ends[rows, 0], columns)
         return r**2 * _power_difference(log, 1 - 2 * self._s)
 
     def _distances(self, points: Floats, nodes: Indices) -> tuple[Floats, Floats]:
-        """In 1-D, with their logarithms. Subtracting before scaling keeps the digits of short ones."""
+        """Return the scaled distances in 1-D and their logarithms.
+
+        The points are subtracted before they are scaled, so that short distances stay accurate.
+        """
         r = np.abs(points - self._ends[nodes, 0].T) / self.size
         return r, np.log(r, out=np.zeros_like(r), where=r > 0)
 
 
 def _power_difference(log: Floats, p: float) -> Floats:
-    """(rᵖ − 1) / p from log r. The 1 removes the pole at p = 0; it is left out where it would swamp rᵖ."""
+    """Return (rᵖ − 1) / p for p ≤ 0.2, and rᵖ / p for larger p, given log r.
+
+    Subtracting 1 removes the pole at p = 0. For larger p it would destroy the digits of a small rᵖ.
+    """
     return np.exp(p * log) / p if p > 0.2 else log * exprel(p * log)

@@ -20,22 +20,23 @@ TOLERANCE = 1e-9
 MAX_ITERATIONS = 200
 _DIRECT_UNKNOWNS = 300
 _SMOOTHER_STEPS = 3
-_SINGLE_UNKNOWNS, _SINGLE_CONDITION = 10_000, 1e3  # From where single precision pays, and how far it is safe.
+# Single precision is faster from this number of unknowns on, and is safe up to this condition number.
+_SINGLE_UNKNOWNS, _SINGLE_CONDITION = 10_000, 1e3
 
 
 @dataclass(frozen=True)
 class Grid:
-    """One mesh's matrices, and the grids below it."""
+    """The matrices of one mesh, with a link to the next coarser grid."""
 
     mass: sparse.csr_array
     stiffness: ClusteredMatrix | LocalMatrix
-    local_stiffness: sparse.csr_array  # A between neighbouring vertices only.
+    local_stiffness: sparse.csr_array  # This holds only the entries of A between neighbouring vertices.
     coarser: "Grid | None"
     prolongation: sparse.csr_array | None
 
 
 def hierarchy(mesh: Mesh, s: float, progress: Progress = silent) -> Grid:
-    """The grid of `mesh`, above ever coarser ones. Each has its own operator."""
+    """Return the grid of `mesh`, linked to coarser and coarser grids. Each grid has its own matrices."""
     mass, stiffness = mass_matrix(mesh), compressed(mesh, s, progress)
     coarse = coarsened(mesh) if len(mesh.interior) > _DIRECT_UNKNOWNS else None
     below = (hierarchy(coarse, s, progress), interpolation(coarse, mesh)) if coarse else (None, None)
@@ -43,41 +44,42 @@ def hierarchy(mesh: Mesh, s: float, progress: Progress = silent) -> Grid:
 
 
 def check_definite(grid: Grid, tau: float) -> None:
-    """Raise unless the grid's A is positive definite. The cycle for the step τ is the preconditioner."""
+    """Raise a `LinAlgError` unless A is positive definite. The cycle for M + τA is the preconditioner."""
     check_positive(diagonal := grid.local_stiffness.diagonal())
     coarsest = grid
     while coarsest.coarser:
         coarsest = coarsest.coarser
-    if (count := coarsest.mass.shape[0]) <= _DIRECT_UNKNOWNS:  # The cycle holds this matrix's inverse.
+    if (count := coarsest.mass.shape[0]) <= _DIRECT_UNKNOWNS:  # The cycle solves directly on this grid.
         check_dense(np.array([coarsest.stiffness @ column for column in np.eye(count)]))
     if len(diagonal) > _DIRECT_UNKNOWNS:
         check_products(grid.stiffness.__matmul__, Multigrid(grid, tau).cycle, diagonal)
 
 
 class Multigrid:
-    """The solver for one time step τ."""
+    """A solver for (M + τA) x = b with a fixed time step τ."""
 
     def __init__(self, grid: Grid, tau: float) -> None:
         self.tau, self._grid = tau, grid
         self._coarser = Multigrid(grid.coarser, tau) if grid.coarser else None
         self._inverse = None
-        self.rough_stiffness = grid.stiffness  # For the cycle, which needs few digits.
+        self.rough_stiffness = grid.stiffness  # The cycle uses this matrix, and needs only a few digits.
         count = grid.mass.shape[0]
         if count <= _DIRECT_UNKNOWNS:
-            # SciPy's `inv` would warn of the condition, which cells of unlike size harmlessly inflate.
+            # SciPy's `inv` would warn about the condition number. It is large if the cells differ greatly
+            # in size, but that is harmless.
             self._inverse = np.linalg.inv([self._multiply(column) for column in np.eye(count)])
             return
         self._local = grid.mass + tau * grid.local_stiffness
         stiff = (self._local.diagonal() / grid.mass.diagonal()).max() > _SINGLE_CONDITION
         if isinstance(grid.stiffness, ClusteredMatrix) and count >= _SINGLE_UNKNOWNS and not stiff:
             self.rough_stiffness = grid.stiffness.single()
-        # Dividing by the absolute row sums leaves no eigenvalue of the sparse part above one.
+        # After division by the absolute row sums, all eigenvalues of the sparse part are at most one.
         self._relaxation = 1.5 / abs(self._local).sum(axis=1)
         self._damping = 1.0
         self._damping = 1.1 / self._largest_smoothed_eigenvalue()
 
     def solve(self, b: Floats, guess: Floats | None = None) -> tuple[Floats, int]:
-        """x, and the number of iterations."""
+        """Return the solution x and the number of iterations."""
         iterates: list[Floats] = []
         system, cycle = (
             LinearOperator((len(b),) * 2, apply, dtype=float) for apply in (self._multiply, self.cycle)
@@ -99,14 +101,14 @@ class Multigrid:
         return b - self._grid.mass @ x - self.tau * (self.rough_stiffness @ x)
 
     def _smooth(self, residual: Floats) -> Floats:
-        """A few Jacobi steps on the sparse part, which cost far less than one full product."""
+        """Apply a few Jacobi steps with the sparse part of the matrix, which is much cheaper than A."""
         x: Floats = self._relaxation * residual
         for _ in range(_SMOOTHER_STEPS - 1):
             x += self._relaxation * (residual - self._local @ x)
         return self._damping * x
 
     def cycle(self, b: Floats) -> Floats:
-        """x to about two digits. As a matrix, this is symmetric."""
+        """Apply one V-cycle, which gives x to about two digits. The map from b to x is symmetric."""
         if self._inverse is not None:
             return self._inverse @ b
         x, prolongation = self._smooth(b), self._grid.prolongation
@@ -115,7 +117,10 @@ class Multigrid:
         return x + self._smooth(self._rough_residual(b, x))
 
     def _largest_smoothed_eigenvalue(self) -> float:
-        """By power iteration. The cycle is positive definite while damping keeps this below two."""
+        """Estimate the largest eigenvalue of the smoother times M + τA by power iteration.
+
+        The cycle is positive definite if the damping keeps this eigenvalue below two.
+        """
         x, growth = np.random.default_rng(0).standard_normal(self._local.shape[0]), 1.0
         for _ in range(12):
             x = self._smooth(self._multiply(x / np.linalg.norm(x)))

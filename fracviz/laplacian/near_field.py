@@ -1,4 +1,4 @@
-"""The matrix between leaves that are close, in dense blocks from the jump formula."""
+"""The entries of A between leaves that are close together, stored as dense blocks from the jump formula."""
 
 from typing import NamedTuple
 
@@ -15,24 +15,25 @@ from fracviz.runtime.threads import spread
 
 
 class NearField(NamedTuple):
-    """For each leaf, its rows against itself and the near leaves after it; unknowns in the tree's order.
+    """The near part of A. The unknowns are in the order of the tree, which has L leaves.
 
-    A leaf's block with itself is halved, so that these entries and their mirror images add up to A.
+    Each leaf stores its rows, with the columns of the leaf itself and of the near leaves that come after it.
+    The diagonal block is halved, so that the stored entries plus their transpose give the near part of A.
     """
 
     leaf_starts: Indices  # (L + 1,)
-    column_starts: Indices  # (L + 1,) into `columns`.
-    columns: Indices  # Rising within each leaf.
-    value_starts: Indices  # (L + 1,) into `values`.
-    values: Floats  # Each leaf's block, row by row.
+    column_starts: Indices  # (L + 1,) the position in `columns` at which each leaf starts.
+    columns: Indices  # The column numbers increase within each leaf.
+    value_starts: Indices  # (L + 1,) the position in `values` at which each leaf starts.
+    values: Floats  # The block of each leaf is stored row by row.
 
 
 def near_field(mesh: Mesh, s: float, tree: ClusterTree, pairs: Indices, progress: Progress) -> NearField:
-    """Assemble the blocks, on all cores."""
+    """Assemble the near blocks, using all processor cores."""
     starts, leaves = tree.leaf_starts, range(tree.first_leaf + 1)
     partners = np.split(pairs[:, 1], np.searchsorted(pairs[:, 0], leaves[1:]))
     columns = [np.concatenate([np.arange(starts[b], starts[b + 1]) for b in near]) for near in partners]
-    widths = np.array([len(some) for some in columns])
+    widths = np.array([len(leaf_columns) for leaf_columns in columns])
     value_starts = np.cumsum([0, *(np.diff(starts) * widths)])
     values = np.empty(value_starts[-1])
     by_facet, facet_kernel = jump_matrix(mesh), FacetKernel(mesh, s)
@@ -54,33 +55,36 @@ def near_field(mesh: Mesh, s: float, tree: ClusterTree, pairs: Indices, progress
 
 @kernel
 def near_product(near: NearField, x: Floats, part: int = 0, parts: int = 1) -> Floats:
-    """Each stored entry is read once and used for both of its places. The parts add up to the product."""
+    """Multiply the near part of A by x. Each stored entry is read once and used as A[i, j] and A[j, i].
+
+    The work can be split into `parts` calls, whose results add up to the product.
+    """
     y = np.zeros_like(x)
     for leaf in range(part, len(near.leaf_starts) - 1, parts):
         columns = near.columns[near.column_starts[leaf] : near.column_starts[leaf + 1]]
-        gathered, mirrored, start = x[columns], np.zeros(len(columns), x.dtype), near.value_starts[leaf]
+        gathered, transposed, start = x[columns], np.zeros(len(columns), x.dtype), near.value_starts[leaf]
         for i in range(near.leaf_starts[leaf], near.leaf_starts[leaf + 1]):
             row, total, value = near.values[start : start + len(columns)], x.dtype.type(0), x[i]
             for j in range(len(columns)):
                 total += row[j] * gathered[j]
-                mirrored[j] += row[j] * value
+                transposed[j] += row[j] * value
             y[i] += total
             start += len(columns)
         for j, column in enumerate(columns):
-            y[column] += mirrored[j]
+            y[column] += transposed[j]
     return y
 
 
 @kernel
 def near_entries(near: NearField, rows: Indices, columns: Indices) -> Floats:
-    """A[i, j] for pairs of unknowns whose supports meet, and which are therefore near."""
+    """Return A[i, j] for pairs of unknowns whose hat functions overlap. Such pairs are always near."""
     entries = np.empty(len(rows))
     for entry in range(len(rows)):
         i, j = min(rows[entry], columns[entry]), max(rows[entry], columns[entry])
         leaf = np.searchsorted(near.leaf_starts, i, side="right") - 1
         stored = near.columns[near.column_starts[leaf] : near.column_starts[leaf + 1]]
-        place = (
+        position = (
             near.value_starts[leaf] + (i - near.leaf_starts[leaf]) * len(stored) + np.searchsorted(stored, j)
         )
-        entries[entry] = near.values[place] * (2 if j < near.leaf_starts[leaf + 1] else 1)
+        entries[entry] = near.values[position] * (2 if j < near.leaf_starts[leaf + 1] else 1)
     return entries

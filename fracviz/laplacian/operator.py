@@ -1,4 +1,4 @@
-"""What time stepping needs from a discrete fractional Laplacian."""
+"""The interface that time stepping needs from a discrete fractional Laplacian."""
 
 from typing import Protocol, runtime_checkable
 
@@ -7,37 +7,44 @@ from fracviz.runtime.progress import Progress
 
 
 class Operator(Protocol):
-    """The pair (A, M), in whichever coordinates suit it.
+    """The matrices A and M, in a basis that the implementation chooses.
 
-    Every array is (N, K), one column for each time step. *Coordinates* describe a function;
-    a *forcing* is a linear functional in the matching dual basis.
+    Every array has shape (N, K), with one column for each time step. *Coordinates* are the coefficients of a
+    function in that basis. A *forcing* is a right-hand side: it holds the integrals of a function times each
+    basis function.
     """
 
     accuracy: float
-    """The relative error of `march`, beyond rounding."""
+    """The relative error of `march`, apart from rounding errors."""
 
     def forcing(self, loads: Floats) -> Floats:
-        """The forcing with these values ∫ f φᵢ."""
+        """Convert load vectors ∫ f φᵢ to a forcing."""
 
     def nodal(self, coordinates: Floats) -> Floats:
-        """The values at the interior vertices."""
+        """Convert coordinates to values at the interior vertices."""
 
     def mass(self, coordinates: Floats) -> Floats:
-        """M x, a forcing."""
+        """Return the forcing M x."""
 
     def project(self, forcing: Floats) -> Floats:
-        """M⁻¹ f, the coordinates of the L² projection."""
+        """Return M⁻¹ f, which holds the coordinates of the L² projection."""
 
     def stiffness(self, coordinates: Floats) -> Floats:
-        """A x, a forcing."""
+        """Return the forcing A x."""
 
     def march(self, forcing: Floats, tau: float, backward: bool, progress: Progress) -> Floats:
-        """Solve (M + τA) xₖ = M xₖ₋₁ + τ fₖ from x = 0, through the columns or backward."""
+        """Solve (M + τA) xₖ = M xₖ₋₁ + τ fₖ for each column k in turn, starting from x = 0.
+
+        If `backward` is true, go from the last column to the first.
+        """
 
 
 @runtime_checkable
 class Approximable(Protocol):
-    """An operator that can trade digits for speed."""
+    """An operator that has a faster but less accurate version."""
 
     def rough(self, mu: float, tau: float, steps: int) -> Operator:
-        """One in the same coordinates, for directions of an optimiser. Backward is still the adjoint."""
+        """Return a faster operator in the same coordinates, for the search directions of an optimiser.
+
+        Its backward time stepping must still be the adjoint of its forward time stepping.
+        """

@@ -1,4 +1,4 @@
-"""Refuse a mesh whose cells differ so much in size that rounding spoils the operator."""
+"""Reject a mesh whose cells differ so much in size that rounding errors make the operator inaccurate."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,22 +12,27 @@ from fracviz.mesh.mesh import DROP_FLAT, Mesh
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress
 
-# Ratios of the mesh's diameter to the width of its narrowest cell.
+# These limits apply to the diameter of the mesh divided by the width of its narrowest cell.
 _SAFE_RATIO = 1e5
 _LARGEST_RATIO = 1e12
-# A step's relative error along the state itself, in L², and at a vertex. J's is up to ten times the first.
+# These limit the relative error of a time step: its component along the state, its L² norm, and its largest
+# value at a vertex. The relative error of the cost J is up to ten times the first of these errors.
 _TOLERANCES = (5e-6, 2e-5, 1e-3)
-_STRETCH = 1.1  # No power of two, so that every rounding changes.
+_SCALE = 1.1  # This is not a power of two, so that scaling the mesh changes every rounding error.
 
 
 def lowest_eigenvalue(mesh: Mesh, s: float) -> float:
-    """Its order of magnitude."""
+    """Estimate the order of magnitude of the smallest eigenvalue from the volume of the domain."""
     return float(mesh.volumes.sum() ** (-2 * s / mesh.dim))
 
 
 @contextmanager
 def refusing_lost_digits(mesh: Mesh, s: float) -> Iterator[None]:
-    """Raise a `ValueError` at once for a hopeless mesh, and in place of a `LinAlgError` from within."""
+    """Raise the error from `lost_digits` if rounding errors make the mesh unusable.
+
+    A mesh with extremely narrow cells is rejected at once. For a mesh that may lose digits, a `LinAlgError`
+    from the `with` block is replaced by that error.
+    """
     if _ratios(mesh).max() > _LARGEST_RATIO:
         raise lost_digits(mesh, s)
     try:
@@ -55,18 +60,19 @@ def lost_digits(mesh: Mesh, s: float) -> ValueError:
 
 
 def may_lose_digits(mesh: Mesh) -> bool:
-    """Whether an operator on this mesh needs `check_digits`."""
+    """Return whether the cells differ so much in size that the operator needs `check_digits`."""
     return bool(_ratios(mesh).max() > _SAFE_RATIO)
 
 
 def check_digits(operator: Operator, mesh: Mesh, s: float, progress: Progress) -> None:
-    """Raise a `LinAlgError` unless the projection of 1, and a long step from there, are accurate.
+    """Raise a `LinAlgError` unless the L² projection of 1 and one long time step from it are accurate.
 
-    The loss depends on s, on where the small cells are and on how fast they grow, so it is measured:
-    the step's residual, with the matrix of a stretched copy of the mesh, gives the step's error.
+    The loss of accuracy depends on s, on where the small cells are and on how fast the cell sizes grow. We
+    therefore measure it. A scaled copy of the mesh gives a matrix with different rounding errors. The
+    residual of the time step with that matrix gives an estimate of the error.
     """
     mass, tau = mass_matrix(mesh), 1 / lowest_eigenvalue(mesh, s)
-    copy = compressed(Mesh(_STRETCH * mesh.points, mesh.cells), s, progress)
+    scaled_matrix = compressed(Mesh(_SCALE * mesh.points, mesh.cells), s, progress)
 
     def step(loads: Floats) -> Floats:
         forcing = operator.forcing(loads[:, None] / tau)
@@ -74,12 +80,12 @@ def check_digits(operator: Operator, mesh: Mesh, s: float, progress: Progress) -
 
     loads = mass @ np.ones(len(mesh.interior))
     one, x = operator.nodal(operator.project(operator.forcing(loads[:, None]))), step(loads)
-    error = step(loads - mass @ x - tau * _STRETCH ** (2 * s - mesh.dim) * (copy @ x))
+    error = step(loads - mass @ x - tau * _SCALE ** (2 * s - mesh.dim) * (scaled_matrix @ x))
     squared = x @ mass @ x
     nodal = np.abs(error).max() / np.abs(x).max() + np.abs(one - 1).max()
     errors = np.array([abs(error @ mass @ x) / squared, np.sqrt(error @ mass @ error / squared), nodal])
     if not (errors <= _TOLERANCES).all():
-        raise np.linalg.LinAlgError(f"a step has the errors {errors}, beyond {_TOLERANCES}")
+        raise np.linalg.LinAlgError(f"the errors {errors} of a time step exceed the limits {_TOLERANCES}")
 
 
 def _ratios(mesh: Mesh) -> Floats:

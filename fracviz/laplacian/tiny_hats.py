@@ -1,7 +1,8 @@
-"""Entries between a tiny hat function and a distant one, where the jump formula loses its digits.
+"""Recompute the entries of A between a tiny hat function and a distant one.
 
-The jumps of a hat of radius r take a second difference of the kernel, which at a distance d magnifies
-errors by (d/r)². From afar the hat is a point mass, and the difference is the kernel's Laplacian.
+The jump formula is inaccurate for these entries. The jumps of a hat function of radius r form a second
+difference of the kernel, which magnifies errors by (d/r)² at the distance d. So we treat the tiny hat
+function as a point mass, and replace the second difference by the Laplacian of the kernel.
 """
 
 import numpy as np
@@ -11,10 +12,11 @@ from fracviz.laplacian.jumps import FacetKernel
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, Indices
 
-_TINY = {1: 1e-4, 2: 1e-5}  # By dimension, as a share of the mesh's diameter.
-# Either loss needs d/r > 1000, from where the point mass is right to about 1e-7.
-_LOSS_IN_ROW = 1e6  # (d/r)²⁻²ˢ, the error against the tiny hat's diagonal entry.
-_LOSS_IN_PAIR = 1e9  # d² / (r r′), the error against the kernel, when the other hat is small too.
+_TINY = {1: 1e-4, 2: 1e-5}  # For each dimension, a hat is tiny if r / (mesh diameter) is below this value.
+# An entry is recomputed if its errors are magnified by more than one of the next two limits.
+# Both cases imply d/r > 1000, where the relative error of the point mass is only about 1e-7.
+_LOSS_IN_ROW = 1e6  # This limits (d/r)²⁻²ˢ, the factor relative to the diagonal entry of the tiny hat.
+_LOSS_IN_PAIR = 1e9  # This limits d² / (r r′), the factor relative to the kernel if both hats are small.
 _HATS_PER_TASK = 64
 
 
@@ -40,7 +42,7 @@ class TinyHats:
         self._tiny = self._radii < _TINY[mesh.dim] * kernel.size
 
     def mend(self, block: Floats, rows: Indices, columns: Indices) -> None:
-        """Overwrite these entries in the block of A that belongs to the given unknowns."""
+        """Overwrite the inaccurate entries in `block`, which holds A for the given rows and columns."""
         for view, own, others in ((block, rows, columns), (block.T, columns, rows)):
             tiny = np.flatnonzero(self._tiny[own])
             if not len(tiny):
@@ -48,8 +50,8 @@ class TinyHats:
             jumps = self._jumps[others]
             facets = np.unique(jumps.indices)
             jumps = jumps[:, facets]
-            for some in np.split(tiny, range(_HATS_PER_TASK, len(tiny), _HATS_PER_TASK)):
-                hats = own[some]
+            for chunk in np.split(tiny, range(_HATS_PER_TASK, len(tiny), _HATS_PER_TASK)):
+                hats = own[chunk]
                 centres, radii, other_radii = (
                     self._centres[hats],
                     self._radii[hats, None],
@@ -62,11 +64,11 @@ class TinyHats:
                 lossy |= gaps**2 > _LOSS_IN_PAIR * radii * other_radii
                 # J holds the outward derivatives, which are minus the hat's Laplacian.
                 values = -self._masses[hats, None] * (self._kernel.laplacian(centres, facets) @ jumps.T)
-                view[some] = np.where(smaller & lossy, values, view[some])
+                view[chunk] = np.where(smaller & lossy, values, view[chunk])
 
 
 def _distances(points: Floats, ends: Floats) -> Floats:
-    """(P, F) from points to facets, which are given by their ends."""
+    """Return the (P, F) distances from P points to F facets, which are given by their end points."""
     offsets, spans = points[:, None] - ends[:, 0], ends[:, -1] - ends[:, 0]
     along = (offsets * spans).sum(axis=2) / np.maximum((spans**2).sum(axis=1), 1e-300)
     return np.asarray(np.linalg.norm(offsets - along.clip(0, 1)[:, :, None] * spans, axis=2))

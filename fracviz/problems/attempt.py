@@ -1,4 +1,4 @@
-"""A student's own control: a formula, and the moves that were made from there."""
+"""A student's attempt at the control: a starting formula, and the moves that the student made after it."""
 
 from dataclasses import dataclass
 from typing import Final, Literal
@@ -14,9 +14,9 @@ IMPROVE: Final = "improve"
 
 @dataclass(frozen=True)
 class BrushMove:
-    """A stroke that adds its value to the control, in one of `STRETCHES` equal stretches of time."""
+    """A brush stroke that adds its value to the control during one of `STRETCHES` equal time intervals."""
 
-    stretch: int  # Counted from 1, with 0 for all of them.
+    stretch: int  # The number of the time interval, counted from 1. The value 0 means all intervals.
     stroke: Stroke
 
     def __post_init__(self) -> None:
@@ -28,7 +28,7 @@ Move = BrushMove | Literal["improve"]
 
 @dataclass(frozen=True)
 class Attempt:
-    """The control is clipped to the bounds at the start, and after each move."""
+    """A formula and a sequence of moves. The control is clipped to the bounds first and after each move."""
 
     formula: str = ""
     moves: tuple[Move, ...] = ()
@@ -43,14 +43,14 @@ class Attempt:
 
     @property
     def improvements(self) -> int:
-        """How many moves are gradient steps."""
+        """The number of moves that are gradient steps."""
         return self.moves.count(IMPROVE)
 
     @property
     def before(self) -> "Attempt":
-        """Without its last move."""
+        """The same attempt without its last move."""
         return Attempt(self.formula, self.moves[:-1])
 
     def then(self, move: Move) -> "Attempt":
-        """With one more move."""
+        """Return the attempt with one more move at the end."""
         return Attempt(self.formula, (*self.moves, move))

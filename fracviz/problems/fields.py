@@ -1,6 +1,6 @@
-"""Functions of space and time, as the scheme needs them: averaged over each time step.
+"""Functions of space and time, with the averages over each time step that the scheme needs.
 
-Fields are hashable values, so each serves as the cache key of its own loads.
+Fields are hashable, so a field can be the cache key of its own load vectors.
 """
 
 from collections.abc import Callable, Hashable
@@ -15,50 +15,50 @@ from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 
 Shape = Callable[[Floats], Floats]
-"""(P,) values at (P, dim) points."""
+"""A function of space. It takes points of shape (P, dim) and returns values of shape (P,)."""
 
 
 def is_radial(shape: Shape, dim: int) -> bool:
-    """Whether a smooth shape depends on r alone, as judged at some irregular pairs of points."""
+    """Return whether a smooth function depends only on r, by comparing a few pairs of its values."""
     radii = np.array([[0.137], [0.419], [0.733], [0.951]])
-    turned = np.hstack([np.cos(40 * radii), np.sin(40 * radii)]) if dim == 2 else -1
-    return np.allclose(shape(radii * turned), shape(radii * np.eye(dim)[0]), rtol=1e-12, atol=0)
+    directions = np.hstack([np.cos(40 * radii), np.sin(40 * radii)]) if dim == 2 else -1
+    return np.allclose(shape(radii * directions), shape(radii * np.eye(dim)[0]), rtol=1e-12, atol=0)
 
 
 class Source(Hashable, Protocol):
-    """What a right-hand side must offer."""
+    """The interface of a right-hand side f(x, t)."""
 
     def is_radial(self, dim: int) -> bool:
-        """Whether it surely depends on r and t alone."""
+        """Return true only if f is known to depend on r and t alone."""
 
     def step_means(self, points: Floats, times: Floats, progress: Progress = silent) -> Floats:
-        """(P, K) f at the points, averaged over each step."""
+        """Return the mean of f over each time step at each point, as a (P, K) array."""
 
     def loads(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:
-        """(N, K) ∫ f φᵢ, with f averaged over each step."""
+        """Return the (N, K) load vectors ∫ f φᵢ, with f averaged over each time step."""
 
 
 class Field(Source, Protocol):
     """A source that can also be a target or an initial state."""
 
     def at(self, points: Floats, times: Floats) -> Floats:
-        """(P, len(times)) values."""
+        """Return the values at the points and times, as an array of shape (P, len(times))."""
 
     def time_rule(self, points: Floats, times: Floats) -> TimeRule:
-        """A rule that integrates it over each step, at these points."""
+        """Return a quadrature rule in time that integrates f over each time step at these points."""
 
     def loads_and_norms(
         self, space: Space, times: Floats, progress: Progress = silent
     ) -> tuple[Floats, Floats]:
-        """The loads, and (K,) ∫ f² with f averaged over each step."""
+        """Return the load vectors and the K integrals ∫ f² dx, with f averaged over each time step."""
 
     def initial_loads(self, space: Space) -> Floats:
-        """(N, 1) the loads at t = 0."""
+        """Return the load vector at t = 0, as an (N, 1) array."""
 
 
 @dataclass(frozen=True)
 class Wave:
-    """amplitude · cos(frequency · t − phase)."""
+    """The function amplitude · cos(frequency · t − phase)."""
 
     amplitude: float = 1.0
     frequency: float = 1.0
@@ -68,25 +68,25 @@ class Wave:
         return self.amplitude * np.cos(self.frequency * times - self.phase)
 
     def means(self, times: Floats) -> Floats:
-        """The mean over each step."""
+        """Return the mean over each time step."""
         return self((times[1:] + times[:-1]) / 2) * np.sinc(self.frequency * np.diff(times) / (2 * np.pi))
 
     def mean_squares(self, times: Floats) -> Floats:
-        """The mean of the square over each step."""
+        """Return the mean of the square over each time step."""
         return self.amplitude**2 / 2 * (1 + Wave(1, 2 * self.frequency, 2 * self.phase).means(times))
 
     def derivative(self) -> "Wave":
-        """The derivative in time."""
+        """Return the derivative with respect to time."""
         return Wave(self.amplitude * self.frequency, self.frequency, self.phase - np.pi / 2)
 
     def scaled(self, factor: float) -> "Wave":
-        """The wave times a number."""
+        """Return the wave multiplied by a number."""
         return Wave(factor * self.amplitude, self.frequency, self.phase)
 
 
 @dataclass(frozen=True)
 class Products:
-    """Σ wave(t) · shape(x). With no terms it is zero."""
+    """A sum of terms wave(t) · shape(x). The empty sum is zero."""
 
     terms: tuple[tuple[Wave, Shape], ...] = ()
 

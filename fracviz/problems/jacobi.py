@@ -11,9 +11,10 @@ from fracviz.runtime.arrays import Floats
 
 @dataclass(frozen=True)
 class JacobiLoad:
-    """f = λ · rˡ cos(ℓθ) · Pₖ(2r² − 1), with P the Jacobi polynomial of type (s, ℓ + dim/2 − 1).
+    """The right-hand side f = λ · rˡ cos(ℓθ) · Pₖ(2r² − 1).
 
-    In 1-D, ℓ is 0 or 1 and the first factor is xˡ.
+    Pₖ is the Jacobi polynomial with the parameters (s, ℓ + dim/2 − 1). In 1-D, ℓ is 0 or 1, and xˡ replaces
+    rˡ cos(ℓθ).
     """
 
     dim: int
@@ -26,18 +27,18 @@ class JacobiLoad:
 
     @property
     def factor(self) -> float:
-        """λ."""
+        """The constant λ."""
         s, k = self.s, self.k
         return float(4**s * gamma(1 + s) ** 2 * binom(s + k + self.beta, s) * binom(s + k, s))
 
     def polynomial(self, points: Floats) -> Floats:
-        """f / λ."""
+        """Return the values of f / λ at the points."""
         z = points[:, 0] + 1j * points[:, 1] if self.ell > 1 else points[:, 0]
         radial = eval_jacobi(self.k, self.s, self.beta, 2 * _squared_radii(points) - 1) if self.k else 1
         return (z**self.ell).real * radial
 
     def energy(self) -> float:
-        """∫ f u over the ball, which is ‖u‖²ₛ, from the norm of the Jacobi polynomial."""
+        """Return ‖u‖²ₛ = ∫ f u dx for the solution u, using the known norm of the Jacobi polynomial."""
         s, k, beta = self.s, self.k, self.beta
         sphere = 2 if self.dim == 1 else np.pi * (1 if self.ell else 2)
         radial = gamma(k + s + 1) * gamma(k + beta + 1) / (gamma(k + s + beta + 1) * gamma(k + 1))
@@ -51,7 +52,7 @@ class JacobiLoad:
 
 @dataclass(frozen=True)
 class JacobiSolution:
-    """u = (f / λ) · (1 − r²)₊ˢ, which solves (−Δ)ˢu = f in the ball."""
+    """The function u = (f / λ) · (1 − r²)₊ˢ, which solves (−Δ)ˢu = f in the unit ball."""
 
     load: JacobiLoad
 
@@ -61,7 +62,7 @@ class JacobiSolution:
 
     @property
     def peak(self) -> float:
-        """The greatest |u|, which is taken on the x-axis."""
+        """The maximum of |u|, which is attained on the x-axis."""
         return _peak(self)
 
 

@@ -1,4 +1,4 @@
-"""A painted target: brush strokes laid over a formula."""
+"""Brush strokes that a user paints over the formula of a target."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,14 +8,14 @@ import numpy as np
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.checks import number
 
-# These keep a painted scenario within the length of a link.
+# These limits keep a painted scenario short enough to fit in a link.
 MAX_STROKES = 60
 MAX_POINTS = 600
 
 
 @dataclass(frozen=True)
 class Stroke:
-    """Paint of one value along a path, fading out toward `radius`."""
+    """A brush stroke that paints one value along a path, and fades out at the distance `radius`."""
 
     value: float
     radius: float
@@ -33,7 +33,7 @@ class Stroke:
         object.__setattr__(self, "path", path)
 
     def cover(self, points: Floats) -> Floats:
-        """(P,) how far the paint hides what is below: 1 within half the radius, 0 beyond it."""
+        """Return the opacity at each point: 1 within half the radius of the path, and 0 beyond the radius."""
         path = np.array([complex(x, y) for x, y in self.path])
         places = points[:, 0] + 1j * (points[:, 1] if points.shape[1] == 2 else 0)
         distance = np.abs(places - path[0])
@@ -47,7 +47,7 @@ class Stroke:
 
 
 def checked_strokes(strokes: Any) -> tuple[Stroke, ...]:
-    """`strokes` as a tuple, within the limits."""
+    """Return the strokes as a tuple. Raise a `ValueError` if they are invalid or exceed the limits."""
     if not isinstance(strokes, list | tuple) or not all(isinstance(stroke, Stroke) for stroke in strokes):
         raise ValueError("strokes must be a list of Stroke values")
     if len(strokes) > MAX_STROKES or sum(len(stroke.path) for stroke in strokes) > MAX_POINTS:
@@ -58,7 +58,7 @@ def checked_strokes(strokes: Any) -> tuple[Stroke, ...]:
 
 
 def painted(strokes: tuple[Stroke, ...], points: Floats) -> tuple[Floats, Floats]:
-    """(P, 1) twice: a painted field is the first times what was below, plus the second."""
+    """Return the (P, 1) arrays `kept` and `added`, such that painting turns f into kept · f + added."""
     kept, added = np.ones(len(points)), np.zeros(len(points))
     for stroke in strokes:
         cover = stroke.cover(points)

@@ -19,17 +19,17 @@ from fracviz.runtime.arrays import Floats
 from fracviz.runtime.checks import UnusableFormula
 from fracviz.runtime.progress import Progress, silent
 
-LARGEST = 1e12  # Of data and finite bounds, so that their squares stay far from overflow.
-_CHECKED_AT_ONCE = 10_000  # Values at the vertices.
-_PROBES = 128  # The points at which a formula's course in time is examined.
+LARGEST = 1e12  # Data and finite bounds may not exceed this size, so that their squares cannot overflow.
+_CHECKED_AT_ONCE = 10_000  # This many vertex values are checked in one batch.
+_PROBES = 128  # The time rule is adapted to the values of the formula at this many points.
 
 
 class NotFinite(UnusableFormula):
-    """A formula has no usable value somewhere; the message says where."""
+    """A formula is infinite, undefined or too large at some point. The message gives the point."""
 
 
 def describe_place(point: Floats, time: float) -> str:
-    """A point of space-time, for messages."""
+    """Format a point and a time for an error message, for example "x = 0.3, y = 0, t = 1"."""
     names = [*"xy"[: len(point)], "t"]
     return ", ".join(
         f"{name} = {round(value, 9) + 0:.4g}" for name, value in zip(names, [*point, time], strict=True)
@@ -38,7 +38,7 @@ def describe_place(point: Floats, time: float) -> str:
 
 @dataclass(frozen=True)
 class Typed:
-    """A `Field` from the text of a formula, perhaps painted over. Errors name it as `name`."""
+    """A `Field` that is given by a formula and optional brush strokes. Error messages call it `name`."""
 
     name: str
     text: str
@@ -51,27 +51,28 @@ class Typed:
 
     @property
     def is_constant(self) -> bool:
-        """Whether it is the same everywhere and always."""
+        """Whether the field is constant in space and time."""
         return not self.strokes and not _variables(parse(self.text))
 
     @property
     def may_jump(self) -> bool:
-        """Whether the formula has a part that can jump from one place to the next."""
+        """Whether the formula has a subexpression that can be discontinuous in space."""
         return any(node.symbol in JUMPING and _variables(node) - {"t"} for node in parse(self.text).walk())
 
     def is_radial(self, dim: int) -> bool:
         return not self.strokes and not _variables(parse(self.text)) & {"x", "y", "θ"}
 
     def unchecked(self, points: Floats, times: Floats) -> Floats:
-        """`at`, with zero where there is no usable value."""
+        """Return the same values as `at`, but use zero where the formula is not finite or is too large."""
         kept, added = painted(self.strokes, points)
         values = self._values(parse(self.text), points, times)
         return kept * np.where(np.abs(values) <= LARGEST, values, 0) + added
 
     def time_rule(self, points: Floats, times: Floats) -> TimeRule:
-        """Adapted to the formula at some of the points, and to each part of it that depends on t alone.
+        """Return a quadrature rule in time that is adapted to the formula at some of the points.
 
-        Those parts give away a pulse that is too narrow, in space or in time, for any sample to hit.
+        The rule is also adapted to each subexpression that depends only on t. These subexpressions reveal
+        pulses that are so narrow, in space or in time, that all samples of the whole formula miss them.
         """
         formula = parse(self.text)
         if "t" not in _variables(formula):
@@ -105,7 +106,7 @@ class Typed:
         return space.load(self.at(space.quadrature.points, np.zeros(1)))
 
     def cell_means(self, space: Space, times: Floats, progress: Progress = silent) -> Floats:
-        """(C, K) the mean over each cell and step."""
+        """Return the mean over each cell and time step, as a (C, K) array."""
         rule = space.quadrature
         shares = rule.weights / space.mesh.volumes[rule.cells]
         average = sparse.csr_array((shares, (rule.cells, np.arange(len(shares)))))
@@ -118,7 +119,7 @@ class Typed:
         return self._means_at(space.quadrature.points, times, progress)
 
     def _means_at(self, points: Floats, times: Floats, progress: Progress) -> Iterator[Floats]:
-        """(P, some steps) at a time."""
+        """Yield the means over the time steps, in batches of shape (P, number of steps in the batch)."""
         kept, added = painted(self.strokes, points)
         rule = self.time_rule(points, times)
         for steps, means in rule.means(partial(self._finite_values, points), len(points)):
