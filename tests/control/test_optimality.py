@@ -12,7 +12,7 @@ from tests.support.meshes import irregular
 
 
 def check_optimality_system(solution, tolerance=1e-7):
-    """The three equations, with dense matrices and none of the solver's time stepping."""
+    """Check the three optimality equations with dense matrices, without the time stepping of the solver."""
     run, mesh = solution.scenario, solution.mesh
     space, data, tau = stages.space(run), run.data, run.T / run.step_count
     A, M = stiffness(mesh, run.s), space.mass.toarray()
@@ -123,9 +123,9 @@ def test_bfgs_iterations_do_not_grow_with_the_level_or_the_grading():
 
 @pytest.mark.usefixtures("cold")
 @pytest.mark.parametrize(("module", "name"), [(newton, "newton"), (bfgs, "bfgs")])
-def test_an_unconverged_solve_says_so(monkeypatch, module, name):
+def test_an_unconverged_solve_warns(monkeypatch, module, name):
     monkeypatch.setattr(module, "MAX_ITERATIONS", 1)
-    for _ in range(2):  # The cached one too.
+    for _ in range(2):  # The second solve comes from the cache, and must also warn.
         with pytest.warns(ConvergenceWarning, match="did not converge"):
             solution = solve(Scenario("II", mu=0.01, level=2, optimiser=name))
     assert not solution.converged

@@ -1,4 +1,4 @@
-"""What makes Newton fast may not change its answer."""
+"""The approximations that speed up Newton's method must not change its result."""
 
 from dataclasses import replace
 
@@ -69,7 +69,7 @@ def test_the_reported_residual_is_that_of_the_exact_map(fields):
     assert optimum.converged
     assert optimum.residuals[-1] <= max(1e-9, 10 * heat.accuracy)
     assert np.all(np.diff(optimum.sweeps) > 0)
-    # Strong convexity bounds the error by the residual, and S* is at most T.
+    # By strong convexity the residual bounds the error, and the norm of S* is at most T.
     size, tolerance = norm(heat, optimum.misfit), max(2e-9, 30 * heat.accuracy)
     assert norm(heat, problem.misfit(optimum.control) - optimum.misfit) <= tolerance * size
     gap = heat.on_controls(optimum.adjoint) - heat.pull_back(optimum.misfit)
@@ -78,7 +78,7 @@ def test_the_reported_residual_is_that_of_the_exact_map(fields):
     np.testing.assert_allclose(optimum.control, clipped, atol=1e-7 * np.abs(clipped).max())
 
 
-def test_conjugate_gradients_save_sweeps_for_cheap_control_and_are_counted(monkeypatch, count_calls):
+def test_conjugate_gradients_save_sweeps_for_small_mu_and_are_counted(monkeypatch, count_calls):
     problem, states = reduced_problem(Scenario("II", 0.05, 1e-4))[0], count_calls(Heat, "state")
     near = newton.newton(problem)
     assert near.sweeps[-1] == pytest.approx(len(states), abs=1)
@@ -89,7 +89,7 @@ def test_conjugate_gradients_save_sweeps_for_cheap_control_and_are_counted(monke
     assert (direct.sweeps[0], direct.residuals[0]) == (1, 1)
 
 
-def test_an_operator_of_ones_own_needs_no_rough_twin():
+def test_a_custom_operator_does_not_need_a_rough_method():
     problem = reduced_problem(Scenario("II", level=2))[0]
     names = ("accuracy", "forcing", "nodal", "mass", "project", "stiffness", "march")
     own = type("Own", (), {name: getattr(problem.heat.operator, name) for name in names})()

@@ -34,7 +34,7 @@ def test_multigrid_needs_few_iterations_on_any_mesh(mesh, rng):
         assert np.linalg.norm(grid.mass @ x + tau * (grid.stiffness @ x) - b) < 2e-9 * np.linalg.norm(b)
 
 
-def test_a_step_that_does_not_converge_says_so(monkeypatch):
+def test_a_step_that_does_not_converge_raises(monkeypatch):
     monkeypatch.setattr(multigrid, "MAX_ITERATIONS", 1)
     with pytest.raises(ValueError, match="did not converge"):
         Multigrid(hierarchy(disc(4), 0.9), 1.0).solve(np.ones(721))

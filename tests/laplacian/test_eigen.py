@@ -9,8 +9,8 @@ from fracviz.laplacian import eigen
 
 
 @pytest.fixture
-def wide_lapack(monkeypatch):
-    """NumPy's wheels for Linux and Windows bring a LAPACK with 64-bit integers."""
+def lapack_64_bit(monkeypatch):
+    """Use the LAPACK with 64-bit integers that comes with NumPy's wheels for Linux and Windows."""
     paths = [library["filepath"] for library in threadpool_info() if "openblas64_" in library["filepath"]]
     if not paths:
         pytest.skip("this NumPy has no OpenBLAS with 64-bit integers")
@@ -24,7 +24,7 @@ def wide_lapack(monkeypatch):
         monkeypatch.setattr(eigen, cached, getattr(eigen, cached).__wrapped__)
 
 
-@pytest.mark.usefixtures("wide_lapack")
+@pytest.mark.usefixtures("lapack_64_bit")
 @pytest.mark.parametrize("n", [30, 420])
 def test_a_lapack_with_64_bit_integers(rng, n):
     A, M = np.cov(rng.standard_normal((n, 2 * n))), 4 * np.eye(n) + np.eye(n, k=1) + np.eye(n, k=-1)

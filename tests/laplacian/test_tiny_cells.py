@@ -1,4 +1,4 @@
-"""Cells below 1e-4 add next to nothing, so results must settle as a refinement toward a point deepens."""
+"""Cells smaller than 1e-4 hardly affect the solution, so further refinement must not change the results."""
 
 import numpy as np
 import pytest
@@ -19,7 +19,7 @@ def chain(x):
 
 
 def line(smallest, centre=0.1, growth=2.0):
-    """Refined toward vertex 0, as are the meshes below."""
+    """Return a mesh of (−1, 1) that is refined toward vertex 0. The meshes below are also refined there."""
     r = radii(smallest, growth)
     return chain(centre + np.concatenate([[0], -(1 + centre) * r, (1 - centre) * r]))
 
@@ -29,7 +29,7 @@ def symmetric_line(smallest):
 
 
 def long_line(smallest):
-    """Beyond the sizes that are solved densely."""
+    """Return a mesh with so many unknowns that the solver does not use its methods for small matrices."""
     return line(smallest, growth=1.08)
 
 
@@ -79,19 +79,21 @@ def cost(solution):
         (rings, 2e-9, 0.05, "clustered"),
     ],
 )
-def test_the_solution_settles(make, smallest, s, operator):
-    shallow, deep = solve(run(make(1e-5), s)), solve(run(make(smallest), s, operator))
-    assert deep.converged
-    assert cost(deep) == pytest.approx(cost(shallow), rel=2e-5)
-    if make is not corner:  # There the state falls to zero ever more steeply.
-        tiny = np.linalg.norm(deep.mesh.points - deep.mesh.points[0], axis=1) < 1e-5
-        assert np.abs(deep.state[:, tiny] - shallow.state[:, :1]).max() < 1e-4
+def test_the_solution_converges_under_local_refinement(make, smallest, s, operator):
+    coarse_result, fine_result = solve(run(make(1e-5), s)), solve(run(make(smallest), s, operator))
+    assert fine_result.converged
+    assert cost(fine_result) == pytest.approx(cost(coarse_result), rel=2e-5)
+    if make is not corner:  # At a corner, each refinement makes the state fall to zero more steeply.
+        tiny = np.linalg.norm(fine_result.mesh.points - fine_result.mesh.points[0], axis=1) < 1e-5
+        assert np.abs(fine_result.state[:, tiny] - coarse_result.state[:, :1]).max() < 1e-4
 
 
 @pytest.mark.parametrize("make", [line, rings])
-def test_the_lowest_eigenvalues_settle(make):
-    shallow, deep = (np.sort(stages.modes(run(make(h), 0.95)).eigenvalues)[:4] for h in (1e-4, 2e-9))
-    np.testing.assert_allclose(deep, shallow, rtol=2e-5)
+def test_the_lowest_eigenvalues_converge_under_local_refinement(make):
+    coarse_result, fine_result = (
+        np.sort(stages.modes(run(make(h), 0.95)).eigenvalues)[:4] for h in (1e-4, 2e-9)
+    )
+    np.testing.assert_allclose(fine_result, coarse_result, rtol=2e-5)
 
 
 def test_both_ends_of_a_wide_spectrum_keep_their_digits():
@@ -116,14 +118,14 @@ def test_rows_of_tiny_hats_are_those_of_a_finer_mesh_restricted():
         (long_line(5e-11), 0.95),
         (chain(np.append(np.linspace(-1, 1, 17), [0.1, 0.1 + 1e-9, -0.3, -0.3 + 1e-9])), 0.05),
     ],
-    ids=["hopeless", "many tiny cells", "abrupt"],
+    ids=["extreme ratio", "many tiny cells", "abrupt"],
 )
-def test_what_rounding_spoils_is_refused(mesh, s, operator):
+def test_a_mesh_with_large_rounding_errors_is_refused(mesh, s, operator):
     with pytest.raises(ValueError, match=r"ratio of the mesh's diameter .* make the narrowest cells wider"):
         solve(run(mesh, s, operator))
 
 
-def test_a_needle_is_solved_while_its_digits_last():
+def test_a_thin_triangle_is_accepted_until_rounding_errors_are_too_large():
     def cost(width):
         points = [(-1, -1), (1, -1), (1, 1), (-1, 1), (0, 0), (0, -width)]
         cells = [(0, 1, 5), (0, 5, 4), (1, 4, 5), (1, 2, 4), (2, 3, 4), (3, 0, 4)]

@@ -57,7 +57,7 @@ def test_the_exact_family_converges_and_meets_both_bounds(domain, levels, v_mode
     assert set(np.unique(solve(scenario).active)) == {-1, 0, 1}
 
 
-def test_the_exact_family_holds_problem_one():
+def test_the_exact_family_contains_problem_one():
     assert solve(Scenario("exact", u_mode=(0, 1), v_mode=(0, 0), level=2)).errors == pytest.approx(
         solve(Scenario(level=2)).errors
     )
@@ -87,7 +87,7 @@ def test_typed_formulas_equal_the_built_in_problem(name):
     ],
     ids=str,
 )
-def test_a_formula_without_a_value_says_where(fields, message):
+def test_the_error_for_an_unusable_formula_gives_the_location(fields, message):
     with pytest.raises(ValueError, match=message):
         solve(Scenario("custom", level=2, **fields))
 
@@ -109,7 +109,7 @@ def test_jumps_and_removable_gaps_are_not_taken_for_poles(target):
     assert 0 < solve(Scenario("custom", level=2, target=target)).cost < 10
 
 
-def test_later_paint_covers_earlier_and_the_control_chases_it():
+def test_later_strokes_cover_earlier_ones_and_the_control_follows_them():
     strokes = [Stroke(1, 0.3, [(-0.6, 0), (0.6, 0)]), Stroke(-1, 0.5, [(0.5, 0)])]
     scenario = Scenario("custom", target="0.1", strokes=strokes, level=3)
     places = np.array([[-0.3, 0.1], [0.5, 0], [0, 0.7]])

@@ -42,7 +42,7 @@ def test_a_far_shorter_switch_and_many_jumps():
     assert_means("2 + sin(100 t)", lambda t: 2 * t - np.cos(100 * t) / 100, 1, 2)
 
 
-def test_a_pulse_that_travels_delivers_its_heat():
+def test_a_moving_pulse_has_the_right_mean():
     means = Typed("source", "(abs(t - 0.5 - x/5) < 0.001)", 1).step_means(POINTS, np.linspace(0, 1, 17))
     assert means.mean() == pytest.approx(0.002, rel=0.01)
 
@@ -50,7 +50,7 @@ def test_a_pulse_that_travels_delivers_its_heat():
 @pytest.mark.parametrize(
     ("pulse", "whole"), [("(0.495<t<0.505)", "(0.4375<t<0.5625)/12.5"), ("(0.305<t<0.315)", None)]
 )
-def test_the_solver_gets_the_pulses_heat(pulse, whole):
+def test_a_short_pulse_gives_the_same_state_as_its_step_means(pulse, whole):
     whole = whole or "0.12 (0.25<t<0.3125) + 0.04 (0.3125<t<0.375)"
     short, spread = (solve(Scenario("custom", source=f"100 ({text})")).state for text in (pulse, whole))
     assert spread.max() > 0.5
