@@ -20,6 +20,9 @@ def caution(text: str, dim: int) -> str:
         sentences.append("x[1] is y, counting from 0.")
     if re.search(r"[A-Za-zθ)]\s*[<>≤≥]=?\s*-?[\d.]+\s*\^\s*[A-Za-zθ]\w*\s*[<>≤≥]", text):
         sentences.append("Here ^ is a power. For an exclusive or, add brackets, as in (x>0)^(y>0).")
+    if found := re.search(r"(sin|cos|tan)\s*(pi|π|[\d.]+)\s*[*·×]", text):
+        name, factor = found.groups()
+        sentences.append(f"Here {name} applies only to {factor}. For a product, write {name}({factor}*…).")
     if dim == 1 and "y" in symbols:
         sentences.append("On the interval y is 0.")
     return " ".join(sentences)

@@ -32,6 +32,15 @@ class Cursor:
         self._index += 1
         return self.at(-1)
 
+    def next_is_adjacent(self) -> bool:
+        r"""Return whether the next token follows the last one with no space between them.
+
+        The space in \pi t does not count, because LaTeX needs it to end the command.
+        """
+        last = self.at(-1)
+        gap = self.text[last.end : self.at(0).position]
+        return not gap or (last.typed == r"\pi" and gap.isspace())
+
     def list_follows(self) -> bool:
         """Whether a bracket opens here that holds a comma of its own."""
         depth = 0
@@ -45,7 +54,7 @@ class Cursor:
         """Whether it stands between two whole numbers, with no space after it."""
         place = self._tokens.index(comma)
         before, after = self._tokens[place - 1], self._tokens[place + 1]
-        glued = after.position == comma.position + len(comma.typed)
+        glued = after.position == comma.end
         return glued and before.typed.isdigit() and after.typed.isdigit()
 
     @contextmanager

@@ -21,7 +21,7 @@ def resolve_indices(tokens: list[Token], text: str) -> list[Token]:
         name, opener, *rest = tokens[place : place + 4]
         if name.symbol not in VARIABLES or opener.symbol not in ("(", "[", "{"):
             continue
-        glued = opener.position == name.position + len(name.typed)
+        glued = opener.position == name.end
         if glued and _ODD_INDEX.match(text, opener.position) and tokens[place - 1].symbol != "frac":
             reason = f"this looks like an index, but {COORDINATES}; for a product put * before the bracket"
             raise DoubtfulProduct(reason, text, opener.position)
@@ -42,5 +42,6 @@ def resolve_indices(tokens: list[Token], text: str) -> list[Token]:
     resolved, used = list(tokens), set(found.values())
     for place, index in reversed(found.items()):
         from_zero = 0 in used or (2 not in used and tokens[place + 1].symbol == "[")
-        resolved[place : place + 4] = [Token("xy"[index - (not from_zero)], tokens[place].position, "x")]
+        start, end = tokens[place].position, tokens[place + 3].end
+        resolved[place : place + 4] = [Token("xy"[index - (not from_zero)], start, text[start:end])]
     return resolved

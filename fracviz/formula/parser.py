@@ -8,13 +8,15 @@
     product    = signed { ["*" | "/"] signed }
     signed     = { "-" | "¬" } power        so −x² is −(x²)
     power      = atom [ "^" signed ]        between two comparisons, ^ is NumPy's exclusive or
-    atom       = number | name | function atom | "frac" atom atom | "(" either ")" | "|" either "|"
+    atom       = number | name | function argument | "frac" atom atom | "(" either ")" | "|" either "|"
+    argument   = atom | (number | name) { name }    with no space between the factors, as in sin 2πx
 
 A form that people read in two ways gets a message, not a guess.
 """
 
 import functools
 import math
+from typing import NoReturn
 
 from fracviz.formula.arguments import check_arguments
 from fracviz.formula.cursor import CLOSERS, MAX_NESTING, Cursor
@@ -37,6 +39,9 @@ __all__ = ["MAX_NESTING", "MAX_TOKENS", "parse"]
 MAX_TOKENS = 240
 
 _CALLS = (*FUNCTIONS, *SHORTHANDS)
+_VALUE_NAMES = (*VARIABLES, *CONSTANTS)
+# Books print these functions as signs, so the rule for sin 2x does not apply: √2x may mean (√2)x.
+_PRINTED_AS_SIGNS = ("sqrt", "cbrt", "abs", "floor", "ceil")
 
 
 @functools.lru_cache(maxsize=256)
@@ -200,7 +205,7 @@ class _Parser(Cursor):
 
     def _atom(self) -> Node:
         symbol = self.next
-        if isinstance(symbol, float) or symbol in VARIABLES or symbol in CONSTANTS:
+        if _is_value(self.at(0)):
             return Node(self.take().symbol)
         if symbol in _CALLS:
             with self.nested():
@@ -232,18 +237,46 @@ class _Parser(Cursor):
             if not isinstance(exponent.symbol, float) or exponent.symbol <= 0:
                 advice = f"write ({name}(x))^n or the inverse's name"
                 self.fail(f"this can mean a power or an inverse; {advice}", start)
-        if self.next in CLOSERS:
-            arguments = self._enclosed(function)
-        else:
-            start, alone = self.at(0), ARGUMENTS.get(name, (1,))[0] == 1
-            arguments = (self._atom(),) if alone and self.next != "" else ()
-            runs_on = self.next in ("^", "/") or (self._factor_follows() and self.next not in _CALLS)
-            if runs_on or not arguments:
-                self.fail(f"put what {name} applies to in parentheses", start)
+        arguments = self._enclosed(function) if self.next in CLOSERS else (self._bare_argument(name),)
         node = SHORTHANDS[name](*arguments) if name in SHORTHANDS else Node(name, arguments)
         if node.symbol in LOGIC:
             self._logical(node, function)
         return node if exponent is None else Node("^", (node, exponent))
+
+    def _bare_argument(self, name: str) -> Node:
+        """Parse an argument that has no parentheses, as in cos πt. Refuse it if its end is not clear."""
+        start = self.at(0)
+        if self.next == "" or ARGUMENTS.get(name, (1,))[0] > 1:
+            self.fail(f"{name} needs parentheses, as in {name}(…)")
+        # In log2x, exp2x and atan2x, the number may be a part of the function's name.
+        number_in_name = (
+            name in ("log", "exp", "arctan") and isinstance(self.next, float) and self.next_is_adjacent()
+        )
+        may_be_product = _is_value(start) and name not in _PRINTED_AS_SIGNS and not number_in_name
+        node, is_product = self._atom(), False
+        while may_be_product and self.next in _VALUE_NAMES and self.next_is_adjacent():
+            node, is_product = Node("*", (node, self._atom())), True
+        # Stored formulas rely on sin x*y = sin(x)*y and sin x√y = sin(x)√y. After a product the rule is
+        # stricter, because people read sin 2π*x and sin 2π√x as one sine.
+        clear_ends = set(_CALLS) - set(_PRINTED_AS_SIGNS) if is_product else set(_CALLS)
+        if (
+            self.next in ("^", "/")
+            or (self._factor_follows() and self.next not in clear_ends)
+            or (is_product and self.next == "*" and self.at(1).symbol not in clear_ends)
+        ):
+            self._refuse_bare_argument(name, start)
+        return node
+
+    def _refuse_bare_argument(self, name: str, start: Token) -> NoReturn:
+        """Raise an error that shows the shortest and the longest reading of the argument, in parentheses."""
+        short_end = self.at(-1).end
+        while _is_value(self.at(0)) or (self.next in ("^", "/", "*") and _is_value(self.at(1))):
+            self.take()
+        head, tail = self.text[start.position : short_end], self.text[short_end : self.at(-1).end] or " …"
+        if len(head + tail) > 40 or not (head + tail).isprintable():
+            head, tail = "x", "*y"
+        advice = f"add parentheses, as in {name}({head}{tail}) or {name}({head}){tail}"
+        self.fail(f"it is not clear where the argument of {name} ends; {advice}", start)
 
     def _enclosed(self, function: Token | None = None) -> tuple[Node, ...]:
         """One value in brackets or bars, or those of a function with commas between them."""
@@ -281,7 +314,11 @@ class _Parser(Cursor):
         symbol = self.next
         if symbol == "|":
             return not self._in_bars and not self._bars_mean_or()
-        return isinstance(symbol, float) or symbol in (*VARIABLES, *CONSTANTS, *_CALLS, *CLOSERS, "frac")
+        return _is_value(self.at(0)) or symbol in (*_CALLS, *CLOSERS, "frac")
+
+
+def _is_value(token: Token) -> bool:
+    return isinstance(token.symbol, float) or token.symbol in _VALUE_NAMES
 
 
 def _is_common_fraction(node: Node) -> bool:

@@ -56,6 +56,11 @@ class Token:
     position: int
     typed: str = ""
 
+    @property
+    def end(self) -> int:
+        """The position just after the token in the text."""
+        return self.position + len(self.typed)
+
 
 def tokenize(text: str) -> list[Token]:
     """The tokens of `text`, with the end mark."""

@@ -74,7 +74,7 @@ def test_it_is_read_as_meant(text):
         ("Theta(t-0.5)", "heaviside"), ("H(t)", "heaviside"), ("heavyside(t)", "nearest name is heaviside"),
         ("(x>0)|(y>0)|x", "comparison on each side"), ("x||y", "comparison on each side"),
         ("x and y", "and needs comparisons"), ("x==0", "compare with < or >"), ("x!", "! is not expected"),
-        (r"2\frac12", "mixed number"), (r"\sin\pi x", "parentheses"), (r"\sin^{-1}(x)", "inverse"),
+        (r"2\frac12", "mixed number"), (r"\sin\pi\,x", "parentheses"), (r"\sin^{-1}(x)", "inverse"),
         (r"|\mathbf{x}|", "is r"), ("norm([x,y])", "is r"), (r"\chi_{r<1}", "(r<0.5)"),
         (r"\begin{cases} 1 & x=0 \end{cases}", "where("), ("x>0 ? 1 : 0", "where("),
         ("1 if x>0 else 0", "where("),
@@ -100,6 +100,7 @@ def test_a_refusal_gives_the_spelling(text, advice):
         ("(1-|x|^2)^0.75", 2, "the distance from the origin is r"), (r"\left|x\right|<0.5", 2, "is r"),
         ("1-|x|^2", 1, ""), ("|x|+|y|", 2, ""), ("abs(x)", 2, ""), ("||x||", 2, ""), ("x[1]*x[2]", 2, ""),
         ("x[1]", 2, "x[1] is y"), ("x[[1]] y", 2, ""), ("x+y", 1, "On the interval y is 0"),
+        ("sin pi*t", 2, "sin applies only to pi"), ("sin(pi*t)", 2, ""), ("sin πt * cos πx", 2, ""),
     ],
 )  # fmt: skip
 def test_a_reading_that_may_surprise_gets_a_caution(text, dim, said):

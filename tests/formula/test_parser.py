@@ -45,7 +45,7 @@ def test_what_people_type(text, value):
         ("sin(0,5)", "comma is ambiguous", 5),
         ("1/2x", "can mean", 3),
         ("e^2t", "can mean", 3),
-        ("sin 2x", "parentheses", 4),
+        ("sin 2 x", "parentheses", 4),
         ("sin^-1(x)", "inverse", 4),
         ("x2", "before this number", 1),
         ("1.2.3", "before this number", 3),
@@ -69,6 +69,44 @@ def test_a_mistake_is_pointed_at(text, reason, position):
         parse(text, "target")
     assert caught.value.position == position
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "meaning"),
+    [
+        ("2 x cos πt", "2 x cos(π t)"), ("x cos πt + y sin πt", "x cos(π t) + y sin(π t)"),
+        ("sin 2πx", "sin(2 π x)"), ("sin2x - 1", "sin(2 x) - 1"), ("cos θ", "cos(θ)"),
+        ("cos 2theta", "cos(2 θ)"), ("exp 0.5t", "exp(0.5 t)"), ("log 2r", "log(2 r)"),
+        ("sin πx sin πy", "sin(π x) sin(π y)"), ("sin πx * exp(-t)", "sin(π x) exp(-t)"),
+        ("sin² 2x", "sin(2 x)^2"), ("|sin πx|", "abs(sin(π x))"), ("exp sin πx", "exp(sin(π x))"),
+        ("max(sin πx, 0)", "max(sin(π x), 0)"), ("sin 2x[0]x[1]", "sin(2 x y)"),
+        (r"\cos 2\pi t", "cos(2 π t)"), (r"\sin\pi x_1", "sin(π x)"),
+        # Stored links and files rely on these readings.
+        ("sin x*y", "sin(x) y"), ("sin pi*t", "sin(π) t"), ("sin x√t", "sin(x) sqrt(t)"), ("log2", "log(2)"),
+    ],
+)  # fmt: skip
+def test_a_function_without_parentheses_is_read_as_in_a_textbook(text, meaning):
+    assert parse(text) == parse(meaning)
+
+
+@pytest.mark.parametrize(
+    ("text", "readings"),
+    [
+        ("cos pi t", "cos(pi t) or cos(pi) t"), ("sin x y + 1", "sin(x y) or sin(x) y"),
+        ("sin 2 pi x", "sin(2 pi x) or sin(2) pi x"), ("cos x^2", "cos(x^2) or cos(x)^2"),
+        ("cos 2x²", "cos(2x²) or cos(2x)²"), ("sin x/2", "sin(x/2) or sin(x)/2"),
+        ("cos πt/T", "cos(πt/T) or cos(πt)/T"), ("sin 2pi*x", "sin(2pi*x) or sin(2pi)*x"),
+        ("√2x", "sqrt(2x) or sqrt(2)x"), ("log2x", "log(2x) or log(2)x"), ("sin x2", "sin(x2) or sin(x)2"),
+        ("sin πx(1-x)", "sin(πx …) or sin(πx) …"), ("sin 2π√t", "sin(2π …) or sin(2π) …"),
+        (r"\cos\theta x", r"cos(\theta x) or cos(\theta) x"), ("sin" + " x" * 99, "sin(x*y) or sin(x)*y"),
+        ("max 2x", "max(…)"), ("sin", "sin(…)"),
+    ],
+    ids=lambda value: value[:16],
+)  # fmt: skip
+def test_an_unclear_argument_is_refused_with_its_readings(text, readings):
+    with pytest.raises(FormulaError) as caught:
+        parse(text)
+    assert caught.value.reason.endswith(f"parentheses, as in {readings}")
 
 
 PIECES = [*"xyrtθπe()|+-*/^,<>.0129 ²√[]", "sin", "max", "**", "<=", "1e3", "exp(", "<script>", "&"]
