@@ -1,1 +1,1 @@
-"""Formulas that people type. They are parsed into a tree and never run as code."""
+"""Parse the formulas that users type. A formula becomes a tree and is never run as code."""

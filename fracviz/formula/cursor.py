@@ -1,4 +1,4 @@
-"""A place among a formula's tokens, and the mistakes that are pointed at from there."""
+"""Move through the tokens of a formula, and report errors with their position."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,23 +12,26 @@ DECIMAL_COMMA = "a comma is ambiguous here; write decimals with a point, as in 0
 
 
 class Cursor:
-    """Moves through the tokens of `text`."""
+    """The current position in the list of tokens of `text`."""
 
     def __init__(self, text: str, tokens: list[Token]) -> None:
         self.text, self._tokens = text, tokens
         self._index = self._depth = 0
 
     def at(self, offset: int) -> Token:
-        """The next token for 0, and the last one taken for −1. Beyond the ends, the end mark."""
+        """Return the token at this offset, where 0 is the next token and −1 is the last one taken.
+
+        Outside the list of tokens, return the end mark.
+        """
         return self._tokens[max(-1, min(self._index + offset, len(self._tokens) - 1))]
 
     @property
     def next(self) -> str | float:
-        """The next symbol."""
+        """The symbol of the next token."""
         return self.at(0).symbol
 
     def take(self) -> Token:
-        """Move on by one token, and return it."""
+        """Return the next token and move past it."""
         self._index += 1
         return self.at(-1)
 
@@ -42,7 +45,7 @@ class Cursor:
         return not gap or (last.typed == r"\pi" and gap.isspace())
 
     def list_follows(self) -> bool:
-        """Whether a bracket opens here that holds a comma of its own."""
+        """Return whether the next token opens a list with commas, such as [x, y]."""
         depth = 0
         for token in self._tokens[self._index :] if self.next in CLOSERS else ():
             depth += (token.symbol in CLOSERS) - (token.symbol in CLOSERS.values())
@@ -51,31 +54,31 @@ class Cursor:
         return depth == 1
 
     def may_be_decimal(self, comma: Token) -> bool:
-        """Whether it stands between two whole numbers, with no space after it."""
+        """Return whether the comma is between two integers and has no space after it."""
         place = self._tokens.index(comma)
         before, after = self._tokens[place - 1], self._tokens[place + 1]
-        glued = after.position == comma.end
-        return glued and before.typed.isdigit() and after.typed.isdigit()
+        adjacent = after.position == comma.end
+        return adjacent and before.typed.isdigit() and after.typed.isdigit()
 
     @contextmanager
     def nested(self) -> Iterator[None]:
-        """One level deeper."""
+        """Count one more level of nesting, and refuse a formula that is nested too deeply."""
         self._depth += 1
         if self._depth > MAX_NESTING:
-            self.fail(f"a formula may be nested at most {MAX_NESTING} deep")
+            self.fail(f"a formula may be nested at most {MAX_NESTING} levels deep")
         yield
         self._depth -= 1
 
     def unexpected(self) -> NoReturn:
-        """Refuse the next token."""
+        """Raise a `FormulaError` that says that the next token is not expected."""
         token = self.at(0)
         if token.symbol == ",":
-            listed = "a formula has one value, and commas belong in functions such as max(x, y)"
-            self.fail(DECIMAL_COMMA if self.may_be_decimal(token) else listed)
+            reason = "a formula must give a single value; commas belong in functions such as max(x, y)"
+            self.fail(DECIMAL_COMMA if self.may_be_decimal(token) else reason)
         if token.symbol == "":
             self.fail("the formula ends where a value should follow")
         self.fail(f"{token.typed} is not expected here")
 
     def fail(self, reason: str, token: Token | None = None) -> NoReturn:
-        """Point at this token, or at the next."""
+        """Raise a `FormulaError` at the given token or, by default, at the next token."""
         raise FormulaError(reason, self.text, (token or self.at(0)).position)

@@ -1,30 +1,30 @@
-"""Typeset a formula's tree. The markup is built from the tree's own symbols, never from typed text."""
+"""Typeset a formula as MathML. The markup uses only the symbols of the tree, never the typed text."""
 
 from html import escape
 
 from fracviz.formula.tree import COMPARISONS, LOGIC, Node
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_BINDING = {"+": _SUM, "-": _SUM, "negate": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+_PRECEDENCE = {"+": _SUM, "-": _SUM, "negate": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
 
 
 def mathml(node: Node) -> str:
-    """A <math> element."""
+    """Return the formula as a <math> element."""
     return f"<math>{_markup(node)}</math>"
 
 
-def _markup(node: Node, least: int = _SUM) -> str:
-    """One element, in parentheses if the node binds less tightly than `least`."""
+def _markup(node: Node, min_precedence: int = _SUM) -> str:
+    """Return one MathML element, in parentheses if the node's precedence is below `min_precedence`."""
     symbol = node.symbol
     if isinstance(symbol, float):
         digits, _, exponent = f"{symbol:.15g}".replace("-", "−").partition("e")
-        markup, binding = f"<mn>{digits}</mn>", _SUM if symbol < 0 else _ATOM
+        markup, precedence = f"<mn>{digits}</mn>", _SUM if symbol < 0 else _ATOM
         if exponent:
             power = exponent.lstrip("+0").replace("−0", "−")
-            markup, binding = _row(markup, _sign("×"), f"<msup><mn>10</mn><mn>{power}</mn></msup>"), _SUM
+            markup, precedence = _row(markup, _sign("×"), f"<msup><mn>10</mn><mn>{power}</mn></msup>"), _SUM
     else:
-        markup, binding = _operation(symbol, node.children), _BINDING.get(symbol, _ATOM)
-    return _fenced(markup) if binding < least else markup
+        markup, precedence = _operation(symbol, node.children), _PRECEDENCE.get(symbol, _ATOM)
+    return _fenced(markup) if precedence < min_precedence else markup
 
 
 def _operation(symbol: str, children: tuple[Node, ...]) -> str:
@@ -37,7 +37,8 @@ def _operation(symbol: str, children: tuple[Node, ...]) -> str:
         return _fenced(_condition(Node(symbol, children)), "[]")
     if symbol in LOGIC:
         word = f'<mo lspace="0.3em" rspace="0.3em">{symbol}</mo>'
-        return _fenced(_row(*[_condition(first)] * (symbol != "not"), word, _condition(last)), "[]")
+        left = "" if symbol == "not" else _condition(first)
+        return _fenced(_row(left, word, _condition(last)), "[]")
     match symbol:
         case "negate":
             return _row(_sign("−"), _markup(first, _PRODUCT))
@@ -58,7 +59,7 @@ def _operation(symbol: str, children: tuple[Node, ...]) -> str:
 
 
 def _condition(node: Node) -> str:
-    """A comparison without its brackets, which it does not need beside "and" or "or"."""
+    """Return the markup of an operand of "and", "or" or "not". A comparison needs no brackets there."""
     if node.symbol not in COMPARISONS:
         return _markup(node)
     return _row(_markup(node.children[0]), _sign(str(node.symbol)), _markup(node.children[1]))

@@ -1,17 +1,17 @@
-"""Read a formula by recursive descent. From loosest to tightest:
+"""Parse a formula by recursive descent. The rules go from the lowest precedence to the highest:
 
-    either     = both { "or" both }
-    both       = negation { "and" negation }
+    or_expr    = and_expr { "or" and_expr }
+    and_expr   = negation { "and" negation }
     negation   = { "not" } comparison
-    comparison = sum { "<" sum }            a chain such as 0.2 < r < 0.5 needs every link
+    comparison = sum { "<" sum }            0.2 < r < 0.5 is true if both comparisons are true
     sum        = product { "+" product }
     product    = signed { ["*" | "/"] signed }
     signed     = { "-" | "¬" } power        so −x² is −(x²)
     power      = atom [ "^" signed ]        between two comparisons, ^ is NumPy's exclusive or
-    atom       = number | name | function argument | "frac" atom atom | "(" either ")" | "|" either "|"
+    atom       = number | name | function argument | "frac" atom atom | "(" or_expr ")" | "|" or_expr "|"
     argument   = atom | (number | name) { name }    with no space between the factors, as in sin 2πx
 
-A form that people read in two ways gets a message, not a guess.
+If people can read a notation in two ways, the parser raises an error and does not guess.
 """
 
 import functools
@@ -46,60 +46,66 @@ _PRINTED_AS_SIGNS = ("sqrt", "cbrt", "abs", "floor", "ceil")
 
 @functools.lru_cache(maxsize=256)
 def parse(text: str, field: str = "the formula") -> Node:
-    """The tree of a formula, or a `FormulaError` that names `field` and points at the mistake.
+    """Return the tree of a formula, or raise a `FormulaError` with `field` and the position of the mistake.
 
     >>> float(parse("−2x^2 + |1 - 4|").evaluate({"x": 3.0}))
     -15.0
     """
     try:
-        return _read(text)
+        return _parse(text)
     except FormulaError as error:
         raise type(error)(error.reason, error.text, error.position, field) from None
 
 
-def _read(text: str) -> Node:
-    """A bar after a value opens a modulus, unless that fails or gives the modulus of a comparison."""
+def _parse(text: str) -> Node:
+    """Parse the text, trying each meaning of a vertical bar after a value.
+
+    The bar is first read as the start of an absolute value. If that fails, or gives the absolute value of a
+    comparison, then | and
+
+    are tried as "or".
+    """
     tokens = resolve_indices(tokenize(text), text)
-    mistakes = []
+    errors = []
     for or_bars in (0, 1, 2):
         try:
             return _Parser(text, tokens, or_bars).formula()
         except FormulaError as error:
-            mistakes.append(error)
-    # The reading that got furthest is most likely the one meant.
-    raise max(mistakes, key=lambda error: math.inf if isinstance(error, DoubtfulProduct) else error.position)
+            errors.append(error)
+    # The attempt that got furthest is most likely what the user meant.
+    raise max(errors, key=lambda error: math.inf if isinstance(error, DoubtfulProduct) else error.position)
 
 
 class _Parser(Cursor):
     def __init__(self, text: str, tokens: list[Token], or_bars: int) -> None:
-        """After a value, `or_bars` bars in a row mean "or"."""
+        """Start a parser that reads `or_bars` vertical bars after a value as "or". With 0, no bars do."""
         super().__init__(text, tokens)
         self._or_bars = or_bars
         self._in_bars = False
-        self._doubtful_bar: int | None = None  # Where a factor begins that is the modulus of a comparison.
-        self._open_xor: list[Node] = []  # The exclusive ors that have no brackets around them.
+        self._ambiguous_bar: int | None = None  # This is the position of a factor such as |x>0|.
+        self._unbracketed_xors: list[Node] = []  # These exclusive ors have no brackets around them.
         if len(tokens) > MAX_TOKENS + 1:
             self.fail(f"a formula may have at most {MAX_TOKENS} symbols", tokens[MAX_TOKENS])
 
     def formula(self) -> Node:
-        node = self._either()
+        node = self._or_expr()
         if self.next != "":
             self.unexpected()
-        if self._doubtful_bar is not None:
-            reason = "as “or”, | needs a comparison on each side; before a modulus put *"
-            raise DoubtfulProduct(reason, self.text, self._doubtful_bar)
+        if self._ambiguous_bar is not None:
+            reason = "as “or”, | needs a comparison on each side; for an absolute value, put * before the bar"
+            raise DoubtfulProduct(reason, self.text, self._ambiguous_bar)
         return node
 
-    def _either(self) -> Node:
-        node = self._both()
+    def _or_expr(self) -> Node:
+        node = self._and_expr()
         while self.next == "or" or self._bars_mean_or():
             sign = self.take()
             if sign.symbol == "|" and self._or_bars == 2:
                 self.take()
-            node = self._logical(Node("or", (node, self._both())), sign)
+            node = self._logical(Node("or", (node, self._and_expr())), sign)
         return node
 
-    def _both(self) -> Node:
+    def _and_expr(self) -> Node:
         node = self._negation()
         while self.next == "and":
             sign = self.take()
@@ -114,23 +120,33 @@ class _Parser(Cursor):
             return self._logical(Node("not", (self._negation(),)), sign)
 
     def _logical(self, node: Node, sign: Token) -> Node:
-        """Languages disagree on what logic makes of other numbers than 1 and 0."""
+        """Return the node if all its operands are conditions, and refuse it otherwise.
+
+        Programming languages disagree about logic on numbers other than 0 and 1.
+        """
         if not all(child.is_condition for child in node.children):
             self.fail(f"{sign.typed} needs comparisons, as in x (x>0 and (y>0 or not r<0.5))", sign)
         return node
 
     def _comparison(self) -> Node:
-        links: list[Node] = []
+        comparisons: list[Node] = []
         left = self._sum()
         while self.next in COMPARISONS:
-            if len(links) == 2:
-                self.fail("a chain may have two comparisons; multiply further ones, as in (x<1)(y<1)")
+            if len(comparisons) == 2:
+                self.fail("a chain may have at most two comparisons; for more, multiply as in (x<1)(y<1)")
             symbol, right = self.take().symbol, self._sum()
-            if links and any(node.symbol in COMPARISONS for node in left.walk()):
-                self.fail("the middle of a chain cannot hold another comparison")  # It is evaluated twice.
-            links.append(Node(symbol, (left, right)))
+            if comparisons and any(node.symbol in COMPARISONS for node in left.walk()):
+                # The middle term is evaluated twice, so nested chains would take exponential time.
+                self.fail("the middle term of a chain of comparisons cannot contain another comparison")
+            comparisons.append(Node(symbol, (left, right)))
             left = right
-        return Node("*", tuple(links)) if len(links) == 2 else links[0] if links else left
+        return (
+            Node("*", tuple(comparisons))
+            if len(comparisons) == 2
+            else comparisons[0]
+            if comparisons
+            else left
+        )
 
     def _sum(self) -> Node:
         node = self._product()
@@ -149,35 +165,35 @@ class _Parser(Cursor):
             elif divided:
                 self.fail("a/bc can mean (a/b)c or a/(bc); add parentheses")
             elif isinstance(self.next, float):
-                numbered = self.at(-1).symbol == "x" and self.next in (0, 1, 2)
-                self.fail("put *, ^ or another sign before this number" + f"; {COORDINATES}" * numbered)
+                advice = f"; {COORDINATES}" if self.at(-1).symbol == "x" and self.next in (0, 1, 2) else ""
+                self.fail("put *, ^ or another sign before this number" + advice)
             else:
-                node = self._joined("*", node, self._unsigned_factor())
+                node = self._joined("*", node, self._implicit_factor())
 
     def _joined(self, symbol: str | float, left: Node, right: Node) -> Node:
-        """Join two factors. As in NumPy, conditions are joined before an exclusive or is taken."""
+        """Combine two operands. As in NumPy, "and" and * on conditions come before an exclusive or."""
         if symbol != "/" and left.is_condition and right.is_condition:
-            if any(left is node for node in self._open_xor):
+            if any(left is node for node in self._unbracketed_xors):
                 return self._xor(left.children[0], self._joined(symbol, left.children[1], right))
-            if any(right is node for node in self._open_xor):
+            if any(right is node for node in self._unbracketed_xors):
                 return self._xor(self._joined(symbol, left, right.children[0]), right.children[1])
         return Node(symbol, (left, right))
 
     def _xor(self, left: Node, right: Node) -> Node:
-        self._open_xor.append(Node("xor", (left, right)))
-        return self._open_xor[-1]
+        self._unbracketed_xors.append(Node("xor", (left, right)))
+        return self._unbracketed_xors[-1]
 
-    def _unsigned_factor(self) -> Node:
-        """A factor with no sign before it."""
+    def _implicit_factor(self) -> Node:
+        """Parse a factor that has no multiplication sign before it, such as the x in 2x."""
         start = self.at(0)
-        after_whole = self.at(-1).typed.isdigit() and self.at(-2).symbol != "^"
+        after_integer = self.at(-1).typed.isdigit() and self.at(-2).symbol != "^"
         factor = inner = self._power()
-        if start.symbol == "frac" and after_whole and _is_common_fraction(factor):
+        if start.symbol == "frac" and after_integer and _is_common_fraction(factor):
             self.fail("this can be a mixed number or a product; put + or * before the fraction", start)
         while start.symbol == "|" and inner.symbol == "abs":
             inner = inner.children[0]
             if inner.is_condition:
-                self._doubtful_bar = start.position
+                self._ambiguous_bar = start.position
         return factor
 
     def _signed(self) -> Node:
@@ -279,30 +295,32 @@ class _Parser(Cursor):
         self.fail(f"it is not clear where the argument of {name} ends; {advice}", start)
 
     def _enclosed(self, function: Token | None = None) -> tuple[Node, ...]:
-        """One value in brackets or bars, or those of a function with commas between them."""
+        """Parse one value in brackets or bars. If `function` is given, parse its list of arguments."""
         opening = self.take()
         closer, outer_bars = CLOSERS.get(opening.symbol, "|"), self._in_bars
         self._in_bars = closer == "|"
         with self.nested():
-            values = self._arguments(function) if function else (self._either(),)
+            values = self._arguments(function) if function else (self._or_expr(),)
         if self.next == "":
             doubled = closer == "|" and outer_bars
-            advice = "; as “or”, || needs a comparison on each side" * doubled
+            advice = "; as “or”, || needs a comparison on each side" if doubled else ""
             self.fail(f"this {opening.typed} is never closed{advice}", opening)
         if self.next != closer:
             self.unexpected()
         self.take()
         self._in_bars = outer_bars
-        self._open_xor = [node for node in self._open_xor if not any(node is value for value in values)]
+        self._unbracketed_xors = [
+            node for node in self._unbracketed_xors if not any(node is value for value in values)
+        ]
         return values
 
     def _arguments(self, function: Token) -> tuple[Node, ...]:
         if function.symbol in ("min", "max") and self.list_follows():  # max([x, y])
             return self._enclosed(function)
-        values, commas = [self._either()], []
+        values, commas = [self._or_expr()], []
         while self.next == ",":
             commas.append(self.take())
-            values.append(self._either())
+            values.append(self._or_expr())
         check_arguments(self, function, values, commas)
         return tuple(values)
 

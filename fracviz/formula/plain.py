@@ -1,4 +1,4 @@
-"""Write a formula's tree as ASCII with every sign spelled out. It reads back as the same tree."""
+"""Write a formula as ASCII text with explicit operators. Parsing the text gives the same tree again."""
 
 import re
 
@@ -10,14 +10,14 @@ _ASCII: dict[str | float, str] = {"π": "pi", "θ": "theta", "≤": "<=", "≥":
 
 
 def plain(node: Node, least: int = _SUM) -> str:
-    r"""The text, in parentheses if the node binds less tightly than `least`.
+    r"""Return the formula as text, in parentheses if the node's precedence is below `least`.
 
     >>> from fracviz.formula.parser import parse
     >>> plain(parse(r"\frac{x[0]}{2} \sin(\pi t)"))
     'x/2*sin(pi*t)'
     """
-    text, binding = _written(node)
-    return f"({text})" if binding < least else text
+    text, precedence = _text_and_precedence(node)
+    return f"({text})" if precedence < least else text
 
 
 def written(formula: str) -> str:
@@ -26,7 +26,7 @@ def written(formula: str) -> str:
     return re.sub(r"[*-]|\b(?:theta|pi)\b", lambda found: signs[found[0]], plain(parse(formula)))
 
 
-def _written(node: Node) -> tuple[str, int]:
+def _text_and_precedence(node: Node) -> tuple[str, int]:
     symbol, children = node.symbol, node.children
     if isinstance(symbol, float):
         return repr(symbol).removesuffix(".0"), _SIGNED if symbol < 0 else _ATOM

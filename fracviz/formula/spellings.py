@@ -1,8 +1,8 @@
-"""How mathematics, LaTeX, NumPy, MATLAB and C spell each name and sign, and advice on what is not read."""
+"""List the spellings from mathematics, LaTeX, NumPy, MATLAB and C, with advice for unsupported ones."""
 
 from fracviz.formula.tree import CONSTANTS, FUNCTIONS, SHORTHANDS, VARIABLES
 
-# These may run together, as in "pixy".
+# These names may be written with no space between them: "pixy" is π·x·y.
 NAMES = {name: name for name in (*FUNCTIONS, *SHORTHANDS, *CONSTANTS, *VARIABLES)} | {
     "pi": "π", "m_pi": "π", "dolfin_pi": "π", "theta": "θ", "vartheta": "θ", "ϑ": "θ", "ln": "log",
     "asin": "arcsin", "acos": "arccos", "atan": "arctan", "arctan2": "atan2", "sgn": "sign",
@@ -18,7 +18,7 @@ SIGNS = {sign: sign for sign in "+-*/^()[]{}|,<>≤≥"} | {
     "&&": "and", "&": "and", "∧": "and", "∨": "or", "!": "¬", "~": "¬", "¬": "¬",
 }  # fmt: skip
 
-# LaTeX's commands other than names, each with the symbols that it stands for.
+# This table gives the symbols for each LaTeX command that is not in NAMES.
 COMMANDS: dict[str, tuple[str, ...]] = {
     command: symbols
     for commands, symbols in {
@@ -48,14 +48,14 @@ ADVICE = {
     word: advice
     for words, advice in {
         "z : ₀ ₃": COORDINATES,
-        "s mu μ alpha α beta omega ω lambda sigma epsilon eps kappa a b c k n L": "type its value",
+        "s mu μ alpha α beta omega ω lambda sigma epsilon eps kappa a b c k n L": "type its numerical value",
         "phi φ varphi": "the angle is theta",
         "rho ρ": "the distance from the origin is r",
         "H step Θ Theta UnitStep HeavisideTheta": "the unit step is heaviside(…)",
         r"norm linalg \| ‖ Vert lVert mathbf vec boldsymbol": "the length of (x, y) is r",
         "chi χ mathbb mathbbm mathds 𝟙 in ∈": "an indicator is a comparison, such as (r<0.5)",
         "if If else ? begin cases piecewise Piecewise": "write cases as where(x<0, 1, 2)",
-        "== != ~= ≠ ne neq": "equality holds on no area; compare with < or >",
+        "== != ~= ≠ ne neq": "tests for equality are not supported; compare with < or >",
         "xor Xor XOR": "an exclusive or is ^ between comparisons, as in (x>0)^(y>0)",
         "lt gt le ge": "compare with signs, as in x<0 or x>=0",
         "=< =>": "write <= or >=",
@@ -63,9 +63,9 @@ ADVICE = {
         "%": "a remainder is mod(a, b)",
         "#": "leave comments out",
         "\" ' “ ”": "leave quotation marks out",
-        "sinc": "it has two definitions; write yours as in where(|x|>0, sin(x)/x, 1)",
-        "inf Inf infty ∞": "only a whole bound may be infinite, as inf or -inf",
-        "i j": "values are real",
+        "sinc": "sinc has two definitions; write yours, for example where(|x|>0, sin(x)/x, 1)",
+        "inf Inf infty ∞": "a formula must be finite; for an infinite bound, type only inf or -inf",
+        "i j": "complex numbers are not supported",
         ";": "put commas between values",
     }.items()
     for word in words.split()

@@ -1,28 +1,28 @@
-"""Formulas in files and links, which must open in every later release."""
+"""Keep the formulas in old files and links valid in every later release."""
 
 import re
 
 from fracviz.formula.parser import parse
 from fracviz.formula.tokens import DoubtfulProduct, FormulaError
 
-_NEWER_NOTATION = re.compile(r"[\\&_:;]|[A-Za-z)]\.[A-Za-z*/^]")  # Release 0.1 cannot have stored it.
+_NEWER_NOTATION = re.compile(r"[\\&_:;]|[A-Za-z)]\.[A-Za-z*/^]")  # Release 0.1 did not accept these.
 
 
 def with_products_spelled_out(text: str) -> str:
-    """A stored formula, with a * wherever release 0.1 took for a product what is now refused.
+    """Insert * wherever release 0.1 read a product that the parser now refuses as ambiguous.
 
     >>> with_products_spelled_out("x(t) + yy")
     'x*(t) + y*y'
     """
     if _NEWER_NOTATION.search(text):
         return text
-    mended = text
+    repaired = text
     while True:
         try:
-            parse(mended)
-        except DoubtfulProduct as doubt:
-            mended = f"{mended[: doubt.position]}*{mended[doubt.position :]}"
+            parse(repaired)
+        except DoubtfulProduct as error:
+            repaired = f"{repaired[: error.position]}*{repaired[error.position :]}"
         except FormulaError:
             return text
         else:
-            return mended
+            return repaired

@@ -12,7 +12,7 @@ MAX_LENGTH = 400
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _ESCAPES = dict(zip("\a\b\f\n\r\t\v", "abfnrtv", strict=True))
 _TOKEN = re.compile(
-    # LaTeX's spaces and delimiters, a statement's end, a library's name, and the ":" of x[:, 0].
+    # Skip LaTeX spaces and delimiters, a final semicolon, a library prefix, and the ":" in x[:, 0].
     rf"(?P<skipped>\s+|\$|\\[ ,;:!()\[\]]|;\s*$|(?i:{'|'.join(LIBRARIES)})\.(?=[A-Za-z])|std::"
     r"|(?<=[(\[]):\s*,|,\s*:(?=[)\]]))"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
@@ -32,7 +32,7 @@ _DEFINITION = re.compile(r"[^<>=!~]*=(?![<>=])|\s*lambda\b[^:]*:")
 
 
 class FormulaError(ValueError):
-    """A mistake at one place in a formula."""
+    """An error in a formula, with the position at which it was found."""
 
     def __init__(self, reason: str, text: str, position: int, field: str = "the formula") -> None:
         self.reason, self.text, self.position, self.field = reason, text, position, field
@@ -45,12 +45,15 @@ class FormulaError(ValueError):
 
 
 class DoubtfulProduct(FormulaError):
-    """Text that commonly means something else. A * at its position would make it a product."""
+    """An error for text that looks like a product but usually means something else.
+
+    Inserting * at the position of the error makes the text a product.
+    """
 
 
 @dataclass(frozen=True)
 class Token:
-    """A number, or a name or sign in its standard spelling; "" ends the formula."""
+    """A number, name or operator in its standard spelling. The symbol "" marks the end of the formula."""
 
     symbol: str | float
     position: int
@@ -63,12 +66,12 @@ class Token:
 
 
 def tokenize(text: str) -> list[Token]:
-    """The tokens of `text`, with the end mark."""
+    """Return the tokens of `text`, followed by the end mark."""
     if len(text) > MAX_LENGTH:
         raise FormulaError(
             f"a formula may have at most {MAX_LENGTH} characters", text[: MAX_LENGTH + 9], MAX_LENGTH
         )
-    # Looked for first, or "f(x, y) = …" would be told that f is not known.
+    # Check this first. Otherwise the error for "f(x, y) = …" would say that f is not known.
     if (definition := _DEFINITION.match(text)) and not re.search(r"\\begin|\bif\b", text):
         raise FormulaError(RIGHT_HAND_SIDE, text, definition.end() - 1)
     tokens = []
@@ -95,7 +98,7 @@ def _symbols(kind: str, piece: str, text: str, start: int) -> list[str | float]:
             return ["r"]
         case "logarithm":
             return ["log2" if {"2", "₂"} & set(piece) else "log10"]
-        case "digits":  # \frac12 is a half.
+        case "digits":  # \frac12 means 1/2.
             return ["frac", *(float(digit) for digit in piece if digit.isdigit())]
         case "sign" if piece in SIGNS:
             return [SIGNS[piece]]
@@ -104,12 +107,13 @@ def _symbols(kind: str, piece: str, text: str, start: int) -> list[str | float]:
             if piece == "_":
                 advice = _subscript_advice(text[:start])
             shown = f"'{piece}'" if piece.isprintable() else repr(piece)
-            raise FormulaError(f"{shown} has no meaning here" + f"; {advice}" * bool(advice), text, start)
+            reason = f"{shown} has no meaning here"
+            raise FormulaError(f"{reason}; {advice}" if advice else reason, text, start)
     return []
 
 
 def _word(word: str, text: str, start: int) -> list[Token]:
-    """Read letters as a product of names, longest first: "pixy" is π·x·y."""
+    """Split a word into a product of names, trying the longest name first: "pixy" is π·x·y."""
     if word.startswith("\\"):
         name = word[1:]
         if name not in COMMANDS and name not in NAMES:
@@ -121,13 +125,15 @@ def _word(word: str, text: str, start: int) -> list[Token]:
         reason = f"{word} often names a grid; write {word[0]} for the variable, or {word[0]}^2 for its square"
         raise DoubtfulProduct(reason, text, start + 1)
     if word == "Re":
-        raise DoubtfulProduct("values are real, so leave Re out; the product is r*e", text, start + 1)
+        raise DoubtfulProduct(
+            "all values are real, so leave Re out; for a product write r*e", text, start + 1
+        )
     tokens, done = [], 0
     while done < len(word):
         for end in range(len(word), done, -1):
-            # Only T, the final time, differs from its lower case.
+            # Case does not matter, except that T is the final time and t is the time.
             symbol = NAMES.get(word[done:end]) or NAMES.get(word[done:end].lower())
-            # An e amid letters is more likely a misspelling, as in "teta", than Euler's number.
+            # An e before other letters, as in "teta", is probably a typing error and not Euler's number.
             if symbol and not (symbol == "e" and end < len(word)):
                 break
         else:
@@ -149,12 +155,16 @@ def _unknown(word: str, text: str, start: int) -> FormulaError:
 
 
 def _lost_backslash(text: str, start: int) -> str | None:
-    r"""Python and JSON turn the \f of \frac into a control character, which may since have been stripped."""
+    r"""Return advice if a LaTeX command at `start` seems to have lost its backslash, and None otherwise.
+
+    Python and JSON turn the \f of \frac into a control character. At the start of the text, that character
+    may also have been stripped as white space.
+    """
     rest = re.split(r"[^A-Za-z]", text[start:])[0]
     letters = _ESCAPES.get(text[start - 1], "") if start else "ft"
     for command in (letter + rest for letter in letters):
         if len(rest) > 1 and (command in COMMANDS or (start and command in NAMES)):
-            return f"the backslash of \\{command} was taken for an escape; double it, or use a raw string"
+            return f"the backslash of \\{command} was read as an escape; double it, or use a raw string"
     return None
 
 

@@ -1,4 +1,4 @@
-"""What a formula means: its tree, and the tree's values."""
+"""Define the expression tree of a formula, and evaluate it."""
 
 import functools
 import math
@@ -14,7 +14,7 @@ CONSTANTS = {"π": np.pi, "e": np.e}
 
 
 def _indicator(test: np.ufunc) -> Callable[[Any, Any], Any]:
-    # A condition must not hide a value that is not a number.
+    # Keep NaN, so that a comparison does not hide an undefined value.
     return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, test(a, b))
 
 
@@ -30,7 +30,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "heaviside": lambda value, at_zero=0.5: np.heaviside(value, at_zero),
     "where": lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test, yes, no)),
 }
-# Functions that the tree holds as operations, where the search for poles finds their divisors.
+# These functions are rewritten as other operations, so that the search for poles can find their divisors.
 SHORTHANDS: dict[str, Callable[..., "Node"]] = {
     "pow": lambda base, exponent: Node("^", (base, exponent)),
     "square": lambda base: Node("^", (base, Node(2.0))),
@@ -45,7 +45,7 @@ SHORTHANDS: dict[str, Callable[..., "Node"]] = {
     "logical_xor": lambda *tests: Node("xor", tests),
     "logical_not": lambda test: Node("not", (test,)),
 }
-# The least and the greatest number of values, for the functions that do not take one.
+# These are the minimum and maximum numbers of arguments. All other functions take exactly one.
 ARGUMENTS = {
     **dict.fromkeys(("atan2", "hypot", "mod", "pow", "logical_and", "logical_or", "logical_xor"), (2, 2)),
     **dict.fromkeys(("min", "max"), (2, math.inf)),
@@ -83,33 +83,33 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 
 @dataclass(frozen=True)
 class Node:
-    """An operation on its children or, with none, a number, constant or variable."""
+    """An operation on the child nodes. A node without children is a number, a constant or a variable."""
 
     symbol: str | float
     children: tuple["Node", ...] = ()
 
     def walk(self) -> Iterator["Node"]:
-        """This node and all below it."""
-        waiting = [self]
-        while waiting:
-            node = waiting.pop()
+        """Yield this node and all its descendants."""
+        stack = [self]
+        while stack:
+            node = stack.pop()
             yield node
-            waiting.extend(node.children)
+            stack.extend(node.children)
 
     @property
     def is_constant(self) -> bool:
-        """Whether it has no variable."""
+        """Whether the expression contains no variable."""
         return not any(node.symbol in VARIABLES for node in self.walk())
 
     @property
     def is_condition(self) -> bool:
-        """Whether it is made of comparisons, and so worth 1 or 0."""
+        """Whether the expression is built from comparisons, so that its value is 0 or 1."""
         if self.symbol == "*":
             return all(child.is_condition for child in self.children)
         return self.symbol in COMPARISONS or self.symbol in LOGIC
 
     def evaluate(self, variables: Mapping[str, Any]) -> Any:
-        """The value, by NumPy's broadcasting. Where there is none it is NaN or infinite."""
+        """Evaluate the expression with NumPy broadcasting. An undefined value becomes NaN or infinite."""
         with np.errstate(all="ignore"):
             return self._value({**CONSTANTS, **variables})
 

@@ -1,4 +1,4 @@
-"""Formulas as people paste them from other tools."""
+"""Test formulas that are pasted from other tools."""
 
 import json
 import math
@@ -19,14 +19,14 @@ VALUES = {"x": x, "y": y, "t": t, "r": r, "θ": np.arctan2(y, x), "T": 1.5}
 OUTSIDE = (x > 0.5) | (y > 0.5) | (x < -0.5)
 
 READ = {
-    # Components.
+    # These use the components of x.
     "sin(pi*x[0])*sin(pi*x[1])": np.sin(pi * x) * np.sin(pi * y), "x[1]": y, "x[1] - x[2]": x - y,
     "x(1)^2+2x(2)^2": x**2 + 2 * y**2, "x(1)": x, "x(0) - x(1)": x - y, "x[:, 0] - X[:,1]": x - y,
     "x(1,:) - x (2,:)": x - y, "x_1 - x_{2}": x - y, "x₁ - x₂": x - y,
     "x(1-x)": x * (1 - x), "x (t)": x * t, "x(0.5)": x / 2, "pi(2)": 2 * pi,
     "Sin[Pi x[[1]]] - x[[2]]": np.sin(pi * x) - y, r"\frac x{2}": x / 2, "|x||x||y|": x * x * abs(y),
     "1-||x||^2": 1 - r**2, r"\left\|x\right\| + ‖x‖ + np.linalg.norm(x)": 3 * r,
-    # Logic, and the bars that are moduli.
+    # These use logic, and vertical bars that mean "or" or an absolute value.
     "(x>0.5)||(y>0.5)||(x<-0.5)": OUTSIDE, "(x>0.5)|(y>0.5)|(x<-0.5)": OUTSIDE,
     "x>0.5||y>0.5||x<-0.5": OUTSIDE, "x>0.5 | y>0.5 | x<-0.5": OUTSIDE, "|x|>0.5|||y|>9||y>0.5": OUTSIDE,
     "2|x|>1 || y>0.5": OUTSIDE, "|x|>0.5 OR y>0.5": OUTSIDE, r"|x|>0.5 \lor y>0.5": OUTSIDE,
@@ -35,7 +35,7 @@ READ = {
     "not x>0 and y>0": (x <= 0) & (y > 0), "~(x>0)*y": (x <= 0) * y, "!(x>0)": x <= 0,
     "np.logical_or(x>0, y>0)": (x > 0) | (y > 0), "(r<0.5)|x-y|(t>0.5)": (r < 0.5) * abs(x - y) * (t > 0.5),
     "(x>0)||y|-1|": (x > 0) * abs(abs(y) - 1),
-    # LaTeX.
+    # These come from LaTeX.
     r"$\sin(\pi t)\,\left(1-x^{2}\right)\cdot\sqrt{r}$": np.sin(pi * t) * (1 - x**2) * np.sqrt(r),
     r"\frac{1}{2}x + \frac13 y + \dfrac\pi2": x / 2 + y / 3 + pi / 2,
     r"2\frac{x+1}{y^2+1}": 2 * (x + 1) / (y**2 + 1),
@@ -45,7 +45,7 @@ READ = {
     r"\log_2 r + \log_{10}(r) + \ln r": np.log2(r) + np.log10(r) + np.log(r),
     r"\lfloor 2x\rfloor": np.floor(2 * x),
     r"\bigl(r \leq 0.5\bigr)": r <= 0.5, r"\cos\frac{\pi x}{2}": np.cos(pi * x / 2),
-    # NumPy, MATLAB and C.
+    # These come from NumPy, MATLAB and C.
     "np.exp(-t)*numpy.sin(np.pi*x) + math.e": np.exp(-t) * np.sin(pi * x) + math.e,
     "np.where(x>0, np.maximum(x,y), np.clip(y,0,1))": np.where(x > 0, np.maximum(x, y), np.clip(y, 0, 1)),
     "np.hypot(x,y) + np.arctan2(y,x) + np.square(x)": r + np.arctan2(y, x) + x**2,
@@ -59,7 +59,7 @@ READ = {
 
 
 @pytest.mark.parametrize("text", READ)
-def test_it_is_read_as_meant(text):
+def test_pasted_formulas_have_the_intended_value(text):
     np.testing.assert_allclose(parse(text).evaluate(VALUES), READ[text], atol=1e-13)
 
 

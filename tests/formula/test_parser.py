@@ -64,7 +64,7 @@ def test_what_people_type(text, value):
     ],
     ids=lambda value: str(value)[:16],
 )
-def test_a_mistake_is_pointed_at(text, reason, position):
+def test_an_error_gives_the_position_of_the_mistake(text, reason, position):
     with pytest.raises(FormulaError, match=f"^target: .*{reason}") as caught:
         parse(text, "target")
     assert caught.value.position == position
@@ -140,7 +140,7 @@ def test_any_text_gives_a_value_or_a_message(text):
         assert len(str(error)) < 400  # noqa: PT017
     else:
         assert isinstance(float(tree.evaluate(VALUES)), float)
-        if len(text) < 40:  # Else the spelled-out form may exceed the limits.
+        if len(text) < 40:  # For a longer text, the result of `plain` may exceed the limits.
             assert repr(parse(plain(tree)).evaluate(VALUES)) == repr(tree.evaluate(VALUES))
         assert all(node.tag.startswith("m") for node in ElementTree.fromstring(mathml(tree)).iter())
 
