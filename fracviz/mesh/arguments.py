@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from fracviz.runtime.arrays import Floats, Indices
 
-_ZERO = 1e-12  # A coordinate counts as zero up to this share of the largest one.
+_ZERO = 1e-12  # A coordinate counts as zero if it is at most this fraction of the largest one.
 
 
 def checked_arrays(points: ArrayLike, cells: ArrayLike) -> tuple[Floats, Indices]:
@@ -21,29 +21,31 @@ def checked_arrays(points: ArrayLike, cells: ArrayLike) -> tuple[Floats, Indices
         coordinates = coordinates[:, :dim]
     rows, dim = coordinates.shape
     if dim not in (1, 2):
-        cure = ""
+        advice = ""
         if rows <= 3 and rows < dim:
-            cure = ". Each row must be one point, so pass points.T"
-            cure += " and cells.T" if _is_transposed(corners) else ""
+            advice = ". Each row must be one point, so pass points.T"
+            advice += " and cells.T" if _is_transposed(corners) else ""
         elif dim == 3:
-            cure = ". The mesh must lie in the plane z = 0. To ignore z, pass points[:, :2]"
-        raise ValueError(f"points must have shape (V, 1) or (V, 2), not {coordinates.shape}{cure}")
+            advice = ". The mesh must lie in the plane z = 0. To ignore z, pass points[:, :2]"
+        raise ValueError(f"points must have shape (V, 1) or (V, 2), not {coordinates.shape}{advice}")
 
     if corners.shape[1:] != (dim + 1,) or not len(corners) or corners.dtype.kind not in "iu":
-        cure = ""
+        advice = ""
         if _is_transposed(corners):
-            cure = ". Each row must be one cell, so pass cells.T"
+            advice = ". Each row must be one cell, so pass cells.T"
         elif hasattr(cells, "simplices"):
-            cure = ". Pass the triangulation's attribute .simplices"
+            advice = ". Pass the triangulation's attribute .simplices"
         elif corners.dtype.kind == "f" and corners.size and (corners == corners.round()).all():
-            cure = ". Pass cells.astype(int)"
+            advice = ". Pass cells.astype(int)"
         raise ValueError(
             f"cells must be an array of whole numbers, of shape (C, {dim + 1}), "
-            f"not {corners.dtype} of shape {corners.shape}{cure}"
+            f"not {corners.dtype} of shape {corners.shape}{advice}"
         )
     if corners.min() < 0 or corners.max() >= rows:
-        cure = ". If they count from 1, pass cells - 1" if (corners.min(), corners.max()) == (1, rows) else ""
-        raise ValueError(f"cells must hold vertex numbers from 0 to {rows - 1}{cure}")
+        advice = (
+            ". If they count from 1, pass cells - 1" if (corners.min(), corners.max()) == (1, rows) else ""
+        )
+        raise ValueError(f"cells must hold vertex numbers from 0 to {rows - 1}{advice}")
     return np.ascontiguousarray(coordinates), np.array(corners, dtype=np.int64, order="C")
 
 

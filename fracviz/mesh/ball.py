@@ -1,4 +1,4 @@
-"""Meshes in rings: the unit disc and the interval (−1, 1), uniform or graded, and an annulus."""
+"""Build uniform and graded meshes of the unit disc and the interval (−1, 1), and meshes of an annulus."""
 
 import functools
 
@@ -11,7 +11,7 @@ _SECTORS = 6
 
 
 def interval(level: int, grading: float = 1.0) -> Mesh:
-    """2^(level + 1) cells."""
+    """Return a mesh of (−1, 1) with 2^(level + 1) cells."""
     radii = _radii(level, grading)
     points = np.concatenate([-radii[:0:-1], radii])
     left = np.arange(len(points) - 1)
@@ -19,9 +19,10 @@ def interval(level: int, grading: float = 1.0) -> Mesh:
 
 
 def disc(level: int, grading: float = 1.0) -> Mesh:
-    """2^level rings of equally spaced vertices, with the symmetry of a hexagon.
+    """Return a mesh of the unit disc with 2^level rings of equally spaced vertices.
 
-    Without grading, ring j has 6j vertices, joined as in a hexagonal lattice.
+    The mesh has the symmetry of a hexagon. Without grading, ring j has 6j vertices, which are connected as in
+    a hexagonal lattice.
 
     >>> [len(disc(level).interior) for level in (1, 2, 3, 4)]
     [7, 37, 169, 721]
@@ -30,36 +31,44 @@ def disc(level: int, grading: float = 1.0) -> Mesh:
 
 
 def annulus(level: int) -> Mesh:
-    """⅓ < r < 1, in 2^level bands."""
+    """Return a mesh of the annulus ⅓ < r < 1 with 2^level layers of triangles."""
     counts = np.arange(2 ** (level - 1), 3 * 2 ** (level - 1) + 1)
     return _rings(counts / counts[-1], counts)
 
 
 @functools.lru_cache(maxsize=256)
 def disc_size(level: int, grading: float = 1.0) -> tuple[int, int]:
-    """The unknowns and cells of `disc`, without building it."""
+    """Return the numbers of unknowns and cells of `disc`, without building the mesh."""
     counts = _SECTORS * _ring_counts(level, grading)
     return int(1 + counts[:-1].sum()), int(2 * counts.sum() - counts[-1])
 
 
 def _radii(level: int, grading: float) -> Floats:
-    """Gaps of h^κ at the boundary and κ·h·dist^((κ − 1)/κ) inside, where h = 2^−level."""
+    """Return the radii of the rings.
+
+    With h = 2^−level and the grading κ, the gap between two rings is h^κ at the boundary. At the distance d
+    from the boundary it is about κ·h·d^((κ − 1)/κ).
+    """
     return 1 - np.linspace(1, 0, 2**level + 1) ** grading
 
 
 def _ring_counts(level: int, grading: float) -> Indices:
-    """Edges per sector on each ring, so that they are about as long as the rings are apart."""
+    """Return the number of edges per sector on each ring.
+
+    The numbers are chosen so that an edge is about as long as the gap between two rings.
+    """
     radii = _radii(level, grading)
     counts = np.maximum(np.rint(radii / np.gradient(radii)), radii > 0).astype(np.int64)
     for ring in range(1, len(counts)):
-        # Two odd rings would leave a quadrilateral astride a mirror axis, with no symmetric split.
+        # Two odd counts in a row would put a quadrilateral across a mirror axis.
+        # Neither of its diagonals would keep the symmetry.
         if counts[ring - 1] % 2 and counts[ring] % 2:
             counts[ring] += 1
     return counts
 
 
 def _rings(radii: Floats, counts: Indices) -> Mesh:
-    """Join rings with so many edges per sector. A ring of no edges is the centre."""
+    """Triangulate rings that have `counts` edges per sector. A ring with no edges is the centre point."""
     sizes = np.maximum(_SECTORS * counts, 1)
     starts = np.cumsum(sizes) - sizes
     angles = np.concatenate([np.arange(size) * (2 * np.pi / size) for size in sizes])
@@ -69,9 +78,9 @@ def _rings(radii: Floats, counts: Indices) -> Mesh:
 
 
 def _band(inner_start: int, inner: int, outer_start: int, outer: int) -> Indices:
-    """The triangles between two rings: one for each ring edge, in the order of the edges' angles."""
+    """Return the triangles between two rings. Each ring edge gives one triangle, in order of angle."""
     on_outer = np.repeat([False, True], [inner, outer])
-    # Angles of the edges' midpoints within a sector, in units that make them whole numbers.
+    # Compute the angles of the edge midpoints within a sector, in units that make them integers.
     unit = max(inner, 1)
     angles = np.concatenate([(2 * np.arange(inner) + 1) * outer, (2 * np.arange(outer) + 1) * unit])
     mirrored_tie_break = on_outer == (angles > unit * outer)

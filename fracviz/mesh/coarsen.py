@@ -1,4 +1,4 @@
-"""A coarser mesh of about the same domain, for any mesh: multigrid needs no given hierarchy."""
+"""Coarsen any mesh, so that multigrid does not need a given hierarchy of meshes."""
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +10,10 @@ from fracviz.runtime.arrays import Indices
 
 
 def coarsened(mesh: Mesh) -> Mesh | None:
-    """Keep no two neighbouring vertices and join the rest anew; None if nothing useful remains."""
+    """Return a coarser mesh of about the same domain, or None if it would have no interior vertex.
+
+    The coarse mesh is a new triangulation of a set of vertices in which no two are neighbours.
+    """
     points = mesh.points[_independent_vertices(mesh)]
     if mesh.dim == 1:
         order = np.argsort(points[:, 0])
@@ -22,15 +25,18 @@ def coarsened(mesh: Mesh) -> Mesh | None:
             return None
     corners = points[cells]
     spans = corners[:, 1:] - corners[:, :1]
-    solid = np.abs(np.linalg.det(spans)) > 1e-4 * np.abs(spans).max(axis=(1, 2)) ** mesh.dim
-    inside, _, _ = locate(mesh, corners.mean(axis=1))  # Delaunay also fills holes and bays.
-    kept = cells[inside[solid[inside]]]
+    not_flat = np.abs(np.linalg.det(spans)) > 1e-4 * np.abs(spans).max(axis=(1, 2)) ** mesh.dim
+    inside, _, _ = locate(mesh, corners.mean(axis=1))  # Delaunay also fills holes and concave parts.
+    kept = cells[inside[not_flat[inside]]]
     coarse = Mesh(points, kept) if len(kept) else None
     return coarse if coarse and len(coarse.interior) else None
 
 
 def _independent_vertices(mesh: Mesh) -> Indices:
-    """A maximal set without neighbours. The boundary chooses first, its sharpest corners before all."""
+    """Return a maximal set of vertices in which no two are neighbours.
+
+    Boundary vertices are chosen first, starting with the sharpest corners.
+    """
     edges, count = mesh.edges, len(mesh.points)
     graph = sparse.csr_array((np.ones(len(edges)), edges.T), (count, count))
     graph = (graph + graph.T).tocsr()

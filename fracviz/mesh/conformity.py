@@ -1,15 +1,15 @@
-"""Check that cells meet side to side and nowhere overlap, as the finite elements need."""
+"""Check that a mesh is conforming: its cells share whole sides and do not overlap."""
 
 import numpy as np
 
 from fracviz.mesh.locate import containing, within
 from fracviz.mesh.mesh import Mesh
 
-_ON_EDGE = 1e-4  # Share of an edge's length within which a vertex lies on it; files round coordinates.
+_ON_EDGE = 1e-4  # This tolerance is relative to an edge's length. It allows for rounded coordinates.
 
 
 def check_conforming(mesh: Mesh) -> None:
-    """Raise a `ValueError` that names a flat cell, a hanging node or an overlap, and where it is."""
+    """Raise a `ValueError` if the mesh has a flat cell, a hanging node or an overlap, and say where."""
     if mesh.flatness_fault:
         raise ValueError(mesh.flatness_fault)
     if mesh.dim == 2:
@@ -17,14 +17,14 @@ def check_conforming(mesh: Mesh) -> None:
     _check_no_fold(mesh)
     corners = mesh.points[mesh.cells]
     numbers, cells, coordinates = containing(mesh, corners.mean(axis=1))
-    # A tiny cell's centre is within `containing`'s slack of a large neighbour.
-    foreign = (numbers != cells) & (coordinates.min(axis=1) > -1e-14)
-    for number, cell in zip(numbers[foreign], cells[foreign], strict=True):
+    # Use a stricter tolerance than `containing`, which may put a tiny cell's centre in a large neighbour.
+    overlapping = (numbers != cells) & (coordinates.min(axis=1) > -1e-14)
+    for number, cell in zip(numbers[overlapping], cells[overlapping], strict=True):
         raise ValueError(f"cells must not overlap, but {mesh.describe_cell(number)} overlaps cell {cell}")
 
 
 def _check_no_fold(mesh: Mesh) -> None:
-    """Two cells that share a facet must lie on its opposite sides, so that their normals cancel."""
+    """Check that two cells with a common facet lie on opposite sides of it, so that their normals cancel."""
     normals = mesh.gradients()
     normals /= np.linalg.norm(normals, axis=2, keepdims=True)
     total = np.zeros((len(mesh.facets), mesh.dim))
@@ -36,12 +36,16 @@ def _check_no_fold(mesh: Mesh) -> None:
 
 
 def _check_boundary_edges(mesh: Mesh) -> None:
-    """A hanging node makes inner edges look like boundary, with a vertex in the middle of one."""
+    """Check that no boundary edge has a vertex in its middle or crosses another boundary edge.
+
+    This finds hanging nodes, because the edges at a hanging node belong to only one cell each and therefore
+    count as boundary edges.
+    """
     ends = mesh.points[mesh.boundary] @ np.array([1, 1j])
     middles, spans = ends.mean(axis=1), ends[:, 1] - ends[:, 0]
     centres = np.column_stack([middles.real, middles.imag])
     shorter, longer = within(centres, centres, np.abs(spans))
-    # One edge's ends in the frame where the other runs from 0 to 1 along the real axis.
+    # Express the ends of `other` in coordinates in which `edge` runs from 0 to 1 on the real axis.
     for edge, other in ((longer, shorter), (shorter, longer)):
         local = (ends[other] - ends[edge, :1]) / spans[edge, None]
         hanging = (np.abs(local.imag) < _ON_EDGE) & (np.abs(local.real - 0.5) < 0.5 - _ON_EDGE)

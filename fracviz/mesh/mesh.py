@@ -17,25 +17,48 @@ DROP_FLAT = "To drop such cells, call fracviz.Mesh(points, cells, drop_flat=True
 
 
 class Mesh:
-    """Vertices and the cells that join them, in either orientation. Immutable and hashable.
+    """A mesh of intervals in 1-D or of triangles in 2-D.
+
+    A mesh is immutable and hashable. Two meshes are equal if they have the same points and cells. In the
+    array shapes, V is the number of vertices, C is the number of cells, and dim is 1 or 2.
 
     Parameters
     ----------
-    points : array of shape (V, dim)
-        The coordinates. Further columns are allowed if they are zero.
-    cells : array of shape (C, dim + 1)
-        The vertex numbers of each interval or triangle, counted from 0.
-    drop_flat : bool
-        Drop flat triangles, which `scipy.spatial.Delaunay` makes along the boundary and between points that
-        almost coincide. Without this, such a mesh gives an `InputWarning`, and every solve refuses it.
-    keep_doubled : bool
-        Say that doubled points are meant as a slit, so that a solve does not warn about them.
+    points : array_like of shape (V, dim)
+        The coordinates of the vertices. More columns are allowed if they are zero. In 1-D, the shape may
+        also be (V,).
+    cells : array_like of shape (C, dim + 1)
+        The vertex numbers of each interval or triangle, counted from 0, in either orientation.
+    drop_flat : bool, default False
+        Whether to remove flat triangles. `scipy.spatial.Delaunay` makes them along the boundary and between
+        points that almost coincide. A mesh with flat triangles gives an `InputWarning` and cannot be solved.
+    keep_doubled : bool, default False
+        Whether points that coincide are meant as a slit. If true, a solve does not warn about them.
+
+    Attributes
+    ----------
+    points : ndarray of shape (V, dim)
+        The coordinates of the vertices.
+    cells : ndarray of shape (C, dim + 1)
+        The vertex numbers of each cell.
+    interior : ndarray of shape (N,)
+        The numbers of the interior vertices. Each has one unknown.
+    keeps_doubled : bool
+        The value of `keep_doubled`.
+
+    Raises
+    ------
+    ValueError
+        If an array has the wrong shape or invalid entries, if a cell is degenerate, or if a side belongs to
+        more than two cells.
 
     Examples
     --------
+    Divide the unit square into four triangles. Only the centre is an interior vertex.
+
     >>> square = Mesh([[0, 0], [1, 0], [1, 1], [0, 1], [0.5, 0.5]],
     ...               [[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]])
-    >>> square.interior.tolist(), square.volumes.sum().item()
+    >>> square.interior.tolist(), float(square.volumes.sum())
     ([4], 1.0)
     """
 
@@ -48,10 +71,10 @@ class Mesh:
         self._points, self._cells, self.keeps_doubled = frozen(coordinates), frozen(corners), keep_doubled
         if self._is_thinner_than(repair.DEGENERATE).any():
             raise ValueError(self.flatness_fault)
-        crowded = np.flatnonzero((self._facet_counts[self.cell_facets] > 2).any(axis=1))
-        if crowded.size:
+        overlapping = np.flatnonzero((self._facet_counts[self.cell_facets] > 2).any(axis=1))
+        if overlapping.size:
             raise ValueError(
-                f"cells must not overlap, but a side of {self.describe_cell(crowded[0])} "
+                f"cells must not overlap, but a side of {self.describe_cell(overlapping[0])} "
                 "belongs to more than two cells"
             )
         if self.flatness_fault:  # Only warn here, so that pickled results with such a mesh still load.
@@ -59,59 +82,59 @@ class Mesh:
 
     @property
     def points(self) -> Floats:
-        """(V, dim) coordinates."""
+        """The coordinates of the vertices, with shape (V, dim)."""
         return self._points
 
     @property
     def cells(self) -> Indices:
-        """(C, dim + 1) vertex numbers."""
+        """The vertex numbers of each cell, with shape (C, dim + 1)."""
         return self._cells
 
     @property
     def dim(self) -> int:
-        """1 or 2."""
+        """The space dimension, which is 1 or 2."""
         return int(self.points.shape[1])
 
     @cached_property
     def interior(self) -> Indices:
-        """(N,) the vertices that carry unknowns: those of some cell and not on the boundary."""
+        """The numbers of the N vertices with unknowns. They belong to a cell and are not on the boundary."""
         return frozen(np.setdiff1d(self.cells, self.boundary))
 
     @cached_property
     def boundary(self) -> Indices:
-        """(B, dim) the facets that belong to one cell only."""
+        """The vertex numbers of the facets that belong to only one cell, with shape (B, dim)."""
         return frozen(self.facets[self._facet_counts == 1])
 
     @property
     def facets(self) -> Indices:
-        """(E, dim) vertex numbers of the edges, or in 1-D of the nodes."""
+        """The vertex numbers of the facets (edges in 2-D, vertices in 1-D), with shape (E, dim)."""
         return self._facet_numbering[0]
 
     @property
     def cell_facets(self) -> Indices:
-        """(C, dim + 1) the facet opposite each corner of each cell."""
+        """The number of the facet opposite each corner of each cell, with shape (C, dim + 1)."""
         return self._facet_numbering[1]
 
     @cached_property
     def volumes(self) -> Floats:
-        """(C,) lengths or areas."""
+        """The length (in 1-D) or area (in 2-D) of each cell, with shape (C,)."""
         return frozen(np.abs(_determinants(self.spans())) / self.dim)
 
     @cached_property
     def diameters(self) -> Floats:
-        """(C,) the longest side of each cell."""
+        """The length of the longest side of each cell, with shape (C,)."""
         corners = self.points[self.cells]
         return frozen(np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1))
 
     @cached_property
     def digest(self) -> str:
-        """A fingerprint of the points and cells that is the same in every process."""
+        """A SHA-256 hash of the points and cells, which is the same in every process."""
         content = repr(self.points.shape).encode() + self.points.tobytes() + self.cells.tobytes()
         return hashlib.sha256(content).hexdigest()
 
     @cached_property
     def places(self) -> Indices:
-        """(V,) a number for each vertex's position. The two sides of a slit share theirs."""
+        """A label for each vertex, with shape (V,). Vertices at the same position have the same label."""
         return frozen(np.unique(self.points @ np.array([1, 1j])[: self.dim], return_inverse=True)[1])
 
     @cached_property
@@ -128,8 +151,8 @@ class Mesh:
         )
         if not len(flat):
             return ""
-        cure = DROP_FLAT if self.can_drop(flat[0]) else "Move a corner of that cell, or make the mesh again"
-        return f"cells must not be degenerate, but {self.describe_cells(flat)} flat. {cure}"
+        advice = DROP_FLAT if self.can_drop(flat[0]) else "Move a corner of that cell, or make the mesh again"
+        return f"cells must not be degenerate, but {self.describe_cells(flat)} flat. {advice}"
 
     @cached_property
     def flatness_caution(self) -> str:
@@ -143,27 +166,84 @@ class Mesh:
             "fracviz.Mesh(mesh.points, mesh.cells, drop_flat=True)."
         )
 
-    def _slivers(self, share: float) -> Indices:
-        """Return the cells with an angle above 179° that are thinner than this share of their length."""
-        thin = np.flatnonzero(self._is_thinner_than(share))
+    def _slivers(self, ratio: float) -> Indices:
+        """Return the cells with an angle above 179° that are also thinner than `ratio`."""
+        thin = np.flatnonzero(self._is_thinner_than(ratio))
         return thin[repair.slivers(self.points, self.cells[thin])] if self.dim == 2 else thin
 
     def can_drop(self, cell: int) -> bool:
-        """Return whether `drop_flat=True` removes this cell."""
+        """Return whether `drop_flat=True` would remove a cell.
+
+        Parameters
+        ----------
+        cell : int
+            The number of the cell.
+
+        Returns
+        -------
+        bool
+            True if the repair removes the cell or replaces one of its corners.
+
+        Examples
+        --------
+        Cell 0 is a very thin triangle on the boundary.
+
+        >>> mesh = Mesh([[0, 0], [2, 0], [1, 0.001], [1, 1]], [[0, 1, 2], [0, 2, 3], [2, 1, 3]])
+        >>> mesh.can_drop(0), mesh.can_drop(1)
+        (True, False)
+        """
         return not (repair.without_flat_cells(self.points, self.cells) == self.cells[cell]).all(axis=1).any()
 
     def welded(self) -> "Mesh":
-        """Return the mesh with each group of doubled points joined into one point. This closes any slit."""
+        """Merge the points that coincide, which closes any slit.
+
+        Returns
+        -------
+        Mesh
+            A new mesh with one point for each group of doubled points.
+
+        Examples
+        --------
+        These two intervals each have their own point at x = 1. Welding makes it an interior vertex.
+
+        >>> mesh = Mesh([0, 1, 1, 2], [[0, 1], [2, 3]])
+        >>> mesh.interior.tolist(), mesh.welded().interior.tolist()
+        ([], [1])
+        """
         points, numbers = repair.merged(self.points, [self.cells])
         return Mesh(points, numbers[self.cells])
 
     def spans(self) -> Floats:
-        """(C, dim, dim) the vectors from each cell's first corner to its others, as rows."""
+        """Return the vectors from the first corner of each cell to its other corners.
+
+        Returns
+        -------
+        ndarray of shape (C, dim, dim)
+            Entry [c, i] is the vector from corner 0 to corner i + 1 of cell c.
+
+        Examples
+        --------
+        >>> Mesh([[1, 1], [3, 1], [1, 4]], [[0, 1, 2]]).spans().tolist()
+        [[[2.0, 0.0], [0.0, 3.0]]]
+        """
         corners = self.points[self.cells]
         return corners[:, 1:] - corners[:, :1]
 
     def gradients(self) -> Floats:
-        """(C, dim + 1, dim) the gradient of each corner's hat function on each cell."""
+        """Return the gradients of the piecewise linear basis functions (hat functions) on each cell.
+
+        Returns
+        -------
+        ndarray of shape (C, dim + 1, dim)
+            Entry [c, i] is the gradient on cell c of the hat function of its corner i.
+
+        Examples
+        --------
+        On an interval of length h = 0.5, the two slopes are −1/h and 1/h.
+
+        >>> Mesh([0, 0.5], [[0, 1]]).gradients().tolist()
+        [[[-2.0], [2.0]]]
+        """
         spans = self.spans()
         cofactors = spans[:, ::-1, ::-1] * [[1, -1], [-1, 1]] if self.dim == 2 else np.ones_like(spans)
         others = cofactors / _determinants(spans)[:, None, None]
@@ -171,33 +251,85 @@ class Mesh:
 
     @cached_property
     def inner_points(self) -> Floats:
-        """(V, dim) the vertices, nudged off the boundary, where data such as √(1 − r²) may have no value."""
+        """The vertex coordinates, with the boundary vertices moved slightly into the domain.
+
+        Use these points to evaluate data such as √(1 − r²), which may be undefined on the boundary.
+        """
         centres = self.points[self.cells].mean(axis=1)
         inward = np.full(self.points.shape, centres[0])
         inward[self.cells] = centres[:, None]
-        share = np.ones((len(self.points), 1))  # A point of no cell goes to some cell's centre.
-        share[self.boundary], share[self.interior] = 1e-3, 0
-        return frozen(self.points + share * (inward - self.points))
+        ratio = np.ones((len(self.points), 1))  # An unused point moves to the centre of the first cell.
+        ratio[self.boundary], ratio[self.interior] = 1e-3, 0
+        return frozen(self.points + ratio * (inward - self.points))
 
     @property
     def edges(self) -> Indices:
-        """(·, 2) the pairs of neighbouring vertices."""
+        """The two vertex numbers of each edge, with one row per edge. In 1-D the edges are the cells."""
         return self.cells if self.dim == 1 else self.facets
 
     def describe_cell(self, cell: int) -> str:
-        """Name a cell by its number and place, for messages."""
+        """Describe a cell for use in a message.
+
+        Parameters
+        ----------
+        cell : int
+            The number of the cell.
+
+        Returns
+        -------
+        str
+            The number of the cell and the coordinates of its centroid.
+
+        Examples
+        --------
+        >>> Mesh([[0, 0], [3, 0], [0, 3]], [[0, 1, 2]]).describe_cell(0)
+        'cell 0 near (1, 1)'
+        """
         corners = self.points[self.cells[cell]]
         rounding = 1e-14 * np.abs(corners).max()
         centre = ", ".join(f"{x if abs(x) > rounding else 0:.6g}" for x in corners.mean(axis=0))
         return f"cell {cell} near ({centre})"
 
     def describe_cells(self, cells: Indices) -> str:
-        """Name some cells as the subject of a message, with the verb "is" or "are"."""
+        """Describe one or more cells as the start of a sentence.
+
+        Parameters
+        ----------
+        cells : ndarray of int
+            The numbers of the cells. There must be at least one.
+
+        Returns
+        -------
+        str
+            A description of the cells that ends with "is" or "are".
+
+        Examples
+        --------
+        >>> Mesh([0, 1, 2], [[0, 1], [1, 2]]).describe_cells(np.array([0, 1]))
+        '2 cells, such as cell 0 near (0.5), are'
+        """
         first = self.describe_cell(cells[0])
         return f"{first} is" if len(cells) == 1 else f"{len(cells):,} cells, such as {first}, are"
 
     def refined(self, times: int = 1) -> "Mesh":
-        """The mesh with every edge halved, so many times. The vertices of this one keep their numbers."""
+        """Refine the mesh uniformly by halving every edge.
+
+        Parameters
+        ----------
+        times : int, default 1
+            The number of refinements. Each one splits an interval into two cells, or a triangle into four.
+
+        Returns
+        -------
+        Mesh
+            The refined mesh. The existing vertices keep their numbers.
+
+        Examples
+        --------
+        >>> fine = Mesh([[0, 0], [1, 0], [0, 1]], [[0, 1, 2]]).refined(2)
+        >>> len(fine.cells), float(fine.volumes.sum())
+        (16, 0.5)
+        """
         if not times:
             return self
         count = len(self.points)
@@ -211,9 +343,9 @@ class Mesh:
         cells = np.array(children).transpose(2, 0, 1).reshape(-1, self.dim + 1)
         return Mesh(points, cells, keep_doubled=self.keeps_doubled).refined(times - 1)
 
-    def _is_thinner_than(self, share: float) -> NDArray[np.bool_]:
-        """(C,) whether a cell's height is at most this share of its longest side."""
-        return self.dim * self.volumes <= share * self.diameters**self.dim
+    def _is_thinner_than(self, ratio: float) -> NDArray[np.bool_]:
+        """Return for each cell whether its height is at most `ratio` times its longest side."""
+        return self.dim * self.volumes <= ratio * self.diameters**self.dim
 
     @cached_property
     def _facet_numbering(self) -> tuple[Indices, Indices]:
@@ -251,6 +383,6 @@ def solvable(points: ArrayLike, cells: ArrayLike, keep_doubled: bool = False) ->
 
 
 def _determinants(spans: Floats) -> Floats:
-    """Written out, since LAPACK is slow on many tiny matrices."""
+    """Return the determinants by the explicit formula, because LAPACK is slow on many tiny matrices."""
     (a, b), (c, d) = spans[:, 0, [0, -1]].T, spans[:, -1, [0, -1]].T
     return a * d - b * c if spans.shape[1] == 2 else a

@@ -1,7 +1,7 @@
 """Read a mesh file.
 
-The readers run in a process of their own (`reading_process.py`): on a bad file one may print, exit, loop
-for ever or ask for all the memory, and none of that may reach the caller.
+The readers run in a separate process (`reading_process.py`). On a bad file, a reader may print, exit, loop
+forever or use all the memory, and this must not affect the caller.
 """
 
 import io
@@ -27,31 +27,37 @@ from fracviz.runtime.progress import Progress, silent
 
 MAX_MEGABYTES = 200
 MAX_CELLS = 500_000
-_SECONDS = 30.0  # And as many again for each 30 MB. A small file may be compressed, or name large ones.
-_WAY_OUT = "if the file is whole, export the mesh alone as Gmsh (.msh) or VTK (.vtu)"
+# The time limit is this many seconds, plus the same again for each 30 MB. Even a small file can take long,
+# because it may be compressed or refer to large files.
+_SECONDS = 30.0
+_ADVICE = "if the file is complete, export the mesh alone as Gmsh (.msh) or VTK (.vtu)"
 
 
 @dataclass(frozen=True)
 class MeshFile:
-    """What a file holds, before tidying."""
+    """The raw points and cells of a file, before they are cleaned up and checked."""
 
     name: str
     points: Floats
-    blocks: dict[str, Indices]  # By meshio's names for the types of cell.
-    remarks: tuple[str, ...]  # What its reader did or left out.
+    blocks: dict[str, Indices]  # The keys are meshio's names for the cell types.
+    remarks: tuple[str, ...]  # These sentences say what the reader changed or left out.
 
     def tidied(self, keep_doubled: bool = False) -> Tidied:
-        """The mesh, and all that was done to get it."""
+        """Return the cleaned mesh, with a list of all the changes that were made."""
         try:
             result = tidied(self.points, self.blocks, keep_doubled)
         except ValueError as error:
-            raise _unusable(self.name + " with its doubled points" * keep_doubled, error) from None
+            name = f"{self.name} with its doubled points" if keep_doubled else self.name
+            raise _unusable(name, error) from None
         return replace(
             result, changes=(*self.remarks, *result.changes), grave=result.grave or bool(self.remarks)
         )
 
     def with_slits(self) -> Tidied | None:
-        """The same with doubled points kept. None if that is no mesh, as with loose triangles."""
+        """Return the cleaned mesh with its doubled points kept, or None if that mesh is not valid.
+
+        For example, it is not valid if each triangle has its own three points.
+        """
         with suppress(ValueError):
             return self.tidied(keep_doubled=True)
         return None
@@ -65,15 +71,54 @@ def read_mesh(
     progress: Progress = silent,
     keep_doubled: bool = False,
 ) -> Mesh:
-    """The flat mesh in a file, in the file's own units. A bad file raises a `ValueError` with the cause.
+    """Read a 1-D or plane 2-D mesh from a file.
 
-    Points that coincide are welded, with an `InputWarning`, unless `keep_doubled` leaves them as a slit.
-    With `confined`, the file may refer only to files in its own directory.
+    The format is detected from the content. Quadrilaterals are split into triangles, and the mesh is not
+    scaled. An `InputWarning` reports any change that may alter the domain, such as merged points.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The mesh file, of at most 200 MB. The page docs/mesh-formats.md lists the formats.
+    confined : bool, default False
+        If true, the file may refer only to files in its own directory. Use this for uploads.
+    max_cells : int, default 500000
+        The largest number of cells that the file may contain.
+    progress : callable, optional
+        A function that is called as ``progress(label, fraction)`` about ten times a second while the file is
+        read. It can raise an exception to cancel the reading.
+    keep_doubled : bool, default False
+        If true, points that coincide stay separate and form a slit. Otherwise they are merged.
+
+    Returns
+    -------
+    Mesh
+        The mesh, in the units of the file.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read, exceeds a limit, or does not contain a conforming plane mesh with an
+        interior vertex. The message gives the cause.
+
+    Examples
+    --------
+    Write the unit square with four triangles as an OBJ file, and read it.
+
+    >>> import tempfile
+    >>> lines = ["v 0 0 0", "v 1 0 0", "v 1 1 0", "v 0 1 0", "v 0.5 0.5 0",
+    ...          "f 1 2 5", "f 2 3 5", "f 3 4 5", "f 4 1 5"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "square.obj")
+    ...     _ = path.write_text("\\n".join(lines))
+    ...     mesh = read_mesh(path)
+    >>> mesh
+    <Mesh in 2-D: 4 cells, 1 unknowns>
     """
     file = load(path, confined, max_cells, progress)
     result = file.tidied(keep_doubled)
     if result.grave:
-        advice = " To keep them, pass keep_doubled=True." * bool(result.welded and file.with_slits())
+        advice = " To keep them, pass keep_doubled=True." if result.welded and file.with_slits() else ""
         warn(InputWarning(f"{Path(path).name}: {result.report}{advice}"))
     return result.mesh
 
@@ -84,7 +129,7 @@ def load(
     max_cells: int = MAX_CELLS,
     progress: Progress = silent,
 ) -> MeshFile:
-    """The first half of `read_mesh`."""
+    """Read the raw points and cells of a file. The arguments are the same as for `read_mesh`."""
     path = Path(path)
     try:
         if not path.is_file():
@@ -128,27 +173,30 @@ def _run_reader(path: Path, confined: bool, seconds: float, progress: Progress) 
             try:
                 while time.monotonic() < deadline:
                     progress("reading the mesh", 0.0)
-                    # The reader's own limit holds only on Linux.
+                    # Check the memory here too, because the reader's own limit works only on Linux.
                     if _memory(process) > MAX_MEMORY:
                         raise ValueError(
-                            f"reading it takes over {MAX_MEMORY / 2**30:.3g} GB of memory; {_WAY_OUT}"
+                            f"reading it takes over {MAX_MEMORY / 2**30:.3g} GB of memory; {_ADVICE}"
                         )
                     try:
                         output, _ = process.communicate(timeout=0.1)
                     except subprocess.TimeoutExpired:
                         continue
                     if process.returncode:
-                        raise ValueError(f"the reader crashed on it; {_WAY_OUT}")
+                        raise ValueError(f"the reader crashed on it; {_ADVICE}")
                     return output
             finally:
-                for member in _family(process):
+                for member in _process_tree(process):
                     with suppress(psutil.Error):
                         member.kill()
-    raise ValueError(f"the reader did not finish in {seconds:.0f} s; {_WAY_OUT}")
+    raise ValueError(f"the reader did not finish in {seconds:.0f} s; {_ADVICE}")
 
 
-def _family(process: subprocess.Popen[bytes]) -> list[psutil.Process]:
-    """On Windows, a virtual environment's Python only starts the real one."""
+def _process_tree(process: subprocess.Popen[bytes]) -> list[psutil.Process]:
+    """Return the process and its descendants, or an empty list if it has ended.
+
+    On Windows, the Python of a virtual environment starts the real interpreter as a child process.
+    """
     with suppress(psutil.Error):
         if process.returncode is None:
             parent = psutil.Process(process.pid)
@@ -158,5 +206,5 @@ def _family(process: subprocess.Popen[bytes]) -> list[psutil.Process]:
 
 def _memory(process: subprocess.Popen[bytes]) -> int:
     with suppress(psutil.Error):
-        return sum(member.memory_info().rss for member in _family(process))
+        return sum(member.memory_info().rss for member in _process_tree(process))
     return 0

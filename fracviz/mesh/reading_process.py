@@ -1,6 +1,7 @@
-"""The program that `reading.py` starts: PATH SCRATCH confined|free.
+"""Read a mesh file in a separate process, which `reading.py` starts.
 
-It writes an NPZ archive to standard output: the points, the cells by type and any remarks, or an error.
+The arguments are PATH SCRATCH confined|free. The program writes an NPZ archive to standard output. The
+archive contains either an error message, or the points, the cells by type and any remarks.
 """
 
 import contextlib
@@ -15,7 +16,7 @@ from typing import Any
 import numpy as np
 
 if __name__ == "__main__":
-    # The package's own __init__ loads Numba. An empty one in its place lets this start quickly.
+    # Importing fracviz loads Numba, which is slow. Replace the package with an empty module.
     sys.modules["fracviz"] = types.ModuleType("fracviz")
     sys.modules["fracviz"].__path__ = [str(Path(__file__).parents[1])]
 
@@ -25,7 +26,7 @@ from fracviz.mesh.formats.source import Source
 
 
 def read(path: Path, scratch: Path, confined: bool) -> dict[str, Any]:
-    """The arrays of the archive."""
+    """Read the file, and return the arrays for the NPZ archive."""
     try:
         found = readers.read(Source(path, confined), scratch)
     except Refusal as refusal:
@@ -36,7 +37,10 @@ def read(path: Path, scratch: Path, confined: bool) -> dict[str, Any]:
 
 
 def confine(*directories: Path) -> None:
-    """Refuse from now on to open a file elsewhere. `Source` sees to that too, but meshio does not use it."""
+    """Forbid this process to open files outside the given directories, except for imports.
+
+    `Source` checks this too, but meshio does not use `Source`.
+    """
 
     def audit(event: str, arguments: tuple[Any, ...]) -> None:
         if event != "open" or isinstance(arguments[0], int):
@@ -59,7 +63,7 @@ def main() -> None:
         Path(sys.argv[2]).resolve(),
         sys.argv[3] == "confined",
     )
-    warnings.simplefilter("ignore")  # To show one, Python would open its source file.
+    warnings.simplefilter("ignore")  # To show a warning, Python would open a source file.
     if confined:
         confine(path.parent, scratch)
     archive = io.BytesIO()

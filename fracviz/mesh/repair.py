@@ -1,4 +1,4 @@
-"""Find and repair two faults of raw arrays: flat cells and doubled points."""
+"""Find and repair flat cells and doubled points in the arrays of a mesh."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +10,11 @@ from fracviz.runtime.arrays import Floats, Indices
 
 # These are ratios of a cell's height to its longest side.
 DEGENERATE = 2e-10  # Such a cell has no usable gradients.
-FLAT = 1e-5  # In such a sliver the jumps of the gradient cancel, and the stiffness matrix loses its digits.
-NEARLY_FLAT = 1e-3  # Such a sliver makes the assembly slow, and may fail on finer levels.
+FLAT = 1e-5  # In such a cell the gradient jumps cancel, so the stiffness matrix loses its accuracy.
+NEARLY_FLAT = 1e-3  # Such a cell makes the assembly slow, and may fail on finer levels.
 
 _SLIVER_COSINE = np.cos(np.radians(179))
-_COINCIDENT = 1e-3  # Points coincide if their distance is this share of the shortest side, or less.
+_COINCIDENT = 1e-3  # Points coincide if their distance is at most this fraction of the shortest side.
 
 
 def slivers(points: Floats, triangles: Indices) -> NDArray[np.bool_]:
@@ -24,10 +24,10 @@ def slivers(points: Floats, triangles: Indices) -> NDArray[np.bool_]:
 
 
 def without_flat_cells(points: Floats, cells: Indices) -> Indices:
-    """Return the cells without those flat cells whose removal leaves no gap.
+    """Remove the flat cells that can be removed without leaving a gap, and return the other cells.
 
-    A cell with two corners in almost the same place vanishes when these corners are joined. Slivers along the
-    boundary are then taken off, layer by layer.
+    If two corners of a cell almost coincide, they are merged, which removes the cell. Then the triangles with
+    an angle above 179° are removed from the boundary, layer by layer.
     """
     sides = _opposite_sides(points, cells)
     is_tiny = sides <= FLAT * sides.max(axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""Turn the points and cell blocks of an ordinary mesh file into a flat, conforming `Mesh`."""
+"""Turn the points and cell blocks of a mesh file into a plane, conforming `Mesh`."""
 
 import re
 from collections.abc import Mapping
@@ -13,32 +13,33 @@ from fracviz.runtime.arrays import Floats, Indices
 
 _VOLUMES = re.compile("tetra|hexa|wedge|pyramid|polyhedron|voxel|prism", re.IGNORECASE)
 _CORNERS = {"triangle": 3, "quad": 4, "pixel": 4, "line": 2, "curve": 2, "vertex": 1, "empty": 0}
-_FLATNESS = 1e-5  # Relative to the mesh's size: files often hold six digits.
+# This tolerance is relative to the size of the mesh. Files often have only six digits.
+_PLANE_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
 class Tidied:
-    """A mesh, and how it differs from its file."""
+    """A cleaned mesh, with a description of how it differs from its file."""
 
     mesh: Mesh
-    changes: tuple[str, ...] = ()  # A sentence each.
-    welded: int = 0  # The points that were merged into others.
-    grave: bool = False  # Whether the domain may be another than the user has in mind.
+    changes: tuple[str, ...] = ()  # Each change is one sentence.
+    welded: int = 0  # This is the number of points that were merged into other points.
+    grave: bool = False  # This is true if the domain may differ from what the user expects.
 
     @property
     def report(self) -> str:
-        """The changes as one text."""
+        """All the changes, joined into one text."""
         return " ".join(self.changes)
 
 
 def tidy(points: Floats, blocks: Mapping[str, Indices]) -> Mesh:
-    """The mesh of `tidied` alone, for programs written against release 0.1."""
+    """Return only the mesh from `tidied`. Programs written for release 0.1 call this function."""
     return tidied(points, blocks).mesh
 
 
 def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = False) -> Tidied:
-    """The mesh of these cells, by meshio's names for their types. Lengths and areas are kept."""
-    chosen = _chosen(blocks)
+    """Build a mesh from cell blocks, whose keys are meshio's cell types. Lengths and areas do not change."""
+    chosen = _domain_blocks(blocks)
     corners = _corners(chosen)
     if min(cells.min() for cells in corners) < 0 or max(cells.max() for cells in corners) >= len(points):
         raise ValueError("cells refer to points that the file does not hold")
@@ -48,7 +49,7 @@ def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = F
     flat, moves = _flattened(points[used], dim=1 if corners[0].shape[1] == 2 else 2)
     points, numbers = merged(flat, corners)
     doubled = len(flat) - len(points)
-    if keep_doubled:  # They are made to coincide exactly, so that the slit's sides do not overlap.
+    if keep_doubled:  # Make doubled points coincide exactly, so that the sides of a slit do not overlap.
         points, numbers = points[numbers], np.arange(len(flat))
     distinct = [_distinct(numbers[cells]) for cells in corners]
     simplices = np.concatenate([_split(points, c) if c.shape[1] == 4 else c for c in distinct])
@@ -69,8 +70,8 @@ def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = F
         (doubled, "doubled point", "kept apart" if keep_doubled else "welded, which closes any slit there"),
     ]
     changes = [
-        f"{count:,} {thing}{' was' if count == 1 else 's were'} {fate}."
-        for count, thing, fate in counts
+        f"{count:,} {noun}{' was' if count == 1 else 's were'} {action}."
+        for count, noun, action in counts
         if count
     ]
     welded = 0 if keep_doubled else doubled
@@ -80,8 +81,8 @@ def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = F
     return Tidied(mesh, (*moves, *changes), welded, grave)
 
 
-def _chosen(blocks: Mapping[str, Indices]) -> dict[str, Indices]:
-    """The blocks of triangles and quadrilaterals or, if there are none, of lines."""
+def _domain_blocks(blocks: Mapping[str, Indices]) -> dict[str, Indices]:
+    """Return the blocks of triangles and quadrilaterals or, if there are none, the blocks of lines."""
     counts = {name: _corner_count(name, cells) for name, cells in blocks.items()}
     for wanted in ((3, 4), (2,)):
         if chosen := {name: blocks[name] for name, count in counts.items() if count in wanted}:
@@ -102,7 +103,7 @@ def _corner_count(name: str, cells: Indices) -> int:
 
 
 def _corners(blocks: Mapping[str, Indices]) -> list[Indices]:
-    """The cells' corners, in one array for each number of them."""
+    """Return the corners of the cells, with one array for each number of corners."""
     by_count: dict[int, list[Indices]] = {}
     for name, cells in blocks.items():
         count = _corner_count(name, cells)
@@ -113,23 +114,26 @@ def _corners(blocks: Mapping[str, Indices]) -> list[Indices]:
 
 
 def _flattened(points: Floats, dim: int) -> tuple[Floats, list[str]]:
-    """Coordinates in the mesh's own plane or line, and what that changed. Axes that lie in it are kept."""
+    """Return coordinates in the plane or line of the mesh, and sentences that describe the change.
+
+    If the mesh is parallel to coordinate axes, these axes are kept.
+    """
     if not np.isfinite(points).all():
         raise ValueError("a point of the mesh is not a finite number")
     rounding = 4 * np.finfo(points.dtype if points.dtype.kind == "f" else float).eps * np.abs(points).max()
     points = points.astype(np.float64)
     extents = np.ptp(points, axis=0)
-    slack = max(_FLATNESS * extents.max(), float(rounding))
+    tolerance = max(_PLANE_TOLERANCE * extents.max(), float(rounding))
     widest = np.argsort(-extents, kind="stable")
     if (extents[widest[dim:]] <= 1e-9 * extents.max()).all():
         axes = np.sort(widest[:dim])
-        theirs, ours = (" and ".join("xyz"[axis] for axis in some) for some in (axes, range(dim)))
-        return points[:, axes], [f"The file's {theirs} became {ours}."] * (theirs != ours)
+        old_axes, new_axes = (" and ".join("xyz"[axis] for axis in some) for some in (axes, range(dim)))
+        return points[:, axes], [f"The file's {old_axes} became {new_axes}."] if old_axes != new_axes else []
     centred = points - points.mean(axis=0)
-    turned: Floats = centred @ np.linalg.svd(centred, full_matrices=False).Vh.T
-    height = np.abs(turned[:, dim:]).max(initial=0)
-    if height <= slack:
-        return turned[:, :dim], [
+    rotated: Floats = centred @ np.linalg.svd(centred, full_matrices=False).Vh.T
+    height = np.abs(rotated[:, dim:]).max(initial=0)
+    if height <= tolerance:
+        return rotated[:, :dim], [
             f"It was centred and turned {'into the xy-plane' if dim == 2 else 'onto the x-axis'}."
         ]
     if dim == 1:
@@ -140,25 +144,26 @@ def _flattened(points: Floats, dim: int) -> tuple[Floats, list[str]]:
 
 
 def _distinct(cells: Indices) -> Indices:
-    """Gmsh 2.2 repeats a cell for each physical group that holds it."""
+    """Remove repeated cells. Gmsh 2.2 writes a cell once for each physical group that contains it."""
     _, first = np.unique(np.sort(cells, axis=1), axis=0, return_index=True)
     return cells[np.sort(first)]
 
 
 def _split(points: Floats, quads: Indices) -> Indices:
-    """Two triangles each, by a choice of diagonal that does not depend on the numbering."""
+    """Split each quadrilateral into two triangles. The diagonal does not depend on the numbering."""
     z = points[quads] @ np.array([1, 1j])
-    turns = ((np.roll(z, -1, axis=1) - z).conjugate() * (np.roll(z, 1, axis=1) - z)).imag
-    turns *= np.sign(turns.sum(axis=1, keepdims=True))
+    cross_products = ((np.roll(z, -1, axis=1) - z).conjugate() * (np.roll(z, 1, axis=1) - z)).imag
+    cross_products *= np.sign(cross_products.sum(axis=1, keepdims=True))
     lengths = np.abs(z - np.roll(z, 2, axis=1))
-    # Cut from a corner that is not convex, else along the shorter diagonal, else from the outermost corner.
-    reach = np.abs(z - z.mean())
-    merit = (
-        (turns <= 1e-9 * lengths**2) * 10
+    # Cut from a corner that is not convex, if there is one. Otherwise take the shorter diagonal.
+    # If both diagonals are equally long, cut from the corner farthest from the centre of the mesh.
+    distance = np.abs(z - z.mean())
+    score = (
+        (cross_products <= 1e-9 * lengths**2) * 10
         - lengths / lengths.max(axis=1, keepdims=True)
-        + 1e-3 * reach / reach.max()
+        + 1e-3 * distance / distance.max()
     )
-    turned = np.take_along_axis(quads, (merit.argmax(axis=1)[:, None] + np.arange(4)) % 4, axis=1)
-    triangles = turned[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+    rotated = np.take_along_axis(quads, (score.argmax(axis=1)[:, None] + np.arange(4)) % 4, axis=1)
+    triangles = rotated[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
     # Some writers store a triangle as a quadrilateral with a repeated corner.
     return triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]

@@ -1,4 +1,4 @@
-"""SciPy's Delaunay puts flat triangles along the boundary of a rotated grid. None may spoil a result."""
+"""Test that flat triangles, which SciPy's Delaunay makes on a rotated grid, never cause a wrong result."""
 
 import json
 import pickle

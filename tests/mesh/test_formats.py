@@ -1,4 +1,4 @@
-"""The readers, run in this process. Unless a test says otherwise, each file holds the square (−1, 1)²."""
+"""Test the readers in this process. Unless a test says otherwise, each file contains the square (−1, 1)²."""
 
 import gzip
 import re
@@ -27,7 +27,7 @@ QUADS = np.array([[0, 1, 4, 3], [1, 2, 5, 4], [3, 4, 7, 6], [4, 5, 8, 7]])
 
 
 def lines(template, rows, first=1):
-    """A line for each row, in which {n} is its number."""
+    """Format one line for each row. In the template, {n} is the number of the row."""
     return "".join(
         template.format(*row, n=n) + "\n" for n, row in enumerate(np.asarray(rows).tolist(), first)
     )
@@ -47,7 +47,7 @@ def text(name):
 
 @pytest.fixture
 def read(tmp_path):
-    """Write the files and read the first, as an upload."""
+    """Return a function that writes some files and reads the first one as an upload."""
 
     def read(files, confined=True):
         files = files if isinstance(files, dict) else {"a": files}
@@ -64,7 +64,7 @@ def mesh(found):
 
 
 def measures(found):
-    """Triangles, interior vertices and area."""
+    """Return the number of triangles, the number of interior vertices and the area."""
     result = mesh(found)
     return len(result.cells), len(result.interior), round(result.volumes.sum(), 5)
 
@@ -118,7 +118,7 @@ def assembly(*instances, parts="A"):
     return f"{head}*Assembly\n{body}*End Assembly\n"
 
 
-# Each is SQUARE, point for point and cell for cell.
+# Each text has exactly the points and cells of SQUARE.
 TEXTS = {
     **{
         name: text(name)
@@ -191,7 +191,7 @@ BINARIES = {
     + b"".join(struct.pack(">B2f", 200, *point) for point in POINTS)
     + b"".join(struct.pack(">B3iB", 3, *cell, 200) for cell in FAN)
     + struct.pack(">2i", 0, 1),
-    # With a section of corners, which is passed over.
+    # This file has a section of corners, which the reader skips.
     "a.meshb": struct.pack(">5i4i3i", 1, 2, 3, 20, 2, 13, 36, 1, 1, 4, 0, 5)
     + b"".join(struct.pack(">2di", *point, 0) for point in POINTS)
     + struct.pack(">3i16ii", 6, 0, 4, *np.insert(FAN + 1, 3, 0, axis=1).flat, 54),
@@ -232,7 +232,7 @@ def test_big_endian_files_with_extras(read, name):
         ("pieces_with_ghosts.vtu", (24, 6, 4)),
     ],
 )
-def test_files_as_users_have_them(read, name, expected):
+def test_sample_files(read, name, expected):
     assert measures(read({name: sample(name)})) == expected
 
 
@@ -270,22 +270,22 @@ def test_every_kind_has_a_reader_and_is_documented():
     assert [name for name in names if not re.search(rf"(?i)\b{re.escape(name)}\b", listed)] == []
 
 
-def test_single_precision_is_kept_for_tidying_to_allow_for(read):
+def test_the_readers_keep_single_precision(read):
     assert read(TEXTS["polydata.vtk"]).points.dtype == read(BINARIES["a.ply"]).points.dtype == np.float32
 
 
-def test_doubled_points_stay_and_ghost_cells_go(read):
+def test_doubled_points_are_kept_and_ghost_cells_are_dropped(read):
     assert len(read(sample("slit.msh")).points) == 27
     assert len(read(sample("two_pieces.vtu")).points) == 10
     assert len(read(sample("pieces_with_ghosts.vtu")).cells["triangle"]) == 24
 
 
-# These announce no total, so a cut may leave a smaller file that is valid.
+# These formats declare no total count, so a truncated file may still be valid.
 OPEN_ENDED = ("obj", "bdf", "blocks.inp", "order3.inp", "nastran.dat", "sections.msh", "freefem.mesh")
 
 
 @pytest.mark.parametrize("name", [name for name in [*TEXTS, *WRITTEN] if not name.endswith(OPEN_ENDED)])
-def test_a_file_cut_short_is_never_read_as_less(read, name):
+def test_a_truncated_file_is_never_read_as_a_smaller_mesh(read, name):
     content = TEXTS[name].encode() if name in TEXTS else sample(name)
     whole = measures(read(content))
     for share in (0.4, 0.6, 0.8, 0.9):
@@ -312,7 +312,7 @@ def test_a_file_cut_short_is_never_read_as_less(read, name):
         "gmsh/order2.su2",
     ],
 )
-def test_a_truncated_file_is_called_so(read, name):
+def test_a_truncated_file_is_reported_as_truncated(read, name):
     content = sample(name)
     with pytest.raises(Refusal, match="it is truncated"):
         read(content[: 2 * len(content) // 3])
@@ -375,11 +375,11 @@ def test_several_parts_are_read_whole(read, content, remark):
             "each of 2 times",
         ),
         (TWO_ZONES.replace("X Y", "R S"), "R and S were taken as the coordinates"),
-        (TEXTS["a.off"] + "3 0 1 2\n", "the last 1 went unread"),
+        (TEXTS["a.off"] + "3 0 1 2\n", "ignored the last 1"),
     ],
     ids=lambda value: value[:20],
 )
-def test_what_is_left_out_is_said(read, content, remark):
+def test_omitted_data_are_reported(read, content, remark):
     found = read(content)
     assert mesh(found) == SQUARE
     assert [remark in sentence for sentence in found.remarks] == [True]
@@ -390,7 +390,7 @@ def test_a_file_of_one_partition_says_so(read):
 
 
 def with_point(system, point):
-    """Nastran's square, with its first point given in the system 1."""
+    """Return the square as a Nastran file, with its first point given in coordinate system 1."""
     return f"{system}\nGRID,1,1,{point}\n" + GRIDS.partition("\n")[2] + TRIAS
 
 
@@ -466,7 +466,7 @@ def fenics_quads():
     ],
     ids=["xdmf", "xdmf by rows", "fenics", "ordered", "ordered block", "tecplot", "ucd", "nastran", "obj"],
 )
-def test_quadrilaterals_go_round(read, content):
+def test_quadrilateral_corners_are_in_cyclic_order(read, content):
     assert read(content).cells["quad"].tolist() == QUADS.tolist()
 
 
@@ -589,7 +589,7 @@ def test_unrelated_meshes_are_not_dropped_but_accessories_are():
     ],
     ids=["abaqus", "nastran", "pvtu", "include", "raw"],
 )
-def test_only_a_free_file_reaches_another_folder(read, tmp_path, template, other, absolute):
+def test_only_an_unconfined_file_can_refer_to_another_folder(read, tmp_path, template, other, absolute):
     files = {"inside/a": template.format(tmp_path / "other" if absolute else "../other"), "other": other}
     assert mesh(read(files, confined=False)) == SQUARE
     with pytest.raises(Refusal, match="another file"):
@@ -597,7 +597,7 @@ def test_only_a_free_file_reaches_another_folder(read, tmp_path, template, other
 
 
 @pytest.mark.parametrize("route", ["link", "storage", "virtual"])
-def test_a_confined_hdf5_file_may_not_lead_elsewhere(read, tmp_path, route):
+def test_a_confined_hdf5_file_may_not_link_to_other_files(read, tmp_path, route):
     path, other = write(tmp_path / "b.med", POINTS, {"triangle": FAN}), str(tmp_path.parent / "other")
     with h5py.File(path, "a") as store:
         if route == "link":
@@ -613,7 +613,7 @@ def test_a_confined_hdf5_file_may_not_lead_elsewhere(read, tmp_path, route):
         read(gzip.compress(path.read_bytes()))
 
 
-def test_one_file_does_not_stand_in_for_two_of_its_name(read):
+def test_one_file_is_not_used_for_two_different_references(read):
     pieces = listing("PUnstructuredGrid", '<Piece Source="0/b.vtu"/><Piece Source="1/b.vtu"/>')
     with pytest.raises(Refusal, match=r"1/b\.vtu, that did not come"):
         read({"a": pieces, "b.vtu": piece()})
@@ -646,7 +646,7 @@ def test_unpacking_is_bounded(read, monkeypatch):
         (GRIDS + TRIAS + "BEGIN SUPER=1\n", "superelements"),
         (GRIDS + TRIAS + "CTRIA3 9 1 1 2 3\n", "neither commas nor fields of 8 columns"),
         (with_point("", "0."), "system 1, which it does not define"),
-        (with_point("CORD2R,1,1,0.,0.,0.,0.,0.,1.\n,1.", "0."), "by way of itself"),
+        (with_point("CORD2R,1,1,0.,0.,0.,0.,0.,1.\n,1.", "0."), "in terms of itself"),
         (with_point("CORD2R,1,,0.,0.,0.,0.,0.,1.", "0."), "lie on one line"),
         (vtk(FACES, "5 5 5 61"), "cell type 61"),
         (vtk("4 0 1 2 3", "10"), "volume mesh"),

@@ -16,7 +16,7 @@ MESH = irregular()
 SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0.5, 0.5]])
 FAN = np.array([[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]])
 
-# Two surfaces, only one of them in a physical group: what Gmsh writes with SaveAll.
+# Gmsh writes this with SaveAll. Only one of the two surfaces is in a physical group.
 SAVE_ALL = """$MeshFormat\n4.1 0 8\n$EndMeshFormat
 $Entities\n0 0 2 0\n1 0 0 0 1 1 0 1 7 0\n2 0 0 0 1 1 0 0 0\n$EndEntities
 $Nodes\n1 5 1 5\n2 1 0 5\n1\n2\n3\n4\n5\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n0.5 0.5 0\n$EndNodes

@@ -1,4 +1,4 @@
-"""What tidying says that it did, and meshes that keep a slit."""
+"""Test the report of the changes made to a mesh, and test meshes that keep a slit."""
 
 import base64
 

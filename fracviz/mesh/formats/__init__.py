@@ -1,6 +1,7 @@
-"""The mesh file formats: `kinds` tells them apart, and `readers` hands each to its module.
+"""Read the mesh file formats. `kinds` detects the format, and `readers` calls the reader for it.
 
-Nothing here may import the rest of fracviz, `runtime.arrays` aside: the reading process must start quickly.
+The reading process must start quickly, so these modules may import only `runtime.arrays` from the rest of
+fracviz.
 """
 
-MAX_MEMORY = 4 * 2**30  # Bytes, for the process that reads a file.
+MAX_MEMORY = 4 * 2**30  # The process that reads a file may use this many bytes.

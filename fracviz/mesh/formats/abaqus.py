@@ -1,4 +1,4 @@
-"""Abaqus and CalculiX input files: parts, their instances, and what stands outside both."""
+"""Read Abaqus and CalculiX input files, including parts, instances and cells outside any part."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from fracviz.mesh.formats.numbers import numbers
 from fracviz.mesh.formats.refusal import Refusal, truncated, unread, volume
 from fracviz.mesh.formats.source import Source
 
-# In each name the number after the family is that of the nodes.
+# In an element's name, the digit after the family gives the number of nodes or, for beams, the order.
 _SURFACE = re.compile(
     r"(?:CPE|CPS|CPEG|CG?AX|DCC?2D|DCC?AX|AC2D|ACAX|EMC2D|COH2D|COHAX|WARP2D|S?F?M3D|R3D|D?S|STRI)([34689])\w*"
 )
@@ -22,7 +22,9 @@ _LINE = re.compile(
 _VOLUME = re.compile(r"(D|DC|A|E|EM)?C3D|SC\d|CSS|CCL|COH3D|GK3D|Q3D|F3D")
 _POINTLIKE = re.compile(r"MASS|ROTARYI|SPRING|DASHPOT|CONN|DCOUP|D?GAP|HEATCAP|JOINT|ITS")
 _GENERATORS = {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "SYMMETRICMODELGENERATION"}
-_EXPAND = "import it into Abaqus/CAE and write the input file again, which lists every node and element"
+_EXPAND_ADVICE = (
+    "import it into Abaqus/CAE and write the input file again, which lists every node and element"
+)
 
 
 @dataclass
@@ -32,14 +34,14 @@ class _Keyword:
     lines: list[str] = field(default_factory=list)
 
     def table(self, width: int) -> Array:
-        """The data lines, with zero for what is left blank."""
+        """Return the data lines as a table of numbers. Blank fields become zero."""
         rows = ([*line.split(","), *[""] * width][:width] for line in self.lines)
         return numbers([word.strip() or "0" for row in rows for word in row]).reshape(-1, width)
 
 
 @dataclass
 class _Scope:
-    """A part, an instance or the rest of the file. Each numbers its nodes by itself."""
+    """A part, an instance or the rest of the file. Each scope has its own node numbers."""
 
     nodes: list[Array] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
@@ -51,7 +53,7 @@ class _Scope:
 
 
 def read(source: Source) -> Found:
-    """Every instance in its place or, if there is no assembly, every part."""
+    """Read all instances at their positions or, if there are no instances, all parts."""
     scope = outside = _Scope()
     parts: dict[str, _Scope] = {}
     instances: list[tuple[_Keyword, _Scope]] = []
@@ -77,7 +79,7 @@ def read(source: Source) -> Found:
             case "ELEMENT":
                 scope.cells += _cells(keyword)
             case name if name in _GENERATORS:
-                raise unread(f"*{name}", _EXPAND)
+                raise unread(f"*{name}", _EXPAND_ADVICE)
             case name if name.startswith("ELEMENT_"):
                 raise unread(f"LS-DYNA's *{name}")
     names = [keyword.name for keyword in keywords]
@@ -99,7 +101,7 @@ def read(source: Source) -> Found:
 
 
 def _lines(source: Source) -> Iterator[str | _Keyword]:
-    """Keywords and data lines, with those of the files that are named in their place."""
+    """Yield the keywords and data lines. Replace each reference to a file with the lines of that file."""
     lines = (line for line in map(str.strip, source.text.split("\n")) if line and not line.startswith("**"))
     line = next(lines, "")
     while line:
@@ -136,7 +138,7 @@ def _keywords(source: Source) -> list[_Keyword]:
 
 def _nodes(keyword: _Keyword, system: _Keyword | None) -> Array:
     if any("<" in line for line in keyword.lines):
-        raise unread("*PARAMETER values as coordinates", _EXPAND)
+        raise unread("*PARAMETER values as coordinates", _EXPAND_ADVICE)
     table = keyword.table(4)
     points, kind = table[:, 1:], keyword.options.get("SYSTEM", "R").upper()
     if kind != "R":
@@ -153,7 +155,7 @@ def _nodes(keyword: _Keyword, system: _Keyword | None) -> Array:
 
 
 def _type(kind: str) -> tuple[str, int]:
-    """The shape and the number of nodes."""
+    """Return the shape and the number of nodes of an element type."""
     if match := _SURFACE.fullmatch(kind):
         return "triangle" if match[1] in "36" else "quad", int(match[1])
     if match := _LINE.fullmatch(kind):
@@ -164,7 +166,7 @@ def _type(kind: str) -> tuple[str, int]:
 def _cells(keyword: _Keyword) -> Iterator[Cell]:
     kind = keyword.options.get("TYPE", "").upper()
     shape, count = _type(kind)
-    # Gmsh writes cells of the third and higher orders under the name of the first.
+    # Gmsh writes cells of order 3 and higher with the type name of the linear cell.
     higher = {3: lambda p: ((p + 1) * (p + 2) // 2, 3 * p), 4: lambda p: ((p + 1) ** 2, 4 * p)}.get(count)
     counts = {count, *(n for order in range(3, 11) for n in (higher(order) if higher else ()))}
     row: list[str] = []
@@ -192,8 +194,8 @@ def _instance(keyword: _Keyword, own: _Scope, parts: dict[str, _Scope]) -> Found
         raise Refusal(f"it has an instance of the part {name}, which it does not define")
     found = _Scope(part.nodes + own.nodes, part.cells + own.cells).mesh()
     if keyword.lines:
-        shift, *turns = keyword.table(7)
+        shift, *rotations = keyword.table(7)
         found.points = found.points + shift[:3]
-        if turns and turns[0][6]:
-            found.points = frames.turned(found.points, turns[0][:3], turns[0][3:6], turns[0][6])
+        if rotations and rotations[0][6]:
+            found.points = frames.turned(found.points, rotations[0][:3], rotations[0][3:6], rotations[0][6])
     return found

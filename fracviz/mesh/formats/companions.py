@@ -1,4 +1,4 @@
-"""Which of several files that came together is the one to read."""
+"""Find the main file among several files that were uploaded together."""
 
 import re
 from collections.abc import Mapping
@@ -9,8 +9,8 @@ from fracviz.mesh.formats.kinds import KINDS, Kind, identify
 from fracviz.mesh.formats.refusal import Refusal
 from fracviz.mesh.formats.source import bare, plain, unpacked
 
-_UNPACKED = 20_000_000  # This runs in the caller's process, which has no limit on its memory.
-_START = 50_000
+_MAX_UNPACKED_BYTES = 20_000_000  # This limit is low because the caller's process has no memory limit.
+_HEAD_BYTES = 50_000
 _REFERENCES = {
     "Abaqus": rb"(?im)^(?:[ \t]*\*\w.{0,200}?,)?[ \t]*input *= *\"?([^,\"\n]{1,999})",
     "Nastran": rb"(?im)^[ \t]*include[ \t]+(?:['\"]([^'\"]{1,999})|(\S+))",
@@ -21,7 +21,7 @@ _REFERENCES = {
 
 
 def main_file(contents: Mapping[str, bytes]) -> str:
-    """The name of the file that the others go with. Two unrelated meshes raise a `ValueError`.
+    """Return the name of the main file. Raise a `ValueError` if the files contain unrelated meshes.
 
     >>> main_file({"a.h5": b"", "a.xdmf": b"<Xdmf/>"})
     'a.xdmf'
@@ -29,22 +29,24 @@ def main_file(contents: Mapping[str, bytes]) -> str:
     if len(contents) == 1:
         return next(iter(contents))
     kinds: dict[str, Kind | Foreign] = {}
-    named: set[str] = set()
+    referenced: set[str] = set()
     for name, data in contents.items():
         try:
-            content = plain(unpacked(data, _UNPACKED))
+            content = plain(unpacked(data, _MAX_UNPACKED_BYTES))
         except Refusal:
-            content = b""  # Reading it will name the cause.
-        kind = kinds[name] = identify(name, content[:_START])
-        named |= _references(kind, content) - {bare(name)}
+            content = b""  # The reader will report the error later.
+        kind = kinds[name] = identify(name, content[:_HEAD_BYTES])
+        referenced |= _references(kind, content) - {bare(name)}
         if kind == KINDS["Triangle .node"]:
-            named.add(PurePath(bare(name)).stem + ".ele")
-    unnamed = [name for name in contents if bare(name) not in named] or list(contents)
-    meshes = [name for name in unnamed if not (isinstance(kind := kinds[name], Foreign) and kind.accessory)]
+            referenced.add(PurePath(bare(name)).stem + ".ele")
+    unreferenced = [name for name in contents if bare(name) not in referenced] or list(contents)
+    meshes = [
+        name for name in unreferenced if not (isinstance(kind := kinds[name], Foreign) and kind.accessory)
+    ]
     if len(meshes) > 1:
         *others, last = sorted(meshes)
         raise ValueError(f"{', '.join(others)} and {last} do not refer to each other; open one at a time")
-    return (meshes or unnamed)[0]
+    return (meshes or unreferenced)[0]
 
 
 def _references(kind: Kind | Foreign, content: bytes) -> set[str]:

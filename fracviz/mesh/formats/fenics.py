@@ -1,4 +1,4 @@
-"""The XML format of legacy FEniCS (DOLFIN)."""
+"""Read the XML format of legacy FEniCS (DOLFIN)."""
 
 from xml.etree.ElementTree import Element
 
@@ -11,7 +11,7 @@ _SHAPES = {"interval": "line", "triangle": "triangle", "quadrilateral": "quad"}
 
 
 def read(source: Source) -> Found:
-    """The meshes in the file, without their markers."""
+    """Read all meshes in the file, and ignore their markers."""
     parts = [_mesh(mesh) for mesh in source.xml().iter("mesh") if mesh.find("vertices") is not None]
     if not parts:
         raise Refusal("it is a FEniCS file that holds no mesh; open the .xml of the mesh itself")

@@ -1,4 +1,4 @@
-"""Files that are recognised but not read: what each is, and what to do with it."""
+"""List the file types that are recognised but not read, with advice for each."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ from fracviz.mesh.formats.refusal import BY_GMSH, BY_PARAVIEW, EXPORT
 
 
 class Foreign(NamedTuple):
-    """A kind of file. An accessory holds no mesh of its own, and may come along with one."""
+    """A file type that is not read. An accessory file contains no mesh, but may be uploaded with one."""
 
     cause: str
     signature: bytes = b""
@@ -34,10 +34,10 @@ POLY = _geometry(
 )
 CGNS = _mesh("a CGNS file", rb"\A.{4}ADF Database", ".cgns", BY_GMSH)
 VTKHDF = _mesh("a VTKHDF file", b"", ".vtkhdf", BY_PARAVIEW)
-NETGEN_NEUTRAL = _mesh("a neutral file of Netgen's", b"", advice="save the mesh as .vol")
-_MATLAB = "save the points and triangles as .off or .obj, or with stlwrite"
+NETGEN_NEUTRAL = _mesh("a Netgen neutral file", b"", advice="save the mesh as .vol")
+_MATLAB_ADVICE = "save the points and triangles as .off or .obj, or with stlwrite"
 
-# Each signature is searched for in the start of the file, with ^ at the start of any line.
+# Each signature is a regular expression for the first bytes of a file. The ^ matches at every line start.
 FOREIGN = (
     Foreign("it is in MFEM's format, not Medit's; export it as Gmsh or VTK", rb"\A\s*MFEM"),
     Foreign(
@@ -62,7 +62,7 @@ FOREIGN = (
         accessory=True,
     ),
     Foreign(
-        "it goes with a mesh of Triangle's; open the .node and the .ele",
+        "it is an extra file of a Triangle mesh; open the .node and the .ele",
         suffixes=".edge .neigh .area .face",
         accessory=True,
     ),
@@ -111,7 +111,7 @@ FOREIGN = (
     _mesh("a VRML file", rb"\A#VRML", ".wrl .vrml", BY_GMSH),
     _mesh("an X3D or glTF scene", rb"<X3D\b|\AglTF", ".x3d .glb .gltf", BY_PARAVIEW),
     _mesh("a Gmsh view (.pos)", rb'^(View "[^"]*" *\{|\$PostFormat)', ".pos", "save the mesh itself as .msh"),
-    _mesh("a MATLAB file", rb"\A(MATLAB \d|%+ Matlab mesh)", ".m .mat", _MATLAB),
+    _mesh("a MATLAB file", rb"\A(MATLAB \d|%+ Matlab mesh)", ".m .mat", _MATLAB_ADVICE),
     _mesh("an OpenFOAM file", rb"^FoamFile\b", ".foam", "convert the case with foamToVTK"),
     _mesh("a GiD mesh", rb"^(?i:MESH\b.{0,80}\bdimension\b.{0,9}\bElemType)"),
     _mesh("a libMesh or XDA file", rb"\A(libMesh-|LIBM |DEAL 0)", ".xda .xdr"),

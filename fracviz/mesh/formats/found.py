@@ -1,4 +1,4 @@
-"""What a reader found in a file, and the steps that readers share in putting it together."""
+"""Define the result of a reader, and the functions that the readers use to build it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,13 +12,16 @@ from fracviz.runtime.arrays import Indices
 
 Array = NDArray[Any]
 Blocks = dict[str, Indices]
-Cell = tuple[str, Sequence[Any]]  # A shape and its nodes, the corners first.
+Cell = tuple[str, Sequence[Any]]  # A cell is a shape and a list of nodes, with the corners first.
 CORNERS = {"vertex": 1, "line": 2, "triangle": 3, "quad": 4, "pixel": 4}
 
 
 @dataclass
 class Found:
-    """Points in the file's own precision, cells by meshio's names for them, and sentences for the user."""
+    """The points and cells that a reader found, with remarks for the user.
+
+    The points keep the precision of the file. The keys of `cells` are meshio's names for the cell types.
+    """
 
     points: Array
     cells: Blocks
@@ -26,7 +29,7 @@ class Found:
 
 
 def blocks(cells: Iterable[Cell]) -> Blocks:
-    """Cells by shape and number of nodes, in the file's order."""
+    """Group cells by shape and number of nodes, keeping the order of the file."""
     rows: dict[tuple[str, int], list[Sequence[Any]]] = {}
     for shape, nodes in cells:
         rows.setdefault((shape, len(nodes)), []).append(nodes)
@@ -34,7 +37,7 @@ def blocks(cells: Iterable[Cell]) -> Blocks:
 
 
 def stacked(tables: Iterable[tuple[str, Array]]) -> Blocks:
-    """The same of whole tables of cells, each with its shape."""
+    """Group whole tables of cells by shape and number of nodes. Each table is given with its shape."""
     return _concatenated((_name(shape, table.shape[1]), table) for shape, table in tables if len(table))
 
 
@@ -54,12 +57,12 @@ def _concatenated(tables: Iterable[tuple[str, Array]]) -> Blocks:
 
 
 def face(nodes: Sequence[Any]) -> Cell:
-    """A cell that is known only by its corners."""
+    """Return the cell with these corners, choosing the shape from their number."""
     return {3: "triangle", 4: "quad"}.get(len(nodes), "polygon"), nodes
 
 
 def numbered(labels: ArrayLike, points: ArrayLike, cells: Blocks, remarks: Iterable[str] = ()) -> Found:
-    """The mesh of cells that name their nodes by the nodes' labels."""
+    """Build a mesh from cells that refer to their nodes by label."""
     labels, points = np.asarray(labels).astype(np.int64), np.asarray(points)
     distinct, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
     if len(distinct) < len(labels) and (moved := (points != points[first[inverse]]).any(axis=1)).any():
@@ -74,12 +77,12 @@ def numbered(labels: ArrayLike, points: ArrayLike, cells: Blocks, remarks: Itera
 
 
 def counted(points: Array, cells: Blocks, first: int = 0, remarks: Iterable[str] = ()) -> Found:
-    """The mesh of cells that name their nodes by position."""
+    """Build a mesh from cells that refer to their nodes by position, counted from `first`."""
     return numbered(first + np.arange(len(points)), points, cells, remarks)
 
 
 def joined(parts: Sequence[Found], *remarks: str) -> Found:
-    """One mesh of several. Points that they share stay doubled."""
+    """Join several meshes into one. Points that the meshes have in common are not merged."""
     sentences = list(dict.fromkeys([*remarks, *(remark for part in parts for remark in part.remarks)]))
     parts = [part for part in parts if part.cells]
     if not parts:
@@ -96,7 +99,7 @@ def joined(parts: Sequence[Found], *remarks: str) -> Found:
 
 
 def lattice(sizes: Iterable[int]) -> Blocks:
-    """The cells of a structured grid with so many points along each axis, the first running fastest."""
+    """Return the cells of a structured grid with `sizes` points per axis. The first axis varies fastest."""
     match [int(size) for size in sizes if size > 1]:
         case []:
             return {}
@@ -109,30 +112,33 @@ def lattice(sizes: Iterable[int]) -> Blocks:
 
 
 def product(axes: Sequence[Array]) -> Array:
-    """The points of a grid with these coordinates along its axes, in the order of `lattice`."""
+    """Return the points of a grid with these coordinates on its axes, in the order that `lattice` uses."""
     return np.stack(np.meshgrid(*axes[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, len(axes))
 
 
 def untwisted(found: Found) -> Found:
-    """FEniCS lists a quadrilateral's corners row by row. Taken as a loop, two of the sides then cross."""
+    """Reorder the corners of quadrilaterals that are listed row by row, as FEniCS lists them.
+
+    Such a list is recognised because two sides cross when the corners are connected in the given order.
+    """
     if "quad" not in found.cells:
         return found
     points = np.pad(found.points.astype(float), ((0, 0), (0, 3 - found.points.shape[1])))
     a, b, c, d = points[found.cells["quad"].T]
 
-    def apart(start: Array, end: Array, one: Array, other: Array) -> Array:
+    def on_opposite_sides(start: Array, end: Array, one: Array, other: Array) -> Array:
         return (np.cross(end - start, one - start) * np.cross(end - start, other - start)).sum(axis=1) < 0
 
-    if not (apart(b, c, a, d) & apart(a, d, b, c)).all():
+    if not (on_opposite_sides(b, c, a, d) & on_opposite_sides(a, d, b, c)).all():
         return found
     return Found(found.points, found.cells | {"quad": found.cells["quad"][:, [0, 1, 3, 2]]}, found.remarks)
 
 
 def joining(count: int, things: str) -> list[str]:
-    """The remark on a file of several parts."""
+    """Return a remark that says how many parts were joined, or no remark for a single part."""
     return [f"Its {count} {things} were joined."] if count > 1 else []
 
 
 def by_code(table: Mapping[str, Iterable[int]]) -> dict[int, str]:
-    """A format's shapes by their codes."""
+    """Invert a table of type codes per shape, so that it gives the shape for each code."""
     return {code: shape for shape, codes in table.items() for code in codes}

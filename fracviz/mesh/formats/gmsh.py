@@ -1,4 +1,4 @@
-"""Gmsh's formats 1 to 4.1, as text and in binary."""
+"""Read the Gmsh formats 1 to 4.1, both text and binary."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from fracviz.mesh.formats.numbers import Order, Rows, Stream
 from fracviz.mesh.formats.refusal import BY_GMSH, Refusal, truncated, unread, volume
 from fracviz.mesh.formats.source import Source
 
-# meshio lacks the cells that have no inner nodes.
+# Add the higher-order cells without interior nodes, which meshio does not list.
 _TYPES = gmsh_to_meshio_type | {
     code: f"{shape}{corners * order}"
     for shape, corners, codes in [
@@ -25,13 +25,13 @@ _HEADING = re.compile(rb"\$(\w+)[ \t\r]*\n")
 
 
 def read(source: Source) -> Found:
-    """Every node and element section of the file."""
+    """Read all node and element sections of the file."""
     version, size = 1.0, "u8"
     order: Order = ""
     nodes: list[Array] = [np.zeros((0, 4))]
     tables: list[tuple[str, Array]] = []
     partitions: dict[int, set[int]] = {}
-    seen, held = set(), set()
+    seen, partitions_in_file = set(), set()
     for name, body in _sections(source.content):
         seen.add(name)
         stream = Stream(body, order)
@@ -50,7 +50,7 @@ def read(source: Source) -> Found:
         elif name in _ELEMENTS:
             for entity, shape, table in _cells(stream, version, size):
                 tables.append((shape, table))
-                held |= partitions.get(entity, set()) if CORNERS[shape] > 2 else set()
+                partitions_in_file |= partitions.get(entity, set()) if CORNERS[shape] > 2 else set()
         elif name == "PartitionedEntities":
             partitions = _partitions(stream, version, size)
     if seen.isdisjoint(_ELEMENTS):
@@ -61,9 +61,10 @@ def read(source: Source) -> Found:
         raise Refusal("it has no $Elements section; mesh it in 2D in Gmsh, and save it again")
     table = np.concatenate(nodes)
     found = numbered(table[:, 0], table[:, 1:], stacked(tables))
-    if len(held) == 1 < (total := len(set().union(*partitions.values()))):
+    if len(partitions_in_file) == 1 < (total := len(set().union(*partitions.values()))):
         found.remarks.append(
-            f"It holds one of {total} partitions; for all, save it with Mesh.PartitionSplitMeshFiles = 0."
+            f"It holds one of {total} partitions. To get all of them, save the mesh with "
+            "Mesh.PartitionSplitMeshFiles = 0."
         )
     return found
 
@@ -82,7 +83,7 @@ def _sections(content: bytes) -> Iterator[tuple[str, bytes]]:
 
 
 def _type(code: int) -> tuple[str, int]:
-    """The shape and the number of nodes."""
+    """Return the shape and the number of nodes of an element type."""
     if code not in _TYPES:
         raise unread(f"Gmsh's element type {code}", "mesh a surface with triangles or quadrilaterals")
     shape = _TYPES[code].rstrip("0123456789")
@@ -92,7 +93,7 @@ def _type(code: int) -> tuple[str, int]:
 
 
 def _rows(body: bytes, width: int = 0) -> Rows:
-    """A section that is a count and then a line for each entry."""
+    """Return the rows of a section that has a count followed by one line for each entry."""
     rows = Rows(body.decode(errors="replace"))
     count = rows.header()[0]
     if width and len(rows) != count:
@@ -103,7 +104,7 @@ def _rows(body: bytes, width: int = 0) -> Rows:
 
 
 def _old_nodes(stream: Stream, version: float, name: str) -> Array:
-    """Rows of a tag and three coordinates."""
+    """Return the nodes of a file before version 4. Each row has a tag and three coordinates."""
     if not stream.order:
         rows = _rows(stream.content, width=4)
         return rows.table(len(rows), 4)
@@ -114,7 +115,7 @@ def _old_nodes(stream: Stream, version: float, name: str) -> Array:
         records = np.empty(count, record)
         for k in range(count):
             records[k] = stream.take(1, record)[0]
-            # The entity and the parameters on it.
+            # Skip the node's entity and its parametric coordinates.
             dim = stream.take(2, "i4")[0] % 3 if version < 3 else stream.one() and stream.one()
             stream.take(int(dim), "f8")
     stream.finish()
@@ -148,7 +149,10 @@ def _old_binary_cells(stream: Stream, version: float) -> Iterator[Cell]:
 
 
 def _entities(stream: Stream, version: float, size: str) -> Iterator[tuple[int, int, int, int]]:
-    """Each block's dimension, its entity, its type or whether it is parametric, and its length."""
+    """Yield the header of each block as (dimension, entity, code, number of entries).
+
+    For elements, the code is the element type. For nodes, it says whether they are parametric.
+    """
     for _ in range(stream.take(2 if version < 4.1 else 4, size)[0]):
         dim, entity, code = stream.take(3, "i4").tolist()
         if version < 4.1:
@@ -177,7 +181,7 @@ def _cells(stream: Stream, version: float, size: str) -> Iterator[tuple[int, str
 
 
 def _partitions(stream: Stream, version: float, size: str) -> dict[int, set[int]]:
-    """The partitions that each surface belongs to."""
+    """Return the set of partitions for each surface tag."""
     stream.one(size)
     stream.take(2 * stream.one(size), "i4")
     surfaces = {}
@@ -185,7 +189,7 @@ def _partitions(stream: Stream, version: float, size: str) -> dict[int, set[int]
         for _ in range(count):
             tag, partitions = int(stream.take(3, "i4")[0]), stream.take(stream.one(size), "i4")
             stream.take(3 if dim == 0 and version >= 4.1 else 6, "f8")
-            for _ in range(2 if dim else 1):  # Its physical groups, and what bounds it.
+            for _ in range(2 if dim else 1):  # Skip the physical groups and the bounding entities.
                 stream.take(stream.one(size), "i4")
             if dim == 2:
                 surfaces[tag] = set(partitions.tolist())

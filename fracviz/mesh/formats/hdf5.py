@@ -1,4 +1,4 @@
-"""HDF5 files, and the formats that are kept in one: Salome's MED, MOAB's H5M and meshio's HMF."""
+"""Open HDF5 files, and read the formats based on HDF5: Salome's MED, MOAB's H5M and meshio's HMF."""
 
 import io
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from fracviz.mesh.formats.found import Array, Found, counted, joined, joining, s
 from fracviz.mesh.formats.refusal import Refusal, truncated, unread, volume
 from fracviz.mesh.formats.source import GZIP_MARK, Source
 
-# By the start of a type's name, in any of the three formats.
+# These are the prefixes of the cell type names in all three formats.
 _SHAPES = {
     "vertex": ("po1", "polyvertex"),
     "line": ("se", "edge", "polyline"),
@@ -23,22 +23,27 @@ _VOLUMES = ("te", "t1", "he", "h2", "py", "pe", "p1", "prism", "wedge", "poe", "
 
 @contextmanager
 def opened(source: Source) -> Iterator[Any]:
-    """The file. HDF5 opens what it links to from C, unseen by Python, so a confined one may have no links."""
+    """Open an HDF5 file. If the source is confined, refuse a file that links to other files.
+
+    The HDF5 library opens linked files from C, where Python cannot check them.
+    """
     with source.path.open("rb") as file:
-        packed = file.read(len(GZIP_MARK)) == GZIP_MARK
+        gzipped = file.read(len(GZIP_MARK)) == GZIP_MARK
     try:
-        store = h5py.File(io.BytesIO(source.data) if packed else source.path, "r")
+        store = h5py.File(io.BytesIO(source.data) if gzipped else source.path, "r")
     except OSError as error:
         if "truncated" in str(error):
             raise truncated(f"{source.path.name} is shorter than it announces") from None
         raise Refusal(f"{source.path.name} cannot be opened as an HDF5 file") from None
     with store:
-        if source.confined and _leads_out(store):
-            raise Refusal(f"{source.path.name} refers to another file, which an uploaded HDF5 file may not")
+        if source.confined and _has_external_links(store):
+            raise Refusal(
+                f"{source.path.name} refers to another file, which is not allowed in an uploaded HDF5 file"
+            )
         yield store
 
 
-def _leads_out(store: Any) -> bool:
+def _has_external_links(store: Any) -> bool:
     links: list[tuple[str, Any]] = []
     store.visititems_links(lambda *link: links.append(link))
     if any(isinstance(link, h5py.ExternalLink) for _, link in links):
@@ -57,7 +62,7 @@ def _shape(name: str) -> str:
 
 
 def read_med(source: Source) -> Found:
-    """Every mesh in the file, at its first step."""
+    """Read the first time step of every mesh in a MED file."""
     with opened(source) as store:
         parts = [_med_mesh(mesh) for mesh in store["ENS_MAA"].values()]
     return joined(parts, *joining(len(parts), "meshes"))
@@ -72,12 +77,13 @@ def _med_mesh(mesh: Any) -> Found:
     steps = [mesh] if "NOE" in mesh else list(mesh.values())
     cells = stacked((_shape(name), table(group["NOD"])) for name, group in steps[0].get("MAI", {}).items())
     found = counted(table(steps[0]["NOE/COO"]), cells, first=1)
-    found.remarks += [f"It holds {len(steps)} steps, and the mesh of the first was read."] * (len(steps) > 1)
+    if len(steps) > 1:
+        found.remarks.append(f"It holds {len(steps)} steps, and the mesh of the first was read.")
     return found
 
 
 def read_h5m(source: Source) -> Found:
-    """Every block of elements."""
+    """Read all element blocks of an H5M file."""
     with opened(source) as store:
         points, groups = store["tstt/nodes/coordinates"], store["tstt/elements"]
         cells = stacked((_shape(name), group["connectivity"][()]) for name, group in groups.items())
@@ -85,7 +91,7 @@ def read_h5m(source: Source) -> Found:
 
 
 def read_hmf(source: Source) -> Found:
-    """Every topology of the one grid."""
+    """Read all topologies of the single grid in an HMF file."""
     with opened(source) as store:
         grid = store["domain/grid"]
         items = [item for name, item in grid.items() if name.startswith("Topology")]

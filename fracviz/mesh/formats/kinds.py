@@ -1,4 +1,4 @@
-"""Tell a file's format from its content. The suffix decides only where the content cannot."""
+"""Detect the format of a file from its content. The suffix is used only if the content is not enough."""
 
 import re
 from collections.abc import Iterable
@@ -11,19 +11,19 @@ from fracviz.mesh.formats.foreign import FOREIGN, Foreign
 from fracviz.mesh.formats.source import bare
 
 HDF5_MARK = b"\x89HDF\r\n\x1a\n"
-_START = 20_000
-_AFTER_COMMENTS = 5_000_000
+_HEAD_BYTES = 20_000
+_LONG_HEAD_BYTES = 5_000_000  # A signature may come after long comments.
 
 
 class Kind(NamedTuple):
-    """A format that is read."""
+    """A file format that fracviz can read."""
 
     name: str
     suffixes: str
     signature: bytes = b""
 
 
-# Each signature is searched for with ^ at the start of any line.
+# Each signature is a regular expression in which ^ matches at every line start.
 KINDS = {
     kind.name: kind
     for kind in (
@@ -65,7 +65,7 @@ KINDS = {
         Kind("HMF", ".hmf"),
     )
 }
-# The names of groups stand in an HDF5 file as they are.
+# An HDF5 file stores the names of its groups as plain text, so a search of its bytes finds them.
 _IN_HDF5: dict[bytes, Kind | Foreign] = {
     b"ENS_MAA": KINDS["MED"],
     b"CGNSLibraryVersion": foreign.CGNS,
@@ -77,7 +77,7 @@ _IN_HDF5: dict[bytes, Kind | Foreign] = {
 
 
 def identify(name: str, content: bytes) -> Kind | Foreign:
-    """The format of a file, given its content as `source.plain` leaves it."""
+    """Return the format of a file. The content must already be normalised by `source.plain`."""
     suffix = PurePath(bare(name)).suffix
     every: list[Kind | Foreign] = [*FOREIGN, *KINDS.values()]
     hint = next((kind for kind in every if suffix in kind.suffixes.split()), None)
@@ -86,9 +86,9 @@ def identify(name: str, content: bytes) -> Kind | Foreign:
         return hint if hint and hint in _IN_HDF5.values() else inside
     if len(content) == 84 + 50 * int.from_bytes(content[80:84], "little"):
         return KINDS["STL"]
-    start = content[:_START]
-    found = _signed(every, start) or _table(content, hint)
-    if found := found or _signed(KINDS.values(), content[:_AFTER_COMMENTS]):
+    start = content[:_HEAD_BYTES]
+    found = _by_signature(every, start) or _by_first_rows(content, hint)
+    if found := found or _by_signature(KINDS.values(), content[:_LONG_HEAD_BYTES]):
         return found
     if isinstance(hint, Foreign):
         return hint
@@ -97,7 +97,7 @@ def identify(name: str, content: bytes) -> Kind | Foreign:
             "neither its content nor its suffix is that of a known mesh format; "
             "export the mesh as Gmsh (.msh) or VTK (.vtu)"
         )
-    if hint.name == "UGRID" or (hint.name in ("STL", "FLAC3D") and b"\0" in start):  # These have no mark.
+    if hint.name == "UGRID" or (hint.name in ("STL", "FLAC3D") and b"\0" in start):  # They have no signature.
         return hint
     return Foreign(
         f"it is not in {hint.name} format, as its suffix suggests, nor in another that is known; "
@@ -105,20 +105,20 @@ def identify(name: str, content: bytes) -> Kind | Foreign:
     )
 
 
-def _signed(kinds: Iterable[Kind | Foreign], content: bytes) -> Kind | Foreign | None:
-    """The kind whose signature comes first: a later one may be part of a title or a comment."""
+def _by_signature(kinds: Iterable[Kind | Foreign], content: bytes) -> Kind | Foreign | None:
+    """Return the format whose signature occurs first. A later match may be part of a title or a comment."""
     matches = {kind: re.search(kind.signature, content, re.MULTILINE) for kind in kinds if kind.signature}
     starts = {kind: match.start() for kind, match in matches.items() if match}
     return min(starts, key=starts.__getitem__, default=None)
 
 
-def _table(content: bytes, hint: Kind | Foreign | None) -> Kind | Foreign | None:
-    """Formats that are bare numbers differ in the lengths of their first two rows."""
+def _by_first_rows(content: bytes, hint: Kind | Foreign | None) -> Kind | Foreign | None:
+    """Detect a format that contains only numbers, using the lengths of the first two rows."""
     lines = islice(re.finditer(rb"(?m)^[ \t]*([^#\s][^#\n]*)", content), 2)
     rows = [line[1].replace(b",", b" ").split() for line in lines]
     if len(rows) < 2 or not all(word.isdigit() and len(word) < 12 for word in rows[0]):
         return None
-    if isinstance(hint, Foreign) and not hint.signature:  # It is bare numbers too.
+    if isinstance(hint, Foreign) and not hint.signature:  # Such a file also contains only numbers.
         return hint
     header, width = [int(word) for word in rows[0]], len(rows[1])
     match header:

@@ -1,4 +1,4 @@
-"""The model parts of Kratos Multiphysics (.mdpa)."""
+"""Read the model part files of Kratos Multiphysics (.mdpa)."""
 
 import re
 
@@ -11,7 +11,7 @@ from fracviz.mesh.formats.source import Source
 
 
 def read(source: Source) -> Found:
-    """Every block of nodes, elements and conditions."""
+    """Read all blocks of nodes, elements, conditions and geometries."""
     text = re.sub("//.*", "", source.text)
     nodes, cells = [np.zeros((0, 4))], []
     for start in re.finditer(r"(?m)^[ \t]*Begin (Nodes|Elements|Conditions|Geometries)\b(.*)", text):
@@ -28,7 +28,10 @@ def read(source: Source) -> Found:
 
 
 def _cell(block: str, name: str, nodes: list[str]) -> Cell:
-    """Applications name their own elements, mostly with the dimension and the number of nodes."""
+    """Infer the shape of a cell from its type name and its number of nodes.
+
+    Each Kratos application defines its own names. Most names include the dimension and the number of nodes.
+    """
     if len(nodes) < 3 or re.search("Line(?!ar)|Beam|Truss", name) or (block == "Conditions" and "2D" in name):
         return "line" if nodes[1:] else "vertex", nodes
     surface = block == "Conditions" or re.search("2D|Triangle|Quadrilateral|Shell|Membrane", name)

@@ -1,4 +1,4 @@
-"""The formats that meshio reads, each after a check for what meshio would lose without a word."""
+"""Read the remaining formats with meshio, after checking for data that meshio would silently lose."""
 
 import re
 from collections.abc import Callable
@@ -28,12 +28,12 @@ def _stl(source: Source) -> bytes:
     lines = re.findall(rb"(?m)^[ \t]*(facet|vertex)\b(.*)", text)
     if [key for key, _ in lines] != [b"facet", b"vertex", b"vertex", b"vertex"] * (len(lines) // 4):
         raise Refusal("one of its facets does not have three corners")
-    # The normals are of no use, and some writers give them as nan or not at all.
+    # Replace the normals with zeros. They are not needed, and some programs omit them or write nan.
     return b"solid\n" + b"".join(b"0 0 0\n" if key == b"facet" else rest + b"\n" for key, rest in lines)
 
 
 def _netgen(source: Source) -> bytes:
-    """Each release adds sections, and meshio refuses those that it does not know."""
+    """Keep only the needed sections. New Netgen releases add sections, which meshio refuses to read."""
     _, *pieces = re.split(rb"(?m)^([a-z]\w*)[ \t]*\n", re.sub(rb"#.*\n", b"\n", source.content))
     sections = [(name, body.strip()) for name, body in zip(pieces[::2], pieces[1::2], strict=True)]
     names = [name for name, _ in sections]
@@ -70,7 +70,7 @@ def _wkt(source: Source) -> bytes:
 
 
 def _exodus(source: Source) -> bytes:
-    if source.confined:  # Its library opens files from C, where nothing can check them.
+    if source.confined:  # The netCDF library opens files from C, where Python cannot check them.
         raise Refusal(f"Exodus files cannot be uploaded; {BY_PARAVIEW}")
     return source.data
 
@@ -88,7 +88,7 @@ FORMATS: dict[str, tuple[Any, Callable[[Source], bytes]]] = {
 
 
 def read(source: Source, kind: str, scratch: Path) -> Found:
-    """The mesh in a file of one of the `FORMATS`."""
+    """Read a file in one of the `FORMATS` with meshio."""
     module, checked = FORMATS[kind]
     # A binary UGRID file gives its byte order only in its name, as in a.lb8.ugrid.
     path = scratch / "".join(
@@ -96,7 +96,7 @@ def read(source: Source, kind: str, scratch: Path) -> Found:
     )
     path.write_bytes(checked(source))
     try:
-        with np.errstate(over="ignore"):  # meshio takes an STL file's text for a count.
+        with np.errstate(over="ignore"):  # meshio first reads the text of an STL file as a binary count.
             mesh = module.read(str(path))
     except ImportError as error:
         raise Refusal(

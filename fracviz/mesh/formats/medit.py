@@ -1,4 +1,4 @@
-"""Medit's format, as text and in binary, which FreeFEM, BAMG, Mmg and Gmsh write too."""
+"""Read the Medit format, both text and binary. FreeFEM, BAMG, Mmg and Gmsh also write this format."""
 
 import re
 from collections.abc import Iterator
@@ -13,8 +13,8 @@ from fracviz.mesh.formats.source import Source
 _SHAPES = {"edges": "line", "triangles": "triangle", "quadrilaterals": "quad", "quadrangles": "quad"}
 _CELLS = re.compile(f"({'|'.join(_SHAPES)})([pq]\\d)?")
 _VOLUMES = re.compile(r"(tetrah?edra|hexah?edra|prisms|pyramids|pentahedra|polyhedra)([pq]\d)?")
-_UNREAD = re.compile(r"polygons|(triangles|quadrilaterals)[pq]\dordering")
-# A binary section's name, and the number of nodes in its cells.
+_UNSUPPORTED = re.compile(r"polygons|(triangles|quadrilaterals)[pq]\dordering")
+# This table gives the name and the number of nodes per cell for the code of each binary section.
 _CODES = {
     **{5: ("edges", 2), 25: ("edges", 3), 92: ("edges", 4), 93: ("edges", 5)},
     **{6: ("triangles", 3), 24: ("triangles", 6), 90: ("triangles", 10), 91: ("triangles", 15)},
@@ -31,7 +31,7 @@ _DIMENSION, _VERTICES, _END = 3, 4, 54
 
 
 def read(source: Source) -> Found:
-    """The vertices and every section of cells."""
+    """Read the vertices and all sections of cells."""
     binary = b"\0" in source.content[:4]
     tables = list(_binary(source.content) if binary else _text(source.content))
     points = [table for name, table in tables if name == "vertices"]
@@ -53,11 +53,11 @@ def _text(content: bytes) -> Iterator[tuple[str, Array]]:
             dim = stream.one()
         elif _VOLUMES.fullmatch(name) and stream.one():
             raise volume(name)
-        elif _UNREAD.fullmatch(name):
+        elif _UNSUPPORTED.fullmatch(name):
             raise unread(f"Medit's section {name.capitalize()}")
         elif (cells := _CELLS.fullmatch(name)) or name == "vertices":
             count, width = stream.one(), 1 + (CORNERS[_SHAPES[cells[1]]] if cells else dim)
-            # Gmsh writes second-order cells, and a third coordinate, without saying so.
+            # Gmsh may write second-order cells or a third coordinate without declaring them.
             rows = [row for row in body[stream.position :].split(b"\n") if row.strip()]
             if 0 < len(rows) <= count and sum(len(row.split()) for row in rows) != count * width:
                 lengths = {len(row.split()) for row in rows[:-1] or rows}
@@ -70,7 +70,7 @@ def _text(content: bytes) -> Iterator[tuple[str, Array]]:
 def _binary(content: bytes) -> Iterator[tuple[str, Array]]:
     stream = Stream(content, "<" if content[0] else ">", position=4)
     version, dim = stream.one(), 3
-    real, whole = "f4" if version < 2 else "f8", "i4" if version < 4 else "i8"
+    real, integer = "f4" if version < 2 else "f8", "i4" if version < 4 else "i8"
     while stream.position != len(content) and (code := stream.one()) != _END:
         following = stream.one("i4" if version < 3 else "i8")
         if code == _DIMENSION:
@@ -78,11 +78,11 @@ def _binary(content: bytes) -> Iterator[tuple[str, Array]]:
         elif code == _VERTICES:
             yield (
                 "vertices",
-                stream.take(stream.one(whole), [("point", real, dim), ("label", whole)])["point"],
+                stream.take(stream.one(integer), [("point", real, dim), ("label", integer)])["point"],
             )
         elif code in _CODES:
             name, nodes = _CODES[code]
-            table = stream.table(stream.one(whole), nodes + 1, whole)[:, :-1]
+            table = stream.table(stream.one(integer), nodes + 1, integer)[:, :-1]
             if name in _SHAPES:
                 yield name, table
             elif len(table):

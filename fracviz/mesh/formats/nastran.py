@@ -1,4 +1,4 @@
-"""Nastran bulk data, in small, large and free fields."""
+"""Read Nastran bulk data in the small, large and free field formats."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from fracviz.mesh.formats.numbers import number
 from fracviz.mesh.formats.refusal import Refusal, unread, volume
 from fracviz.mesh.formats.source import Source
 
-# A card's shape, and the fields that hold its corners.
+# This table gives the shape of each element card and the fields that contain its corners.
 _CARDS = {
     name: (shape, fields)
     for names, shape, fields in [
@@ -24,17 +24,17 @@ _CARDS = {
     ]
     for name in names.split()
 }
-_MIDDLES = {"CTRIA6": 3, "CQUAD8": 4, "CQUAD9": 5}  # Any of them may be left blank.
+_MID_NODES = {"CTRIA6": 3, "CQUAD8": 4, "CQUAD9": 5}  # These mid nodes may be left blank.
 _VOLUME = re.compile("CTETRA|CPENTA|CHEX|CPYRA")
-_UNREAD = re.compile("CTR|CQ|CTP|CGEN|EGRID|GRID[BG]")
+_UNSUPPORTED = re.compile("CTR|CQ|CTP|CGEN|EGRID|GRID[BG]")
 _BULK = re.compile(r"(?im)^[ \t]*BEGIN[ \t]+BULK[ \t]*(\$.*)?$")
 _INCLUDE = re.compile(r"""(?im)^[ \t]*INCLUDE[ \t]*(?:'([^']+)'|"([^"]+)"|[ \t](\S+)).*""")
 
 
 def read(source: Source) -> Found:
-    """The grid points, in the basic system, and the elements between them."""
-    whole = _BULK.search(source.text)  # The files that are included before it are of no concern.
-    text = _expanded(source, source.text[whole.start() if whole else 0 :])
+    """Read the elements and the grid points. Convert the points to the basic coordinate system."""
+    begin_bulk = _BULK.search(source.text)  # Files that are included before BEGIN BULK are not needed.
+    text = _expanded(source, source.text[begin_bulk.start() if begin_bulk else 0 :])
     start = _BULK.search(text) or re.search(r"(?im)^[ \t]*(BEGIN[ \t]+BULK|CEND)\b.*", text)
     bulk, *end = re.split(r"(?im)^[ \t]*ENDDATA", text[start.end() if start else 0 :], maxsplit=1)
     model, cells, skipped = _Model(), [], set()
@@ -43,7 +43,7 @@ def read(source: Source) -> Found:
             cells.append(_cell(card))
         elif _VOLUME.match(card[0]):
             raise volume(card[0])
-        elif _UNREAD.match(card[0]):
+        elif _UNSUPPORTED.match(card[0]):
             raise unread(f"Nastran's {card[0]} cards")
         elif not model.add(card) and card[0].startswith("C"):
             skipped.add(card[0])
@@ -51,7 +51,7 @@ def read(source: Source) -> Found:
     if skipped:
         found.remarks.append(f"Its {', '.join(sorted(skipped))} cards were left out.")
     if start and not end:
-        found.remarks.append("It has no ENDDATA, so check that the mesh is whole.")
+        found.remarks.append("It has no ENDDATA, so check that the mesh is complete.")
     return found
 
 
@@ -64,7 +64,10 @@ def _expanded(source: Source, text: str) -> str:
 
 
 def _cards(bulk: str) -> Iterator[list[str]]:
-    """Each card's name and fields, with its continuations, and blanks to spare."""
+    """Yield the name and fields of each card, including its continuation lines.
+
+    Blank fields are appended, so that callers can index optional fields.
+    """
     card: list[str] = []
     for raw in bulk.upper().split("\n"):
         line = raw.partition("$")[0].rstrip().expandtabs()
@@ -78,7 +81,7 @@ def _cards(bulk: str) -> Iterator[list[str]]:
         if free:
             fields = line.split(",")[1:]
             if len(fields) == count + 1 and not re.fullmatch(r"\s*-?[\d.][-+.\dED]*\s*", fields[-1]):
-                fields.pop()  # The mark of a continuation.
+                fields.pop()  # The last field is a continuation mark.
         else:
             fields = [line[k : k + 64 // count] for k in range(8, 72, 64 // count)]
         fields = [field.strip() for field in fields] + [""] * (count - len(fields))
@@ -98,14 +101,14 @@ def _cards(bulk: str) -> Iterator[list[str]]:
 
 def _cell(card: list[str]) -> Cell:
     shape, fields = _CARDS[card[0]]
-    corners, middles = [card[k] for k in fields], card[fields[-1] + 1 :][: _MIDDLES.get(card[0], 0)]
+    corners, mid_nodes = [card[k] for k in fields], card[fields[-1] + 1 :][: _MID_NODES.get(card[0], 0)]
     if not all(corners):
         raise Refusal(f"its {card[0]} {card[1]} has fewer than {len(corners)} corners")
-    return shape, corners + middles if all(node.strip("0") for node in middles) else corners
+    return shape, corners + mid_nodes if all(node.strip("0") for node in mid_nodes) else corners
 
 
 class _Model:
-    """Grid points and coordinate systems, either of which may be defined by the other, in any order."""
+    """The grid points and coordinate systems of a file. They may refer to each other in any order."""
 
     def __init__(self) -> None:
         self.grids: list[tuple[int, list[str]]] = []
@@ -114,21 +117,21 @@ class _Model:
         self._frames: dict[int, tuple[Array, Array] | None] = {}
 
     def add(self, card: list[str]) -> bool:
-        """Keep a card, if it is one of these."""
+        """Store the card if it is a GRID, GRDSET or CORD card, and return whether it was stored."""
         if card[0] == "GRID":
             self.grids.append((int(card[1]), card[2:6]))
         elif card[0] == "GRDSET":
             self._default = int(card[2] or 0)
         elif card[0].startswith("CORD"):
             self._systems[int(card[1])] = card
-            if card[0].startswith("CORD1") and card[5]:  # A second system on the same card.
+            if card[0].startswith("CORD1") and card[5]:  # The card defines a second system.
                 self._systems[int(card[5])] = [card[0], *card[5:]]
         else:
             return False
         return True
 
     def points(self, grids: list[tuple[int, list[str]]] | None = None) -> Array:
-        """These grid points, or all, in the basic system."""
+        """Return the given grid points, or by default all of them, in the basic coordinate system."""
         rows = [fields for _, fields in (self.grids if grids is None else grids)]
         systems = np.array([int(row[0] or self._default) for row in rows])
         points = _vectors([word for row in rows for word in row[1:]])
@@ -146,7 +149,7 @@ class _Model:
             self._frames[system] = None
             self._frames[system] = self._frame(card)
         if (frame := self._frames[system]) is None:
-            raise Refusal(f"its coordinate system {system} is defined by way of itself")
+            raise Refusal(f"its coordinate system {system} is defined in terms of itself")
         if card[0].endswith("C"):
             points = frames.cylindrical(points)
         elif card[0].endswith("S"):
@@ -154,7 +157,10 @@ class _Model:
         return frame[0] + points @ frame[1]
 
     def _frame(self, card: list[str]) -> tuple[Array, Array]:
-        """The origin and the axes, from a point at the origin, one on the z-axis and one in the xz-plane."""
+        """Return the origin and the axes of a coordinate system.
+
+        The card gives three points: the origin, a point on the z-axis and a point in the xz-plane.
+        """
         if not re.fullmatch("CORD[12][RCS]", card[0]):
             raise unread(f"Nastran's {card[0]} cards")
         if card[0].startswith("CORD2"):

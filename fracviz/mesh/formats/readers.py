@@ -1,4 +1,4 @@
-"""Hand a file to the reader of its format."""
+"""Detect the format of a file and call the reader for that format."""
 
 from collections.abc import Callable
 from functools import partial
@@ -56,7 +56,7 @@ READERS: dict[str, Callable[[Source], Found]] = {
 
 
 def read(source: Source, scratch: Path) -> Found:
-    """The points and cells in a file of any format, or a `Refusal`. `scratch` is a directory to write in."""
+    """Return the points and cells of a file, or raise a `Refusal`. Temporary files go into `scratch`."""
     if not source.content.strip():
         raise Refusal("it is empty")
     kind = identify(source.path.name, source.content)
@@ -70,7 +70,7 @@ def read(source: Source, scratch: Path) -> Found:
         raise
     except MemoryError:
         raise Refusal("reading it takes too much memory") from None
-    except (Exception, SystemExit) as error:  # Whether the file or the reader is at fault is not known.
+    except (Exception, SystemExit) as error:  # The fault may be in the file or in the reader.
         detail = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         detail = f" ({detail[:120]})" if detail else ""
         raise Refusal(

@@ -1,4 +1,4 @@
-"""Why a file is not read, in words that several formats share."""
+"""Define the errors and the advice that several readers share."""
 
 EXPORT = "export the mesh as Gmsh (.msh) or VTK (.vtu) from the program that made it"
 BY_GMSH = "open it in Gmsh and export it as .msh"
@@ -6,19 +6,19 @@ BY_PARAVIEW = "open it in ParaView, apply Merge Blocks or Append Datasets, and s
 
 
 class Refusal(Exception):
-    """A cause that is known, and worded for the user."""
+    """An error with a message that tells the user why a file cannot be read."""
 
 
 def truncated(evidence: str) -> Refusal:
-    """Only for a missing end mark, or fewer entries than the file announces."""
+    """Return the error for a truncated file. Use it only if an end mark or declared entries are missing."""
     return Refusal(f"it is truncated: {evidence}")
 
 
 def volume(cell: str) -> Refusal:
-    """Nothing more need be read once a solid cell turns up."""
+    """Return the error for a volume mesh. A reader can raise it as soon as it finds one 3-D cell."""
     return Refusal(f"this is a volume mesh (it has {cell} cells); only flat meshes can be used")
 
 
 def unread(feature: str, advice: str = EXPORT) -> Refusal:
-    """A valid feature without which the mesh would not be whole."""
+    """Return the error for a valid but unsupported feature, without which the mesh would be incomplete."""
     return Refusal(f"it uses {feature}, which fracviz does not read; {advice}")

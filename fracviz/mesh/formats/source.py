@@ -1,4 +1,4 @@
-"""A file's content, unpacked and decoded, and the files that it may refer to."""
+"""Unpack and decode the content of a file, and find the files that it refers to."""
 
 import codecs
 import gzip
@@ -23,12 +23,12 @@ _WIDE_TEXT = {
     "utf-16-le": rb"([\t-~]\0){12}",
     "utf-16-be": rb"(\0[\t-~]){12}",
 }
-_EARLY_ENDS = (errors.XML_ERROR_NO_ELEMENTS, errors.XML_ERROR_UNCLOSED_TOKEN)
+_TRUNCATION_ERRORS = (errors.XML_ERROR_NO_ELEMENTS, errors.XML_ERROR_UNCLOSED_TOKEN)
 
 
 @dataclass
 class Source:
-    """A file. With `confined`, it may refer only to files in its own directory."""
+    """A file to read. If `confined` is true, it may refer only to files in its own directory."""
 
     path: Path
     confined: bool = False
@@ -37,7 +37,7 @@ class Source:
 
     @cached_property
     def data(self) -> bytes:
-        """Its bytes, unpacked if they are gzipped."""
+        """The bytes of the file, after unpacking if it is compressed with gzip."""
         with self.path.open("rb") as file:
             data = unpacked(file.read(MAX_BYTES + 1), MAX_BYTES + 1)
         if len(data) > MAX_BYTES:
@@ -46,7 +46,7 @@ class Source:
 
     @cached_property
     def content(self) -> bytes:
-        """As `plain` gives it."""
+        """The bytes of the file, with the encoding and line ends of text normalised by `plain`."""
         return plain(self.data)
 
     @cached_property
@@ -55,25 +55,28 @@ class Source:
         return self.content.decode(errors="replace")
 
     def xml(self) -> ElementTree.Element:
-        """The root of an XML file."""
+        """Parse the file as XML, and return the root element."""
         try:
             return ElementTree.fromstring(self.data)
         except (ElementTree.ParseError, ValueError, LookupError):
-            return parsed(self.text)  # Editors change the encoding and leave its declaration.
+            return parsed(self.text)  # An editor may have changed the encoding but not its declaration.
 
     def beside(self, name: str) -> "Source":
-        """A file that this one names. An upload has no folders, so the bare name is tried too."""
+        """Return a file that this file refers to.
+
+        An upload has no folders, so the file is also looked up by its name alone.
+        """
         wanted = PureWindowsPath(name.strip())
         folders = [] if self.confined else [path.parent for path in (self.path, *self.referrers[:1])]
         paths = [folder / wanted.as_posix() for folder in folders]
-        path = next(filter(Path.is_file, paths), None) or self._namesake(wanted)
+        path = next(filter(Path.is_file, paths), None) or self._find_by_name(wanted)
         chain = (*self.referrers, self.path)
         if path in chain or len(chain) > _MAX_DEPTH:
             raise Refusal(f"{path.name} includes itself, or files are nested too deeply")
         return Source(path, self.confined, chain, self._names)
 
-    def _namesake(self, wanted: PureWindowsPath) -> Path:
-        # The directory is listed, so that no name, however it is spelled, can lead out of it.
+    def _find_by_name(self, wanted: PureWindowsPath) -> Path:
+        # Compare the name with a listing of the directory, so that no spelling can reach a file outside it.
         files = [
             file
             for file in self.path.parent.iterdir()
@@ -83,19 +86,19 @@ class Source:
         ]
         if files:
             path = min(files, key=lambda file: (file.name != wanted.name, file.name))
-            # Files of one name in two folders are two files.
+            # One file must not be used for two references that have the same name but different folders.
             if self._names.setdefault(path, wanted) == wanted:
                 return path
         raise Refusal(f"it refers to another file, {wanted.as_posix()[-100:]}, that did not come with it")
 
 
 def bare(name: str) -> str:
-    """A file's name in lower case, without .gz, and with macOS's two-part accents as one character."""
+    """Normalise a file name: use lower case, remove .gz, and compose the accents that macOS decomposes."""
     return unicodedata.normalize("NFC", name).lower().removesuffix(".gz")
 
 
 def unpacked(data: bytes, limit: int) -> bytes:
-    """Up to `limit` bytes of what gzip packed; anything else as it is."""
+    """Unpack gzip data, up to `limit` bytes. Return other data unchanged."""
     if not data.startswith(GZIP_MARK):
         return data
     try:
@@ -107,7 +110,7 @@ def unpacked(data: bytes, limit: int) -> bytes:
 
 
 def plain(data: bytes) -> bytes:
-    """Text as UTF-8 with no byte-order mark and Unix line ends; anything binary as it is."""
+    """Convert text to UTF-8 with Unix line ends and no byte-order mark. Return binary data unchanged."""
     encoding = next((name for name, start in _WIDE_TEXT.items() if re.match(start, data)), None)
     if encoding:
         data = data.decode(encoding, errors="replace").encode()
@@ -123,10 +126,10 @@ def plain(data: bytes) -> bytes:
 
 
 def parsed(text: str) -> ElementTree.Element:
-    """The root of XML text."""
+    """Parse XML text, and return the root element."""
     try:
         return ElementTree.fromstring(text.strip())
     except ElementTree.ParseError as error:
-        if errors.messages[error.code] in _EARLY_ENDS:
+        if errors.messages[error.code] in _TRUNCATION_ERRORS:
             raise truncated("its XML has no closing tag") from None
         raise Refusal(f"its XML is not well formed ({error})") from None

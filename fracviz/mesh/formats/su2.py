@@ -1,4 +1,4 @@
-"""SU2's format, whose cell types are VTK's."""
+"""Read the SU2 format, which uses the cell types of VTK."""
 
 import re
 
@@ -14,7 +14,7 @@ _NODES = {1: 1, 3: 2, 5: 3, 9: 4, 21: 3, 22: 6, 23: 8, 28: 9}
 
 
 def read(source: Source) -> Found:
-    """Each zone's points and elements."""
+    """Read the points and elements of all zones."""
     parts = []
     for zone in re.split(r"(?m)^[ \t]*(?=NDIME *=)", re.sub("%.*", "", source.text))[1:]:
         _, *pieces = re.split(r"(?m)^[ \t]*(\w+) *=(.*)", zone)
@@ -27,7 +27,7 @@ def read(source: Source) -> Found:
                 points = rows.table(max(int(value.split()[0]), len(rows)), dim)
             elif key in ("NELEM", "MARKER_ELEMS"):
                 cells += [list(map(int, row)) for row in rows.take(max(int(value), len(rows)))]
-        # A cell's nodes may be followed by its own number.
+        # A row may end with the number of the cell, after its nodes.
         typed = ((code, rest[: _NODES.get(code, -1)]) for code, *rest in cells)
         parts.append(counted(points, vtk_blocks(typed)))
     return joined(parts, *joining(len(parts), "zones"))

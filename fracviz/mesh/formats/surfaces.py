@@ -1,4 +1,4 @@
-"""The formats of computer graphics: OBJ, OFF, PLY and PLY2. Colours, normals and textures are passed over."""
+"""Read the graphics formats OBJ, OFF, PLY and PLY2. Colours, normals and textures are ignored."""
 
 import re
 from typing import Any
@@ -10,18 +10,19 @@ from fracviz.mesh.formats.numbers import Order, Rows, Stream, numbers
 from fracviz.mesh.formats.refusal import Refusal, truncated, unread
 from fracviz.mesh.formats.source import Source
 
-# Gmsh writes a cell of higher order as a face of all its nodes, the corners first.
+# Gmsh writes a higher-order cell as one face that lists all its nodes, with the corners first.
 _GMSH_FACES = dict.fromkeys((6, 10, 15, 21), "triangle") | dict.fromkeys((8, 9, 16, 25, 36), "quad")
 _PLY_TYPES = {
     **{"char": "i1", "short": "i2", "int": "i4", "float": "f4"},
     **{"uchar": "u1", "ushort": "u2", "uint": "u4", "double": "f8"},
 }
 _PLY_ORDERS: dict[str, Order] = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
-_Properties = dict[str, list[str]]  # A value's type, or the types of a list's length and its values.
+# A scalar property has one type. A list property has two: the type of its length and the type of its values.
+_Properties = dict[str, list[str]]
 
 
 def read_obj(source: Source) -> Found:
-    """The faces of all objects and groups."""
+    """Read the faces of all objects and groups in an OBJ file."""
     rows, by_gmsh = Rows(source.text.replace("\\\n", " ")), source.content.startswith(b"# Gmsh")
     words: list[str] = []
     cells: list[Cell] = []
@@ -45,7 +46,7 @@ def read_obj(source: Source) -> Found:
 
 
 def read_off(source: Source) -> Found:
-    """OFF, and its variants with more on each line."""
+    """Read an OFF file, or a variant such as COFF that has more values on each line."""
     header = re.search(r"(?m)^[ \t]*(?:ST)?C?N?(4?)(n?)OFF[ \t]*(BINARY)?", source.text)
     assert header
     if header[1] or header[3]:
@@ -55,18 +56,18 @@ def read_off(source: Source) -> Found:
     if header[2] and len(counts) == 1:
         counts += rows.header()
     dim = counts.pop(0) if header[2] else 3
-    if len(rows) != counts[0] + counts[1]:  # Triangles with no colours can be told apart without lines.
+    if len(rows) != counts[0] + counts[1]:  # Triangles without colours need no line breaks.
         rows.reflow((counts[0], dim), (counts[1], 4))
     points, faces = rows.table(counts[0], dim), rows.take(counts[1])
     return counted(points, blocks(map(_face, faces)), remarks=rows.rest())
 
 
 def read_ply2(source: Source) -> Found:
-    """Two counts, and then the lines of OFF."""
+    """Read a PLY2 file, which has two counts followed by the same lines as an OFF file."""
     rows = Rows(source.text)
     (vertices,), (faces,) = rows.header(), rows.header()
     points, lines = rows.table(vertices, 3), rows.take(faces)
-    # Gmsh adds a triangle's further nodes without counting them.
+    # Gmsh lists the extra nodes of a higher-order triangle, but still gives the count as 3.
     cells = blocks(("triangle", row[1:]) if row[0] == "3" else _face(row) for row in lines)
     found = counted(points, cells, remarks=rows.rest())
     if len({node for table in found.cells.values() for node in table.flat}) < len(found.points):
@@ -82,7 +83,7 @@ def _face(row: list[str]) -> Cell:
 
 
 def read_ply(source: Source) -> Found:
-    """The vertices and faces, as text or in binary."""
+    """Read the vertices and faces of a text or binary PLY file."""
     if not (end := re.search(rb"end_header[ \t]*(\r\n|\n|\r)", source.content)):
         raise truncated("there is no end_header")
     order: Order = ""

@@ -1,4 +1,4 @@
-"""Formats that are rows of numbers: FreeFEM, Triangle and UCD."""
+"""Read the formats that consist of rows of numbers: FreeFEM, Triangle and UCD."""
 
 import re
 from pathlib import PurePath
@@ -13,7 +13,7 @@ _UCD = {"pt": "vertex", "line": "line", "tri": "triangle", "quad": "quad"}
 
 
 def read_freefem(source: Source) -> Found:
-    """Counts, then vertices, triangles and boundary edges, each with a label."""
+    """Read a FreeFEM mesh: the counts, and then labelled vertices, triangles and boundary edges."""
     rows = Rows(source.text)
     vertices, triangles, edges = rows.header()
     points = rows.table(vertices, rows.width)[:, :-1]
@@ -25,11 +25,11 @@ def read_freefem(source: Source) -> Found:
 
 
 def read_triangle(source: Source, nodes: bool) -> Found:
-    """A .node file and its .ele, given either."""
+    """Read a pair of .node and .ele files. `nodes` says whether the source is the .node file."""
     stem = PurePath(re.sub(r"(?i)\.gz$", "", source.path.name)).stem
     if nodes and not bare(source.path.name).endswith(".node"):
         rows = Rows(source.text)
-        if len(rows) > 1 + rows.header()[0]:  # Segments follow.
+        if len(rows) > 1 + rows.header()[0]:  # Segments follow the points, so this is a .poly file.
             raise Refusal(POLY.cause)
     other = stem + (".ele" if nodes else ".node")
     try:
@@ -47,7 +47,7 @@ def read_triangle(source: Source, nodes: bool) -> Found:
 
 
 def read_ucd(source: Source) -> Found:
-    """AVS's format, which deal.II reads and writes."""
+    """Read the UCD format of AVS, which deal.II also reads and writes."""
     rows = Rows(source.text)
     vertices, count, *data = rows.header()
     table = rows.table(vertices, rows.width)

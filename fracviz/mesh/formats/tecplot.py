@@ -1,4 +1,4 @@
-"""Tecplot's text format: any number of ordered and finite-element zones."""
+"""Read the Tecplot text format, with any number of ordered and finite-element zones."""
 
 import re
 from dataclasses import dataclass
@@ -29,13 +29,13 @@ _OPTION = re.compile(r'[\s,]*(?:AUXDATA\s+)?([A-Z][\w.]*)\s*=\s*("(?:[^"\\]|\\.)
 
 @dataclass
 class _Zone:
-    columns: dict[int, Array]  # By the variable's number, from 1.
+    columns: dict[int, Array]  # The keys are the numbers of the variables, counted from 1.
     cells: Blocks
     time: float | None
 
 
 def read(source: Source) -> Found:
-    """All the zones, of the first time if there are several."""
+    """Read all zones. If the file has several times, read only the zones of the first time."""
     _, *pieces = _RECORD.split(re.sub(r"(?m)^[ \t]*#.*", "", source.text.upper()))
     names: list[str] = []
     zones: list[_Zone] = []
@@ -79,11 +79,11 @@ def _zone(body: str, variables: int, earlier: list[_Zone]) -> _Zone:
         values = re.sub(r"(\d+)\*(\S+)", lambda run: f"{run[2]} " * int(run[1]), values)
     stream = Stream(values.encode())
 
-    # Releases of Tecplot differ in the default, so the first line decides.
-    usual = "POINT" if len(values.strip().partition("\n")[0].split()) == variables else "BLOCK"
-    packing = options.get("F") or options.get("DATAPACKING") or usual
+    # The default packing depends on the Tecplot release, so infer it from the first line.
+    default_packing = "POINT" if len(values.strip().partition("\n")[0].split()) == variables else "BLOCK"
+    packing = options.get("F") or options.get("DATAPACKING") or default_packing
     kind = (options.get("ET") or options.get("ZONETYPE") or "ORDERED").removeprefix("FE")
-    if kind == "ORDERED" and packing.startswith("FE"):  # The type is left to the last cell to tell.
+    if kind == "ORDERED" and packing.startswith("FE"):  # Infer the cell type from the last cell.
         corners = len(values.strip().rpartition("\n")[2].split())
         kind = {2: "LINESEG", 3: "TRIANGLE", 8: "BRICK"}.get(corners, "QUADRILATERAL")
     if kind == "ORDERED":
@@ -124,5 +124,5 @@ def _zone(body: str, variables: int, earlier: list[_Zone]) -> _Zone:
 
 
 def _members(text: str) -> list[int]:
-    """The numbers in a set such as [1, 3-5]."""
+    """Return the numbers in a set such as [1, 3-5]."""
     return [k for a, b in re.findall(r"(\d+)(?:\s*-\s*(\d+))?", text) for k in range(int(a), int(b or a) + 1)]

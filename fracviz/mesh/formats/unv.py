@@ -1,4 +1,4 @@
-"""I-DEAS universal files, which Salome and Gmsh write."""
+"""Read I-DEAS universal files (UNV), which Salome and Gmsh write."""
 
 import re
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ _LINEAR = (11, 21, 22, 31, 41, 44, 51, 54, 61, 64, 71, 74, 81, 84, 91, 94)
 
 
 def read(source: Source) -> Found:
-    """Every dataset of nodes (2411) and of elements (2412)."""
+    """Read all datasets of nodes (2411 and 781) and of elements (2412)."""
     pieces = re.split(r"(?m)^ {0,4}-1[ \t]*\n", source.text)
     if len(pieces) % 2 == 0 or pieces[-1].strip():
         raise truncated("its last dataset has no closing -1")
@@ -48,7 +48,8 @@ def _cells(values: list[int]) -> Iterator[Cell]:
         start = position + (9 if shape == "line" else 6)
         position = start + max(count, 0)
         nodes = values[start:position]
-        # The nodes go round the cell, but Gmsh writes the corners first under the codes of linear cells.
+        # UNV lists the nodes in order around the cell. For higher-order cells, Gmsh may instead use the
+        # code of the linear cell and list the corners first.
         step = 1 if code in _LINEAR else count // CORNERS[shape] if shape != "line" else count - 1
         corners = nodes[::step][: CORNERS[shape]]
         yield shape, corners + [node for k, node in enumerate(nodes) if k % step or k >= step * len(corners)]

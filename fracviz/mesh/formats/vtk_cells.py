@@ -1,4 +1,4 @@
-"""VTK's cell types, which its legacy and XML formats and SU2 share."""
+"""Convert the VTK cell types, which the legacy VTK, VTK XML and SU2 formats use."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -29,11 +29,11 @@ _VOLUMES = by_code(
 
 
 def vtk_blocks(cells: Iterable[tuple[int, list[int]]]) -> Blocks:
-    """The blocks of cells that are given by type and nodes."""
-    return blocks(cell for code, nodes in cells for cell in _simple(code, nodes))
+    """Group cells into blocks. Each cell is given by its VTK type code and its nodes."""
+    return blocks(cell for code, nodes in cells for cell in _basic_cells(code, nodes))
 
 
-def _simple(code: int, nodes: list[int]) -> Iterator[Cell]:
+def _basic_cells(code: int, nodes: list[int]) -> Iterator[Cell]:
     if code in _SHAPES:
         yield _SHAPES[code], nodes
     elif code == _POLYLINE:
@@ -53,7 +53,7 @@ def _simple(code: int, nodes: list[int]) -> Iterator[Cell]:
 
 
 def cut(connectivity: Array, ends: Array) -> list[list[int]]:
-    """Each cell's nodes, given where each cell ends."""
+    """Split the connectivity array into one list of nodes per cell, at the offsets `ends`."""
     nodes, bounds = connectivity.tolist(), [0, *ends.tolist()]
     if bounds[-1] > len(nodes):
         raise truncated("its cells have fewer nodes than it announces")

@@ -1,4 +1,4 @@
-"""VTK's legacy format, versions 1.0 to 5.1, as text and in binary."""
+"""Read the legacy VTK format, versions 1.0 to 5.1, both text and binary."""
 
 import re
 
@@ -20,7 +20,7 @@ _TYPES = {
     "vtkidtype": "i4",
 }
 _AXES = ("x_coordinates", "y_coordinates", "z_coordinates")
-# Whatever else comes before the data, such as FIELD and METADATA, is passed over.
+# The reader skips field data and any other section, such as METADATA, that is not listed here.
 _KEYWORD = re.compile(
     rb"(?im)^[ \t]*(points|cells|cell_types|vertices|lines|polygons|triangle_strips|[xyz]_coordinates"
     rb"|dimensions|extent|origin|spacing|aspect_ratio|field|point_data|cell_data)[ \t]+(?=\S)"
@@ -29,7 +29,7 @@ _HEADER = re.compile(rb"(?im)^[ \t]*(ascii|binary)\s+(?:dataset[ \t]+(\w+)|field
 
 
 def read(source: Source) -> Found:
-    """The dataset's points and cells."""
+    """Read the points and cells of the dataset."""
     if not (header := _HEADER.search(source.content)) or not header[2]:
         raise Refusal("it is a VTK file with no DATASET, so it holds no mesh")
     binary, dataset = header[1].lower() == b"binary", header[2].decode().upper()
@@ -75,7 +75,7 @@ def _dtype(name: str) -> str:
 
 
 def _skip_field(stream: Stream, count: int) -> None:
-    """An array may bear the name of a section, such as Origin."""
+    """Skip the arrays of a FIELD section. An array may have the same name as a section, such as Origin."""
     array = re.compile(rb"(?m)^\S+ +\d+ +\d+ +[A-Za-z]\w*[ \t\r]*$")
     for _ in range(count):
         if match := array.search(stream.content, stream.position):
@@ -83,7 +83,7 @@ def _skip_field(stream: Stream, count: int) -> None:
 
 
 def _cell_list(stream: Stream, count: int, size: int) -> list[list[int]]:
-    if re.compile(rb"(?i)\s*offsets").match(stream.content, stream.position):  # Since version 5.1.
+    if re.compile(rb"(?i)\s*offsets").match(stream.content, stream.position):  # Version 5.1 added this.
         offsets = stream.take(count, _dtype(stream.line().split()[1]))
         if not (line := re.compile(rb"(?i)connectivity +(\w+).*\n").search(stream.content, stream.position)):
             raise truncated("there is no CONNECTIVITY")

@@ -1,4 +1,4 @@
-"""VTK's XML formats: datasets of any number of pieces, and the files that list such datasets."""
+"""Read the VTK XML formats: datasets with any number of pieces, and files that list such datasets."""
 
 import base64
 import lzma
@@ -18,15 +18,19 @@ from fracviz.mesh.formats.vtk_cells import POLYDATA, cut, vtk_blocks
 
 _LISTS = dict(zip(("Verts", "Lines", "Polys", "Strips"), POLYDATA.values(), strict=True))
 _STRUCTURED = ("ImageData", "RectilinearGrid", "StructuredGrid")
-_UNPACKERS: dict[str, Callable[[], Any]] = {
+_DECOMPRESSORS: dict[str, Callable[[], Any]] = {
     "vtkZLibDataCompressor": zlib.decompressobj,
     "vtkLZMADataCompressor": lzma.LZMADecompressor,
 }
-_DUPLICATE, _HIDDEN = 1, 32  # The bits of vtkGhostType.
+_DUPLICATE, _HIDDEN = 1, 32  # These are bits of vtkGhostType.
 
 
 def read(source: Source, ghosts: bool = True) -> Found:
-    """All the pieces, of the first time if there are several. `ghosts` keeps copies of neighbours' cells."""
+    """Read all pieces. If the file lists several times, read only the pieces of the first time.
+
+    If `ghosts` is true and there is only one piece, keep its ghost cells. These are copies of the cells of
+    neighbouring pieces.
+    """
     file = _File(source)
     kind = file.root.get("type", "")
     pieces = list(file.root.iter("Piece"))
@@ -46,11 +50,11 @@ def read(source: Source, ghosts: bool = True) -> Found:
 
 
 class _File:
-    """The XML of a file, and the numbers in its arrays."""
+    """A parsed VTK XML file, which can decode its data arrays."""
 
     def __init__(self, source: Source) -> None:
         self._raw = re.search(rb"<AppendedData[^>]*\braw\b[^>]*>\s*_", source.data)
-        if self._raw:  # Such bytes are not XML.
+        if self._raw:  # Raw appended data are not valid XML, so parse only the text before them.
             self.root = parsed(plain(source.data[: self._raw.start()]).decode() + "</VTKFile>")
             self._appended = source.data[self._raw.end() :]
         else:
@@ -61,7 +65,7 @@ class _File:
         self._order: Literal["<", ">"] = ">" if self.root.get("byte_order") == "BigEndian" else "<"
 
     def array(self, item: Element | None) -> Array:
-        """The numbers of a DataArray, in one row."""
+        """Return the numbers of a DataArray as a 1-D array."""
         if item is None:
             return np.zeros(0, np.int64)
         dtype, form = np.dtype(item.attrib["type"].lower()), item.get("format", "ascii")
@@ -72,7 +76,7 @@ class _File:
         if form == "appended":
             start = int(item.attrib["offset"])
             data = self._appended[start : self._ends[start]]
-        if form != "appended" or not self._raw:  # The header may have been encoded by itself.
+        if form != "appended" or not self._raw:  # The header may be encoded separately from the data.
             data = b"".join(map(base64.b64decode, re.findall(rb"[^=]+=*", data.strip())))
         return np.frombuffer(self._payload(data) if data else b"", dtype.newbyteorder(self._order)).astype(
             dtype
@@ -82,11 +86,11 @@ class _File:
         stream, size = Stream(data, self._order), self.root.get("header_type", "UInt32").lower()
         if not (compressor := self.root.get("compressor")):
             return stream.take(stream.one(size), "u1").tobytes()
-        if compressor not in _UNPACKERS:
+        if compressor not in _DECOMPRESSORS:
             raise unread(compressor, "save it again with ZLib or with no compression")
         count, payload = int(stream.take(3, size)[0]), bytearray()
         for length in stream.take(count, size).tolist():
-            payload += _UNPACKERS[compressor]().decompress(stream.take(length, "u1").tobytes(), MAX_BYTES)
+            payload += _DECOMPRESSORS[compressor]().decompress(stream.take(length, "u1").tobytes(), MAX_BYTES)
             if len(payload) >= MAX_BYTES:
                 raise Refusal(f"an array has more than the limit of {MAX_BYTES / 1e6:g} MB when unpacked")
         return bytes(payload)
@@ -108,7 +112,7 @@ def _piece(file: _File, kind: str, piece: Element, ghosts: bool) -> Found:
             points = product([file.array(axis) for axis in piece.iterfind("Coordinates/*")])
         elif kind == "ImageData":
             indices = product([np.arange(a, b + 1) for a, b in zip(first, last, strict=True)])
-            points = _placed(indices, next(file.root.iter(kind)))
+            points = _image_points(indices, next(file.root.iter(kind)))
     else:
         rows: list[tuple[int, list[int]]] = []
         for tag in ["Cells"] if kind == "UnstructuredGrid" else _LISTS:
@@ -124,7 +128,7 @@ def _piece(file: _File, kind: str, piece: Element, ghosts: bool) -> Found:
     return counted(points, cells, remarks=remarks)
 
 
-def _placed(indices: Array, image: Element) -> Array:
+def _image_points(indices: Array, image: Element) -> Array:
     origin, spacing, direction = (
         numbers(image.get(name, default).split())
         for name, default in [("Origin", "0 0 0"), ("Spacing", "1 1 1"), ("Direction", "1 0 0 0 1 0 0 0 1")]

@@ -1,4 +1,4 @@
-"""XDMF: grids and collections of them, with their arrays in the XML, in HDF5 or in raw files."""
+"""Read XDMF grids and collections of grids. The arrays may be in the XML, in HDF5 files or in raw files."""
 
 import re
 from collections.abc import Iterator
@@ -29,7 +29,8 @@ _SHAPES = {
     **{"polyvertex": "vertex", "polyline": "line", "edge": "line", "polygon": "polygon"},
     **{"triangle": "triangle", "tri": "triangle", "quadrilateral": "quad", "quad": "quad"},
 }
-# In a mixed topology. A cell with no number of nodes here gives its own.
+# This table gives the shape and the number of nodes for each code in a mixed topology.
+# The number 0 means that the file gives the number of nodes after the code.
 _MIXED = {
     **{1: ("vertex", 0), 2: ("line", 0), 3: ("polygon", 0), 4: ("triangle", 3), 5: ("quad", 4)},
     **{34: ("line", 3), 35: ("quad", 9), 36: ("triangle", 6), 37: ("quad", 8)},
@@ -38,39 +39,45 @@ _MIXED = {
 
 @dataclass(frozen=True)
 class _Node:
-    """An element, with the document in which its references are looked up."""
+    """An XML element, with the document in which its references are resolved."""
 
     element: Element
     root: Element
     source: Source
 
     def get(self, *names: str, default: str = "") -> str:
-        """The first of these attributes that it has, in lower case."""
+        """Return the value of the first of these attributes that the element has, in lower case."""
         return next(filter(None, map(self.element.get, names)), default).lower()
 
     def children(self, tag: str) -> Iterator["_Node"]:
-        """Includes are followed only as they are reached: later times' files need not be there."""
+        """Yield the child elements with this tag.
+
+        An include is opened only when it is reached, so the files of later times may be missing.
+        """
         for child in self.element:
             if child.tag.endswith("}include"):
                 yield from (node for node in self._included(child) if node.element.tag == tag)
             elif child.tag == tag:
-                yield _Node(child, self.root, self.source)._referred()
+                yield _Node(child, self.root, self.source)._resolved()
 
     def _included(self, include: Element) -> list["_Node"]:
         source = self.source.beside(include.attrib["href"]) if include.get("href") else self.source
         root = self.root if source is self.source else source.xml()
         pointer = include.get("xpointer")
-        return [_Node(e, root, source)._referred() for e in (_select(root, pointer) if pointer else [root])]
+        return [_Node(e, root, source)._resolved() for e in (_select(root, pointer) if pointer else [root])]
 
-    def _referred(self) -> "_Node":
+    def _resolved(self) -> "_Node":
         if not (path := self.element.get("Reference")):
             return self
         target = _select(self.root, self.element.text or "" if path == "XML" else path)[0]
-        return _Node(target, self.root, self.source)._referred()
+        return _Node(target, self.root, self.source)._resolved()
 
 
 def _select(root: Element, pointer: str) -> list[Element]:
-    """ElementTree knows enough of XPath, once the ways to name several tags are dealt with."""
+    """Return the elements that an XPointer or XPath expression selects.
+
+    ElementTree does not support element(…) or self:: conditions, so they are handled here.
+    """
     path = re.sub(r"^xpointer\((.*)\)$", r"\1", pointer.strip())
     if path.startswith("element("):
         found = [root]
@@ -83,19 +90,19 @@ def _select(root: Element, pointer: str) -> list[Element]:
         found = top.findall("." + re.sub(r"\[self::[^]]*\]", "", path))
         found = [element for element in found if not tags or element.tag in tags]
     if not found:
-        raise Refusal(f"its reference {pointer.strip()[:80]} leads nowhere")
+        raise Refusal(f"its reference {pointer.strip()[:80]} matches no element")
     return found
 
 
 def read(source: Source) -> Found:
-    """All the grids, of the first time if there are several."""
+    """Read all grids. If the file has several times, read only the grids of the first time."""
     root = source.xml()
     remarks: list[str] = []
     parts: list[Found] = []
     for domain in _Node(root, root, source).children("Domain"):
         for grid in _leaves(domain, remarks):
             part = _grid(grid)
-            # Tags and further fields come as grids on the same points.
+            # Tags and additional fields are stored as separate grids with the same points.
             same = next((other for other in parts if np.array_equal(other.points, part.points)), None)
             if same:
                 _extend(same.cells, part.cells)
@@ -149,7 +156,7 @@ def _cells(topology: _Node) -> Blocks:
         raise volume(name)
     item = next(topology.children("DataItem"), None)
     if name not in (*_SHAPES, "mixed") or topology.get("Order") or (item is None and name != "polyvertex"):
-        raise unread(f"an XDMF topology of the type {kind} that does not list its cells plainly", BY_PARAVIEW)
+        raise unread(f"an XDMF topology of the type {kind} without a simple list of cells", BY_PARAVIEW)
     if item is None:
         return {}
     values = _array(item, "i8").astype(np.int64)
@@ -183,7 +190,11 @@ def _mixed(values: list[int]) -> Iterator[Cell]:
 
 
 def _array(item: _Node, dtype: str = "") -> Array:
-    """A DataItem's numbers. `dtype` is for those in the XML, whose type writers often leave out."""
+    """Return the numbers of a DataItem.
+
+    If `dtype` is given, it is the type of numbers that are stored in the XML itself, because many programs do
+    not declare that type.
+    """
     if (kind := item.get("ItemType", default="uniform")) != "uniform":
         raise unread(f"an XDMF DataItem of the type {kind}", BY_PARAVIEW)
     text, form = (item.element.text or "").strip(), item.get("Format", default="xml")
@@ -191,7 +202,7 @@ def _array(item: _Node, dtype: str = "") -> Array:
         name, _, key = text.rpartition(":/") if ":/" in text[2:] else text.rpartition(":")
         with hdf5.opened(item.source.beside(name)) as store:
             if key.strip() not in store:
-                raise Refusal(f"{name} does not hold the array {key}; the two files may be of different runs")
+                raise Refusal(f"{name} does not hold the array {key}; the two files may not belong together")
             return np.asarray(store[key.strip()][()])
     shape = numbers(item.get("Dimensions").split(), int).tolist()
     number = item.get("NumberType", "DataType", default="float")
