@@ -2,7 +2,7 @@
 
 import statistics
 
-from benchmarks.hands import IDLE, frame_rate, handle, opened, response, served
+from benchmarks.interaction import IDLE, frame_rate, handle, opened, response, served
 
 _WATCH_FOR_CHART = """{
   const { stage } = fracviz;

@@ -171,7 +171,7 @@ async def run(server: Any, moves: int, table: Table) -> None:
     watcher.cancel()
 
 
-async def fill_the_hall(server: Any, table: Table) -> None:
+async def connect_browsers(server: Any, table: Table) -> None:
     """Simulate 300 browsers. Each one opens a websocket, and leaves six more connections open."""
     url, start = server.url + "?problem=rotating", time.monotonic()
 
@@ -214,7 +214,7 @@ def main() -> None:
     options, table = parser.parse_args(), Table()
     parts = {
         "class": lambda server: run(server, options.moves, table),
-        "hall": lambda server: fill_the_hall(server, table),
+        "hall": lambda server: connect_browsers(server, table),
     }
     raise_file_limit()  # This process also needs one open file for each connection.
     flags = ("--classroom", "--address", "127.0.0.1")

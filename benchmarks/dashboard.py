@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import hands
+from benchmarks import interaction
 from benchmarks.classroom import PAGES, Student, arrive
 from benchmarks.common import Table
 from benchmarks.release import DRAGS, compare, in_turns, rested, row
@@ -31,13 +31,13 @@ def _row(table: Table, work: str, both: list[list[float]], unit: str, rate: bool
 def drags(table: Table, old: Path) -> None:
     """Drag each slider while the page plays Problem I at level 4 and shows its convergence chart."""
     for slider, query, _ in DRAGS:
-        both = in_turns(old, partial(rested, query, partial(hands.drag, slider=slider)), _ROUNDS)
+        both = in_turns(old, partial(rested, query, partial(interaction.drag, slider=slider)), _ROUNDS)
         _row(table, f"a drag: {slider}", both, "pictures a second", rate=True)
 
 
 def move(table: Table, old: Path) -> None:
     """Time single moves of s. Some of them interrupt the computation of a chart."""
-    both = in_turns(old, partial(rested, "", lambda tab: 1000 * hands.moves(tab, "Order s")), _ROUNDS)
+    both = in_turns(old, partial(rested, "", lambda tab: 1000 * interaction.moves(tab, "Order s")), _ROUNDS)
     _row(table, "one move of s", both, "ms")
 
 
@@ -46,19 +46,19 @@ def first(table: Table, old: Path) -> None:
 
     def later_visitor(tree: Path) -> float:
         times = []
-        with hands.served(tree) as url:
+        with interaction.served(tree) as url:
             for _ in range(4):
                 with new_tab() as tab:
                     begun = time.perf_counter()
-                    hands.first_picture(tab, url)
+                    interaction.first_picture(tab, url)
                     times.append(time.perf_counter() - begun)
-                    tab.until(hands.IDLE)
+                    tab.until(interaction.IDLE)
         return statistics.median(times[1:])
 
     _row(
         table,
         "the first picture after the command",
-        in_turns(old, lambda tree: hands.starts(tree)[1], 2),
+        in_turns(old, lambda tree: interaction.starts(tree)[1], 2),
         "s",
     )
     _row(table, "the first picture of a later visitor", in_turns(old, later_visitor, 3), "s")
@@ -75,7 +75,7 @@ def classroom(table: Table, old: Path) -> None:
         return 1000 * float(np.percentile(times, 95))
 
     def measure(tree: Path) -> float:
-        with hands.served(tree) as url:
+        with interaction.served(tree) as url:
             return asyncio.run(lecture(url))
 
     _row(table, f"{PAGES} pages: the 95th percentile", in_turns(old, measure, 3), "ms")

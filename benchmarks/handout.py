@@ -16,7 +16,7 @@ import psutil
 
 from benchmarks.classroom import Student, arrive
 from benchmarks.common import Table, seconds
-from benchmarks.hands import IDLE, moves, opened
+from benchmarks.interaction import IDLE, moves, opened
 from benchmarks.tab import new_tab
 from fracviz import Scenario, solve
 from fracviz.export.formats import export

@@ -15,11 +15,11 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from benchmarks import hands, peer
+from benchmarks import interaction, peer
 from benchmarks.classroom import PAGES, Student, arrive, charts_after
 from benchmarks.common import Table
 from benchmarks.solves import cold_solves, medians
-from benchmarks.speed import shaken_disc
+from benchmarks.speed import perturbed_disc
 from benchmarks.tab import Tab
 from fracviz import Scenario
 from fracviz.solver import stages
@@ -63,7 +63,7 @@ def row(table: Table, work: str, both: list[list[float]], unit: str, goal: float
 
 def rested(query: str, act: Callable[[Tab], float], tree: Path) -> float:
     """Start a new server and a new browser, leave the page idle for a while, and then measure `act`."""
-    with hands.served(tree) as url, hands.opened(f"{url}?{query}") as tab:
+    with interaction.served(tree) as url, interaction.opened(f"{url}?{query}") as tab:
         time.sleep(_IDLE_SECONDS)
         return act(tab)
 
@@ -71,17 +71,17 @@ def rested(query: str, act: Callable[[Tab], float], tree: Path) -> float:
 def page(table: Table, old: Path) -> None:
     """Time drags, single moves and playback on Problem I."""
     for slider, query, goal in DRAGS:
-        both = in_turns(old, partial(rested, query, partial(hands.drag, slider=slider)), 3)
+        both = in_turns(old, partial(rested, query, partial(interaction.drag, slider=slider)), 3)
         row(table, f"a drag: {slider}", both, "pictures a second", goal, rate=True)
-    both = in_turns(old, partial(rested, "", lambda tab: 1000 * hands.moves(tab, "Order s")), 2)
+    both = in_turns(old, partial(rested, "", lambda tab: 1000 * interaction.moves(tab, "Order s")), 2)
     row(table, "one move of s", both, "ms", 90)
-    both = in_turns(old, partial(rested, "level=6", hands.frame_rate), 1)
+    both = in_turns(old, partial(rested, "level=6", interaction.frame_rate), 1)
     row(table, "playback, level 6", both, "frames a second", 50, rate=True)
 
 
 def start(table: Table, old: Path) -> None:
     """Time the start, from `panel serve app.py` to the first picture."""
-    both = in_turns(old, hands.starts, 2)
+    both = in_turns(old, interaction.starts, 2)
     for index, (work, goal) in enumerate((("the very first start", 6), ("a later start", 3))):
         row(table, work, [[times[index] for times in side] for side in both], "s", goal)
 
@@ -96,7 +96,7 @@ def solver(table: Table, old: Path) -> None:
     for work, scenario, factor in (
         ("a new s, level 5", Scenario(level=5), 2),
         ("a new s, level 6", Scenario(level=6), 2),
-        ("no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 1.5),
+        ("no symmetry, 2,977 unknowns", Scenario(domain=perturbed_disc(), steps=32), 1.5),
         ("rotating, s = 0.05, μ = 1e-4, level 5", Scenario("rotating", 0.05, 1e-4, level=5), 4),
     ):
         both = in_turns(old, partial(solved, scenario, 3), 5)
@@ -125,7 +125,7 @@ def room(table: Table, old: Path) -> None:
         return await charts_after(visitors)
 
     def measure(tree: Path) -> tuple[float, float]:
-        with hands.served(tree) as url:
+        with interaction.served(tree) as url:
             return asyncio.run(lecture(url))
 
     both = in_turns(old, measure, 1)

@@ -22,7 +22,7 @@ from fracviz.solver import cache, stages
 S = 0.75
 
 
-def shaken_disc() -> Mesh:
+def perturbed_disc() -> Mesh:
     """Return the disc at level 5 with its interior vertices moved at random, so that it has no symmetry."""
     mesh = disc(5)
     points = mesh.points.copy()
@@ -96,7 +96,7 @@ def main() -> None:
     table.add("matrix product", f"{rate / 1e9:.0f} GFlop/s")
     for level, factor in ((4, 40), (5, 40), (6, 12)):
         compare(table, f"level {level}", Scenario(level=level), factor, eigh)
-    compare(table, "no symmetry, 2,977 unknowns", Scenario(domain=shaken_disc(), steps=32), 4, eigh)
+    compare(table, "no symmetry, 2,977 unknowns", Scenario(domain=perturbed_disc(), steps=32), 4, eigh)
 
     for problem in ("I", "II", "rotating"):
         usual, small_mu = (medians(cold_solves(Scenario(problem, mu=mu), 2))["seconds"] for mu in (0.1, 1e-4))

@@ -108,7 +108,7 @@ PARAMETERS = {
         choices={"newton": "Newton", "bfgs": "BFGS"},
     ),
     "operator": Parameter(
-        "Operator", "operator", "choice", "auto", "“Clustered” is the paper's method for large meshes.",
+        "Operator", "operator", "choice", "auto", "“Clustered” needs less memory on very fine meshes.",
         choices={"auto": "By size", "modal": "Modal", "clustered": "Clustered"}, section="more",
     ),
     "u_mode": Parameter("(k, ℓ) of u", "u", "pair", section="modes", when="family"),

@@ -13,11 +13,13 @@ from fracviz.forms import spelling
 from fracviz.forms.editing import changed
 from fracviz.forms.scenario_file import load_scenario
 from fracviz.lessons import lesson
+from fracviz.lessons.checks import check_steps
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.reading import load
 from fracviz.runtime.checks import quoted
 from fracviz.scenario import Scenario
+from fracviz.solver.capacity import check_fits
 from fracviz.views import wording
 
 _CONNECT_SECONDS = 10
@@ -109,7 +111,9 @@ def chosen_lesson(name: str) -> lesson.Lesson:
         raise ValueError(
             f"lesson must be a file or one of {', '.join(lesson.built_in())}, not {quoted(name)}"
         )
-    return lesson.loads(Path(name).read_bytes(), Path(name).name)
+    own = lesson.loads(Path(name).read_bytes(), Path(name).name)
+    check_steps(own, Path(name).name, check_fits)
+    return own
 
 
 @contextmanager

@@ -21,7 +21,7 @@ from fracviz.runtime.progress import Progress, silent
 TOLERANCE = 1e-9  # This bounds ‖F‖ / ‖y‖. By strong convexity, the error ‖y − ȳ‖ is at most ‖F‖.
 MAX_ITERATIONS = 200
 _MAX_CG_STEPS = 1000
-CHEAP_MU = 0.003  # For smaller μ, nonlinear conjugate gradients compute the starting point for Newton.
+SMALL_MU = 0.003  # For smaller μ, nonlinear conjugate gradients compute the starting point for Newton.
 _ROUGH_TOLERANCE = 1e-4
 
 
@@ -60,7 +60,7 @@ def newton(problem: Reduced[System], guess: Floats | None = None, progress: Prog
     # If r = 0, the solution may be exactly zero. Starting from the guess would then leave rounding errors.
     y = guess if guess is not None and problem.free_misfit.any() else np.zeros_like(problem.free_misfit)
     rough, history = problem.heat.rough(problem.mu, y.shape[1]), _History(progress)
-    if problem.mu < CHEAP_MU:
+    if problem.mu < SMALL_MU:
         y = _nonlinear_cg(replace(problem, heat=rough), y, history)
     elif rough is not problem.heat:
         y = _iterate(replace(problem, heat=rough), rough, y, _ROUGH_TOLERANCE, history)[0]

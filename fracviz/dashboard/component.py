@@ -101,7 +101,7 @@ class Component(JSComponent):
             self._do_leave()
         if updates.pop("stale", False):
             updates |= self._describe()
-        pieces = self._sender.carry({kind: updates.pop(kind) for kind in PACKETS if kind in updates})
+        pieces = self._sender.next_chunks({kind: updates.pop(kind) for kind in PACKETS if kind in updates})
         updates["transfer"] = self._inbox.progress or self._sender.progress
         updates["sending"] = self._sender.holds("download")
         status = self.status | updates

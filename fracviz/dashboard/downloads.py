@@ -56,7 +56,7 @@ def deliver(request: ExportRequest, suffix: str, limits: Limits, serial: int, ta
     """Write the export and send it to the page. Several files are sent as one ZIP archive."""
     value_limit.set(limits.max_values)
     task.job.move_to(task.job.lanes.slow)
-    with task.room_for(request.runs), scratch_directory() as directory:
+    with task.memory_guard(request.runs), scratch_directory() as directory:
         name = f"fracviz-{request.part}" if request.part else "fracviz-handout" if request.live else "fracviz"
         paths = formats.write(
             request, directory / (name + suffix), False, ChartContext(task.progress, limits.allows)

@@ -51,7 +51,7 @@ def draw(
         return
     task.job.move_to(task.job.lanes.charts, _CHART_DELAY_SECONDS)
     context, finished = ChartContext(task.progress, limits.allows), {}
-    with task.room_for(setting.runs):
+    with task.memory_guard(setting.runs):
         for name in charts:
             finished[name] = chart_of(setting, name, context)
             task.send(finished=dict(finished))
@@ -82,7 +82,7 @@ def _send_scenes(setting: Setting, shown: dict[Cards, Setting], task: Task) -> N
         task.progress(label, share)
 
     previewing("starting", 0.0)
-    with task.room_for(unsolved):
+    with task.memory_guard(unsolved):
         send(setting.runs, "", previewing)
 
 
@@ -96,7 +96,7 @@ def _send_charts(setting: Setting, shown: Sequence[Setting], context: ChartConte
         figures = [each["figure"] for each in charts.values() if "figure" in each]
         task.send(packed_charts=pack(charts), figures=figures, outdated=len(charts) < len(names))
         if len(charts) == len(names):
-            task.job.give_way()
+            task.job.lower_priority()
 
     # On a busy server the true optimum takes long. So first compare each level with the next finer one.
     lanes = task.job.lanes

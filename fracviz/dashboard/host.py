@@ -13,7 +13,7 @@ class Host:
     room_link: str = ""
     # The lecturer may show one of these links instead. Each pair is a link and its network adapter.
     other_links: tuple[tuple[str, str], ...] = ()
-    hands_out: bool = False  # This is true if the server also serves a live handout.
+    serves_handout: bool = False  # This is true if the server also serves a live handout.
 
 
 def handout_link(page_link: str) -> str:

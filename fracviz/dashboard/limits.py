@@ -58,14 +58,16 @@ class Limits:
     (True, False)
     """
 
-    max_level: int = _limit(6, MAX_LEVEL, f"finest level; the interval may go {_EXTRA_LEVELS_IN_1D} further")
-    max_unknowns: int = _limit(17_000, 10**7, "unknowns of any mesh, an uploaded one included")
-    max_steps: int = _limit(1024, 100_000, "time steps")
-    max_values: int = _limit(6_500_000, 10**9, "cells times steps, which a browser must hold")
+    max_level: int = _limit(
+        6, MAX_LEVEL, f"the finest mesh level ({_EXTRA_LEVELS_IN_1D} more on the interval)"
+    )
+    max_unknowns: int = _limit(17_000, 10**7, "the most unknowns that a mesh may have")
+    max_steps: int = _limit(1024, 100_000, "the most time steps that a run may have")
+    max_values: int = _limit(6_500_000, 10**9, "the largest product of cells and time steps")
     # The maximum is 14 MB, because Base64 adds a third and a websocket message may have 20 MB.
-    max_upload_mb: int = _limit(10, 14, "megabytes of an upload")
-    max_export_mb: int = _limit(60, 1000, "megabytes of an export")
-    max_seconds: int = _limit(600, 10**6, "seconds of work on one request")
+    max_upload_mb: int = _limit(10, 14, "the largest upload, in megabytes")
+    max_export_mb: int = _limit(60, 1000, "the largest export, in megabytes")
+    max_seconds: int = _limit(600, 10**6, "the longest work on one request, in seconds")
 
     def __post_init__(self) -> None:
         for limit in fields(self):

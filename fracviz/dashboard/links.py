@@ -60,7 +60,7 @@ class Opened:
     complaints: list[str] = field(default_factory=list)
 
     @contextmanager
-    def tolerating(self) -> Iterator[None]:
+    def collect_errors(self) -> Iterator[None]:
         """Catch a `ValueError`, and add its message to `complaints`."""
         try:
             yield
@@ -108,7 +108,7 @@ def read(
     usual = limits.lowered(Scenario())
     opened = Opened(home or Setting(usual))
     additions = opened.setting.additions
-    with opened.tolerating():
+    with opened.collect_errors():
         if "lesson" in query:
             lesson = find_lesson(query["lesson"], store)
             opened.bookmark = Bookmark(query["lesson"], lesson, 0)
@@ -125,7 +125,7 @@ def read(
         "pinned_attempt": {key: pinned.pop(key) for key in attempts.KEYS if key in pinned},
     }
     if opened.bookmark and "problem" not in own:
-        with opened.tolerating():
+        with opened.collect_errors():
             scene = opened.bookmark.scene
             for run in scene.setting.runs:
                 limits.check(run)
@@ -137,7 +137,7 @@ def read(
         base, preset = additions.starting_point(texts, usual if "problem" in texts else base, preset)
         values = {}
         for name, text in texts.items():
-            with opened.tolerating():
+            with opened.collect_errors():
                 value = read_value(name, text, store)
                 check_ranges({name: value})
                 values[name] = value
@@ -161,11 +161,11 @@ def read(
         opened.setting = replace(opened.setting, cards=view.cards, lead=view.lead)
     for name, texts in attempted.items():
         for key in (key for key in attempts.KEYS if key in texts):
-            with opened.tolerating():
+            with opened.collect_errors():
                 attempt: Any = attempts.read({key: texts[key]}, getattr(opened.setting, name))
                 opened.setting = replace(opened.setting, **{name: attempt})
     for key in (key for key in (*VIEW_KEYS, *DISPLAY_KEYS) if key in query):
-        with opened.tolerating():
+        with opened.collect_errors():
             value = {key: _view_value(key, query[key])}
             if key in VIEW_KEYS:
                 opened.setting = replace(opened.setting, **value)

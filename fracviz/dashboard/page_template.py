@@ -38,7 +38,7 @@ def forward(document: Document, address: str) -> Document:
 def room_variables(host: Host) -> dict[str, Any]:
     """Return the classroom links and their QR codes for the Share dialog."""
     links = [host.room_link, *(link for link, _ in host.other_links)]
-    links += [handout_link(link) for link in links if host.hands_out]
+    links += [handout_link(link) for link in links if host.serves_handout]
     codes = {link: segno.make(link).svg_data_uri(light="white") for link in links if link}
     return {"host": host, "handout_link": handout_link, "room_codes": codes}
 

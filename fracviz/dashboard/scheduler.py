@@ -149,7 +149,7 @@ class Job:
         if lane is self.lanes.quick:
             self._last_quick = self._entered
 
-    def give_way(self) -> None:
+    def lower_priority(self) -> None:
         """Lower the priority of this job, so that every other page gets its first chart sooner."""
         if self._lane is self.lanes.charts:
             self.move_to(self.lanes.finer)
@@ -158,7 +158,7 @@ class Job:
         """Wait until no other large job is running, and then continue in the slow lane."""
         return self._holding(self.lanes.large, self.lanes.slow)
 
-    def turn_at_truth(self) -> AbstractContextManager[None]:
+    def truth_lock(self) -> AbstractContextManager[None]:
         """Wait until no other job is computing a true optimum, and then continue in the same lane."""
         return self._holding(self.lanes.truths, self._lane)
 

@@ -50,7 +50,7 @@ class ChunkSender:
         # This holds the length and the sending time of the unconfirmed chunk.
         self._in_flight: tuple[int, float] | None = None
 
-    def carry(self, packets: Mapping[str, bytes]) -> dict[str, bytes]:
+    def next_chunks(self, packets: Mapping[str, bytes]) -> dict[str, bytes]:
         """Queue these packets, and return the chunks to send now, by kind.
 
         A chunk begins with three little-endian uint32 values: a serial number, the chunk's offset, and the

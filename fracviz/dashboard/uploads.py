@@ -172,7 +172,7 @@ def _document_suffix(name: str, content: bytes) -> str:
 
 def _of_file(file: MeshFile) -> Upload:
     welded = file.tidied()
-    if welded.grave:
+    if welded.needs_warning:
         warn(InputWarning(f"{file.name}: {welded.report}"))
     kept = file.with_slits() if welded.welded else None
     if kept:

@@ -55,12 +55,12 @@ class Task:
         self._queue_progress(label, share)
 
     @contextmanager
-    def room_for(self, runs: Iterable[Scenario]) -> Iterator[None]:
+    def memory_guard(self, runs: Iterable[Scenario]) -> Iterator[None]:
         """Solve large runs one task at a time, because together they could fill the memory."""
         if not is_large(runs):
             yield
             return
-        self._queue_progress("waiting for a turn at large problems", 0.0)
+        self._queue_progress("waiting for another large problem to finish", 0.0)
         with self.job.large_job_lock():
             yield
 
@@ -78,8 +78,8 @@ class Task:
             self.job.cancelled.set()
 
     def _truth_lock(self) -> AbstractContextManager[None]:
-        self._queue_progress("waiting for a turn at the true optimum", 0.0)
-        return self.job.turn_at_truth()
+        self._queue_progress("waiting to compute the true optimum", 0.0)
+        return self.job.truth_lock()
 
     def _queue_progress(self, label: str, share: float) -> None:
         """Report progress after a short delay, unless a result comes first.

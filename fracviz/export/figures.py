@@ -19,6 +19,7 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.progress import Progress
 from fracviz.solver.solution import Solution
 from fracviz.views import wording
+from fracviz.views.active_set import without_fixed_cells
 from fracviz.views.charts.chart import BLUE, VERMILION, Chart
 from fracviz.views.charts.plotting import holoviews_lock, user_plots
 from fracviz.views.charts.ticks import spaced
@@ -184,7 +185,7 @@ def _draw_map(axes: Any, solution: Solution, field: Animated, limit: float) -> C
     def update(t: float) -> None:
         image.set_array(np.maximum(field.at(solution, t), minimum))
         if field.role == "control":
-            active = solution.active[solution.step_at(t)]
+            active = without_fixed_cells(solution).active[solution.step_at(t)]
             _hatch(axes, corners, active)
             border.set_segments(mesh.points[active_border(mesh, active)])
 
@@ -208,7 +209,7 @@ def _draw_curve(axes: Any, solution: Solution, field: Animated, limit: float) ->
         if field.role == "control":
             heights = np.outer(values, [0, 0, 1, 1, 0])
             columns = np.stack([mesh.points[ends[:, [0, 1, 1, 0, 0]], 0], heights], axis=2)
-            active = solution.active[solution.step_at(t)]
+            active = without_fixed_cells(solution).active[solution.step_at(t)]
             _hatch(axes, columns, active)
             places = mesh.points[active_border(mesh, active).ravel(), 0]
             tops = np.interp(places, x[::2] / 2 + x[1::2] / 2, values[cells])

@@ -24,7 +24,9 @@ def read_number(name: str, text: str) -> float:
     try:
         return float(cleaned.replace("_", "?"))
     except ValueError:
-        hint = " (write decimals with a point, as in 0.5)" if "," in text else ""
+        hint = (
+            " (write decimals with a point, as in 0.5)" if "," in text else " (write it as in 0.75 or 1e-2)"
+        )
         raise ValueError(f"{name} must be a number, not {quoted(text)}{hint}") from None
 
 

@@ -3,7 +3,7 @@
 import re
 
 from fracviz.formula.spellings import COORDINATES
-from fracviz.formula.tokens import DoubtfulProduct, Token
+from fracviz.formula.tokens import AmbiguousProduct, Token
 from fracviz.formula.tree import VARIABLES
 
 _UNSUPPORTED_INDEX = re.compile(r"\[\[\s*-?\d+\s*\]\]|\[\s*-\d+\s*\]|\{\d+\}")
@@ -28,10 +28,10 @@ def resolve_indices(tokens: list[Token], text: str) -> list[Token]:
             and tokens[place - 1].symbol != "frac"
         ):
             reason = f"this looks like an index, but {COORDINATES}; for a product put * before the bracket"
-            raise DoubtfulProduct(reason, text, opener.position)
+            raise AmbiguousProduct(reason, text, opener.position)
         if name.typed == "Theta" and adjacent:
             reason = "write heaviside(…) for the unit step, or theta*(…) for a product with the angle"
-            raise DoubtfulProduct(reason, text, opener.position)
+            raise AmbiguousProduct(reason, text, opener.position)
         if len(rest) < 2 or rest[1].symbol not in (")", "]"):
             continue
         inner = rest[0].typed
@@ -41,7 +41,7 @@ def resolve_indices(tokens: list[Token], text: str) -> list[Token]:
         elif is_integer or (rest[0].symbol in VARIABLES and adjacent):
             meaning = f"an index, but {COORDINATES}" if is_integer else f"a function of {inner}"
             reason = f"this looks like {meaning}; for a product write {name.typed}*{inner}"
-            raise DoubtfulProduct(reason, text, opener.position)
+            raise AmbiguousProduct(reason, text, opener.position)
 
     resolved, used = list(tokens), set(found.values())
     for place, index in reversed(found.items()):

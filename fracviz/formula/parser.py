@@ -22,7 +22,7 @@ from fracviz.formula.arguments import check_arguments
 from fracviz.formula.cursor import CLOSERS, MAX_NESTING, Cursor
 from fracviz.formula.indices import resolve_indices
 from fracviz.formula.spellings import COORDINATES
-from fracviz.formula.tokens import DoubtfulProduct, FormulaError, Token, tokenize
+from fracviz.formula.tokens import AmbiguousProduct, FormulaError, Token, tokenize
 from fracviz.formula.tree import (
     ARGUMENTS,
     COMPARISONS,
@@ -73,7 +73,7 @@ def _parse(text: str) -> Node:
         except FormulaError as error:
             errors.append(error)
     # The attempt that got furthest is most likely what the user meant.
-    raise max(errors, key=lambda error: math.inf if isinstance(error, DoubtfulProduct) else error.position)
+    raise max(errors, key=lambda error: math.inf if isinstance(error, AmbiguousProduct) else error.position)
 
 
 class _Parser(Cursor):
@@ -93,7 +93,7 @@ class _Parser(Cursor):
             self.unexpected()
         if self._ambiguous_bar is not None:
             reason = "as “or”, | needs a comparison on each side; for an absolute value, put * before the bar"
-            raise DoubtfulProduct(reason, self.text, self._ambiguous_bar)
+            raise AmbiguousProduct(reason, self.text, self._ambiguous_bar)
         return node
 
     def _or_expr(self) -> Node:

@@ -3,7 +3,7 @@
 import re
 
 from fracviz.formula.parser import parse
-from fracviz.formula.tokens import DoubtfulProduct, FormulaError
+from fracviz.formula.tokens import AmbiguousProduct, FormulaError
 
 _NEWER_NOTATION = re.compile(r"[\\&_:;]|[A-Za-z)]\.[A-Za-z*/^]")  # Release 0.1 did not accept these.
 
@@ -20,7 +20,7 @@ def with_products_spelled_out(text: str) -> str:
     while True:
         try:
             parse(repaired)
-        except DoubtfulProduct as error:
+        except AmbiguousProduct as error:
             repaired = f"{repaired[: error.position]}*{repaired[error.position :]}"
         except FormulaError:
             return text

@@ -44,7 +44,7 @@ class FormulaError(ValueError):
         return type(self), (self.reason, self.text, self.position, self.field)
 
 
-class DoubtfulProduct(FormulaError):
+class AmbiguousProduct(FormulaError):
     """An error for text that looks like a product but usually means something else.
 
     Inserting * at the position of the error makes the text a product.
@@ -123,9 +123,9 @@ def _word(word: str, text: str, start: int) -> list[Token]:
         return [Token(word.lower(), start, word)]
     if word.lower() in ("xx", "yy", "rr", "tt") and "T" not in word:
         reason = f"{word} often names a grid; write {word[0]} for the variable, or {word[0]}^2 for its square"
-        raise DoubtfulProduct(reason, text, start + 1)
+        raise AmbiguousProduct(reason, text, start + 1)
     if word == "Re":
-        raise DoubtfulProduct(
+        raise AmbiguousProduct(
             "all values are real, so leave Re out; for a product write r*e", text, start + 1
         )
     tokens, done = [], 0

@@ -7,22 +7,39 @@ output is never used as markup. It is copied into lists that hold only known ele
 
 import functools
 import re
+import unicodedata
+from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
-from fracviz.runtime.checks import quoted
-
 # Either plain text, or an element as [tag, attributes, *children].
 Piece = str | list[Any]
 
-_MATHEMATICS = re.compile(r"\\\$|(\$\$?)((?:\\.|[^$\\])+)\1|\$")
-_DEFINITION = re.compile(r"\\(?:def|newcommand|newenvironment|DeclareMathOperator)(?![a-zA-Z])")
+_MATHEMATICS = re.compile(
+    r"""\\(?P<escaped>[$%&\#])
+    | (?P<dollars>\$\$?) (?P<between>(?:\\text\{[^{}]*\} | \\. | [^$\\])++) (?P=dollars)
+    | \\\( (?P<inline>.+?) \\\)
+    | \\\[ (?P<displayed>.+?) \\\]
+    | (?P<stray>\$ | \\[a-zA-Z]+ | \\[(\[])""",
+    re.VERBOSE,
+)
+# Common LaTeX that the converter gets wrong, and an equivalent that it gets right.
+_REWRITTEN = {
+    r"\\[bB]igg?[lrm]?(?![a-zA-Z])": " ",
+    r"\\(begin|end)\{aligned\}": r"\\\1{split}",
+    r"\\(begin|end)\{gathered\}": r"\\\1{matrix}",
+    r"\\not *=": r"\\neq ",
+    r"\\not *\\in(?![a-zA-Z])": r"\\notin ",
+    r"\\mathrm(?:\{(\w)\}| (\w))": r"\\mathrm{\1\2{}}",  # Otherwise a single letter stays italic.
+}
+# A few nested macros could expand without limit, and \not needs a glyph that many fonts lack.
+_UNSUPPORTED = re.compile(r"\\(?:def|newcommand|newenvironment|DeclareMathOperator|not)(?![a-zA-Z])")
 _CHARACTER_CODE = re.compile(r"&#x([0-9A-F]{4,5});")
 # Each allowed element, and the number of children if that is fixed.
 _ELEMENTS = {
-    **dict.fromkeys(("math", "mrow", "mi", "mn", "mo", "mtext", "mspace", "msqrt", "mstyle", "mphantom")),
+    **dict.fromkeys(("mrow", "mi", "mn", "mo", "mtext", "mspace", "msqrt", "mstyle", "mphantom")),
     **dict.fromkeys(("mpadded", "mtable", "mtr", "mtd")),
     **dict.fromkeys(("mfrac", "mroot", "msub", "msup", "mover", "munder"), 2),
     **dict.fromkeys(("msubsup", "munderover"), 3),
@@ -47,37 +64,51 @@ def typeset(text: str) -> tuple[Piece, ...]:
     pieces: list[Piece] = []
     end = 0
     for found in _MATHEMATICS.finditer(text):
-        if found[0] == "$":
+        if found["stray"] in ("$", r"\(", r"\["):
             raise ValueError(
-                f"the $ at {quoted(text[found.start() :])} is never closed. "
-                r"Close the formula with a second $, or write \$ for a dollar sign"
+                f"the formula that begins with “{text[found.start() :][:20]}” is never closed. "
+                r"Put each formula between two $ signs, and write \$ for a dollar sign"
             )
-        pieces += [text[end : found.start()], _formula(found[2]) if found[2] else "$"]
+        if found["stray"]:
+            raise ValueError(f"{found[0]} is outside a formula. LaTeX works only between two $ signs")
+        latex = found["between"] or found["inline"] or found["displayed"]
+        is_displayed = found["dollars"] == "$$" or bool(found["displayed"])
+        pieces += [text[end : found.start()], found["escaped"] or _formula(latex, is_displayed)]
         end = found.end()
     return tuple(piece for piece in (*pieces, text[end:]) if piece)
 
 
-def _formula(latex: str) -> Piece:
+def _formula(latex: str, is_displayed: bool) -> Piece:
     try:
-        _check_source(latex)
+        _check_source(source := _rewritten(latex))
         try:
-            converted = convert_to_element(latex)
+            converted = convert_to_element(source)
         except Exception:  # The converter's errors have no common base class, and most have no message.
             raise ValueError("a part of it is missing. Check each ^, _, \\left and \\begin") from None
-        return _copied(converted)
+        return ["math", {"display": "block"} if is_displayed else {}, *map(_copied, converted)]
     except ValueError as reason:
         raise ValueError(f"the formula ${latex}$ cannot be typeset, because {reason}") from None
 
 
+def _rewritten(latex: str) -> str:
+    for pattern, replacement in _REWRITTEN.items():
+        latex = re.sub(pattern, replacement, latex)
+    # A formula inside \text{} becomes a formula between two texts.
+    inner = re.compile(r"(?<!\\)\$(.+?)\$")
+    return re.sub(r"\\text\{[^{}]*\}", lambda text: inner.sub(r"}\1\\text{", text[0]), latex).replace(
+        r"\text{}", ""
+    )
+
+
 def _check_source(latex: str) -> None:
     """Refuse what the converter would misread in silence."""
-    if found := _DEFINITION.search(latex):  # A few nested definitions could expand without limit.
-        raise ValueError(f"{found[0]} is not supported. Write the formula out")
+    if found := _UNSUPPORTED.search(latex):
+        raise ValueError(f"{found[0]} is not supported. Write the formula without it")
     bare = re.sub(r"\\.", "", latex)
     if "%" in bare:
         raise ValueError(r"% starts a comment. Write \% for a percent sign")
     if bare.count("{") != bare.count("}"):
-        raise ValueError("its braces do not match. Give every { a }")
+        raise ValueError("its braces do not match. Close every brace that you open")
 
 
 def _copied(element: Element) -> list[Any]:
@@ -91,21 +122,36 @@ def _copied(element: Element) -> list[Any]:
     if command := re.search(r"\\[a-zA-Z]+", text):
         raise ValueError(f"the command {command[0]} is not known in this place. Check its spelling")
     text = _CHARACTER_CODE.sub(lambda code: chr(int(code[1], 16)), text)
+    if element.tag == "mi" and text == "&":
+        raise ValueError("& works only inside aligned, cases, array or a matrix")
+    text = "".join(_in_font(letter, element.get("mathvariant", "")) for letter in text)
     attributes = {
         name: value
         for name, value in element.attrib.items()
         if name in _ATTRIBUTES and re.fullmatch(_ATTRIBUTES[name], value)
     }
     children = [_copied(child) for child in element]
-    if element.tag == "mrow":
+    if element.tag in ("mrow", "mtd"):
         _space_as_latex_does(children)
     return [element.tag, attributes, *([text] if text else children)]
 
 
+def _in_font(letter: str, font: str) -> str:
+    """Return the Unicode letter in a font such as "bold", because Chromium ignores `mathvariant`."""
+    name = re.sub("LATIN |GREEK |LETTER ", "", unicodedata.name(letter, ""))
+    for prefix in ("MATHEMATICAL ", "") if font else ():
+        with suppress(KeyError):
+            return unicodedata.lookup(f"{prefix}{font.upper().replace('BOLD-', 'BOLD ')} {name}")
+    return letter
+
+
 def _space_as_latex_does(row: list[list[Any]]) -> None:
-    """Remove the spaces that browsers would put around a slash, and around the minus sign in (−Δ)."""
+    """Put spaces around a name such as sin, but none around a slash or the minus sign in (−Δ)."""
     follows_operator = True
-    for tag, attributes, *content in row:
+    for element in row:
+        tag, attributes, *content = element
+        if tag == "mi" and content and len(content[0]) > 1:
+            element[:2] = "mo", {"lspace": "0.17em", "rspace": "0.17em"}
         if tag == "mo" and (content == ["/"] or (content == ["−"] and follows_operator)):
             attributes.update(lspace="0", rspace="0")
         follows_operator = tag == "mo" and content not in ([")"], ["]"], ["}"], ["|"], ["‖"])

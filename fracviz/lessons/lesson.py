@@ -124,6 +124,10 @@ def loads(content: bytes, name: str, additions: Additions = NO_ADDITIONS) -> Les
             place = f"in step {number}, "
             for remark in _check_step(step, has_latex, lost.get(number)):
                 warn(InputWarning(f"{name}: {place}{remark}."))
+        if has_latex and title.count("$") > 1:
+            warn(
+                InputWarning(f"{name}: LaTeX is not typeset in the title. Write letters such as μ directly.")
+            )
         return Lesson(title, tuple(steps), has_latex)
     except tomllib.TOMLDecodeError as error:
         reason = toml_errors.explained(error, source)
@@ -174,7 +178,10 @@ def _step(table: Any, previous: Setting, version: int, additions: Additions) -> 
     if not isinstance(choices, list) or len(choices) > 5:
         raise ValueError(f"choices must be a list of up to 5 texts, not {quoted(choices)}")
     if (choices and "question" not in table) or ("answer" in table and not choices):
-        raise ValueError("an answer needs choices, and choices need a question")
+        raise ValueError(
+            "an answer needs choices, and choices need a question. "
+            "For example, write choices = ['Yes', 'No'] and then answer = 1"
+        )
     return Step(
         _text("text", table.get("text")),
         setting,

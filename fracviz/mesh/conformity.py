@@ -10,8 +10,8 @@ _ON_EDGE = 1e-4  # This tolerance is relative to an edge's length. It allows for
 
 def check_conforming(mesh: Mesh) -> None:
     """Raise a `ValueError` if the mesh has a flat cell, a hanging node or an overlap, and say where."""
-    if mesh.flatness_fault:
-        raise ValueError(mesh.flatness_fault)
+    if mesh.flatness_error:
+        raise ValueError(mesh.flatness_error)
     if mesh.dim == 2:
         _check_boundary_edges(mesh)
     _check_no_fold(mesh)

@@ -70,15 +70,15 @@ class Mesh:
             corners = kept
         self._points, self._cells, self.keeps_doubled = frozen(coordinates), frozen(corners), keep_doubled
         if self._is_thinner_than(repair.DEGENERATE).any():
-            raise ValueError(self.flatness_fault)
+            raise ValueError(self.flatness_error)
         overlapping = np.flatnonzero((self._facet_counts[self.cell_facets] > 2).any(axis=1))
         if overlapping.size:
             raise ValueError(
                 f"cells must not overlap, but a side of {self.describe_cell(overlapping[0])} "
                 "belongs to more than two cells"
             )
-        if self.flatness_fault:  # Only warn here, so that pickled results with such a mesh still load.
-            warn(InputWarning(f"This mesh cannot be solved: {self.flatness_fault}."))
+        if self.flatness_error:  # Only warn here, so that pickled results with such a mesh still load.
+            warn(InputWarning(f"This mesh cannot be solved: {self.flatness_error}."))
 
     @property
     def points(self) -> Floats:
@@ -144,7 +144,7 @@ class Mesh:
         return bool(len(repair.coincident_pairs(self.points[np.unique(self.boundary)], shortest)))
 
     @cached_property
-    def flatness_fault(self) -> str:
+    def flatness_error(self) -> str:
         """A message that names the flat cells and says how to remove them. It is empty if there are none."""
         flat = np.union1d(
             self._slivers(repair.FLAT), np.flatnonzero(self._is_thinner_than(repair.DEGENERATE))
@@ -376,7 +376,7 @@ def solvable(points: ArrayLike, cells: ArrayLike, keep_doubled: bool = False) ->
     """Return the mesh of a file, and how many cells were dropped. Cells are dropped only if one is flat."""
     with collected():
         with suppress(ValueError):
-            if not (mesh := Mesh(points, cells, keep_doubled=keep_doubled)).flatness_fault:
+            if not (mesh := Mesh(points, cells, keep_doubled=keep_doubled)).flatness_error:
                 return mesh, 0
         mesh = Mesh(points, cells, drop_flat=True, keep_doubled=keep_doubled)
     return mesh, np.shape(cells)[0] - len(mesh.cells)

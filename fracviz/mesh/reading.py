@@ -50,7 +50,9 @@ class MeshFile:
             name = f"{self.name} with its doubled points" if keep_doubled else self.name
             raise _unusable(name, error) from None
         return replace(
-            result, changes=(*self.remarks, *result.changes), grave=result.grave or bool(self.remarks)
+            result,
+            changes=(*self.remarks, *result.changes),
+            needs_warning=result.needs_warning or bool(self.remarks),
         )
 
     def with_slits(self) -> Tidied | None:
@@ -117,7 +119,7 @@ def read_mesh(
     """
     file = load(path, confined, max_cells, progress)
     result = file.tidied(keep_doubled)
-    if result.grave:
+    if result.needs_warning:
         advice = " To keep them, pass keep_doubled=True." if result.welded and file.with_slits() else ""
         warn(InputWarning(f"{Path(path).name}: {result.report}{advice}"))
     return result.mesh

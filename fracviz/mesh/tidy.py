@@ -24,7 +24,7 @@ class Tidied:
     mesh: Mesh
     changes: tuple[str, ...] = ()  # Each change is one sentence.
     welded: int = 0  # This is the number of points that were merged into other points.
-    grave: bool = False  # This is true if the domain may differ from what the user expects.
+    needs_warning: bool = False  # This is true if the domain may differ from what the user expects.
 
     @property
     def report(self) -> str:
@@ -77,8 +77,8 @@ def tidied(points: Floats, blocks: Mapping[str, Indices], keep_doubled: bool = F
     welded = 0 if keep_doubled else doubled
     if mesh.flatness_caution:
         changes.append(mesh.flatness_caution)
-    grave = bool(welded or moves or curved or dropped or mesh.flatness_caution)
-    return Tidied(mesh, (*moves, *changes), welded, grave)
+    needs_warning = bool(welded or moves or curved or dropped or mesh.flatness_caution)
+    return Tidied(mesh, (*moves, *changes), welded, needs_warning)
 
 
 def _domain_blocks(blocks: Mapping[str, Indices]) -> dict[str, Indices]:

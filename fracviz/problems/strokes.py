@@ -52,7 +52,7 @@ def checked_strokes(strokes: Any) -> tuple[Stroke, ...]:
         raise ValueError("strokes must be a list of Stroke values")
     if len(strokes) > MAX_STROKES or sum(len(stroke.path) for stroke in strokes) > MAX_POINTS:
         raise ValueError(
-            f"strokes may number {MAX_STROKES}, with {MAX_POINTS} points in all; undo or clear some"
+            f"at most {MAX_STROKES} strokes with {MAX_POINTS} points in total are allowed; remove some"
         )
     return tuple(strokes)
 

@@ -28,7 +28,7 @@ class _CloseAfterAnswer(OutputTransform):
         return status_code, headers, chunk
 
 
-def shortage(file_limit: int) -> str:
+def file_limit_warning(file_limit: int) -> str:
     """Return a warning for the terminal if the limit is too low, and otherwise an empty string."""
     if file_limit >= NEEDED:
         return ""

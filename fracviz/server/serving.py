@@ -110,7 +110,7 @@ def serve(options: Options) -> None:
     _stop_on_signals()  # Replace the handler that Panel 1.9 installed, because it waits for LAPACK.
     if not task_id():  # If there are several processes, only the first one prints.
         _announce(local_link, host, options)
-        if warning := connections.shortage(file_limit):
+        if warning := connections.file_limit_warning(file_limit):
             print(warning, flush=True)
     server.start()
     server.io_loop.start()
@@ -143,7 +143,7 @@ def _announce(local_link: str, host: Host, options: Options) -> None:
             print(f"If students cannot open that link, try {link} ({adapter})")
         if host.other_links:
             print("To put another link in the QR code, use Share on the page or the flag --room-address.")
-        if host.hands_out:
+        if host.serves_handout:
             print(
                 f"A handout that solves by itself is at {handout_link(host.room_link)}, "
                 "and will be ready within a minute."

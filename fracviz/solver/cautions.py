@@ -68,7 +68,7 @@ def _domain_warnings(run: Scenario) -> list[str]:
 
 
 def _mesh_warnings(mesh: Mesh) -> list[str]:
-    if mesh.flatness_fault:  # The solve refuses such a mesh, so no warning is needed.
+    if mesh.flatness_error:  # The solve refuses such a mesh, so no warning is needed.
         return []
     sentences = []
     if mesh.has_slit and not mesh.keeps_doubled:

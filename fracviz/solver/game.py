@@ -40,7 +40,7 @@ def played(scenario: Scenario, attempt: Attempt, progress: Progress = silent) ->
     return stages.cache.get(key(len(attempt.moves)), build, progress)
 
 
-def room_to_gain(optimum: Solution) -> float:
+def possible_gain(optimum: Solution) -> float:
     """Return the cost of the admissible control nearest to zero, minus the optimal cost."""
     baseline = played(optimum.scenario, Attempt()).cost
     return baseline - optimum.cost if baseline - optimum.cost > _SAME_COST * baseline else 0.0
@@ -51,7 +51,7 @@ def score(optimum: Solution, cost: float) -> float:
 
     The score is linear in the cost, so a control that costs more than both has a negative score.
     """
-    if room := room_to_gain(optimum):
+    if room := possible_gain(optimum):
         return 100 * (1 - (cost - optimum.cost) / room)
     return 100.0 if cost <= optimum.cost * (1 + 2 * _SAME_COST) else -np.inf
 

@@ -118,6 +118,9 @@ def names(key: str, value: Any, allowed: Sequence[str], most: int) -> tuple[str,
         value = value.replace(",", " ").split()
     if not isinstance(value, list | tuple):
         raise ValueError(f"{key} must be a list of names, not {quoted(value)}")
+    for name, (_, title) in CARDS.items():
+        if title in value and title.lower().replace(" ", "-") not in allowed and name in allowed:
+            raise ValueError(f"{key} needs the name {name!r} in place of the title “{title}”")
     spelled = [name.strip().replace(" ", "-") if isinstance(name, str) else name for name in value]
     chosen = tuple(dict.fromkeys(choice(f"each of {key}", name, allowed) for name in spelled))
     if len(chosen) > most:

@@ -120,7 +120,7 @@ def _row(name: str, outcome: Outcome, max_cost: float) -> dict[str, Any]:
 
 def _remark(optimum: Solution, attempt: Attempt, progress: Progress) -> str:
     scenario = optimum.scenario
-    if not game.room_to_gain(optimum):
+    if not game.possible_gain(optimum):
         return "There is nothing to gain, because the control nearest zero is optimal."
     if attempt == Attempt():
         suggestion = (

@@ -133,7 +133,7 @@ def note(scenario: Scenario) -> str:
     if isinstance(scenario.region, Mesh):
         sentences.append(placement(scenario))
         if scenario.region.has_slit:
-            sentences.append("Its doubled points are a slit, on which u = 0.")
+            sentences.append("The doubled points of this mesh form a slit, on which u = 0.")
     elif DOMAINS[scenario.region].note:
         sentences.append(DOMAINS[scenario.region].note)
     return " ".join(sentences).strip()

@@ -25,13 +25,13 @@ def test_cards_are_chosen_led_and_fill_the_stage(server, visit):
         screen.page.keyboard.press("Escape")
         assert screen.cards == USUAL
     screen.page.keyboard.press("5")
-    screen.choose("Chart to show", "Active share")
+    screen.choose("Chart to show", "Active set over time")
     expect(screen(".card h2")).to_have_text(["The active set over time"])
 
     screen.button("View…").click()
     for title in ("State ū", "Adjoint p̄", "Along a cut"):
         screen.page.get_by_role("checkbox", name=title, exact=True).uncheck()
-    screen.page.get_by_role("checkbox", name="Cost in time").check()
+    screen.page.get_by_role("checkbox", name="Cost over time").check()
     expect(screen(".card")).to_have_count(3)
     screen("#lead").select_option("cost")
     screen.button("Done").click()

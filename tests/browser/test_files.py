@@ -108,7 +108,7 @@ def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):
     screen.shows(Scenario(s=0.25, mu=0.05))
     pictures = set()
     eventually(lambda: pictures.add(screen.pixels()) or len(pictures) >= 3)
-    expect(screen("#parameters")).to_contain_text("ExportRequest s0.25Control cost μ0.05")
+    expect(screen("#parameters")).to_contain_text("Order s0.25Control cost μ0.05")
     expect(screen(".chart .legend")).to_contain_text("theory: 0.75")
     expect(screen(".cut .legend")).to_contain_text("exact z̄")
     screen.pause_at(0.1)
@@ -120,6 +120,7 @@ def test_the_snapshot_plays_with_the_network_blocked(server, visit, tmp_path):
 def test_an_offline_comparison_with_sliders(server, visit, tmp_path):
     page = visit(server.url + "?problem=II&level=2&pin.problem=II&pin.level=2&chart=cost&t=0.3")
     page.button("Share…").click()
+    page("#format").select_option(".html")
     page.box("Values of s").fill("0.25 2")
     expect(page("#estimate")).to_contain_text("s must be")
     expect(page.button("Download")).to_be_disabled()
@@ -146,7 +147,7 @@ def test_an_offline_lesson(server, visit, device, tmp_path):
         screen.button("Next").click()
         screen.shows(*step.setting.runs)
     screen.button("Back").click()
-    expect(screen("#lesson-text")).to_contain_text("Not as you predicted")
+    expect(screen("#lesson-text")).to_contain_text("Your prediction was wrong")
     expect(screen(".surface")).to_have_count(1)
     assert screen.picture_sizes()[0] > 200
     assert screen.illegible() == []

@@ -79,7 +79,7 @@ def check_the_lesson(screen):
         > screen("#lesson-text mfrac mn").bounding_box()["height"] * 2
     )
     screen("#lesson-question button:has(msub)").click()
-    screen.button("Next").click()
+    screen.button("Check").click()
     expect(screen("#lesson-offer")).to_contain_text("You were right. The answer is “s1”.")
 
 

@@ -102,12 +102,14 @@ def test_hovering_gives_the_solutions_values_and_the_cut_its_projection(server, 
 
 def test_bad_values_get_a_message_and_the_picture_stays(server, visit):
     screen = visit(server.url + "?s=banana&mu=0.05&t=0.2&%3Cb%3E=1")
-    screen.says("s must be a number, not 'banana'; '<b>' is not a known setting")
+    screen.says(
+        "s must be a number, not 'banana' (write it as in 0.75 or 1e-2); '<b>' is not a known setting"
+    )
     screen.shows(Scenario(mu=0.05))
     before = screen.pixels()
     for name, text, message in [
         ("Order s", "0,5", "decimals with a point"),
-        ("Lower bound a", "0.9", "must not exceed upper"),
+        ("Lower bound a", "0.9", "must not exceed “Upper bound b”"),
     ]:
         screen.type(name, text)
         screen.says(message)
@@ -138,7 +140,7 @@ def test_the_interval_and_every_further_view(server, visit):
     for label, title in [
         ("Optimisers", "Newton and BFGS"),
         ("Graded meshes", "Graded and uniform"),
-        ("Trade-off in μ", "The trade-off"),
+        ("Trade-off in μ", "Tracking cost against control"),
     ]:
         screen.choose("Chart to show", label)
         expect(screen(".chart h2")).to_contain_text(title)
@@ -209,7 +211,7 @@ def test_the_true_optimum_joins_the_picture_and_follows_the_settings(server, vis
     np.testing.assert_allclose(y, wanted, atol=0.003)
 
     screen.pause_at(0)
-    expect(screen(".picture .remark")).to_have_text(["Scheme overshoots at the rim"])
+    expect(screen(".picture .remark")).to_have_text(["Mesh overshoots at the edge"])
 
     screen.type("Order s", "0.75")
     expect(screen("#facts")).to_contain_text("Exact J0.02505")

@@ -47,7 +47,7 @@ def test_offline_its_sliders_solve_and_its_address_follows(handout, visit, devic
     screen.shows(STARTED)
     screen.settle()
     assert screen.illegible() == []
-    chart_says(screen, "the distances between levels 2, 3 and 4")
+    chart_says(screen, "next finer level. The slopes use levels 2 and 3")
     for name, key in [("Order s", "Right"), ("Control cost μ", "Right"), ("Mesh level", "Left")]:
         screen.slider(name).press(f"Arrow{key}")
     screen.slider("Lower bound a").press("End")
@@ -84,7 +84,7 @@ def test_paint_compare_the_game_the_particles_and_the_menus(handout, visit):
     screen.button("Hot").click()
     screen.compare_with_ordinary_heat()
     screen.shows(replace(run, s=1), run)
-    screen.choose("Chart to show", "Cost in time")
+    screen.choose("Chart to show", "Cost over time")
     expect(screen(".chart .legend")).to_contain_text("tracking, pinned")
     screen.button("Compare").click()
     screen.show_fields("Eigenfunctions")

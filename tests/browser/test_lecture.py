@@ -71,7 +71,7 @@ def test_every_step_is_legible_and_shows_its_numbers(server, visit):
             screen.settle()
             assert (sorted(screen.cards), screen.time) == (sorted(step.setting.cards), step.look.t or 0)
             if number > 1 and lesson.steps[number - 2].answer:
-                expect(screen("#lesson-text")).to_contain_text("As you predicted")
+                expect(screen("#lesson-text")).to_contain_text("You were right")
             if step.answer:
                 screen("#lesson-question button").nth(step.answer - 1).click()
 
@@ -132,6 +132,7 @@ def test_a_phone_has_large_handles_beside_the_picture(server, visit):
             assert 0 <= picture["y"] <= picture["y"] + picture["height"] <= height
             screen.slider(name).tap(trial=True)  # Nothing lies over it.
         if device is SIDEWAYS:
+            screen.page.evaluate("scrollTo(0, 0)")
             assert screen.illegible() == []
 
 

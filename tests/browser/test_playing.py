@@ -59,7 +59,7 @@ def test_one_whole_round(server, visit, device):
     expect(screen(".gauge")).to_contain_text("with Improve")
     assert "control" not in screen.cards
     press("Reveal")
-    expect(screen.card("control")).to_contain_text("Optimal z̄")
+    expect(screen.card("control")).to_contain_text("Optimal control")
     assert screen.illegible() == []
 
     press("Hand in…")
@@ -131,5 +131,5 @@ def test_particles_follow_a_click_beside_ordinary_heat_and_in_a_snapshot(server,
     near_rim = reading(stored)
     assert near_rim[0] == pytest.approx(near_rim[1], abs=0.03)
     assert near_rim[0] < from_centre[0] - 0.1
-    stored.button("Start the particles as at first").click()
+    stored.button("Start the particles from their first place again").click()
     assert reading(stored) == from_centre

@@ -82,7 +82,7 @@ def test_conjugate_gradients_save_sweeps_for_small_mu_and_are_counted(monkeypatc
     problem, states = reduced_problem(Scenario("II", 0.05, 1e-4))[0], count_calls(Heat, "state")
     near = newton.newton(problem)
     assert near.sweeps[-1] == pytest.approx(len(states), abs=1)
-    monkeypatch.setattr(newton, "CHEAP_MU", 0)
+    monkeypatch.setattr(newton, "SMALL_MU", 0)
     direct = newton.newton(problem)
     assert near.sweeps[-1] < 0.6 * direct.sweeps[-1]
     assert norm(problem.heat, near.misfit - direct.misfit) < 2e-9 * norm(problem.heat, direct.misfit)

@@ -44,7 +44,7 @@ def test_a_typed_link_opens_the_cards_that_it_needs():
         ("5_1_0.5_0_0", "stretch must be a whole number from 0 to 4"),
         ("1_nan_0.5_0_0", "value must be"),
         ("1_1_0.5_0", "each of moves must be"),
-        ("~".join(["1_1_0.5_0_0"] * 61), "strokes may number 60"),
+        ("~".join(["1_1_0.5_0_0"] * 61), "at most 60 strokes"),
     ],
     ids=lambda text: text[:12],
 )

@@ -29,13 +29,13 @@ class Link:
             if not pieces:
                 break
             self.pass_on(pieces)
-            pieces = self.sender.carry({})
+            pieces = self.sender.next_chunks({})
 
 
 @pytest.mark.parametrize("rate", [50e3, 250e3, 5e6, 1e9])
 def test_pieces_fit_the_link_and_waste_little_of_it(rng, rate):
     link, scene = Link(rate), rng.bytes(20_000_000)
-    link.run(link.sender.carry({"chart": b"chart", "scene": scene}))
+    link.run(link.sender.next_chunks({"chart": b"chart", "scene": scene}))
     assert link.arrived == [("scene", scene), ("chart", b"chart")]
     assert max(link.times[1:]) < 1.5
     assert link.now < 1.15 * len(scene) / rate + 0.7
@@ -44,9 +44,9 @@ def test_pieces_fit_the_link_and_waste_little_of_it(rng, rate):
 
 def test_a_small_scene_goes_at_once_and_only_the_newest_waits():
     link = Link(250e3)
-    first = link.sender.carry({"scene": bytes(300_000)})
+    first = link.sender.next_chunks({"scene": bytes(300_000)})
     assert link.sender.progress is None
-    assert [link.sender.carry({"scene": name}) for name in (b"second", b"third")] == [{}, {}]
+    assert [link.sender.next_chunks({"scene": name}) for name in (b"second", b"third")] == [{}, {}]
     assert link.sender.progress["outdated"]
     link.run(first)
     assert link.arrived == [("scene", bytes(300_000)), ("scene", b"third")]
@@ -54,9 +54,9 @@ def test_a_small_scene_goes_at_once_and_only_the_newest_waits():
 
 def test_a_picture_passes_a_download_and_equal_packets_differ_on_the_wire():
     link = Link(250e3)
-    link.pass_on(link.sender.carry({"download": bytes(2_000_000)}))
-    link.pass_on(first := link.sender.carry({"scene": b"a"}))
-    link.run(second := link.sender.carry({"scene": b"a"}))
+    link.pass_on(link.sender.next_chunks({"download": bytes(2_000_000)}))
+    link.pass_on(first := link.sender.next_chunks({"scene": b"a"}))
+    link.run(second := link.sender.next_chunks({"scene": b"a"}))
     assert first != second  # A parameter that keeps its value is not sent, and would never be confirmed.
     assert link.arrived == [("scene", b"a"), ("scene", b"a"), ("download", bytes(2_000_000))]
 

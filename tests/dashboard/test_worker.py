@@ -91,7 +91,7 @@ def test_large_runs_take_turns_and_small_ones_pass(posts):
 
     def work(name, level):
         def run(task):
-            with task.room_for([Scenario(level=level)]):
+            with task.memory_guard([Scenario(level=level)]):
                 order.append(name)
                 inside.set()
                 while name == "first" and not leave.wait(0.005):
@@ -224,7 +224,7 @@ def test_a_first_chart_passes_the_finer_levels_of_others(monkeypatch):
 
     def refine(job):
         job.move_to(lanes.charts)
-        job.give_way()
+        job.lower_priority()
         refining.set()
         first.wait(WAIT)
         job.checkpoint()

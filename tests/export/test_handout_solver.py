@@ -127,7 +127,9 @@ def test_every_step_of_every_lesson_is_there_and_most_are_live(handout):
         assert scene_faults(shown["scene"], step.setting) == [], query
         for name, chart in zip(step.setting.view.named("chart"), charts, strict=True):
             wanted = content(finished_chart(name, step.setting.runs, ChartContext()))
-            note = wanted["note"].removesuffix(" For the state in L², see “Graded: the state”.")
+            note = wanted["note"].removesuffix(
+                " For the state's error in L², see the chart “Graded meshes: state”."
+            )
             assert differences(chart, wanted | {"note": f"{note} Computed beforehand."}, 1e-9) == []
 
 

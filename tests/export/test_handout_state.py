@@ -68,7 +68,13 @@ def test_a_bad_value_gets_a_message_and_the_rest_holds(handout):
 
 def test_a_refused_edit_changes_nothing(handout):
     edits = [edit(mu="0"), edit(level="5"), edit(lower="0.6"), edit(upper="sin(x)"), edit(s="")]
-    words = ["mu must be", "level goes from 1 to 4", "must not exceed", "new formula", "s must be"]
+    words = [
+        "“Control cost μ” must be",
+        "level goes from 1 to 4",
+        "must not exceed",
+        "new formula",
+        "“Order s” must be",
+    ]
     found = statuses(handout, [["problem=II&s=0.5", each] for each in edits])
     for wanted, (link, message) in zip(words, found, strict=True):
         assert link == "problem=II&s=0.5"

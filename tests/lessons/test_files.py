@@ -58,6 +58,7 @@ def test_a_teachers_own_lesson_carries_settings_from_step_to_step(encoding):
         (NEW.replace("= 2", "= 3") + 'attempt = "x +"', "in step 1, z: "),
         (HEAD + 'text = "a"\ncards = ["state"]', "'cards' needs version = 2"),
         (NEW + 'cards = ["pie"]', "each of cards must be one of"),
+        (NEW + 'cards = ["Along a cut"]', "cards needs the name 'cut'"),
         (NEW + "cards = 3", "cards must be a list"),
         (NEW + 'cards = ["state"]\nlead = "cut"', "lead must be one of 'state'"),
         (NEW + "zoom = [1, 2]", "zoom must be 3 numbers"),

@@ -120,7 +120,7 @@ def test_a_cancelled_solve_leaves_nothing_half_done(stage):
         ({"target": "x"}, "target belongs to"),
         ({"problem": "custom", "source": len}, "source must be a formula"),
         ({"problem": "custom", "initial": "0,5"}, "initial: a comma"),
-        ({"problem": "custom", "strokes": [Stroke(1, 1, [(0, 0)])] * 61}, "strokes may number 60"),
+        ({"problem": "custom", "strokes": [Stroke(1, 1, [(0, 0)])] * 61}, "at most 60 strokes"),
         ({"problem": "exact", "v_mode": 1}, "v_mode must be a pair"),
         ({"problem": "exact", "domain": "interval", "u_mode": (0, 2)}, "u_mode must have"),
     ],

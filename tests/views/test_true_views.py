@@ -7,7 +7,7 @@ from fracviz import Scenario, solve
 from fracviz.solver.overshoot import AT_BOUNDARY, INSIDE
 from fracviz.study.truth.refining import refined
 from fracviz.views import truth
-from fracviz.views.charts.catalogue import finished_chart, growing_chart
+from fracviz.views.charts.catalogue import finished_chart, partial_charts
 from fracviz.views.charts.studies import ChartContext
 from fracviz.views.charts.ticks import log_ticks, spaced
 from fracviz.views.fields import FIELD_SETS, optimum
@@ -25,7 +25,7 @@ def fields(solution, name):
 
 @pytest.mark.slow
 def test_on_the_interval_the_slopes_lie_on_the_bent_line():
-    charts = list(growing_chart("slopes", [Scenario("1d", 0.35)], ChartContext()))
+    charts = list(partial_charts("slopes", [Scenario("1d", 0.35)], ChartContext()))
     line, points, marker = charts[-1].series
     assert charts[0].series[1].x.tolist() == marker.x[:1].tolist() == [0.35]
     assert len(points.x) == 10

@@ -6,7 +6,7 @@ import pytest
 from fracviz import Mesh, Scenario, convergence, solve
 from fracviz.solver import derived
 from fracviz.views import wording
-from fracviz.views.charts.catalogue import CHARTS, finished_chart, growing_chart
+from fracviz.views.charts.catalogue import CHARTS, finished_chart, partial_charts
 from fracviz.views.charts.convergence import convergence_chart
 from fracviz.views.charts.plotting import content
 from fracviz.views.charts.studies import ChartContext
@@ -83,7 +83,7 @@ def test_the_convergence_chart_shows_what_was_measured():
 
 @pytest.mark.usefixtures("cold")
 def test_the_chart_grows_level_by_level_and_names_its_reference():
-    charts = list(growing_chart("convergence", [Scenario("II", 0.5)], ChartContext()))
+    charts = list(partial_charts("convergence", [Scenario("II", 0.5)], ChartContext()))
     assert [len(chart.series[0].x) for chart in charts][-2:] == [4, 5]
     assert [chart.series[0].label for chart in charts][-2:] == ["control: 0.93", "control: 0.94"]
     assert "the true optimum. The slopes use levels 4 and 5" in charts[-1].note

@@ -9,7 +9,7 @@ import numpy as np
 
 from fracviz.export.handout import catalogue
 from fracviz.export.handout.family import family
-from fracviz.export.handout.plan import MOST_BYTES, PRESETS, ROOM, Plan, plan
+from fracviz.export.handout.plan import BUDGET_BYTES, MOST_BYTES, PRESETS, Plan, plan
 from fracviz.export.handout.solver_data import compressed, solver_data
 from fracviz.export.request import ExportRequest
 from fracviz.export.still import still
@@ -46,7 +46,7 @@ def lessons_of(request: ExportRequest) -> dict[str, Lesson]:
     return built_in() | ({_CUSTOM_LESSON: request.lesson} if is_custom and request.lesson else {})
 
 
-def planned(request: ExportRequest, budget: float = ROOM) -> Plan:
+def planned(request: ExportRequest, budget: float = BUDGET_BYTES) -> Plan:
     """Return the plan of what the file will contain.
 
     A file with a lesson opens on the lesson, and shows the default scenario when the lesson is closed.

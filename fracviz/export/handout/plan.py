@@ -19,9 +19,9 @@ MOST_BYTES = 10_000_000
 PRESETS = tuple(family(Scenario(problem)) for problem in ("I", "II", "rotating", "1d"))
 BLANK = family(Scenario("custom"))
 # These are the grids of values of s, from the finest to the coarsest.
-LADDERS = [[step / count for step in range(1, count + 1)] for count in (20, 10, 4, 2)]
+S_GRIDS = [[step / count for step in range(1, count + 1)] for count in (20, 10, 4, 2)]
 
-ROOM = 0.97 * MOST_BYTES  # Leave a margin, because the estimates are rough.
+BUDGET_BYTES = 0.97 * MOST_BYTES  # Leave a margin, because the estimates are rough.
 _FIXED_BYTES = 700_000  # This covers the scripts, the texts of the lessons and the still picture.
 # After compression and base64 encoding, the file needs this many bytes for one entry of an eigenvector, for
 # one entry of a table, and for one byte of a precomputed frame. The keys are dimensions.
@@ -84,7 +84,7 @@ class Plan:
 
 
 @functools.lru_cache(maxsize=8)
-def plan(opening: Setting, lessons: tuple[Lesson, ...], budget: float = ROOM) -> Plan:
+def plan(opening: Setting, lessons: tuple[Lesson, ...], budget: float = BUDGET_BYTES) -> Plan:
     """Fill the budget with the presets, the lessons, the exported scenario and extras, in this order."""
     draft = Plan(_normalised(opening))
     exported = [*dict.fromkeys(map(family, reversed(draft.opening.runs)))]
@@ -97,15 +97,15 @@ def plan(opening: Setting, lessons: tuple[Lesson, ...], budget: float = ROOM) ->
     interval, discs = PRESETS[-1], [*PRESETS[:-1], BLANK]
     for bases, finest in ((_related_families(discs, draft), 4), ([interval], 5)):
         for level in range(1, finest + 1):
-            draft.add(bases, level, LADDERS[0], MOST_BYTES)
+            draft.add(bases, level, S_GRIDS[0], MOST_BYTES)
 
     _add_steps(draft, steps, budget)
     _add_exported(draft, _related_families(exported, draft), budget)
     intervals = [base for base in draft.held if base.region == "interval" and base.grading == 1]
-    draft.add([base for base in intervals if len(draft.held[base].get(5, ())) >= 20], 6, LADDERS[0], budget)
+    draft.add([base for base in intervals if len(draft.held[base].get(5, ())) >= 20], 6, S_GRIDS[0], budget)
     for run in (run for step in steps for run in step.runs):
         if run.level in draft.held.get(family(run), {}):
-            draft.add(_related_families([family(run)], draft), run.level, LADDERS[1], budget)
+            draft.add(_related_families([family(run)], draft), run.level, S_GRIDS[1], budget)
     return draft
 
 
@@ -143,8 +143,8 @@ def _add_steps(draft: Plan, steps: Sequence[Setting], budget: float) -> None:
                 at_level = replace(run, level=level)
                 if size(at_level).unknowns > _PRESET_UNKNOWNS[run.dim]:
                     break
-                existing = [s for s in LADDERS[0] if ("modes", stages.mesh_key(at_level), s) in draft.costs]
-                orders = LADDERS[0] if 20 * _mode_entries(at_level) <= _SMALL_MODES else existing
+                existing = [s for s in S_GRIDS[0] if ("modes", stages.mesh_key(at_level), s) in draft.costs]
+                orders = S_GRIDS[0] if 20 * _mode_entries(at_level) <= _SMALL_MODES else existing
                 if orders:
                     draft.add(_related_families([base], draft), level, orders, budget)
                 if level <= run.level and _mode_entries(at_level) <= _SMALL_MODES:
@@ -177,7 +177,7 @@ def _add_exported(draft: Plan, bases: Sequence[Scenario], budget: float) -> None
             # Reserve space for a precomputed frame until the browser can solve the frame's level itself.
             available = budget - frame_size if level < finest and not draft.holds(setting) else budget
             if not any(
-                draft.add(same_mesh, level, [*exported_orders, *grid], available) for grid in [*LADDERS, []]
+                draft.add(same_mesh, level, [*exported_orders, *grid], available) for grid in [*S_GRIDS, []]
             ):
                 break
     if not draft.holds(setting) and not draft.store(setting, budget):
@@ -209,7 +209,7 @@ def _remark(draft: Plan, wanted: Setting) -> str:
         rest = f"the sliders go to level {max(levels)}" if levels else "its sliders cannot move"
         sentences.append(f"Level {run.level} is precomputed, and {rest}.")
     for level, orders in levels.items():
-        if len(orders) < len(LADDERS[0]):
+        if len(orders) < len(S_GRIDS[0]):
             values = "s = " + ", ".join(map(figure, sorted(orders)))
             sentences.append(
                 f"Level {level} has {values if len(orders) < 6 else f'{len(orders)} values of s'}."

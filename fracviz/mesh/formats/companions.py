@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from pathlib import PurePath, PureWindowsPath
 
-from fracviz.mesh.formats.foreign import Foreign
+from fracviz.mesh.formats.foreign import UnsupportedFormat
 from fracviz.mesh.formats.kinds import KINDS, Kind, identify
 from fracviz.mesh.formats.refusal import Refusal
 from fracviz.mesh.formats.source import bare, plain, unpacked
@@ -28,7 +28,7 @@ def main_file(contents: Mapping[str, bytes]) -> str:
     """
     if len(contents) == 1:
         return next(iter(contents))
-    kinds: dict[str, Kind | Foreign] = {}
+    kinds: dict[str, Kind | UnsupportedFormat] = {}
     referenced: set[str] = set()
     for name, data in contents.items():
         try:
@@ -41,7 +41,9 @@ def main_file(contents: Mapping[str, bytes]) -> str:
             referenced.add(PurePath(bare(name)).stem + ".ele")
     unreferenced = [name for name in contents if bare(name) not in referenced] or list(contents)
     meshes = [
-        name for name in unreferenced if not (isinstance(kind := kinds[name], Foreign) and kind.accessory)
+        name
+        for name in unreferenced
+        if not (isinstance(kind := kinds[name], UnsupportedFormat) and kind.accessory)
     ]
     if len(meshes) > 1:
         *others, last = sorted(meshes)
@@ -49,8 +51,8 @@ def main_file(contents: Mapping[str, bytes]) -> str:
     return (meshes or unreferenced)[0]
 
 
-def _references(kind: Kind | Foreign, content: bytes) -> set[str]:
-    if isinstance(kind, Foreign) or kind.name not in _REFERENCES:
+def _references(kind: Kind | UnsupportedFormat, content: bytes) -> set[str]:
+    if isinstance(kind, UnsupportedFormat) or kind.name not in _REFERENCES:
         return set()
     paths = (match[match.lastindex or 0] for match in re.finditer(_REFERENCES[kind.name], content))
     unbroken = ("".join(map(str.strip, path.decode(errors="replace").split("\n"))) for path in paths)

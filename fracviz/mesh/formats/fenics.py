@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from fracviz.mesh.formats.found import CORNERS, Found, blocks, joined, joining, numbered, untwisted
+from fracviz.mesh.formats.found import CORNERS, Found, blocks, joined, joining, numbered, with_cyclic_quads
 from fracviz.mesh.formats.numbers import numbers
 from fracviz.mesh.formats.refusal import Refusal, truncated, unread, volume
 from fracviz.mesh.formats.source import Source
@@ -28,7 +28,9 @@ def _mesh(mesh: Element) -> Found:
     rows = (
         (s, [cell.attrib[f"v{k}"] for k in range(CORNERS[s])]) for s, cell in zip(shapes, cells, strict=True)
     )
-    return untwisted(numbered([int(vertex.attrib["index"]) for vertex in vertices], points, blocks(rows)))
+    return with_cyclic_quads(
+        numbered([int(vertex.attrib["index"]) for vertex in vertices], points, blocks(rows))
+    )
 
 
 def _entries(mesh: Element, tag: str) -> list[Element]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fracviz.mesh.formats.refusal import BY_GMSH, BY_PARAVIEW, EXPORT
 
 
-class Foreign(NamedTuple):
+class UnsupportedFormat(NamedTuple):
     """A file type that is not read. An accessory file contains no mesh, but may be uploaded with one."""
 
     cause: str
@@ -14,16 +14,16 @@ class Foreign(NamedTuple):
     accessory: bool = False
 
 
-def _mesh(name: str, signature: bytes, suffixes: str = "", advice: str = EXPORT) -> Foreign:
-    return Foreign(f"it is {name}, which fracviz does not read; {advice}", signature, suffixes)
+def _mesh(name: str, signature: bytes, suffixes: str = "", advice: str = EXPORT) -> UnsupportedFormat:
+    return UnsupportedFormat(f"it is {name}, which fracviz does not read; {advice}", signature, suffixes)
 
 
-def _geometry(name: str, signature: bytes, suffixes: str = "", advice: str = "") -> Foreign:
+def _geometry(name: str, signature: bytes, suffixes: str = "", advice: str = "") -> UnsupportedFormat:
     advice = advice or "open it in Gmsh, mesh it in 2D and save the .msh"
-    return Foreign(f"it is {name}, not yet a mesh; {advice}", signature, suffixes, accessory=True)
+    return UnsupportedFormat(f"it is {name}, not yet a mesh; {advice}", signature, suffixes, accessory=True)
 
 
-HDF5 = Foreign(
+HDF5 = UnsupportedFormat(
     "it is an HDF5 file, which does not say which of its arrays make a mesh; "
     "open the .xdmf that goes with it, and upload the two together",
     suffixes=".h5 .hdf5 .hdf",
@@ -39,35 +39,39 @@ _MATLAB_ADVICE = "save the points and triangles as .off or .obj, or with stlwrit
 
 # Each signature is a regular expression for the first bytes of a file. The ^ matches at every line start.
 FOREIGN = (
-    Foreign("it is in MFEM's format, not Medit's; export it as Gmsh or VTK", rb"\A\s*MFEM"),
-    Foreign(
+    UnsupportedFormat("it is in MFEM's format, not Medit's; export it as Gmsh or VTK", rb"\A\s*MFEM"),
+    UnsupportedFormat(
         "it is a ZIP archive or an office document; if it holds a mesh, unpack it and open that",
         rb"\APK\x03\x04",
     ),
-    Foreign(
+    UnsupportedFormat(
         "it is an archive; unpack it and open the mesh in it",
         rb"\A(BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|(?s:.{257})ustar)",
     ),
-    Foreign(f"it is a picture or a document; {EXPORT}", rb"\A(\x89PNG|\xff\xd8\xff|GIF8|%PDF|%!PS|\{\\rtf)"),
-    Foreign(
+    UnsupportedFormat(
+        f"it is a picture or a document; {EXPORT}", rb"\A(\x89PNG|\xff\xd8\xff|GIF8|%PDF|%!PS|\{\\rtf)"
+    ),
+    UnsupportedFormat(
         "it is a web page; download the file itself, with the link named Raw or Download",
         rb"\A\s*(?i:<!doctype html|<html)",
     ),
-    Foreign(
+    UnsupportedFormat(
         "it is a Git LFS pointer to a file; fetch the file with `git lfs pull`", rb"\Aversion \S+git-lfs"
     ),
-    Foreign(
+    UnsupportedFormat(
         "it holds FEniCS's markers or values for a mesh; open the .xml of the mesh itself",
         rb"<dolfin[^<>]*>\s*<(mesh_?function|mesh_value_collection|function_data)",
         accessory=True,
     ),
-    Foreign(
+    UnsupportedFormat(
         "it is an extra file of a Triangle mesh; open the .node and the .ele",
         suffixes=".edge .neigh .area .face",
         accessory=True,
     ),
-    Foreign("it holds an OBJ file's materials; open the .obj", rb"^newmtl ", ".mtl", accessory=True),
-    Foreign("it holds raw data; open the file that refers to it", suffixes=".bin", accessory=True),
+    UnsupportedFormat(
+        "it holds an OBJ file's materials; open the .obj", rb"^newmtl ", ".mtl", accessory=True
+    ),
+    UnsupportedFormat("it holds raw data; open the file that refers to it", suffixes=".bin", accessory=True),
     HDF5,
     POLY,
     CGNS,

@@ -116,7 +116,7 @@ def product(axes: Sequence[Array]) -> Array:
     return np.stack(np.meshgrid(*axes[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, len(axes))
 
 
-def untwisted(found: Found) -> Found:
+def with_cyclic_quads(found: Found) -> Found:
     """Reorder the corners of quadrilaterals that are listed row by row, as FEniCS lists them.
 
     Such a list is recognised because two sides cross when the corners are connected in the given order.

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from fracviz.mesh.formats import foreign
-from fracviz.mesh.formats.foreign import FOREIGN, Foreign
+from fracviz.mesh.formats.foreign import FOREIGN, UnsupportedFormat
 from fracviz.mesh.formats.source import bare
 
 HDF5_MARK = b"\x89HDF\r\n\x1a\n"
@@ -66,7 +66,7 @@ KINDS = {
     )
 }
 # An HDF5 file stores the names of its groups as plain text, so a search of its bytes finds them.
-_IN_HDF5: dict[bytes, Kind | Foreign] = {
+_IN_HDF5: dict[bytes, Kind | UnsupportedFormat] = {
     b"ENS_MAA": KINDS["MED"],
     b"CGNSLibraryVersion": foreign.CGNS,
     b"VTKHDF": foreign.VTKHDF,
@@ -76,10 +76,10 @@ _IN_HDF5: dict[bytes, Kind | Foreign] = {
 }
 
 
-def identify(name: str, content: bytes) -> Kind | Foreign:
+def identify(name: str, content: bytes) -> Kind | UnsupportedFormat:
     """Return the format of a file. The content must already be normalised by `source.plain`."""
     suffix = PurePath(bare(name)).suffix
-    every: list[Kind | Foreign] = [*FOREIGN, *KINDS.values()]
+    every: list[Kind | UnsupportedFormat] = [*FOREIGN, *KINDS.values()]
     hint = next((kind for kind in every if suffix in kind.suffixes.split()), None)
     if content.startswith(HDF5_MARK):
         inside = next((kind for word, kind in _IN_HDF5.items() if word in content), foreign.HDF5)
@@ -90,35 +90,37 @@ def identify(name: str, content: bytes) -> Kind | Foreign:
     found = _by_signature(every, start) or _by_first_rows(content, hint)
     if found := found or _by_signature(KINDS.values(), content[:_LONG_HEAD_BYTES]):
         return found
-    if isinstance(hint, Foreign):
+    if isinstance(hint, UnsupportedFormat):
         return hint
     if hint is None:
-        return Foreign(
+        return UnsupportedFormat(
             "neither its content nor its suffix is that of a known mesh format; "
             "export the mesh as Gmsh (.msh) or VTK (.vtu)"
         )
     if hint.name == "UGRID" or (hint.name in ("STL", "FLAC3D") and b"\0" in start):  # They have no signature.
         return hint
-    return Foreign(
+    return UnsupportedFormat(
         f"it is not in {hint.name} format, as its suffix suggests, nor in another that is known; "
         "export the mesh as Gmsh (.msh) or VTK (.vtu)"
     )
 
 
-def _by_signature(kinds: Iterable[Kind | Foreign], content: bytes) -> Kind | Foreign | None:
+def _by_signature(
+    kinds: Iterable[Kind | UnsupportedFormat], content: bytes
+) -> Kind | UnsupportedFormat | None:
     """Return the format whose signature occurs first. A later match may be part of a title or a comment."""
     matches = {kind: re.search(kind.signature, content, re.MULTILINE) for kind in kinds if kind.signature}
     starts = {kind: match.start() for kind, match in matches.items() if match}
     return min(starts, key=starts.__getitem__, default=None)
 
 
-def _by_first_rows(content: bytes, hint: Kind | Foreign | None) -> Kind | Foreign | None:
+def _by_first_rows(content: bytes, hint: Kind | UnsupportedFormat | None) -> Kind | UnsupportedFormat | None:
     """Detect a format that contains only numbers, using the lengths of the first two rows."""
     lines = islice(re.finditer(rb"(?m)^[ \t]*([^#\s][^#\n]*)", content), 2)
     rows = [line[1].replace(b",", b" ").split() for line in lines]
     if len(rows) < 2 or not all(word.isdigit() and len(word) < 12 for word in rows[0]):
         return None
-    if isinstance(hint, Foreign) and not hint.signature:  # Such a file also contains only numbers.
+    if isinstance(hint, UnsupportedFormat) and not hint.signature:  # Such a file also contains only numbers.
         return hint
     header, width = [int(word) for word in rows[0]], len(rows[1])
     match header:

@@ -22,7 +22,7 @@ from fracviz.mesh.formats import (
     vtk_xml,
     xdmf,
 )
-from fracviz.mesh.formats.foreign import Foreign
+from fracviz.mesh.formats.foreign import UnsupportedFormat
 from fracviz.mesh.formats.found import Found
 from fracviz.mesh.formats.kinds import identify
 from fracviz.mesh.formats.refusal import EXPORT, Refusal
@@ -60,7 +60,7 @@ def read(source: Source, scratch: Path) -> Found:
     if not source.content.strip():
         raise Refusal("it is empty")
     kind = identify(source.path.name, source.content)
-    if isinstance(kind, Foreign):
+    if isinstance(kind, UnsupportedFormat):
         raise Refusal(kind.cause)
     try:
         found = (

@@ -19,7 +19,7 @@ from fracviz.mesh.formats.found import (
     joined,
     joining,
     stacked,
-    untwisted,
+    with_cyclic_quads,
 )
 from fracviz.mesh.formats.numbers import Order, Stream, numbers
 from fracviz.mesh.formats.refusal import BY_PARAVIEW, Refusal, truncated, unread, volume
@@ -146,7 +146,7 @@ def _grid(grid: _Node) -> Found:
         points = arrays[0].reshape(-1, width)
     else:
         raise unread(f"XDMF's geometry type {kind.upper()}", BY_PARAVIEW)
-    return untwisted(counted(points, cells, first=int(topology.get("BaseOffset", default="0"))))
+    return with_cyclic_quads(counted(points, cells, first=int(topology.get("BaseOffset", default="0"))))
 
 
 def _cells(topology: _Node) -> Blocks:

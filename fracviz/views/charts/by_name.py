@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fracviz.solver import solve
 from fracviz.views.additions import UserFunctionError
-from fracviz.views.charts.catalogue import growing_chart
+from fracviz.views.charts.catalogue import partial_charts
 from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.studies import ChartContext
 from fracviz.views.charts.user import user_chart
@@ -16,7 +16,7 @@ def chart_states(setting: Setting, name: str, context: ChartContext) -> Iterator
     """Yield a chart several times as its data grows. If it cannot be made, its note gives the reason."""
     added = setting.additions.charts.get(name)
     if added is None:
-        yield from growing_chart(name, setting.runs, context)
+        yield from partial_charts(name, setting.runs, context)
         return
     solutions = [solve(run, context.progress) for run in setting.runs]
     try:

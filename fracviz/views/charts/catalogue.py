@@ -38,7 +38,7 @@ def chart_titles(additions: Additions = NO_ADDITIONS) -> dict[str, str]:
     return built_in | {name: added.title for name, added in additions.charts.items()}
 
 
-def growing_chart(name: str, runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
+def partial_charts(name: str, runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """Yield a built-in chart several times as its data grows. If it fails, its note gives the reason."""
     title, make = CHARTS[name]
     try:
@@ -50,6 +50,6 @@ def growing_chart(name: str, runs: Sequence[Scenario], context: ChartContext) ->
 
 
 def finished_chart(name: str, runs: Sequence[Scenario], context: ChartContext) -> Chart:
-    """Return the last chart that `growing_chart` yields."""
-    *_, chart = growing_chart(name, runs, context)
+    """Return the last chart that `partial_charts` yields."""
+    *_, chart = partial_charts(name, runs, context)
     return chart

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fracviz.control.newton import CHEAP_MU
+from fracviz.control.newton import SMALL_MU
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import prefixed
 from fracviz.scenario import Scenario
@@ -92,7 +92,7 @@ def optimisers(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Char
         x, y = np.array(sweeps, dtype=float), np.array(residuals)
         if y.any():
             series.append(Series(f"{label}: {len(x) - 1}", x[y > 0], y[y > 0], style))
-        if name == "newton" and run.mu < CHEAP_MU:
+        if name == "newton" and run.mu < SMALL_MU:
             note += " For this small μ, Newton starts with conjugate gradients, whose sweeps are counted too."
         if not converged or not y.all():
             note += f" {label} {'ends at exactly zero' if converged else 'did not converge'}."

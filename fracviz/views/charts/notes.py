@@ -52,7 +52,7 @@ def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[s
         if scenario.grading != 1:
             lines.append("The error of the time steps can hide the gain from grading.")
         elif scenario.s >= 0.5 and not (brief or found or study.not_covered):
-            lines.append("For s ≥ ½, the state's error falls faster than predicted if only h is refined.")
+            lines.append("For s ≥ ½, the state's error can fall faster than predicted if only h is refined.")
     if study.refine == "both" and scenario.steps is not None:
         lines.append("This chart chooses its own time steps for each mesh.")
     return lines
@@ -80,7 +80,7 @@ def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
         elif cause.kind == "fast":
             sinks = cause.norm == "state_hs" and study.scenario.s < 1
             end = (
-                "That slope sinks to ½ on finer levels." if sinks else "The theory gives only an upper bound."
+                "That slope tends to ½ on finer levels." if sinks else "The theory gives only an upper bound."
             )
             lines.append(f"{_part(cause)}. {end}")
         elif cause.norm == "control":
@@ -169,9 +169,9 @@ def _control_reason(study: Study, cause: Cause) -> str:
         crosses = f"crosses {cause.size:.0%} of its range within {cell}"
         return f"The control {crosses}, like a jump. Try a larger μ or {finer}."
     if cause.part == "steps":
-        return f"{part}. The control changes much within one time step. Try {finer}."
+        return f"{part}. The control changes strongly within one time step. Try {finer}."
     if cause.size > 0.5 and study.refine != "time":
         return f"{part}. The mesh does not yet resolve the boundary layer. Try {finer}."
     if cause.part == "scheme":
         return f"{part}. The control inherits the adjoint's error, divided by μ. Try a larger μ or {finer}."
-    return f"{part}. The control changes much within one cell. Try {finer}."
+    return f"{part}. The control changes strongly within one cell. Try {finer}."

@@ -57,7 +57,9 @@ export class LessonBar {
     const { text, question, choices, answer } = lesson.steps[step];
     setText(find("h2", this.#box), `${lesson.title} · ${step + 1}\u00a0of\u00a0${lesson.steps.length}`);
     findInput("#lesson-back", this.root).disabled = step === 0;
-    findInput("#lesson-next", this.root).disabled = step === lesson.steps.length - 1 && !this.sequel && !answer;
+    const [next, isLast] = [findInput("#lesson-next", this.root), step === lesson.steps.length - 1];
+    next.disabled = isLast && !this.sequel && !answer;
+    setText(next, isLast && answer ? "Check" : "Next");
 
     const buttons = choices.map((choice, index) => {
       const button = element("button", { ariaPressed: String(this.#predictions[step] === index + 1) }, ...typeset(choice));
@@ -89,5 +91,6 @@ export class LessonBar {
     find("b", this.#ending).replaceChildren(...solution, "That was the last step.");
     Object.assign(find("button", this.#ending), { textContent: this.sequel?.text ?? "", hidden: !this.sequel });
     this.#ending.hidden = !this.sequel && !answer;
+    setText(find("#lesson-next", this.root), "Next");
   }
 }

@@ -17,7 +17,7 @@ export class Chooser {
    * @param {(action: string, details: object) => void} send
    */
   constructor(stage, send) {
-    this.#boxes = /** @type {HTMLInputElement[]} */ (findAll("#cards [type=checkbox]", stage.root));
+    this.#boxes = /** @type {HTMLInputElement[]} */ (findAll("#card-list [type=checkbox]", stage.root));
     this.#lead = /** @type {HTMLSelectElement} */ (find("#lead", stage.root));
     this.#fields = findInput("#field-choice", stage.root);
     this.#most = Number(find("#cards", stage.root).dataset.most);

@@ -71,7 +71,7 @@ export function textsOf(run, base = PLAIN) {
 export function checkedStrokes(strokes) {
   const { most } = catalogue.names;
   if (strokes.length <= most.strokes && strokes.flatMap(({ path }) => path).length <= most.points) return strokes;
-  throw new RangeError(`strokes may number ${most.strokes}, with ${most.points} points in all; undo or clear some`);
+  throw new RangeError(`at most ${most.strokes} strokes with ${most.points} points in total are allowed; remove some`);
 }
 
 /** @type {(attempt: Attempt) => Attempt} */
