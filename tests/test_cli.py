@@ -66,7 +66,7 @@ def test_convergence_prints_a_table_or_json(run):
 
 
 def test_the_commands_name_causes_and_unresolved_data(run):
-    assert "z̄ leaves its bound only in the last 0.009 of time" in run("convergence --mu 0.001 --levels 4-5")
+    assert "leaves its bound only in the last 0.009 time units" in run("convergence --mu 0.001 --levels 4-5")
     assert "source varies within a step" in run("solve --problem custom --source sin(100t) --level 2")
 
 

@@ -64,7 +64,7 @@ class Component(JSComponent):
         super().__init__(**params)
         self.explorer = explorer
         self._outbox, self._sender, self._inbox = Outbox(self._deliver), ChunkSender(), Inbox()
-        self._serials, self._message = count(), explorer.error
+        self._serials, self._message = count(), with_page_labels(explorer.error)
         self._is_page = False
         self._watcher: Any = None
         self._watch()
@@ -88,7 +88,7 @@ class Component(JSComponent):
     def _follow(self, changed: set[str]) -> None:
         """React to a change of these parameters of the explorer."""
         if changed & {"setting", "error"}:
-            self._show_message(self.explorer.error)
+            self._show_message(with_page_labels(self.explorer.error))
         elif changed & _STATUS_PARAMETERS:
             self._outbox.post({"stale": True})
 

@@ -14,6 +14,7 @@ from fracviz.parameters import PARAMETERS
 from fracviz.problems.catalogue import DEFAULT_MODES, PROBLEMS
 from fracviz.scenario import MAY_BE_FORMULAS
 from fracviz.views.setting import Setting
+from fracviz.views.wording import with_page_labels
 
 
 def flags(explorer: Explorer) -> dict[str, bool]:
@@ -70,7 +71,7 @@ def formula_readings(explorer: Explorer) -> dict[str, dict[str, Any]]:
         if isinstance(error, FormulaError):
             readings[name] = {"mistake": error.reason, "text": draft.text, "position": error.position}
         else:
-            readings[name] = {"mistake": str(error)}
+            readings[name] = {"mistake": with_page_labels(str(error))}
     return readings
 
 

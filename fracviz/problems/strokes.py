@@ -15,7 +15,26 @@ MAX_POINTS = 600
 
 @dataclass(frozen=True)
 class Stroke:
-    """A brush stroke that paints one value along a path, and fades out at the distance `radius`."""
+    """A brush stroke that paints one value onto the target, along a path.
+
+    The paint is opaque within half the radius of the path, and fades to nothing at the full radius.
+
+    Parameters
+    ----------
+    value : float
+        The value of the target under the stroke.
+    radius : float
+        The radius of the brush.
+    path : sequence of (x, y)
+        One or more points, which are joined by straight lines.
+
+    Examples
+    --------
+    >>> from fracviz import Scenario, solve
+    >>> warm_line = Stroke(1.0, 0.3, [(-0.5, 0), (0.5, 0)])
+    >>> bool(solve(Scenario("custom", level=2, strokes=[warm_line])).control.max() > 0)
+    True
+    """
 
     value: float
     radius: float

@@ -62,6 +62,7 @@ def test_it_marks_each_value_where_its_axes_say_and_offers_hover_zoom_and_save(s
     screen(".chart footer").click()
     screen.page.keyboard.press("Escape")
     screen.page.wait_for_function(f"{_PLOT}.x_range.end === {whole}")
+    screen(".chart .frame").hover()
     with screen.page.expect_download() as saved:
         screen(".chart .bk-tool-icon-save").click()
     assert Image.open(saved.value.path()).width > 600

@@ -148,7 +148,7 @@ def test_a_refused_formula_is_marked_until_it_is_applied(server, visit):
     screen = visit(server.url + "?problem=custom&level=2&domain=square&target=x&chart=cost")
     screen.type("Upper bound b", "x")
     expect(screen("[data-formula=upper]")).to_contain_text(
-        "Not applied: lower must not exceed “Upper bound b”"
+        "Not applied: “Lower bound a” must not exceed “Upper bound b”"
     )
     expect(screen.box("Upper bound b")).to_have_attribute("aria-invalid", "true")
     screen.type("Lower bound a", "-2")

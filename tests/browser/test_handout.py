@@ -63,7 +63,7 @@ def test_offline_its_sliders_solve_and_its_address_follows(handout, visit, devic
 
     screen.choose("Problem", "On the interval")
     screen.shows(replace(run, problem="1d"))
-    chart_says(screen, "against the exact solution")
+    chart_says(screen, "with the exact solution")
     screen.page.go_back()
     screen.shows(run)
     screen.page.goto(f"{handout.as_uri()}#problem=II&s=0.33&mu=none")

@@ -201,7 +201,7 @@ def test_pages_queue_for_the_true_optimum_and_meanwhile_compare_levels(posts):
         lane.leave()
     for seen in (until_end(first), until_end(posts)):
         *_, chart = (unpack(update["packed_charts"]) for update in seen if "packed_charts" in update)
-        assert "against the true optimum" in chart["convergence"]["note"]
+        assert "with the true optimum" in chart["convergence"]["note"]
         assert any("packed_truth" in update for update in seen)
 
 

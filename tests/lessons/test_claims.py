@@ -88,7 +88,7 @@ def test_diffusion():
 
 
 def test_jumps():
-    assert answers("jumps") == ["Yes", "$s = 0.25$", "Only for $s = 0.25$"]
+    assert answers("jumps") == ["Also far outside the disc", "$s = 0.25$", "Only for $s = 0.25$"]
     ordinary, jumpy = (at(run, spreading.survival(run.scenario), 0) for run in runs("jumps", 3))
     assert ordinary[1] > 0.9999 > 0.995 > jumpy[1]
     assert [np.interp(0.5, np.linspace(0, 0.6, 65), share) for share in (jumpy, ordinary)] == pytest.approx(
@@ -160,7 +160,7 @@ def test_bang_bang():
 
 
 def test_rate():
-    assert answers("rate") == ["More slowly than $h$", "The computed control is constant on each cell"]
+    assert answers("rate") == ["Like $h^{0.75}$", "The computed control is constant on each cell"]
     (rough,), (smooth,) = runs("rate", 2), runs("rate", 3)
     distances, sizes = derived.boundary_layer(rough.scenario, rough.state[len(rough.control) // 2])
     assert np.polyfit(np.log(distances[2:9]), np.log(sizes[2:9]), 1)[0] == pytest.approx(0.25, abs=0.02)

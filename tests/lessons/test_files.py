@@ -83,7 +83,7 @@ def test_a_teachers_own_lesson_carries_settings_from_step_to_step(encoding):
         (THREE + 'text = "a"\ntext = "b"', "each key only once"),
         (FOUR + 'text = "Halve $\\tau$."', r"in step 1, the backslash of \\tau .*single quotes"),
         (FOUR + 'text = "a"\nquestion = "q"\nchoices = ["$\\nu$"]', r"the backslash of \\nu"),
-        (FOUR + "text = 'a'\n[[steps]]\ntext = 'b'\nquestion = '$x'", r"in step 2, the \$ .* never closed"),
+        (FOUR + "text = 'a'\n[[steps]]\ntext = 'b'\nquestion = '$x'", r"in step 2, .*\$x. is never closed"),
     ],
     ids=lambda value: value[-14:],
 )

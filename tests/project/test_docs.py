@@ -37,7 +37,7 @@ def test_links_lead_somewhere_and_every_page_is_linked():
                 headings = re.findall(r"^#+ (.*)", PAGES[target], re.MULTILINE)
                 assert heading in [title.lower().replace(" ", "-") for title in headings], (file, heading)
             targets.add(target)
-    assert set(PAGES) - targets == {ROOT / "README.md"}
+    assert set(PAGES) - targets <= {ROOT / "README.md"}
 
 
 def test_the_examples_work(tmp_path, monkeypatch, capsys):

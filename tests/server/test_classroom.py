@@ -105,16 +105,22 @@ def test_limits_apply_to_every_kind_of_input(room):
         assert "level may be at most 5" in await page.message()
         export = {"suffix": ".html", "look": {}}
         for act, refusal in [
-            (lambda: page.set("level_slider", 7), "level may be at most 5"),
-            (lambda: page.send("edit", name="steps", text="301"), "steps may be at most 300"),
-            (lambda: page.send("edit", name="T", text="50"), "steps may be at most 300"),
+            (lambda: page.set("level_slider", 7), "“Mesh level” may be at most 5"),
+            (lambda: page.send("edit", name="steps", text="301"), "“Time steps” may be at most 300"),
+            (lambda: page.send("edit", name="T", text="50"), "“Time steps” may be at most 300"),
             (lambda: page.send("edit", name="target", text="x+" * 300), "at most 400 characters"),
-            (lambda: page.upload({"a.json": dumps(Scenario(level=6)).encode()}), "level may be at most 5"),
-            (lambda: page.upload({"a.toml": lesson}), "level may be at most 5"),
+            (
+                lambda: page.upload({"a.json": dumps(Scenario(level=6)).encode()}),
+                "“Mesh level” may be at most 5",
+            ),
+            (lambda: page.upload({"a.toml": lesson}), "in step 1, level may be at most 5"),
             (lambda: page.upload({"a.msh": bytes(1_100_000)}), "may have 1 MB"),
             (lambda: page.upload({"a.msh": gmsh_text(irregular(70))}), "unknowns may be at most 4,000"),
             (lambda: page.upload({"a.inp": f"*INCLUDE, INPUT={ROOT / 'app.py'}".encode()}), "another file"),
-            (lambda: page.send("export", **export, sliders={"level": "4 6"}), "level may be at most 5"),
+            (
+                lambda: page.send("export", **export, sliders={"level": "4 6"}),
+                "“Mesh level” may be at most 5",
+            ),
             (lambda: page.send("export", **export, sliders={"s": "0.1:0.9:17"}), "the server allows 3"),
         ]:
             act()

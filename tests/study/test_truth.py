@@ -164,7 +164,7 @@ def test_data_without_a_value_beyond_the_mesh_fall_back():
 def test_a_norm_in_which_the_true_optimum_is_inaccurate_is_left_out():
     study = convergence(Scenario("custom", 0.9, initial="1", domain="interval"), [3, 4], against="truth")
     assert (study.against, study.doubtful) == ("truth", ["state_hs"])
-    assert "too coarse to measure the Hˢ error" in explanation(study, NORMS)
+    assert "too coarse to measure the state's error in Hˢ" in explanation(study, NORMS)
 
 
 def test_a_control_between_equal_bounds_has_no_error():

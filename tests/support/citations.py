@@ -1,7 +1,7 @@
 """Where each measured number in a lesson's text must stand on the screen.
 
 Each step has one entry for each number outside `$…$`, in the order of the text. An entry names a card and
-the words around the number there. None marks a number that is not measured.
+the words around the number there. None marks a number that is no measurement.
 """
 
 import re
@@ -17,7 +17,7 @@ CITATIONS = {
     ("diffusion", 2): [("state", "s = 0.2[^s]*up to {}10−1"), ("state", "s = 0.9[^s]*up to {}s")],
     ("diffusion", 4): [("point", "s = 0.2:{}")],
     ("jumps", 3): [("particles", "s = 0.25100% inside{}% "), ("particles", "s = 1100% inside{}% ")],
-    ("beat", 1): [("score", "of {}Tracking")],
+    ("beat", 1): [None, None, ("score", "of {}Tracking")],
     ("beat", 2): [SCORE],
     ("beat", 3): [SCORE],
     ("gradient", 3): [SCORE],
@@ -25,7 +25,7 @@ CITATIONS = {
     ("adjoint", 2): [("point", r"Control z̄:{}\s*$")],
     ("adjoint", 4): [("point", r"State ū:{}\s*$"), ("point", "Target ud:{}Control"), ("point", "z̄:{}State")],
     ("projection", 2): [("control", "z̄ = a {}%z̄ = b {}%")],
-    ("projection", 3): [("results", r"Cost J, their sum[\d.]*\+{}%")],
+    ("projection", 3): [("results", r"Cost J, their sum[\d.]*\+{}%"), ("results", r"Tracking[^%]*\+{}%")],
     ("bang-bang", 2): [("active", r"total:{}(?!\d)")],
     ("bang-bang", 3): [("results", "Tracking[^%]*−{}%")],
     ("rate", 2): [slope("convergence", "control"), slope("convergence", "theory")],
@@ -33,7 +33,7 @@ CITATIONS = {
     ("rate", 6): [slope("split", "boundary cells"), slope("split", "inner cells")],
     ("rate", 7): [("split", "time steps: {}.*heat solver: {}")],
     ("rate", 8): [slope("split", "boundary cells")],
-    ("grading", 1): [slope("norms", "state, Hˢ"), slope("norms", "control")],
+    ("grading", 1): [slope("norms", "state, Hˢ")],
     ("grading", 2): [slope("norms", "state, Hˢ")],
 }
 

@@ -72,7 +72,7 @@ def convergence_chart(
         note += " The dashed lines show the theory."
         if mark_level:
             note += " The grey band marks the present mesh and time step."
-    return _chart(_title(study), note, series, study, legend, "state_hs" in norms)
+    return _chart(_title(study, len(norms) > 2), note, series, study, legend, "state_hs" in norms)
 
 
 def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
@@ -183,9 +183,11 @@ def guide(measured: Series, rate: float, label: str, below: bool = False) -> Ser
     return Series(label, measured.x, constant * measured.x**rate, THEORY)
 
 
-def _title(study: Study) -> str:
+def _title(study: Study, has_all_norms: bool) -> str:
     if study.refine == "time":
         return "Convergence in time: theory predicts slope 1"
+    if has_all_norms:  # Their theoretical slopes differ, so the legend gives them.
+        return "Convergence in four norms"
     if study.expected_rates["control"] is None:
         return "Measured convergence"
     return f"Convergence: theory predicts slope min{{1, s + ½}} = {study.expected_rate:.4g}"

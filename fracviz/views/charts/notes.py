@@ -47,7 +47,7 @@ def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[s
     lines = _cautions(study)
     if study.not_covered:
         lines.append(f"The theorem does not cover {study.not_covered}.")
-    lines += [*reasons(study, found), _measured(study), *_omissions(study, norms)]
+    lines += [*_omissions(study, norms), *reasons(study, found), _measured(study)]
     if study.refine == "both" and "state" in norms and study.errors["state"].any():
         if scenario.grading != 1:
             lines.append("The error of the time steps can hide the gain from grading.")

@@ -95,7 +95,7 @@ function ofOneStudy(found, names) {
   const key = `The dashed lines show the theory.${marked ? " The grey band marks the present mesh and time step." : ""}`;
   const said = [...sentences(found, names), ...(many && guides.size ? [key] : [])];
   const title = covered ? `Convergence: theory predicts slope min{1, s + ½} = ${figure(expectedRate(run))}` : "Measured convergence";
-  return againstSize(title, said, series, [found], many && covered ? "Measured slope (theory)" : SLOPE, many);
+  return againstSize(many ? "Convergence in four norms" : title, said, series, [found], many && covered ? "Measured slope (theory)" : SLOPE, many);
 }
 
 /**

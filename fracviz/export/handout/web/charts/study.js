@@ -103,13 +103,15 @@ export function sentences(found, norms) {
   if (coarse) said.push(`Going beyond level ${last(studyRuns(run)).level} ${ELSEWHERE}.`);
   if (beating.length)
     said.push(`For s ≥ ½, ${beating.map((norm) => `the ${norm}'s error`).join(" and ")} can fall faster than predicted.`);
+  const omissions = [];
   for (const norm of norms) {
     const zero = levels.filter((_, place) => !rows[place][norm]);
     const where = zero.length < levels.length ? ` at level ${zero.join(", ")}` : "";
     const error = norm === "state_hs" ? "state's error in Hˢ" : `${norm}'s error`;
-    if (zero.length) said.push(`The ${error} is zero${where}, so it is not plotted.`);
-    if (zero.length && norm === "control") said.push("This happens if the control is constant, for example at a bound everywhere.");
+    if (zero.length) omissions.push(`The ${error} is zero${where}, so it is not plotted.`);
+    if (zero.length && norm === "control") omissions.push("This happens if the control is constant, for example at a bound everywhere.");
   }
+  said.splice(cautions.length, 0, ...omissions);
   return run.steps === null ? said : [...said, "This chart chooses its own time steps for each mesh."];
 }
 
