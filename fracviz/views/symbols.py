@@ -10,7 +10,7 @@ GLOSSARY = {
     "extra heat would change the first term of J. A bar marks the optimum, and Z̄ is the computed z̄.",
     "u_d, f, u₀": "These are the target, a given heat source, and the initial state.",
     "J, μ": "J is the cost, and μ is the price of using the control.",
-    "a, b, proj": "The control must stay between a and b, and proj cuts a value off at these bounds. "
+    "a, b": "The control must stay between these bounds. "
     "The active set is where z̄ = a or z̄ = b. Cells where a = b are not marked.",
     "(−Δ)ˢ": "The fractional Laplacian of order s is c ∫ (u(x)−u(x′)) / |x−x′|^(n+2s) dx′, a principal "
     "value over all of ℝⁿ. Its Fourier symbol is |ξ|²ˢ, which fixes c. Its eigenvalues are called λ.",

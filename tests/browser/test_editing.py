@@ -160,7 +160,7 @@ def test_a_link_loses_only_the_formula_that_cannot_be_solved(server, visit):
     screen = visit(
         server.url + "?problem=custom&s=0.3&level=2&domain=l-shape&target=log(x)&source=1&chart=cost"
     )
-    screen.says("target is not finite")
+    screen.says("“Target” is not finite")
     screen.shows(Scenario("custom", 0.3, level=2, domain="l-shape", source="1"))
     expect(screen.box("Target")).to_have_value("log(x)")
     assert "cost" in screen.cards

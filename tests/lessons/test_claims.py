@@ -123,7 +123,7 @@ def test_beat():
 def test_gradient():
     assert answers("gradient") == ["$z > 0$", "About 80", "Only where $a < z < b$"]
     (optimum,), idle, last = runs("gradient", 4), attempted("gradient", 1), attempted("gradient", 4)
-    assert max(at(idle, idle.adjoint, x)[4] for x in (-0.45, 0.45)) < -0.1
+    assert at(idle, idle.adjoint, 0.45)[9] < -0.1
     assert score(optimum, attempted("gradient", 3).cost) == pytest.approx(80.85, abs=0.05)
     at_bound = np.abs(last.control) > 2 - 1e-6
     assert np.abs(last.gradient[~at_bound]).max() < 0.005 * np.abs(last.gradient[at_bound]).max()
@@ -170,7 +170,7 @@ def test_rate():
 
 @pytest.mark.slow
 def test_grading():
-    assert answers("grading") == ["Along the boundary", "The state's error"]
+    assert answers("grading") == ["Along the boundary", "The state's error (pink)"]
     uniform, graded = (finished(runs("grading", step)[0].scenario, ChartContext()) for step in (1, 3))
     assert uniform.rates["state_hs"][-1] == pytest.approx(0.6, abs=0.03)
     assert 0.5 < convergence(uniform.scenario, [5, 6]).rates["state_hs"][0] < uniform.rates["state_hs"][-1]

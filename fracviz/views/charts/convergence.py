@@ -92,9 +92,9 @@ def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
 
 
 def split_chart(study: Study) -> Chart:
-    """Return the chart of the four parts of the control's error, with lines of slope s + ½ and 1."""
+    """Return the chart of the four parts of the control's error, with the theory for both kinds of cell."""
     series, guides, whole = [], [], study.errors["control"]
-    rates = {} if study.not_covered else {"boundary": study.scenario.s + 0.5, "inner": 1.0}
+    rates = {} if study.not_covered else {"boundary": study.scenario.s + 0.5, "inner": study.expected_rate}
     for part, (name, style) in PART_STYLES.items():
         errors = np.sqrt([split.parts["control"][part] for split in study.splits])
         # A part is a difference of two squares, so smaller values are only rounding errors.
@@ -105,9 +105,7 @@ def split_chart(study: Study) -> Chart:
                 guides.append(replace(line, style=replace(THEORY, colour=style.colour)))
     lines = [*sentences(study, ["control"]), ABOUT_PARTS]
     if guides:
-        lines.insert(
-            0, "The dashed lines have slope s + ½ for the boundary cells and slope 1 for the inner cells."
-        )
+        lines.insert(0, "The dashed lines show the theory for the boundary cells and for the inner cells.")
     has_slope = len(whole) > 1 and whole[-2:].all()
     title = (
         f"The control's error (slope {slope(study.rates['control'][-1])}) and its four parts"
@@ -187,7 +185,7 @@ def _title(study: Study, has_all_norms: bool) -> str:
     if study.refine == "time":
         return "Convergence in time: theory predicts slope 1"
     if has_all_norms:  # Their theoretical slopes differ, so the legend gives them.
-        return "Convergence in four norms"
+        return "Convergence of all errors"
     if study.expected_rates["control"] is None:
         return "Measured convergence"
     return f"Convergence: theory predicts slope min{{1, s + ½}} = {study.expected_rate:.4g}"

@@ -77,12 +77,10 @@ def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
                 f"The numbers of time steps are rounded up to {study.steps[-2]} and {study.steps[-1]}, "
                 f"which changes the slope of {errors}. On finer levels, rounding matters less."
             )
+        elif cause.kind == "fast" and cause.norm == "state_hs" and study.scenario.s < 1:
+            lines.append(f"In Hˢ, the slope tends to ½ on finer levels. {_part(cause)}.")
         elif cause.kind == "fast":
-            sinks = cause.norm == "state_hs" and study.scenario.s < 1
-            end = (
-                "That slope tends to ½ on finer levels." if sinks else "The theory gives only an upper bound."
-            )
-            lines.append(f"{_part(cause)}. {end}")
+            lines.append(f"{_part(cause)}. The theory gives only an upper bound.")
         elif cause.norm == "control":
             lines.append(_control_reason(study, cause))
         else:

@@ -95,7 +95,7 @@ function ofOneStudy(found, names) {
   const key = `The dashed lines show the theory.${marked ? " The grey band marks the present mesh and time step." : ""}`;
   const said = [...sentences(found, names), ...(many && guides.size ? [key] : [])];
   const title = covered ? `Convergence: theory predicts slope min{1, s + ½} = ${figure(expectedRate(run))}` : "Measured convergence";
-  return againstSize(many ? "Convergence in four norms" : title, said, series, [found], many && covered ? "Measured slope (theory)" : SLOPE, many);
+  return againstSize(many ? "Convergence of all errors" : title, said, series, [found], many && covered ? "Measured slope (theory)" : SLOPE, many);
 }
 
 /**
@@ -105,7 +105,7 @@ function ofOneStudy(found, names) {
 export function* split(runs) {
   const found = yield* study(last(runs));
   /** @type {Record<string, number>} */
-  const rates = expected(found, "control") === null ? {} : { boundary: found.run.s + 0.5, inner: 1 };
+  const rates = expected(found, "control") === null ? {} : { boundary: found.run.s + 0.5, inner: expectedRate(found.run) };
   const series = Object.keys(PARTS).flatMap((part) => curveOf(found, part));
   const guides = Object.keys(rates).flatMap((part) =>
     curveOf(found, part).map(({ x, y, colour }) => ({
@@ -114,7 +114,7 @@ export function* split(runs) {
     })),
   );
   const said = [
-    ...(guides.length ? ["The dashed lines have slope s + ½ for the boundary cells and slope 1 for the inner cells."] : []),
+    ...(guides.length ? ["The dashed lines show the theory for the boundary cells and for the inner cells."] : []),
     ...sentences(found, ["control"]),
     catalogue.names.aboutParts,
   ];
