@@ -60,6 +60,7 @@ class Parameter:
 
 
 _BOUNDS = Slider(-2, 2, 0.05)
+_ABOUT_BOUNDS = "We require a ≤ z ≤ b. Where z is at a bound, that bound is called active."
 
 # fmt: off
 PARAMETERS = {
@@ -80,10 +81,10 @@ PARAMETERS = {
         range=(1e-8, 1e8), slider=Slider(1e-4, 10, 0.05, logarithmic=True),
     ),
     "lower": Parameter(
-        "Lower bound a", "a", "bound", -0.5, "The control must satisfy a ≤ z ≤ b.", slider=_BOUNDS,
+        "Lower bound a", "a", "bound", -0.5, _ABOUT_BOUNDS, slider=_BOUNDS,
     ),
     "upper": Parameter(
-        "Upper bound b", "b", "bound", 0.5, "The control must satisfy a ≤ z ≤ b.", slider=_BOUNDS,
+        "Upper bound b", "b", "bound", 0.5, _ABOUT_BOUNDS, slider=_BOUNDS,
     ),
     # None stands for level 4 on a built-in domain, and for level 0, the mesh itself, on a `Mesh`.
     "level": Parameter(

@@ -200,6 +200,8 @@ def _run(record: Any, base: Scenario, preset: str, additions: Additions) -> tupl
 
 
 def _text(name: str, value: Any) -> str:
+    if value is None:
+        raise ValueError(f"{name} is missing. Add a line such as {name} = '…'")
     if not isinstance(value, str) or not 0 < len(value.strip()) <= MAX_TEXT:
         raise ValueError(f"{name} must be a text of 1 to {MAX_TEXT} characters, not {quoted(value)}")
     return " ".join(value.split())

@@ -7,6 +7,8 @@ _QUOTES = "Put that text in single quotes, as in text = '…', or in '''…''' i
 # For each mistake: a pattern of the parser's message, a pattern of the line, and the cure.
 _CURES = (
     ("Unescaped|Invalid hex|Escaped char", "", f"In double quotes, a backslash is special. {_QUOTES}"),
+    ("", "^```", "Remove the lines with ``` around the lesson"),
+    ("Invalid|Expected", "^[^'\"]*\u00a0", "That line has a non-breaking space. Type its spaces again"),
     ("", "=\\s*[“”‘’„]", "Use straight quotes, ' or \", and not the curly ones of a word processor"),
     ("Invalid value", r"[=,\[]\s*-?\.\d", "Write a zero before the decimal point, as in 0.5"),
     ("", r"=\s*-?\d+,\d", "Write decimals with a point, as in 0.5"),

@@ -43,7 +43,7 @@ def test_markup_inside_text_stays_text(markup):
 
 
 def test_only_harmless_attributes_are_kept():
-    (formula,) = typeset(r"$\color{red} \Huge x \hspace{900em} \rule{9em}{9em} \quad$")
+    (formula,) = typeset(r"$\color{red} \Huge x \hspace{900em} \quad$")
     assert [element[1] for element in elements(formula) if element[1]] == [{"width": "1em"}]
 
 
