@@ -146,7 +146,10 @@ _DOME = Products(((Wave(), _dome),))
 _SECOND = Data((Products(((Wave(), _one),)),), _DOME, _DOME)
 _ROTATING = Data((), Products(((Wave(1, np.pi), _x), (Wave(1, np.pi, np.pi / 2), _y))), Products())
 
-_KNOWN_SOLUTION = "This test problem has a known solution. Here, μ and the bounds change only the control."
+_KNOWN_SOLUTION = (
+    "In this test problem, f adapts so that u is a known function. "
+    "So μ and the bounds change only the control."
+)
 
 DEFAULT_MODES = {"u_mode": (1, 0), "v_mode": (0, 1)}
 
