@@ -79,10 +79,11 @@ class Scenario:
         How (−Δ)ˢ is represented. "modal" uses its eigenvectors, and "clustered" uses a compressed matrix
         that suits large meshes. "auto" chooses by the size of the mesh and the available memory.
     u_mode : pair of int, optional
-        The indices (k, ℓ) of the exact state in the problem "exact". By default (1, 0) is used. Each index
-        is from 0 to 8. On the interval, ℓ must be 0 or 1.
+        The shape (k, ℓ) of the exact state in the problem "exact". The state has k rings on which it is
+        zero, and it varies with the angle like cos ℓθ. By default (1, 0) is used. Both numbers are from
+        0 to 8. On the interval, ℓ must be 0 or 1.
     v_mode : pair of int, optional
-        The indices (k, ℓ) of the exact adjoint, with the same limits as `u_mode`. By default (0, 1) is used.
+        The shape (k, ℓ) of the exact adjoint, with the same limits as `u_mode`. By default (0, 1) is used.
     target : str, optional
         A formula for the target u_d in the problem "custom", such as "x sin(pi t)". By default u_d = 0.
     source : str, optional

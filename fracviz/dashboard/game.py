@@ -1,5 +1,6 @@
 """Apply the player's moves in the game to a page's setting."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -58,7 +59,8 @@ class Game:
             case "improve":
                 attempt = attempt.then(IMPROVE)
             case _:  # A formula starts a new attempt. Clearing is the same as typing an empty formula.
-                attempt = Attempt(details.get("text", ""))
+                # The box is labelled “z =”, and people often type that too.
+                attempt = Attempt(re.sub(r"^\s*z\s*=", "", details.get("text", "")).strip())
         if attempt != setting.attempt:
             self._history = [*self._history, (setting.attempt, attempt)][-_UNDO_DEPTH:]
         return replace(setting, attempt=attempt)

@@ -11,12 +11,12 @@ from fracviz.forms.documents import check_header, check_keys, decode
 from fracviz.forms.editing import changed
 from fracviz.forms.scenario_file import read_record
 from fracviz.lessons import toml_errors
-from fracviz.lessons.latex import Piece, typeset
 from fracviz.problems.attempt import Attempt
 from fracviz.runtime.checks import quoted, whole_number
 from fracviz.runtime.notices import InputWarning, warn
 from fracviz.scenario import Scenario
 from fracviz.views.additions import NO_ADDITIONS, Additions
+from fracviz.views.latex import Piece, typeset
 from fracviz.views.setting import DISPLAY_KEYS, VIEW_KEYS, DisplayOptions, Setting
 
 FORMAT = "fracviz-lesson"

@@ -14,7 +14,11 @@ _CURES = (
     ("", r"=\s*-?\d+,\d", "Write decimals with a point, as in 0.5"),
     ("", r"\{[^}'\"]*$|=\s*\{[^}]*$", "Write a table in braces on one line, as in scenario = { s = 0.5 }"),
     ("Invalid value", r"=\s*(True|False)\b", "Write true and false in lower case"),
-    ("", r"=\s*'[^']*'\w", "An apostrophe ends a text in single quotes. Put that text in '''…'''"),
+    (
+        "",
+        r"[=\[,]\s*'[^']+'[^\s,\]}#]",
+        "An apostrophe ends a text in single quotes. Put that text in '''…'''",
+    ),
     (
         'Illegal character|Found invalid|Expected "\'"',
         "",

@@ -14,6 +14,7 @@ from fracviz.views.card_guide import CARD_GUIDE
 from fracviz.views.cards import MAX_CARDS, card_table
 from fracviz.views.charts.catalogue import chart_titles
 from fracviz.views.fields import FIELD_SETS
+from fracviz.views.latex import typeset
 from fracviz.views.script import joined
 from fracviz.views.symbols import GLOSSARY
 
@@ -27,8 +28,9 @@ PALETTE = interp_palette(RdBu11[1:-1], 255)
 def templates() -> jinja2.Environment:
     """Return the Jinja environment. Templates are named by their path, such as "views/web/layout.html"."""
     environment = jinja2.Environment(loader=jinja2.PackageLoader("fracviz", ""), autoescape=True)
+    glossary = {symbol: typeset(meaning) for symbol, meaning in GLOSSARY.items()}
     environment.globals.update(
-        palette=PALETTE, page_title=TITLE, joined=joined, glossary=GLOSSARY, parameters=PARAMETERS
+        palette=PALETTE, page_title=TITLE, joined=joined, glossary=glossary, parameters=PARAMETERS
     )
     return environment
 

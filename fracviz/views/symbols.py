@@ -12,14 +12,16 @@ GLOSSARY = {
     "J, μ": "J is the cost, and μ is the price of using the control.",
     "a, b": "The control must stay between these bounds. "
     "The active set is where z̄ = a or z̄ = b. Cells where a = b are not marked.",
-    "(−Δ)ˢ": "The fractional Laplacian of order s is c ∫ (u(x)−u(x′)) / |x−x′|^(n+2s) dx′, a principal "
-    "value over all of ℝⁿ. Its Fourier symbol is |ξ|²ˢ, which fixes c. Its eigenvalues are called λ.",
+    "(−Δ)ˢ": r"The fractional Laplacian of order s is $c \int (u(x) - u(y)) / |x - y|^{n + 2s} dy$, "
+    r"a principal value over all of $\mathbb{R}^n$. Its Fourier symbol is $|\xi|^{2s}$, which fixes c. "
+    "Its eigenvalues are called λ.",
     "Ω, T": "Ω is the domain, and T is the final time.",
     "x, y, r, θ": "These are Cartesian and polar coordinates.",
-    "‖v‖": "This is the L² norm over space and time: ‖v‖² = ∫∫ v² dx dt.",
-    "Hˢ": "The energy norm of u is the square root of ∫∫ u\u00a0(−Δ)ˢu dx dt. It also measures steepness.",
+    "‖v‖": r"This is the L² norm over space and time: $\|v\|^2 = \int_0^T \int_\Omega v^2 \, dx \, dt$.",
+    "Hˢ": r"The energy norm of u is the square root of $\int_0^T \int_\Omega u \, (-\Delta)^s u \, dx \, dt$. "
+    "It also measures steepness.",
     "h, τ, N, κ": "These are the mesh size, the time step, the number of unknowns, and the grading. "
-    "Boundary cells have size h^κ.",
+    r"Boundary cells have the size $h^\kappa$.",
 }
 
 

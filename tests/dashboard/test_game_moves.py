@@ -5,6 +5,7 @@ import pytest
 from fracviz import Scenario, Stroke
 from fracviz.dashboard import links
 from fracviz.dashboard.game import Game
+from fracviz.formula.parser import parse
 from fracviz.problems.attempt import IMPROVE, Attempt, BrushMove
 from fracviz.views.cards import ACTIVITIES, MAX_CARDS
 from fracviz.views.setting import Setting
@@ -82,3 +83,10 @@ def test_the_optimal_control_is_hidden_until_it_is_revealed():
 def test_leaving_brings_back_the_cards_from_before():
     game, mine = Game(), Setting(Scenario(), cards=("state", "cost"), lead="cost")
     assert game.switched(game.switched(game.switched(mine, "game"), "particles"), "particles") == mine
+
+
+def test_an_exercise_can_be_typed_as_it_is_printed():
+    typed, spelled = (
+        Game().moved(PLAYING, "type", text=text) for text in ("z = 2 x cos πt", "2*x*cos(pi*t)")
+    )
+    assert parse(typed.attempt.formula) == parse(spelled.attempt.formula)

@@ -79,6 +79,7 @@ def test_a_teachers_own_lesson_carries_settings_from_step_to_step(encoding):
         (THREE + 'text = "a"\nscenario = {\n  s = 0.5 }', "on one line"),
         (THREE + "text = “a”", "straight quotes"),
         (THREE + "text = 'the state's peak'", "An apostrophe ends"),
+        (THREE + "text = 'The cost $J'(z)$'", "An apostrophe ends"),
         (THREE + "text = 'one\ntwo'", "for several lines"),
         (THREE + 'text = "a"\nmesh = True', "lower case"),
         (THREE + 'text = "a"\nscenario = { problem = rotating }', "in quotes"),

@@ -188,11 +188,12 @@ class Curves {
     const entry = (2.4 + 0.55 * Math.max(0, ...labels.map(({ length }) => length))) * em;
     const beside = width > 1.55 * height && entry < 0.46 * width;
     const columns = beside ? 1 : Math.max(1, Math.min(labels.length, Math.floor((width - 6 * em) / entry)));
-    legend.setv({ ncols: columns, location: "center", title: axes.legend || null, visible: labels.length > 0 });
+    const title = ((beside || height > 18 * em) && axes.legend) || null; // A small plot needs the room itself.
+    legend.setv({ ncols: columns, location: "center", title, visible: labels.length > 0 });
     if (plot.right.includes(legend) !== beside) {
       plot.setv({ right: beside ? [legend] : [], below: beside ? [this.axes[0]] : [this.axes[0], legend] });
     }
-    const legendHeight = beside ? 0 : 1.4 * em * (Math.ceil(labels.length / columns) + Number(Boolean(axes.legend)));
+    const legendHeight = beside ? 0 : 1.4 * em * (Math.ceil(labels.length / columns) + Number(Boolean(title)));
     this.lengths = [width - 7 * em - (beside && labels.length ? entry : 0), height - 4 * em - legendHeight];
     this.#fitTicks();
   }

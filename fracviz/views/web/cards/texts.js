@@ -3,6 +3,7 @@
 /** @import {Listed, Scene} from "../model/types.js" */
 /** @import {Stage} from "../stage/stage.js" */
 import { element, find, findAll, fromTemplate, rich } from "../base/dom.js";
+import { typeset } from "../base/mathml.js";
 import { Card } from "./card.js";
 
 export class EquationsCard extends Card {
@@ -13,8 +14,8 @@ export class EquationsCard extends Card {
   constructor(stage, listed) {
     super(stage, listed);
     this.box.append(fromTemplate("equations", stage.root));
-    for (const entry of findAll(".glossary :is(dt, dd)", this.box))
-      entry.replaceChildren(...rich(entry.textContent ?? ""));
+    for (const symbol of findAll(".glossary dt", this.box)) symbol.replaceChildren(...rich(symbol.textContent ?? ""));
+    for (const entry of findAll("[data-meaning]", this.box)) entry.append(...typeset(JSON.parse(entry.dataset.meaning ?? "")));
   }
 
   /** @param {Scene} scene */

@@ -1,8 +1,8 @@
 // Shows the words of a lesson's step, takes the class's prediction, and judges it one step later.
 
-/** @import {Piece} from "./mathml.js" */
+/** @import {Piece} from "../base/mathml.js" */
 import { element, find, findInput, isPage, setText } from "../base/dom.js";
-import { typeset } from "./mathml.js";
+import { typeset } from "../base/mathml.js";
 
 /** @typedef {{text: Piece[], question: Piece[], choices: Piece[][], answer: number | null}} Step */
 /** @typedef {{title: string, steps: Step[]}} Lesson */

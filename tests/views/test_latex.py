@@ -1,6 +1,6 @@
 import pytest
 
-from fracviz.lessons.latex import typeset
+from fracviz.views.latex import typeset
 
 
 def elements(piece):

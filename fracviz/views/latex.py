@@ -1,8 +1,8 @@
-"""Typeset the `$…$` in a lesson's text.
+"""Typeset the `$…$` in a lesson or in the glossary.
 
 latex2mathml does not escape text, passes links and styles through, and accepts unknown commands. So its
 output is never used as markup. It is copied into lists that hold only known elements and attributes, and
-`views/web/room/mathml.js` builds the elements from those lists.
+`views/web/base/mathml.js` builds the elements from those lists.
 """
 
 import functools
@@ -130,6 +130,8 @@ def _copied(element: Element) -> list[Any]:
         for name, value in element.attrib.items()
         if name in _ATTRIBUTES and re.fullmatch(_ATTRIBUTES[name], value)
     }
+    if element.tag == "mi" and re.fullmatch("[Γ-Ω]", text):  # LaTeX sets capital Greek letters upright.
+        attributes["mathvariant"] = "normal"
     children = [_copied(child) for child in element]
     if element.tag in ("mrow", "mtd"):
         _space_as_latex_does(children)
@@ -146,12 +148,12 @@ def _in_font(letter: str, font: str) -> str:
 
 
 def _space_as_latex_does(row: list[list[Any]]) -> None:
-    """Put spaces around a name such as sin, but none around a slash or the minus sign in (−Δ)."""
+    """Put spaces around a name such as sin, but none around / and | or the minus sign in (−Δ)."""
     follows_operator = True
     for element in row:
         tag, attributes, *content = element
         if tag == "mi" and content and len(content[0]) > 1:
             element[:2] = "mo", {"lspace": "0.17em", "rspace": "0.17em"}
-        if tag == "mo" and (content == ["/"] or (content == ["−"] and follows_operator)):
+        if tag == "mo" and (content in (["/"], ["|"], ["."]) or (content == ["−"] and follows_operator)):
             attributes.update(lspace="0", rspace="0")
         follows_operator = tag == "mo" and content not in ([")"], ["]"], ["}"], ["|"], ["‖"])

@@ -1,6 +1,6 @@
-// Builds the typeset text of a lesson from the lists that lessons/latex.py makes. No markup is ever parsed.
+// Builds the typeset text from the lists that views/latex.py makes. No markup is ever parsed.
 
-import { rich } from "../base/dom.js";
+import { rich } from "./dom.js";
 
 /** @typedef {string | [string, Record<string, string>, ...any[]]} Piece Text, or a tag with attributes and children. */
 
