@@ -27,7 +27,7 @@ CARDS: dict[str, tuple[str, str]] = {
     **{name: ("chart", title) for name, (title, _) in CHARTS.items()},
 }
 ACTIVITY_CARDS = {"game": (*ATTEMPT_FIELDS, "score"), "particles": ("particles", "density", "survival")}
-TITLES_IN_GAME = {"state": "Optimal state", "control": "Optimal control", "adjoint": "Optimal adjoint"}
+TITLES_IN_GAME = {"state": "Optimal ū", "control": "Optimal z̄", "adjoint": "Optimal p̄"}
 
 
 def card_table(additions: Additions) -> dict[str, tuple[str, str]]:

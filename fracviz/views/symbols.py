@@ -18,8 +18,8 @@ GLOSSARY = {
     "Ω, T": "Ω is the domain, and T is the final time.",
     "x, y, r, θ": "These are Cartesian and polar coordinates.",
     "‖v‖": r"This is the L² norm over space and time: $\|v\|^2 = \int_0^T \int_\Omega v^2 \, dx \, dt$.",
-    "Hˢ": r"The energy norm of u is the square root of $\int_0^T \int_\Omega u \, (-\Delta)^s u \, dx \, dt$. "
-    "It also measures steepness.",
+    "Hˢ": "The energy norm of u measures both its size and its steepness. "
+    r"It is the square root of $\int_0^T \int_\Omega u \, (-\Delta)^s u \, dx \, dt$.",
     "h, τ, N, κ": "These are the mesh size, the time step, the number of unknowns, and the grading. "
     r"Boundary cells have the size $h^\kappa$.",
 }

@@ -59,7 +59,7 @@ def test_one_whole_round(server, visit, device):
     expect(screen(".gauge")).to_contain_text("with Improve")
     assert "control" not in screen.cards
     press("Reveal")
-    expect(screen.card("control")).to_contain_text("Optimal control")
+    expect(screen.card("control")).to_contain_text("Optimal z̄")
     assert screen.illegible() == []
 
     press("Hand in…")

@@ -187,7 +187,7 @@ class Curves {
     const labels = series.flatMap(({ label }) => (label ? [label] : []));
     const entry = (2.4 + 0.55 * Math.max(0, ...labels.map(({ length }) => length))) * em;
     const beside = width > 1.55 * height && entry < 0.46 * width;
-    const columns = beside ? 1 : Math.max(1, Math.min(labels.length, Math.floor((width - 6 * em) / entry)));
+    const columns = beside ? 1 : Math.max(1, Math.min(labels.length, Math.floor((width - 3 * em) / entry)));
     const title = ((beside || height > 18 * em) && axes.legend) || null; // A small plot needs the room itself.
     legend.setv({ ncols: columns, location: "center", title, visible: labels.length > 0 });
     if (plot.right.includes(legend) !== beside) {
