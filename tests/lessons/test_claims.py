@@ -121,10 +121,10 @@ def test_beat():
 
 
 def test_gradient():
-    assert answers("gradient") == ["$z > 0$", "About 80", "Only where $a < z < b$"]
+    assert answers("gradient") == ["$z > 0$", "More than 90", "Only where $a < z < b$"]
     (optimum,), idle, last = runs("gradient", 4), attempted("gradient", 1), attempted("gradient", 4)
-    assert at(idle, idle.adjoint, 0.45)[9] < -0.1
-    assert score(optimum, attempted("gradient", 3).cost) == pytest.approx(80.85, abs=0.05)
+    assert at(idle, idle.adjoint, 0.4)[3] < -0.1
+    assert score(optimum, attempted("gradient", 3).cost) == pytest.approx(95.01, abs=0.05)
     at_bound = np.abs(last.control) > 2 - 1e-6
     assert np.abs(last.gradient[~at_bound]).max() < 0.005 * np.abs(last.gradient[at_bound]).max()
 

@@ -30,9 +30,8 @@ CITATIONS = {
     ("bang-bang", 3): [("results", "Tracking[^%]*−{}%")],
     ("rate", 2): [slope("convergence", "control"), slope("convergence", "theory")],
     ("rate", 3): [None, slope("convergence", "control")],
-    ("rate", 7): [slope("split", "boundary cells"), slope("split", "inner cells")],
-    ("rate", 8): [("split", "time steps: {}.*heat solver: {}")],
-    ("rate", 9): [slope("split", "boundary cells"), ("split", r"\(slope {}\)")],
+    ("rate", 6): [slope("split", "boundary cells")],
+    ("rate", 8): [slope("split", "boundary cells"), ("split", r"\(slope {}\)")],
     ("grading", 1): [slope("norms", "state, Hˢ")],
     ("grading", 2): [slope("norms", "state, Hˢ")],
 }
