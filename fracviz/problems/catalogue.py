@@ -147,7 +147,7 @@ _SECOND = Data((Products(((Wave(), _one),)),), _DOME, _DOME)
 _ROTATING = Data((), Products(((Wave(1, np.pi), _x), (Wave(1, np.pi, np.pi / 2), _y))), Products())
 
 _KNOWN_SOLUTION = (
-    "In this test problem, the source f cancels any change of z. So μ and the bounds change only the control."
+    "This test problem is built to have a known solution. Here, μ and the bounds change only the control."
 )
 
 DEFAULT_MODES = {"u_mode": (1, 0), "v_mode": (0, 1)}

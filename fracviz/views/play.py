@@ -49,8 +49,9 @@ def hint_marks(optimum: Solution, attempt: Attempt) -> NDArray[np.int8]:
     """
     scenario = optimum.scenario
     lower, upper = (np.transpose(bound) for bound in stages.bounds(scenario))
+    margin = control_size(optimum) / 1000  # Gradient steps approach a bound without quite reaching it.
     own, baseline = (
-        free_part(outcome.gradient, outcome.control, lower, upper)
+        free_part(outcome.gradient, outcome.control - margin * np.sign(outcome.gradient), lower, upper)
         for outcome in (game.played(scenario, attempt), game.played(scenario, Attempt()))
     )
     greatest = max(np.abs(own).max(), np.abs(baseline).max() / 10) or 1

@@ -13,6 +13,7 @@ from fracviz.problems.attempt import Attempt
 from fracviz.solver import derived, spreading
 from fracviz.solver.game import played, score
 from fracviz.views.charts.studies import ChartContext, finished
+from fracviz.views.play import hint_marks
 from tests.dashboard.test_links import read
 
 
@@ -125,6 +126,7 @@ def test_gradient():
     (optimum,), idle, last = runs("gradient", 4), attempted("gradient", 1), attempted("gradient", 4)
     assert at(idle, idle.adjoint, 0.4)[3] < -0.1
     assert score(optimum, attempted("gradient", 3).cost) == pytest.approx(95.01, abs=0.05)
+    assert not hint_marks(optimum, built_in()["gradient"].steps[3].setting.attempt).any()
     at_bound = np.abs(last.control) > 2 - 1e-6
     assert np.abs(last.gradient[~at_bound]).max() < 0.005 * np.abs(last.gradient[at_bound]).max()
 

@@ -20,8 +20,9 @@ const MARK_SIZES = 3;
 export function tools(optimum, attempt, hints) {
   const strength = Math.min(reach(optimum) / 2, 1e3);
   if (!hints) return { strength, advice: null };
+  const margin = reach(optimum) / 1000;
   const [own, idle] = [played(optimum, attempt), played(optimum)].map(({ gradient, control }) =>
-    freePart(optimum.problem, gradient, control),
+    freePart(optimum.problem, gradient, control.map((value, i) => value - margin * Math.sign(gradient[i]))),
   );
   const greatest = Math.max(...spanOf(own).map(Math.abs), ...spanOf(idle).map((end) => Math.abs(end) / 10)) || 1;
   return {
