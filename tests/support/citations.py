@@ -17,7 +17,7 @@ CITATIONS = {
     ("diffusion", 2): [("state", "s = 0.2[^s]*up to {}10−1"), ("state", "s = 0.9[^s]*up to {}s")],
     ("diffusion", 4): [("point", "s = 0.2:{}")],
     ("jumps", 3): [("particles", "s = 0.25100% inside{}% "), ("particles", "s = 1100% inside{}% ")],
-    ("beat", 1): [None, None, ("score", "of {}Tracking")],
+    ("beat", 1): [("score", "of {}Tracking")],
     ("beat", 2): [SCORE],
     ("beat", 3): [SCORE],
     ("gradient", 3): [SCORE],
@@ -31,7 +31,8 @@ CITATIONS = {
     ("rate", 2): [slope("convergence", "control"), slope("convergence", "theory")],
     ("rate", 3): [None, slope("convergence", "control")],
     ("rate", 6): [slope("split", "boundary cells")],
-    ("rate", 8): [slope("split", "boundary cells"), ("split", r"\(slope {}\)")],
+    ("rate", 8): [slope("split", "time steps")],
+    ("rate", 9): [slope("split", "boundary cells"), ("split", r"\(slope {}\)")],
     ("grading", 1): [slope("norms", "state, Hˢ")],
     ("grading", 2): [slope("norms", "state, Hˢ")],
 }

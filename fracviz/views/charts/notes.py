@@ -52,7 +52,9 @@ def sentences(study: Study, norms: Sequence[str], brief: bool = False) -> list[s
         if scenario.grading != 1:
             lines.append("The error of the time steps can hide the gain from grading.")
         elif scenario.s >= 0.5 and not (brief or found or study.not_covered):
-            lines.append("For s ≥ ½, the state's error can fall faster than predicted if only h is refined.")
+            lines.append(
+                "For s ≥ ½, the state's error can fall faster than predicted with shorter time steps."
+            )
     if study.refine == "both" and scenario.steps is not None:
         lines.append("This chart chooses its own time steps for each mesh.")
     return lines
@@ -71,7 +73,7 @@ def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
     for cause in (cause for cause in found if cause.kind != "data"):
         errors = " and ".join(_ERRORS[other.norm] for other in found if other.kind == cause.kind)
         if cause.kind == "not sharp":
-            lines.append(f"For s ≥ ½, {errors} can fall faster than predicted.")
+            lines.append(f"For s ≥ ½, {errors} in L² can fall faster than predicted.")
         elif cause.kind == "rounding":
             lines.append(
                 f"The numbers of time steps are rounded up to {study.steps[-2]} and {study.steps[-1]}, "

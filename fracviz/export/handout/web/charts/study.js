@@ -102,7 +102,7 @@ export function sentences(found, norms) {
   if (astray.includes("control") && found.exact) said.push(`In the control's error, ${pullingPart(found)}.`);
   if (coarse) said.push(`Going beyond level ${last(studyRuns(run)).level} ${ELSEWHERE}.`);
   if (beating.length)
-    said.push(`For s ≥ ½, ${beating.map((norm) => `the ${norm}'s error`).join(" and ")} can fall faster than predicted.`);
+    said.push(`For s ≥ ½, ${beating.map((norm) => `the ${norm}'s error`).join(" and ")} in L² can fall faster than predicted.`);
   const omissions = [];
   for (const norm of norms) {
     const zero = levels.filter((_, place) => !rows[place][norm]);
