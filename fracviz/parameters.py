@@ -73,7 +73,8 @@ PARAMETERS = {
         choices={name: domain.title for name, domain in DOMAINS.items()},
     ),
     "s": Parameter(
-        "Order s", "s", "number", 0.75, "s is the power of the Laplacian in (−Δ)ˢ. s = 1 gives ordinary heat.",
+        "Order s", "s", "number", 0.75,
+        "s is the power of the Laplacian in (−Δ)ˢ. s = 1 gives ordinary heat.",
         range=(0.01, 1), slider=Slider(0.05, 1, 0.01),
     ),
     "mu": Parameter(

@@ -115,7 +115,7 @@ export function sentences(found, norms) {
   return run.steps === null ? said : [...said, "This chart chooses its own time steps for each mesh."];
 }
 
-/** @param {Study} found As in study/diagnosis.py, the part that pulls the control's slope furthest from theory's. */
+/** @param {Study} found As in study/diagnosis.py, the part that pulls the error's slope furthest from theory's. */
 function pullingPart(found) {
   const [[coarse, fine], wanted] = [found.rows.slice(-2), expectedRate(found.run)];
   const side = Math.sign(rate(found, "control") - wanted);
