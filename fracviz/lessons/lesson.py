@@ -106,11 +106,8 @@ def loads(content: bytes, name: str, additions: Additions = NO_ADDITIONS) -> Les
         source = decode(content)
         document = tomllib.loads(source)
         check_header(document, FORMAT, VERSION, ["title", "steps"])
-        title, tables, version = (
-            _text("title", document.get("title")),
-            document.get("steps"),
-            document["version"],
-        )
+        title, tables = _text("title", document.get("title")), document.get("steps")
+        version = document["version"]
         if not isinstance(tables, list) or not 0 < len(tables) <= MAX_STEPS:
             raise ValueError(f"it must have 1 to {MAX_STEPS} steps, each headed [[steps]]")
         steps: list[Step] = []

@@ -36,7 +36,7 @@ _REWRITTEN = {
 }
 # A few nested macros could expand without limit, and \not needs a glyph that many fonts lack.
 _UNSUPPORTED = re.compile(r"\\(?:def|newcommand|newenvironment|DeclareMathOperator|not)(?![a-zA-Z])")
-_CHARACTER_CODE = re.compile(r"&#x([0-9A-F]{4,5});")
+_CHARACTER_CODE = re.compile(r"&#x(?!0?D[89A-F])([0-9A-F]{4,5});")  # Surrogates are not characters.
 # Each allowed element, and the number of children if that is fixed.
 _ELEMENTS = {
     **dict.fromkeys(("mrow", "mi", "mn", "mo", "mtext", "mspace", "msqrt", "mstyle", "mphantom")),
@@ -95,9 +95,8 @@ def _rewritten(latex: str) -> str:
         latex = re.sub(pattern, replacement, latex)
     # A formula inside \text{} becomes a formula between two texts.
     inner = re.compile(r"(?<!\\)\$(.+?)\$")
-    return re.sub(r"\\text\{[^{}]*\}", lambda text: inner.sub(r"}\1\\text{", text[0]), latex).replace(
-        r"\text{}", ""
-    )
+    latex = re.sub(r"\\text\{[^{}]*\}", lambda text: inner.sub(r"}\1\\text{", text[0]), latex)
+    return latex.replace(r"\text{}", "")
 
 
 def _check_source(latex: str) -> None:

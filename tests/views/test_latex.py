@@ -36,7 +36,7 @@ def test_usual_mathematics_is_typeset(latex, tag, shown):
 
 
 @pytest.mark.parametrize(
-    "markup", ["<b>x</b>", "</mtext><script>alert(1)</script>", "<img/src=x>", "&lt;&amp;"]
+    "markup", ["<b>x</b>", "</mtext><script>alert(1)</script>", "<img/src=x>", "&lt;&#xD800;"]
 )
 def test_markup_inside_text_stays_text(markup):
     assert typeset(rf"$\text{{{markup}}}$") == (["math", {}, ["mrow", {}, ["mtext", {}, markup]]],)
