@@ -181,11 +181,12 @@ def _draw_map(axes: Any, solution: Solution, field: Animated, limit: float) -> C
     colour_bar.ax.tick_params(labelsize=_FONT_SIZE - 3)
     corners = mesh.points[mesh.cells[:, [0, 1, 2, 0]]]
     border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
+    active_sets = without_fixed_cells(solution).active
 
     def update(t: float) -> None:
         image.set_array(np.maximum(field.at(solution, t), minimum))
         if field.role == "control":
-            active = without_fixed_cells(solution).active[solution.step_at(t)]
+            active = active_sets[solution.step_at(t)]
             _hatch(axes, corners, active)
             border.set_segments(mesh.points[active_border(mesh, active)])
 
@@ -202,6 +203,7 @@ def _draw_curve(axes: Any, solution: Solution, field: Animated, limit: float) ->
     axes.tick_params(labelsize=_FONT_SIZE - 3)
     axes.grid(alpha=0.3)
     border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
+    active_sets = without_fixed_cells(solution).active
 
     def update(t: float) -> None:
         values = field.at(solution, t)
@@ -209,7 +211,7 @@ def _draw_curve(axes: Any, solution: Solution, field: Animated, limit: float) ->
         if field.role == "control":
             heights = np.outer(values, [0, 0, 1, 1, 0])
             columns = np.stack([mesh.points[ends[:, [0, 1, 1, 0, 0]], 0], heights], axis=2)
-            active = without_fixed_cells(solution).active[solution.step_at(t)]
+            active = active_sets[solution.step_at(t)]
             _hatch(axes, columns, active)
             places = mesh.points[active_border(mesh, active).ravel(), 0]
             tops = np.interp(places, x[::2] / 2 + x[1::2] / 2, values[cells])

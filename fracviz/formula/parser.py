@@ -61,9 +61,7 @@ def _parse(text: str) -> Node:
     """Parse the text, trying each meaning of a vertical bar after a value.
 
     The bar is first read as the start of an absolute value. If that fails, or gives the absolute value of a
-    comparison, then | and
-
-    are tried as "or".
+    comparison, then | and || are tried as "or".
     """
     tokens = resolve_indices(tokenize(text), text)
     errors = []
@@ -140,13 +138,9 @@ class _Parser(Cursor):
                 self.fail("the middle term of a chain of comparisons cannot contain another comparison")
             comparisons.append(Node(symbol, (left, right)))
             left = right
-        return (
-            Node("*", tuple(comparisons))
-            if len(comparisons) == 2
-            else comparisons[0]
-            if comparisons
-            else left
-        )
+        if len(comparisons) == 2:
+            return Node("*", tuple(comparisons))
+        return comparisons[0] if comparisons else left
 
     def _sum(self) -> Node:
         node = self._product()
