@@ -22,7 +22,7 @@ CITATIONS = {
     ("beat", 3): [SCORE],
     ("gradient", 3): [SCORE],
     ("gradient", 4): [("score", "You used {} gradient steps")],
-    ("adjoint", 2): [("point", r"Control z̄:{}\s*$")],
+    ("adjoint", 2): [("point", "Control z̄:{}State")],
     ("adjoint", 4): [("point", r"State ū:{}\s*$"), ("point", "Target ud:{}Control"), ("point", "z̄:{}State")],
     ("projection", 2): [("control", "z̄ = a {}%z̄ = b {}%")],
     ("projection", 3): [("results", r"Cost J, their sum[\d.]*\+{}%"), ("results", r"Tracking[^%]*\+{}%")],

@@ -12,7 +12,7 @@ import { Card } from "./card.js";
 import { IntervalView } from "./interval.js";
 
 const AT_FINAL_TIME =
-  "The adjoint is zero at the final time T. The control can differ from zero, because each time step uses the adjoint at its start.";
+  "The adjoint is zero at the final time T. The control can differ from zero, because it uses the adjoint from the start of the last time step.";
 
 export class PictureCard extends Card {
   /** @type {(MapView | SurfaceView | IntervalView)[]} */
