@@ -12,6 +12,7 @@ dependencies:
   - meshio>=5.3.5,<6
   - numba>=0.61
   - numpy>=2.0
+  - pandas>=2.2
   - panel>=1.9,<2
   - param>=2.2
   - pillow>=10
@@ -21,6 +22,7 @@ dependencies:
   - segno>=1.6
   - threadpoolctl>=3.8
   - tornado>=6.4
+  - tqdm>=4.66
   - pip
   - pip:
       - -e .

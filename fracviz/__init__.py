@@ -8,6 +8,13 @@ a ≤ z ≤ b. Describe a problem with a `Scenario`, and pass the scenario to on
     convergence    measures the errors on a series of meshes
     sweep          solves the problem for many values of its parameters
 
+To write a method of your own, you can also use these functions:
+
+    stiffness, mass_matrix    return the finite element matrices of a mesh
+    eigenmodes                computes the lowest eigenvalues and their modes
+    inner_product, norm       integrate over space and time
+    animate                   shows your arrays with the dashboard's animation
+
 `help(fracviz.Scenario)` lists all settings. The command `fracviz serve` starts the dashboard.
 
 Examples
@@ -28,6 +35,10 @@ from functools import partial
 from importlib import import_module
 
 from fracviz import aliases
+from fracviz.export.animation import Animation, animate
+from fracviz.export.npz import load_solution
+from fracviz.fem.space import mass_matrix
+from fracviz.fem.values import inner_product, norm
 from fracviz.forms.scenario_file import load_scenario, save_scenario
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.reading import read_mesh
@@ -37,14 +48,17 @@ from fracviz.runtime.notices import InputWarning
 from fracviz.runtime.progress import Cancelled
 from fracviz.scenario import Scenario
 from fracviz.solver import solve, stiffness
-from fracviz.solver.batch import sweep
+from fracviz.solver.batch import Sweep, sweep
+from fracviz.solver.matrices import eigenmodes
 from fracviz.solver.simulation import Simulation, simulate
-from fracviz.solver.solution import ConvergenceWarning, Solution
+from fracviz.solver.solution import ConvergenceWarning, ExactSolution, Solution
 from fracviz.study import Study, convergence
 
 __all__ = [
+    "Animation",
     "Cancelled",
     "ConvergenceWarning",
+    "ExactSolution",
     "InputWarning",
     "Mesh",
     "Scenario",
@@ -52,8 +66,15 @@ __all__ = [
     "Solution",
     "Stroke",
     "Study",
+    "Sweep",
+    "animate",
     "convergence",
+    "eigenmodes",
+    "inner_product",
     "load_scenario",
+    "load_solution",
+    "mass_matrix",
+    "norm",
     "read_mesh",
     "save_scenario",
     "simulate",

@@ -1,7 +1,7 @@
 """The description of one run. Widgets, links, command flags and files all read and write a `Scenario`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import Any
@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from fracviz.formula.parser import parse
-from fracviz.mesh.domains import DOMAINS
+from fracviz.mesh.domains import DOMAINS, cached_mesh
 from fracviz.mesh.mesh import FROM_ARRAYS, Mesh
 from fracviz.mesh.placement import Placement, placement
 from fracviz.parameters import MAX_LEVEL as MAX_LEVEL
 from fracviz.parameters import PARAMETERS, of_kind
-from fracviz.problems.catalogue import PROBLEMS, Data
+from fracviz.problems.arrays import UserArray
+from fracviz.problems.catalogue import PROBLEMS, Data, PythonData, user_field
+from fracviz.problems.functions import UserFunction
 from fracviz.problems.strokes import Stroke, checked_strokes
-from fracviz.problems.typed import LARGEST, Typed
+from fracviz.problems.user_field import LARGEST, UserField
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.checks import choice, is_close, is_number, number, quoted, whole_number
 
@@ -43,6 +45,16 @@ class Scenario:
     The state u is zero outside Ω, and the norms are those of L²(Q). A scenario is immutable and hashable.
     Use `dataclasses.replace` to make a copy with other values.
 
+    The target, the source, the initial state and the bounds can each be given in three ways:
+
+    - A formula is a text, such as "x sin(pi t)".
+    - A function is called as `f(x, y, t)` with NumPy arrays, and returns the value at each point. On a 1-D
+      domain it is called as `f(x, t)`. The initial state has no argument t.
+    - An array has a column for each vertex or for each cell of `scenario.mesh`. With K time steps, it has K
+      rows (constant on each step), K + 1 rows (linear between the times) or one row (constant in time).
+
+    Links and scenario files can hold formulas, but no functions and no arrays.
+
     Parameters
     ----------
     problem : str, default "I"
@@ -52,10 +64,10 @@ class Scenario:
         The order of the fractional Laplacian, from 0.01 to 1. The order 1 gives the ordinary Laplacian.
     mu : float, default 0.1
         The control cost μ, from 1e-8 to 1e8.
-    lower : float or str, default -0.5
+    lower : float, str, function or array, default -0.5
         The lower bound a. It is a number of size at most 1e12, or -inf for no bound. The problems "II",
-        "rotating" and "custom" also allow a formula, such as "-t/4".
-    upper : float or str, default 0.5
+        "rotating" and "custom" also allow a formula such as "-t/4", a function or an array.
+    upper : float, str, function or array, default 0.5
         The upper bound b, with b ≥ a. It is given like `lower`, with inf for no bound.
     level : int, optional
         The mesh level, from 1 to 12, with the default 4. Each level halves the mesh size h. If the domain is
@@ -84,12 +96,12 @@ class Scenario:
         0 to 8. On the interval, ℓ must be 0 or 1.
     v_mode : pair of int, optional
         The shape (k, ℓ) of the exact adjoint, with the same limits as `u_mode`. By default (0, 1) is used.
-    target : str, optional
-        A formula for the target u_d in the problem "custom", such as "x sin(pi t)". By default u_d = 0.
-    source : str, optional
-        A formula for the source f in the problem "custom". By default f = 0.
-    initial : str, optional
-        A formula for the initial state u₀ in the problem "custom". By default u₀ = 0.
+    target : str, function or array, optional
+        The target u_d in the problem "custom". By default u_d = 0.
+    source : str, function or array, optional
+        The source f in the problem "custom". By default f = 0.
+    initial : str, function or array, optional
+        The initial state u₀ in the problem "custom". By default u₀ = 0.
     strokes : sequence of Stroke, default ()
         Brush strokes that are painted over the target in the problem "custom". At most 60 strokes are
         allowed, with 600 points in total.
@@ -106,6 +118,9 @@ class Scenario:
     (0.03125, 0.75, 14)
     >>> Scenario("custom", domain="interval", target="x sin(pi t)").dim
     1
+    >>> scenario = Scenario("custom", level=2, target=lambda x, y, t: x * np.sin(np.pi * t))
+    >>> scenario.mesh, scenario.times.tolist()
+    (<Mesh in 2-D: 96 cells, 37 unknowns>, [0.0, 0.25, 0.5, 0.75, 1.0])
     >>> Scenario(mu=0)
     Traceback (most recent call last):
     ValueError: mu must be a number from 1e-08 to 1e+08, not 0
@@ -114,8 +129,8 @@ class Scenario:
     problem: str = PARAMETERS["problem"].default
     s: float = PARAMETERS["s"].default
     mu: float = PARAMETERS["mu"].default
-    lower: float | str = PARAMETERS["lower"].default
-    upper: float | str = PARAMETERS["upper"].default
+    lower: Any = PARAMETERS["lower"].default
+    upper: Any = PARAMETERS["upper"].default
     level: int = DEFAULT_LEVEL
     steps: int | None = PARAMETERS["steps"].default
     T: float = PARAMETERS["T"].default
@@ -126,9 +141,9 @@ class Scenario:
     operator: str = PARAMETERS["operator"].default
     u_mode: tuple[int, int] | None = PARAMETERS["u_mode"].default
     v_mode: tuple[int, int] | None = PARAMETERS["v_mode"].default
-    target: str | None = PARAMETERS["target"].default
-    source: str | None = PARAMETERS["source"].default
-    initial: str | None = PARAMETERS["initial"].default
+    target: Any = PARAMETERS["target"].default
+    source: Any = PARAMETERS["source"].default
+    initial: Any = PARAMETERS["initial"].default
     strokes: tuple[Stroke, ...] = PARAMETERS["strokes"].default
 
     def __post_init__(self) -> None:
@@ -138,23 +153,28 @@ class Scenario:
         for name in PARAMETERS:
             object.__setattr__(self, name, _checked(name, getattr(self, name)))
         self._check_combination()
+        for name in MAY_BE_FORMULAS:
+            if _is_python(value := getattr(self, name)):
+                object.__setattr__(self, name, python_data(self, name, value))
 
     def _check_combination(self) -> None:
         problem, lower, upper = PROBLEMS[self.problem], self.lower, self.upper
         for name, other in PROBLEMS.items():
             for field in other.own_fields:
-                if getattr(self, field) and other is not problem:
+                value = getattr(self, field)
+                if other is not problem and value is not None and (field != "strokes" or value):
                     raise ValueError(
                         f"{field} belongs to {_titles('problem', name)}, "
                         f"but the chosen problem is {_titles('problem', self.problem)}"
                     )
-        if isinstance(lower, str) or isinstance(upper, str):
+        if self.has_varying_bounds:
             if problem.manufactured:
-                field = "lower" if isinstance(lower, str) else "upper"
+                field = "upper" if isinstance(lower, float) else "lower"
+                kind = "a formula" if isinstance(getattr(self, field), str) else "a function or an array"
                 allowed = [name for name, other in PROBLEMS.items() if not other.manufactured]
                 raise ValueError(
                     f"{field} must be a number in {_titles('problem', self.problem)}; "
-                    f"to use a formula as a bound, choose {_titles('problem', *allowed)}"
+                    f"to use {kind} as a bound, choose {_titles('problem', *allowed)}"
                 )
         elif lower > upper:
             if not is_close(lower, upper):
@@ -223,11 +243,22 @@ class Scenario:
         return frozen(np.linspace(0, self.T, self.step_count + 1))
 
     @property
-    def bounds(self) -> list[float | Typed]:
-        """The lower and the upper bound. Each is a number, or a formula that is ready to be evaluated."""
+    def mesh(self) -> Mesh:
+        """The mesh of the run, after any scaling and refinement. Getting it needs no solve."""
+        return cached_mesh(self.region, self.moved, self.level, self.grading)
+
+    @property
+    def has_varying_bounds(self) -> bool:
+        """Whether a bound is a formula, a function or an array."""
+        return not (isinstance(self.lower, float) and isinstance(self.upper, float))
+
+    @property
+    def bounds(self) -> list[float | UserField]:
+        """The lower and the upper bound. Each is a number, or a field that is ready to be evaluated."""
         given = {"lower": self.lower, "upper": self.upper}
         return [
-            Typed(name, value, self.T) if isinstance(value, str) else value for name, value in given.items()
+            value if isinstance(value, float) else user_field(name, value, self.T)
+            for name, value in given.items()
         ]
 
     @property
@@ -244,16 +275,67 @@ class Scenario:
 
 
 def check_scenario(scenario: object, name: str = "scenario") -> Scenario:
-    """Return the argument if it is a `Scenario`, and raise a `TypeError` otherwise."""
+    """Return the argument if it is a `Scenario`, and raise a `TypeError` otherwise.
+
+    If one of its functions now gives other values, return a copy that does not share the cached results.
+    """
     if not isinstance(scenario, Scenario):
         has_one = isinstance(getattr(scenario, "scenario", None), Scenario)
         advice = "; pass its attribute .scenario" if has_one else ""
         raise TypeError(f"{name} must be a Scenario, not {type(scenario).__name__}{advice}")
-    return scenario
+    changed: dict[str, Any] = {
+        field: value.function
+        for field, value in python_fields(scenario).items()
+        if isinstance(value, UserFunction) and value.has_changed()
+    }
+    return replace(scenario, **changed) if changed else scenario
+
+
+def python_fields(scenario: Scenario) -> dict[str, PythonData]:
+    """Return the fields that hold a function or an array."""
+    return {
+        name: value for name in MAY_BE_FORMULAS if isinstance(value := getattr(scenario, name), PythonData)
+    }
+
+
+def python_data(scenario: Scenario, name: str, value: Any) -> PythonData:
+    """Check a function or an array for the domain and the times of a scenario. Messages call it `name`."""
+    if not (callable(value) or isinstance(value, UserArray)):
+        return UserArray(name, value, scenario.mesh, scenario.times, _extent(scenario))
+    if isinstance(value, UserArray):
+        if value.extent != _extent(scenario):
+            raise ValueError(
+                f"{name} is an array for another domain or final time T. Give a new array or a function"
+            )
+        return (
+            value
+            if name != "initial" or len(value.values.rows) == 1
+            else python_data(scenario, name, np.asarray(value))
+        )
+    if isinstance(value, UserFunction):
+        if (value.name, value.dim) == (name, scenario.dim):
+            return value
+        value = value.function
+    region = scenario.region
+    coarse = cached_mesh(region, scenario.moved, 0 if isinstance(region, Mesh) else 3, 1.0)
+    return UserFunction(name, value, coarse, scenario.T)
+
+
+def _extent(scenario: Scenario) -> tuple[object, ...]:
+    """Return the values that determine Q = Ω × (0, T)."""
+    return scenario.region, scenario.moved, scenario.T
+
+
+def _is_python(value: Any) -> bool:
+    """Return whether a value is meant as a function or an array."""
+    is_array = isinstance(value, list | tuple) or hasattr(value, "__array__")
+    return callable(value) or (is_array and not isinstance(value, np.generic) and not is_number(value))
 
 
 def _checked(name: str, value: Any) -> Any:
     parameter = PARAMETERS[name]
+    if name in MAY_BE_FORMULAS and _is_python(value):
+        return value  # It is checked later, when the domain is known.
     match parameter.kind:
         case "choice":
             return _domain(value) if name == "domain" else _choice(name, value)
@@ -314,7 +396,9 @@ def _formula(name: str, value: Any) -> str | None:
     if is_number(value):
         value = repr(number(name, value, -LARGEST, LARGEST))
     if value is not None and not isinstance(value, str):
-        raise ValueError(f"{name} must be a formula as text, such as 'sin(pi t) x', not {quoted(value)}")
+        raise ValueError(
+            f"{name} must be a formula such as 'sin(pi t) x', a function or an array, not {quoted(value)}"
+        )
     if value is None or not value.strip():
         return None
     parse(value.strip(), name)

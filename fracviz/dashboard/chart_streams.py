@@ -10,10 +10,10 @@ from typing import Any
 from bokeh.core.properties import value
 from bokeh.models.annotations import LegendItem, Title
 
-from fracviz.dashboard import notebook
 from fracviz.dashboard.figures import placeholder
 from fracviz.dashboard.outbox import Outbox
 from fracviz.runtime.threads import call_later
+from fracviz.views import jupyter
 from fracviz.views.charts.catalogue import LOGARITHMIC
 from fracviz.views.charts.chart import GREY, Chart
 from fracviz.views.charts.plotting import load_holoviews, to_holoviews
@@ -36,7 +36,7 @@ class ChartStreams:
 
     def open(self, name: str) -> Any:
         """Return a `DynamicMap` for a chart."""
-        notebook.show_holoviews()
+        jupyter.show_holoviews()
         self._outbox.move_here()
         self._outbox.flush()  # This also lets the outbox begin to deliver.
         return _dynamic_chart(name, self.pipes.setdefault(name, load_holoviews().streams.Pipe(data=None)))
@@ -49,7 +49,7 @@ class ChartStreams:
     def flush(self) -> None:
         """Bring the plots up to date now. A plot that a notebook displays is updated after the cell."""
         self._send(
-            name for name in self._newest if not (notebook.is_kernel() and self.pipes[name].subscribers)
+            name for name in self._newest if not (jupyter.is_kernel() and self.pipes[name].subscribers)
         )
 
     def _send(self, names: Iterable[str]) -> None:
@@ -57,7 +57,7 @@ class ChartStreams:
             pipe = self.pipes[name]
             # A notebook drops updates that arrive before it has drawn the plot. So updates to a new plot are
             # delayed.
-            if notebook.is_kernel() and (views := len(pipe.subscribers)) > self._views.get(name, 0):
+            if jupyter.is_kernel() and (views := len(pipe.subscribers)) > self._views.get(name, 0):
                 self._views[name], self._delay_until = views, time.monotonic() + _DRAWING_SECONDS
             if pipe.subscribers and (delay := self._delay_until - time.monotonic()) > 0:
                 call_later(delay, self._outbox.post, {name: None})

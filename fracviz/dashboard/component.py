@@ -18,13 +18,13 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
-from fracviz.dashboard import notebook
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.outbox import Outbox, event_loop, state_lock
 from fracviz.dashboard.panel_patches import watch_write_queue
 from fracviz.dashboard.status import flags
 from fracviz.dashboard.transfer import PACKETS, ChunkSender, Inbox
 from fracviz.dashboard.worker import explain
+from fracviz.views import jupyter
 from fracviz.views.layout import templates
 from fracviz.views.script import joined
 from fracviz.views.wording import with_page_labels
@@ -60,7 +60,7 @@ class Component(JSComponent):
     def __init__(self, explorer: Explorer, **params: Any) -> None:
         if not isinstance(explorer, Explorer):
             raise TypeError(f"the first argument must be an Explorer, not {type(explorer).__name__}")
-        notebook.load_panel()
+        jupyter.load_panel()
         super().__init__(**params)
         self.explorer = explorer
         self._outbox, self._sender, self._inbox = Outbox(self._deliver), ChunkSender(), Inbox()
@@ -116,7 +116,7 @@ class Component(JSComponent):
 
     def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
         if comm:
-            notebook.leave_hint(doc)
+            jupyter.leave_hint(doc)
         if not self._is_page:
             container = "dashboard/web/embedded.html"
             html = (

@@ -5,7 +5,6 @@ from typing import Any
 
 from panel.viewable import Children
 
-from fracviz.dashboard import notebook
 from fracviz.dashboard.component import Component
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.limits import check_ranges
@@ -15,6 +14,7 @@ from fracviz.formula.tokens import MAX_LENGTH
 from fracviz.parameters import PARAMETERS
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import choice
+from fracviz.views import jupyter
 
 
 class Controls(Component):
@@ -67,7 +67,7 @@ class Controls(Component):
         self._edits_answered = 0
         # While a notebook draws a slider, it can report an old value as a move. So moves are ignored until
         # the user touches a slider.
-        self._accepts_moves = not notebook.is_kernel()
+        self._accepts_moves = not jupyter.is_kernel()
 
     def _variables(self) -> dict[str, Any]:
         added = {name: problem.title for name, problem in self.explorer.setting.additions.problems.items()}

@@ -61,7 +61,7 @@ class Editor:
     def remember(self, scenario: Scenario, *more: str) -> None:
         """Store the fields that other problems may not allow, to restore them when this problem returns."""
         names = [*PROBLEMS[scenario.problem].own_fields, *more]
-        if isinstance(scenario.lower, str) or isinstance(scenario.upper, str):
+        if scenario.has_varying_bounds:
             names += ["lower", "upper"]
         self._saved_values[scenario.problem] = {name: getattr(scenario, name) for name in names}
 

@@ -413,7 +413,8 @@ class Explorer(State):
             self._redraw()
 
     def _solution_is_stale(self) -> bool:
-        return self.solution is None or self.solution.scenario != self.scenario
+        # The solution's own scenario can differ, if one of its functions changed before the solve.
+        return self._solved is None or self._solved.scenario != self.scenario
 
     def _redraw(self) -> None:
         if self._started:

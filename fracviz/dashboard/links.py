@@ -17,12 +17,14 @@ from fracviz.forms import attempts, spelling
 from fracviz.forms.editing import differences
 from fracviz.lessons.lesson import Lesson, Step, built_in
 from fracviz.mesh.mesh import Mesh
+from fracviz.problems.catalogue import PythonData
 from fracviz.runtime.checks import choice, whole_number
-from fracviz.scenario import FORMULAS, Scenario
+from fracviz.scenario import FORMULAS, Scenario, python_fields
 from fracviz.views.cards import ACTIVITIES
 from fracviz.views.setting import DISPLAY_KEYS, NUMBER_LISTS, VIEW_KEYS, DisplayOptions, Setting
 
 _DEFAULT = Setting(Scenario())
+_Texts = dict[str, str | None]  # None stands for a value that has no text.
 _CARD_KEYS = ("fields", "chart", "cards", "lead")
 
 
@@ -70,7 +72,20 @@ class Opened:
 
 def write(setting: Setting, bookmark: Bookmark | None, home: Setting = _DEFAULT) -> str:
     """Return the query. It leaves out the values of `home`, which is what an empty link opens."""
-    query = {"lesson": bookmark.name, "step": str(bookmark.step + 1)} if bookmark else {}
+    texts = {key: text for key, text in _query(setting, bookmark, home).items() if text is not None}
+    # Write a space as %20, because a + could be read as a sum.
+    return urlencode(texts, safe=",", quote_via=quote)
+
+
+def unlinkable(setting: Setting, bookmark: Bookmark | None, home: Setting = _DEFAULT) -> list[str]:
+    """Return the keys that the link would need but cannot hold, because they are functions or arrays."""
+    if not any(map(python_fields, setting.runs)):
+        return []
+    return [key for key, text in _query(setting, bookmark, home).items() if text is None]
+
+
+def _query(setting: Setting, bookmark: Bookmark | None, home: Setting) -> _Texts:
+    query: _Texts = {"lesson": bookmark.name, "step": str(bookmark.step + 1)} if bookmark else {}
     run, start = setting.scenario, home.scenario
     # A link that names its problem is complete. It depends neither on `home` nor on a lesson's settings.
     if (
@@ -97,8 +112,7 @@ def write(setting: Setting, bookmark: Bookmark | None, home: Setting = _DEFAULT)
     if setting.view.has("game"):
         query |= attempts.write(setting.attempt)
         query |= {PINNED + key: text for key, text in attempts.write(setting.pinned_attempt).items()}
-    # Write a space as %20, because a + could be read as a sum.
-    return urlencode(query, safe=",", quote_via=quote)
+    return query
 
 
 def read(
@@ -191,6 +205,8 @@ def write_value(value: Any, name: str = "") -> str:
     """Return the text that `read_value` turns back into this value."""
     if value is None and name in FORMULAS:
         return ""
+    if isinstance(value, PythonData):  # This text is for a box. It cannot be read back.
+        return value.kind
     return uploads.mesh_token(value) if isinstance(value, Mesh) else spelling.write(value)
 
 
@@ -202,17 +218,20 @@ def find_lesson(name: str, store: uploads.UploadStore) -> Lesson:
     return known[choice("lesson", name, tuple(known))]
 
 
-def _complete(run: Scenario, preset: str, setting: Setting) -> dict[str, str]:
+def _complete(run: Scenario, preset: str, setting: Setting) -> _Texts:
     if preset:
         return {"problem": preset} | _texts(run, setting.additions.problems[preset].content)
     return {"problem": run.problem} | _texts(run, None)
 
 
-def _texts(scenario: Scenario, base: Scenario | None) -> dict[str, str]:
+def _texts(scenario: Scenario, base: Scenario | None) -> _Texts:
     values = differences(scenario, base)
     if isinstance(values.get("domain"), Mesh):  # Otherwise the link would open the mesh at level 0.
         values["level"] = scenario.level
-    return {name: write_value(value, name) for name, value in values.items()}
+    return {
+        name: None if isinstance(value, PythonData) else write_value(value, name)
+        for name, value in values.items()
+    }
 
 
 def _apply_valid_values(

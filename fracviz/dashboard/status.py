@@ -3,7 +3,7 @@
 from typing import Any
 
 from fracviz.dashboard.explorer import Explorer
-from fracviz.dashboard.links import write_value
+from fracviz.dashboard.links import unlinkable, write_value
 from fracviz.formula.cautions import caution
 from fracviz.formula.mathml import mathml
 from fracviz.formula.parser import parse
@@ -11,7 +11,7 @@ from fracviz.formula.plain import plain
 from fracviz.formula.tokens import FormulaError
 from fracviz.mesh.mesh import Mesh
 from fracviz.parameters import PARAMETERS
-from fracviz.problems.catalogue import DEFAULT_MODES, PROBLEMS
+from fracviz.problems.catalogue import DEFAULT_MODES, PROBLEMS, PythonData
 from fracviz.scenario import MAY_BE_FORMULAS
 from fracviz.views.setting import Setting
 from fracviz.views.wording import with_page_labels
@@ -31,6 +31,7 @@ def flags(explorer: Explorer) -> dict[str, bool]:
         "paint": scenario.dim == 2 or bool(scenario.strokes) or explorer.editor.can_undo,
         "painted": bool(scenario.strokes) or explorer.editor.can_undo,
         "own-mesh": isinstance(scenario.domain, Mesh),
+        "not-in-link": bool(unlinkable(setting, bookmark, explorer.home)),
         "pinned": setting.pinned is not None,
         "ordinary": setting.pinned is not None and setting.pinned.s == 1,
         "lesson": bookmark is not None,
@@ -61,7 +62,9 @@ def formula_readings(explorer: Explorer) -> dict[str, dict[str, Any]]:
     readings: dict[str, dict[str, Any]] = {}
     for name in MAY_BE_FORMULAS:
         value = getattr(explorer.scenario, name)
-        if not isinstance(value, float):
+        if isinstance(value, PythonData):
+            readings[name] = {"caution": f"The script gives {value.description}. A formula here replaces it."}
+        elif not isinstance(value, float):
             text = value or "0"
             tree = parse(text)
             warning = caution(text, explorer.scenario.dim)

@@ -1,6 +1,5 @@
-"""Write the arrays of a solution in formats that ParaView and NumPy read."""
+"""Write the arrays of a solution in formats that ParaView reads."""
 
-import io
 import secrets
 from pathlib import Path
 from typing import Any
@@ -14,18 +13,8 @@ from fracviz.forms.scenario_file import dumps
 from fracviz.runtime import interrupts
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.files import atomic, atomic_group
+from fracviz.scenario import python_fields
 from fracviz.solver.solution import Solution
-
-
-def write_npz(solution: Solution, path: Path) -> None:
-    """Write each array of the solution under its own name, and add the text of the scenario file."""
-    mesh = solution.mesh
-    names = ("times", "state", "adjoint", "control", "active", "tracking", "effort", "cost", "converged")
-    arrays: dict[str, Any] = {"points": mesh.points, "cells": mesh.cells, "interior": mesh.interior}
-    arrays |= {name: getattr(solution, name) for name in names}
-    np.savez_compressed(archive := io.BytesIO(), scenario=dumps(solution.scenario), **arrays)
-    with atomic(path) as partial:
-        partial.write_bytes(archive.getvalue())
 
 
 def write_vtu(solution: Solution, path: Path, t: float) -> None:
@@ -100,7 +89,9 @@ def _xdmf(solution: Solution, store_name: str) -> tuple[Element, bytes]:
             # reference.
             item.text = f"./{store_name}:/{name}"
 
-        store.attrs.update(scenario=dumps(solution.scenario), converged=solution.converged)
+        scenario = solution.scenario
+        text = repr(scenario) if python_fields(scenario) else dumps(scenario)
+        store.attrs.update(scenario=text, converged=solution.converged)
         points = _padded_to_3d(mesh.points)
         for k, time in enumerate(solution.times.tolist()):
             grid = SubElement(series, "Grid", Name=f"time {k}", GridType="Uniform")

@@ -6,12 +6,13 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from fracviz.export import snapshot, tables
+from fracviz.export import npz, snapshot, tables
 from fracviz.export.handout.page import handout, planned
 from fracviz.export.request import ExportRequest
-from fracviz.forms.scenario_file import dumps
+from fracviz.forms.scenario_file import dumps, refuse_python_data
 from fracviz.runtime.files import atomic, check_writable
-from fracviz.runtime.progress import Progress, silent
+from fracviz.runtime.progress import Progress
+from fracviz.runtime.progress_bar import reporting
 from fracviz.scenario import Scenario, check_scenario
 from fracviz.solver import cautions, solve
 from fracviz.solver.capacity import check_fits, size
@@ -39,7 +40,7 @@ def export(
     sliders: Mapping[str, Sequence[Any]] | None = None,
     compare: Scenario | Solution | None = None,
     executor: Executor | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = False,
     live: bool = False,
 ) -> list[Path]:
     """Write the results of a scenario to a file, and solve the scenario first if necessary.
@@ -68,9 +69,8 @@ def export(
         A second run, which figures, animations and HTML files show together with the first.
     executor : concurrent.futures.Executor, optional
         The executor that computes the scenes of a snapshot. By default they are computed in this process.
-    progress : callable, optional
-        A function that is called as ``progress(label, share)``, with the name of the current task and the
-        finished fraction of that task. It may raise `fracviz.Cancelled` to stop the export.
+    progress : bool or callable, default False
+        Pass True to see a progress bar, or a function as in `fracviz.solve`.
     live : bool, default False
         Whether an HTML file is a live handout, which solves in the browser, instead of a snapshot. A live
         handout cannot be combined with `sliders`.
@@ -107,8 +107,12 @@ def export(
         _scenario_of(scenario, "scenario"), None if compare is None else _scenario_of(compare, "compare")
     )
     request = ExportRequest(setting, DisplayOptions(t), sliders or {}, part=part, live=live)
-    with given(*solutions), cautions.about(*solved_runs(request, Path(path).suffix.lower())):
-        return write(request, Path(path), overwrite, ChartContext(progress), executor)
+    with (
+        given(*solutions),
+        cautions.about(*solved_runs(request, Path(path).suffix.lower())),
+        reporting(progress) as report,
+    ):
+        return write(request, Path(path), overwrite, ChartContext(report), executor)
 
 
 def _scenario_of(value: Scenario | Solution, name: str) -> Scenario:
@@ -133,6 +137,8 @@ def check(request: ExportRequest, suffix: str) -> None:
             f"a {suffix} file has no part {request.part!r}. A .csv file has the parts series and "
             "convergence. A figure has the parts fields, series and convergence."
         )
+    for run in request.runs if request.live else []:
+        refuse_python_data(run, "a live handout", "To show the results, export a snapshot.")
     settings = request.settings if request.lesson or not request.live else [planned(request).opening]
     for setting in settings if suffix != ".json" else []:
         for run in setting.runs:
@@ -200,7 +206,7 @@ def _write_arrays(request: ExportRequest, path: Path, overwrite: bool, progress:
     if suffix == ".vtu":
         arrays.write_vtu(solution, path, request.still_time)
     else:
-        writers = {".xdmf": arrays.write_xdmf, ".pvd": arrays.write_pvd, ".npz": arrays.write_npz}
+        writers = {".xdmf": arrays.write_xdmf, ".pvd": arrays.write_pvd, ".npz": npz.write_npz}
         writers[suffix](solution, path)
     return paths
 

@@ -77,8 +77,13 @@ def page(frames: Sequence[dict[str, Any]], still: str = "", **more: Any) -> str:
 
     A frame holds a scene and its true optima. It also holds either its charts by name or a single chart.
     """
-    encoded = base64.b64encode(pack({"frames": frames, **more})).decode()
-    return templates().get_template("export/web/snapshot.html").render(content=encoded, still=still)
+    return offline_page("snapshot", {"frames": frames, **more}, still=still)
+
+
+def offline_page(template: str, content: dict[str, Any], **variables: Any) -> str:
+    """Return the page of a template in `export/web`, with `content` packed into it."""
+    encoded = base64.b64encode(pack(content)).decode()
+    return templates().get_template(f"export/web/{template}.html").render(content=encoded, **variables)
 
 
 def estimate(request: ExportRequest) -> float:
@@ -93,7 +98,7 @@ def frame_bytes(settings: Sequence[Setting]) -> float:
         for run, play in zip(setting.runs, setting.plays, strict=True):
             counts = size(run)
             field = 4 * (counts.steps + 1) * (counts.cells / run.dim + counts.unknowns / 15)
-            formulas = sum(isinstance(bound, str) for bound in (run.lower, run.upper))
+            formulas = sum(not isinstance(bound, float) for bound in (run.lower, run.upper))
             arrays[run.region, run.level, run.grading] = 30 * counts.cells
             on_cells = (5 + 4 * formulas) * counts.steps * counts.cells
             if run.is_empty:  # Its fields are zero, and equal arrays are stored only once.
@@ -138,9 +143,9 @@ def _still(setting: Setting, t: float | None, progress: Progress = silent) -> st
     return still([solve(run, progress) for run in setting.runs], setting, t)
 
 
-def _nearest_index(values: Sequence[float], current: float | str) -> int:
+def _nearest_index(values: Sequence[float], current: object) -> int:
     return (
         0
-        if isinstance(current, str)
+        if not isinstance(current, int | float)
         else min(range(len(values)), key=lambda index: abs(values[index] - current))
     )

@@ -58,6 +58,19 @@ def series_rows(solution: Solution) -> list[Row]:
     ]
 
 
+def sweep_row(solution: Solution, varied: Sequence[str]) -> Row:
+    """Return the row of a solution in the table of a sweep, which has varied these fields."""
+    return {name: getattr(solution.scenario, name) for name in varied} | {
+        "cost": solution.cost,
+        "tracking_cost": solution.cost_parts[0],
+        "control_cost": solution.cost_parts[1],
+        "active_share": solution.active_share,
+        "iterations": len(solution.residuals) - 1,
+        "converged": solution.converged,
+        **{f"{norm}_error": error for norm, error in (solution.errors or {}).items()},
+    }
+
+
 def solution_record(solution: Solution) -> Row:
     """Return the scenario and the main results of a solution, for JSON output."""
     return {

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from fracviz.fem.quadrature import quadrature
-from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.mesh import Mesh, check_mesh
 from fracviz.runtime.arrays import Floats, Indices
 
 
@@ -21,7 +21,8 @@ def evaluation(mesh: Mesh, cells: Indices, barycentric: Floats) -> sparse.csr_ar
 def mass_matrix(mesh: Mesh) -> sparse.csr_array:
     """Return the mass matrix M[i, j] = ∫ φᵢ φⱼ dx.
 
-    On a cell with n corners, the integral is |cell| (1 + δᵢⱼ) / (n (n + 1)).
+    φᵢ is the hat function of the interior vertex i. On a cell with n corners, the integral is
+    area · (1 + δᵢⱼ) / (n (n + 1)).
 
     Parameters
     ----------
@@ -31,17 +32,17 @@ def mass_matrix(mesh: Mesh) -> sparse.csr_array:
     Returns
     -------
     sparse array of shape (N, N)
-        The matrix, with rows and columns in the order of `mesh.interior`.
+        The matrix, with rows and columns in the order of `mesh.interior`, like those of `stiffness`.
 
     Examples
     --------
     On a uniform mesh of an interval, a row is (h/6) · (1, 4, 1). Here h = ½.
 
-    >>> from fracviz.mesh.ball import interval
-    >>> (12 * mass_matrix(interval(1)).toarray()[1]).round(9).tolist()
+    >>> from fracviz import Scenario
+    >>> (12 * mass_matrix(Scenario(domain="interval", level=1).mesh).toarray()[1]).round(9).tolist()
     [1.0, 4.0, 1.0]
     """
-    corners = mesh.dim + 1
+    corners = check_mesh(mesh).dim + 1
     local = np.multiply.outer(mesh.volumes, (1 + np.eye(corners)) / (corners * (corners + 1)))
     return summed(mesh, local)
 

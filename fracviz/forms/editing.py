@@ -20,7 +20,7 @@ def changed(base: Scenario, values: Mapping[str, Any]) -> Scenario:
         dropped += [
             field for other, problem in PROBLEMS.items() if other != name for field in problem.own_fields
         ]
-        if PROBLEMS[name].manufactured and str in (type(base.lower), type(base.upper)):
+        if PROBLEMS[name].manufactured and base.has_varying_bounds:
             dropped += ["lower", "upper"]
         if name == "1d":
             dropped.append("domain")

@@ -14,7 +14,7 @@ from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import quoted
 from fracviz.runtime.files import atomic, check_writable
 from fracviz.runtime.notices import InputWarning, warn
-from fracviz.scenario import MAY_BE_FORMULAS, Scenario, check_scenario
+from fracviz.scenario import MAY_BE_FORMULAS, Scenario, check_scenario, python_fields
 
 FORMAT = "fracviz-scenario"
 VERSION = 1
@@ -34,6 +34,8 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str], overwrite: b
 
     Raises
     ------
+    ValueError
+        If the scenario has a Python function or an array. A scenario file can hold only formulas.
     FileExistsError
         If the file exists and `overwrite` is False.
     OSError
@@ -128,6 +130,8 @@ def read_record(record: Any) -> dict[str, Any]:
             value = spelling.read(
                 name, spelling.stored_formula(name, value) if name in MAY_BE_FORMULAS else value
             )
+        elif name in MAY_BE_FORMULAS and isinstance(value, list):
+            raise ValueError(f"{name} must be a number or a formula in quotation marks, not {quoted(value)}")
         elif name == "domain" and isinstance(value, dict):
             value = _stored_mesh(**_with_keys(value, "domain", "points", "cells"))
         elif name == "strokes" and isinstance(value, list):
@@ -138,7 +142,16 @@ def read_record(record: Any) -> dict[str, Any]:
 
 def to_record(scenario: Scenario) -> dict[str, Any]:
     """Return all fields of a scenario as data that JSON can store."""
+    refuse_python_data(scenario, "a scenario file", "To keep the results, export an .npz file.")
     return {name: _plain(getattr(scenario, name)) for name in spelling.FIELDS}
+
+
+def refuse_python_data(scenario: Scenario, holder: str, alternative: str) -> None:
+    """Raise a `ValueError` if the scenario has a function or an array, which `holder` cannot store."""
+    for name, value in python_fields(scenario).items():
+        raise ValueError(
+            f"{name} is {value.description}, which {holder} cannot hold. Write it as a formula. {alternative}"
+        )
 
 
 def _stored_mesh(points: Any, cells: Any) -> Mesh:

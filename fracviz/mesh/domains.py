@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from fracviz.mesh.ball import annulus, disc, interval
 from fracviz.mesh.mesh import Mesh
+from fracviz.mesh.placement import Placement
+
+_MAX_CELLS = 3e7  # No solve with more cells fits in memory.
 
 
 @dataclass(frozen=True)
@@ -49,3 +53,19 @@ DOMAINS = {
         "If s < 1, heat jumps across the gap.",
     ),
 }
+
+
+def build_mesh(region: str | Mesh, moved: Placement | None, level: int, grading: float) -> Mesh:
+    """Return the mesh of a domain at a level."""
+    if isinstance(region, Mesh):
+        return (moved.apply(region) if moved else region).refined(level)
+    return DOMAINS[region].mesh(level, grading)
+
+
+@lru_cache(maxsize=4)
+def cached_mesh(region: str | Mesh, moved: Placement | None, level: int, grading: float) -> Mesh:
+    """Return the mesh of `build_mesh`, which may be shared. Refuse a mesh that would exhaust the memory."""
+    coarsest = region if isinstance(region, Mesh) else DOMAINS[region].mesh(1, 1.0)
+    if len(coarsest.cells) * 2 ** (coarsest.dim * level) > _MAX_CELLS:
+        raise ValueError(f"the mesh of level {level} is too large to build; use a lower level")
+    return build_mesh(region, moved, level, grading)

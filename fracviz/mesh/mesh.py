@@ -43,6 +43,10 @@ class Mesh:
         The vertex numbers of each cell.
     interior : ndarray of shape (N,)
         The numbers of the interior vertices. Each has one unknown.
+    volumes : ndarray of shape (C,)
+        The area of each cell. In 1-D, it is the length.
+    centres : ndarray of shape (C, dim)
+        The centre of each cell.
     keeps_doubled : bool
         The value of `keep_doubled`.
 
@@ -119,6 +123,11 @@ class Mesh:
     def volumes(self) -> Floats:
         """The length (in 1-D) or area (in 2-D) of each cell, with shape (C,)."""
         return frozen(np.abs(_determinants(self.spans())) / self.dim)
+
+    @cached_property
+    def centres(self) -> Floats:
+        """The centre (centroid) of each cell, with shape (C, dim)."""
+        return frozen(self.points[self.cells].mean(axis=1))
 
     @cached_property
     def diameters(self) -> Floats:
@@ -255,9 +264,8 @@ class Mesh:
 
         Use these points to evaluate data such as √(1 − r²), which may be undefined on the boundary.
         """
-        centres = self.points[self.cells].mean(axis=1)
-        inward = np.full(self.points.shape, centres[0])
-        inward[self.cells] = centres[:, None]
+        inward = np.full(self.points.shape, self.centres[0])
+        inward[self.cells] = self.centres[:, None]
         ratio = np.ones((len(self.points), 1))  # An unused point moves to the centre of the first cell.
         ratio[self.boundary], ratio[self.interior] = 1e-3, 0
         return frozen(self.points + ratio * (inward - self.points))
@@ -370,6 +378,14 @@ class Mesh:
 
     def __repr__(self) -> str:
         return f"<Mesh in {self.dim}-D: {len(self.cells)} cells, {len(self.interior)} unknowns>"
+
+
+def check_mesh(mesh: object) -> Mesh:
+    """Return the argument if it is a `Mesh`, and raise a `TypeError` otherwise."""
+    if not isinstance(mesh, Mesh):
+        advice = "Pass its attribute .mesh." if hasattr(mesh, "times") else FROM_ARRAYS
+        raise TypeError(f"mesh must be a fracviz.Mesh, not {type(mesh).__name__}. {advice}")
+    return mesh
 
 
 def solvable(points: ArrayLike, cells: ArrayLike, keep_doubled: bool = False) -> tuple[Mesh, int]:

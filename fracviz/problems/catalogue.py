@@ -7,12 +7,31 @@ from typing import Any, Protocol
 import numpy as np
 
 from fracviz.formula.plain import written
+from fracviz.problems.arrays import UserArray
 from fracviz.problems.exact import Exact
 from fracviz.problems.fields import Field, Products, Source, Wave
+from fracviz.problems.functions import UserFunction
 from fracviz.problems.jacobi import JacobiLoad, JacobiSolution
 from fracviz.problems.strokes import Stroke
 from fracviz.problems.typed import Typed
+from fracviz.problems.user_field import UserField
 from fracviz.runtime.arrays import Floats
+
+PythonData = UserFunction | UserArray
+"""Data that exist only in Python, and that no link and no scenario file can hold."""
+
+Definition = str | PythonData
+"""The ways in which a user can give a function of space and time."""
+
+
+def user_field(name: str, given: Definition, T: float, strokes: tuple[Stroke, ...] = ()) -> UserField:
+    """Return the field for a formula, a function or an array."""
+    return Typed(name, given, T, strokes) if isinstance(given, str) else given.field(name, T, strokes)
+
+
+def described(given: Definition) -> str:
+    """Return a formula as the page writes it, or say which kind of Python data is given."""
+    return written(given) if isinstance(given, str) else given.description
 
 
 class Settings(Protocol):
@@ -23,9 +42,9 @@ class Settings(Protocol):
     @property
     def mu(self) -> float: ...
     @property
-    def lower(self) -> float | str: ...
+    def lower(self) -> Any: ...
     @property
-    def upper(self) -> float | str: ...
+    def upper(self) -> Any: ...
     @property
     def T(self) -> float: ...
     @property
@@ -37,11 +56,11 @@ class Settings(Protocol):
     @property
     def v_mode(self) -> tuple[int, int] | None: ...
     @property
-    def target(self) -> str | None: ...
+    def target(self) -> Any: ...
     @property
-    def source(self) -> str | None: ...
+    def source(self) -> Any: ...
     @property
-    def initial(self) -> str | None: ...
+    def initial(self) -> Any: ...
     @property
     def strokes(self) -> tuple[Stroke, ...]: ...
 
@@ -105,24 +124,26 @@ def _family_equations(scenario: Settings) -> str:
     )
 
 
-_Formula = str | None
+_Given = Definition | None
 
 
 def _typed(
     T: float,
-    target: _Formula = None,
-    source: _Formula = None,
-    initial: _Formula = None,
+    target: _Given = None,
+    source: _Given = None,
+    initial: _Given = None,
     strokes: tuple[Stroke, ...] = (),
 ) -> Data:
-    sources = (Typed("source", source, T),) if source else ()
-    return Data(sources, Typed("target", target or "0", T, strokes), Typed("initial", initial or "0", T))
+    sources = (user_field("source", source, T),) if source else ()
+    return Data(
+        sources, user_field("target", target or "0", T, strokes), user_field("initial", initial or "0", T)
+    )
 
 
 def _typed_equations(
-    target: _Formula = None, source: _Formula = None, initial: _Formula = None, strokes: object = ()
+    target: _Given = None, source: _Given = None, initial: _Given = None, strokes: object = ()
 ) -> str:
-    wanted, given, start = (written(text or "0") for text in (target, source, initial))
+    wanted, given, start = (described(each or "0") for each in (target, source, initial))
     return f"u_d = {wanted}{' with painted strokes' if strokes else ''},  f = {given},  u₀ = {start}."
 
 

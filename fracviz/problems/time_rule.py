@@ -7,6 +7,7 @@ sharp peak in it.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -35,18 +36,18 @@ class TimeRule:
     def means(self, values: Callable[[Floats], Floats], rows: int) -> Iterator[tuple[slice, Floats]]:
         """Yield the means of `values(times)` over the time steps, in batches to limit the memory.
 
-        Each item is a slice of the time steps and an array of shape (rows, number of steps in the slice).
+        Each item is a slice of the time steps and an array with one column for each of these steps.
+        The batches are sized for arrays with `rows` rows.
         """
         count, total = max(3, _VALUES_AT_ONCE // rows), int(self.steps[-1]) + 1
         stride = min(count // 3, _STEPS_AT_ONCE)
         for first in range(0, total, stride):
             steps = np.arange(first, min(first + stride, total))
             start, stop = np.searchsorted(self.steps, [first, first + stride])
-            means = np.zeros((rows, len(steps)))
-            for some in (slice(i, min(i + count, stop)) for i in range(start, stop, count)):
-                means += (
-                    values(self.nodes[some]) @ (self.weights[some] * (self.steps[some] == steps[:, None])).T
-                )
+            means: Any = sum(
+                values(self.nodes[some]) @ (self.weights[some] * (self.steps[some] == steps[:, None])).T
+                for some in (slice(i, min(i + count, stop)) for i in range(start, stop, count))
+            )
             yield slice(first, first + len(steps)), means
 
 
@@ -54,6 +55,16 @@ def plain_rule(times: Floats, order: int | None = None) -> TimeRule:
     """Return a Gauss rule with one panel for each time step."""
     tau = times[1] - times[0]
     return _rule_from_panels(times, [(times[:-1], np.arange(len(times) - 1), tau)], order)
+
+
+def midpoint_rule(times: Floats, breaks: Floats) -> TimeRule:
+    """Return a rule that is exact for functions that are linear between the times in `breaks`."""
+    tau = times[1] - times[0]
+    position = (breaks - times[0]) / tau
+    is_new = (position > 0) & (breaks < times[-1]) & (np.abs(position - position.round()) > 1e-9)
+    edges = np.union1d(times, breaks[is_new])
+    nodes = (edges[1:] + edges[:-1]) / 2
+    return TimeRule(nodes, np.searchsorted(times, nodes) - 1, np.diff(edges) / tau, edges)
 
 
 def adapted_rule(signals: Signals, times: Floats) -> TimeRule:

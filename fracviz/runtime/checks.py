@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from fracviz.runtime.arrays import Floats
+
 _MAX_QUOTED_LENGTH = 40
 _HUGE = 1e30  # This is above every limit. A much larger int could not be converted to a float.
 
 
 class UnusableFormula(ValueError):
-    """Raised during a solve if a formula is valid text but its values cannot be used."""
+    """Raised if the values of a formula, a function or an array cannot be used."""
 
     def __init__(self, message: str, **fields: object) -> None:
         super().__init__(message)
@@ -58,6 +60,30 @@ def is_number(value: object) -> bool:
 def is_close(value: float, other: float) -> bool:
     """Return whether two numbers differ only by rounding, in single or double precision."""
     return math.isclose(value, other, rel_tol=1e-7, abs_tol=1e-15)
+
+
+def real_array(name: str, value: Any) -> Floats:
+    """Return `value` as an array of floats, without a copy if possible. A masked entry becomes NaN."""
+    try:
+        values = np.asanyarray(value)
+    except ValueError:
+        raise ValueError(f"{name} must be an array of real numbers, but its rows differ in length") from None
+    if values.dtype.kind not in "biuf":
+        found = f"values of type {values.dtype}" if values.ndim else quoted(value)
+        raise ValueError(f"{name} must be an array of real numbers, not {found}")
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.ma.filled(values.astype(float), np.nan)
+    return np.asarray(values, np.float64)
+
+
+def check_entries(name: str, values: Floats, largest: float) -> None:
+    """Raise a `ValueError` that names the first entry that is not finite or is too large."""
+    if not -largest <= values.min(initial=0) <= values.max(initial=0) <= largest:
+        index = np.argwhere(~(np.abs(values) <= largest))[0]
+        raise ValueError(
+            f"{name} must be finite and at most {largest:.3g} in size, "
+            f"but {name if name.isidentifier() else 'its entry '}{index.tolist()} is {values[tuple(index)]:g}"
+        )
 
 
 def choice(name: str, value: Any, allowed: Sequence[str]) -> str:

@@ -1,7 +1,7 @@
 """Solve many scenarios, in the calling thread or on any `concurrent.futures` executor."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, wait
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -10,8 +10,10 @@ import numpy as np
 
 from fracviz.problems.strokes import Stroke
 from fracviz.runtime.checks import is_number
+from fracviz.runtime.display import notebook
 from fracviz.runtime.notices import collected, warn
-from fracviz.runtime.progress import Progress, prefixed, silent
+from fracviz.runtime.progress import Progress, prefixed
+from fracviz.runtime.progress_bar import reporting
 from fracviz.scenario import Scenario, check_scenario
 from fracviz.solver import cautions
 from fracviz.solver.capacity import check_fits
@@ -21,9 +23,53 @@ from fracviz.solver.solving import solve
 _Result = TypeVar("_Result")
 
 
+class Sweep(list[Solution]):
+    """The list of solutions that `sweep` returns. A notebook displays it as a table.
+
+    Parameters
+    ----------
+    solutions : iterable of Solution
+        The solutions.
+    varied : sequence of str
+        The fields of `Scenario` that the table lists.
+
+    Examples
+    --------
+    >>> solutions = sweep(Scenario("rotating", level=2), mu=[1, 0.1])
+    >>> len(solutions), solutions[1].scenario.mu
+    (2, 0.1)
+    """
+
+    def __init__(self, solutions: Iterable[Solution] = (), varied: Sequence[str] = ()) -> None:
+        super().__init__(solutions)
+        self.varied = tuple(varied)
+
+    def to_dataframe(self) -> Any:
+        """Return a table with one row for each solution.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The first columns hold the keywords of the sweep. Then follow "cost", "tracking_cost",
+            "control_cost", "active_share", "iterations" and "converged". If there is an exact solution, the
+            columns "control_error", "state_error", "adjoint_error" and "state_hs_error" hold the errors.
+
+        Examples
+        --------
+        >>> sweep(Scenario("rotating", level=2), mu=[1, 0.1]).to_dataframe()[["mu", "cost"]].round(3)
+            mu   cost
+        0  1.0  0.362
+        1  0.1  0.343
+        """
+        return notebook().sweep_table(self)
+
+    def _repr_html_(self) -> str:
+        return str(self.to_dataframe().to_html())
+
+
 def sweep(
-    scenario: Scenario, executor: Executor | None = None, progress: Progress = silent, **values: Any
-) -> list[Solution]:
+    scenario: Scenario, executor: Executor | None = None, progress: Progress | bool = False, **values: Any
+) -> Sweep:
     """Solve a scenario for every combination of the given values.
 
     Parameters
@@ -32,16 +78,17 @@ def sweep(
         The scenario that supplies all other settings.
     executor : concurrent.futures.Executor, optional
         The executor that runs the solves. By default they run one after another in the calling thread.
-    progress : callable, optional
-        A function `progress(label, share)` that receives progress reports, as in `solve`.
+    progress : bool or callable, default False
+        Pass True to see a progress bar, or a function as in `solve`.
     **values
         Fields of `Scenario`, each with a list of values. A single value, such as `problem="II"`, is used
-        for every run.
+        for every run. Put an array of data into a list, as in `target=[array]`.
 
     Returns
     -------
-    list of Solution
-        One solution for each combination. The last keyword varies fastest.
+    Sweep
+        A list with one solution for each combination. The last keyword varies fastest. The method
+        `to_dataframe` returns a table of the results.
 
     Raises
     ------
@@ -56,12 +103,12 @@ def sweep(
     >>> [round(solution.cost, 3) for solution in solutions]
     [0.362, 0.343, 0.32]
     """
-    check_scenario(scenario)
+    scenario = check_scenario(scenario)
     combinations = itertools.product(*(_as_list(name, given) for name, given in values.items()))
     runs = [replace(scenario, **dict(zip(values, chosen, strict=True))) for chosen in combinations]
-    with cautions.about(*runs):
+    with cautions.about(*runs), reporting(progress) as report:
         labelled = {f"run {i + 1} of {len(runs)}": run for i, run in enumerate(runs)}
-        return solve_all(labelled, executor, progress)
+        return Sweep(solve_all(labelled, executor, report), list(values))
 
 
 def _as_list(name: str, given: Any) -> list[Any]:

@@ -11,6 +11,7 @@ from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
 from fracviz.solver import stages
+from fracviz.solver.matrices import mode_shapes
 from fracviz.solver.solving import OPTIMISERS, reduced_problem, solve
 
 
@@ -31,15 +32,11 @@ def eigenfunctions(scenario: Scenario, count: int, progress: Progress = silent) 
 
     The eigenfunctions have shape (count, V). Each is scaled so that its largest absolute value is 1.
     """
-    modes, space = stages.modes(scenario, progress), stages.space(scenario)
-    order = np.argsort(modes.eigenvalues, kind="stable")
-    chosen = order[np.diff(np.log(modes.eigenvalues[order]), prepend=-np.inf) > 1e-9][:count]
-    amplitudes = np.zeros((len(order), len(chosen)))
-    amplitudes[chosen, np.arange(len(chosen))] = 1
-    functions = space.on_vertices(modes.nodal(amplitudes))
-    # An asymmetric weight fixes the signs, so that the pictures do not flip when s changes.
-    signs = np.where(functions @ np.exp(space.mesh.points @ [3.0, 1.3][: space.mesh.dim]) < 0, -1, 1)
-    return modes.eigenvalues[chosen], functions * (signs / np.abs(functions).max(axis=1))[:, None]
+    eigenvalues = stages.modes(scenario, progress).eigenvalues
+    order = np.argsort(eigenvalues, kind="stable")
+    chosen = order[np.diff(np.log(eigenvalues[order]), prepend=-np.inf) > 1e-9][:count]
+    functions = mode_shapes(scenario, chosen)
+    return eigenvalues[chosen], functions / np.abs(functions).max(axis=1, keepdims=True)
 
 
 def trade_off(scenario: Scenario, weights: tuple[float, ...], progress: Progress = silent) -> Floats:

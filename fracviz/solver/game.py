@@ -1,5 +1,7 @@
 """Simulate a student's attempt, and score it on a scale from no control to the optimal control."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fracviz.control.descent import descend
@@ -35,7 +37,8 @@ def played(scenario: Scenario, attempt: Attempt, progress: Progress = silent) ->
                     control = problem.clip(control + _paint(scenario, move))
                 else:
                     control = descend(problem, control)
-        return simulate(scenario, control.T, progress=report)
+        # The copy has all its arrays computed, so that the cache can measure its size.
+        return replace(simulate(scenario, control.T, progress=report))
 
     return stages.cache.get(key(len(attempt.moves)), build, progress)
 
@@ -63,5 +66,5 @@ def _paint(scenario: Scenario, move: BrushMove) -> Floats:
     """
     mesh, steps = stages.space(scenario).mesh, scenario.step_count
     stretches = STRETCHES * (2 * np.arange(steps) + 1) // (2 * steps) + 1
-    cover = move.stroke.cover(mesh.points[mesh.cells].mean(axis=1))
+    cover = move.stroke.cover(mesh.centres)
     return move.stroke.value * np.outer(cover, (stretches == move.stretch) | (move.stretch == 0))

@@ -1,22 +1,50 @@
 """Compute the state, the adjoint, the gradient and the cost of any control."""
 
+import weakref
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from fracviz.control.heat import Heat
 from fracviz.formula.parser import parse
+from fracviz.laplacian.operator import Operator
 from fracviz.mesh.mesh import Mesh
-from fracviz.problems.typed import LARGEST, Typed
-from fracviz.runtime.arrays import Floats
-from fracviz.runtime.checks import quoted
+from fracviz.problems.catalogue import user_field
+from fracviz.problems.functions import UserFunction
+from fracviz.problems.user_field import LARGEST
+from fracviz.runtime.arrays import Floats, frozen
+from fracviz.runtime.checks import check_entries, real_array
+from fracviz.runtime.display import notebook
 from fracviz.runtime.progress import Progress, silent
+from fracviz.runtime.progress_bar import reporting
 from fracviz.runtime.threads import blas
-from fracviz.scenario import Scenario
+from fracviz.scenario import Scenario, check_scenario, python_data
 from fracviz.solver import cautions, stages
 from fracviz.solver.capacity import check_fits
 from fracviz.solver.solution import Outcome
-from fracviz.solver.solving import check_scenario, cost_parts, reduced_problem
+from fracviz.solver.solving import projection_errors, reduced_problem, step_costs
+
+
+class _OnDemand:
+    """A field of a dataclass that may be given as a function. The first use of the field calls it."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: object, owner: type) -> Floats:
+        if instance is None:
+            raise AttributeError(self._name)  # This tells the dataclass that the field has no default.
+        value = vars(instance)[self._name]
+        if callable(value):
+            value = vars(instance)[self._name] = frozen(value())
+        return value
+
+    def __set__(self, instance: object, value: Floats | Callable[[], Floats]) -> None:
+        vars(instance)[self._name] = value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,6 +52,8 @@ class Simulation(Outcome):
     """The state, the adjoint and the cost of one control, as returned by `simulate`.
 
     The mesh has V vertices and C cells, and there are K time steps of length τ. All arrays are read-only.
+    A simulation has the properties `cost`, `target`, `bounds` and `active` of a `Solution`, and it is plotted
+    and displayed in the same way.
 
     Attributes
     ----------
@@ -60,36 +90,50 @@ class Simulation(Outcome):
     scenario: Scenario
     mesh: Mesh
     times: Floats
-    state: Floats
-    adjoint: Floats
-    control: Floats
-    gradient: Floats
-    tracking: Floats
-    effort: Floats
+    # An optimiser needs only the cost and the gradient, so these two are put on the vertices on demand.
+    state: Any = _OnDemand()
+    adjoint: Any = _OnDemand()
+    control: Floats  # type: ignore[misc]
+    gradient: Floats  # type: ignore[misc]
+    tracking: Floats  # type: ignore[misc]
+    effort: Floats  # type: ignore[misc]
+
+    @property
+    def active(self) -> NDArray[np.int8]:  # type: ignore[override]
+        """An array of shape (K, C) that is −1 where Z ≤ a, +1 where Z ≥ b, and 0 elsewhere or where a = b."""
+        lower, upper = self.bounds
+        return frozen((self.control >= upper).astype(np.int8) - (self.control <= lower))
+
+    def _repr_html_(self) -> str:
+        return str(notebook().simulation_html(self))
 
     def __repr__(self) -> str:
         return f"<Simulation of {self.scenario!r}: cost {self.cost:.6g}>"
 
 
 def simulate(
-    scenario: Scenario, control: ArrayLike, clip: bool = True, progress: Progress = silent
+    scenario: Scenario,
+    control: ArrayLike | Callable[..., ArrayLike],
+    clip: bool = True,
+    progress: Progress | bool = False,
 ) -> Simulation:
     """Solve the state and adjoint equations for a given control, and compute its cost.
 
     The state solves ∂ₜu + (−Δ)ˢu = f + z, and the cost is J = ½‖u − u_d‖² + (μ/2)‖z‖². The discretisation
-    is the same as in `solve`.
+    is the same as in `solve`. Further calls with the same scenario are fast, so you can use `simulate` in
+    the loop of your own optimiser.
 
     Parameters
     ----------
     scenario : Scenario
         The problem and its discretisation.
-    control : array of shape (K, C), float or str
+    control : array of shape (K, C), float, str or function
         The control z. An array has one row for each time step and one column for each cell. A number gives
-        a constant control. A formula is averaged over each cell and time step.
+        a constant control. A formula or a function `f(x, y, t)` is averaged over each cell and time step.
     clip : bool, default True
         Whether to clip the control to the scenario's bounds.
-    progress : callable, optional
-        A function `progress(label, share)` that receives progress reports, as in `solve`.
+    progress : bool or callable, default False
+        Pass True to see a progress bar, or a function as in `solve`.
 
     Returns
     -------
@@ -110,26 +154,65 @@ def simulate(
     >>> float(simulation.control.max())  # The control was clipped to the upper bound.
     0.5
     """
-    check_fits(check_scenario(scenario))
-    values = cell_values(scenario, control, "control", progress)
+    check_fits(scenario := check_scenario(scenario))
     if isinstance(control, str):
+        parse(control.strip(), "control")
         cautions.about_control(control.strip(), scenario)
-    with cautions.about(scenario), blas.serial():
-        problem, initial, target = reduced_problem(scenario, progress)
-        heat, space = problem.heat, problem.heat.space
-        values = problem.clip(values) if clip else values
-        misfit = problem.misfit(values)
+    with cautions.about(scenario), reporting(progress) as report, blas.serial():
+        space, operator = stages.space(scenario), stages.operator(scenario, report)
+        # The cached values are in the coordinates of this operator. One that is built again may have others.
+        key = "simulation", scenario, weakref.ref(operator)
+        fixed = stages.cache.get(key, partial(_fixed_parts, scenario, operator), report)
+        heat = Heat(space, operator, fixed.tau, report)
+        given = _given_values(scenario, control, "control", report)
+        applied = np.clip(given, fixed.lower, fixed.upper, order="C") if clip else given.copy()
+        columns = np.ascontiguousarray(applied.T)
+        misfit = heat.state(columns) + fixed.free_misfit
         adjoint = heat.adjoint(misfit)
-        return Simulation(
-            scenario,
-            space.mesh,
-            scenario.times,
-            space.on_vertices(heat.operator.nodal(np.hstack([initial, misfit + target]))),
-            space.on_vertices(np.pad(adjoint, ((0, 0), (0, 1)))),
-            np.ascontiguousarray(values.T),
-            np.ascontiguousarray((space.cell_mean @ adjoint + scenario.mu * values).T),
-            *cost_parts(scenario, heat, target, misfit, values),
-        )
+        gradient = heat.on_controls(adjoint)
+        gradient += scenario.mu * columns
+        costs = step_costs(scenario.mu, heat, fixed.projection_error, misfit, columns)
+
+    def state() -> Floats:
+        with blas.serial():
+            return space.on_vertices(operator.nodal(np.hstack([fixed.initial, misfit + fixed.target])))
+
+    def padded_adjoint() -> Floats:
+        return space.on_vertices(np.pad(adjoint, ((0, 0), (0, 1))))
+
+    return Simulation(
+        scenario,
+        space.mesh,
+        fixed.times,
+        state,
+        padded_adjoint,
+        applied,
+        np.ascontiguousarray(gradient.T),
+        *costs,
+    )
+
+
+@dataclass(frozen=True)
+class _FixedParts:
+    """The values that do not depend on the control. The bounds are numbers or have the shape (K, C)."""
+
+    times: Floats
+    tau: float
+    lower: Floats
+    upper: Floats
+    initial: Floats
+    target: Floats
+    free_misfit: Floats
+    projection_error: Floats
+
+
+def _fixed_parts(scenario: Scenario, operator: Operator, progress: Progress) -> _FixedParts:
+    problem, initial, target = reduced_problem(scenario, progress, operator)
+    lower, upper = (np.transpose(bound).copy() for bound in (problem.lower, problem.upper))
+    error = projection_errors(scenario, problem.heat, target)
+    return _FixedParts(
+        scenario.times, problem.heat.tau, lower, upper, initial, target, problem.free_misfit, error
+    )
 
 
 def cell_values(scenario: Scenario, control: ArrayLike, name: str, progress: Progress = silent) -> Floats:
@@ -137,27 +220,25 @@ def cell_values(scenario: Scenario, control: ArrayLike, name: str, progress: Pro
 
     A formula is averaged over each cell and time step. Error messages refer to the control as `name`.
     """
+    return _given_values(scenario, control, name, progress).T.copy()
+
+
+def _given_values(scenario: Scenario, control: Any, name: str, progress: Progress) -> Floats:
+    """Return a control with shape (K, C). The result may be the caller's own array."""
     space = stages.space(scenario)
     if isinstance(control, str):
-        parse(control.strip(), name)
-        return Typed(name, control.strip(), scenario.T).cell_means(space, scenario.times, progress)
+        parse(control := control.strip(), name)
+    elif callable(control):
+        control = python_data(scenario, name, control)
+    if isinstance(control, str | UserFunction):
+        return user_field(name, control, scenario.T).cell_means(space, scenario.times, progress).T
     shape = (scenario.step_count, len(space.mesh.cells))
-    wanted = f"{name} must be a formula, or real numbers of shape (K, C) = {shape}, a row for each step"
-    try:
-        values = np.asanyarray(control)
-    except ValueError:
-        raise ValueError(f"{wanted}, but its rows differ in length") from None
-    if values.dtype.kind not in "biuf":
-        raise ValueError(
-            f"{wanted}, not {f'values of type {values.dtype}' if values.ndim else quoted(control)}"
-        )
+    values = real_array(name, control)
     if values.shape not in (shape, ()):
-        raise ValueError(f"{wanted}, but has shape {values.shape}")
-    values = np.broadcast_to(np.ma.filled(values.astype(float), np.nan), shape)
-    if not (usable := np.abs(values) <= LARGEST).all():
-        step, cell = np.argwhere(~usable)[0]
         raise ValueError(
-            f"{name} must be finite and at most {LARGEST:g} in size, "
-            f"but {name}[{step}, {cell}] is {values[step, cell]:g}"
+            f"{name} must be a formula, a function, or real numbers of shape (K, C) = {shape}, "
+            f"a row for each step, but has shape {values.shape}"
         )
-    return values.T.copy()
+    values = values if values.ndim else np.broadcast_to(values, shape)
+    check_entries(name, values, LARGEST)
+    return values

@@ -1,7 +1,8 @@
 """Solve a `Scenario` and cache its `Solution`. These functions may be called from any thread."""
 
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
+from functools import partial
 
 import numpy as np
 
@@ -9,21 +10,19 @@ from fracviz.control.bfgs import bfgs
 from fracviz.control.heat import Heat
 from fracviz.control.newton import newton
 from fracviz.control.reduced import Optimiser, Reduced
-from fracviz.laplacian.assembly import assemble
-from fracviz.laplacian.definite import check_dense
-from fracviz.laplacian.rounding import lost_digits, may_lose_digits
-from fracviz.mesh.conformity import check_conforming
-from fracviz.mesh.mesh import FROM_ARRAYS, Mesh
+from fracviz.laplacian.operator import Operator
+from fracviz.problems.functions import FunctionField
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.context import set_to
 from fracviz.runtime.notices import warn
 from fracviz.runtime.progress import Progress, silent
+from fracviz.runtime.progress_bar import reporting
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
 from fracviz.scenario import check_scenario as check_scenario
 from fracviz.solver import cautions, stages
 from fracviz.solver.capacity import check_fits
-from fracviz.solver.solution import ConvergenceWarning, Errors, Solution
+from fracviz.solver.solution import ConvergenceWarning, Errors, Solution, how_it_stopped
 from fracviz.solver.stages import cache
 
 OPTIMISERS: dict[str, Optimiser] = {"newton": newton, "bfgs": bfgs}
@@ -31,7 +30,7 @@ OPTIMISERS: dict[str, Optimiser] = {"newton": newton, "bfgs": bfgs}
 _overrides: ContextVar[tuple[Solution, ...]] = ContextVar("given", default=())
 
 
-def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solution:
+def solve(scenario: Scenario | None = None, progress: Progress | bool = False) -> Solution:
     """Solve the discrete optimal control problem.
 
     The state U and the adjoint P are continuous and linear on each cell. The control Z is constant on each
@@ -48,9 +47,9 @@ def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solu
     ----------
     scenario : Scenario, optional
         The problem and its discretisation. The default is `Scenario()`.
-    progress : callable, optional
-        A function `progress(label, share)` that is called during the work. `label` names the current task,
-        and `share` is the finished fraction of that task. The function may raise `Cancelled` to stop.
+    progress : bool or callable, default False
+        Pass True to see a progress bar. You may also pass a function `progress(label, share)`, which is
+        called with the name of the current task and its finished fraction. It may raise `Cancelled` to stop.
 
     Returns
     -------
@@ -76,13 +75,12 @@ def solve(scenario: Scenario | None = None, progress: Progress = silent) -> Solu
     >>> [round(solve(Scenario(level=level)).errors["control"], 2) for level in (2, 3)]
     [0.11, 0.06]
     """
-    run = check_scenario(Scenario() if scenario is None else scenario)
-    with cautions.about(run):
-        solution = next((each for each in _overrides.get() if each.scenario == run), None)
-        solution = solution or cache.get(run, lambda report: _solve(run, report), progress)
+    solution = next((each for each in _overrides.get() if each.scenario == scenario), None)
+    run = solution.scenario if solution else check_scenario(Scenario() if scenario is None else scenario)
+    with cautions.about(run), reporting(progress) as report:
+        solution = solution or cache.get(run, partial(_solve, run), report)
     if not solution.converged:
-        message = f"the optimiser did not converge: it stopped at a residual of {solution.residuals[-1]:.1e}"
-        warn(ConvergenceWarning(message))
+        warn(ConvergenceWarning(f"the optimiser did not converge: it stopped {how_it_stopped(solution)}"))
     return solution
 
 
@@ -91,60 +89,11 @@ def given(*solutions: Solution) -> AbstractContextManager[None]:
     return set_to(_overrides, solutions)
 
 
-def stiffness(mesh: Mesh, s: float) -> Floats:
-    """Assemble the stiffness matrix of the fractional Laplacian (−Δ)ˢ for linear finite elements.
-
-    For the hat functions φᵢ of the interior vertices in d dimensions, and for s < 1, the entries are
-
-        A[i, j] = (C/2) ∬ (φᵢ(x) − φᵢ(y)) (φⱼ(x) − φⱼ(y)) / |x − y|^(d + 2s) dx dy.
-
-    Both integrals are over all of ℝᵈ, and C = 4ˢ s Γ(s + d/2) / (π^(d/2) Γ(1 − s)). For s = 1, the entries
-    are ∫ ∇φᵢ · ∇φⱼ dx.
-
-    Parameters
-    ----------
-    mesh : Mesh
-        The mesh. It is used as it is, without moving or scaling.
-    s : float
-        The order, from 0.01 to 1.
-
-    Returns
-    -------
-    array of shape (N, N)
-        The dense symmetric matrix A. Its rows and columns are in the order of `mesh.interior`.
-
-    Raises
-    ------
-    ValueError
-        If s is out of range, or if the mesh has a fault such as hanging nodes or flat cells.
-
-    Examples
-    --------
-    The ordinary Laplacian couples only neighbouring vertices. The fractional Laplacian couples all of them.
-
-    >>> mesh = Mesh([0, 1, 2, 3, 4], [[0, 1], [1, 2], [2, 3], [3, 4]])
-    >>> stiffness(mesh, 1)[0].round(2).tolist()
-    [2.0, -1.0, 0.0]
-    >>> stiffness(mesh, 0.5)[0].round(2).tolist()
-    [0.88, -0.19, -0.12]
-    """
-    if not isinstance(mesh, Mesh):
-        raise TypeError(f"mesh must be a fracviz.Mesh, not {type(mesh).__name__}. {FROM_ARRAYS}")
-    s = Scenario(s=s).s
-    check_conforming(mesh)
-    cautions.about_mesh(mesh)
-    matrix = assemble(mesh, s)
-    if may_lose_digits(mesh):
-        try:
-            check_dense(matrix)
-        except np.linalg.LinAlgError as error:
-            raise lost_digits(mesh, s) from error
-    return matrix
-
-
-def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Reduced[Heat], Floats, Floats]:
+def reduced_problem(
+    scenario: Scenario, progress: Progress = silent, operator: Operator | None = None
+) -> tuple[Reduced[Heat], Floats, Floats]:
     """Return the problem for an optimiser, and U⁰ and the projected u_d in the operator's coordinates."""
-    operator, data = stages.operator(scenario, progress), scenario.data
+    operator, data = operator or stages.operator(scenario, progress), scenario.data
     progress("integrating the data", 0.0)
     heat = Heat(stages.space(scenario), operator, scenario.T / scenario.step_count, progress)
     initial = operator.forcing(stages.initial_loads(scenario, data.initial))
@@ -152,18 +101,31 @@ def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Re
     loads = sum((stages.loads(scenario, source, progress) for source in data.sources), np.zeros_like(target))
     free_misfit = heat.free_state(initial, operator.forcing(loads)) - target
     problem = Reduced(heat, free_misfit, scenario.mu, *stages.bounds(scenario, progress))
+    if isinstance(data.target, FunctionField):  # Keep its values now, because the function may change later.
+        with suppress(ValueError):
+            stages.target_values(scenario)
     return problem, operator.project(initial), target
+
+
+def projection_errors(scenario: Scenario, heat: Heat, target: Floats) -> Floats:
+    """Return the squared distance of u_d from its projection on each step. It adds a constant to J."""
+    target_squares = stages.target(scenario, scenario.data.target)[1]
+    return np.maximum(target_squares - _products(target, heat.operator.mass(target)), 0)
+
+
+def step_costs(
+    mu: float, heat: Heat, projection_error: Floats, misfit: Floats, control: Floats
+) -> tuple[Floats, Floats]:
+    """Return ½‖U − u_d‖² and (μ/2)‖Z‖² on each time step, as two arrays of shape (K,)."""
+    tracking = (_products(misfit, heat.operator.mass(misfit)) + projection_error) / 2
+    return tracking, mu / 2 * (heat.space.mesh.volumes @ control**2)
 
 
 def cost_parts(
     scenario: Scenario, heat: Heat, target: Floats, misfit: Floats, control: Floats
 ) -> tuple[Floats, Floats]:
-    """Return ½‖U − u_d‖² and (μ/2)‖Z‖² on each time step, as two arrays of shape (K,)."""
-    # The difference between u_d and its projection onto the finite element space adds a constant to J.
-    target_squares = stages.target(scenario, scenario.data.target)[1]
-    projection_error = target_squares - _products(target, heat.operator.mass(target))
-    tracking = (_products(misfit, heat.operator.mass(misfit)) + np.maximum(projection_error, 0)) / 2
-    return tracking, scenario.mu / 2 * (heat.space.mesh.volumes @ control**2)
+    """Return `step_costs` for the projected target of a scenario."""
+    return step_costs(scenario.mu, heat, projection_errors(scenario, heat, target), misfit, control)
 
 
 def _solve(scenario: Scenario, progress: Progress) -> Solution:

@@ -3,7 +3,6 @@
 import functools
 import hashlib
 from collections.abc import Hashable
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +13,11 @@ from fracviz.laplacian.clustered import Clustered
 from fracviz.laplacian.modes import Modes, decompose
 from fracviz.laplacian.operator import Operator
 from fracviz.mesh.conformity import check_conforming
-from fracviz.mesh.domains import DOMAINS
+from fracviz.mesh.domains import build_mesh
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.symmetry import Symmetry, find_symmetry
 from fracviz.problems.fields import Field, Source
-from fracviz.problems.typed import Typed, describe_place
+from fracviz.problems.user_field import UserField, describe_place, vertex_values
 from fracviz.runtime import disk
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.checks import UnusableFormula
@@ -39,11 +38,9 @@ def space(scenario: Scenario) -> Space:
     """Return the finite element space, which holds the mesh, the mass matrix and a quadrature rule."""
 
     def build(_: Progress) -> Space:
-        region = scenario.region
-        if not isinstance(region, Mesh):
-            return Space(DOMAINS[region].mesh(scenario.level, scenario.grading))
-        check_conforming(region)
-        mesh = (scenario.moved.apply(region) if scenario.moved else region).refined(scenario.level)
+        if isinstance(scenario.region, Mesh):
+            check_conforming(scenario.region)
+        mesh = build_mesh(scenario.region, scenario.moved, scenario.level, scenario.grading)
         if not len(mesh.interior):
             raise ValueError("domain must have an interior vertex, but has none; use a higher mesh level")
         return Space(mesh)
@@ -76,17 +73,17 @@ def modes(scenario: Scenario, progress: Progress = silent) -> Modes:
     """Return the modal operator. Compute it only if it is neither in memory nor on disk."""
 
     def build(report: Progress) -> Modes:
-        fem_space, group = space(scenario), symmetry(scenario)
-        stored = len(fem_space.mesh.interior) >= WORTH_STORING
-        decomposition = disk.load(disk_key(scenario)) if stored else None
-        if decomposition is None:
-            decomposition = decompose(fem_space, group, scenario.s, report)
-            if stored:
-                disk.store(disk_key(scenario), decomposition)
-        return Modes(group, decomposition)
+        with blas.serial():
+            fem_space, group = space(scenario), symmetry(scenario)
+            stored = len(fem_space.mesh.interior) >= WORTH_STORING
+            decomposition = disk.load(disk_key(scenario)) if stored else None
+            if decomposition is None:
+                decomposition = decompose(fem_space, group, scenario.s, report)
+                if stored:
+                    disk.store(disk_key(scenario), decomposition)
+            return Modes(group, decomposition)
 
-    with blas.serial():
-        return cache.get(operator_key(replace(scenario, operator="modal")), build, progress)
+    return cache.get(operator_key(scenario, "modal"), build, progress)
 
 
 def energies(scenario: Scenario, unknowns: Floats, progress: Progress = silent) -> Floats:
@@ -114,6 +111,15 @@ def target(scenario: Scenario, field: Field, progress: Progress = silent) -> tup
     return cache.get(("target", field, grid_key(scenario)), build, progress)
 
 
+def target_values(scenario: Scenario) -> Floats:
+    """Return u_d at each time and vertex, with shape (K + 1, V)."""
+    field = scenario.data.target
+    return cache.get(
+        ("target values", field, grid_key(scenario)),
+        lambda _: frozen(vertex_values(field, space(scenario).mesh, scenario.times)),
+    )
+
+
 def initial_loads(scenario: Scenario, field: Field) -> Floats:
     """Return the load vector of u₀, with shape (N, 1)."""
     return cache.get(
@@ -122,10 +128,10 @@ def initial_loads(scenario: Scenario, field: Field) -> Floats:
 
 
 def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Floats, float | Floats]:
-    """Return the lower and the upper bound. A formula becomes its (C, K) means over cells and time steps."""
+    """Return the lower and the upper bound. One that varies becomes its (C, K) means over cells and steps."""
 
-    def bound(field: float | Typed) -> float | Floats:
-        if not isinstance(field, Typed):
+    def bound(field: float | UserField) -> float | Floats:
+        if not isinstance(field, UserField):
             return field
         return cache.get(
             ("bound", field, grid_key(scenario)),
@@ -139,15 +145,15 @@ def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Flo
     if crossed.any():
         step, cell = np.argwhere(crossed.T)[0]
         mesh, times = space(scenario).mesh, scenario.times
-        place = describe_place(mesh.points[mesh.cells[cell]].mean(axis=0), times[step : step + 2].mean())
+        place = describe_place(mesh.centres[cell], times[step : step + 2].mean())
         message = f"lower must not exceed upper, but it does near {place}"
         raise UnusableFormula(message, lower=scenario.lower, upper=scenario.upper)
     return lower, upper
 
 
-def operator_key(scenario: Scenario) -> Hashable:
-    """Return the cache key for results that depend only on the operator."""
-    return "operator", chosen_operator(scenario), mesh_key(scenario), scenario.s
+def operator_key(scenario: Scenario, kind: str = "") -> Hashable:
+    """Return the cache key for results that depend only on the operator. `kind` overrides its choice."""
+    return "operator", kind or chosen_operator(scenario), mesh_key(scenario), scenario.s
 
 
 def disk_key(scenario: Scenario) -> str:

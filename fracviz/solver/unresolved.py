@@ -1,11 +1,11 @@
-"""Find formulas that vary too quickly for the time steps or the cells. The solver uses only their means."""
+"""Find data that vary too quickly for the time steps or the cells. The solver uses only their means."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 import numpy as np
 
-from fracviz.problems.typed import Typed
+from fracviz.problems.user_field import UserField
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.checks import figure
 from fracviz.scenario import Scenario
@@ -43,11 +43,11 @@ def unresolved(scenario: Scenario) -> list[str]:
     ]
 
 
-def typed_fields(scenario: Scenario) -> list[Typed]:
-    """Return the data and the bounds that are given by formulas and are not constant."""
+def typed_fields(scenario: Scenario) -> list[UserField]:
+    """Return the data and the bounds that the user has given and that are not constant."""
     data = scenario.data
     fields = (*data.sources, data.target, data.initial, *scenario.bounds)
-    return [field for field in fields if isinstance(field, Typed) and not field.is_constant]
+    return [field for field in fields if isinstance(field, UserField) and not field.is_constant]
 
 
 def lost_in_steps(scenario: Scenario) -> list[str]:
@@ -62,12 +62,11 @@ def lost_in_cells(scenario: Scenario) -> list[str]:
     The check uses a fine quadrature rule, to find features that lie between the solver's own points.
     """
     # Painted strokes are left out, because they are slow to evaluate.
-    formulas = [replace(field, strokes=()) for field in typed_fields(scenario)]
-    fields = [field for field in formulas if not field.is_constant]
+    fields = typed_fields(replace(scenario, strokes=()) if scenario.strokes else scenario)
     return _names(_is_lost_in_cells, fields, scenario, stages.mesh_key(scenario))
 
 
-def sample_times(field: Typed, points: Floats) -> Floats:
+def sample_times(field: UserField, points: Floats) -> Floats:
     """Return a few times at which to sample a field. They include the time at which it is largest."""
     if field.name == "initial":
         return np.zeros(1)
@@ -77,15 +76,19 @@ def sample_times(field: Typed, points: Floats) -> Floats:
 
 
 def _names(
-    is_lost: Callable[[Typed, Scenario], bool], fields: list[Typed], scenario: Scenario, key: Hashable
+    is_lost: Callable[[UserField, Scenario], bool], fields: list[UserField], scenario: Scenario, key: Hashable
 ) -> list[str]:
-    def cached(field: Typed) -> bool:
+    def cached(field: UserField) -> bool:
         return stages.cache.get((is_lost, field, key), lambda _: is_lost(field, scenario))
 
-    return [field.name for field in fields if cached(field)]
+    return [
+        field.name
+        for field in fields
+        if not field.is_resolved(stages.space(scenario).mesh, scenario.times) and cached(field)
+    ]
 
 
-def _is_lost_in_steps(field: Typed, scenario: Scenario) -> bool:
+def _is_lost_in_steps(field: UserField, scenario: Scenario) -> bool:
     points = stages.space(scenario).quadrature.points
     points = points[:: -(-len(points) // _SAMPLE_POINTS)]
     rule = field.time_rule(points, scenario.times)
@@ -98,7 +101,7 @@ def _is_lost_in_steps(field: Typed, scenario: Scenario) -> bool:
     return _is_lost(squares.mean(), (means**2).mean(), (means.mean(axis=1) ** 2).mean())
 
 
-def _is_lost_in_cells(field: Typed, scenario: Scenario) -> bool:
+def _is_lost_in_cells(field: UserField, scenario: Scenario) -> bool:
     volumes, rule = stages.space(scenario).mesh.volumes, stages.fine_rule(scenario, _MIN_CELLS)
     values = field.unchecked(rule.points, sample_times(field, rule.points))
     sums = np.array([np.bincount(rule.cells, rule.weights * column) for column in values.T])

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fracviz.mesh.domains import DOMAINS
+from fracviz.mesh.domains import build_mesh
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.fields import Field
-from fracviz.problems.typed import Typed
+from fracviz.problems.user_field import UserField
 from fracviz.runtime.arrays import Floats
 from fracviz.scenario import Scenario
 from fracviz.solver import stages
@@ -27,7 +27,7 @@ def not_covered(scenario: Scenario, in_space: bool = True) -> str:
         return "corners"
     if in_space and scenario.grading != 1:
         return "graded meshes"
-    if any(isinstance(bound, Typed) for bound in scenario.bounds):
+    if scenario.has_varying_bounds:
         return "bounds that vary"
     fields, initial = tuple(typed_fields(scenario)), scenario.data.initial
 
@@ -48,7 +48,7 @@ def not_covered(scenario: Scenario, in_space: bool = True) -> str:
     )
 
 
-def smoothness(field: Typed, mesh: Mesh) -> float:
+def smoothness(field: UserField, mesh: Mesh) -> float:
     """Estimate the β for which ‖f(x + d) − f(x)‖ falls like d^β, from short segments all over the mesh."""
     starts, stops = _lines(mesh)
     along = np.linspace(0, 1 - 1e-9, 4 * max(2, _SAMPLES // (4 * len(starts))) + 1)[:, None]
@@ -62,7 +62,7 @@ def smoothness(field: Typed, mesh: Mesh) -> float:
 
 def _lines(mesh: Mesh) -> tuple[Floats, Floats]:
     """Return segments from each cell's centre to its neighbours' centres and to its boundary vertices."""
-    centres, facets = mesh.points[mesh.cells].mean(axis=1), mesh.cell_facets.ravel()
+    centres, facets = mesh.centres, mesh.cell_facets.ravel()
     order = np.argsort(facets, kind="stable")
     shared = np.flatnonzero(np.diff(facets[order]) == 0)
     one, other = order[shared] // (mesh.dim + 1), order[shared + 1] // (mesh.dim + 1)
@@ -73,7 +73,7 @@ def _lines(mesh: Mesh) -> tuple[Floats, Floats]:
 
 
 def _vanishes_on_boundary(initial: Field, mesh: Mesh) -> bool:
-    at = initial.unchecked if isinstance(initial, Typed) else initial.at
+    at = initial.unchecked if isinstance(initial, UserField) else initial.at
     # Evaluate slightly inside the domain, where a formula such as (r < 1) is still 1.
     sizes = np.abs(at(mesh.points + 1e-6 * (mesh.inner_points - mesh.points), np.zeros(1)))
     return bool(sizes[mesh.boundary].max() <= _ZERO_TOLERANCE * sizes.max())
@@ -81,7 +81,5 @@ def _vanishes_on_boundary(initial: Field, mesh: Mesh) -> bool:
 
 def _mesh(scenario: Scenario) -> Mesh:
     region = scenario.region
-    if not isinstance(region, Mesh):
-        return DOMAINS[region].mesh(3, 1.0)
-    mesh = scenario.moved.apply(region) if scenario.moved else region
-    return mesh.refined(2 if len(mesh.cells) < 50 else 0)
+    level = (2 if len(region.cells) < 50 else 0) if isinstance(region, Mesh) else 3
+    return build_mesh(region, scenario.moved, level, 1.0)

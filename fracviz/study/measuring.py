@@ -13,6 +13,7 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import frozen
 from fracviz.runtime.checks import choice, whole_number
 from fracviz.runtime.progress import Progress, silent
+from fracviz.runtime.progress_bar import reporting
 from fracviz.scenario import MAX_LEVEL, Scenario, check_scenario
 from fracviz.solver import cautions
 from fracviz.solver.batch import each, solve_all
@@ -37,7 +38,7 @@ def convergence(
     levels: Iterable[int] = range(1, 6),
     refine: str = "both",
     executor: Executor | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = False,
     against: str = "finest",
 ) -> Study:
     """Solve a scenario on a series of levels, and measure the errors and their rates of convergence.
@@ -59,8 +60,8 @@ def convergence(
         with a run that has more time steps. Only "space" uses `scenario.steps`.
     executor : concurrent.futures.Executor, optional
         The executor that runs the solves. By default they run one after another in the calling thread.
-    progress : callable, optional
-        A function `progress(label, share)` that receives progress reports, as in `solve`.
+    progress : bool or callable, default False
+        Pass True to see a progress bar, or a function as in `solve`.
     against : str, default "finest"
         The reference for a problem with no exact solution. "finest" uses the finest level, which makes the
         last slopes too steep. "truth" avoids this bias. It uses the true optimum, which a spectral method
@@ -69,7 +70,7 @@ def convergence(
     Returns
     -------
     Study
-        The errors and the rates. Print it to get a table.
+        The errors and the rates. Print it, or call `to_dataframe`, to get a table.
 
     Raises
     ------
@@ -86,11 +87,11 @@ def convergence(
     refine, against = choice("refine", refine, REFINEMENTS), choice("against", against, AGAINST)
     runs = plan(scenario, levels, refine, against)
     # The last slope compares the last two runs, so those are the ones that must resolve the data.
-    with cautions.about(*(run for _, run in runs[-2:])):
-        solutions = solve_all({f"level {level}": run for level, run in runs}, executor, progress)
+    with cautions.about(*(run for _, run in runs[-2:])), reporting(progress) as report:
+        solutions = solve_all({f"level {level}": run for level, run in runs}, executor, report)
         # Measuring the errors needs the operators, so it also runs on the executor.
         arguments = scenario, [level for level, _ in runs], solutions, refine
-        ((_, study),) = each(partial(measure, against=against), [("errors", arguments)], executor, progress)
+        ((_, study),) = each(partial(measure, against=against), [("errors", arguments)], executor, report)
     return study
 
 

@@ -171,6 +171,27 @@ class Study:
         names = [norms] if isinstance(norms, str) else norms
         return notebook().study_overlay(self, [choice("norms", norm, NORMS) for norm in names])
 
+    def to_dataframe(self) -> Any:
+        """Return the table of the errors and their rates, with one row for each level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are "level", "h", "unknowns", "steps" and "tau", then the error and the rate in each
+            norm, such as "control" and "control_rate", and then "against" and "converged". A rate compares
+            with the row above it, so the first rate is NaN.
+
+        Examples
+        --------
+        >>> from fracviz import convergence
+        >>> table = convergence(Scenario(), levels=[2, 3]).to_dataframe()
+        >>> table[["level", "control", "control_rate"]].round(2)
+           level  control  control_rate
+        0      2     0.11           NaN
+        1      3     0.06          0.94
+        """
+        return notebook().study_table(self)
+
     def __repr__(self) -> str:
         return str(notebook().study_text(self))
 

@@ -3,20 +3,20 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fracviz.mesh.mesh import Mesh
-from fracviz.problems.fields import Field
-from fracviz.problems.typed import Typed
+from fracviz.fem.values import mesh_values
+from fracviz.problems.functions import FunctionField
+from fracviz.problems.user_field import drawn
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.solver import derived, game
 from fracviz.solver.capacity import chosen_operator
 from fracviz.solver.overshoot import overshoot
-from fracviz.solver.solution import Solution
+from fracviz.solver.solution import Outcome, Solution
 from fracviz.solver.spreading import spreading
 from fracviz.study.truth.refining import refined
 from fracviz.views.additions import NO_ADDITIONS, Added, Additions, Function, UserFunctionError, call
@@ -85,7 +85,7 @@ class Animated:
     ceiling: float = np.inf  # The colour scale never goes above this value.
     decades: int = 0  # If this is not 0, positive values get a logarithmic scale with this many decades.
 
-    def at(self, solution: Solution, t: float) -> Floats:
+    def at(self, solution: Outcome, t: float) -> Floats:
         """Return the values at time t. They are linear between the time points, or constant on each step."""
         step, times = solution.step_at(t), solution.times
         if len(self.values) < len(times):
@@ -104,21 +104,13 @@ def optimum(solution: Solution, progress: Progress = silent) -> list[Animated]:
     ]
 
 
-def drawn(field: Field, mesh: Mesh, times: Floats) -> Floats:
-    """Return the values of given data at the vertices, with the shape (times, vertices).
-
-    A vertex that lies on a jump gets the mean of both sides. Otherwise rounding would decide its value, and
-    neighbouring vertices would differ.
-    """
-    if not (isinstance(field, Typed) and field.may_jump):
-        return field.at(mesh.inner_points, times).T
-    offset = 1e-5 * mesh.diameters.min() * np.array([np.cos(1), np.sin(1)])[: mesh.dim]
-    return (field.at(mesh.inner_points + offset, times) + field.at(mesh.inner_points - offset, times)).T / 2
-
-
 def target(solution: Solution) -> Animated:
     """Return the target u_d, which shares the state's colour scale."""
-    values = drawn(solution.scenario.data.target, solution.mesh, solution.times)
+    field = solution.scenario.data.target
+    # A function may have changed since the solve, so use the values that the solution has kept.
+    values = (
+        solution.target if isinstance(field, FunctionField) else drawn(field, solution.mesh, solution.times)
+    )
     return Animated(FIELDS["target"], values, role="target", scale="state")
 
 
@@ -165,7 +157,7 @@ def _error(solution: Solution, progress: Progress) -> list[Animated]:
     state = np.vstack(
         [drawn(scenario.data.initial, mesh, times[:1]), truth.state_at(mesh.points, times[1:]).T]
     )
-    control = truth.control_at(mesh.points[mesh.cells].mean(axis=1), (times[1:] + times[:-1]) / 2)
+    control = truth.control_at(mesh.centres, (times[1:] + times[:-1]) / 2)
     return [
         Animated(FIELDS["state-error"], solution.state - inside * state),
         Animated(FIELDS["control-error"], solution.control - control.T, "cells"),
@@ -225,21 +217,12 @@ def _density(solution: Solution, play: Play, progress: Progress) -> Animated:
 
 def user_field(added: Added[Function], solution: Solution) -> Animated:
     """Return the field that a user's function computes, or raise a `UserFunctionError`."""
-    result, about = call(added, solution), f"The function for “{added.title}”"
+    result, name = call(added, solution), f"The result of the function for “{added.title}”"
     try:
-        values = np.asarray(result).astype(float, casting="same_kind")
-    except (TypeError, ValueError):
-        raise UserFunctionError(f"{about} must return an array of real numbers.") from None
-    on_vertices, on_cells = solution.state.shape, solution.control.shape
-    if values.shape not in (on_vertices, on_cells, on_vertices[1:], on_cells[1:]):
-        raise UserFunctionError(
-            f"{about} returned the shape {values.shape}. It must be {on_vertices} like the state, "
-            f"or {on_cells} like the control, or one row of either."
-        )
-    if not (np.abs(values) < np.finfo(np.float32).max).all():
-        raise UserFunctionError(f"{about} returned values that are not finite.")
-    on: Any = "vertices" if values.shape in (on_vertices, on_vertices[1:]) else "cells"
-    return Animated(added.title, np.atleast_2d(values), on)
+        values = mesh_values(name, result, solution.mesh, len(solution.control))
+    except ValueError as error:
+        raise UserFunctionError(f"{error}.") from None
+    return Animated(added.title, values.rows, values.on)
 
 
 FIELD_SETS: dict[str, tuple[str, Callable[[Solution, Progress], list[Animated]]]] = {

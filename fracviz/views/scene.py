@@ -71,7 +71,7 @@ def scene(
         "results": wording.results(solutions, titles),
         "score": play.scoreboard(solutions, attempts, labels, progress) if "score" in view.cards else None,
         "view": layout,
-        "panels": [_panel(name, found[0][name], rows) for name in names],
+        "panels": [panel_content(name, found[0][name], rows) for name in names],
         "runs": [
             _run(solution, row, label, title) | _activities(solution, own, view, progress)
             for (solution, own), row, label, title in zip(played, rows, labels, titles, strict=True)
@@ -125,7 +125,14 @@ def mesh_content(mesh: Mesh) -> dict[str, Any]:
     }
 
 
-def _panel(name: str, field: Animated, rows: Sequence[Sequence[Animated]]) -> dict[str, Any]:
+def field_content(field: Animated) -> dict[str, Any]:
+    """Return the values of a field for the browser."""
+    names = ("values", "on", "role", "caption", "overshoot")
+    return {name: getattr(field, name) for name in names} | {"rows": len(field.values)}
+
+
+def panel_content(name: str, field: Animated, rows: Sequence[Sequence[Animated]]) -> dict[str, Any]:
+    """Return the title and the colour scale of a field."""
     low, high = value_range(field, rows)
     return {
         "name": name,
@@ -166,17 +173,7 @@ def _run(solution: Solution, fields: Sequence[Animated], label: str, title: str)
         "mesh": mesh_content(solution.mesh),
         "duration": scenario.T,
         "steps": scenario.step_count,
-        "fields": [
-            {
-                "values": f.values,
-                "rows": len(f.values),
-                "on": f.on,
-                "role": f.role,
-                "caption": f.caption,
-                "overshoot": f.overshoot,
-            }
-            for f in fields
-        ],
+        "fields": [field_content(field) for field in fields],
         "active": solution.active,
         "activeShares": [solution.active_shares(-1), solution.active_shares(+1)],
         # The profiles need these values, whichever fields are shown.

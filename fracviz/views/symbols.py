@@ -1,7 +1,7 @@
 """Explain each symbol on the page, and describe each problem's data."""
 
 from fracviz.formula.plain import written as written
-from fracviz.problems.catalogue import PROBLEMS
+from fracviz.problems.catalogue import PROBLEMS, described
 from fracviz.scenario import Scenario
 from fracviz.views.wording import display_value, figure
 
@@ -28,7 +28,7 @@ GLOSSARY = {
 def data(scenario: Scenario, title: str = "") -> list[tuple[str, str]]:
     """Return the problem's data in words, under two headings. `title` replaces the problem's own title."""
     problem = PROBLEMS[scenario.problem]
-    bounds = [figure(b) if isinstance(b, float) else written(b) for b in (scenario.lower, scenario.upper)]
+    bounds = [figure(b) if isinstance(b, float) else described(b) for b in (scenario.lower, scenario.upper)]
     numbers = f"s = {figure(scenario.s)},  μ = {figure(scenario.mu)},  a = {bounds[0]},  b = {bounds[1]}"
     domain = f"{display_value(scenario, 'domain')},  {numbers},  T = {figure(scenario.T)}."
     return [(title or problem.title, problem.equations(scenario)), ("Ω and values", domain)]

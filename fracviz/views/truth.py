@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from fracviz.problems.typed import Typed
+from fracviz.problems.user_field import UserField
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
-from fracviz.scenario import Scenario
+from fracviz.scenario import Scenario, check_scenario, python_fields
 from fracviz.solver import solve, stages
 from fracviz.study.truth.grids import polar_points
 from fracviz.study.truth.optimum import Truth, continuous
-from fracviz.study.truth.refining import refined
+from fracviz.study.truth.refining import CheckedTruth, refined
 from fracviz.views.wording import figure
 
 Table = dict[str, Any]
@@ -31,7 +31,9 @@ _MAX_VALUES = 150_000
 
 def key(scenario: Scenario) -> str | None:
     """Return a key that runs with the same true optimum share. Only the disc and the interval have one."""
-    return hashlib.sha256(repr(continuous(scenario)).encode()).hexdigest()[:16] if scenario.on_ball else None
+    # Two functions or two arrays can have the same repr.
+    text = repr(continuous(scenario)) + "".join(str(hash(each)) for each in python_fields(scenario).values())
+    return hashlib.sha256(text.encode()).hexdigest()[:16] if scenario.on_ball else None
 
 
 def truths(runs: Sequence[Scenario], progress: Progress = silent) -> dict[str | None, dict[str, Any]]:
@@ -41,7 +43,8 @@ def truths(runs: Sequence[Scenario], progress: Progress = silent) -> dict[str | 
     """
     found: dict[str | None, dict[str, Any]] = {}
     for run in (run for run in runs if run.on_ball):
-        checked = refined([solve(run, progress)], progress=progress)
+        is_current = check_scenario(run) is run  # Otherwise a function has changed since the solve.
+        checked = refined([solve(run, progress)], progress=progress) if is_current else CheckedTruth()
         if truth := checked.trusted:
             cost, uncertainty = checked.cost(progress)
             digits = math.ceil(math.log10(cost / uncertainty)) if cost and uncertainty else 4
@@ -85,7 +88,7 @@ def _computed_control(truth: Truth) -> dict[str, Any] | None:
         )
         bounds = [
             _compressed(bound.unchecked(points, times).reshape(len(angles), len(_RADII), -1), tolerance)
-            if isinstance(bound, Typed)
+            if isinstance(bound, UserField)
             else bound
             for bound in scenario.bounds
         ]

@@ -11,10 +11,10 @@ from fracviz.formula.plain import plain
 from fracviz.mesh.domains import DOMAINS
 from fracviz.mesh.mesh import Mesh
 from fracviz.parameters import PARAMETERS
-from fracviz.problems.catalogue import PROBLEMS
+from fracviz.problems.catalogue import PROBLEMS, PythonData
 from fracviz.runtime.checks import figure as figure
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
-from fracviz.solver.solution import Solution
+from fracviz.solver.solution import Solution, how_it_stopped
 from fracviz.solver.unresolved import FIELD_WORDS as FIELD_WORDS
 from fracviz.solver.unresolved import unresolved as unresolved
 
@@ -43,6 +43,8 @@ def value_of(scenario: Scenario, field: str) -> str:
     """Return the value of one field as a text."""
     in_effect = {"steps": scenario.step_count, "domain": scenario.region, "strokes": len(scenario.strokes)}
     value: Any = in_effect.get(field, getattr(scenario, field))
+    if isinstance(value, PythonData):
+        return value.kind
     if isinstance(value, Mesh):
         return "slit mesh" if value.has_slit else "own mesh"
     return figure(value, 10) if isinstance(value, float) else "none" if value is None else str(value)
@@ -141,7 +143,7 @@ def note(scenario: Scenario) -> str:
 
 def warning(solution: Solution) -> str:
     """Return the warnings about the accuracy of a solution, or an empty text."""
-    stopped = f"Not converged: the optimiser stopped at a residual of {solution.residuals[-1]:.1e}."
+    stopped = f"Not converged: the optimiser stopped {how_it_stopped(solution)}."
     return " ".join([*([] if solution.converged else [stopped]), *unresolved(solution.scenario)])
 
 

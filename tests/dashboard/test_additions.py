@@ -103,10 +103,10 @@ def test_a_problem_keeps_its_title_until_its_data_change():
     ("function", "message"),
     [
         (lambda solution: 1 / 0, "ZeroDivisionError: division by zero"),
-        (lambda solution: None, "must return an array of real numbers"),
-        (lambda solution: solution.state * 1j, "must return an array of real numbers"),
-        (lambda solution: solution.state[:2], "returned the shape (2, 61)"),
-        (lambda solution: solution.state * np.nan, "not finite"),
+        (lambda solution: None, "must be an array of real numbers"),
+        (lambda solution: solution.state * 1j, "must be an array of real numbers"),
+        (lambda solution: solution.state[:2], "has the shape (2, 61)"),
+        (lambda solution: solution.state * np.nan, "must be finite"),
     ],
 )
 def test_a_field_that_fails_spoils_its_own_card_alone(function, message):

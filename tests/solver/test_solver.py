@@ -118,7 +118,7 @@ def test_a_cancelled_solve_leaves_nothing_half_done(stage):
         ({"grading": 2, "domain": "square"}, "grading must be 1"),
         ({"optimiser": None}, "optimiser must be one of"),
         ({"target": "x"}, "target belongs to"),
-        ({"problem": "custom", "source": len}, "source must be a formula"),
+        ({"problem": "custom", "source": {}}, "source must be a formula"),
         ({"problem": "custom", "initial": "0,5"}, "initial: a comma"),
         ({"problem": "custom", "strokes": [Stroke(1, 1, [(0, 0)])] * 61}, "at most 60 strokes"),
         ({"problem": "exact", "v_mode": 1}, "v_mode must be a pair"),

@@ -114,7 +114,6 @@ function showReading(place, { math, plain = "", caution, mistake, text, position
     place.prepend(name);
     // Typeset mathematics does not break into lines, and a formula that is cut off would mislead.
     if (place.scrollWidth > place.clientWidth) place.replaceChildren(element("span", { className: "plain" }, name, plain));
-    if (caution) place.append(element("span", { className: "caution" }, caution));
   } else if (mistake) {
     place.append(element("b", {}, "Not applied: "));
     if (text) {
@@ -124,4 +123,5 @@ function showReading(place, { math, plain = "", caution, mistake, text, position
     }
     place.append(mistake);
   }
+  if (caution) place.append(element("span", { className: "caution" }, caution));
 }

@@ -12,7 +12,7 @@ import numpy as np
 
 from fracviz.forms.editing import as_custom
 from fracviz.mesh.mesh import Mesh
-from fracviz.problems.typed import Typed
+from fracviz.problems.user_field import UserField
 from fracviz.scenario import Scenario
 from fracviz.solver import stages
 from fracviz.solver.capacity import size
@@ -47,7 +47,7 @@ def takes_paint(base: Scenario) -> bool:
     a sum of a few products f(x) g(t).
     """
     target = base.data.target
-    return isinstance(target, Typed) and not base.strokes and terms(target, base) <= FEW_TERMS
+    return isinstance(target, UserField) and not base.strokes and terms(target, base) <= FEW_TERMS
 
 
 def canvas(base: Scenario) -> Scenario | None:
@@ -61,7 +61,7 @@ def canvas(base: Scenario) -> Scenario | None:
 
 
 @functools.lru_cache(maxsize=256)
-def terms(field: Typed, base: Scenario) -> float:
+def terms(field: UserField, base: Scenario) -> float:
     """Return how many products f(x) g(t) add up to the formula, or infinity if more than `FEW_TERMS` do."""
     while size(base).unknowns < _SAMPLE_UNKNOWNS / 2**base.dim:
         base = replace(base, level=base.level + 1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fracviz.export.handout.family import canvas, family, normal, terms
 from fracviz.export.snapshot import frame_bytes
 from fracviz.lessons.lesson import Lesson
-from fracviz.problems.typed import Typed
+from fracviz.problems.user_field import UserField
 from fracviz.scenario import MAX_LEVEL, Scenario
 from fracviz.solver import stages
 from fracviz.solver.capacity import size
@@ -235,7 +235,7 @@ def _costs(base: Scenario, run: Scenario, painted_on: bool) -> dict[object, floa
     return costs
 
 
-def _term_count(typed: Typed, base: Scenario) -> float:
+def _term_count(typed: UserField, base: Scenario) -> float:
     return 1 if typed.name == "initial" else terms(typed, base)
 
 

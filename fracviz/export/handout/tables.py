@@ -17,7 +17,7 @@ from fracviz.fem.quadrature import gauss
 from fracviz.problems.exact import Exact
 from fracviz.problems.fields import Field, Products
 from fracviz.problems.jacobi import JacobiLoad, JacobiSolution
-from fracviz.problems.typed import Typed
+from fracviz.problems.user_field import UserField, drawn
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress
 from fracviz.scenario import Scenario
@@ -25,7 +25,6 @@ from fracviz.solver import stages
 from fracviz.solver.simulation import cell_values
 from fracviz.study.truth.distance import cost
 from fracviz.study.truth.optimum import known
-from fracviz.views.fields import drawn
 from fracviz.views.wording import unresolved
 
 _NEGLIGIBLE = 1e-7  # Smaller terms, relative to the largest one, would be lost in single precision.
@@ -64,8 +63,8 @@ def tabulated(
     def table(columns: Callable[[Scenario], Floats]) -> dict[str, Any]:
         return factored({steps: columns(run) for steps, run in grids.items()})
 
-    def bound(field: float | Typed) -> dict[str, Any] | None:
-        return table(lambda run: field.cell_means(space, run.times)) if isinstance(field, Typed) else None
+    def bound(field: float | UserField) -> dict[str, Any] | None:
+        return table(lambda run: field.cell_means(space, run.times)) if isinstance(field, UserField) else None
 
     def attempt(formula: str) -> dict[str, Any]:
         return table(lambda run: cell_values(run, formula, "z", progress))

@@ -11,7 +11,7 @@ from fracviz.control.reduced import Reduced
 from fracviz.problems.exact import Exact
 from fracviz.problems.fields import Products, Source
 from fracviz.problems.jacobi import JacobiSolution
-from fracviz.problems.typed import Typed
+from fracviz.problems.user_field import UserField
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import Progress, silent
 from fracviz.scenario import Scenario
@@ -81,14 +81,15 @@ class Truth:
     def bounds(self) -> list[Bound]:
         """The two bounds. With backward Euler steps, a formula is replaced by its mean over each step."""
 
-        def stepwise(bound: Typed, points: Floats, times: Floats) -> Floats:
+        def stepwise(bound: UserField, points: Floats, times: Floats) -> Floats:
             first, last = self.state.steps_at(np.array([times.min(), times.max()]))
             steps = self.state.times[first : last + 2]
             return Lines.stairs(steps, bound.step_means(points, steps)).at(times)
 
-        values = stepwise if self.resolution.euler else Typed.at
+        values = stepwise if self.resolution.euler else UserField.at
         return [
-            partial(values, bound) if isinstance(bound, Typed) else bound for bound in self.scenario.bounds
+            partial(values, bound) if isinstance(bound, UserField) else bound
+            for bound in self.scenario.bounds
         ]
 
     def gap(self, control: Floats, times: Floats, probes: Floats) -> ControlGap:
@@ -97,7 +98,7 @@ class Truth:
         The bounds are sampled at the points `probes` to find the times at which they jump.
         """
         varying = [] if self.resolution.euler else self.scenario.bounds
-        jumps = [bound.time_rule(probes, times).edges for bound in varying if isinstance(bound, Typed)]
+        jumps = [bound.time_rule(probes, times).edges for bound in varying if isinstance(bound, UserField)]
         return ControlGap(control, times, self.adjoint, self.bounds, jumps)
 
 
@@ -149,7 +150,7 @@ def solved(
     )
     source = sum(map(forcing, data.sources), np.zeros_like(target))
     lower, upper = (
-        bound.step_means(heat.grid.points, times, progress) if isinstance(bound, Typed) else bound
+        bound.step_means(heat.grid.points, times, progress) if isinstance(bound, UserField) else bound
         for bound in scenario.bounds
     )
     problem = Reduced(heat, heat.march(source, initial=initial)[0] - target, scenario.mu, lower, upper)
@@ -171,7 +172,7 @@ def solved(
 
 def data_grid(basis: Basis, *fields: Source) -> PolarGrid:
     """Return a fine grid for integrals that are computed only once. It resolves kinks for any basis."""
-    if any(isinstance(field, Typed) and field.may_jump for field in fields):
+    if any(isinstance(field, UserField) and field.may_jump for field in fields):
         return PolarGrid.dense(basis)
     if basis.dim == 1 or not basis.angular:
         return PolarGrid.gaussian(basis, 1 + 400 / basis.degree)

@@ -7,7 +7,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import count
 
-from fracviz.problems.typed import NotFinite
+from fracviz.problems.arrays import ArrayField
+from fracviz.problems.user_field import NotFinite
 from fracviz.runtime.progress import Progress, prefixed, silent
 from fracviz.runtime.threads import blas
 from fracviz.scenario import Scenario
@@ -127,7 +128,8 @@ class _Search:
         # The modes decay faster for larger s, so they need more time steps.
         steps = 64 if scenario.s < 0.35 else 96 if scenario.s < 0.8 else 128
         probe = replace(scenario, level=5 if scenario.dim == 2 else 7, steps=euler_steps or steps)
-        if typed_fields(scenario) and lost_in_cells(probe):
+        # An array has a kink or a jump at every cell, which no spectral method resolves.
+        if any(isinstance(field, ArrayField) for field in typed_fields(scenario)) or lost_in_cells(probe):
             return None
         while not euler_steps and 2 * probe.step_count <= _MAX_STEPS and lost_in_steps(probe):
             probe = replace(probe, steps=2 * probe.step_count)

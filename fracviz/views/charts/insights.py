@@ -10,7 +10,7 @@ from fracviz.runtime.arrays import Floats
 from fracviz.runtime.progress import prefixed
 from fracviz.scenario import Scenario
 from fracviz.solver import derived, solve
-from fracviz.solver.solution import Solution
+from fracviz.solver.solution import Outcome
 from fracviz.views.active_set import without_fixed_cells
 from fracviz.views.charts.chart import BLUE, GREEN, VERMILION, Axes, Chart, Series, Style
 from fracviz.views.charts.layer import boundary_layer as boundary_layer  # Release 0.1 had it here.
@@ -25,7 +25,7 @@ def cost(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     yield cost_chart([solve(run, context.progress) for run in runs])
 
 
-def cost_chart(solutions: Sequence[Solution]) -> Chart:
+def cost_chart(solutions: Sequence[Outcome]) -> Chart:
     """Return the chart of `cost` for runs that are already solved."""
     series = _over_time(solutions, lambda run: {"tracking": run.tracking, "control": run.effort})
     note = "The areas under the two curves add up to the cost J."
@@ -42,7 +42,7 @@ def active(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     yield Chart("The active set over time", note, series, axes, y_holds=(0, 100))
 
 
-def _shares(run: Solution) -> dict[str, Floats]:
+def _shares(run: Outcome) -> dict[str, Floats]:
     lower, upper = 100 * run.active_shares(-1), 100 * run.active_shares(+1)
     return {"at a": lower, "at b": upper, "total": lower + upper}
 
@@ -105,7 +105,7 @@ def optimisers(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Char
 
 
 def _over_time(
-    solutions: Sequence[Solution], parts: Callable[[Solution], dict[str, Floats]]
+    solutions: Sequence[Outcome], parts: Callable[[Outcome], dict[str, Floats]]
 ) -> tuple[Series, ...]:
     series = []
     for index, solution in enumerate(solutions):

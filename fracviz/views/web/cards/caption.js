@@ -19,7 +19,7 @@ export class Caption {
   constructor(run, field) {
     this.run = run;
     this.field = field;
-    this.shares = field.role === "control" ? new ActiveShares(Boolean(run.label)) : null;
+    this.shares = field.role === "control" ? new ActiveShares(Boolean(run.label), run.controlSymbol) : null;
     this.box = element("p", { className: "caption" }, ...(run.label ? [element("strong", {}, run.label)] : []));
     // An unseen copy of the longest text keeps its room, so that the picture holds still.
     const longest = this.#remark(field.overshoot?.find(Boolean)) || "−0.0000 to 0.0000";

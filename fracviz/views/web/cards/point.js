@@ -10,7 +10,7 @@ import { COLOURS } from "../model/profiles.js";
 import { current, rowsOf } from "../model/run.js";
 import { Card } from "./card.js";
 
-const FURTHER_COLOURS = ["#cc79a7", "#e69f00", "#808a96", "#009e73", "#d55e00"];
+const FURTHER_COLOURS = ["#cc79a7", "#e69f00", "#808a96", "#009e73", "#d55e00", "#0072b2"];
 
 export class PointCard extends Card {
   plot = new Frame();
@@ -36,7 +36,7 @@ export class PointCard extends Card {
         /** @type {Curve} */
         const curve = {
           ...overTime(run, field, spot),
-          colour: Reflect.get(COLOURS, name) ?? FURTHER_COLOURS[index % 5],
+          colour: Reflect.get(COLOURS, name) ?? FURTHER_COLOURS[index % FURTHER_COLOURS.length],
           width: 3,
         };
         curve.label = [all.length > 1 || runs.length === 1 ? title : "", run.label].filter(Boolean).join(", ");
@@ -56,13 +56,15 @@ export class PointCard extends Card {
       reads: true,
       remark: curves.length ? "" : "This point is outside the domain. Click on a map.",
     });
-    this.plot.setAxes([[-0.01 * duration, 1.01 * duration], range], { x_label: "time t", timed: true });
+    const { start = 0, label = "t" } = current(runs).axis ?? {};
+    const axes = { x_label: label === "t" ? "time t" : label, timed: true };
+    this.plot.setAxes([[start - 0.01 * duration, start + 1.01 * duration], range], axes);
     this.plot.draw(curves);
   }
 
   /** @param {number} time */
   draw(time) {
-    this.plot.setTime(time);
+    this.plot.setTime((this.stage.clock.axis?.start ?? 0) + time);
   }
 
   remove() {

@@ -76,9 +76,9 @@ export class ActiveShares {
   #shares = [element("b"), element("b")];
 
   /** @param {boolean} brief */
-  constructor(brief) {
+  constructor(brief, controlSymbol = "z̄") {
     const entries = ["lower", "upper"].map((side, index) => {
-      const name = `${brief ? "" : "z̄ = "}${"ab"[index]} `;
+      const name = `${brief ? "" : `${controlSymbol} = `}${"ab"[index]} `;
       return element("span", {}, element("i", { className: side }), name, this.#shares[index]);
     });
     this.box = element(

@@ -1,7 +1,7 @@
 // The values at one place, over time.
 
 /** @import {Mesh, Rows, Run} from "./types.js" */
-import { row } from "./run.js";
+import { row, timeOf } from "./run.js";
 
 /** @typedef {{cell: number, vertices: number[], weights: number[]}} Spot */
 
@@ -31,16 +31,19 @@ export function locate({ dim, points, cells }, [x, y]) {
  * @param {Rows} field
  * @param {Spot} spot
  */
-export function overTime({ duration, steps }, { values, rows, on }, { cell, vertices, weights }) {
+export function overTime({ duration, steps, axis }, { values, rows, on }, { cell, vertices, weights }) {
   const heights = Array.from({ length: rows }, (_, index) => {
     const now = row(values, rows, index);
     return on === "cells"
       ? now[cell]
       : vertices.reduce((sum, vertex, corner) => sum + weights[corner] * now[vertex], 0);
   });
-  if (rows > steps) return { x: heights.map((_, index) => (index * duration) / (rows - 1)), y: heights };
+  const grid = { duration, steps: rows > steps ? rows - 1 : rows, axis: rows < steps ? undefined : axis };
+  /** @param {number} index */
+  const time = (index) => (axis?.start ?? 0) + timeOf(grid, index);
+  if (rows > steps) return { x: heights.map((_, index) => time(index)), y: heights };
   return {
-    x: heights.flatMap((_, index) => [(index * duration) / rows, ((index + 1) * duration) / rows]),
+    x: heights.flatMap((_, index) => [time(index), time(index + 1)]),
     y: heights.flatMap((height) => [height, height]),
   };
 }
@@ -51,7 +54,7 @@ export function overTime({ duration, steps }, { values, rows, on }, { cell, vert
  * @param {number} time
  */
 export function heightAt({ x, y }, time) {
-  const after = x.findIndex((place) => place >= time * (1 - 1e-9));
+  const after = x.findIndex((place) => place >= time - 1e-9 * Math.abs(time));
   if (after <= 0) return after ? y[y.length - 1] : y[0];
   const share = Math.min((time - x[after - 1]) / (x[after] - x[after - 1]), 1);
   return (1 - share) * y[after - 1] + share * y[after];

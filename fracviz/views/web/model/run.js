@@ -1,15 +1,30 @@
 // Reading a run at one time.
 
-/** @import {Mesh, Quantity, Rows, Run} from "./types.js" */
+/** @import {Grid, Mesh, Quantity, Rows, Run} from "./types.js" */
 import { clamp } from "../base/numbers.js";
 
 /**
- * The k with t in (t_k, t_k+1].
- * @param {{duration: number, steps: number}} grid
- * @param {number} time
+ * The number of steps up to a time. Within a step, it has a fractional part.
+ * @type {(grid: Grid, time: number) => number}
  */
-export const stepOf = ({ duration, steps }, time) =>
-  clamp(Math.ceil((time / duration) * steps - 1e-6) - 1, 0, steps - 1);
+export function positionOf({ duration, steps, axis }, time) {
+  if (!axis) return (time / duration) * steps;
+  const { times } = axis;
+  const step = clamp(times.findLastIndex((other) => other <= time), 0, steps - 1);
+  return step + (time - times[step]) / (times[step + 1] - times[step]);
+}
+
+/**
+ * The time t_k.
+ * @type {(grid: Grid, k: number) => number}
+ */
+export const timeOf = ({ duration, steps, axis }, k) => axis?.times[k] ?? (k * duration) / steps;
+
+/**
+ * The k with t in (t_k, t_k+1].
+ * @type {(grid: Grid, time: number) => number}
+ */
+export const stepOf = (grid, time) => clamp(Math.ceil(positionOf(grid, time) - 1e-6) - 1, 0, grid.steps - 1);
 
 /**
  * One row of a flat array.
@@ -24,15 +39,16 @@ export function row(values, rows, index) {
 }
 
 /**
- * Linear between equal times where there are more rows than steps, else constant on steps.
+ * Linear between the times where there are more rows than steps, else constant on steps.
  * @param {Run} run
  * @param {Rows} field
  * @param {number} time
  */
 export function valuesAt(run, { values, rows }, time) {
   if (rows <= run.steps) return row(values, rows, Math.min(stepOf(run, time), rows - 1));
-  const step = stepOf({ duration: run.duration, steps: rows - 1 }, time);
-  const share = clamp((time / run.duration) * (rows - 1) - step, 0, 1);
+  const grid = { duration: run.duration, steps: rows - 1, axis: run.axis };
+  const step = stepOf(grid, time);
+  const share = clamp(positionOf(grid, time) - step, 0, 1);
   const [before, after] = [row(values, rows, step), row(values, rows, step + 1)];
   const between = new Float32Array(before.length);
   for (let i = 0; i < between.length; i++) between[i] = (1 - share) * before[i] + share * after[i];

@@ -35,6 +35,14 @@
  */
 
 /**
+ * The times of a user's animation, counted from `start`. Other runs have equal steps from 0.
+ * @typedef {{label: string, start: number, times: number[]}} TimeAxis
+ */
+
+/** @typedef {{duration: number, steps: number, axis?: TimeAxis}} Grid */
+
+/**
+ * The runs of views/plain_scene.py have only a mesh, times and fields.
  * @typedef {object} Run
  * @property {string} label
  * @property {string | null} truthKey
@@ -43,6 +51,8 @@
  * @property {Mesh} mesh
  * @property {number} duration
  * @property {number} steps
+ * @property {TimeAxis} [axis]
+ * @property {string} [controlSymbol] The name of a control that is not optimal.
  * @property {Field[]} fields One for each panel.
  * @property {Int8Array} active
  * @property {Float32Array[]} activeShares

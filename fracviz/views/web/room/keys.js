@@ -29,7 +29,7 @@ export function listenToKeys(stage, lessonBar) {
     p: click("#present"),
     d: click("#theme"),
     c: click("[data-opens=cards]"),
-    e: () => stage.toggleFull("equations"),
+    e: click("#equations"),
     s: () => (find(".picture[data-leads] .switch", root) ?? find(".picture .switch", root))?.click(),
     escape: () => (stage.own.full ? stage.toggleFull("") : stage.unzoom()),
     "+": () => stage.magnify(2),

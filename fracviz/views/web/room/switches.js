@@ -42,7 +42,7 @@ export function fitRoom(stage) {
     if (target.closest("[data-closes]")) target.closest("dialog")?.close();
   });
 
-  if (!isPage(root)) return;
+  if (!isPage(root) || !find("#settings", root)) return;
   // As in styles/screens.css. A phone's stage has no room for these.
   const phone = matchMedia("(max-width: 860px), (max-height: 480px)");
   const place = () => find(phone.matches ? "#settings" : "#transport", root).append(find("#ways", root));
@@ -52,5 +52,5 @@ export function fitRoom(stage) {
 
 /** @type {(root: HTMLElement, id: string) => void} */
 export function openDialog(root, id) {
-  /** @type {HTMLDialogElement} */ (find(`#${id}`, root)).showModal();
+  /** @type {HTMLDialogElement} */ (find(`#${id}`, root))?.showModal();
 }

@@ -1,8 +1,9 @@
 // The time of the animation and its controls. It runs in the browser alone.
 
+/** @import {TimeAxis} from "../model/types.js" */
 import { find, findInput, setText } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
-import { stepOf } from "../model/run.js";
+import { positionOf, stepOf, timeOf } from "../model/run.js";
 
 const SECONDS_PER_LOOP = 6;
 const REST_AT_END = 0.08; // Of a loop, so that the final time can be seen.
@@ -12,6 +13,8 @@ export class Clock {
   time = 0;
   duration = 1;
   steps = 1;
+  /** @type {TimeAxis | undefined} */
+  axis;
   playing = false;
   #sought = 0;
   #overrun = 0;
@@ -40,11 +43,12 @@ export class Clock {
 
   /**
    * Take a new run's time grid, keeping the time and the play state.
-   * @type {(duration: number, steps: number) => void}
+   * @type {(duration: number, steps: number, axis?: TimeAxis) => void}
    */
-  setGrid(duration, steps) {
+  setGrid(duration, steps, axis) {
     this.duration = duration;
     this.steps = steps;
+    this.axis = axis;
     this.#ready = true;
     this.#due = true;
     if (this.playing)
@@ -68,7 +72,8 @@ export class Clock {
     this.time = clamp(time, 0, this.duration);
     this.#scrub.valueAsNumber = this.time / this.duration;
     const digits = Math.max(2, 3 - Math.ceil(Math.log10(this.duration)));
-    setText(find("#time .now", this.root), `t = ${this.time.toFixed(digits)}`);
+    const { label = "t", start = 0 } = this.axis ?? {};
+    setText(find("#time .now", this.root), `${label} = ${(start + this.time).toFixed(Math.min(digits, 20))}`);
     setText(find("#time .step", this.root), ` · step ${stepOf(this, this.time) + 1} of ${this.steps}`);
   }
 
@@ -77,10 +82,10 @@ export class Clock {
    * @param {number} direction
    */
   step(direction) {
-    const position = (this.time / this.duration) * this.steps;
+    const position = positionOf(this, this.time);
     const index = direction > 0 ? Math.floor(position + 1e-6) + 1 : Math.ceil(position - 1e-6) - 1;
     this.setPlaying(false);
-    this.seek((clamp(index, 0, this.steps) * this.duration) / this.steps);
+    this.seek(timeOf(this, clamp(index, 0, this.steps)));
   }
 
   /** @param {boolean} playing */

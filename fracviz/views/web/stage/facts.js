@@ -20,6 +20,7 @@ export function showNotes(root, { note, notice, passing, runs, view }) {
  * @type {(root: HTMLElement, scene: Scene, truths: Truths) => void}
  */
 export function joinTruths(root, { runs }, truths) {
+  if (!runs[0].facts.length) return; // The scene shows only arrays.
   const columns = runs.map(({ truthKey, projection, facts: [cost, [, share], unknowns] }) => {
     const truth = truths[truthKey ?? ""];
     if (truth?.control) projection.exact = truth.control;

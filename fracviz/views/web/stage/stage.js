@@ -219,7 +219,8 @@ export class Stage {
     this.walks.renew();
     this.board.show(scene, listed, wanted, full?.name ?? "");
     this.onShow();
-    this.clock.setGrid(Math.max(...scene.runs.map((run) => run.duration)), current(scene.runs).steps);
+    const { steps, axis } = current(scene.runs);
+    this.clock.setGrid(Math.max(...scene.runs.map((run) => run.duration)), steps, axis);
   }
 
   /**

@@ -1,11 +1,11 @@
 """Prepare a Jupyter notebook, so that a user need not call `pn.extension` or `hv.extension` first."""
 
-import sys
 from typing import Any
 from weakref import WeakSet
 
 import panel as pn
 
+from fracviz.runtime.display import kernel_shell
 from fracviz.views.charts.plotting import load_holoviews
 
 # This shows in a saved notebook whose scripts do not run. It is hidden as soon as Bokeh has drawn anything.
@@ -19,7 +19,7 @@ _loaded_by: dict[str, int] = {}
 
 def load_panel() -> None:
     """Load Panel's scripts, unless the user has done so. They are inline, and so need no network."""
-    if (shell := _shell()) is None:
+    if (shell := kernel_shell()) is None:
         return
     cell, run = shell.parent_header.get("metadata", {}).get("cellId"), shell.execution_count
     # Running that cell again discards its output, and the scripts with it.
@@ -30,9 +30,9 @@ def load_panel() -> None:
 
 def leave_hint(document: object) -> None:
     """Add the hint to the cell's output, once for each document that is displayed."""
-    if _shell() and document not in _hinted:
+    if kernel_shell() and document not in _hinted:
         _hinted.add(document)
-        _shell().display_pub.publish({"text/html": _HINT})
+        kernel_shell().display_pub.publish({"text/html": _HINT})
 
 
 def show_holoviews() -> None:
@@ -40,22 +40,16 @@ def show_holoviews() -> None:
 
     Do nothing if the user has already called `hv.extension`.
     """
-    if _shell() and not (hv := load_holoviews()).extension._loaded:
+    if kernel_shell() and not (hv := load_holoviews()).extension._loaded:
         load_panel()
         hv.Store.set_display_hook("html+js", hv.core.Dimensioned, _display)
 
 
 def is_kernel() -> bool:
     """Return whether this process is a Jupyter kernel."""
-    return _shell() is not None
+    return kernel_shell() is not None
 
 
 def _display(plot: Any) -> Any:
     leave_hint(pane := pn.pane.HoloViews(plot))
     return pane._repr_mimebundle_()
-
-
-def _shell() -> Any:
-    """Return IPython's shell if this process is a Jupyter kernel, and else None."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return shell if hasattr(shell, "kernel") else None
