@@ -8,6 +8,7 @@ from panel.viewable import Children
 from fracviz.dashboard.component import Component
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.limits import check_ranges
+from fracviz.dashboard.outbox import state_lock
 from fracviz.dashboard.sliders import Sliders
 from fracviz.dashboard.status import box_texts, formula_readings
 from fracviz.formula.tokens import MAX_LENGTH
@@ -59,12 +60,15 @@ class Controls(Component):
         chosen = [choice("each name", name, (*PARAMETERS, "bounds")) for name in names or ()]
         if "sizing_mode" not in params:
             params.setdefault("width", 280)
-        super().__init__(explorer, **params)
-        self._names = list(dict.fromkeys("lower" if name in ("upper", "bounds") else name for name in chosen))
-        self._sliders = Sliders(self._names or PARAMETERS, self._slide)
-        self._sliders.show(explorer.scenario)
-        self.sliders = self._sliders.widgets
-        self._edits_answered = 0
+        with state_lock:  # A result must not arrive before the component is complete.
+            super().__init__(explorer, **params)
+            self._names = list(
+                dict.fromkeys("lower" if name in ("upper", "bounds") else name for name in chosen)
+            )
+            self._sliders = Sliders(self._names or PARAMETERS, self._slide)
+            self._sliders.show(explorer.scenario)
+            self.sliders = self._sliders.widgets
+            self._edits_answered = 0
         # While a notebook draws a slider, it can report an old value as a move. So moves are ignored until
         # the user touches a slider.
         self._accepts_moves = not jupyter.is_kernel()

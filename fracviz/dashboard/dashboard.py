@@ -17,7 +17,7 @@ from fracviz.dashboard.controls import Controls
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.files import Files
 from fracviz.dashboard.host import Host
-from fracviz.dashboard.outbox import session_document
+from fracviz.dashboard.outbox import session_document, state_lock
 from fracviz.dashboard.stage import Stage, sized
 from fracviz.export.request import SLIDERS
 from fracviz.lessons.lesson import built_in, built_in_sources
@@ -89,10 +89,11 @@ class Dashboard(Controls, Stage, Files):
         **params: Any,
     ) -> None:
         params = sized(params, height=700)
-        super().__init__(Explorer() if explorer is None else explorer, **params)
-        self.host = Host(self.explorer.limits)
-        self._views_answered = self._returns = 0
-        self._query, self._query_is_exact, self._is_for_host = "", True, False
+        with state_lock:  # A result must not arrive before the component is complete.
+            super().__init__(Explorer() if explorer is None else explorer, **params)
+            self.host = Host(self.explorer.limits)
+            self._views_answered = self._returns = 0
+            self._query, self._query_is_exact, self._is_for_host = "", True, False
         self.explorer.add(charts=charts, fields=fields, problems=problems, lessons=lessons)
         if cards is not None:
             self.explorer.cards = cards

@@ -7,6 +7,7 @@ from typing import Any
 from fracviz.dashboard.component import Component
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.figures import empty_figure
+from fracviz.dashboard.outbox import state_lock
 from fracviz.views.packet import pack
 
 
@@ -52,8 +53,9 @@ class Stage(Component):
     _template = "dashboard/web/stage.html"
 
     def __init__(self, explorer: Explorer, cards: Sequence[str] | None = None, **params: Any) -> None:
-        super().__init__(explorer, **sized(params, height=480))
-        self._cards = replace(explorer.setting, cards=cards or (), lead="").cards
+        with state_lock:  # A result must not arrive before the component is complete.
+            super().__init__(explorer, **sized(params, height=480))
+            self._cards = replace(explorer.setting, cards=cards or (), lead="").cards
 
     def _get_model(self, *arguments: Any, **options: Any) -> Any:
         self.explorer.set_view(self, self._cards)

@@ -28,6 +28,9 @@ class _Checked:
             else:
                 state.param.update({self.name: value})
 
+    def _initialize_generator(self, value: Any, state: Any = None) -> None:
+        """Keep a function as the value of a bound. Param's `Number` would call it to get a number."""
+
     def _validate(self, value: Any) -> None:
         """Skip Param's check, because `Scenario` checks the values and has clearer messages."""
 

@@ -22,6 +22,8 @@ class _Limit:
         self._original: list[int] | None = None
 
     def count(self, kind: str, change: int) -> None:
+        if not self._libraries:
+            return
         self._requests[kind] += change
         serial = self._requests["serial"] > 0 and self._requests["threaded"] == 0
         if serial and self._original is None:
@@ -32,8 +34,8 @@ class _Limit:
             self._original = None
 
     def _set(self, counts: list[int]) -> None:
-        for library, count in zip(self._libraries, counts, strict=True):
-            with _control_of_openblas():
+        with _control_of_openblas():
+            for library, count in zip(self._libraries, counts, strict=True):
                 library.set_num_threads(count)
 
 

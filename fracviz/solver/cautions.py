@@ -3,7 +3,7 @@
 The page and the commands show the same warnings in their own way, so they turn these off with `silenced`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
@@ -15,7 +15,6 @@ from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.context import set_to
 from fracviz.runtime.notices import InputWarning, warn
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
-from fracviz.solver.stages import cache
 from fracviz.solver.unresolved import FIELD_WORDS, unresolved
 
 _silent = ContextVar("silent", default=False)
@@ -32,37 +31,34 @@ def about(*runs: Scenario) -> Iterator[None]:
     if _silent.get():
         yield
         return
-    _warn_once([sentence for run in runs for sentence in _cached(_input_warnings, run)])
+    warn_once([sentence for run in runs for sentence in (*_domain_warnings(run), *_formula_warnings(run))])
     with silenced():
         yield
     # This check comes last because it needs valid data, and the solve checks the data.
-    _warn_once([sentence for run in runs for sentence in _cached(unresolved, run)])
+    warn_once([sentence for run in runs for sentence in unresolved(run)])
 
 
 def about_mesh(mesh: Mesh) -> None:
     """Warn about doubled points, points that the cells leave out, and cells that are nearly flat."""
-    _warn_once(_mesh_warnings(mesh))
+    warn_once(_mesh_warnings(mesh))
 
 
 def about_control(formula: str, scenario: Scenario) -> None:
     """Warn if the formula of a control could be read in more than one way."""
     if message := caution(formula, scenario.dim):
-        _warn_once([f"In the control: {message}"])
+        warn_once([f"In the control: {message}"])
 
 
-def _warn_once(sentences: list[str]) -> None:
+def warnings_of(run: Scenario) -> list[str]:
+    """Return all warnings that `about` gives for a run with valid data."""
+    return [*_domain_warnings(run), *_formula_warnings(run), *unresolved(run)]
+
+
+def warn_once(sentences: list[str]) -> None:
+    """Give an `InputWarning` for each distinct sentence, unless the warnings are turned off."""
     if not _silent.get():
         for sentence in dict.fromkeys(sentences):
             warn(InputWarning(sentence))
-
-
-def _cached(find: Callable[[Scenario], list[str]], run: Scenario) -> list[str]:
-    """Return the warnings of a run. They are cached, because a loop may simulate it thousands of times."""
-    return cache.get((find, run, getattr(run.domain, "keeps_doubled", False)), lambda _: find(run))
-
-
-def _input_warnings(run: Scenario) -> list[str]:
-    return _domain_warnings(run) + _formula_warnings(run)
 
 
 def _domain_warnings(run: Scenario) -> list[str]:

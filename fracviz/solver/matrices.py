@@ -23,7 +23,7 @@ def stiffness(mesh: Mesh, s: float) -> Floats:
 
     For the hat functions φᵢ of the interior vertices in d dimensions, and for s < 1, the entries are
 
-        A[i, j] = (C/2) ∬ (φᵢ(x) − φᵢ(y)) (φⱼ(x) − φⱼ(y)) / |x − y|^(d + 2s) dx dy.
+        A[i, j] = (C/2) ∬ (φᵢ(x) − φᵢ(y)) (φⱼ(x) − φⱼ(y)) / ‖x − y‖^(d + 2s) dx dy.
 
     Both integrals are over all of ℝᵈ, and C = 4ˢ s Γ(s + d/2) / (π^(d/2) Γ(1 − s)). For s = 1, the entries
     are ∫ ∇φᵢ · ∇φⱼ dx.

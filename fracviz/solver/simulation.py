@@ -3,7 +3,6 @@
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -71,7 +70,7 @@ class Simulation(Outcome):
         The control Z that was applied, after any clipping to the bounds.
     gradient : array of shape (K, C)
         The gradient of J in the inner product of L²(Q). Row k is cellmean(Pᵏ) + μZᵏ⁺¹. To first order, a
-        change d of the control changes J by τ Σ |cell| · gradient · d.
+        change d of the control changes J by `inner_product(mesh, times, gradient, d)`.
     tracking : array of shape (K,)
         The tracking cost ½‖U − u_d‖² on each time step, in the norm of L²(Ω).
     effort : array of shape (K,)
@@ -154,20 +153,18 @@ def simulate(
     >>> float(simulation.control.max())  # The control was clipped to the upper bound.
     0.5
     """
-    check_fits(scenario := check_scenario(scenario))
+    scenario = check_scenario(scenario)
     if isinstance(control, str):
         parse(control.strip(), "control")
         cautions.about_control(control.strip(), scenario)
-    with cautions.about(scenario), reporting(progress) as report, blas.serial():
-        space, operator = stages.space(scenario), stages.operator(scenario, report)
-        # The cached values are in the coordinates of this operator. One that is built again may have others.
-        key = "simulation", scenario, weakref.ref(operator)
-        fixed = stages.cache.get(key, partial(_fixed_parts, scenario, operator), report)
-        heat = Heat(space, operator, fixed.tau, report)
+    with reporting(progress) as report, blas.serial():
+        operator, fixed = _prepared(scenario, report)
+        heat = Heat(space := stages.space(scenario), operator, fixed.tau, report)
         given = _given_values(scenario, control, "control", report)
         applied = np.clip(given, fixed.lower, fixed.upper, order="C") if clip else given.copy()
         columns = np.ascontiguousarray(applied.T)
-        misfit = heat.state(columns) + fixed.free_misfit
+        misfit = heat.state(columns)
+        misfit += fixed.free_misfit
         adjoint = heat.adjoint(misfit)
         gradient = heat.on_controls(adjoint)
         gradient += scenario.mu * columns
@@ -196,6 +193,9 @@ def simulate(
 class _FixedParts:
     """The values that do not depend on the control. The bounds are numbers or have the shape (K, C)."""
 
+    # The arrays are in the coordinates of this operator. A weak reference lets the cache free the operator.
+    operator: weakref.ref[Operator]
+    warnings: list[str]
     times: Floats
     tau: float
     lower: Floats
@@ -206,13 +206,30 @@ class _FixedParts:
     projection_error: Floats
 
 
-def _fixed_parts(scenario: Scenario, operator: Operator, progress: Progress) -> _FixedParts:
-    problem, initial, target = reduced_problem(scenario, progress, operator)
-    lower, upper = (np.transpose(bound).copy() for bound in (problem.lower, problem.upper))
-    error = projection_errors(scenario, problem.heat, target)
-    return _FixedParts(
-        scenario.times, problem.heat.tau, lower, upper, initial, target, problem.free_misfit, error
+def _prepared(scenario: Scenario, progress: Progress) -> tuple[Operator, _FixedParts]:
+    """Check a scenario, give its warnings, and return its operator and its fixed parts."""
+    key = "simulation", scenario, getattr(scenario.domain, "keeps_doubled", False)
+    if (fixed := stages.cache.peek(key)) and (operator := fixed.operator()):
+        cautions.warn_once(fixed.warnings)
+        return operator, fixed
+    check_fits(scenario)
+    with cautions.about(scenario):
+        problem, initial, target = reduced_problem(scenario, progress)
+    heat = problem.heat
+    fixed = _FixedParts(
+        operator=weakref.ref(heat.operator),
+        warnings=cautions.warnings_of(scenario),
+        times=scenario.times,
+        tau=heat.tau,
+        lower=np.transpose(problem.lower).copy(),
+        upper=np.transpose(problem.upper).copy(),
+        initial=initial,
+        target=target,
+        free_misfit=problem.free_misfit,
+        projection_error=projection_errors(scenario, heat, target),
     )
+    stages.cache.put(key, fixed)
+    return heat.operator, fixed
 
 
 def cell_values(scenario: Scenario, control: ArrayLike, name: str, progress: Progress = silent) -> Floats:

@@ -10,7 +10,6 @@ from fracviz.control.bfgs import bfgs
 from fracviz.control.heat import Heat
 from fracviz.control.newton import newton
 from fracviz.control.reduced import Optimiser, Reduced
-from fracviz.laplacian.operator import Operator
 from fracviz.problems.functions import FunctionField
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.context import set_to
@@ -89,11 +88,9 @@ def given(*solutions: Solution) -> AbstractContextManager[None]:
     return set_to(_overrides, solutions)
 
 
-def reduced_problem(
-    scenario: Scenario, progress: Progress = silent, operator: Operator | None = None
-) -> tuple[Reduced[Heat], Floats, Floats]:
+def reduced_problem(scenario: Scenario, progress: Progress = silent) -> tuple[Reduced[Heat], Floats, Floats]:
     """Return the problem for an optimiser, and U⁰ and the projected u_d in the operator's coordinates."""
-    operator, data = operator or stages.operator(scenario, progress), scenario.data
+    operator, data = stages.operator(scenario, progress), scenario.data
     progress("integrating the data", 0.0)
     heat = Heat(stages.space(scenario), operator, scenario.T / scenario.step_count, progress)
     initial = operator.forcing(stages.initial_loads(scenario, data.initial))

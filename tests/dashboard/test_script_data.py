@@ -44,6 +44,13 @@ def test_a_link_that_lacks_a_function_says_so_unless_it_names_an_added_problem()
     assert reopened(explorer).source is None
 
 
+def test_a_bound_may_be_a_function():
+    explorer = Explorer(RUN, lower=lambda x, y, t: -t)
+    explorer.upper = lambda x, y, t: 0.1 * (x > 0)
+    assert explorer.wait().cost == pytest.approx(solve(replace(RUN, lower="-t", upper="0.1 (x > 0)")).cost)
+    assert (explorer.lower, explorer.upper) == (explorer.scenario.lower, explorer.scenario.upper)
+
+
 def test_a_bad_function_changes_nothing():
     explorer = Explorer(RUN)
     before = explorer.wait()
