@@ -11,6 +11,7 @@ a ≤ z ≤ b. Describe a problem with a `Scenario`, and pass the scenario to on
 To write a method of your own, you can also use these functions:
 
     stiffness, mass_matrix    return the finite element matrices of a mesh
+    load_vector               integrates a function against the hat functions
     eigenmodes                computes the lowest eigenvalues and their modes
     inner_product, norm       integrate over space and time
     animate                   shows your arrays with the dashboard's animation
@@ -38,7 +39,7 @@ from fracviz import aliases
 from fracviz.export.animation import Animation, animate
 from fracviz.export.npz import load_solution
 from fracviz.fem.space import mass_matrix
-from fracviz.fem.values import inner_product, norm
+from fracviz.fem.values import inner_product, load_vector, norm
 from fracviz.forms.scenario_file import load_scenario, save_scenario
 from fracviz.mesh.mesh import Mesh
 from fracviz.mesh.reading import read_mesh
@@ -73,6 +74,7 @@ __all__ = [
     "inner_product",
     "load_scenario",
     "load_solution",
+    "load_vector",
     "mass_matrix",
     "norm",
     "read_mesh",

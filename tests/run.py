@@ -82,7 +82,7 @@ def main():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its waiting threads would slow the other processes.
     if not PYTHON.exists():
         venv.create(HOME, with_pip=True, symlinks=os.name != "nt")
-    pip = ("-m", "pip", "install", "--quiet", "--prefer-binary", "--no-compile", "--editable", ".[test]")
+    pip = ("-m", "pip", "install", "--quiet", "--prefer-binary", "--no-compile", "--editable", ".[test,docs]")
     install(ROOT / "pyproject.toml", HOME / "installed", "pip install", *pip)
     arguments = tuple(sys.argv[1:])
     if arguments not in SELECTIONS:

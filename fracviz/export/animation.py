@@ -1,5 +1,7 @@
 """Animate any arrays on a mesh with the page's stage, in a notebook or in an HTML file."""
 
+from __future__ import annotations  # This keeps the signatures in `help` short.
+
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -71,6 +73,7 @@ def animate(
     title: str = "",
     time_label: str = "t",
     same_scale: bool = False,
+    interpolate: bool = True,
 ) -> Animation:
     """Show arrays on the vertices or the cells of a mesh with the dashboard's animation.
 
@@ -93,6 +96,9 @@ def animate(
         The name of the variable in `times`. To show the iterates of a method, pass "iteration".
     same_scale : bool, default False
         Whether all pictures share one colour scale.
+    interpolate : bool, default True
+        Whether the pictures change smoothly between the times. With False, the animation jumps from one
+        time to the next, which suits iterates or a list of eigenmodes.
 
     Returns
     -------
@@ -120,4 +126,7 @@ def animate(
         str(name): mesh_values(f"“{name}”", each, mesh, len(grid) - 1) for name, each in fields.items()
     }
     # The drawing code is imported only now, because it needs Bokeh.
-    return Animation(*notebook().animation_page(mesh, grid, checked, str(title), str(time_label), same_scale))
+    page = notebook().animation_page(
+        mesh, grid, checked, str(title), same_scale, str(time_label), interpolate
+    )
+    return Animation(*page)

@@ -55,7 +55,13 @@ def simulation_html(simulation: Simulation) -> str:
 
 
 def animation_page(
-    mesh: Mesh, times: Floats, arrays: Mapping[str, MeshValues], title: str, time_label: str, same_scale: bool
+    mesh: Mesh,
+    times: Floats,
+    arrays: Mapping[str, MeshValues],
+    title: str,
+    same_scale: bool,
+    time_label: str,
+    interpolate: bool,
 ) -> tuple[str, int]:
     """Return the HTML of `animate`, and a suitable height for it in a notebook."""
     if not 1 <= len(arrays) <= MAX_CARDS:
@@ -64,7 +70,7 @@ def animation_page(
         Animated(name, values.rows, values.on, scale="shared" if same_scale else "")
         for name, values in arrays.items()
     ]
-    page = _plain_page(plain_scene(mesh, times, fields, time_label), title, {})
+    page = _plain_page(plain_scene(mesh, times, fields, time_label, interpolate), title, {})
     return page, 420 if len(fields) <= 3 else 680
 
 

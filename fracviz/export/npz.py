@@ -31,6 +31,10 @@ FORMAT = "fracviz-solution"
 VERSION = 1
 
 _ARRAYS = ("times", "state", "adjoint", "control", "active", "tracking", "effort")
+_SAMPLED = (
+    "A file cannot hold the function for {}, so its values on the mesh are saved. The results are saved "
+    "exactly, but solving the loaded scenario again can give slightly different results."
+)
 _NO_DATA = {"target": None, "source": None, "initial": None, "lower": -np.inf, "upper": np.inf}
 
 
@@ -63,9 +67,7 @@ def _as_array(solution: Solution, name: str) -> Floats:
         if field.is_resolved(mesh, times):
             return np.asarray(given)
     else:
-        warn(
-            InputWarning(f"A file cannot hold the function for {name}, so its values on the mesh are saved.")
-        )
+        warn(InputWarning(_SAMPLED.format(name)))
     if name in ("lower", "upper"):
         return solution.bounds[name == "upper"]
     if name == "target" and not scenario.strokes:

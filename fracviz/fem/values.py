@@ -1,4 +1,6 @@
-"""Arrays of values on a mesh and a time grid, and their inner product in L²(Q)."""
+"""Arrays of values on a mesh and a time grid, and their integrals."""
+
+from __future__ import annotations  # This keeps the signatures in `help` short.
 
 import math
 from dataclasses import dataclass
@@ -78,7 +80,7 @@ def checked_times(times: ArrayLike) -> Floats:
     return grid
 
 
-def inner_product(mesh: Mesh, times: ArrayLike, u: ArrayLike, v: ArrayLike) -> float:
+def inner_product(mesh: Mesh, times: ArrayLike | None, u: ArrayLike, v: ArrayLike) -> float:
     """Compute the inner product (u, v) = ∫∫ u v dx dt of L²(Q), where Q = Ω × (0, T).
 
     The integral is exact. Values on the vertices are linear on each cell, and values on the cells are
@@ -92,8 +94,8 @@ def inner_product(mesh: Mesh, times: ArrayLike, u: ArrayLike, v: ArrayLike) -> f
     ----------
     mesh : Mesh
         The mesh, with V vertices and C cells.
-    times : array of shape (K + 1,)
-        The times, in increasing order.
+    times : array of shape (K + 1,), or None
+        The times, in increasing order. With None, the integral is only over Ω, and each array is one row.
     u, v : array
         Each has 1, K or K + 1 rows, and V or C columns. It may also have one column for each vertex in
         `mesh.interior`, and is then zero on the boundary.
@@ -120,8 +122,8 @@ def inner_product(mesh: Mesh, times: ArrayLike, u: ArrayLike, v: ArrayLike) -> f
     >>> math.isclose(slope, (simulate(scenario, d).cost - simulate(scenario, -d).cost) / 2)
     True
     """
-    lengths = np.diff(checked_times(times))
-    steps = len(lengths)
+    lengths = np.ones(1) if times is None else np.diff(checked_times(times))
+    steps = 0 if times is None else len(lengths)
     first = mesh_values("u", u, check_mesh(mesh), steps)
     second = first if v is u else mesh_values("v", v, mesh, steps)
 
@@ -133,21 +135,21 @@ def inner_product(mesh: Mesh, times: ArrayLike, u: ArrayLike, v: ArrayLike) -> f
         b = b if second.on == "cells" else b[:, mesh.cells].mean(axis=2)
         return (a * b) @ mesh.volumes
 
-    products = in_space(first.step_means(steps), second.step_means(steps))
-    if len(first.rows) == len(second.rows) == steps + 1:
+    products = in_space(first.step_means(len(lengths)), second.step_means(len(lengths)))
+    if steps and len(first.rows) == len(second.rows) == steps + 1:
         products += in_space(np.diff(first.rows, axis=0), np.diff(second.rows, axis=0)) / 12
     return float(lengths @ products)
 
 
-def norm(mesh: Mesh, times: ArrayLike, u: ArrayLike) -> float:
+def norm(mesh: Mesh, times: ArrayLike | None, u: ArrayLike) -> float:
     """Compute the norm ‖u‖ of L²(Q), which is the square root of `inner_product(mesh, times, u, u)`.
 
     Parameters
     ----------
     mesh : Mesh
         The mesh.
-    times : array of shape (K + 1,)
-        The times, in increasing order.
+    times : array of shape (K + 1,), or None
+        The times, in increasing order. With None, the integral is only over Ω, and each array is one row.
     u : array
         Values on the vertices or on the cells, as in `inner_product`.
 
@@ -167,3 +169,40 @@ def norm(mesh: Mesh, times: ArrayLike, u: ArrayLike) -> float:
     True
     """
     return math.sqrt(inner_product(mesh, times, u, u))
+
+
+def load_vector(mesh: Mesh, f: ArrayLike) -> Floats:
+    """Compute the load vector F[i] = ∫ f φᵢ dx, where φᵢ is the hat function of the interior vertex i.
+
+    Parameters
+    ----------
+    mesh : Mesh
+        The mesh, with V vertices, C cells and N interior vertices.
+    f : float, or array of shape (V,) or (C,)
+        A constant, or values on the vertices or on the cells. A 2-D array gives one result for each row.
+
+    Returns
+    -------
+    array of shape (N,), or (rows, N)
+        The integrals, in the order of `mesh.interior`, like the rows of `stiffness`.
+
+    Examples
+    --------
+    Solve −u″ = 1 on (−1, 1). The solution is (1 − x²)/2.
+
+    >>> from fracviz import Scenario, stiffness
+    >>> mesh = Scenario(domain="interval", level=1).mesh
+    >>> np.linalg.solve(stiffness(mesh, 1), load_vector(mesh, 1)).round(6).tolist()
+    [0.375, 0.5, 0.375]
+    """
+    given, corners = real_array("f", f), check_mesh(mesh).dim + 1
+    array = given if given.ndim else np.full(len(mesh.points), given)
+    values = mesh_values("f", array, mesh, len(array) if array.ndim == 2 else 0)
+    if values.on == "cells":
+        means = np.repeat(values.rows[:, :, None], corners, axis=2)
+    else:  # This is the mean of f on a cell, weighted by the hat function of each corner.
+        at_corners = values.rows[:, mesh.cells]
+        means = (at_corners + at_corners.sum(axis=2, keepdims=True)) / (corners + 1)
+    parts = means * mesh.volumes[:, None] / corners
+    loads = np.array([np.bincount(mesh.cells.ravel(), row.ravel())[mesh.interior] for row in parts], float)
+    return loads if array.ndim == 2 else loads[0]

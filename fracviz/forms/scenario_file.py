@@ -104,6 +104,8 @@ def dumps(scenario: Scenario) -> str:
 def loads(content: bytes, name: str) -> Scenario:
     """Return the scenario in a file's content. Error messages refer to the file as `name`."""
     try:
+        if content.startswith(b"PK\x03\x04"):
+            raise ValueError("it is an archive. To read an .npz export, call fracviz.load_solution")
         document = json.loads(decode(content), object_pairs_hook=_without_repeats)
         check_header(document, FORMAT, VERSION, ["scenario"])
         return Scenario(**read_record(document.get("scenario")))

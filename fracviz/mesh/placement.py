@@ -41,7 +41,7 @@ def placement(mesh: Mesh, rule: str) -> Placement | None:
     The map moves the centroid of the mesh to the origin.
     """
     boundary_points = mesh.points[np.unique(mesh.boundary)]
-    centre = np.average(mesh.points[mesh.cells].mean(axis=1), axis=0, weights=mesh.volumes)
+    centre = np.average(mesh.centres, axis=0, weights=mesh.volumes)
     radius = float(np.linalg.norm(boundary_points - centre, axis=1).max())
     in_place = radius >= _MIN_RADIUS and np.linalg.norm(boundary_points, axis=1).max() <= _MAX_DISTANCE
     if rule == "as-given" or (rule == "auto" and in_place):

@@ -2,8 +2,9 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,11 @@ from fracviz.problems.strokes import Stroke
 from fracviz.problems.time_rule import TimeRule, adapted_rule, plain_rule
 from fracviz.problems.user_field import NotFinite, UserField, probe_points
 from fracviz.runtime.arrays import Floats, frozen
-from fracviz.runtime.checks import UnusableFormula, real_array
+from fracviz.runtime.checks import UnusableFormula, is_number, quoted, real_array
 
 _SAMPLES = 2048  # A function is sampled at this many random points of Q, to notice if it has changed.
 _TRIAL_POINTS, _TRIAL_TIMES = 7, 5
+_MEANINGS = {"x": "x", "y": "y", "t": "t", "time": "t"}  # These names of parameters tell what they expect.
 _SEARCH_TIMES, _EXTRA_PROBES = 7, 8
 
 
@@ -32,21 +34,24 @@ class UserFunction:
     __slots__ = (
         "_arguments",
         "_broadcasts",
+        "_label",
         "_points",
-        "_samples",
         "_times",
         "depends_on_time",
         "dim",
         "function",
         "name",
+        "samples",
     )
 
     def __init__(self, name: str, function: Callable[..., Any], mesh: Mesh, T: float) -> None:
         self.name, self.function, self.dim = name, function, mesh.dim
         self._arguments = [*"xy"[: mesh.dim], *([] if name == "initial" else ["t"])]
+        self._check_signature()
+        self._label = _label(function)
         self._points, fractions = _sample_points(mesh)
         self._times = T * fractions
-        self._samples = self._sample().tobytes()
+        self.samples = self._sample().tobytes()
         self._check_pointwise()
         self._broadcasts, self.depends_on_time = self._try_broadcasting()
 
@@ -60,7 +65,7 @@ class UserFunction:
         return hash(self._key)
 
     def __repr__(self) -> str:
-        return f"<function {getattr(self.function, '__name__', type(self.function).__name__)}>"
+        return f"<function {self._label}>"
 
     @property
     def _key(self) -> tuple[object, ...]:
@@ -68,11 +73,11 @@ class UserFunction:
         # time it is looked up, so it is identified by its two parts.
         function = self.function
         parts = (function.__self__, function.__func__) if inspect.ismethod(function) else (function,)
-        return *map(id, parts), self.name, self._samples
+        return *map(id, parts), self.name, self.samples
 
     def has_changed(self) -> bool:
         """Return whether the function now gives other values than it did at first."""
-        return self._sample().tobytes() != self._samples
+        return self._sample().tobytes() != self.samples
 
     def field(self, name: str, T: float, strokes: tuple[Stroke, ...] = ()) -> "FunctionField":
         """Return the field that the solver integrates."""
@@ -122,14 +127,26 @@ class UserFunction:
         shapes = [(), *((rows, columns) for rows in (1, len(points)) for columns in (1, len(times)))]
         return values if values.shape in shapes else None
 
+    def _check_signature(self) -> None:
+        """Refuse a function that cannot take the arguments, or that would take them for something else."""
+        wanted = f"must take the arguments ({', '.join(self._arguments)}) on a {self.dim}-D domain"
+        try:
+            signature = inspect.signature(self.function)
+        except ValueError:  # Some built-in functions have no signature.
+            return
+        try:
+            received = signature.bind(*self._arguments).arguments
+        except TypeError:
+            raise self.error(wanted) from None
+        for name, argument in received.items():
+            is_optional = signature.parameters[name].default is not inspect.Parameter.empty
+            if (is_optional or name in _MEANINGS) and _MEANINGS.get(name) != argument:
+                raise self.error(f"{wanted}, but its parameter {name} would receive {argument}")
+
     def _explain(self, error: Exception, point: Floats, time: float) -> str:
         """Say why a call on arrays has failed."""
-        try:
-            inspect.signature(self.function).bind(*self._arguments)
-        except TypeError:
-            return f"must take the arguments ({', '.join(self._arguments)}) on a {self.dim}-D domain"
-        except ValueError:
-            pass  # Some built-in functions have no signature.
+        if "bitwise_xor" in str(error):
+            return "uses the operator ^ on numbers. In Python, write a power as x**2"
         try:
             self._call(*point, np.float64(time))
         except Exception:
@@ -141,8 +158,11 @@ class UserFunction:
 
     def _check_pointwise(self) -> None:
         """Refuse a function whose value at a point depends on the other points, or on chance."""
-        again = self._pointwise(self._points[1:_TRIAL_POINTS], self._times[1:_TRIAL_POINTS])
-        if not _agree(again, np.frombuffer(self._samples)[1:_TRIAL_POINTS]):
+        samples = np.frombuffer(self.samples)
+        # This fault often makes a small heater vanish. So search longer if all samples are equal.
+        count = 512 if (samples == samples[0]).all() else 16
+        alone = [self._pointwise(self._points[i : i + 1], self._times[i : i + 1]) for i in range(count)]
+        if not _agree(np.concatenate(alone), samples[:count]):
             raise self.error(
                 "gave two different values at the same point. Each value must depend only on its own point, "
                 "so use np.hypot and np.maximum in place of np.linalg.norm and max. "
@@ -191,7 +211,25 @@ class FunctionField(UserField):
         return values
 
     def _not_finite(self, message: str, point: Floats, time: float) -> NotFinite:
-        return NotFinite(f"the function for {message}", **{self.name: self.function})
+        advice = (
+            ". Where you want no bound, return a large number such as 1e6"
+            if self.name in ("lower", "upper")
+            else ""
+        )
+        return NotFinite(f"the function for {message}{advice}", **{self.name: self.function})
+
+
+def _label(function: Callable[..., Any]) -> str:
+    """Return the name of a function, with its stored numbers, which tell similar functions apart."""
+    values: dict[str, Any] = dict(function.keywords) if isinstance(function, partial) else {}
+    if inspect.isfunction(function):
+        with suppress(ValueError):  # A variable of the enclosing function may have no value yet.
+            cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
+            values = {name: cell.cell_contents for name, cell in cells}
+        values |= {name: each.default for name, each in inspect.signature(function).parameters.items()}
+    numbers = ", ".join(f"{name}={quoted(value)}" for name, value in values.items() if is_number(value))
+    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__).strip("<>")
+    return f"{name} with {numbers}" if numbers else name
 
 
 @lru_cache(maxsize=8)

@@ -14,7 +14,7 @@ from fracviz.runtime.display import notebook
 from fracviz.runtime.notices import collected, warn
 from fracviz.runtime.progress import Progress, prefixed
 from fracviz.runtime.progress_bar import reporting
-from fracviz.scenario import Scenario, check_scenario
+from fracviz.scenario import MAY_BE_FORMULAS, Scenario, check_scenario
 from fracviz.solver import cautions
 from fracviz.solver.capacity import check_fits
 from fracviz.solver.solution import Solution
@@ -106,6 +106,8 @@ def sweep(
     scenario = check_scenario(scenario)
     combinations = itertools.product(*(_as_list(name, given) for name, given in values.items()))
     runs = [replace(scenario, **dict(zip(values, chosen, strict=True))) for chosen in combinations]
+    for name in values.keys() & set(MAY_BE_FORMULAS):
+        cautions.about_swept_data(name, values[name], runs)
     with cautions.about(*runs), reporting(progress) as report:
         labelled = {f"run {i + 1} of {len(runs)}": run for i, run in enumerate(runs)}
         return Sweep(solve_all(labelled, executor, report), list(values))

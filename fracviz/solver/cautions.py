@@ -3,7 +3,7 @@
 The page and the commands show the same warnings in their own way, so they turn these off with `silenced`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
@@ -12,9 +12,11 @@ import numpy as np
 from fracviz.formula.cautions import caution
 from fracviz.mesh.locate import locate
 from fracviz.mesh.mesh import Mesh
+from fracviz.problems.functions import UserFunction
 from fracviz.runtime.context import set_to
 from fracviz.runtime.notices import InputWarning, warn
 from fracviz.scenario import MAY_BE_FORMULAS, Scenario
+from fracviz.solver.capacity import check_fits
 from fracviz.solver.unresolved import FIELD_WORDS, unresolved
 
 _silent = ContextVar("silent", default=False)
@@ -47,6 +49,22 @@ def about_control(formula: str, scenario: Scenario) -> None:
     """Warn if the formula of a control could be read in more than one way."""
     if message := caution(formula, scenario.dim):
         warn_once([f"In the control: {message}"])
+
+
+def about_swept_data(name: str, given: object, runs: Sequence[Scenario]) -> None:
+    """Warn about two common mistakes in the functions or arrays that a sweep gets for one field."""
+    functions = {value for run in runs if isinstance(value := getattr(run, name), UserFunction)}
+    if len({function.samples for function in functions}) < len(functions):
+        warn_once(
+            [
+                f"Some of the functions for {name} seem to be the same. If a loop made them, they all use "
+                "the last value of its variable. To keep each value, write lambda x, y, t, c=c: …"
+            ]
+        )
+    if isinstance(given, np.ndarray) and given.ndim == 1 and runs:
+        check_fits(runs[0])
+        if len(given) in (len(runs[0].mesh.points), len(runs[0].mesh.cells)):
+            warn_once([f"Each number in {name} gets its own run. To give one array, write {name}=[array]."])
 
 
 def warnings_of(run: Scenario) -> list[str]:

@@ -1,5 +1,7 @@
 """The stiffness matrix of a user's mesh, and its eigenvalues and eigenfunctions."""
 
+from __future__ import annotations  # This keeps the signatures in `help` short.
+
 from dataclasses import replace
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Compute the state, the adjoint, the gradient and the cost of any control."""
 
+from __future__ import annotations  # This keeps the signatures in `help` short.
+
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -127,8 +129,9 @@ def simulate(
     scenario : Scenario
         The problem and its discretisation.
     control : array of shape (K, C), float, str or function
-        The control z. An array has one row for each time step and one column for each cell. A number gives
-        a constant control. A formula or a function `f(x, y, t)` is averaged over each cell and time step.
+        The control z. An array has one row for each time step and one column for each cell. A single row
+        of shape (C,) is constant in time, and a number is constant everywhere. A formula or a function
+        `f(x, y, t)` is averaged over each cell and time step.
     clip : bool, default True
         Whether to clip the control to the scenario's bounds.
     progress : bool or callable, default False
@@ -251,11 +254,11 @@ def _given_values(scenario: Scenario, control: Any, name: str, progress: Progres
         return user_field(name, control, scenario.T).cell_means(space, scenario.times, progress).T
     shape = (scenario.step_count, len(space.mesh.cells))
     values = real_array(name, control)
-    if values.shape not in (shape, ()):
+    if values.shape not in (shape, shape[1:], ()):
         raise ValueError(
             f"{name} must be a formula, a function, or real numbers of shape (K, C) = {shape}, "
             f"a row for each step, but has shape {values.shape}"
         )
-    values = values if values.ndim else np.broadcast_to(values, shape)
+    values = values if values.ndim == 2 else np.broadcast_to(values, shape)
     check_entries(name, values, LARGEST)
     return values

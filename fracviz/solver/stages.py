@@ -24,7 +24,7 @@ from fracviz.runtime.checks import UnusableFormula
 from fracviz.runtime.memory import MemoryCache
 from fracviz.runtime.progress import Progress, silent
 from fracviz.runtime.threads import blas
-from fracviz.scenario import Scenario
+from fracviz.scenario import Scenario, python_fields
 from fracviz.solver.capacity import chosen_operator
 
 cache = MemoryCache(budget=512 * 2**20)
@@ -147,6 +147,9 @@ def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Flo
         mesh, times = space(scenario).mesh, scenario.times
         place = describe_place(mesh.centres[cell], times[step : step + 2].mean())
         message = f"lower must not exceed upper, but it does near {place}"
+        if python_fields(scenario).keys() & {"lower", "upper"}:  # The user may have forgotten a default.
+            a, b = (np.broadcast_to(each, crossed.shape)[cell, step] for each in (lower, upper))
+            message += f". There, lower is {a:.4g} and upper is {b:.4g}"
         raise UnusableFormula(message, lower=scenario.lower, upper=scenario.upper)
     return lower, upper
 

@@ -22,7 +22,7 @@ SIMULATED = {
 
 
 def plain_scene(
-    mesh: Mesh, times: Floats, fields: Sequence[Animated], time_label: str = "t"
+    mesh: Mesh, times: Floats, fields: Sequence[Animated], time_label: str = "t", interpolate: bool = True
 ) -> dict[str, Any]:
     """Return the data for `web/stage/stage.js`, with one card for each field."""
     # The stage treats some names, such as "control", in a special way. So the titles cannot be the names.
@@ -38,7 +38,12 @@ def plain_scene(
         "mesh": mesh_content(mesh),
         "duration": float(times[-1] - times[0]),
         "steps": len(times) - 1,
-        "axis": {"label": time_label, "start": float(times[0]), "times": (times - times[0]).tolist()},
+        "axis": {
+            "label": time_label,
+            "start": float(times[0]),
+            "times": (times - times[0]).tolist(),
+            "jumps": not interpolate,
+        },
         "fields": [field_content(field) for field in fields],
     }
     return {

@@ -42,6 +42,16 @@ def test_unequal_times_and_all_kinds_of_array_are_shown_as_given(visit, tmp_path
     expect(screen(".card h2").first).to_have_text("<b>u</b>")
 
 
+def test_without_interpolation_only_the_given_rows_are_shown(visit, tmp_path):
+    fields = {"u": np.outer([1, 5, 9], np.ones(len(DISC.points)))}
+    screen = opened(visit, animate(DISC, [1, 2, 3], fields, time_label="mode", interpolate=False), tmp_path)
+    screen("#scrub").fill("0.3")
+    expect(screen("#time")).to_have_text("mode = 2")
+    expect(screen(".caption .changing > :not(.room)")).to_have_text("up to 5")
+    screen("#forward").click()
+    expect(screen("#time")).to_have_text("mode = 3")
+
+
 def test_six_curves_share_a_scale_and_fit_a_phone(visit, tmp_path, device):
     fields = {f"Curve {n}": n * LINE.points[:, 0] for n in range(1, 7)}
     screen = opened(visit, animate(LINE, [0, 1], fields, same_scale=True), tmp_path, device)

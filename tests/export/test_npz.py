@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fracviz import InputWarning, Scenario, Stroke, load_solution, save_scenario, solve
+from fracviz import InputWarning, Scenario, Stroke, load_scenario, load_solution, save_scenario, solve
 
 RELEASED = sorted((Path(__file__).parents[1] / "data" / "exports").glob("*.npz"))
 ARRAYS = ("times", "state", "adjoint", "control", "active", "tracking", "effort")
@@ -119,6 +119,8 @@ def test_a_damaged_file_is_refused_or_gives_the_right_values(tmp_path):
             except ValueError:
                 refused += 1
     assert refused > len(content) / 7
+    with pytest.raises(ValueError, match=r"call fracviz\.load_solution"):
+        load_scenario(path)
     save_scenario(RUN, path, overwrite=True)
     with pytest.raises(ValueError, match="use load_scenario"):
         load_solution(path)

@@ -167,6 +167,10 @@ def test_a_change_during_a_solve_is_not_cached(cold):
         (lambda x, *rest: None, "needs a return statement"),
         (lambda x, *rest: np.linalg.norm(x), "two different values at the same point"),
         (lambda x, *rest: np.random.default_rng().random(x.shape), "For random data, pass an array"),
+        (lambda x, *rest: x * (np.linalg.norm([x - 0.4, rest[0]]) < 0.2), "np.hypot"),
+        (lambda x, *rest: x ^ 2, r"write a power as x\*\*2"),
+        (lambda y, x, *rest: x, "its parameter y would receive x"),
+        (lambda x, height=2, *rest: x, "its parameter height would receive y"),
         (lambda x, *rest: x.height, "failed with AttributeError"),
         (lambda x: x, r"must take the arguments \(x, y(, t)?\) on a 2-D domain"),
     ],
@@ -185,6 +189,19 @@ def test_the_arguments_are_named_for_the_domain_and_the_field():
         Scenario(target=np.ones(61))
     with pytest.raises(ValueError, match="to use a function or an array as a bound"):
         Scenario(upper=wave)
+
+
+def test_a_sweep_tells_its_functions_apart_and_warns_about_two_mistakes():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        table = sweep(
+            BASE, target=[lambda x, y, t, c=c: c * x for c in (1, 2)], upper=np.ones(1)
+        ).to_dataframe()
+    assert list(map(str, table["target"])) == ["<function lambda with c=1>", "<function lambda with c=2>"]
+    with pytest.warns(InputWarning, match="functions for target seem to be the same"):
+        sweep(BASE, target=[lambda x, y, t: c * x for c in (1, 2)])  # noqa: B023
+    with pytest.warns(InputWarning, match=r"write target=\[array\]"):
+        sweep(LINE, target=LINE.mesh.points[:, 0])
 
 
 def test_a_function_that_the_steps_miss_gets_the_warning_of_a_formula():
@@ -279,7 +296,7 @@ def test_an_array_belongs_to_the_moved_and_refined_mesh():
         ({"lower": np.ma.masked_all(96)}, r"lower\[0\] is nan"),
         ({"target": ["x"] * 61}, "target must be an array of real numbers"),
         ({"target": [[1], [1, 2]]}, "rows differ in length"),
-        ({"lower": np.ones(96)}, "lower must not exceed upper, but it does near"),
+        ({"lower": np.ones(96)}, "lower must not exceed upper.*lower is 1 and upper is 0.5"),
     ],
 )
 def test_a_bad_array_names_the_field_and_the_cause(values, message):

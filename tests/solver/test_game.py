@@ -97,7 +97,7 @@ def test_the_callers_array_is_neither_changed_nor_kept():
     ("control", "message"),
     [
         (np.zeros((24, 3)), r"shape \(K, C\) = \(3, 24\).*but has shape \(24, 3\)"),
-        (np.zeros(24), r"but has shape \(24,\)"),
+        (np.zeros(3), r"but has shape \(3,\)"),
         ([[0], [0, 1]], "rows differ in length"),
         (np.zeros((3, 24), complex), "not values of type complex"),
         (None, "not None"),

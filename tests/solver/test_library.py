@@ -91,6 +91,17 @@ def test_the_inner_product_is_exact_for_every_kind_of_array():
     assert norm(SQUARE, times, np.outer(times, x)) == pytest.approx(2 / 3)
 
 
+def test_the_public_pieces_rebuild_the_solvers_time_stepping(rng):
+    mesh, control, source = RUN.mesh, rng.normal(size=(4, 96)), rng.normal(size=61)
+    A, M, U = fracviz.stiffness(mesh, RUN.s), fracviz.mass_matrix(mesh), np.zeros(37)
+    for F in fracviz.load_vector(mesh, control) + fracviz.load_vector(mesh, source):
+        U = np.linalg.solve(M + A / 4, M @ U + F / 4)
+    final = simulate(replace(RUN, problem="custom", source=source), control, clip=False).state[-1]
+    np.testing.assert_allclose(U, final[mesh.interior], atol=1e-7)
+    assert norm(mesh, None, final) == pytest.approx(np.sqrt(U @ M @ U))
+    assert simulate(RUN, control[0]).cost == simulate(RUN, control[[0] * 4]).cost
+
+
 def test_the_adjoint_is_the_adjoint_in_this_inner_product(rng):
     empty, z, y = replace(RUN, problem="custom"), rng.normal(size=(4, 96)), rng.normal(size=(4, 61))
     state = simulate(empty, z, clip=False).state[1:]

@@ -62,9 +62,9 @@ export class PointCard extends Card {
     this.plot.draw(curves);
   }
 
-  /** @param {number} time */
-  draw(time) {
-    this.plot.setTime((this.stage.clock.axis?.start ?? 0) + time);
+  draw() {
+    const { axis, shownTime } = this.stage.clock;
+    this.plot.setTime((axis?.start ?? 0) + shownTime);
   }
 
   remove() {

@@ -11,7 +11,8 @@ export function positionOf({ duration, steps, axis }, time) {
   if (!axis) return (time / duration) * steps;
   const { times } = axis;
   const step = clamp(times.findLastIndex((other) => other <= time), 0, steps - 1);
-  return step + (time - times[step]) / (times[step + 1] - times[step]);
+  const position = step + (time - times[step]) / (times[step + 1] - times[step]);
+  return axis.jumps ? Math.round(position) : position;
 }
 
 /**

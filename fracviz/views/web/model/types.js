@@ -36,7 +36,8 @@
 
 /**
  * The times of a user's animation, counted from `start`. Other runs have equal steps from 0.
- * @typedef {{label: string, start: number, times: number[]}} TimeAxis
+ * If it `jumps`, it always shows the nearest of these times.
+ * @typedef {{label: string, start: number, times: number[], jumps: boolean}} TimeAxis
  */
 
 /** @typedef {{duration: number, steps: number, axis?: TimeAxis}} Grid */

@@ -2,7 +2,7 @@
 
 /** @import {TimeAxis} from "../model/types.js" */
 import { find, findInput, setText } from "../base/dom.js";
-import { clamp } from "../base/numbers.js";
+import { clamp, formatNumber } from "../base/numbers.js";
 import { positionOf, stepOf, timeOf } from "../model/run.js";
 
 const SECONDS_PER_LOOP = 6;
@@ -72,9 +72,15 @@ export class Clock {
     this.time = clamp(time, 0, this.duration);
     this.#scrub.valueAsNumber = this.time / this.duration;
     const digits = Math.max(2, 3 - Math.ceil(Math.log10(this.duration)));
-    const { label = "t", start = 0 } = this.axis ?? {};
-    setText(find("#time .now", this.root), `${label} = ${(start + this.time).toFixed(Math.min(digits, 20))}`);
-    setText(find("#time .step", this.root), ` · step ${stepOf(this, this.time) + 1} of ${this.steps}`);
+    const { label = "t", start = 0, jumps } = this.axis ?? {};
+    const now = jumps ? formatNumber(start + this.shownTime, 6) : (start + this.time).toFixed(Math.min(digits, 20));
+    setText(find("#time .now", this.root), `${label} = ${now}`);
+    setText(find("#time .step", this.root), jumps ? "" : ` · step ${stepOf(this, this.time) + 1} of ${this.steps}`);
+  }
+
+  /** The time that the pictures show. */
+  get shownTime() {
+    return this.axis?.jumps ? timeOf(this, positionOf(this, this.time)) : this.time;
   }
 
   /**
