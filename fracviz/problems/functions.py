@@ -15,6 +15,7 @@ from fracviz.problems.time_rule import TimeRule, adapted_rule, plain_rule
 from fracviz.problems.user_field import NotFinite, UserField, probe_points
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.checks import UnusableFormula, is_number, quoted, real_array
+from fracviz.runtime.threads import blas
 
 _SAMPLES = 2048  # A function is sampled at this many random points of Q, to notice if it has changed.
 _TRIAL_POINTS, _TRIAL_TIMES = 7, 5
@@ -51,7 +52,8 @@ class UserFunction:
         self._label = _label(function)
         self._points, fractions = _sample_points(mesh)
         self._times = T * fractions
-        self.samples = self._sample().tobytes()
+        with blas.serial():
+            self.samples = self._sample().tobytes()
         self._check_pointwise()
         self._broadcasts, self.depends_on_time = self._try_broadcasting()
 
@@ -77,7 +79,12 @@ class UserFunction:
 
     def has_changed(self) -> bool:
         """Return whether the function now gives other values than it did at first."""
-        return self._sample().tobytes() != self.samples
+        if self._sample().tobytes() == self.samples:
+            return False
+        with blas.serial():  # The number of threads changes the rounding errors of a matrix product.
+            now, before = self._sample(), np.frombuffer(self.samples)
+        rounding = 1e-13 * np.abs(before[np.isfinite(before)]).max(initial=0)
+        return not np.allclose(now, before, rtol=0, atol=rounding, equal_nan=True)
 
     def field(self, name: str, T: float, strokes: tuple[Stroke, ...] = ()) -> "FunctionField":
         """Return the field that the solver integrates."""

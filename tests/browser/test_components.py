@@ -137,7 +137,7 @@ def test_two_explorers_keep_their_values_and_keys_go_to_the_focus(apps, visit):
 def test_a_dashboard_in_a_closed_tab_draws_later_and_errors_stay_in_their_cards(apps, visit, tmp_path):
     screen = visit(apps + "tabs?s=0.3", wait=False)
     screen.page.get_by_text("Solver", exact=True).click()
-    expect(screen.card("wrong")).to_contain_text("returned the shape (2, 61)")
+    expect(screen.card("wrong")).to_contain_text("has the shape (2, 61)")
     expect(screen.card("bad")).to_contain_text("The function for “Bad” failed. KeyError: 1")
     expect(screen.card("bars-b").locator(".bk-Figure")).to_be_visible()
     expect(screen.card("bars-b").locator("h2")).to_have_text("Bars <b>")

@@ -144,6 +144,16 @@ def test_a_variable_that_changes_gives_a_new_result_and_leaves_the_old_one():
     assert truths([first.scenario]) == {key(first.scenario): {"cost": "unknown"}}
 
 
+def test_rounding_is_no_change_but_a_finite_difference_is():
+    scaled = Scaled(1)
+    run = replace(BASE, target=scaled)
+    scaled.height = 1 + 4e-16
+    first = solve(run)
+    assert first.scenario is run
+    scaled.height = 1 + 1e-9
+    assert solve(run).cost > first.cost
+
+
 def test_a_change_during_a_solve_is_not_cached(cold):
     scaled = Scaled(1)
     run = replace(BASE, target=scaled)
