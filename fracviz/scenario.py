@@ -300,18 +300,17 @@ def python_fields(scenario: Scenario) -> dict[str, PythonData]:
 
 def python_data(scenario: Scenario, name: str, value: Any) -> PythonData:
     """Check a function or an array for the domain and the times of a scenario. Messages call it `name`."""
-    if not (callable(value) or isinstance(value, UserArray)):
-        return UserArray(name, value, scenario.mesh, scenario.times, _extent(scenario))
+    domain = scenario.region, scenario.moved
     if isinstance(value, UserArray):
-        if value.extent != _extent(scenario):
+        is_steady = len(value.values.rows) == 1
+        if value.domain != domain or not (is_steady or value.times[-1] == scenario.T):
             raise ValueError(
                 f"{name} is an array for another domain or final time T. Give a new array or a function"
             )
-        return (
-            value
-            if name != "initial" or len(value.values.rows) == 1
-            else python_data(scenario, name, np.asarray(value))
-        )
+        if is_steady or name != "initial":
+            return value
+    if not callable(value):
+        return UserArray(name, value, scenario.mesh, scenario.times, domain)
     if isinstance(value, UserFunction):
         if (value.name, value.dim) == (name, scenario.dim):
             return value
@@ -319,11 +318,6 @@ def python_data(scenario: Scenario, name: str, value: Any) -> PythonData:
     region = scenario.region
     coarse = cached_mesh(region, scenario.moved, 0 if isinstance(region, Mesh) else 3, 1.0)
     return UserFunction(name, value, coarse, scenario.T)
-
-
-def _extent(scenario: Scenario) -> tuple[object, ...]:
-    """Return the values that determine Q = Ω × (0, T)."""
-    return scenario.region, scenario.moved, scenario.T
 
 
 def _is_python(value: Any) -> bool:

@@ -63,7 +63,7 @@ def formula_readings(explorer: Explorer) -> dict[str, dict[str, Any]]:
     for name in MAY_BE_FORMULAS:
         value = getattr(explorer.scenario, name)
         if isinstance(value, PythonData):
-            readings[name] = {"caution": f"The script gives {value.description}. A formula here replaces it."}
+            readings[name] = {"caution": "This is set in Python."}
         elif not isinstance(value, float):
             text = value or "0"
             tree = parse(text)

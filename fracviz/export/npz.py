@@ -32,8 +32,9 @@ VERSION = 1
 
 _ARRAYS = ("times", "state", "adjoint", "control", "active", "tracking", "effort")
 _SAMPLED = (
-    "A file cannot hold the function for {}, so its values on the mesh are saved. The results are saved "
-    "exactly, but solving the loaded scenario again can give slightly different results."
+    "The file cannot hold {} as it was given, so it holds its values on this mesh and these times. "
+    "The results are saved exactly. If you solve the loaded scenario again, the results can differ, "
+    "especially if the data have jumps or narrow peaks."
 )
 _NO_DATA = {"target": None, "source": None, "initial": None, "lower": -np.inf, "upper": np.inf}
 
@@ -63,11 +64,9 @@ def _as_array(solution: Solution, name: str) -> Floats:
     scenario, mesh, times = solution.scenario, solution.mesh, solution.times
     given = getattr(scenario, name)
     field = given.field(name, scenario.T)
-    if isinstance(given, UserArray):
-        if field.is_resolved(mesh, times):
-            return np.asarray(given)
-    else:
-        warn(InputWarning(_SAMPLED.format(name)))
+    if isinstance(given, UserArray) and field.is_resolved(mesh, times):
+        return np.asarray(given)
+    warn(InputWarning(_SAMPLED.format(name)))
     if name in ("lower", "upper"):
         return solution.bounds[name == "upper"]
     if name == "target" and not scenario.strokes:

@@ -96,8 +96,8 @@ def inner_product(mesh: Mesh, times: ArrayLike | None, u: ArrayLike, v: ArrayLik
         The mesh, with V vertices and C cells.
     times : array of shape (K + 1,), or None
         The times, in increasing order. With None, the integral is only over Ω, and each array is one row.
-    u, v : array
-        Each has 1, K or K + 1 rows, and V or C columns. It may also have one column for each vertex in
+    u, v : array or float
+        An array has 1, K or K + 1 rows, and V or C columns. It may also have one column for each vertex in
         `mesh.interior`, and is then zero on the boundary.
 
     Returns
@@ -124,8 +124,8 @@ def inner_product(mesh: Mesh, times: ArrayLike | None, u: ArrayLike, v: ArrayLik
     """
     lengths = np.ones(1) if times is None else np.diff(checked_times(times))
     steps = 0 if times is None else len(lengths)
-    first = mesh_values("u", u, check_mesh(mesh), steps)
-    second = first if v is u else mesh_values("v", v, mesh, steps)
+    first = mesh_values("u", _as_row("u", u, check_mesh(mesh)), mesh, steps)
+    second = first if v is u else mesh_values("v", _as_row("v", v, mesh), mesh, steps)
 
     def in_space(a: Floats, b: Floats) -> Floats:
         if first.on == second.on == "vertices":
@@ -195,8 +195,7 @@ def load_vector(mesh: Mesh, f: ArrayLike) -> Floats:
     >>> np.linalg.solve(stiffness(mesh, 1), load_vector(mesh, 1)).round(6).tolist()
     [0.375, 0.5, 0.375]
     """
-    given, corners = real_array("f", f), check_mesh(mesh).dim + 1
-    array = given if given.ndim else np.full(len(mesh.points), given)
+    array, corners = _as_row("f", f, check_mesh(mesh)), mesh.dim + 1
     values = mesh_values("f", array, mesh, len(array) if array.ndim == 2 else 0)
     if values.on == "cells":
         means = np.repeat(values.rows[:, :, None], corners, axis=2)
@@ -206,3 +205,9 @@ def load_vector(mesh: Mesh, f: ArrayLike) -> Floats:
     parts = means * mesh.volumes[:, None] / corners
     loads = np.array([np.bincount(mesh.cells.ravel(), row.ravel())[mesh.interior] for row in parts], float)
     return loads if array.ndim == 2 else loads[0]
+
+
+def _as_row(name: str, given: ArrayLike, mesh: Mesh) -> Floats:
+    """Return an array as it is, and a number as the same value at every vertex."""
+    values = real_array(name, given)
+    return values if values.ndim else np.full(len(mesh.points), values)

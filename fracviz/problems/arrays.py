@@ -29,9 +29,9 @@ class UserArray:
 
     kind, description = "array", "an array"
 
-    def __init__(self, name: str, array: ArrayLike, mesh: Mesh, times: Floats, extent: object) -> None:
+    def __init__(self, name: str, array: ArrayLike, mesh: Mesh, times: Floats, domain: object) -> None:
         self.mesh, self.times = mesh, times
-        self.extent = extent  # This identifies the domain and the final time.
+        self.domain = domain  # This identifies the domain, whatever the level of the mesh.
         given = mesh_values(name, array, mesh, 0 if name == "initial" else len(times) - 1, LARGEST)
         self.values = replace(given, rows=frozen(given.rows.copy()))
         content = repr((self.values.rows.shape, self.values.on, len(given.rows) == len(times), mesh.digest))

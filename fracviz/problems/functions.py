@@ -148,7 +148,10 @@ class UserFunction:
         for name, argument in received.items():
             is_optional = signature.parameters[name].default is not inspect.Parameter.empty
             if (is_optional or name in _MEANINGS) and _MEANINGS.get(name) != argument:
-                raise self.error(f"{wanted}, but its parameter {name} would receive {argument}")
+                raise self.error(
+                    f"{wanted}, but its parameter “{name}” would receive {argument}. "
+                    f"Wrap it in a new function, as in lambda {', '.join(self._arguments)}: …"
+                )
 
     def _explain(self, error: Exception, point: Floats, time: float) -> str:
         """Say why a call on arrays has failed."""

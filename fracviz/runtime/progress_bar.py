@@ -34,7 +34,7 @@ def _bar() -> Iterator[Progress]:
         def report(label: str, share: float) -> None:
             nonlocal due, last_share
             if (now := time.monotonic()) >= due:
-                due, last_share = now + _SECONDS_BETWEEN_UPDATES, min(max(share, 0.0), 1.0)
+                due, last_share = now + _SECONDS_BETWEEN_UPDATES, min(max(0.0, share), 1.0)
                 show(label, last_share)
 
         try:

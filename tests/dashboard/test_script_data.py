@@ -27,10 +27,19 @@ def test_the_scripts_own_data_survive_sliders_links_and_other_problems():
     assert reopened(explorer) == explorer.scenario
     assert not flags(explorer)["not-in-link"]
     assert (box_texts(explorer)["target"], box_texts(explorer)["upper"]) == ("function", "array")
-    assert "a Python function" in formula_readings(explorer)["target"]["caution"]
+    assert "set in Python" in formula_readings(explorer)["target"]["caution"]
     explorer.problem = "I"
     explorer.problem = "custom"
     assert (explorer.target, explorer.upper) == (RUN.target, RUN.upper)
+
+
+@pytest.mark.parametrize("pinned", [RUN, replace(RUN, mu=0.5)])
+def test_a_link_keeps_the_scripts_data_in_a_pinned_run(pinned):
+    explorer = Explorer(RUN)
+    explorer.param.update(pinned=pinned, s=0.3)
+    link = query.decode(links.write(explorer.setting, None, explorer.home))
+    assert links.read(link, explorer.limits, explorer.uploads, explorer.home).setting == explorer.setting
+    assert not flags(explorer)["not-in-link"]
 
 
 def test_a_link_that_lacks_a_function_says_so_unless_it_names_an_added_problem():

@@ -55,13 +55,15 @@ def test_the_exports_of_the_releases_open(path, tmp_path):
 def test_arrays_are_stored_and_functions_become_arrays(tmp_path):
     run = Scenario("custom", level=2, source=np.ones((4, 96)), lower=np.full(61, 0.6), upper=2)
     assert load_solution(saved(solve(run), tmp_path)).scenario == run
+    with pytest.warns(InputWarning, match="cannot hold (source|lower) as it was given"):
+        saved(solve(replace(run, level=1)), tmp_path)
     functions = {
         "target": lambda x, y, t: 9 * x * t,
         "initial": lambda x, y: y,
         "upper": lambda x, y, t: 1 + x * x,
     }
     solution = solve(replace(run, **functions))
-    with pytest.warns(InputWarning, match="cannot hold the function for (target|initial|upper)"):
+    with pytest.warns(InputWarning, match="cannot hold (target|initial|upper) as it was given"):
         loaded = load_solution(saved(solution, tmp_path))
     np.testing.assert_allclose(loaded.target, solution.target, atol=1e-12)
     np.testing.assert_allclose(solve(loaded.scenario).control, solution.control, atol=1e-6)

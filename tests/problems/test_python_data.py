@@ -179,8 +179,8 @@ def test_a_change_during_a_solve_is_not_cached(cold):
         (lambda x, *rest: np.random.default_rng().random(x.shape), "For random data, pass an array"),
         (lambda x, *rest: x * (np.linalg.norm([x - 0.4, rest[0]]) < 0.2), "np.hypot"),
         (lambda x, *rest: x ^ 2, r"write a power as x\*\*2"),
-        (lambda y, x, *rest: x, "its parameter y would receive x"),
-        (lambda x, height=2, *rest: x, "its parameter height would receive y"),
+        (lambda y, x, *rest: x, "its parameter “y” would receive x"),
+        (lambda x, height=2, *rest: x, "its parameter “height” would receive y"),
         (lambda x, *rest: x.height, "failed with AttributeError"),
         (lambda x: x, r"must take the arguments \(x, y(, t)?\) on a 2-D domain"),
     ],
@@ -285,7 +285,10 @@ def test_an_array_keeps_its_meaning_on_other_levels_and_time_steps():
     assert solve(study.run(-1)).cost == pytest.approx(solve(replace(study.run(-1), target="1")).cost)
     for other in ({"domain": "square"}, {"T": 2}):
         with pytest.raises(ValueError, match="target is an array for another domain or final time"):
-            replace(replace(BASE, target=np.ones(61)), **other)
+            replace(replace(BASE, target=np.ones((4, 61))), **other)
+    steady, typed = (replace(square, target=x, initial=x) for x in (square.mesh.points[:, 0], "x"))
+    for T in (0.3, 2):
+        assert_same(solve(replace(steady, T=T)), solve(replace(typed, T=T)))
 
 
 def test_an_array_belongs_to_the_moved_and_refined_mesh():

@@ -84,6 +84,7 @@ def test_the_inner_product_is_exact_for_every_kind_of_array():
         (np.outer(times, x), x, 2 / 3),
         (np.outer(times, x), early, 0.045),
         (early, right, 0.6),
+        (early, 2, 1.2),
         (np.outer(times, right), np.outer(1 - times, x), 1 / 6),
     ]:
         assert inner_product(SQUARE, times, u, v) == pytest.approx(integral)

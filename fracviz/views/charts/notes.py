@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from fracviz.problems.arrays import UserArray
+from fracviz.scenario import python_fields
 from fracviz.study import Study
 from fracviz.study.diagnosis import Cause, causes, unresolved
 from fracviz.views.wording import FIELD_WORDS, figure
@@ -93,7 +95,12 @@ def reasons(study: Study, found: Sequence[Cause]) -> list[str]:
 def _cautions(study: Study) -> list[str]:
     lines = [] if study.converged else ["A solve did not converge, so these errors are unreliable."]
     if study.doubts and study.against == "successive":
-        lines.append("The true optimum could not be computed accurately enough for these levels.")
+        has_array = any(isinstance(each, UserArray) for each in python_fields(study.scenario).values())
+        lines.append(
+            "The true optimum is not computed for data that are given as arrays."
+            if has_array
+            else "The true optimum could not be computed accurately enough for these levels."
+        )
     if lost := unresolved(study):
         (field, in_steps), cell = lost, f"a cell of level {study.levels[-2]}"
         unit = f"{_step(study, -2)} ({figure(study.tau[-2], 2)})" if in_steps else cell
