@@ -146,7 +146,7 @@ def test_a_dashboard_in_a_closed_tab_draws_later_and_errors_stay_in_their_cards(
 
     screen.export().save_as(tmp_path / "a.html")
     saved = visit((tmp_path / "a.html").as_uri())
-    expect(saved.card("wrong")).to_contain_text("returned the shape")
+    expect(saved.card("wrong")).to_contain_text("has the shape")
     assert saved.card("bars-b").locator("img").evaluate("(image) => image.naturalWidth") > 300
 
 
