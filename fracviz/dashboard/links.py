@@ -98,10 +98,8 @@ def _query(setting: Setting, bookmark: Bookmark | None, home: Setting) -> _Texts
         query |= _texts(run, None if start == _DEFAULT.scenario else start)
     if setting.pinned:
         pinned = _complete(setting.pinned, setting.pinned_preset, setting)
-        if None in pinned.values() and (setting.pinned.problem, setting.pinned_preset) == (
-            start.problem,
-            home.preset,
-        ):
+        has_home_problem = (setting.pinned.problem, setting.pinned_preset) == (start.problem, home.preset)
+        if has_home_problem and None in pinned.values():
             # Without a problem, the pinned run starts from `home`, which may have its functions and arrays.
             pinned = {"s": spelling.write(setting.pinned.s)} | _texts(setting.pinned, start)
         query |= {PINNED + name: text for name, text in pinned.items()}

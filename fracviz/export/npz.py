@@ -17,7 +17,6 @@ import numpy as np
 from fracviz.forms import scenario_file
 from fracviz.forms.documents import check_header
 from fracviz.mesh.mesh import Mesh
-from fracviz.problems.arrays import UserArray
 from fracviz.problems.user_field import vertex_values
 from fracviz.runtime.arrays import Floats
 from fracviz.runtime.files import atomic
@@ -64,7 +63,7 @@ def _as_array(solution: Solution, name: str) -> Floats:
     scenario, mesh, times = solution.scenario, solution.mesh, solution.times
     given = getattr(scenario, name)
     field = given.field(name, scenario.T)
-    if isinstance(given, UserArray) and field.is_resolved(mesh, times):
+    if field.is_resolved(mesh, times):
         return np.asarray(given)
     warn(InputWarning(_SAMPLED.format(name)))
     if name in ("lower", "upper"):

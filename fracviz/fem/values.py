@@ -4,7 +4,7 @@ from __future__ import annotations  # This keeps the signatures in `help` short.
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,6 +66,11 @@ def mesh_values(name: str, array: ArrayLike, mesh: Mesh, steps: int, largest: fl
         rows, inner = np.zeros((len(rows), vertices)), rows
         rows[:, mesh.interior] = inner
     return MeshValues(rows, "vertices")
+
+
+def steps_at(times: Floats, t: float | Floats) -> Any:
+    """Return the k with tₖ < t ≤ tₖ₊₁ for each t. A rounding error above tₖ₊₁ still gives k."""
+    return np.searchsorted(times[1:-1], t - 1e-9 * times[1])
 
 
 def checked_times(times: ArrayLike) -> Floats:

@@ -34,8 +34,7 @@ def containing(mesh: Mesh, points: Floats) -> tuple[Indices, Indices, Floats]:
 
     A point on a common side appears once for each cell that contains it.
     """
-    corners = mesh.points[mesh.cells]
-    centres = corners.mean(axis=1)
+    corners, centres = mesh.points[mesh.cells], mesh.centres
     radii = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1) * (1 + 1e-6)
     numbers, cells = within(points, centres, radii)
     coordinates = barycentric(mesh, cells, points[numbers])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from fracviz.fem.space import Space, evaluation
-from fracviz.fem.values import mesh_values
+from fracviz.fem.values import mesh_values, steps_at
 from fracviz.mesh.locate import barycentric, locate
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems.strokes import Stroke, painted
@@ -57,7 +57,7 @@ class UserArray:
     def at_times(self, times: Floats) -> Floats:
         """Return the values on all vertices or cells, with one column for each time."""
         rows, own = self.values.rows, self.times
-        step = np.searchsorted(own[1:-1], times - 1e-9 * own[1])
+        step = steps_at(own, times)
         if len(rows) < len(own):
             return rows[np.minimum(step, len(rows) - 1)].T
         share = (times - own[step]) / (own[step + 1] - own[step])

@@ -92,11 +92,15 @@ class UserFunction:
 
     def values(self, points: Floats, times: Floats) -> Floats:
         """Return the values at all combinations of points and times, with shape (P, len(times))."""
-        shape = (len(points), len(times))
         # With a column of points and a row of times, a term such as cos(t) is computed once for each time.
         if self._broadcasts and (values := self._broadcast(points, times)) is not None:
-            return np.broadcast_to(values, shape)
-        return self._pointwise(np.repeat(points, len(times), 0), np.tile(times, len(points))).reshape(shape)
+            return np.broadcast_to(values, (len(points), len(times)))
+        return self._at_all_pairs(points, times)
+
+    def _at_all_pairs(self, points: Floats, times: Floats) -> Floats:
+        """Return the result of `values`, from a call whose arguments all have the same shape."""
+        values = self._pointwise(np.repeat(points, len(times), 0), np.tile(times, len(points)))
+        return values.reshape(len(points), len(times))
 
     def _sample(self) -> Floats:
         return self._pointwise(self._points, self._times)
@@ -182,9 +186,9 @@ class UserFunction:
     def _try_broadcasting(self) -> tuple[bool, bool]:
         """Return whether `_broadcast` gives the right values, and whether they may depend on time."""
         points, times = self._points[:_TRIAL_POINTS], self._times[:_TRIAL_TIMES]
-        right = self._pointwise(np.repeat(points, len(times), 0), np.tile(times, len(points)))
+        right = self._at_all_pairs(points, times)
         values = self._broadcast(points, times)
-        if values is None or not _agree(values, right.reshape(len(points), len(times))):
+        if values is None or not _agree(values, right):
             return False, "t" in self._arguments
         return True, values.shape[1:] == (len(times),)
 

@@ -73,7 +73,7 @@ class UserField(ABC):
 
     def is_resolved(self, mesh: Mesh, times: Floats) -> bool:
         """Return true only if the field is known to have no details finer than this mesh and these times."""
-        return self.is_constant
+        return False
 
     def at(self, points: Floats, times: Floats) -> Floats:
         kept, added = painted(self.strokes, points)

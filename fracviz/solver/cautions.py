@@ -33,7 +33,7 @@ def about(*runs: Scenario) -> Iterator[None]:
     if _silent.get():
         yield
         return
-    warn_once([sentence for run in runs for sentence in (*_domain_warnings(run), *_formula_warnings(run))])
+    warn_once([sentence for run in runs for sentence in _before_solving(run)])
     with silenced():
         yield
     # This check comes last because it needs valid data, and the solve checks the data.
@@ -69,7 +69,7 @@ def about_swept_data(name: str, given: object, runs: Sequence[Scenario]) -> None
 
 def warnings_of(run: Scenario) -> list[str]:
     """Return all warnings that `about` gives for a run with valid data."""
-    return [*_domain_warnings(run), *_formula_warnings(run), *unresolved(run)]
+    return _before_solving(run) + unresolved(run)
 
 
 def warn_once(sentences: list[str]) -> None:
@@ -77,6 +77,10 @@ def warn_once(sentences: list[str]) -> None:
     if not _silent.get():
         for sentence in dict.fromkeys(sentences):
             warn(InputWarning(sentence))
+
+
+def _before_solving(run: Scenario) -> list[str]:
+    return _domain_warnings(run) + _formula_warnings(run)
 
 
 def _domain_warnings(run: Scenario) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from fracviz.fem.values import steps_at
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats, frozen
 from fracviz.runtime.display import notebook
@@ -135,7 +136,7 @@ class Outcome:
         >>> [solution.step_at(t) for t in (0, 0.25, 0.3, 1)]
         [0, 0, 1, 3]
         """
-        return int(np.searchsorted(self.times[1:-1], t - 1e-9 * self.times[1]))
+        return int(steps_at(self.times, t))
 
     def plot(self, field: str = "state", t: float = 0.0) -> Any:
         """Plot one field at one time with HoloViews.

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.arrays import Floats
 from fracviz.solver.simulation import Simulation
@@ -64,7 +62,7 @@ def simulation_scene(simulation: Simulation) -> dict[str, Any]:
     shown = plain_scene(simulation.mesh, simulation.times, fields)
     shown["runs"][0] |= {
         "active": simulation.active,
-        "activeShares": np.array([simulation.active_shares(-1), simulation.active_shares(+1)]).tolist(),
+        "activeShares": [simulation.active_shares(-1), simulation.active_shares(+1)],
         "controlSymbol": "z",
     }
     shown["view"]["cards"].append({"name": "cost", "kind": "chart", "title": CARDS["cost"][1], "rank": 3})
