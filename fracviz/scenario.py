@@ -53,7 +53,7 @@ class Scenario:
     - An array has a column for each vertex or for each cell of `scenario.mesh`. With K time steps, it has K
       rows (constant on each step), K + 1 rows (linear between the times) or one row (constant in time).
 
-    Links and scenario files can hold formulas, but no functions and no arrays.
+    Links and scenario files can hold formulas, but they cannot hold functions or arrays.
 
     Parameters
     ----------

@@ -100,7 +100,7 @@ def _query(setting: Setting, bookmark: Bookmark | None, home: Setting) -> _Texts
         pinned = _complete(setting.pinned, setting.pinned_preset, setting)
         has_home_problem = (setting.pinned.problem, setting.pinned_preset) == (start.problem, home.preset)
         if has_home_problem and None in pinned.values():
-            # Without a problem, the pinned run starts from `home`, which may have its functions and arrays.
+            # If the link names no problem for the pinned run, that run takes its Python data from `home`.
             pinned = {"s": spelling.write(setting.pinned.s)} | _texts(setting.pinned, start)
         query |= {PINNED + name: text for name, text in pinned.items()}
     # `read` drops the cards of `home` from a link that has a lesson, or any key for cards.

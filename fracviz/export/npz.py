@@ -31,7 +31,7 @@ VERSION = 1
 
 _ARRAYS = ("times", "state", "adjoint", "control", "active", "tracking", "effort")
 _SAMPLED = (
-    "The file cannot hold {} as it was given, so it holds its values on this mesh and these times. "
+    "The file cannot hold {} as it was given. Only the values on this mesh and at these times are saved. "
     "The results are saved exactly. If you solve the loaded scenario again, the results can differ, "
     "especially if the data have jumps or narrow peaks."
 )

@@ -173,7 +173,7 @@ class UserFunction:
     def _check_pointwise(self) -> None:
         """Refuse a function whose value at a point depends on the other points, or on chance."""
         samples = np.frombuffer(self.samples)
-        # This fault often makes a small heater vanish. So search longer if all samples are equal.
+        # With this fault, a small heater is often zero at all samples. So check more points in that case.
         count = 512 if (samples == samples[0]).all() else 16
         alone = [self._pointwise(self._points[i : i + 1], self._times[i : i + 1]) for i in range(count)]
         if not _agree(np.concatenate(alone), samples[:count]):

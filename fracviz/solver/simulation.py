@@ -91,7 +91,7 @@ class Simulation(Outcome):
     scenario: Scenario
     mesh: Mesh
     times: Floats
-    # An optimiser needs only the cost and the gradient, so these two are put on the vertices on demand.
+    # The state and the adjoint are put on the vertices only when they are read. This saves time in a loop.
     state: Any = _OnDemand()
     adjoint: Any = _OnDemand()
     control: Floats  # type: ignore[misc]

@@ -329,4 +329,8 @@ class Solution(Outcome):
 
 def how_it_stopped(solution: Solution) -> str:
     """Complete the sentence "The optimiser stopped …". A solution from an old file has no residuals."""
-    return f"at a residual of {solution.residuals[-1]:.1e}" if solution.residuals else "before its tolerance"
+    return (
+        f"at a residual of {solution.residuals[-1]:.1e}"
+        if solution.residuals
+        else "before it reached its tolerance"
+    )

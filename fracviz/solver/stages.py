@@ -128,7 +128,7 @@ def initial_loads(scenario: Scenario, field: Field) -> Floats:
 
 
 def bounds(scenario: Scenario, progress: Progress = silent) -> tuple[float | Floats, float | Floats]:
-    """Return the lower and the upper bound. One that varies becomes its (C, K) means over cells and steps."""
+    """Return both bounds. Each is a number, or a (C, K) array of its means over cells and time steps."""
 
     def bound(field: float | UserField) -> float | Floats:
         if not isinstance(field, UserField):
