@@ -3,7 +3,7 @@
 
 /** @import {Plot} from "../../views/web/cards/chart.js" */
 /** @import {Chart, Curve} from "../../views/web/model/types.js" */
-import { element, isPage, plotStyle, rootOf, themeOf } from "../../views/web/base/dom.js";
+import { element, isEmbedded, plotStyle, rootOf, themeOf } from "../../views/web/base/dom.js";
 import { DASHES } from "../../views/web/draw/curves.js";
 import { describePoint } from "../../views/web/draw/frame.js";
 import { fittingTicks } from "../../views/web/draw/ticks.js";
@@ -91,7 +91,7 @@ class BokehPlot {
     this.#release();
     this.#release = release;
     this.model = view.model;
-    this.#curves = this.#chart?.figure ? new Curves(view.model, isPage(rootOf(this.box))) : null;
+    this.#curves = this.#chart?.figure ? new Curves(view.model, !isEmbedded(rootOf(this.box))) : null;
     this.#ready = json;
     this.#update(true);
     await view.ready;
@@ -123,7 +123,7 @@ class Curves {
 
   /**
    * @param {BokehModel} plot
-   * @param {boolean} ownsWheel Whether the wheel zooms without Ctrl. Around a component there is a page to scroll.
+   * @param {boolean} ownsWheel Whether the wheel zooms without Ctrl. Around an embedded chart there is a page to scroll.
    */
   constructor(plot, ownsWheel) {
     this.plot = plot;

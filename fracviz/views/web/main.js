@@ -1,6 +1,6 @@
-// Sets up the stage for the served page, a component, a snapshot or a handout.
+// Sets up the stage for the served page, a component, a snapshot, a handout or a figure.
 
-import { isPage } from "./base/dom.js";
+import { isEmbedded, isPage } from "./base/dom.js";
 import { loadPalette } from "./draw/palette.js";
 import { listenToKeys } from "./room/keys.js";
 import { LessonBar } from "./room/lesson.js";
@@ -10,6 +10,7 @@ import { Stage } from "./stage/stage.js";
 /** @param {HTMLElement} root */
 export function openStage(root) {
   loadPalette(root);
+  root.classList.toggle("embedded", isEmbedded(root));
   const [stage, lessonBar] = [new Stage(root), new LessonBar(root)];
   fitRoom(stage);
   listenToKeys(stage, lessonBar);

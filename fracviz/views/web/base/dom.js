@@ -36,6 +36,12 @@ export const themeOf = (root) => /** @type {HTMLElement} */ (root.parentElement)
 export const isPage = (root) => root === document.body;
 
 /**
+ * Whether a root is in a frame or is a component. The wheel, a vertical swipe and Page Down then scroll the page around it.
+ * @param {HTMLElement} root
+ */
+export const isEmbedded = (root) => !isPage(root) || top !== self;
+
+/**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
  * @param {Record<string, unknown>} properties

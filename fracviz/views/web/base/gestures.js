@@ -1,8 +1,11 @@
 // Taps, drags, the wheel and pinches, alike for mouse, pen and fingers. Places are in CSS pixels on the target.
 
+import { isEmbedded, rootOf } from "./dom.js";
+
 const TAP_PIXELS = 6;
 const WHEEL_PIXELS_TO_DOUBLE = 250;
 const WHEEL_UNITS = [1, 35, 400]; // Pixels in each deltaMode.
+const PINCH_PIXELS = 40; // A touchpad's pinch arrives as smaller steps of the wheel than this, with Ctrl.
 
 /**
  * @typedef {object} Gestures
@@ -52,10 +55,11 @@ export function listen(target, { tap, drag, zoom }) {
   if (!zoom) return;
   /** @param {WheelEvent} event */
   const roll = (event) => {
+    if (!event.ctrlKey && isEmbedded(rootOf(target))) return;
     event.preventDefault();
-    // A touchpad's pinch comes as small steps with Ctrl.
-    const pixels = event.deltaY * WHEEL_UNITS[event.deltaMode] * (event.ctrlKey ? 3 : 1);
-    zoom(...placeOf(event), 2 ** (-pixels / WHEEL_PIXELS_TO_DOUBLE));
+    const pixels = event.deltaY * WHEEL_UNITS[event.deltaMode];
+    const gain = event.ctrlKey && Math.abs(pixels) < PINCH_PIXELS ? 3 : 1;
+    zoom(...placeOf(event), 2 ** ((-gain * pixels) / WHEEL_PIXELS_TO_DOUBLE));
   };
   target.addEventListener("wheel", roll, { passive: false });
 }

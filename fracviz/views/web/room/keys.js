@@ -2,7 +2,7 @@
 
 /** @import {Stage} from "../stage/stage.js" */
 /** @import {LessonBar} from "./lesson.js" */
-import { find, isPage } from "../base/dom.js";
+import { find, isEmbedded, isPage, themeOf } from "../base/dom.js";
 import { openDialog } from "./switches.js";
 
 /**
@@ -46,7 +46,9 @@ export function listenToKeys(stage, lessonBar) {
     if (!Object.hasOwn(keys, key) || event.ctrlKey || event.metaKey || event.altKey || find("dialog[open]", root)) return;
     // A page leaves the keys to whatever else its script serves beneath it.
     if (isPage(root) && event.target instanceof Element && event.target.closest("#further")) return;
-    if (focusUses(key, event.composedPath()[0])) return;
+    const [focused] = event.composedPath();
+    if (focusUses(key, focused)) return;
+    if (scrollsHost(key, root)) return letScroll(focused);
     event.preventDefault();
     event.stopPropagation();
     keys[key]();
@@ -84,4 +86,26 @@ function focusUses(key, focused) {
   if (focused.matches("select")) return key === " " || key === "escape" || key.startsWith("arrow");
   if (key === " ") return focused.matches("button, summary, [type=checkbox]");
   return key.startsWith("arrow") && focused.matches("[type=range], [role=slider]");
+}
+
+/**
+ * Whether a key should scroll the page around the stage. In presentation mode, the stage keeps a clicker's keys.
+ * @type {(key: string, root: HTMLElement) => boolean}
+ */
+function scrollsHost(key, root) {
+  if (!isEmbedded(root) || themeOf(root).classList.contains("presenting")) return false;
+  return key.startsWith("page") || (key === " " && isPage(root));
+}
+
+/**
+ * A slider or a menu would take Page Down as a large step. It is disabled for that moment, so that the browser scrolls.
+ * @param {EventTarget} focused
+ */
+function letScroll(focused) {
+  if (!(focused instanceof HTMLElement && focused.matches("[type=range], select"))) return;
+  focused.toggleAttribute("disabled", true);
+  setTimeout(() => {
+    focused.removeAttribute("disabled");
+    focused.focus({ preventScroll: true });
+  });
 }

@@ -25,7 +25,7 @@ export function fitRoom(stage) {
       if (isPage(root)) memory.set(store, name, String(button.ariaPressed));
     });
   };
-  if (isPage(root)) themeOf(root).classList.toggle("dark", matchMedia("(prefers-color-scheme: dark)").matches);
+  if (isPage(root)) followColourScheme(stage);
   themeSwitch("#theme", "dark", "localStorage");
   themeSwitch("#present", "presenting", "sessionStorage");
 
@@ -48,6 +48,21 @@ export function fitRoom(stage) {
   const place = () => find(phone.matches ? "#settings" : "#transport", root).append(find("#ways", root));
   phone.onchange = place;
   if (phone.matches) place();
+}
+
+/**
+ * Follow the reader's setting for dark colours, also when it changes, unless the reader has used the page's own switch.
+ * @param {Stage} stage
+ */
+function followColourScheme(stage) {
+  const [dark, button] = [matchMedia("(prefers-color-scheme: dark)"), stage.root.querySelector("#theme")];
+  themeOf(stage.root).classList.toggle("dark", dark.matches);
+  dark.onchange = () => {
+    if (button && memory.get("localStorage", "dark")) return;
+    themeOf(stage.root).classList.toggle("dark", dark.matches);
+    button?.setAttribute("aria-pressed", String(dark.matches));
+    stage.refresh();
+  };
 }
 
 /** @type {(root: HTMLElement, id: string) => void} */

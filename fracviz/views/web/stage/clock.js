@@ -21,6 +21,7 @@ export class Clock {
   #request = 0;
   #ready = false;
   #due = false;
+  #onScreen = true;
   #scrub;
 
   /**
@@ -39,6 +40,13 @@ export class Clock {
       this.setPlaying(false);
       this.seek(time);
     };
+    // The animation rests while the page around it has scrolled it out of view.
+    new IntersectionObserver((entries) => {
+      const onScreen = entries[entries.length - 1].isIntersecting;
+      if (onScreen === this.#onScreen) return;
+      this.#onScreen = onScreen;
+      this.#restart();
+    }).observe(root);
   }
 
   /**
@@ -51,7 +59,7 @@ export class Clock {
     this.axis = axis;
     this.#ready = true;
     this.#due = true;
-    if (this.playing)
+    if (this.playing && this.#onScreen)
       this.#moveTo(this.#sought); // The next frame draws it.
     else this.seek(this.#sought);
   }
@@ -98,9 +106,13 @@ export class Clock {
   setPlaying(playing) {
     this.playing = playing;
     find("#play", this.root).setAttribute("aria-label", playing ? "Pause" : "Play");
-    cancelAnimationFrame(this.#request);
     this.onChange();
-    if (playing) this.#request = requestAnimationFrame((now) => this.#advance(now, now));
+    this.#restart();
+  }
+
+  #restart() {
+    cancelAnimationFrame(this.#request);
+    if (this.playing && this.#onScreen) this.#request = requestAnimationFrame((now) => this.#advance(now, now));
   }
 
   /** @type {(now: number, before: number) => void} */
