@@ -126,8 +126,15 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--live",
         action="store_true",
-        help="write a live handout, which is an HTML file that solves in the browser",
+        help="write an HTML file that solves in the browser: a live handout, or with --figure a live figure",
     )
+    export.add_argument(
+        "--figure",
+        action="store_true",
+        help="write a small HTML figure for web notes, with only its cards, sliders, clock and caption",
+    )
+    controls = f"the sliders of a live figure, from {', '.join(SLIDERS)} (default: mu), such as s,mu or none"
+    export.add_argument("--controls", metavar="NAMES", help=controls)
 
     reproduce = command(
         "reproduce", "write every figure of section 7 of the paper, or continue an interrupted run"

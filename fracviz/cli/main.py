@@ -14,7 +14,7 @@ from fracviz.cli.console import Console
 from fracviz.cli.encoding import as_shown, spell_out_what_cannot_be_shown
 from fracviz.dashboard.limits import CLASSROOM, Limits
 from fracviz.export import formats, tables
-from fracviz.export.request import ExportRequest
+from fracviz.export.request import DEFAULT_CONTROLS, ExportRequest
 from fracviz.forms import attempts
 from fracviz.forms.spelling import read_number, read_numbers
 from fracviz.problems.attempt import Attempt
@@ -138,6 +138,8 @@ def _export(flags: Namespace, console: Console) -> None:
         inputs.chosen_lesson(flags.lesson) if flags.lesson else None,
         flags.part,
         flags.live,
+        flags.figure,
+        DEFAULT_CONTROLS if flags.controls is None and flags.live and flags.figure else flags.controls or (),
     )
     formats.check(request, suffix)
     console.remark(f"Estimated size: {formats.describe(request, suffix)}")

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from fracviz.export import npz, snapshot, tables
+from fracviz.export.handout.figure import live_figure, plan_figure
 from fracviz.export.handout.page import handout, planned
-from fracviz.export.request import ExportRequest
+from fracviz.export.handout.plan import Plan
+from fracviz.export.request import DEFAULT_CONTROLS, ExportRequest
 from fracviz.forms.scenario_file import dumps, refuse_python_data
 from fracviz.runtime.files import atomic, check_writable
 from fracviz.runtime.progress import Progress
@@ -18,6 +20,7 @@ from fracviz.solver import cautions, solve
 from fracviz.solver.capacity import check_fits, size
 from fracviz.solver.solution import Solution
 from fracviz.solver.solving import given
+from fracviz.views.cards import CARDS, MAX_CARDS, names
 from fracviz.views.charts.by_name import chart_of
 from fracviz.views.charts.studies import ChartContext, finished
 from fracviz.views.fields import field_sets, named
@@ -42,6 +45,9 @@ def export(
     executor: Executor | None = None,
     progress: Progress | bool = False,
     live: bool = False,
+    figure: bool = False,
+    controls: Sequence[str] | None = None,
+    cards: Sequence[str] = (),
 ) -> list[Path]:
     """Write the results of a scenario to a file, and solve the scenario first if necessary.
 
@@ -72,8 +78,16 @@ def export(
     progress : bool or callable, default False
         Pass True to see a progress bar, or a function as in `fracviz.solve`.
     live : bool, default False
-        Whether an HTML file is a live handout, which solves in the browser, instead of a snapshot. A live
-        handout cannot be combined with `sliders`.
+        Whether an HTML file solves in the browser, instead of replaying stored results as a snapshot does.
+        A live file cannot be combined with `sliders`.
+    figure : bool, default False
+        Whether an HTML file is a small figure for web notes. It has only its cards, its sliders, the clock
+        and a caption.
+    controls : sequence of str, optional
+        The sliders of a live figure, from "s", "mu", "lower", "upper" and "level". The default is ``["mu"]``.
+    cards : sequence of str, optional
+        The cards to show, such as ``["control", "cut"]``. By default a figure shows the state, the control
+        and the adjoint.
 
     Returns
     -------
@@ -104,9 +118,13 @@ def export(
     """
     solutions = [each for each in (compare, scenario) if isinstance(each, Solution)]
     setting = Setting(
-        _scenario_of(scenario, "scenario"), None if compare is None else _scenario_of(compare, "compare")
+        _scenario_of(scenario, "scenario"),
+        None if compare is None else _scenario_of(compare, "compare"),
+        cards=names("cards", cards, tuple(CARDS), MAX_CARDS),
     )
-    request = ExportRequest(setting, DisplayOptions(t), sliders or {}, part=part, live=live)
+    if controls is None:
+        controls = DEFAULT_CONTROLS if live and figure else ()
+    request = ExportRequest(setting, DisplayOptions(t), sliders or {}, None, part, live, figure, controls)
     with (
         given(*solutions),
         cautions.about(*solved_runs(request, Path(path).suffix.lower())),
@@ -132,23 +150,30 @@ def check(request: ExportRequest, suffix: str) -> None:
         raise ValueError("only an .html file can hold sliders or a lesson")
     if suffix != ".html" and request.live:
         raise ValueError("only an .html file can be a live handout")
+    if suffix != ".html" and request.figure:
+        raise ValueError("only an .html file can be a figure for web notes")
     if request.part and request.part not in _PARTS.get(suffix, ()):
         raise ValueError(
             f"a {suffix} file has no part {request.part!r}. A .csv file has the parts series and "
             "convergence. A figure has the parts fields, series and convergence."
         )
     for run in request.runs if request.live else []:
-        refuse_python_data(run, "a live handout", "To show the results, export a snapshot.")
-    settings = request.settings if request.lesson or not request.live else [planned(request).opening]
+        kind = "a live figure" if request.figure else "a live handout"
+        refuse_python_data(run, kind, "To show the results, export a snapshot.")
+    settings = request.settings if request.lesson or not request.live else [_plan(request).opening]
     for setting in settings if suffix != ".json" else []:
         for run in setting.runs:
             check_fits(run)
 
 
+def _plan(request: ExportRequest) -> Plan:
+    return plan_figure(request) if request.figure else planned(request)
+
+
 def estimate(request: ExportRequest, suffix: str) -> float:
     """Estimate the size of the output in bytes."""
     if suffix == ".html":
-        return planned(request).size if request.live else snapshot.estimate(request)
+        return _plan(request).size if request.live else snapshot.estimate(request)
     if suffix == ".gif":
         return _GIF_BYTES * len(request.setting.runs)
     counts = size(request.setting.scenario)
@@ -161,7 +186,7 @@ def describe(request: ExportRequest, suffix: str) -> str:
     count, megabytes = len(request.settings), estimate(request, suffix) / 1e6
     amount = f"about {megabytes:.1f} MB" if megabytes > 0.5 else "under 1 MB"
     if request.live:
-        return f"{amount}. {planned(request).remark}".strip(" .")
+        return f"{amount}. {_plan(request).remark}".strip(" .")
     return f"{amount}, {count} scenes" if count > 1 else amount
 
 
@@ -180,7 +205,7 @@ def write(
     check_writable(path, overwrite)
     with atomic(path) as partial:
         if request.live:
-            partial.write_bytes(handout(request, context).encode())
+            partial.write_bytes((live_figure if request.figure else handout)(request, context).encode())
         elif suffix == ".html":
             partial.write_text(snapshot.snapshot(request, context, executor), encoding="utf-8")
         elif suffix == ".json":
@@ -221,9 +246,9 @@ def _write_picture(request: ExportRequest, path: Path, context: ChartContext) ->
         chart = chart_of(setting, name, context)
         figures.save(figures.chart_figure(chart), path, kind)
         return
-    names = setting.view.named("field") or field_sets(setting.additions)[setting.fields]
+    shown = setting.view.named("field") or field_sets(setting.additions)[setting.fields]
     rows = [
-        [*named(names, solution, context.progress, play, setting.additions).values()]
+        [*named(shown, solution, context.progress, play, setting.additions).values()]
         for solution, play in zip(solutions, setting.plays, strict=True)
     ]
     if kind == "gif":

@@ -81,7 +81,7 @@ def in_frame(page: str, title: str, height: int) -> str:
 
 
 def _plain_page(shown: dict[str, Any], title: str, charts: dict[str, Any]) -> str:
-    return snapshot.offline_page("animation", {"scene": shown, "charts": charts}, heading=title)
+    return snapshot.offline_page("web/animation", {"scene": shown, "charts": charts}, heading=title)
 
 
 def study_table(study: Study) -> Any:

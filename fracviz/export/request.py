@@ -11,11 +11,15 @@ import numpy as np
 from fracviz.lessons.lesson import Lesson
 from fracviz.runtime.checks import choice
 from fracviz.scenario import Scenario
+from fracviz.views.cards import names
 from fracviz.views.setting import DisplayOptions, Setting
 
 SLIDERS = ("s", "mu", "lower", "upper", "level")
 PARTS = ("fields", "series", "convergence")
 MAX_SETTINGS = 120
+DEFAULT_CONTROLS = ("mu",)
+# These words also name the sliders of a live figure.
+_CONTROL_WORDS = {"μ": ["mu"], "a": ["lower"], "b": ["upper"], "bounds": ["lower", "upper"], "none": []}
 
 
 @dataclass(frozen=True)
@@ -29,11 +33,16 @@ class ExportRequest:
     lesson: Lesson | None = None  # An HTML file shows this lesson instead of the setting.
     part: str | None = None  # A CSV file or a figure contains this one of PARTS.
     live: bool = False  # If this is true, an HTML file is a handout that solves in the browser.
+    figure: bool = False  # If this is true, an HTML file is a small figure for web notes.
+    controls: Sequence[str] = ()  # A live figure has a slider for each of these fields.
 
     def __post_init__(self) -> None:
+        self._prepare_figure()
         if self.part is not None:
             object.__setattr__(self, "part", choice("part", self.part, PARTS))
         if self.sliders and self.live:
+            if self.figure:
+                raise ValueError("a live figure takes no slider values; name its sliders in controls instead")
             raise ValueError("a live handout has its own sliders, so you cannot give it slider values")
         if self.sliders and self.lesson:
             raise ValueError("a snapshot can hold sliders or a lesson, not both")
@@ -47,6 +56,34 @@ class ExportRequest:
             if any(isinstance(value, str) or value is None for value in values):
                 raise ValueError(f"the slider for {name} must have numbers as its values")
         object.__setattr__(self, "sliders", {name: sorted(set(values)) for name, values in sliders.items()})
+
+    def _prepare_figure(self) -> None:
+        """Check the options of a figure. Without a list of cards, a figure shows only the fields."""
+        listed = self.controls.replace(",", " ").split() if isinstance(self.controls, str) else self.controls
+        spelled = [name for each in listed for name in _CONTROL_WORDS.get(each, [each])]
+        object.__setattr__(self, "controls", names("controls", spelled, SLIDERS, len(SLIDERS)))
+        if self.controls and not (self.live and self.figure):
+            raise ValueError(
+                "only a live figure has controls; a snapshot needs the values of each slider, "
+                "and a handout has all sliders"
+            )
+        if not self.figure:
+            return
+        if self.lesson:
+            raise ValueError("a figure cannot hold a lesson; export the lesson as a snapshot or a handout")
+        setting, view = self.setting, self.setting.view
+        cards = setting.cards or tuple(
+            name for name in view.cards if name in (*view.named("field"), view.lead)
+        )
+        object.__setattr__(self, "setting", replace(setting, cards=cards))
+        # These options would add a card of their own.
+        full, point = (
+            self.look.full if self.look.full in cards else "",
+            self.look.point if "point" in cards else None,
+        )
+        object.__setattr__(
+            self, "look", replace(self.look, full=full, point=point, additions=setting.additions)
+        )
 
     @property
     def still_time(self) -> float:

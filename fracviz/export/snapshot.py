@@ -7,9 +7,12 @@ from concurrent.futures import Executor
 from dataclasses import asdict
 from typing import Any
 
+from fracviz.export.embedding import figure_texts
 from fracviz.export.request import ExportRequest
+from fracviz.export.sliders import slider_content
 from fracviz.export.still import as_data_url, still
 from fracviz.runtime.progress import Progress, silent
+from fracviz.scenario import Scenario
 from fracviz.solver import solve
 from fracviz.solver.batch import each
 from fracviz.solver.capacity import size
@@ -25,7 +28,6 @@ from fracviz.views.scene import scene_of
 from fracviz.views.setting import Setting
 from fracviz.views.truth import key as truth_key
 from fracviz.views.truth import truths
-from fracviz.views.wording import NAMES, figure
 
 _PAGE_BYTES = 330_000  # This covers the scripts, the styles and the still picture.
 _TRUTH_BYTES = {1: 15_000, 2: 50_000}  # This is the size of the true control on all cuts, by dimension.
@@ -50,15 +52,8 @@ def snapshot(request: ExportRequest, context: ChartContext, executor: Executor |
     settings = request.settings
     calls = [(f"Export {i + 1} of {len(settings)}", (s, context.allows)) for i, s in enumerate(settings)]
     frames = dict(each(_frame, calls, executor, context.progress))
-    scenario = request.setting.scenario
-    sliders: list[dict[str, Any]] = [
-        {
-            "name": NAMES[name][0],
-            "values": [figure(value) for value in values],
-            "start": _nearest_index(values, getattr(scenario, name)),
-        }
-        for name, values in request.sliders.items()
-    ]
+    stored = slider_content(request.setting, request.sliders)
+    sliders = stored["sliders"]
     lesson = request.lesson.content() if request.lesson else None
     opening = sum(
         slider["start"] * math.prod(len(later["values"]) for later in sliders[index + 1 :])
@@ -69,7 +64,13 @@ def snapshot(request: ExportRequest, context: ChartContext, executor: Executor |
         _still, [("Drawing the still picture", (settings[opening], t))], executor, context.progress
     )
     ordered = [frames[i] for i in range(len(settings))]
-    return page(ordered, picture, sliders=sliders, lesson=lesson, look=asdict(request.look))
+    # The steps of a lesson have different values, so the address can repeat none of them.
+    stored |= {"frames": ordered, "lesson": lesson, "look": asdict(request.look)} | (
+        {"fixed": {}} if lesson else {}
+    )
+    if request.figure:
+        return offline_page("web/figure", stored, still=picture, **figure_texts(request))
+    return offline_page("web/snapshot", stored, still=picture)
 
 
 def page(frames: Sequence[dict[str, Any]], still: str = "", **more: Any) -> str:
@@ -77,13 +78,14 @@ def page(frames: Sequence[dict[str, Any]], still: str = "", **more: Any) -> str:
 
     A frame holds a scene and its true optima. It also holds either its charts by name or a single chart.
     """
-    return offline_page("snapshot", {"frames": frames, **more}, still=still)
+    stored = slider_content(Setting(Scenario()), {}) | {"frames": frames, "fixed": {}}
+    return offline_page("web/snapshot", stored | more, still=still)
 
 
 def offline_page(template: str, content: dict[str, Any], **variables: Any) -> str:
-    """Return the page of a template in `export/web`, with `content` packed into it."""
+    """Return the page of a template in the folder `export`, with `content` packed into it."""
     encoded = base64.b64encode(pack(content)).decode()
-    return templates().get_template(f"export/web/{template}.html").render(content=encoded, **variables)
+    return templates().get_template(f"export/{template}.html").render(content=encoded, **variables)
 
 
 def estimate(request: ExportRequest) -> float:
@@ -141,11 +143,3 @@ def _chart(chart: Chart) -> dict[str, Any]:
 
 def _still(setting: Setting, t: float | None, progress: Progress = silent) -> str:
     return still([solve(run, progress) for run in setting.runs], setting, t)
-
-
-def _nearest_index(values: Sequence[float], current: object) -> int:
-    return (
-        0
-        if not isinstance(current, int | float)
-        else min(range(len(values)), key=lambda index: abs(values[index] - current))
-    )

@@ -12,6 +12,10 @@ _RELATIVE_IMPORT = re.compile(r'(?<= from ")(\.[^"]+)(?=";$)', re.MULTILINE)
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from ("[^"]+");$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:const|class|(?:async )?function\*?) (\w+))", re.MULTILINE)
 
+# These match comments on lines of their own, and indentation. Together they are a third of the source.
+_COMMENT = re.compile(r"^ *(?://[^\n]*|/\*(?:(?!\*/).)*\*/)\n", re.MULTILINE | re.DOTALL)
+_INDENTATION = re.compile(r"^\s+", re.MULTILINE)
+
 
 @functools.cache
 def joined(*entries: str) -> str:
@@ -28,6 +32,7 @@ def joined(*entries: str) -> str:
         for other in imported:
             add(other)
         body = _EXPORT.sub(r"\1", _IMPORT.sub(r"const \1 = modules[\2];", source))
+        body = _INDENTATION.sub("", _COMMENT.sub("", body))
         exported = ", ".join(name for _, name in _EXPORT.findall(source))
         done[path] = f'modules["fracviz/{path}"] = (() => {{\n{body}return {{ {exported} }};\n}})();\n'
 

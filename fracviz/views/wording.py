@@ -1,7 +1,8 @@
 """Describe numbers and runs in words."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from fracviz.forms.editing import differences
@@ -25,6 +26,7 @@ TITLES = {name: each.choices for name, each in PARAMETERS.items() if each.choice
 FIELD_IN_MESSAGE = r"(?:^|(?<=but )|(?<=and )|(?<=exceed ))(\w+)(?= must | may | is |, but)"
 _LABEL_LENGTH = 18  # A formula in a run's label is shortened to this many characters.
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
+_NOT_IN_CAPTIONS = ("problem", "placement", "optimiser", "operator")  # A caption starts with the problem.
 
 
 def with_page_labels(message: str) -> str:
@@ -92,6 +94,30 @@ def labels(runs: list[Scenario], titles: Sequence[str] = ()) -> list[str]:
     differing = [field for field in NAMES if field in differences(*runs)]
     names = [", ".join(phrase(run, field) for field in differing[:2]) for run in runs]
     return names if names[0] != names[1] else ["pinned", "current"]
+
+
+def caption(runs: Sequence[Scenario], titles: Sequence[str] = (), varied: Collection[str] = ()) -> str:
+    """Describe the current run in one line, and then how a pinned run differs from it.
+
+    The fields in `varied` are left out, because sliders show them. `labels` explains `titles`.
+
+    >>> caption([Scenario("rotating", s=0.5)], varied=["mu"]).replace("\u00a0", " ")
+    'A rotating target. Disc, s = 0.5, a = −0.5, b = 0.5, level = 4, steps = 16, T = 1.'
+    """
+
+    def listed(run: Scenario, fields: Collection[str]) -> str:
+        shown = [field for field in NAMES if field in fields and field not in _NOT_IN_CAPTIONS]
+        return ", ".join(phrase(run, field).replace(" = ", "\u00a0=\u00a0") for field in shown)
+
+    current = runs[-1]
+    names = [title or display_value(run, "problem") for run, title in zip_longest(runs, titles)]
+    # Automatic time steps change together with s and the level.
+    changing = {*varied, *(["steps"] if current.steps is None and {"s", "level"} & {*varied} else [])}
+    text = f"{names[-1]}. {listed(current, {*_ALWAYS_LISTED, *differences(current)} - changing)}."
+    if len(runs) == 1:
+        return text
+    pinned = [names[0] if names[0] != names[1] else "", listed(runs[0], {*differences(*runs), *varied})]
+    return f"{text} Pinned run: {', '.join(filter(None, pinned)) or 'the same values'}."
 
 
 def facts(solution: Solution) -> list[tuple[str, str]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from fracviz.export.handout.family import normal
 from fracviz.export.handout.plan import BLANK, PRESETS, Plan
+from fracviz.export.sliders import number_lists
 from fracviz.forms import attempts, spelling
 from fracviz.forms.editing import differences
 from fracviz.formula.cautions import caution
@@ -19,7 +20,7 @@ from fracviz.study.hypotheses import not_covered
 from fracviz.views import cards, symbols, wording
 from fracviz.views.charts import chart, convergence
 from fracviz.views.fields import MEMBERS
-from fracviz.views.setting import NUMBER_LISTS, Setting
+from fracviz.views.setting import Setting
 
 
 def names() -> dict[str, Any]:
@@ -37,7 +38,7 @@ def names() -> dict[str, Any]:
         "labels": {field: label for field, (label, _) in wording.NAMES.items()},
         "fieldInMessage": wording.FIELD_IN_MESSAGE,
         "titles": wording.TITLES,
-        "numberLists": {key: [*parts.items()] for key, parts in NUMBER_LISTS.items()},
+        "numberLists": number_lists(),
         "curves": {
             name: (label, asdict(style))
             for name, (label, style) in (convergence.NORM_STYLES | convergence.PART_STYLES).items()
@@ -77,7 +78,7 @@ class Catalogue:
             "names": names(),
             "families": [self._family(base, bases, formulas.get(base, ())) for base in bases],
             "menu": [bases.index(base) for base in menu],
-            "blank": bases.index(BLANK),
+            "blank": bases.index(BLANK) if BLANK in bases else -1,  # A figure has no blank target.
             "opening": self.setting(self._plan.opening),
             "stored": [self.setting(setting) for setting in stored],
             "lessons": {

@@ -24,7 +24,6 @@ from fracviz.views.charts.studies import ChartContext
 from fracviz.views.layout import templates, tool_choices
 from fracviz.views.packet import pack
 from fracviz.views.scene import scene_of
-from fracviz.views.script import joined
 from fracviz.views.setting import Setting
 from fracviz.views.truth import truths
 
@@ -103,7 +102,8 @@ def contents(
         frames.append(_frame(setting, charts, not file_plan.holds(setting), step_context))
 
     exported = family(file_plan.opening.scenario)
-    menu = [*PRESETS] if exported in PRESETS else [exported, *PRESETS]
+    presets = () if file_plan.is_figure else PRESETS
+    menu = [*presets] if exported in presets else [exported, *presets]
     return (
         catalogue.Catalogue(file_plan, lessons).content(formulas, [*stored], menu),
         compressed(solver_data(file_plan, formulas, context.progress) | {"frames": frames}),
@@ -124,7 +124,6 @@ def _page(request: ExportRequest, file_plan: Plan, context: ChartContext) -> str
             still=still([solve(run, context.progress) for run in setting.runs], setting, display.t),
             catalogue=catalogue_content | {"lesson": name, "look": asdict(request.look), "ranges": RANGES},
             solver_data=arrays,
-            worker=joined("export/handout/web/worker.js"),
             problems=[*map(catalogue.title, menu)],
             lessons={name: lesson.title for name, lesson in lessons.items()},
             **tool_choices([name for name in CHARTS if name not in LIVE_CHARTS]),

@@ -26,6 +26,7 @@ _FIXED_BYTES = 700_000  # This covers the scripts, the texts of the lessons and 
 # After compression and base64 encoding, the file needs this many bytes for one entry of an eigenvector, for
 # one entry of a table, and for one byte of a precomputed frame. The keys are dimensions.
 _MODE_BYTES, _TABLE_BYTES, _STORED_SHARE = {1: 4.1, 2: 3.8}, 4.0, {1: 0.22, 2: 0.5}
+_CHAINED_BYTES = 1.3  # This replaces `_MODE_BYTES` if the plan chains the modes.
 _CELL_BYTES = 45
 _RESERVED_BYTES = 300_000  # A precomputed frame must leave this much for coarser levels.
 _PRESET_UNKNOWNS = {1: 127, 2: 721}  # These are the largest meshes of the presets, by dimension.
@@ -47,15 +48,21 @@ class Plan:
     paintable: set[Scenario] = field(default_factory=set)
     remark: str = ""  # This tells the user which levels and values of s did not fit.
     costs: dict[object, float] = field(default_factory=dict)
+    is_figure: bool = False
+    fixed_bytes: float = _FIXED_BYTES
 
     @property
     def size(self) -> float:
         """Estimate the size of the file in bytes."""
-        return _FIXED_BYTES + sum(self.costs.values())
+        return self.fixed_bytes + sum(self.costs.values())
 
     def holds(self, setting: Setting) -> bool:
         """Return whether the browser can solve all runs of the setting."""
         return all(run.s in self.held.get(family(run), {}).get(run.level, ()) for run in setting.runs)
+
+    def chains_modes(self, base: Scenario) -> bool:
+        """Return whether the eigenmodes for most values of s are stored relative to a neighbouring value."""
+        return self.is_figure and base.dim == 2
 
     def add(self, bases: Iterable[Scenario], level: int, orders: Sequence[float], budget: float) -> bool:
         """Add these families at this level and these values of s if all fit, and return whether they do."""
@@ -66,8 +73,11 @@ class Plan:
             return False
         costs = dict(self.costs)
         for base, run in runs:
-            costs |= _costs(base, run, base in self.paintable)
-        if _FIXED_BYTES + sum(costs.values()) > budget:
+            chained = self.chains_modes(base) and run.s != self.opening.scenario.s
+            costs |= _costs(
+                base, run, base in self.paintable, _CHAINED_BYTES if chained else _MODE_BYTES[run.dim]
+            )
+        if self.fixed_bytes + sum(costs.values()) > budget:
             return False
         self.costs = costs
         for base, run in runs:
@@ -86,9 +96,9 @@ class Plan:
 @functools.lru_cache(maxsize=8)
 def plan(opening: Setting, lessons: tuple[Lesson, ...], budget: float = BUDGET_BYTES) -> Plan:
     """Fill the budget with the presets, the lessons, the exported scenario and extras, in this order."""
-    draft = Plan(_normalised(opening))
+    draft = Plan(normalised(opening))
     exported = [*dict.fromkeys(map(family, reversed(draft.opening.runs)))]
-    steps = [_normalised(step.setting) for lesson in lessons for step in lesson.steps]
+    steps = [normalised(step.setting) for lesson in lessons for step in lesson.steps]
     painted = [family(run) for step in steps for run in step.runs if run.strokes]
     draft.canvases = {
         base: found for base in (*PRESETS, BLANK, *exported, *painted) if (found := canvas(base))
@@ -113,7 +123,8 @@ def _stored_bytes(setting: Setting) -> float:
     return _STORED_SHARE[max(run.dim for run in setting.runs)] * frame_bytes([setting])
 
 
-def _normalised(setting: Setting) -> Setting:
+def normalised(setting: Setting) -> Setting:
+    """Return the setting with the optimiser and the operator that the browser supports."""
     return replace(
         setting, scenario=normal(setting.scenario), pinned=setting.pinned and normal(setting.pinned)
     )
@@ -125,7 +136,7 @@ def _related_families(bases: Sequence[Scenario], draft: Plan) -> list[Scenario]:
     return [*dict.fromkeys([*bases, *(replace(base, steps=None) for base in bases)])]
 
 
-def _levels(base: Scenario, finest: int) -> list[int]:
+def levels_up_to(base: Scenario, finest: int) -> list[int]:
     """Return the levels up to `finest`, and any finer levels that are no larger than those of the presets."""
     return [
         level
@@ -139,7 +150,7 @@ def _add_steps(draft: Plan, steps: Sequence[Setting], budget: float) -> None:
     for step in steps:
         for run in step.runs:
             base = family(run)
-            for level in _levels(base, run.level):
+            for level in levels_up_to(base, run.level):
                 at_level = replace(run, level=level)
                 if size(at_level).unknowns > _PRESET_UNKNOWNS[run.dim]:
                     break
@@ -173,7 +184,7 @@ def _add_exported(draft: Plan, bases: Sequence[Scenario], budget: float) -> None
 
     for region in dict.fromkeys((base.region, base.placement, base.grading) for base in bases):
         same_mesh = [base for base in bases if (base.region, base.placement, base.grading) == region]
-        for level in _levels(same_mesh[0], finest):
+        for level in levels_up_to(same_mesh[0], finest):
             # Reserve space for a precomputed frame until the browser can solve the frame's level itself.
             available = budget - frame_size if level < finest and not draft.holds(setting) else budget
             if not any(
@@ -217,12 +228,12 @@ def _remark(draft: Plan, wanted: Setting) -> str:
     return " ".join(sentences)
 
 
-def _costs(base: Scenario, run: Scenario, painted_on: bool) -> dict[object, float]:
+def _costs(base: Scenario, run: Scenario, painted_on: bool, mode_bytes: float) -> dict[object, float]:
     """Return the size in bytes of each array that a run needs. Runs that share an array use the same key."""
     counts, mesh = size(run), stages.mesh_key(run)
     costs: dict[object, float] = {
         ("space", mesh): _CELL_BYTES * counts.cells,
-        ("modes", mesh, run.s): _MODE_BYTES[run.dim] * _mode_entries(run),
+        ("modes", mesh, run.s): mode_bytes * _mode_entries(run),
     }
     for typed in typed_fields(base):
         rows = counts.cells if typed.name in ("lower", "upper") else 2 * counts.unknowns

@@ -7,6 +7,7 @@ import base64
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,9 @@ from fracviz.views.scene import mesh_content
 # An entry of an eigenvector has this many bits, by dimension. The interval needs more bits, because its
 # discretisation errors are smaller.
 _BITS = {1: 24, 2: 21}
+# A figure stores most eigenvectors as coefficients in those of a neighbouring s, in multiples of this unit.
+_COEFFICIENT_UNIT = 2.0**-15
+_COEFFICIENT_MIDDLE = 0x808080  # With this offset, a small coefficient changes only the lowest byte.
 
 
 def solver_data(plan: Plan, attempts: Mapping[Scenario, Sequence[str]], progress: Progress) -> dict[str, Any]:
@@ -40,8 +44,11 @@ def solver_data(plan: Plan, attempts: Mapping[Scenario, Sequence[str]], progress
             key = stages.space(runs[0]).mesh.digest
             if key not in spaces:
                 spaces[key] = _space(runs[0], level > base.level) | {"modes": {}}
-            for run in runs:
-                spaces[key]["modes"][order_key(run.s)] = _modes(run, report)
+            missing = [run for run in runs if order_key(run.s) not in spaces[key]["modes"]]
+            if missing and plan.chains_modes(base):
+                spaces[key]["modes"] |= _chained_modes(missing, plan.opening.scenario.s, report)
+            else:
+                spaces[key]["modes"] |= {order_key(run.s): _modes(run, report) for run in missing}
             by_level[level] = {
                 "space": key,
                 **tables.tabulated(runs, attempts.get(base, ()), painted_on, report),
@@ -127,3 +134,30 @@ def _modes(run: Scenario, progress: Progress) -> dict[str, Any]:
         "middle": middle,
         "entries": np.concatenate(entries).astype(np.int32) + middle,
     }
+
+
+def _chained_modes(runs: Sequence[Scenario], first: float, progress: Progress) -> dict[str, Any]:
+    """Return the eigenmodes for rising values of s, in about a third of the space that `_modes` needs.
+
+    Only the value nearest to `first` is stored in full. Going outwards from it, each further value is stored
+    as coefficients in the eigenvectors of the previous one. Most of these coefficients are tiny. They refer
+    to the rounded vectors that the browser has, so the rounding errors do not add up.
+    """
+    start = min(range(len(runs)), key=lambda index: abs(runs[index].s - first))
+    stored = {order_key(runs[start].s): _modes(runs[start], progress)}
+    for chain in (runs[start:], runs[start::-1]):
+        known = stages.modes(runs[start]).vectors
+        for previous, run in pairwise(chain):
+            progress("finding the eigenmodes", len(stored) / len(runs))
+            modes = stages.modes(run, progress)
+            pairs = zip(modes.vectors, known, strict=True)
+            entries = [np.rint(np.linalg.solve(old.T, new.T).T / _COEFFICIENT_UNIT) for new, old in pairs]
+            known = [_COEFFICIENT_UNIT * each @ old for each, old in zip(entries, known, strict=True)]
+            stored[order_key(run.s)] = {
+                "from": order_key(previous.s),
+                "eigenvalues": modes.eigenvalues,
+                "units": np.full(sum(map(len, entries)), _COEFFICIENT_UNIT),
+                "middle": _COEFFICIENT_MIDDLE,
+                "entries": np.concatenate(entries, axis=None).astype(np.int32) + _COEFFICIENT_MIDDLE,
+            }
+    return stored

@@ -1,48 +1,41 @@
-// Plays what is stored in this file: one frame, one for each place of the sliders, or a lesson's.
+// Plays the frames that snapshot.py has stored. There is one for each position of the sliders, or for each step of a lesson.
 
-function storedContent() {
-  const text = atob(find("#content").textContent);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
-  return unpack(bytes.buffer);
-}
+/** @import {DisplayOptions, Scene} from "../../views/web/model/types.js" */
+import { fillPairs, findAll } from "../../views/web/base/dom.js";
+import { followAddress } from "./address.js";
+import { openFile, storedContent } from "./file.js";
+import { Sliders } from "./sliders.js";
 
-const { frames, sliders = [], lesson, look = { t: null, angle: 0, mesh: false } } = storedContent();
+const content = storedContent();
+const { frames, lesson } = content;
+const { stage, lessonBar } = openFile();
+const sliders = new Sliders(stage.root, content.sliders ?? [], followSliders);
 
+/** @param {number} index */
 function showFrame(index) {
-  const { scene, truth = {}, chart, charts } = frames[index];
+  const { truth = {}, chart, charts } = frames[index];
+  const scene = /** @type {Scene} */ (frames[index].scene);
   stage.truths = truth;
   // A frame in the form of release 0.1 has one chart.
   stage.charts = charts ?? Object.fromEntries(scene.view.cards.map(({ name }) => [name, chart]));
   stage.show(scene);
-  fillPairs(find("#parameters"), scene.runs.map((run) => run.parameters), true);
+  const parameters = scene.runs.map((run) => run.parameters);
+  for (const list of findAll("#parameters", stage.root)) fillPairs(list, parameters, true);
 }
 
-const inputs = sliders.map(({ name, values, start }) => {
-  const input = element("input", { type: "range", min: 0, max: values.length - 1, value: start, ariaLabel: name });
-  const output = element("output");
-  input.oninput = followSliders;
-  find("#sliders").append(element("label", {}, name, output, input));
-  return { input, output, values };
-});
-
+/** The last slider varies fastest in the list of frames. */
 function followSliders() {
-  let index = 0;
-  for (const { input, output, values } of inputs) {
-    output.value = input.ariaValueText = values[input.valueAsNumber];
-    index = index * values.length + input.valueAsNumber;
-  }
-  showFrame(index);
+  showFrame(sliders.positions.reduce((index, position, at) => index * sliders.list[at].values.length + position, 0));
 }
 
-if (lesson) {
-  lessonBar.onStep = (step) => {
+/** @type {(step: number, look?: Partial<DisplayOptions>) => void} */
+function open(step, look = {}) {
+  if (lesson) {
     lessonBar.show(lesson, step);
     showFrame(step);
-    stage.setLook(lesson.steps[step].look);
-  };
-  lessonBar.onStep(0);
-} else {
-  followSliders();
-  stage.setLook(look);
+  } else followSliders();
+  stage.setLook({ ...(lesson?.steps[step] ?? content).look, ...look });
 }
+
+lessonBar.onStep = open;
+followAddress(stage, content, sliders, open);

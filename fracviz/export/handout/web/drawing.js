@@ -8,7 +8,7 @@ import { convergence, norms, slopes, split } from "./charts/convergence.js";
 import { active, cost, layer, tradeoff } from "./charts/insights.js";
 import { storedFrame } from "./solver/stored.js";
 import { catalogue } from "./state/catalogue.js";
-import { same } from "./state/checks.js";
+import { same } from "../../../views/web/base/checks.js";
 import { ELSEWHERE, familyOf, holds } from "./state/reach.js";
 import { last, settingOf, storedPlace } from "./state/setting.js";
 import { sceneOf } from "./views/scene.js";

@@ -2,6 +2,7 @@
 
 /** @import {LessonBar} from "../../../views/web/room/lesson.js" */
 /** @import {Stage} from "../../../views/web/stage/stage.js" */
+/** @import {Connection} from "./connection.js" */
 import { find } from "../../../views/web/base/dom.js";
 import { sendClicks } from "../../../views/web/base/status.js";
 import { Address, copyLink } from "../../../views/web/tools/address.js";
@@ -15,7 +16,7 @@ import { last } from "./state/setting.js";
 import { State } from "./state/state.js";
 import { statusOf } from "./state/status.js";
 
-/** @type {(stage: Stage, lessonBar: LessonBar, started: {worker: Worker, catalogue: object, original: HTMLElement}) => void} */
+/** @type {(stage: Stage, lessonBar: LessonBar, started: {connection: Connection, catalogue: object, original: HTMLElement}) => void} */
 export function openHandout(stage, lessonBar, started) {
   Object.assign(catalogue, started.catalogue);
   const state = new State(location.hash.slice(1));
@@ -26,7 +27,7 @@ export function openHandout(stage, lessonBar, started) {
   };
   const address = new Address(stage, send, "#");
   const [toolbar, controls] = [new Toolbar(stage, lessonBar, address, send), new Controls(send)];
-  const solver = new Solver(started.worker, stage, (reason, drawn) => send("failure", { reason, drawn }));
+  const solver = new Solver(started.connection, stage, (reason, drawn) => send("failure", { reason, drawn }));
 
   function publish() {
     solver.draw(state.setting, state.notice);

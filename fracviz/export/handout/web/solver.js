@@ -2,6 +2,7 @@
 
 /** @import {Chart} from "../../../views/web/model/types.js" */
 /** @import {Stage} from "../../../views/web/stage/stage.js" */
+/** @import {Connection} from "./connection.js" */
 /** @import {Setting} from "./state/types.js" */
 /** @import {Answer, Request} from "./worker.js" */
 import { showWork } from "../../../views/web/base/status.js";
@@ -18,15 +19,15 @@ export class Solver {
   #timer = 0;
 
   /**
-   * @param {Worker} worker
+   * @param {Connection} connection
    * @param {Stage} stage
    * @param {(reason: string, drawn: Setting | null) => void} onFailure
    */
-  constructor(worker, stage, onFailure) {
-    this.worker = worker;
+  constructor(connection, stage, onFailure) {
+    this.connection = connection;
     this.stage = stage;
     this.onFailure = onFailure;
-    worker.onmessage = ({ data }) => this.#take(data);
+    connection.onAnswer = (answer) => this.#take(answer);
   }
 
   /** @type {(setting: Setting, notice: string) => void} */
@@ -36,7 +37,7 @@ export class Solver {
     this.stage.setOutdated(true);
     if (this.#sent) return;
     this.#work("Solving");
-    this.worker.postMessage((this.#sent = this.#newest));
+    this.connection.send((this.#sent = this.#newest));
   }
 
   /** @param {Answer} answer */
@@ -45,7 +46,7 @@ export class Solver {
     const isNewest = number === newest?.number;
     if (number === sent?.number) {
       this.#sent = isNewest ? null : newest;
-      if (this.#sent) this.worker.postMessage(this.#sent);
+      if (this.#sent) this.connection.send(this.#sent);
       if (scene) this.#drawn = sent.setting;
     }
     if (scene) {

@@ -1,4 +1,4 @@
-// The worker, which keeps all solving off the page's thread. script.py joins it with what it imports.
+// The solver's end of connection.js. It runs in a worker where that is allowed, so that the page keeps answering.
 
 /** @import {Scene, Truths} from "../../../views/web/model/types.js" */
 /** @import {Made} from "./charts/chart.js" */
@@ -8,6 +8,8 @@ import { openSolverData } from "./solver/stored.js";
 import { catalogue } from "./state/catalogue.js";
 import { named, viewOf } from "./state/setting.js";
 
+/** @typedef {Pick<MessagePort, "onmessage" | "postMessage">} Port */
+/** @typedef {{catalogue: Catalogue, solverData: string}} Opening */
 /** @typedef {{number: number, setting: Setting, notice: string}} Request */
 /** @typedef {{number: number, scene?: Scene, truth?: Truths, charts?: Record<string, Made>, failure?: string, done?: boolean}} Answer */
 
@@ -19,11 +21,11 @@ let newest = 0;
 /** @param {number} milliseconds Newer requests arrive meanwhile. */
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
-/** @param {Request} request */
-async function answer({ number, setting, notice }) {
+/** @type {(request: Request, port: Port) => Promise<void>} */
+async function answer({ number, setting, notice }, port) {
   newest = number;
   /** @param {Omit<Answer, "number">} part */
-  const send = (part) => postMessage({ number, ...part });
+  const send = (part) => port.postMessage({ number, ...part });
   try {
     await opened;
     const names = named(viewOf(setting), "chart");
@@ -45,8 +47,11 @@ async function answer({ number, setting, notice }) {
   }
 }
 
-onmessage = (/** @type {MessageEvent<Request | {catalogue: Catalogue, solverData: string}>} */ { data }) => {
-  if (!("solverData" in data)) return answer(data);
-  Object.assign(catalogue, data.catalogue);
-  opened = openSolverData(data.solverData);
-};
+/** @param {Port} port */
+export function serve(port) {
+  port.onmessage = (/** @type {MessageEvent<Request | Opening>} */ { data }) => {
+    if (!("solverData" in data)) return answer(data, port);
+    Object.assign(catalogue, data.catalogue);
+    opened = openSolverData(data.solverData);
+  };
+}

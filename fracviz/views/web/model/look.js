@@ -1,6 +1,7 @@
 // The way of looking, and its part of a link.
 
-/** @import {DisplayOptions, Mesh, Zoom} from "./types.js" */
+/** @import {DisplayOptions, Mesh, Pair, Zoom} from "./types.js" */
+import { choice, names, number, quoted } from "../base/checks.js";
 import { clamp } from "../base/numbers.js";
 import { extent } from "./run.js";
 
@@ -33,6 +34,35 @@ export function lookQuery(look) {
     const text = spelled(look[/** @type {keyof DisplayOptions} */ (key)]);
     return text === spelled(plain) ? [] : [`${key}=${text}`];
   });
+}
+
+/**
+ * @typedef {object} LookNames
+ * @property {Record<string, [kind: string, title: string]>} cards
+ * @property {Record<string, [name: string, range: Pair][]>} numberLists
+ */
+
+/** @type {(key: string, text: string, known: LookNames) => unknown} Read a value that `lookQuery` has written. */
+export function readLook(key, text, { cards, numberLists }) {
+  if (key in numberLists) {
+    const [parts, entries] = [numberLists[key], text.split(",")];
+    if (entries.length === parts.length)
+      return parts.map(([name, range], i) => number(`the ${name} of ${key}`, entries[i], range));
+    throw new RangeError(
+      `${key} must be ${parts.length} numbers (${parts.map(([name]) => name).join(", ")}), not ${quoted(text)}`,
+    );
+  }
+  const fields = Object.keys(cards).filter((name) => cards[name][0] === "field");
+  /** @type {Record<string, () => unknown>} */
+  const readers = {
+    t: () => number(key, text, [0, 100]),
+    angle: () => number(key, text, [0, 180]),
+    mesh: () => Boolean(number(key, text, [0, 1], true)),
+    cut: () => choice(key, text, ["control", "state", "adjoint"]),
+    surface: () => names(key, text, fields, Infinity),
+    full: () => text && choice(key, text, Object.keys(cards)),
+  };
+  return readers[key]();
 }
 
 /**

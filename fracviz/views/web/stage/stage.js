@@ -44,6 +44,8 @@ export class Stage {
   /** @param {HTMLElement} root */
   constructor(root) {
     this.root = root;
+    /** A figure in someone's notes shows only its own cards, and packs them more tightly. */
+    this.isFigure = root.classList.contains("figure");
     /** @type {Walks} */
     this.walks = new Walks(this);
     /** @type {Clock} */
@@ -184,7 +186,7 @@ export class Stage {
   /** @type {(name: string, point: Pair) => void} A click on a field. */
   choose(name, point) {
     if (name === "density") this.walks.startFrom(point);
-    else this.probe(point);
+    else if (!this.isFigure || this.markedPoint) this.probe(point);
   }
 
   /** @param {Pair | null} point To plot over time. */

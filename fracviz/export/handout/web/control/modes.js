@@ -3,7 +3,7 @@
 /** @import {Floats, Sparse} from "./arrays.js" */
 import { denseProduct, sparseProduct, transposed } from "./arrays.js";
 
-/** @typedef {{eigenvalues: Floats, units: Floats, middle: number, entries: Int32Array}} StoredModes See solver_data.py. */
+/** @typedef {{eigenvalues: Floats, units: Floats, middle: number, entries: Int32Array, from?: string}} StoredModes See solver_data.py. */
 
 export class Modes {
   /** @type {{size: number, copies: number, rows: Floats, columns: Floats}[]} */
@@ -14,18 +14,20 @@ export class Modes {
   /**
    * @param {{basis: Sparse, blocks: [size: number, copies: number][]}} symmetry
    * @param {StoredModes} stored
+   * @param {Modes} [neighbour] If it is given, the stored entries are coefficients in its eigenvectors.
    */
-  constructor({ basis, blocks }, { eigenvalues, units, middle, entries }) {
+  constructor({ basis, blocks }, { eigenvalues, units, middle, entries }, neighbour) {
     this.eigenvalues = eigenvalues;
     this.#basis = basis;
     this.#basisTransposed = transposed(basis, eigenvalues.length);
     let [vector, at] = [0, 0];
-    this.#blocks = blocks.map(([size, copies]) => {
+    this.#blocks = blocks.map(([size, copies], block) => {
       const [rows, columns] = [new Float64Array(size * size), new Float64Array(size * size)];
       for (let i = 0; i < size; i++, vector++) {
-        for (let j = 0; j < size; j++)
-          rows[i * size + j] = columns[j * size + i] = (entries[at++] - middle) * units[vector];
+        for (let j = 0; j < size; j++) rows[i * size + j] = (entries[at++] - middle) * units[vector];
       }
+      if (neighbour) denseProduct(rows.slice(), size, neighbour.#blocks[block].rows, rows);
+      for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) columns[j * size + i] = rows[i * size + j];
       return { size, copies, rows, columns };
     });
   }

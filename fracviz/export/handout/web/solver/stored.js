@@ -32,7 +32,7 @@ import { familyOf } from "../state/reach.js";
 
 /**
  * @typedef {object} SolverData
- * @property {Record<string, StoredSpace & {modes: Record<number, StoredModes>}>} spaces
+ * @property {Record<string, StoredSpace & {modes: Record<string, StoredModes>}>} spaces
  * @property {{levels: Record<number, Tables>, exact: Record<number, Exact> | null, ball: {points: Floats, weights: Floats}}[]} families
  * @property {Int8Array[]} frames Packets.
  */
@@ -44,7 +44,7 @@ const cache = new Map();
 /** @type {Map<string, Space>} */
 const spaces = new Map();
 
-/** @param {string} text As `squeezed` wrote it. */
+/** @param {string} text As `compressed` in solver_data.py wrote it. */
 export async function openSolverData(text) {
   const whole = await inflated(text);
   const [planes, words] = [new Uint8Array(whole), new Int32Array(whole.byteLength / 4)];
@@ -84,8 +84,14 @@ export function partsOf(run) {
   const stored = solverData.spaces[tables.space];
   const space = spaces.get(tables.space) ?? new Space(stored);
   spaces.set(tables.space, space);
-  const modes = cached(["modes", tables.space, run.s], () => new Modes(stored, stored.modes[run.s]));
-  return { tables, space, modes, ball, exact: exact?.[run.s] };
+  return { tables, space, modes: modesOf(tables.space, String(run.s)), ball, exact: exact?.[run.s] };
+}
+
+/** @type {(space: string, s: string) => Modes} */
+function modesOf(space, s) {
+  const stored = solverData.spaces[space];
+  const own = stored.modes[s];
+  return cached(["modes", space, s], () => new Modes(stored, own, own.from ? modesOf(space, own.from) : undefined));
 }
 
 /** @type {(table: Table, steps: number, width?: number) => Floats} With one column for each step, or `width`. */

@@ -3,7 +3,7 @@
 /** @import {Stroke} from "../../../../views/web/tools/strokes.js" */
 /** @import {Attempt, Setting} from "./types.js" */
 import { catalogue } from "./catalogue.js";
-import { same } from "./checks.js";
+import { same } from "../../../../views/web/base/checks.js";
 import { activityOf, last, viewOf, withCards } from "./setting.js";
 import { NO_ATTEMPT, checkedAttempt } from "./spelling.js";
 

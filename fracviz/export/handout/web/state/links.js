@@ -2,9 +2,9 @@
 
 /** @import {DisplayOptions} from "../../../../views/web/model/types.js" */
 /** @import {Bookmark, Scenario, Setting, Texts} from "./types.js" */
-import { PLAIN_LOOK } from "../../../../views/web/model/look.js";
+import { PLAIN_LOOK, readLook } from "../../../../views/web/model/look.js";
 import { catalogue } from "./catalogue.js";
-import { choice, names, number, quoted, same } from "./checks.js";
+import { choice, decoded, names, number, quoted, same } from "../../../../views/web/base/checks.js";
 import { ELSEWHERE, baseOf, familyOf, misfits } from "./reach.js";
 import { around, has, last, settingOf, viewOf } from "./setting.js";
 import { NO_ATTEMPT, PLAIN, attemptOf, attemptTexts, readValue, textsOf, writeValue } from "./spelling.js";
@@ -88,13 +88,6 @@ export function read(text) {
     tolerating(() => Reflect.set(key in look ? look : setting, key, readView(key, query[key], setting)));
   }
   return { setting, look, bookmark, complaints };
-}
-
-/** @type {(text: string) => Texts} */
-function decoded(text) {
-  // A plus sign stays one, as in 1e+3 and in a formula that was typed.
-  const pairs = new URLSearchParams(text.replaceAll("+", "%2B"));
-  return Object.assign(Object.create(null), Object.fromEntries(pairs));
 }
 
 /** @type {(problem: string, hasData: boolean) => Scenario} Without any data, "custom" is the lecturer's. */
@@ -190,29 +183,14 @@ function inFamily(run, texts, tolerating) {
 
 /** @type {(key: string, text: string, setting: Setting) => unknown} */
 function readView(key, text, setting) {
-  const { cards, members, numberLists, most } = catalogue.names;
-  /** @param {string} kind */
-  const ofKind = (kind) => Object.keys(cards).filter((name) => cards[name][0] === kind);
-  if (key in numberLists) {
-    const [parts, entries] = [numberLists[key], text.split(",")];
-    if (entries.length === parts.length)
-      return parts.map(([name, range], i) => number(`the ${name} of ${key}`, entries[i], range));
-    throw new RangeError(
-      `${key} must be ${parts.length} numbers (${parts.map(([name]) => name).join(", ")}), not ${quoted(text)}`,
-    );
-  }
+  const { cards, members, most } = catalogue.names;
+  const charts = Object.keys(cards).filter((name) => cards[name][0] === "chart");
   /** @type {Record<string, () => unknown>} */
   const readers = {
     fields: () => choice(key, text, Object.keys(members)),
-    chart: () => choice(key, text, ofKind("chart")),
+    chart: () => choice(key, text, charts),
     cards: () => names(key, text, Object.keys(cards), most.cards),
     lead: () => text && choice(key, text, viewOf(setting).cards),
-    t: () => number(key, text, [0, 100]),
-    angle: () => number(key, text, [0, 180]),
-    mesh: () => Boolean(number(key, text, [0, 1], true)),
-    cut: () => choice(key, text, ["control", "state", "adjoint"]),
-    surface: () => names(key, text, ofKind("field"), Infinity),
-    full: () => text && choice(key, text, Object.keys(cards)),
   };
-  return readers[key]();
+  return key in readers ? readers[key]() : readLook(key, text, catalogue.names);
 }

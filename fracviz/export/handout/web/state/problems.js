@@ -2,7 +2,7 @@
 
 /** @import {Scenario} from "./types.js" */
 import { catalogue } from "./catalogue.js";
-import { same } from "./checks.js";
+import { same } from "../../../../views/web/base/checks.js";
 import { baseOf, familyOf, misfits } from "./reach.js";
 import { last, settingOf } from "./setting.js";
 

@@ -2,7 +2,7 @@
 
 /** @import {Family, Scenario} from "./types.js" */
 import { catalogue } from "./catalogue.js";
-import { quoted, same } from "./checks.js";
+import { quoted, same } from "../../../../views/web/base/checks.js";
 import { FIELDS, scenarioOf } from "./spelling.js";
 
 export const ELSEWHERE = "needs the full fracviz program";

@@ -2,7 +2,7 @@
 
 /** @import {Scenario, Setting, View, WrittenSetting} from "./types.js" */
 import { catalogue } from "./catalogue.js";
-import { same } from "./checks.js";
+import { same } from "../../../../views/web/base/checks.js";
 import { NO_ATTEMPT, attemptOf, scenarioOf } from "./spelling.js";
 
 /** @type {(run: Scenario) => Setting} With the first screen's cards. */

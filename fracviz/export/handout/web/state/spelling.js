@@ -4,7 +4,7 @@
 /** @import {Stroke} from "../../../../views/web/tools/strokes.js" */
 /** @import {Attempt, Scenario, Texts} from "./types.js" */
 import { catalogue } from "./catalogue.js";
-import { choice, number, parsed, quoted } from "./checks.js";
+import { choice, number, parsed, quoted } from "../../../../views/web/base/checks.js";
 
 /** @type {Scenario} */
 export const PLAIN = {

@@ -7,7 +7,7 @@
 /** @import {Attempt, Bookmark, Scenario, Setting, Texts} from "./types.js" */
 import { PLAIN_LOOK } from "../../../../views/web/model/look.js";
 import { catalogue } from "./catalogue.js";
-import { same } from "./checks.js";
+import { same } from "../../../../views/web/base/checks.js";
 import { Game, withAttempt } from "./game.js";
 import { checkOrder, placeOf, read, readSlider } from "./links.js";
 import { entryOf, switched } from "./problems.js";

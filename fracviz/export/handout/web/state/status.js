@@ -3,7 +3,7 @@
 /** @import {Status} from "../../../../views/web/tools/toolbar.js" */
 /** @import {State} from "./state.js" */
 import { catalogue } from "./catalogue.js";
-import { same } from "./checks.js";
+import { same } from "../../../../views/web/base/checks.js";
 import { placeOf } from "./links.js";
 import { familyOf, hasExactSolution } from "./reach.js";
 import { activityOf, has, last, named, viewOf } from "./setting.js";

@@ -8,7 +8,7 @@ import { asRows } from "../control/arrays.js";
 import { freePart } from "../control/descent.js";
 import { played, roomToGain, score } from "../solver/game.js";
 import { spreading, survival } from "../solver/spreading.js";
-import { same } from "../state/checks.js";
+import { same } from "../../../../views/web/base/checks.js";
 import { familyOf } from "../state/reach.js";
 import { last } from "../state/setting.js";
 import { reach } from "./fields.js";

@@ -10,7 +10,7 @@ import { asRows } from "../control/arrays.js";
 import { drawnTarget } from "../solver/data.js";
 import { solve } from "../solver/solving.js";
 import { catalogue } from "../state/catalogue.js";
-import { same } from "../state/checks.js";
+import { same } from "../../../../views/web/base/checks.js";
 import { familyOf } from "../state/reach.js";
 import { has, last, named, replacingFields, viewContent, viewOf } from "../state/setting.js";
 import { Unavailable, fieldsNamed, rowsOf } from "./fields.js";

@@ -19,7 +19,8 @@ export function number(name, text, [low, high], whole = false) {
   if (value >= low && value <= high && (!whole || Number.isInteger(value))) return value;
   const hint = /^[-\d\s]*,\d/.test(text) ? " (write decimals with a point, as in 0.5)" : "";
   const shown = quoted(Number.isFinite(value) ? value : text);
-  throw new RangeError(`${name} must be a ${whole ? "whole " : ""}number from ${low} to ${high}, not ${shown}${hint}`);
+  const range = Number.isFinite(high - low) ? ` from ${low} to ${high}` : "";
+  throw new RangeError(`${name} must be a ${whole ? "whole " : ""}number${range}, not ${shown}${hint}`);
 }
 
 /** @type {(name: string, text: string, allowed: string[]) => string} */
@@ -45,4 +46,11 @@ export function same(one, other) {
     keys.length === Object.keys(other).length &&
     keys.every((key) => same(Reflect.get(one, key), Reflect.get(other, key)))
   );
+}
+
+/** @type {(query: string) => Record<string, string>} The keys and texts of a link. */
+export function decoded(query) {
+  // A plus sign stays one, as in 1e+3 and in a formula that was typed.
+  const pairs = new URLSearchParams(query.replaceAll("+", "%2B"));
+  return Object.assign(Object.create(null), Object.fromEntries(pairs));
 }

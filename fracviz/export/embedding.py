@@ -1,0 +1,55 @@
+"""Write the words that go with an HTML file in someone's notes: its title, caption and `<iframe>` text."""
+
+from html import escape
+from urllib.parse import quote
+
+from fracviz.export.request import ExportRequest
+from fracviz.views import wording
+from fracviz.views.cards import card_table
+
+# Quarto's self-contained output puts the file of a frame into a data: URL, and Chromium opens such a URL only
+# if it has at most 2 MiB. A file of this size fits even in base64, which adds a third.
+DATA_URL_BYTES = 1_550_000
+
+
+def figure_texts(request: ExportRequest) -> dict[str, str]:
+    """Return the title of a figure, and its caption with the values that no slider changes."""
+    setting = request.setting
+    varied = [*request.sliders, *request.controls]
+    return {"title": _title(request), "caption": wording.caption(setting.runs, setting.titles, varied)}
+
+
+def iframe(request: ExportRequest, name: str, size: float) -> str:
+    """Return the HTML that embeds the file `name`, which has `size` bytes."""
+    low, high = _heights(request) if request.figure else (720, 720)
+    # On a narrow screen the cards stand above each other, so the frame grows.
+    height = f"{low}px" if low == high else f"clamp({low}px, {low + 700}px - 100vw, {high}px)"
+    attributes = {
+        "src": quote(name),
+        "title": _title(request),
+        "sandbox": "allow-scripts",
+        "loading": "lazy",
+        **({"data-external": "1"} if size > DATA_URL_BYTES else {}),
+        "width": "100%",
+        "height": str(low),
+        "style": f"height: {height}; border: 0",
+    }
+    listed = " ".join(f'{key}="{escape(value)}"' for key, value in attributes.items())
+    return f"<iframe {listed}></iframe>"
+
+
+def _title(request: ExportRequest) -> str:
+    if not request.figure:
+        return "Optimal control of the fractional heat equation"
+    table = card_table(request.setting.additions)
+    return "Interactive figure: " + ", ".join(table[name][1] for name in request.setting.view.cards)
+
+
+def _heights(request: ExportRequest) -> tuple[int, int]:
+    """Return the height of a figure in pixels, in a column of text and on a phone."""
+    cards, sliders = len(request.setting.view.cards), len(request.sliders) + len(request.controls)
+    extra = 25 * max(sliders - 1, 0)
+    low, high = (400, 420) if cards == 1 else (400, 580) if cards == 2 else (600, 640)
+    if cards == 3 == len(request.setting.view.named("field")):
+        low = 400
+    return low + extra, high + extra
