@@ -40,6 +40,7 @@ MOVED = {
     "dashboard.transfer:Courier": "dashboard.transfer:ChunkSender",
     "dashboard.uploads:Shelf": "dashboard.uploads:UploadStore",
     "export.arrays:write_npz": "export.npz:write_npz",
+    "export.figures:active_border": "export.panels:active_border",
     "export.handout.plan:LADDERS": "export.handout.plan:S_GRIDS",
     "export.handout.plan:ROOM": "export.handout.plan:BUDGET_BYTES",
     "export.handout.solver_data:kit": "export.handout.solver_data:solver_data",

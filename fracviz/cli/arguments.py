@@ -16,8 +16,14 @@ from fracviz.scenario import Scenario
 from fracviz.study import AGAINST, REFINEMENTS
 from fracviz.views.charts.catalogue import CHARTS
 from fracviz.views.fields import FIELD_SETS
+from fracviz.views.setting import CUTS
 
-_SYNTAX = {"bound": "a number, ±inf or a formula", "pair": "k,l", "formula": "a formula"}
+_SYNTAX = {
+    "bound": "a number, ±inf or a formula",
+    "pair": "k,l",
+    "formula": "a formula",
+    "strokes": "value_radius_x_y…, as in a link, with ~ between strokes",
+}
 
 
 def _flag_help(name: str) -> str:
@@ -35,7 +41,7 @@ def _flag_help(name: str) -> str:
     return f"{parameter.label}: {values} (default: {spelling.write(default)}{remark})"
 
 
-SCENARIO_FLAGS = {name: _flag_help(name) for name in PARAMETERS if name != "strokes"}
+SCENARIO_FLAGS = {name: _flag_help(name) for name in PARAMETERS}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -95,12 +101,16 @@ def parser() -> argparse.ArgumentParser:
         choices=PARTS,
         help="what a figure or a CSV file contains (default: fields for a figure, convergence for CSV)",
     )
-    export.add_argument("--fields", choices=FIELD_SETS, default="optimum", help="the fields to show")
-    export.add_argument("--chart", choices=CHARTS, default="convergence", help="the chart to show")
+    export.add_argument("--fields", choices=FIELD_SETS, help="the fields to show (default: optimum)")
+    export.add_argument("--chart", choices=CHARTS, help="the chart to show (default: convergence)")
     cards = "the cards to show, such as target,state,cost; they replace --fields, the cut and --chart"
     export.add_argument("--cards", default="", metavar="NAMES", help=cards)
     export.add_argument("--lead", default="", metavar="NAME", help="the card to make the largest")
     export.add_argument("--surface", default="", metavar="NAMES", help="the fields to show as 3-D surfaces")
+    export.add_argument("--zoom", metavar="X,Y,FACTOR", help="magnify the fields around this point")
+    export.add_argument("--show-mesh", action="store_true", help="draw the mesh over the fields")
+    export.add_argument("--cut", choices=CUTS, help="the field that the cut shows (default: control)")
+    export.add_argument("--angle", metavar="DEGREES", help="the angle of the cut (default: 0)")
     export.add_argument(
         "--attempt", default="", metavar="FORMULA", help="your own control, for the cards of the game"
     )

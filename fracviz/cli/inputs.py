@@ -52,6 +52,12 @@ def say_formulas(run: Scenario, say: Say, but_those_of: Scenario | None = None) 
             say(f"{label} is read as {text}")
 
 
+def say_unresolved(runs: list[Scenario], say: Say) -> None:
+    """Warn about data that the time steps or the mesh are too coarse to resolve."""
+    for sentence in dict.fromkeys(sentence for run in runs for sentence in wording.unresolved(run)):
+        say(sentence)
+
+
 def amended(
     base: Scenario, texts: Mapping[str, str], keep_doubled: bool = False, say: Say = _say_nothing
 ) -> Scenario:

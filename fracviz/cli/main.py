@@ -8,16 +8,13 @@ from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
-from fracviz.cli import inputs
+from fracviz.cli import exporting, inputs
 from fracviz.cli.arguments import parser
 from fracviz.cli.console import Console
 from fracviz.cli.encoding import as_shown, spell_out_what_cannot_be_shown
 from fracviz.dashboard.limits import CLASSROOM, Limits
-from fracviz.export import formats, tables
-from fracviz.export.request import DEFAULT_CONTROLS, ExportRequest
-from fracviz.forms import attempts
-from fracviz.forms.spelling import read_number, read_numbers
-from fracviz.problems.attempt import Attempt
+from fracviz.export import tables
+from fracviz.forms.spelling import read_numbers
 from fracviz.runtime import disk, interrupts
 from fracviz.runtime.notices import InputWarning
 from fracviz.runtime.progress import prefixed
@@ -28,8 +25,7 @@ from fracviz.solver.solution import ConvergenceWarning
 from fracviz.study import NORMS, convergence
 from fracviz.views import wording
 from fracviz.views.charts.notes import bias, explanation
-from fracviz.views.charts.studies import ChartContext, study_levels
-from fracviz.views.setting import DisplayOptions, Setting
+from fracviz.views.charts.studies import study_levels
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -40,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "serve": _serve,
         "solve": _solve,
         "convergence": _convergence,
-        "export": _export,
+        "export": exporting.export,
         "reproduce": _reproduce,
         "cache": _cache,
     }
@@ -84,7 +80,7 @@ def _serve(flags: Namespace, console: Console) -> None:
 def _solve(flags: Namespace, console: Console) -> None:
     solution = solve(inputs.scenario(flags, console.remark if flags.json else console.say), console.progress)
     if flags.json:
-        _warn_about_unresolved_data([solution.scenario], console)
+        inputs.say_unresolved([solution.scenario], console.remark)
         console.say(json.dumps(tables.solution_record(solution), indent=2))
         return
     rows = [*wording.parameters(solution.scenario), *wording.facts(solution)]
@@ -106,48 +102,6 @@ def _convergence(flags: Namespace, console: Console) -> None:
     console.say(json.dumps(tables.study_record(study), indent=2) if flags.json else readable)
     if caution := bias(study, "use --against truth"):
         console.say(caution, result=not flags.json)
-
-
-def _warn_about_unresolved_data(runs: list[Scenario], console: Console) -> None:
-    """Warn about data that the time steps or the mesh are too coarse to resolve."""
-    for sentence in dict.fromkeys(sentence for run in runs for sentence in wording.unresolved(run)):
-        console.remark(sentence)
-
-
-def _export(flags: Namespace, console: Console) -> None:
-    scenario, suffix = inputs.scenario(flags, console.remark), flags.out.suffix.lower()
-    pinned = None
-    if flags.compare:
-        texts = inputs.assignments("--compare", flags.compare)
-        pinned = inputs.amended(scenario, texts, flags.keep_doubled, console.remark)
-        inputs.say_formulas(pinned, lambda line: console.remark(f"Pinned: {line}"), but_those_of=scenario)
-    attempt = attempts.read(vars(flags), Attempt())
-    start = None if flags.start is None else tuple(read_numbers("start", flags.start))
-    setting = Setting(
-        scenario, None, flags.fields, flags.chart, flags.cards, flags.lead, attempt, start=start
-    )
-    request = ExportRequest(
-        setting.with_pinned(pinned),
-        DisplayOptions(
-            None if flags.time is None else read_number("time", flags.time), surface=flags.surface
-        ),
-        {
-            name: read_numbers(name, text)
-            for name, text in inputs.assignments("--slider", flags.slider).items()
-        },
-        inputs.chosen_lesson(flags.lesson) if flags.lesson else None,
-        flags.part,
-        flags.live,
-        flags.figure,
-        DEFAULT_CONTROLS if flags.controls is None and flags.live and flags.figure else flags.controls or (),
-    )
-    formats.check(request, suffix)
-    console.remark(f"Estimated size: {formats.describe(request, suffix)}")
-    with inputs.executor(flags.scheduler) as executor:
-        paths = formats.write(request, flags.out, flags.force, ChartContext(console.progress), executor)
-    _warn_about_unresolved_data(formats.solved_runs(request, suffix), console)
-    more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
-    console.say(f"Wrote {paths[0]}{more} ({sum(path.stat().st_size for path in paths) / 1e6:.2f} MB)")
 
 
 def _reproduce(flags: Namespace, console: Console) -> None:

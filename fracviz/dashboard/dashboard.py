@@ -19,7 +19,7 @@ from fracviz.dashboard.files import Files
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.outbox import session_document, state_lock
 from fracviz.dashboard.stage import Stage, sized
-from fracviz.export.request import SLIDERS
+from fracviz.export.request import DEFAULT_CONTROLS, SLIDERS
 from fracviz.lessons.lesson import built_in, built_in_sources
 from fracviz.runtime.notices import collected
 from fracviz.scenario import Scenario
@@ -132,6 +132,7 @@ class Dashboard(Controls, Stage, Files):
                 "has_own_cards": bool(additions.charts or additions.fields),
                 "for_host": self._is_for_host,
                 "snapshot_sliders": SLIDERS,
+                "default_controls": DEFAULT_CONTROLS,
             }
         )
 

@@ -10,7 +10,6 @@ from fracviz.dashboard.component import Component
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.export_queue import ExportQueue
 from fracviz.dashboard.worker import Task, Worker
-from fracviz.export import formats
 from fracviz.export.request import ExportRequest
 from fracviz.forms.scenario_file import dumps
 from fracviz.lessons.lesson import Lesson
@@ -134,7 +133,7 @@ class Files(Component):
 
     def _do_estimate(self, **message: Any) -> None:
         try:
-            estimate = {"text": formats.describe(*self._request(message)), "allowed": True}
+            estimate = downloads.summary(*self._request(message))
         except ValueError as error:
             estimate = {"text": str(error), "allowed": False}
         self._outbox.post({"estimate": estimate})

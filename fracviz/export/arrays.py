@@ -3,7 +3,7 @@
 import secrets
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent, parse
 
 import h5py
 import meshio
@@ -15,12 +15,13 @@ from fracviz.runtime.arrays import Floats
 from fracviz.runtime.files import atomic, atomic_group
 from fracviz.scenario import python_fields
 from fracviz.solver.solution import Solution
+from fracviz.views.active_set import without_fixed_cells
 
 
 def write_vtu(solution: Solution, path: Path, t: float) -> None:
-    """Write the fields at the point of the time grid that is nearest to t."""
+    """Write the fields at the time t, as the page shows them."""
     with atomic(path) as partial:
-        _write_vtu(solution, partial, int(np.abs(solution.times - t).argmin()))
+        _write_vtu(without_fixed_cells(solution), partial, min(t, solution.scenario.T))
 
 
 def write_pvd(solution: Solution, path: Path) -> None:
@@ -28,9 +29,10 @@ def write_pvd(solution: Solution, path: Path) -> None:
     root = Element("VTKFile", type="Collection", version="0.1")
     collection = SubElement(root, "Collection")
     frames = pvd_frames(path, len(solution.control))
+    shown = without_fixed_cells(solution)
     with atomic_group([path, *frames]) as (index, *partials):
         for k, frame in enumerate(frames):
-            _write_vtu(solution, partials[k], k)
+            _write_vtu(shown, partials[k], solution.times[k].item())
             SubElement(collection, "DataSet", timestep=repr(solution.times[k].item()), file=frame.name)
         _write_xml(root, index)
 
@@ -54,7 +56,7 @@ def write_xdmf(solution: Solution, path: Path) -> None:
     We do not use meshio's writer, because it puts the HDF5 file in the working directory.
     """
     with interrupts.deferred():  # A Ctrl-C would be lost if it arrived in a finaliser of h5py.
-        root, content = _xdmf(solution, xdmf_store(path).name)
+        root, content = _xdmf(without_fixed_cells(solution), xdmf_store(path).name)
     with atomic_group([path, xdmf_store(path)]) as (index, store):
         store.write_bytes(content)
         _write_xml(root, index)
@@ -102,7 +104,7 @@ def _xdmf(solution: Solution, store_name: str) -> tuple[Element, bytes]:
                 mesh.cells,
             )
             add_data_item(SubElement(grid, "Geometry", GeometryType="XYZ"), "points", points)
-            for centre, fields in zip(("Node", "Cell"), _fields(solution, k), strict=True):
+            for centre, fields in zip(("Node", "Cell"), _fields(solution, time), strict=True):
                 for name, values in fields.items():
                     attribute = SubElement(
                         grid, "Attribute", Name=name, AttributeType="Scalar", Center=centre
@@ -112,21 +114,30 @@ def _xdmf(solution: Solution, store_name: str) -> tuple[Element, bytes]:
         return root, store.id.get_file_image()
 
 
-def _fields(solution: Solution, k: int) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the vertex data and the cell data at the time tₖ.
+def _fields(solution: Solution, t: float) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the vertex data at the time t, and the cell data of the time step that contains t."""
+    step = solution.step_at(t)
+    start, end = solution.times[step : step + 2]
+    share = min((t - start) / (end - start), 1)
+    on_vertices = {
+        name: (1 - share) * values[step] + share * values[step + 1]
+        for name, values in (("state", solution.state), ("adjoint", solution.adjoint))
+    }
+    return on_vertices, {"control": solution.control[step], "active": solution.active[step].astype(np.int32)}
 
-    The cell data belong to the time step that ends at tₖ. At t₀ they belong to the first time step.
-    """
-    step = max(k - 1, 0)
-    on_cells = {"control": solution.control[step], "active": solution.active[step].astype(np.int32)}
-    return {"state": solution.state[k], "adjoint": solution.adjoint[k]}, on_cells
 
-
-def _write_vtu(solution: Solution, path: Path, k: int) -> None:
-    mesh, (on_vertices, on_cells) = solution.mesh, _fields(solution, k)
+def _write_vtu(solution: Solution, path: Path, t: float) -> None:
+    mesh, (on_vertices, on_cells) = solution.mesh, _fields(solution, t)
     cells = {"triangle" if mesh.dim == 2 else "line": mesh.cells}
     cell_data = {name: [values] for name, values in on_cells.items()}
     meshio.vtu.write(path, meshio.Mesh(_padded_to_3d(mesh.points), cells, on_vertices, cell_data))
+    # meshio does not write field data. ParaView takes the time of a file from the array "TimeValue".
+    root, field_data = parse(path).getroot(), Element("FieldData")
+    for name, kind, value in (("TimeValue", "Float64", float(t)), ("step", "Int32", solution.step_at(t) + 1)):
+        array = SubElement(field_data, "DataArray", type=kind, Name=name, NumberOfTuples="1", format="ascii")
+        array.text = repr(value)
+    root[0].insert(0, field_data)
+    _write_xml(root, path)
 
 
 def _padded_to_3d(points: Floats) -> Floats:

@@ -8,8 +8,8 @@ from fracviz.views import wording
 from fracviz.views.cards import card_table
 
 # Quarto's self-contained output puts the file of a frame into a data: URL, and Chromium opens such a URL only
-# if it has at most 2 MiB. A file of this size fits even in base64, which adds a third.
-DATA_URL_BYTES = 1_550_000
+# if it has at most 2 MiB. The URL is longer than the file, because many characters must be escaped.
+DATA_URL_BYTES = 1_700_000
 
 
 def figure_texts(request: ExportRequest) -> dict[str, str]:

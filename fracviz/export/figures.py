@@ -1,35 +1,35 @@
 """Draw figures for slides and print with Matplotlib, without opening a window."""
 
 import io
+import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path as Outline
+from matplotlib.patches import Patch
 from PIL import Image
 
+from fracviz.export import panels
 from fracviz.export.matplotlib_setup import own_style, typeset
-from fracviz.mesh.mesh import Mesh
+from fracviz.export.particles import Particles
 from fracviz.runtime.progress import Progress
 from fracviz.solver.solution import Solution
 from fracviz.views import wording
-from fracviz.views.active_set import without_fixed_cells
-from fracviz.views.charts.chart import BLUE, VERMILION, Chart
+from fracviz.views.charts.chart import Chart
 from fracviz.views.charts.plotting import holoviews_lock, user_plots
 from fracviz.views.charts.ticks import spaced
 from fracviz.views.fields import Animated
-from fracviz.views.layout import PALETTE
 from fracviz.views.scene import value_range
+from fracviz.views.setting import DisplayOptions
 
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", None: None}
-_HATCHES = {-1: ("..", "z̄ = a"), +1: ("//", "z̄ = b")}
 _FONT_SIZE = 15
+_CAPTION_SIZE, _LETTERS_PER_INCH = 13, 9.5
+_WIDTHS = {1: 5.6, 2: 9.4, 3: 12.8}  # These are the widths of a figure in inches, by its number of columns.
+_PLAIN_LOOK = DisplayOptions()
 GIF_FRAMES = 48
 _GIF_SECONDS = 6
 
@@ -44,10 +44,16 @@ def save(figure: Figure, target: Path | IO[bytes], kind: str, **options: Any) ->
     write(content.getvalue())
 
 
-def chart_figure(chart: Chart) -> Figure:
-    """Return a figure that shows the chart with its note below it."""
-    if chart.needs_holoviews:
-        return _holoviews_figure(chart)
+def chart_figure(chart: Chart, caption: Sequence[str] = ()) -> Figure:
+    """Return a figure of the chart, with the paragraphs of `caption` above it and its note below it."""
+    figure = _holoviews_figure(chart) if chart.needs_holoviews else _series_figure(chart)
+    if caption:
+        with own_style():
+            figure.suptitle(typeset(_wrapped(caption, figure.get_figwidth())), fontsize=_CAPTION_SIZE)
+    return figure
+
+
+def _series_figure(chart: Chart) -> Figure:
     with own_style():
         figure = Figure(figsize=(9.6, 5.4), layout="constrained")
         axes, layout = figure.subplots(), chart.axes
@@ -106,46 +112,87 @@ def _holoviews_figure(chart: Chart) -> Figure:
 
 
 def fields_figure(
-    solutions: Sequence[Solution], rows: Sequence[Sequence[Animated]]
+    solutions: Sequence[Solution],
+    rows: Sequence[Sequence[Animated | Particles]],
+    look: DisplayOptions = _PLAIN_LOOK,
+    names: Sequence[str] = (),
+    titles: Sequence[str] = (),
 ) -> tuple[Figure, Callable[[float], None]]:
-    """Return a figure with one row of fields for each run, and a function that sets its time."""
+    """Return a figure with one row of fields for each run, and a function that sets its time.
+
+    `names` has the name of each column's card, by which `look` asks for surfaces. `Setting.titles` explains
+    `titles`.
+    """
+    runs, columns = [solution.scenario for solution in solutions], max(map(len, rows))
+    fields = [[field for field in row if isinstance(field, Animated)] for row in rows]
+    width = _WIDTHS.get(columns, 3.2 * columns)
+    warnings = dict.fromkeys(filter(None, map(wording.warning, solutions)))
+    heading = _wrapped([wording.caption(runs, titles), *warnings], width)
     with own_style():
-        figure = Figure(figsize=(12.8, 1.2 + 3.4 * len(rows)), layout="constrained")
-        grid = figure.subplots(len(rows), max(map(len, rows)), squeeze=False)
-        labels = wording.labels([solution.scenario for solution in solutions])
-        updaters = []
-        for solution, fields, label, axes_row in zip(solutions, rows, labels, grid, strict=True):
-            for field, axes in zip(fields, axes_row, strict=False):
-                title = (" · " if len(field.caption) < 12 else "\n").join(
-                    filter(None, [field.title, field.caption])
-                )
+        height = 1.2 + 0.25 * heading.count("\n") + (3.4 if columns > 2 else 3.8) * len(rows)
+        figure = Figure(figsize=(width, height + 0.25), layout="constrained")
+        grid, updates, is_hatched = figure.add_gridspec(len(rows), columns), [], False
+        labels = wording.labels(runs, titles)
+        for row, (solution, label) in enumerate(zip(solutions, labels, strict=True)):
+            on_plane = solution.mesh.dim == 2
+            for column, field in enumerate(rows[row]):
+                if isinstance(field, Particles):
+                    axes, title = (
+                        figure.add_subplot(grid[row, column]),
+                        f"Particles\n{field.share_inside:.0%} inside",
+                    )
+                    panels.draw_particles(axes, solution, field, look)
+                else:
+                    is_surface = (
+                        on_plane
+                        and not field.decades
+                        and any(name in look.surface for name in names[column : column + 1])
+                    )
+                    axes = figure.add_subplot(grid[row, column], projection="3d" if is_surface else None)
+                    draw = (
+                        panels.draw_surface
+                        if is_surface
+                        else panels.draw_map
+                        if on_plane
+                        else panels.draw_curve
+                    )
+                    updates.append(draw(axes, solution, field, value_range(field, fields), look))
+                    is_hatched |= field.role == "control" and not is_surface
+                    title = (" · " if len(field.caption) < 12 else "\n").join(
+                        filter(None, [field.title, field.caption])
+                    )
                 axes.set_title(typeset(f"{title}\n{label}".strip()), fontsize=_FONT_SIZE + 1)
-                draw = _draw_map if solution.mesh.dim == 2 else _draw_curve
-                updaters.append(draw(axes, solution, field, max(map(abs, value_range(field, rows))) or 1.0))
-        if any(field.role == "control" for field in rows[-1]):
+        if is_hatched:
             patches = [
-                Patch(fill=False, hatch=hatch, label=f"active: {name}") for hatch, name in _HATCHES.values()
+                Patch(fill=False, hatch=hatch, label=f"active: {name}")
+                for hatch, name in panels.HATCHES.values()
             ]
             figure.legend(
                 handles=patches, loc="outside lower center", ncols=2, frameon=False, fontsize=_FONT_SIZE - 2
             )
-    heading = ",  ".join(wording.phrase(solutions[-1].scenario, name) for name in [*wording.NAMES][:7])
-    warning = " ".join(dict.fromkeys(filter(None, map(wording.warning, solutions))))
 
     def set_time(t: float) -> None:
+        moment = f"t = {wording.figure(t, 3)}, step {solutions[-1].step_at(t) + 1} of {runs[-1].step_count}"
         with own_style():
-            figure.suptitle(typeset(f"t = {t:.2f}     {heading}\n{warning}".strip()), fontsize=_FONT_SIZE - 1)
-            for update in updaters:
+            figure.suptitle(typeset(f"{heading}\n{moment}"), fontsize=_CAPTION_SIZE)
+            for update in updates:
                 update(t)
 
     return figure, set_time
 
 
 def write_gif(
-    solutions: Sequence[Solution], rows: Sequence[Sequence[Animated]], path: Path, progress: Progress
+    solutions: Sequence[Solution],
+    rows: Sequence[Sequence[Animated | Particles]],
+    path: Path,
+    progress: Progress,
+    **options: Any,
 ) -> None:
-    """Write the animation as a GIF file, whose loop lasts as long as the loop on the page."""
-    figure, set_time = fields_figure(solutions, rows)
+    """Write the animation as a GIF file, whose loop lasts as long as the loop on the page.
+
+    The options are those of `fields_figure`.
+    """
+    figure, set_time = fields_figure(solutions, rows, **options)
     figure.set_dpi(80)
     canvas, frames = FigureCanvasAgg(figure), []
     for index, t in enumerate(np.linspace(0, max(solution.scenario.T for solution in solutions), GIF_FRAMES)):
@@ -159,80 +206,7 @@ def write_gif(
     frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=duration, loop=0)
 
 
-def _draw_map(axes: Any, solution: Solution, field: Animated, limit: float) -> Callable[[float], None]:
-    mesh = solution.mesh
-    minimum = limit / 10**field.decades if field.decades else -np.inf
-    colours = {
-        "cmap": ListedColormap(PALETTE[len(PALETTE) // 2 if field.decades else 0 :]),
-        "norm": LogNorm(minimum, limit) if field.decades else Normalize(-limit, limit),
-        "rasterized": True,
-    }
-    if field.on == "cells":
-        image = axes.tripcolor(*mesh.points.T, mesh.cells, facecolors=field.values[0], **colours)
-    else:
-        image = axes.tripcolor(*mesh.points.T, mesh.cells, field.values[0], shading="gouraud", **colours)
-    outline = np.pad(mesh.points[mesh.boundary], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
-    axes.plot(*outline.reshape(-1, 2).T, color="0.4", linewidth=1.2)
-    axes.set_aspect("equal")
-    axes.axis("off")
-    colour_bar = axes.figure.colorbar(
-        image, ax=axes, shrink=0.8, extend="both" if field.zoom > 1 or field.decades else "neither"
-    )
-    colour_bar.ax.tick_params(labelsize=_FONT_SIZE - 3)
-    corners = mesh.points[mesh.cells[:, [0, 1, 2, 0]]]
-    border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
-    active_sets = without_fixed_cells(solution).active
-
-    def update(t: float) -> None:
-        image.set_array(np.maximum(field.at(solution, t), minimum))
-        if field.role == "control":
-            active = active_sets[solution.step_at(t)]
-            _hatch(axes, corners, active)
-            border.set_segments(mesh.points[active_border(mesh, active)])
-
-    return update
-
-
-def _draw_curve(axes: Any, solution: Solution, field: Animated, limit: float) -> Callable[[float], None]:
-    mesh = solution.mesh
-    cells = np.argsort(mesh.points[mesh.cells, 0].sum(axis=1))
-    ends = np.take_along_axis(mesh.cells, np.argsort(mesh.points[mesh.cells, 0], axis=1), axis=1)
-    x = mesh.points[ends[cells].ravel(), 0]
-    (line,) = axes.plot(x, 0 * x, color=VERMILION if field.on == "cells" else BLUE, linewidth=2.5)
-    axes.set(ylim=(-1.1 * limit, 1.1 * limit), xlabel="x")
-    axes.tick_params(labelsize=_FONT_SIZE - 3)
-    axes.grid(alpha=0.3)
-    border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
-    active_sets = without_fixed_cells(solution).active
-
-    def update(t: float) -> None:
-        values = field.at(solution, t)
-        line.set_ydata(np.repeat(values[cells], 2) if field.on == "cells" else values[ends[cells].ravel()])
-        if field.role == "control":
-            heights = np.outer(values, [0, 0, 1, 1, 0])
-            columns = np.stack([mesh.points[ends[:, [0, 1, 1, 0, 0]], 0], heights], axis=2)
-            active = active_sets[solution.step_at(t)]
-            _hatch(axes, columns, active)
-            places = mesh.points[active_border(mesh, active).ravel(), 0]
-            tops = np.interp(places, x[::2] / 2 + x[1::2] / 2, values[cells])
-            border.set_segments([[(place, 0), (place, top)] for place, top in zip(places, tops, strict=True)])
-
-    return update
-
-
-def active_border(mesh: Mesh, active: Any) -> Any:
-    """Return the facets that form the boundary of the lower or the upper active set."""
-    counts = [
-        np.bincount(mesh.cell_facets[active == side].ravel(), minlength=len(mesh.facets)) for side in _HATCHES
-    ]
-    return mesh.facets[(counts[0] == 1) | (counts[1] == 1)]
-
-
-def _hatch(axes: Any, shapes: Any, active: Any) -> None:
-    """Replace the hatching of the active sets. `shapes` has one closed polygon for each cell."""
-    for patch in list(axes.patches):
-        patch.remove()
-    for side, (hatch, _) in _HATCHES.items():
-        if (active == side).any():
-            outline = Outline.make_compound_path_from_polys(shapes[active == side, :-1])
-            axes.add_artist(PathPatch(outline, fill=False, hatch=hatch, edgecolor="0.1", linewidth=0))
+def _wrapped(paragraphs: Sequence[str], inches: float) -> str:
+    """Break a caption into lines that fit this width. A no-break space keeps "s = 0.5" on one line."""
+    lines = [line for text in paragraphs for line in textwrap.wrap(text, int(_LETTERS_PER_INCH * inches))]
+    return "\n".join(lines).replace("\u00a0", " ")

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from fracviz.export import npz, snapshot, tables
+from fracviz.export.contents import ARRAYS, PICTURES, shown_cards, unused_options
 from fracviz.export.handout.figure import live_figure, plan_figure
 from fracviz.export.handout.page import handout, planned
 from fracviz.export.handout.plan import Plan
 from fracviz.export.request import DEFAULT_CONTROLS, ExportRequest
 from fracviz.forms.scenario_file import dumps, refuse_python_data
 from fracviz.runtime.files import atomic, check_writable
+from fracviz.runtime.notices import InputWarning, warn
 from fracviz.runtime.progress import Progress
 from fracviz.runtime.progress_bar import reporting
 from fracviz.scenario import Scenario, check_scenario
@@ -20,17 +22,17 @@ from fracviz.solver import cautions, solve
 from fracviz.solver.capacity import check_fits, size
 from fracviz.solver.solution import Solution
 from fracviz.solver.solving import given
+from fracviz.views import wording
 from fracviz.views.cards import CARDS, MAX_CARDS, names
 from fracviz.views.charts.by_name import chart_of
-from fracviz.views.charts.studies import ChartContext, finished
-from fracviz.views.fields import field_sets, named
+from fracviz.views.charts.studies import ChartContext
+from fracviz.views.fields import named
 from fracviz.views.setting import DisplayOptions, Setting
 
 _GIF_BYTES = 3e6
-_FIGURES = (".png", ".svg", ".pdf")
-_ARRAYS = (".xdmf", ".vtu", ".pvd", ".npz")
-SUFFIXES = (".html", *_ARRAYS, ".csv", *_FIGURES, ".gif", ".json")
-_PARTS = {".csv": ("convergence", "series"), **dict.fromkeys(_FIGURES, ("fields", "series", "convergence"))}
+SUFFIXES = (".html", *ARRAYS, ".csv", *PICTURES, ".gif", ".json")
+_ARGUMENTS = {"time": "t", "scheduler": "executor"}  # These arguments of `export` differ from the flags.
+_PARTS = {".csv": ("convergence", "series"), **dict.fromkeys(PICTURES, ("fields", "series", "convergence"))}
 
 
 def export(
@@ -72,7 +74,7 @@ def export(
         The sliders of an HTML snapshot, such as ``{"s": [0.25, 0.75]}``. The keys may be "s", "mu",
         "lower", "upper" and "level". Every combination of values is solved, and there may be at most 120.
     compare : Scenario or Solution, optional
-        A second run, which figures, animations and HTML files show together with the first.
+        A second run, which figures, animations, HTML files and CSV files show together with the first.
     executor : concurrent.futures.Executor, optional
         The executor that computes the scenes of a snapshot. By default they are computed in this process.
     progress : bool or callable, default False
@@ -125,12 +127,15 @@ def export(
     if controls is None:
         controls = DEFAULT_CONTROLS if live and figure else ()
     request = ExportRequest(setting, DisplayOptions(t), sliders or {}, None, part, live, figure, controls)
-    with (
-        given(*solutions),
-        cautions.about(*solved_runs(request, Path(path).suffix.lower())),
-        reporting(progress) as report,
-    ):
-        return write(request, Path(path), overwrite, ChartContext(report), executor)
+    suffix = Path(path).suffix.lower()
+    with given(*solutions), cautions.about(*solved_runs(request, suffix)), reporting(progress) as report:
+        paths = write(request, Path(path), overwrite, ChartContext(report), executor)
+    used = {"time": t, "compare": compare, "cards": cards or None, "scheduler": executor}
+    for name, reason in unused_options(
+        request, suffix, [name for name in used if used[name] is not None]
+    ).items():
+        warn(InputWarning(f"The argument {_ARGUMENTS.get(name, name)} was ignored, because {reason}."))
+    return paths
 
 
 def _scenario_of(value: Scenario | Solution, name: str) -> Scenario:
@@ -178,7 +183,7 @@ def estimate(request: ExportRequest, suffix: str) -> float:
         return _GIF_BYTES * len(request.setting.runs)
     counts = size(request.setting.scenario)
     times = 1 if suffix == ".vtu" else counts.steps + 1
-    return (times + 2) * (16 * counts.unknowns + 12 * counts.cells) if suffix in _ARRAYS else 5e5
+    return (times + 2) * (16 * counts.unknowns + 12 * counts.cells) if suffix in ARRAYS else 5e5
 
 
 def describe(request: ExportRequest, suffix: str) -> str:
@@ -200,7 +205,7 @@ def write(
     """Write the files, each atomically, after checking that all of them may be written."""
     suffix, scenario = path.suffix.lower(), request.setting.scenario
     check(request, suffix)
-    if suffix in _ARRAYS:
+    if suffix in ARRAYS:
         return _write_arrays(request, path, overwrite, context.progress)
     check_writable(path, overwrite)
     with atomic(path) as partial:
@@ -210,10 +215,8 @@ def write(
             partial.write_text(snapshot.snapshot(request, context, executor), encoding="utf-8")
         elif suffix == ".json":
             partial.write_text(dumps(scenario), encoding="utf-8")
-        elif suffix == ".csv" and request.part == "series":
-            tables.write_csv(tables.series_rows(solve(scenario, context.progress)), partial)
         elif suffix == ".csv":
-            tables.write_csv(tables.study_file_rows(finished(scenario, context)), partial)
+            _write_table(request, partial, context)
         else:
             _write_picture(request, partial, context)
     return [path]
@@ -236,24 +239,42 @@ def _write_arrays(request: ExportRequest, path: Path, overwrite: bool, progress:
     return paths
 
 
+def _write_table(request: ExportRequest, path: Path, context: ChartContext) -> None:
+    def rows_of(run: Scenario) -> list[tables.Row]:
+        if request.part == "series":
+            return tables.series_rows(solve(run, context.progress))
+        return tables.chart_rows(shown_cards(request, ".csv")[0], run, context)
+
+    tables.write_csv(tables.compared_rows(request.setting.runs, rows_of), path)
+
+
 def _write_picture(request: ExportRequest, path: Path, context: ChartContext) -> None:
     from fracviz.export import figures  # Matplotlib is slow to import and seldom needed.
 
-    setting, kind = request.setting, path.suffix.lower().removeprefix(".")
-    solutions = [solve(run, context.progress) for run in setting.runs]
+    setting, suffix = request.setting, path.suffix.lower()
+    solutions, cards = [solve(run, context.progress) for run in setting.runs], shown_cards(request, suffix)
     if request.part in ("series", "convergence"):
-        name = "cost" if request.part == "series" else [*setting.view.named("chart"), setting.chart][0]
-        chart = chart_of(setting, name, context)
-        figures.save(figures.chart_figure(chart), path, kind)
+        caption = [
+            wording.caption(setting.runs, setting.titles),
+            *dict.fromkeys(map(wording.warning, solutions)),
+        ]
+        figures.save(figures.chart_figure(chart_of(setting, cards[0], context), caption), path, suffix[1:])
         return
-    shown = setting.view.named("field") or field_sets(setting.additions)[setting.fields]
-    rows = [
-        [*named(shown, solution, context.progress, play, setting.additions).values()]
+    fields = [name for name in cards if name != "particles"]
+    found: list[dict[str, Any]] = [
+        named(fields, solution, context.progress, play, setting.additions)
         for solution, play in zip(solutions, setting.plays, strict=True)
     ]
-    if kind == "gif":
-        figures.write_gif(solutions, rows, path, context.progress)
+    for row, particles in zip(found, request.particles, strict=False):
+        row["particles"] = particles
+    cards = [name for name in cards if all(name in row for row in found)]
+    if not cards:
+        raise ValueError("this mesh is too coarse to have that eigenfunction")
+    rows = [[row[name] for name in cards] for row in found]
+    options: dict[str, Any] = {"look": request.look, "names": cards, "titles": setting.titles}
+    if suffix == ".gif":
+        figures.write_gif(solutions, rows, path, context.progress, **options)
         return
-    figure, set_time = figures.fields_figure(solutions, rows)
+    figure, set_time = figures.fields_figure(solutions, rows, **options)
     set_time(request.still_time)
-    figures.save(figure, path, kind)
+    figures.save(figure, path, suffix[1:])

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fracviz.export.particles import Particles
 from fracviz.lessons.lesson import Lesson
 from fracviz.runtime.checks import choice
 from fracviz.scenario import Scenario
@@ -35,6 +36,7 @@ class ExportRequest:
     live: bool = False  # If this is true, an HTML file is a handout that solves in the browser.
     figure: bool = False  # If this is true, an HTML file is a small figure for web notes.
     controls: Sequence[str] = ()  # A live figure has a slider for each of these fields.
+    particles: tuple[Particles, ...] = ()  # The page sends these for each run, for a figure of the fields.
 
     def __post_init__(self) -> None:
         self._prepare_figure()

@@ -28,7 +28,7 @@ def still(solutions: Sequence[Solution], setting: Setting, t: float | None = Non
         rows = [[]]
     if not all(rows):
         rows = [[*named(MEMBERS["optimum"], solution).values()] for solution in solutions]
-    figure, set_time = figures.fields_figure(solutions, rows)
+    figure, set_time = figures.fields_figure(solutions, rows, titles=setting.titles)
     end = max(solution.scenario.T for solution in solutions)
     set_time(end / 4 if t is None else min(t, end))
     return as_data_url(figure)

@@ -2,13 +2,18 @@
 
 import csv
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fracviz.forms.scenario_file import to_record
+from fracviz.scenario import Scenario
 from fracviz.solver.solution import Solution
 from fracviz.study import NORMS, Study
+from fracviz.views.active_set import without_fixed_cells
+from fracviz.views.charts.studies import ChartContext, chart_studies
 
 Row = dict[str, Any]
 
@@ -37,8 +42,30 @@ def study_file_rows(study: Study) -> list[Row]:
     return [row | {"against": each, "converged": study.converged} for row, each in rows]
 
 
+def chart_rows(chart: str, scenario: Scenario, context: ChartContext) -> list[Row]:
+    """Return `study_file_rows` for each study of a chart, with columns that tell the studies apart."""
+    rows = []
+    for study in chart_studies(chart, scenario, context):
+        for index, row in enumerate(study_file_rows(study)):
+            parts = study.splits[index].parts["control"] if chart == "split" else {}
+            row |= {"refine": study.refine, "grading": study.scenario.grading}
+            rows.append(row | {f"control_part_{part}": math.sqrt(square) for part, square in parts.items()})
+    return rows
+
+
+def compared_rows(runs: Sequence[Scenario], rows_of: Callable[[Scenario], list[Row]]) -> list[Row]:
+    """Return the rows of the current run and then those of a pinned run, with a column that tells which."""
+    names = zip(("current", "pinned"), reversed(runs), strict=False)
+    return [row | {"run": name, "s": run.s, "mu": run.mu} for name, run in names for row in rows_of(run)]
+
+
 def series_rows(solution: Solution) -> list[Row]:
-    """Return one row for each time step."""
+    """Return one row for each time step.
+
+    The columns "tracking" and "effort" are costs per unit time. They keep these names for existing programs,
+    and the later columns repeat them under names that say so.
+    """
+    solution = without_fixed_cells(solution)
     columns = {
         "t_start": solution.times[:-1],
         "t_end": solution.times[1:],
@@ -50,11 +77,13 @@ def series_rows(solution: Solution) -> list[Row]:
         "state_max": solution.state[1:].max(axis=1),
         "control_min": solution.control.min(axis=1),
         "control_max": solution.control.max(axis=1),
+        "converged": np.full(len(solution.control), solution.converged),
+        "tracking_per_unit_time": solution.tracking,
+        "effort_per_unit_time": solution.effort,
+        "cost_of_step": np.diff(solution.times) * (solution.tracking + solution.effort),
     }
-    steps = range(len(solution.control))
     return [
-        {name: values[k].item() for name, values in columns.items()} | {"converged": solution.converged}
-        for k in steps
+        {name: values[k].item() for name, values in columns.items()} for k in range(len(solution.control))
     ]
 
 

@@ -70,7 +70,9 @@ def mesh_values(name: str, array: ArrayLike, mesh: Mesh, steps: int, largest: fl
 
 def steps_at(times: Floats, t: float | Floats) -> Any:
     """Return the k with tₖ < t ≤ tₖ₊₁ for each t. A rounding error above tₖ₊₁ still gives k."""
-    return np.searchsorted(times[1:-1], t - 1e-9 * times[1])
+    return np.searchsorted(
+        times[1:-1], t - 1e-6 * times[1]
+    )  # `stepOf` in the browser has the same tolerance.
 
 
 def checked_times(times: ArrayLike) -> Floats:

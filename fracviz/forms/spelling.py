@@ -44,6 +44,23 @@ def read_numbers(name: str, text: str) -> list[float]:
     return numbers
 
 
+def decimal_comma(name: str, text: str) -> str:
+    """Return a message if a comma in a list of numbers may be a decimal comma, or else an empty text.
+
+    >>> decimal_comma("upper", "0,5")
+    "'0,5' is ambiguous as values of upper; write 0.5 for one number, or 0 5 for two"
+    >>> decimal_comma("mu", "1,0.1,0.01"), decimal_comma("level", "3,4")
+    ('', '')
+    """
+    items = [item.strip(",") for item in re.split(r"[;:\s]+", text)] if name != "level" else []
+    for item in items:
+        if match := re.fullmatch(r"([-−+]?\d+),(\d+)(?:[eE][-−+]\d+)?(?:,[-−]?0,\d+)*", item):
+            whole, rest = match.groups()
+            advice = f"write {whole}.{rest} for one number, or {whole} {rest} for two"
+            return f"{quoted(f'{whole},{rest}')} is ambiguous as values of {name}; {advice}"
+    return ""
+
+
 def _read_integer(name: str, text: str) -> float | None:
     return None if text.strip().lower() in ("", AUTO, "none") else read_number(name, text)
 

@@ -25,6 +25,7 @@ TITLES = {name: each.choices for name, each in PARAMETERS.items() if each.choice
 # ordinary words.
 FIELD_IN_MESSAGE = r"(?:^|(?<=but )|(?<=and )|(?<=exceed ))(\w+)(?= must | may | is |, but)"
 _LABEL_LENGTH = 18  # A formula in a run's label is shortened to this many characters.
+_CAPTION_LENGTH = 48  # In a caption, it may have this many.
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
 _NOT_IN_CAPTIONS = ("problem", "placement", "optimiser", "operator")  # A caption starts with the problem.
 
@@ -58,12 +59,12 @@ def display_value(scenario: Scenario, field: str) -> str:
     return TITLES.get(field, {}).get(value, value)
 
 
-def phrase(scenario: Scenario, field: str) -> str:
+def phrase(scenario: Scenario, field: str, length: int = _LABEL_LENGTH) -> str:
     """Return one field as part of a label, such as "s = 0.25" or "Two discs"."""
     value = display_value(scenario, field)
     if field in TITLES:
         return value
-    return f"{NAMES[field][1]} = {value if len(value) <= _LABEL_LENGTH else value[: _LABEL_LENGTH - 1] + '…'}"
+    return f"{NAMES[field][1]} = {value if len(value) <= length else value[: length - 1] + '…'}"
 
 
 def parameters(scenario: Scenario, say: Callable[[Scenario, str], str] = value_of) -> list[tuple[str, str]]:
@@ -107,7 +108,9 @@ def caption(runs: Sequence[Scenario], titles: Sequence[str] = (), varied: Collec
 
     def listed(run: Scenario, fields: Collection[str]) -> str:
         shown = [field for field in NAMES if field in fields and field not in _NOT_IN_CAPTIONS]
-        return ", ".join(phrase(run, field).replace(" = ", "\u00a0=\u00a0") for field in shown)
+        return ", ".join(
+            phrase(run, field, _CAPTION_LENGTH).replace(" = ", "\u00a0=\u00a0") for field in shown
+        )
 
     current = runs[-1]
     names = [title or display_value(run, "problem") for run, title in zip_longest(runs, titles)]

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from fracviz import Scenario, solve
-from fracviz.export.figures import active_border, fields_figure
+from fracviz.export.figures import fields_figure
+from fracviz.export.panels import active_border
 from fracviz.problems.catalogue import PROBLEMS
 from fracviz.views import symbols, wording
 from fracviz.views.cards import View

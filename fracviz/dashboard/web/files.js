@@ -9,6 +9,7 @@ import { memory } from "../../views/web/base/memory.js";
 import { Changes, showMessage } from "../../views/web/base/status.js";
 import { unpack } from "../../views/web/model/packet.js";
 import { copyLink } from "../../views/web/tools/address.js";
+import { ExportForm } from "./export.js";
 
 export class Files {
   #changes = new Changes();
@@ -18,11 +19,11 @@ export class Files {
    * @param {Channel} channel
    * @param {Address | null} address A dashboard that is not the whole page has no link.
    */
-  constructor({ stage, lessonBar, send }, channel, address) {
+  constructor(toolbar, channel, address) {
+    const { stage, send } = toolbar;
     const { root } = stage;
     this.root = root;
-    this.stage = stage;
-    this.lessonBar = lessonBar;
+    this.exportForm = new ExportForm(toolbar);
     this.send = send;
     channel.on("download", (packet) => save(unpack(packet)));
     channel.on("kept", (packet) => address && memory.set("sessionStorage", "uploads", JSON.stringify(unpack(packet))));
@@ -35,20 +36,12 @@ export class Files {
     const doubled = findInput("#doubled input", root);
     doubled.onchange = () => send("doubled", { keep: doubled.checked });
 
-    /** @param {object} choices */
-    const download = (choices) => send("export", { suffix: ".html", look: stage.look, ...choices });
-    find("#save", root).onclick = () => download({ suffix: ".json" });
-    find("#export", root).oninput = () => this.#estimate();
-    find("#export", root).onsubmit = (event) => {
-      event.preventDefault();
-      download(this.#choices);
-      /** @type {HTMLDialogElement} */ (find("#share", root)).close();
-    };
+    find("#save", root).onclick = () => send("export", { suffix: ".json", look: stage.look });
 
     const showLink = () => address?.showLink(find("#link", root).dataset.base || undefined);
     find("[data-opens=share]", root).onclick = () => {
       showLink();
-      this.#estimate();
+      this.exportForm.open();
     };
     find("#copy", root).onclick = () => copyLink(root);
     root.querySelector("#room-choice")?.addEventListener("change", () => {
@@ -66,29 +59,7 @@ export class Files {
       find("#doubled", root).hidden = !tidying.doubled;
       findInput("#doubled input", root).checked = tidying.doubled === "kept";
     }
-    if (!estimate) return;
-    setText(find("#estimate", root), estimate.text);
-    find("#estimate", root).className = estimate.allowed ? "" : "mistake";
-    findInput("#download", root).disabled = !estimate.allowed;
-  }
-
-  /** What the form for exports asks for. */
-  get #choices() {
-    const { root, stage } = this;
-    const [suffix, part = null] = findInput("#format", root).value.split(" ");
-    const [isPage, inLesson] = [suffix === ".html", Boolean(this.lessonBar.lesson)];
-    if (part === "live") return { suffix, live: true, lesson: inLesson, look: stage.look };
-    const lesson = isPage && inLesson && findInput("#whole-lesson", root).checked;
-    const inputs = /** @type {HTMLInputElement[]} */ (isPage && !lesson ? findAll("[data-slider]", root) : []);
-    const sliders = Object.fromEntries(inputs.map((input) => [input.dataset.slider, input.value]));
-    return { suffix, part, lesson, sliders, look: isPage ? stage.look : { t: stage.clock.time } };
-  }
-
-  #estimate() {
-    const choices = this.#choices;
-    find("#snapshot-options", this.root).hidden = choices.suffix !== ".html" || Boolean(choices.live);
-    find("#handout-note", this.root).hidden = !choices.live;
-    this.send("estimate", choices);
+    if (estimate) this.exportForm.show(estimate);
   }
 
   /** @param {HTMLOptionElement} option The address by which the room should reach the server. */

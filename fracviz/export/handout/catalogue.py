@@ -15,7 +15,7 @@ from fracviz.lessons.lesson import Lesson
 from fracviz.mesh.mesh import Mesh
 from fracviz.problems import attempt, strokes
 from fracviz.problems.catalogue import PROBLEMS
-from fracviz.scenario import Scenario
+from fracviz.scenario import RANGES, Scenario
 from fracviz.study.hypotheses import not_covered
 from fracviz.views import cards, symbols, wording
 from fracviz.views.charts import chart, convergence
@@ -76,6 +76,7 @@ class Catalogue:
         }
         return {
             "names": names(),
+            "ranges": RANGES,
             "families": [self._family(base, bases, formulas.get(base, ())) for base in bases],
             "menu": [bases.index(base) for base in menu],
             "blank": bases.index(BLANK) if BLANK in bases else -1,  # A figure has no blank target.

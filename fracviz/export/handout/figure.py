@@ -20,7 +20,7 @@ from fracviz.views.charts.studies import ChartContext
 from fracviz.views.fields import MEMBERS
 from fracviz.views.wording import figure
 
-_FIXED_BYTES = 290_000  # This covers the scripts, the styles and the still picture.
+_FIXED_BYTES = 340_000  # This covers the scripts, the styles and the still picture.
 STUDY_CHARTS = ("convergence", "slopes", "split", "norms")  # The browser solves several levels for these.
 
 

@@ -16,7 +16,7 @@ from fracviz.export.still import still
 from fracviz.lessons.lesson import Lesson, built_in
 from fracviz.runtime.progress import prefixed
 from fracviz.runtime.threads import blas
-from fracviz.scenario import RANGES, Scenario
+from fracviz.scenario import Scenario
 from fracviz.solver import solve, stages
 from fracviz.views.charts.catalogue import CHARTS, finished_chart
 from fracviz.views.charts.plotting import content
@@ -122,7 +122,7 @@ def _page(request: ExportRequest, file_plan: Plan, context: ChartContext) -> str
         .get_template("export/handout/web/handout.html")
         .render(
             still=still([solve(run, context.progress) for run in setting.runs], setting, display.t),
-            catalogue=catalogue_content | {"lesson": name, "look": asdict(request.look), "ranges": RANGES},
+            catalogue=catalogue_content | {"lesson": name, "look": asdict(request.look)},
             solver_data=arrays,
             problems=[*map(catalogue.title, menu)],
             lessons={name: lesson.title for name, lesson in lessons.items()},

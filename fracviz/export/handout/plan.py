@@ -26,7 +26,7 @@ _FIXED_BYTES = 700_000  # This covers the scripts, the texts of the lessons and 
 # After compression and base64 encoding, the file needs this many bytes for one entry of an eigenvector, for
 # one entry of a table, and for one byte of a precomputed frame. The keys are dimensions.
 _MODE_BYTES, _TABLE_BYTES, _STORED_SHARE = {1: 4.1, 2: 3.8}, 4.0, {1: 0.22, 2: 0.5}
-_CHAINED_BYTES = 1.3  # This replaces `_MODE_BYTES` if the plan chains the modes.
+_CHAINED_BYTES = 1.15  # This replaces `_MODE_BYTES` if the plan chains the modes.
 _CELL_BYTES = 45
 _RESERVED_BYTES = 300_000  # A precomputed frame must leave this much for coarser levels.
 _PRESET_UNKNOWNS = {1: 127, 2: 721}  # These are the largest meshes of the presets, by dimension.

@@ -27,8 +27,8 @@ from fracviz.views.scene import mesh_content
 # An entry of an eigenvector has this many bits, by dimension. The interval needs more bits, because its
 # discretisation errors are smaller.
 _BITS = {1: 24, 2: 21}
-# A figure stores most eigenvectors as coefficients in those of a neighbouring s, in multiples of this unit.
-_COEFFICIENT_UNIT = 2.0**-15
+# `_chained_modes` rounds a coefficient to a multiple of at most this number.
+_COEFFICIENT_UNIT = 3.5e-4
 _COEFFICIENT_MIDDLE = 0x808080  # With this offset, a small coefficient changes only the lowest byte.
 
 
@@ -145,18 +145,25 @@ def _chained_modes(runs: Sequence[Scenario], first: float, progress: Progress) -
     """
     start = min(range(len(runs)), key=lambda index: abs(runs[index].s - first))
     stored = {order_key(runs[start].s): _modes(runs[start], progress)}
+    # Smooth functions consist mostly of the first modes, so their rows and columns get more digits.
+    units = [
+        _COEFFICIENT_UNIT * np.linspace(1 / len(v), 1, len(v)) for v in stages.modes(runs[start]).vectors
+    ]
+    steps = [np.minimum.outer(unit, unit) for unit in units]
     for chain in (runs[start:], runs[start::-1]):
         known = stages.modes(runs[start]).vectors
         for previous, run in pairwise(chain):
             progress("finding the eigenmodes", len(stored) / len(runs))
             modes = stages.modes(run, progress)
-            pairs = zip(modes.vectors, known, strict=True)
-            entries = [np.rint(np.linalg.solve(old.T, new.T).T / _COEFFICIENT_UNIT) for new, old in pairs]
-            known = [_COEFFICIENT_UNIT * each @ old for each, old in zip(entries, known, strict=True)]
+            entries = [
+                np.rint(np.linalg.solve(old.T, new.T).T / step)
+                for new, old, step in zip(modes.vectors, known, steps, strict=True)
+            ]
+            known = [(each * step) @ old for each, old, step in zip(entries, known, steps, strict=True)]
             stored[order_key(run.s)] = {
                 "from": order_key(previous.s),
                 "eigenvalues": modes.eigenvalues,
-                "units": np.full(sum(map(len, entries)), _COEFFICIENT_UNIT),
+                "units": np.concatenate(units),
                 "middle": _COEFFICIENT_MIDDLE,
                 "entries": np.concatenate(entries, axis=None).astype(np.int32) + _COEFFICIENT_MIDDLE,
             }

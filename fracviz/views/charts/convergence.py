@@ -88,7 +88,9 @@ def comparison_chart(studies: Sequence[Study], labels: Sequence[str]) -> Chart:
     extra = [f"In the pinned run, {line[0].lower()}{line[1:]}" for line in pinned if line not in current]
     note = " ".join([*current, f"The pinned run ({labels[0]}) is dotted.".replace(" (pinned)", ""), *extra])
     title = f"Convergence: theory predicts slope {rates[0]} (pinned) and {rates[1]} (now)"
-    return _chart(title, note, series, studies[1], _SLOPE)
+    return _chart(
+        "Measured convergence" if rates == ["none"] * 2 else title, note, series, studies[1], _SLOPE
+    )
 
 
 def split_chart(study: Study) -> Chart:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.progress import Progress, prefixed, silent
@@ -28,6 +29,16 @@ _USUAL_UNKNOWNS = {1: 1100, 2: 4000}
 _FINEST_PARABOLIC = {1: 5, 2: 4}  # With τ = h², these levels have 1,024 and 256 time steps.
 _TIME_LEVELS = range(1, 6)
 _NOTICEABLE_SECONDS = 0.1
+# These charts plot convergence studies. Each has its kinds of refinement, and the norms that it shows.
+STUDIES: dict[str, tuple[Sequence[str], Sequence[str]]] = {
+    "convergence": (["both"], ("control", "state")),
+    "split": (["both"], ("control",)),
+    "norms": (["both"], NORMS),
+    "space": (["space"], NORMS),
+    "time": (["time"], NORMS),
+    "grading": (["both"], ("control", "state_hs")),
+    "graded-state": (["parabolic", "both"], ("state",)),
+}
 
 
 Allowance = Callable[[Scenario], bool]
@@ -114,19 +125,44 @@ def finished(
     refine: str = "both",
     norms: Sequence[str] = NORMS,
     levels: Sequence[int] | None = None,
+    split_all: bool = False,
 ) -> Study:
     """Solve all levels, and return the complete study."""
     levels = levels or reachable(scenario, context, refine)
     runs = plan(scenario, levels, refine, "truth")
     solutions = [solve(run, prefixed(context.progress, f"Study, level {level}")) for level, run in runs]
     return measure(
-        scenario, levels, solutions, refine, context.progress, against=context.against, norms=norms
+        scenario,
+        levels,
+        solutions,
+        refine,
+        context.progress,
+        against=context.against,
+        norms=norms,
+        split_all=split_all,
     )
+
+
+def chart_studies(name: str, scenario: Scenario, context: ChartContext) -> list[Study]:
+    """Return the studies that a chart of `STUDIES` plots for one run, with the errors in all norms."""
+    refinements, norms = STUDIES[name]
+    runs = _uniform_and_graded(scenario) if name in ("grading", "graded-state") else [scenario]
+    levels = _parabolic_levels(runs[-1], context) if name == "graded-state" else None
+    studies = []
+    for refine, run in product(refinements, runs):
+        shown = finished(run, context, refine, norms, levels, split_all=name == "split")
+        # The other norms may need a more accurate true optimum than the chart has used.
+        whole = finished(run, context, refine, NORMS, levels)
+        others = {
+            norm: whole.errors[norm] for norm in NORMS if norm not in norms and whole.against == shown.against
+        }
+        studies.append(replace(shown, errors={**shown.errors, **others}))
+    return studies
 
 
 def convergence(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """Yield the chart of the errors of the control and the state, including those of a pinned run."""
-    norms = ("control", "state")
+    _, norms = STUDIES["convergence"]
     pinned = [finished(run, context, norms=norms) for run in runs[:-1]]
     for study in partial_studies(runs[-1], context, norms=norms):
         yield comparison_chart([*pinned, study], labels(list(runs))) if pinned else convergence_chart(study)
@@ -134,7 +170,7 @@ def convergence(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Cha
 
 def split(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """Yield the chart that splits the current run's control error into its parts."""
-    return map(split_chart, partial_studies(runs[-1], context, norms=["control"], split_all=True))
+    return map(split_chart, partial_studies(runs[-1], context, norms=STUDIES["split"][1], split_all=True))
 
 
 def all_norms(runs: Sequence[Scenario], context: ChartContext, refine: str) -> Iterator[Chart]:
@@ -146,7 +182,7 @@ def all_norms(runs: Sequence[Scenario], context: ChartContext, refine: str) -> I
 def grading(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """Yield the chart that compares graded and uniform meshes. A run without grading uses κ = 2."""
     uniform, graded = _uniform_and_graded(runs[-1])
-    norms = ("control", "state_hs")
+    _, norms = STUDIES["grading"]
     plain = finished(uniform, context, norms=norms)
     for study in partial_studies(graded, context, norms=norms):
         yield grading_chart(plain, study)
@@ -155,15 +191,18 @@ def grading(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
 def graded_state(runs: Sequence[Scenario], context: ChartContext) -> Iterator[Chart]:
     """Yield the chart of how grading reduces the state's L² error. The gain shows only with τ = h²."""
     both = _uniform_and_graded(runs[-1])
-    levels = reachable(replace(both[1], level=1), context, "parabolic", _FINEST_PARABOLIC[runs[-1].dim])
+    levels, (refinements, norms) = _parabolic_levels(both[1], context), STUDIES["graded-state"]
     for count in range(min(3, len(levels)), len(levels) + 1):
         yield graded_state_chart(
             [
-                finished(run, context, refine, ["state"], levels[:count])
-                for refine in ("parabolic", "both")
-                for run in both
+                finished(run, context, refine, norms, levels[:count])
+                for refine, run in product(refinements, both)
             ]
         )
+
+
+def _parabolic_levels(graded: Scenario, context: ChartContext) -> list[int]:
+    return reachable(replace(graded, level=1), context, "parabolic", _FINEST_PARABOLIC[graded.dim])
 
 
 def _uniform_and_graded(scenario: Scenario) -> tuple[Scenario, Scenario]:

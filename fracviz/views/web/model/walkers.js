@@ -66,6 +66,24 @@ export class Walk {
   }
 
   /**
+   * The drawn walkers and the trails at one time, as export/particles.py reads them.
+   * @param {number} time
+   */
+  picture(time) {
+    const [{ places, lives }, now, plane] = [this, Math.min(time, this.plan.duration), this.plan.mesh.dim === 2];
+    /** @type {(x: number, y: number, flag: boolean) => number[]} */
+    const row = (x, y, flag) => [Number(x.toPrecision(6)), Number(y.toPrecision(6)), Number(flag)];
+    const dots = Array.from({ length: DRAWN }, (_, walker) => {
+      const at = this.indexOf(walker, now);
+      return row(places[at], plane ? places[at + 1] : Math.min(now, lives[walker]), lives[walker] > now);
+    });
+    const trails = this.trails.map((trail) =>
+      trail.filter((each) => each.time <= now).flatMap((each) => row(each.x, plane ? each.y : each.time, each.leap)),
+    );
+    return { inside: this.alive(now), dots: dots.flat(), trails };
+  }
+
+  /**
    * @param {number} walker
    * @returns {number} Its life.
    */

@@ -52,6 +52,15 @@ export class Walks {
     return walk;
   }
 
+  /**
+   * The particles of each run at one time, for an exported figure. There are none until all have been walked.
+   * @param {number} time
+   */
+  pictures(time) {
+    const walks = this.stage.scene?.runs.filter((run) => run.walk).map((run) => this.of(run)) ?? [];
+    return this.finished ? walks.map((walk) => walk.picture(time)) : [];
+  }
+
   /** @param {Run} run */
   #startOf({ mesh, walk }) {
     return this.clicked && locate(mesh, this.clicked) ? this.clicked : (walk?.start ?? null);

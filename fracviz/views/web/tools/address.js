@@ -12,15 +12,17 @@ const MILLISECONDS_AT_REST = 120;
  * Copy the link that the dialog for sharing shows.
  * @param {HTMLElement} root
  */
-export async function copyLink(root) {
-  const box = findInput("#link", root);
+export const copyLink = (root) => copyText(findInput("#link", root), find("#copy", root));
+
+/** @type {(box: HTMLInputElement, button: HTMLElement) => Promise<void>} The button says whether it worked. */
+export async function copyText(box, button) {
   box.select();
   // The clipboard's own interface exists only on secure pages, which a classroom's is not.
   const copied = await navigator.clipboard?.writeText(box.value).then(
     () => true,
     () => false,
   );
-  setText(find("#copy", root), copied || document.execCommand("copy") ? "Copied" : "Press Ctrl-C");
+  setText(button, copied || document.execCommand("copy") ? "Copied" : "Press Ctrl-C");
 }
 
 export class Address {

@@ -55,7 +55,8 @@ export function* convergence(runs) {
     .filter((line) => !current.includes(line))
     .map((line) => `In the pinned run, ${line[0].toLowerCase()}${line.slice(1)}`);
   const said = [...current, `The pinned run (${labels(runs)[0]}) is dotted.`.replace(" (pinned)", ""), ...extra];
-  const title = `Convergence: theory predicts slope ${rates[0]} (pinned) and ${rates[1]} (now)`;
+  const predicted = `Convergence: theory predicts slope ${rates[0]} (pinned) and ${rates[1]} (now)`;
+  const title = rates.every((each) => each === "none") ? "Measured convergence" : predicted;
   return againstSize(title, said, series, studies, SLOPE);
 }
 

@@ -23,8 +23,9 @@ export class Modes {
     let [vector, at] = [0, 0];
     this.#blocks = blocks.map(([size, copies], block) => {
       const [rows, columns] = [new Float64Array(size * size), new Float64Array(size * size)];
-      for (let i = 0; i < size; i++, vector++) {
-        for (let j = 0; j < size; j++) rows[i * size + j] = (entries[at++] - middle) * units[vector];
+      const own = units.subarray(vector, (vector += size));
+      for (let i = 0; i < size; i++) {
+        for (let j = 0; j < size; j++) rows[i * size + j] = (entries[at++] - middle) * own[neighbour ? Math.min(i, j) : i];
       }
       if (neighbour) denseProduct(rows.slice(), size, neighbour.#blocks[block].rows, rows);
       for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) columns[j * size + i] = rows[i * size + j];
