@@ -27,6 +27,7 @@ def iframe(request: ExportRequest, name: str, size: float) -> str:
     attributes = {
         "src": quote(name),
         "title": _title(request),
+        "role": "group",  # Quarto would mark it as an image, which hides its sliders from screen readers.
         "sandbox": "allow-scripts",
         "loading": "lazy",
         **({"data-external": "1"} if size > DATA_URL_BYTES else {}),
@@ -42,7 +43,9 @@ def _title(request: ExportRequest) -> str:
     if not request.figure:
         return "Optimal control of the fractional heat equation"
     table = card_table(request.setting.additions)
-    return "Interactive figure: " + ", ".join(table[name][1] for name in request.setting.view.cards)
+    return "Interactive figure: " + ", ".join(
+        table[name][1].replace("_", " ") for name in request.setting.view.cards
+    )
 
 
 def _heights(request: ExportRequest) -> tuple[int, int]:
