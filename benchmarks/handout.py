@@ -25,7 +25,7 @@ from tests.support.server import Server
 CLIENTS = 300
 _PERIOD = 0.008  # A slowed browser runs for a quarter of each period of this many seconds.
 _FIRST_PICTURE = """(function look() {
-  if (!window.fracviz?.stage.board.cards.get("state")?.views[0].raster) requestAnimationFrame(look);
+  if (!window.fracviz?.stage.board.cards.get("control")?.views[0].raster) requestAnimationFrame(look);
   else setTimeout(() => (window.firstPicture = performance.now() / 1000));
 })()"""
 

@@ -13,6 +13,7 @@ from fracviz.cli.main import main
 from fracviz.control import newton
 from fracviz.export import reproduce
 from fracviz.forms.spelling import FIELDS
+from fracviz.problems.strokes import Stroke
 from fracviz.solver import stages
 from tests.support.meshes import gmsh_text, irregular, slit
 
@@ -29,8 +30,33 @@ def run(capsys, tmp_path, monkeypatch):
     return command
 
 
-def test_every_field_but_the_paint_is_a_flag():
-    assert set(FIELDS) - set(SCENARIO_FLAGS) == {"strokes"}
+def test_every_field_is_a_flag(run):
+    assert set(FIELDS) == set(SCENARIO_FLAGS)
+    painted = Scenario("custom", level=2, strokes=(Stroke(-1, 0.3, ((0, 0.5),)),))
+    record = json.loads(run("solve --problem custom --level 2 --strokes -1_0.3_0_0.5 --json"))
+    assert record["cost"] == pytest.approx(solve(painted).cost)
+
+
+@pytest.mark.parametrize(
+    ("flags", "warned"),
+    [
+        ("a.npz --time 0 --compare s=1 --cards state", ["--cards is", "--compare is", "--time is"]),
+        ("a.json --scheduler nowhere --show-mesh", ["--scheduler is", "--show-mesh is"]),
+        ("a.png --chart cost --surface target --attempt x", ["--attempt is", "--chart is", "--surface is"]),
+        ("a.png --cards state,particles --fields misfit", ["--fields is", "leaves out the card “Particles”"]),
+        ("a.csv --part series --chart time --compare s=1", ["--chart is"]),
+        ("a.html --figure --chart cost --start 0,0 --cut state", ["--chart is", "--cut is", "--start is"]),
+        ("a.vtu --time 5", ["shows t = 1."]),
+        ("a.html --lesson projection --s 0.3", ["--s is", "--level is"]),
+        ("a.html --cards state --slider upper=0,5", ["Write 0.5 for one number"]),
+        ("a.html --cards state,cut --lead cut --angle 30 --time 0 --zoom 0,0,2 --slider mu=1,0.1", []),
+    ],
+)
+def test_export_warns_about_each_flag_without_effect(tmp_path, monkeypatch, capsys, flags, warned):
+    monkeypatch.chdir(tmp_path)
+    assert main(f"export {flags} --level 1".split()) == 0
+    warnings = [line for line in capsys.readouterr().err.splitlines() if "warning" in line]
+    assert [words in line for words, line in zip(warned, warnings, strict=True)] == [True] * len(warned)
 
 
 def test_solve_prints_a_table_or_json(run):

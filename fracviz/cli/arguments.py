@@ -144,7 +144,7 @@ def parser() -> argparse.ArgumentParser:
         help="write a small HTML figure for web notes, with only its cards, sliders, clock and caption",
     )
     controls = f"the sliders of a live figure, from {', '.join(SLIDERS)} (default: mu), such as s,mu or none"
-    export.add_argument("--controls", metavar="NAMES", help=controls)
+    export.add_argument("--controls", action="append", metavar="NAMES", help=controls)
 
     reproduce = command(
         "reproduce", "write every figure of section 7 of the paper, or continue an interrupted run"

@@ -7,7 +7,7 @@ from fracviz.cli.arguments import SCENARIO_FLAGS
 from fracviz.cli.console import Console
 from fracviz.export import contents, formats
 from fracviz.export.embedding import DATA_URL_BYTES, iframe
-from fracviz.export.request import DEFAULT_CONTROLS, ExportRequest
+from fracviz.export.request import ExportRequest, default_controls
 from fracviz.forms import attempts
 from fracviz.forms.spelling import decimal_comma, read_number, read_numbers
 from fracviz.problems.attempt import Attempt
@@ -35,6 +35,12 @@ def export(flags: Namespace, console: Console) -> None:
         and {*request.setting.cards} - {*contents.shown_cards(request, suffix)}
     ):
         warn(InputWarning(" ".join(contents.remarks(request, suffix))))
+    end = max(run.T for run in request.setting.runs)
+    if "time" not in unused and (request.look.t or 0) > end:
+        warn(InputWarning(f"--time is after the final time, so the file shows t = {end:g}."))
+    if request.live and request.figure:
+        for sentence in contents.remarks(request, suffix):
+            console.remark(sentence)
     console.remark(f"Estimated size: {formats.describe(request, suffix)}")
     with inputs.executor(None if "scheduler" in unused else flags.scheduler) as executor:
         paths = formats.write(request, flags.out, flags.force, ChartContext(console.progress), executor)
@@ -43,7 +49,8 @@ def export(flags: Namespace, console: Console) -> None:
         f" and {len(paths) - 1} more" if len(paths) > 1 else "",
         sum(path.stat().st_size for path in paths),
     )
-    console.say(f"Wrote {paths[0]}{more} ({size / 1e6:.2f} MB)")
+    amount = f"{size / 1e6:.2f} MB" if size >= 1e4 else f"{size:,} bytes"
+    console.say(f"Wrote {paths[0]}{more} ({amount})")
     if request.figure:
         console.say(
             f"Put the file next to your notes, and paste this text:\n{iframe(request, paths[0].name, size)}"
@@ -56,17 +63,18 @@ def _request(flags: Namespace, console: Console) -> ExportRequest:
     sliders = inputs.assignments("--slider", flags.slider)
     for name, text in sliders.items():
         if doubt := decimal_comma(name, text):
-            warn(InputWarning(f"{doubt}. This export reads each comma as a separator."))
-    default_controls = DEFAULT_CONTROLS if flags.live and flags.figure else ()
+            warn(InputWarning(f"{doubt} This export reads each comma as a separator."))
+    setting = _setting(flags, console)
+    controls = default_controls(setting) if flags.live and flags.figure else ()
     return ExportRequest(
-        _setting(flags, console),
+        setting,
         _display_options(flags),
         {name: read_numbers(name, text) for name, text in sliders.items()},
         inputs.chosen_lesson(flags.lesson) if flags.lesson else None,
         flags.part,
         flags.live,
         flags.figure,
-        default_controls if flags.controls is None else flags.controls,
+        controls if flags.controls is None else ",".join(flags.controls),
     )
 
 

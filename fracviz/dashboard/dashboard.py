@@ -19,11 +19,12 @@ from fracviz.dashboard.files import Files
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.outbox import session_document, state_lock
 from fracviz.dashboard.stage import Stage, sized
-from fracviz.export.request import DEFAULT_CONTROLS, SLIDERS
+from fracviz.export.request import SLIDERS
 from fracviz.lessons.lesson import built_in, built_in_sources
 from fracviz.runtime.notices import collected
 from fracviz.scenario import Scenario
 from fracviz.views.additions import Function
+from fracviz.views.charts.studies import STUDIES
 from fracviz.views.layout import tool_choices
 from fracviz.views.setting import DisplayOptions
 
@@ -132,7 +133,7 @@ class Dashboard(Controls, Stage, Files):
                 "has_own_cards": bool(additions.charts or additions.fields),
                 "for_host": self._is_for_host,
                 "snapshot_sliders": SLIDERS,
-                "default_controls": DEFAULT_CONTROLS,
+                "study_charts": STUDIES,
             }
         )
 

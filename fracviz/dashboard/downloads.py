@@ -82,7 +82,7 @@ def summary(request: ExportRequest, suffix: str) -> dict[str, Any]:
     """Return what the form says about an export before the user asks for it."""
     size = formats.estimate(request, suffix)
     return {
-        "text": formats.describe(request, suffix),
+        "text": f"Size: {formats.describe(request, suffix)}",
         "allowed": True,
         "remarks": " ".join(remarks(request, suffix)),
         "iframe": iframe(request, _file_name(request, suffix), size) if suffix == ".html" else "",
@@ -90,9 +90,11 @@ def summary(request: ExportRequest, suffix: str) -> dict[str, Any]:
 
 
 def _file_name(request: ExportRequest, suffix: str) -> str:
-    kind = "figure" if request.figure else "handout" if request.live else request.part
-    if kind == "convergence":
-        kind = shown_cards(request, suffix)[0]
+    kind, cards = "handout" if request.live else request.part, shown_cards(request, suffix)
+    if request.figure:  # Notes often have several figures, so their names should differ.
+        kind = "-".join(["figure", *cards[:2]])
+    elif kind == "convergence":
+        kind = cards[0]
     return f"fracviz-{kind}{suffix}" if kind else f"fracviz{suffix}"
 
 

@@ -131,12 +131,12 @@ class Files(Component):
             mesh, _ = readings[-1 if keep else 0]
             self.explorer.change({"domain": mesh, "level": scenario.level, "placement": scenario.placement})
 
-    def _do_estimate(self, **message: Any) -> None:
+    def _do_estimate(self, number: int = 0, **message: Any) -> None:
         try:
             estimate = downloads.summary(*self._request(message))
         except ValueError as error:
             estimate = {"text": str(error), "allowed": False}
-        self._outbox.post({"estimate": estimate})
+        self._outbox.post({"estimate": estimate | {"number": number}})
 
     def _do_export(self, **message: Any) -> None:
         request, suffix = self._request(message)

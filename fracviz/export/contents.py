@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from fracviz.export.handout.figure import STUDY_CHARTS
 from fracviz.export.handout.page import LIVE_CHARTS
 from fracviz.export.request import ExportRequest
-from fracviz.views.cards import card_table
 from fracviz.views.charts.studies import STUDIES
 from fracviz.views.fields import ATTEMPT_FIELDS, MEMBERS, field_sets
 
@@ -67,13 +66,14 @@ def remarks(request: ExportRequest, suffix: str) -> list[str]:
     shown, full = shown_cards(request, suffix), request.look.full
     is_enlarged = full and kind not in ("chart", "study")
     omitted = [name for name in ([full] if is_enlarged else setting.view.cards) if name not in shown]
-    sentences = [f"The file holds the {'numbers of ' if suffix == '.csv' else ''}{_listed(request, shown)}."]
+    holds = "holds the numbers behind" if suffix in (".csv", *ARRAYS) else "shows"
+    sentences = [f"The file {holds} the {_listed(request, shown)}."]
     if omitted:
         sentences.append(f"It leaves out the {_listed(request, omitted)}.")
     if setting.pinned and "compare" not in _OPTIONS[kind]:
         sentences.append("It leaves out the pinned run.")
     if kind in ("fields", "animation") and "control" in shown and setting.scenario.dim == 1:
-        sentences.append("The control is drawn without the curves beside it.")
+        sentences.append("The control is drawn without the bounds, −p̄/μ and the exact control.")
     if kind == "steps":
         sentences.append("The columns “tracking” and “effort” are costs per unit time.")
     return sentences
@@ -97,7 +97,9 @@ def unused_options(request: ExportRequest, suffix: str, given: Sequence[str]) ->
         ),
         "surface": (
             any(name in shown for name in request.look.surface) and setting.scenario.dim == 2,
-            "the file has no such field on a plane domain",
+            "that field is not among the file's cards"
+            if setting.scenario.dim == 2
+            else "the domain is an interval",
         ),
         "cut": ("cut" in shown, "the file does not have the card cut"),
         "angle": ("cut" in shown, "the file does not have the card cut"),
@@ -118,18 +120,20 @@ def _live_remarks(request: ExportRequest) -> list[str]:
     charts = setting.view.named("chart")
     if any(name in STUDY_CHARTS for name in charts):
         sentences.append(
-            "Its convergence charts use coarser levels, so their slopes can differ from the page's."
+            "The file's convergence charts use coarser levels, so their slopes can differ from the page's."
         )
     if fixed := [name for name in charts if name not in LIVE_CHARTS]:
         sentences.append(f"The sliders do not change the {_listed(request, fixed)}.")
+    if request.figure and setting.view.has("game"):
+        sentences.append("The figure only shows the attempt, and the reader cannot paint.")
     if any(run.on_ball and not run.data.exact for run in setting.runs) and (
         not request.figure or "cut" in setting.view.cards
     ):
-        sentences.append("It leaves out the true optimum, which the browser cannot compute.")
+        sentences.append("The file leaves out the true optimum, because the browser cannot compute it.")
     return sentences
 
 
 def _listed(request: ExportRequest, names: Sequence[str]) -> str:
     """Return a text such as "cards “State ū” and “Control z̄”"."""
-    *others, last = (f"“{card_table(request.setting.additions)[name][1]}”" for name in names)
+    *others, last = (f"“{request.setting.card_titles[name]}”" for name in names)
     return f"cards {', '.join(others)} and {last}" if others else f"card {last}"

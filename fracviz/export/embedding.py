@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from fracviz.export.request import ExportRequest
 from fracviz.views import wording
-from fracviz.views.cards import card_table
+from fracviz.views.cards import ACTIVITY_CARDS
 
 # Quarto's self-contained output puts the file of a frame into a data: URL, and Chromium opens such a URL only
 # if it has at most 2 MiB. The URL is longer than the file, because many characters must be escaped.
@@ -16,6 +16,8 @@ def figure_texts(request: ExportRequest) -> dict[str, str]:
     """Return the title of a figure, and its caption with the values that no slider changes."""
     setting = request.setting
     varied = [*request.sliders, *request.controls]
+    if all(name in ACTIVITY_CARDS["particles"] for name in setting.view.cards):
+        varied += ["mu", "lower", "upper"]  # The particles do not depend on these.
     return {"title": _title(request), "caption": wording.caption(setting.runs, setting.titles, varied)}
 
 
@@ -42,17 +44,16 @@ def iframe(request: ExportRequest, name: str, size: float) -> str:
 def _title(request: ExportRequest) -> str:
     if not request.figure:
         return "Optimal control of the fractional heat equation"
-    table = card_table(request.setting.additions)
-    return "Interactive figure: " + ", ".join(
-        table[name][1].replace("_", " ") for name in request.setting.view.cards
-    )
+    titles = request.setting.card_titles
+    return "Interactive figure: " + ", ".join(titles[name] for name in request.setting.view.cards)
 
 
 def _heights(request: ExportRequest) -> tuple[int, int]:
     """Return the height of a figure in pixels, in a column of text and on a phone."""
-    cards, sliders = len(request.setting.view.cards), len(request.sliders) + len(request.controls)
+    view, sliders = request.setting.view, len(request.sliders) + len(request.controls)
+    count, is_compared = len(view.cards), request.setting.pinned is not None
+    fits_one_row = count <= 2 or count == len(view.named("field")) == 3
+    low = 400 if count == 1 or (fits_one_row and not is_compared) else 600
+    high = max(low, 420 if count == 1 else 580 if count == 2 else 720)
     extra = 25 * max(sliders - 1, 0)
-    low, high = (400, 420) if cards == 1 else (400, 580) if cards == 2 else (600, 640)
-    if cards == 3 == len(request.setting.view.named("field")):
-        low = 400
     return low + extra, high + extra

@@ -1,6 +1,7 @@
 """Draw figures for slides and print with Matplotlib, without opening a window."""
 
 import io
+import math
 import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import IO, Any
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
 from PIL import Image
 
@@ -130,7 +132,7 @@ def fields_figure(
     heading = _wrapped([wording.caption(runs, titles), *warnings], width)
     with own_style():
         height = 1.2 + 0.25 * heading.count("\n") + (3.4 if columns > 2 else 3.8) * len(rows)
-        figure = Figure(figsize=(width, height + 0.25), layout="constrained")
+        figure = Figure(figsize=(width, height + 0.35), layout=ConstrainedLayoutEngine(h_pad=0.09))
         grid, updates, is_hatched = figure.add_gridspec(len(rows), columns), [], False
         labels = wording.labels(runs, titles)
         for row, (solution, label) in enumerate(zip(solutions, labels, strict=True)):
@@ -208,5 +210,8 @@ def write_gif(
 
 def _wrapped(paragraphs: Sequence[str], inches: float) -> str:
     """Break a caption into lines that fit this width. A no-break space keeps "s = 0.5" on one line."""
-    lines = [line for text in paragraphs for line in textwrap.wrap(text, int(_LETTERS_PER_INCH * inches))]
+    most, lines = int(_LETTERS_PER_INCH * inches), []
+    for text in filter(None, paragraphs):
+        # Lines of about equal length avoid a last line with one word.
+        lines += textwrap.wrap(text, min(most, len(text) // math.ceil(len(text) / most) + 10))
     return "\n".join(lines).replace("\u00a0", " ")

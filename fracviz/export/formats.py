@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from fracviz.export.contents import ARRAYS, PICTURES, shown_cards, unused_option
 from fracviz.export.handout.figure import live_figure, plan_figure
 from fracviz.export.handout.page import handout, planned
 from fracviz.export.handout.plan import Plan
-from fracviz.export.request import DEFAULT_CONTROLS, ExportRequest
+from fracviz.export.request import ExportRequest, default_controls
 from fracviz.forms.scenario_file import dumps, refuse_python_data
 from fracviz.runtime.files import atomic, check_writable
 from fracviz.runtime.notices import InputWarning, warn
@@ -86,7 +87,8 @@ def export(
         Whether an HTML file is a small figure for web notes. It has only its cards, its sliders, the clock
         and a caption.
     controls : sequence of str, optional
-        The sliders of a live figure, from "s", "mu", "lower", "upper" and "level". The default is ``["mu"]``.
+        The sliders of a live figure, from "s", "mu", "lower", "upper" and "level". The default is ``["mu"]``,
+        or ``["s"]`` for the particles.
     cards : sequence of str, optional
         The cards to show, such as ``["control", "cut"]``. By default a figure shows the state, the control
         and the adjoint.
@@ -125,7 +127,7 @@ def export(
         cards=names("cards", cards, tuple(CARDS), MAX_CARDS),
     )
     if controls is None:
-        controls = DEFAULT_CONTROLS if live and figure else ()
+        controls = default_controls(setting) if live and figure else ()
     request = ExportRequest(setting, DisplayOptions(t), sliders or {}, None, part, live, figure, controls)
     suffix = Path(path).suffix.lower()
     with given(*solutions), cautions.about(*solved_runs(request, suffix)), reporting(progress) as report:
@@ -270,7 +272,11 @@ def _write_picture(request: ExportRequest, path: Path, context: ChartContext) ->
     cards = [name for name in cards if all(name in row for row in found)]
     if not cards:
         raise ValueError("this mesh is too coarse to have that eigenfunction")
-    rows = [[row[name] for name in cards] for row in found]
+    titles = setting.card_titles  # The game renames the optimal fields.
+    rows = [
+        [row[name] if name == "particles" else replace(row[name], title=titles[name]) for name in cards]
+        for row in found
+    ]
     options: dict[str, Any] = {"look": request.look, "names": cards, "titles": setting.titles}
     if suffix == ".gif":
         figures.write_gif(solutions, rows, path, context.progress, **options)

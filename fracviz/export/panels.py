@@ -70,38 +70,41 @@ def draw_surface(axes: Any, solution: Solution, field: Animated, span: Span, loo
     mesh, scale = solution.mesh, _colour_scale(axes, field, span)
     centre, _, factor = _framing(mesh, look)
     radius = np.linalg.norm(mesh.points - _framing(mesh, DisplayOptions())[0], axis=1).max() / factor
-    distances = np.linalg.norm(mesh.centres - centre, axis=1)
-    relief = Relief(mesh, distances <= max(radius, distances.min()))
+    relief, on_cells = Relief(mesh, centre, radius), field.on == "cells"
     direction, elevation = look.turn or _USUAL_TURN
     axes.set_proj_type("ortho")
     axes.view_init(elevation, -90 - direction)
-    axes.set_box_aspect((2, 2, 1), zoom=1.45)
+    axes.set_box_aspect((2, 2, 1), zoom=1.4)
     limits = np.add.outer(centre, [-radius, radius])
     axes.set(xlim=limits[0], ylim=limits[1], zlim=span if span[0] < span[1] else (-1, 1))
+    azimuth, height = np.radians([-90 - direction, elevation])
+    towards_camera = np.array(
+        [np.cos(azimuth) * np.cos(height), np.sin(azimuth) * np.cos(height), np.sin(height)]
+    )
+    lengths = np.array([radius, radius, np.ptp(span) or 1])  # These have the same length in the picture.
     axes.set_axis_off()
     width = _mesh_line_width(mesh, look) if look.mesh else 0.6
     active_sets = without_fixed_cells(solution).active
 
     def update(t: float) -> None:
-        faces = relief.faces(np.clip(field.at(solution, t), *span), field.on == "cells")
-        walls = relief.walls(faces) if field.on == "cells" else faces[:0]
-        border = (
-            relief.border(faces, active_sets[solution.step_at(t)]) if field.role == "control" else faces[:0]
+        values = np.clip(field.at(solution, t), *span)
+        faces = relief.faces(values, on_cells)
+        walls = relief.walls(faces, values) if on_cells else faces[:0]
+        lines = relief.lines(
+            faces, look.mesh, active_sets[solution.step_at(t)] if field.role == "control" else None
         )
-        # One collection holds all polygons, so that Matplotlib sorts them by depth.
-        polygons = np.vstack([faces, walls, border])
-        sides = (faces[:, 1:3] - faces[:, :1]) / [radius, radius, np.ptp(span) or 1]
+        # One collection holds all polygons, so that Matplotlib sorts them by depth. A line is moved a little
+        # towards the camera, so that its own faces do not cover it.
+        polygons = np.vstack([faces, walls, lines + 0.03 * towards_camera * lengths])
+        sides = (faces[:, 1:3] - faces[:, :1]) / lengths
         normals = np.cross(sides[:, 0], sides[:, 1])
         light = np.full(len(polygons), 0.8)
         light[: len(faces)] = 0.65 + 0.35 * np.abs(normals[:, 2]) / np.linalg.norm(normals, axis=1)
         colours = scale.to_rgba(polygons[..., 2].mean(axis=1))[:, :3] * light[:, None]
         colours[len(faces) + len(walls) :] = 0.1
-        outlines = colours.copy()
-        if look.mesh:
-            outlines[: len(faces)] = 0.15
         for old in list(axes.collections):
             old.remove()
-        surface = Poly3DCollection(polygons, facecolors=colours, edgecolors=outlines, linewidths=width)
+        surface = Poly3DCollection(polygons, facecolors=colours, edgecolors=colours, linewidths=width)
         axes.add_collection(surface, autolim=False)
         surface.set(rasterized=True, clip_on=False)
 
@@ -110,15 +113,16 @@ def draw_surface(axes: Any, solution: Solution, field: Animated, span: Span, loo
 
 def draw_curve(axes: Any, solution: Solution, field: Animated, span: Span, look: DisplayOptions) -> Update:
     """Draw a field on the interval."""
-    mesh, limit = solution.mesh, _limit(span)
+    mesh, margin = solution.mesh, 0.07 * (span[1] - span[0] or 1)
+    bottom, top = span[0] - margin, span[1] + margin
     cells = np.argsort(mesh.points[mesh.cells, 0].sum(axis=1))
     ends = np.take_along_axis(mesh.cells, np.argsort(mesh.points[mesh.cells, 0], axis=1), axis=1)
     x = mesh.points[ends[cells].ravel(), 0]
     (line,) = axes.plot(x, 0 * x, color=VERMILION if field.on == "cells" else BLUE, linewidth=2.5)
     if look.mesh:
-        axes.vlines(mesh.points[:, 0], -1.1 * limit, -1.02 * limit, "0.1", linewidth=0.8, label="mesh")
+        axes.vlines(mesh.points[:, 0], bottom, bottom + margin / 2, "0.1", linewidth=0.8, label="mesh")
     _frame_line(axes, mesh, look, 1 if look.zoom else 1.05)
-    axes.set_ylim(-1.1 * limit, 1.1 * limit)
+    axes.set_ylim(bottom, top)
     axes.grid(alpha=0.3)
     border = axes.add_collection(LineCollection([], colors="0.1", linewidths=1.3, label="active set"))
     active_sets = without_fixed_cells(solution).active
@@ -133,7 +137,7 @@ def draw_curve(axes: Any, solution: Solution, field: Animated, span: Span, look:
             _hatch(axes, columns, active)
             places = mesh.points[active_border(mesh, active).ravel(), 0]
             tops = np.interp(places, x[::2] / 2 + x[1::2] / 2, values[cells])
-            border.set_segments([[(place, 0), (place, top)] for place, top in zip(places, tops, strict=True)])
+            border.set_segments([[(place, 0), (place, y)] for place, y in zip(places, tops, strict=True)])
 
     return update
 
@@ -187,13 +191,9 @@ def _frame_line(axes: Any, mesh: Mesh, look: DisplayOptions, margin: float) -> N
     axes.tick_params(labelsize=_TICK_SIZE)
 
 
-def _limit(span: Span) -> float:
-    return max(map(abs, span)) or 1.0
-
-
 def _colour_scale(axes: Any, field: Animated, span: Span) -> Any:
     """Add a colour bar beside the axes, and return its scale."""
-    limit = _limit(span)
+    limit = max(map(abs, span)) or 1.0
     scale = ScalarMappable(
         LogNorm(limit / 10**field.decades, limit) if field.decades else Normalize(-limit, limit),
         ListedColormap(PALETTE[len(PALETTE) // 2 if field.decades else 0 :]),

@@ -61,7 +61,7 @@ class Particles:
                 axes.axvspan(left, right, facecolor="white", edgecolor="0.4")
         x, y, inside = np.reshape(self.dots, (-1, 3)).T
         for (label, colour), chosen in zip(_COLOURS.items(), (inside == 1, inside != 1), strict=True):
-            axes.scatter(x[chosen], y[chosen], 5, colour, "s", linewidths=0, alpha=0.8, label=label)
+            axes.scatter(x[chosen], y[chosen], 5, colour, marker="s", linewidths=0, alpha=0.8, label=label)
         for trail, colour in zip(self.trails, _TRAIL_COLOURS, strict=False):
             points = np.reshape(trail, (-1, 3))
             # A row of NaN after each segment lifts the pen.
@@ -70,10 +70,10 @@ class Particles:
                 axes.plot(*segments[(points[1:, 2] == 1) == leaps].reshape(-1, 2).T, color=colour, **style)
             axes.plot(*points[-1:, :2].T, "o", color=colour)
         axes.legend(
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.0 if mesh.dim == 2 else -0.15),
-            ncols=2,
+            loc="center left",
+            bbox_to_anchor=(1, 0.5),
             frameon=False,
             markerscale=3,
+            handletextpad=0,
             fontsize=12,
         )

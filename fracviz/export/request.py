@@ -18,7 +18,6 @@ from fracviz.views.setting import DisplayOptions, Setting
 SLIDERS = ("s", "mu", "lower", "upper", "level")
 PARTS = ("fields", "series", "convergence")
 MAX_SETTINGS = 120
-DEFAULT_CONTROLS = ("mu",)
 # These words also name the sliders of a live figure.
 _CONTROL_WORDS = {"μ": ["mu"], "a": ["lower"], "b": ["upper"], "bounds": ["lower", "upper"], "none": []}
 
@@ -44,7 +43,9 @@ class ExportRequest:
             object.__setattr__(self, "part", choice("part", self.part, PARTS))
         if self.sliders and self.live:
             if self.figure:
-                raise ValueError("a live figure takes no slider values; name its sliders in controls instead")
+                raise ValueError(
+                    "a live figure chooses its own slider values; use --controls in place of --slider"
+                )
             raise ValueError("a live handout has its own sliders, so you cannot give it slider values")
         if self.sliders and self.lesson:
             raise ValueError("a snapshot can hold sliders or a lesson, not both")
@@ -66,8 +67,8 @@ class ExportRequest:
         object.__setattr__(self, "controls", names("controls", spelled, SLIDERS, len(SLIDERS)))
         if self.controls and not (self.live and self.figure):
             raise ValueError(
-                "only a live figure has controls; a snapshot needs the values of each slider, "
-                "and a handout has all sliders"
+                "only a live figure takes --controls; add both --live and --figure, "
+                "or give a snapshot the values of each slider with --slider"
             )
         if not self.figure:
             return
@@ -113,6 +114,11 @@ class ExportRequest:
     def runs(self) -> list[Scenario]:
         """Return the runs of all settings. A run is listed once for each setting that shows it."""
         return [run for setting in self.settings for run in setting.runs]
+
+
+def default_controls(setting: Setting) -> tuple[str, ...]:
+    """Return the default sliders of a live figure. The particles do not depend on μ."""
+    return ("s",) if setting.view.has("particles") else ("mu",)
 
 
 def _as_list(values: Any) -> list[Any]:

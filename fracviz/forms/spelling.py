@@ -48,7 +48,7 @@ def decimal_comma(name: str, text: str) -> str:
     """Return a message if a comma in a list of numbers may be a decimal comma, or else an empty text.
 
     >>> decimal_comma("upper", "0,5")
-    "'0,5' is ambiguous as values of upper; write 0.5 for one number, or 0 5 for two"
+    'The list for upper has 0,5, which can be read in two ways. Write 0.5 for one number, or 0 5 for two.'
     >>> decimal_comma("mu", "1,0.1,0.01"), decimal_comma("level", "3,4")
     ('', '')
     """
@@ -56,8 +56,8 @@ def decimal_comma(name: str, text: str) -> str:
     for item in items:
         if match := re.fullmatch(r"([-−+]?\d+),(\d+)(?:[eE][-−+]\d+)?(?:,[-−]?0,\d+)*", item):
             whole, rest = match.groups()
-            advice = f"write {whole}.{rest} for one number, or {whole} {rest} for two"
-            return f"{quoted(f'{whole},{rest}')} is ambiguous as values of {name}; {advice}"
+            advice = f"Write {whole}.{rest} for one number, or {whole} {rest} for two"
+            return f"The list for {name} has {whole},{rest}, which can be read in two ways. {advice}."
     return ""
 
 

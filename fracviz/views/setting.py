@@ -82,6 +82,13 @@ class Setting:
         presets = [self.pinned_preset, self.preset][-len(self.runs) :]
         return [name and self.additions.problems[name].title for name in presets]
 
+    @property
+    def card_titles(self) -> dict[str, str]:
+        """The title that the page gives each card in this setting."""
+        titles = {name: title for name, (_, title) in card_table(self.additions).items()}
+        titles |= {card["name"]: card["title"] for card in self.view.content()["cards"]}
+        return titles | ({"cut": "In space and time"} if self.scenario.dim == 1 else {})
+
     def without_additions(self) -> "Setting":
         """Return the setting without the user's cards, for a file that cannot call Python."""
         cards = tuple(name for name in self.cards if name in CARDS)

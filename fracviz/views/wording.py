@@ -116,11 +116,14 @@ def caption(runs: Sequence[Scenario], titles: Sequence[str] = (), varied: Collec
     names = [title or display_value(run, "problem") for run, title in zip_longest(runs, titles)]
     # Automatic time steps change together with s and the level.
     changing = {*varied, *(["steps"] if current.steps is None and {"s", "level"} & {*varied} else [])}
+    changing |= (
+        {"domain"} if current.problem == "1d" and current.on_ball else set()
+    )  # Its title names the domain.
     text = f"{names[-1]}. {listed(current, {*_ALWAYS_LISTED, *differences(current)} - changing)}."
     if len(runs) == 1:
         return text
     pinned = [names[0] if names[0] != names[1] else "", listed(runs[0], {*differences(*runs), *varied})]
-    return f"{text} Pinned run: {', '.join(filter(None, pinned)) or 'the same values'}."
+    return f"{text} Second run (pinned): {', '.join(filter(None, pinned)) or 'the same values'}."
 
 
 def facts(solution: Solution) -> list[tuple[str, str]]:

@@ -1,6 +1,4 @@
-import io
 import re
-import zipfile
 
 import pytest
 from playwright.sync_api import expect
@@ -45,27 +43,6 @@ def test_an_upload_and_refused_uploads(server, visit, tmp_path):
         screen.says(message)
     screen.type("Mesh level", "1")
     screen.shows(Scenario("rotating", domain=FAR, level=1))
-
-
-@pytest.mark.slow
-def test_each_download(server, visit):
-    screen = visit(server.url + "?level=1&t=0.5")
-    starts = {
-        ".html": b"<!DOCTYPE", ".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF",
-        ".vtu": b"<?xml", ".csv convergence": b"level,h", ".csv series": b"t_start",
-        ".xdmf": b"PK", ".pvd": b"PK", ".npz": b"PK",
-    }  # fmt: skip
-    inside = {".xdmf": "fracviz.h5", ".pvd": "fracviz_0002.vtu", ".npz": "control.npy"}
-    for option in screen("#format option").evaluate_all("(options) => options.map(({ value }) => value)"):
-        screen.button("Share…").click()
-        screen("#format").select_option(option)
-        if option in (".html live", ".gif"):  # These take long, and other tests download them.
-            expect(screen("#estimate")).to_contain_text("about 3." if option == ".gif" else "about 8.")
-            screen.page.keyboard.press("Escape")
-            continue
-        content = screen.download("Download").path().read_bytes()
-        assert content.lstrip().startswith(starts.get(option) or starts[option.split()[0]]), option
-        assert option not in inside or inside[option] in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
 @pytest.mark.slow

@@ -11,6 +11,8 @@ from matplotlib.text import Text
 from fracviz import Scenario, solve
 from fracviz.export import figures
 from fracviz.export.formats import export
+from fracviz.export.particles import Particles
+from fracviz.export.relief import Relief
 
 RUN = Scenario("custom", level=2, target="1", lower=0)
 
@@ -52,3 +54,37 @@ def test_a_solution_is_exported_as_it_is(tmp_path, count_calls):
         export(changed, tmp_path / name, compare=pinned)
     assert [list(call[0]) for call in drawn] == [[pinned, changed]] * 2
     assert solve(RUN) is not changed
+
+
+@pytest.mark.parametrize(
+    "run", [Scenario("rotating", level=2), Scenario("1d", level=2)], ids=["disc", "interval"]
+)
+def test_one_field_fills_the_middle_of_its_figure(tmp_path, count_calls, run):
+    saved = count_calls(figures, "save")
+    export(run, tmp_path / "a.png", cards=["control"])
+    box = saved[0][0].axes[0].get_position()
+    assert (box.x0 < 0.2, box.width > 0.6) == (True, True)
+
+
+def test_a_surface_has_the_heights_of_its_field_and_a_round_rim():
+    mesh = Scenario(level=2).mesh
+    zoomed = Relief(mesh, np.array([0.5, 0]), 0.1).faces(mesh.points @ [2, 3], on_cells=False)
+    np.testing.assert_allclose(zoomed[..., 2], zoomed[..., :2] @ [2, 3], atol=1e-12)
+    assert np.linalg.norm(zoomed[..., :2] - [0.5, 0], axis=2).max() == pytest.approx(0.1, rel=0.05)
+
+    # A plateau of height 1 on the upper half has walls and a border along the diameter, and walls at the rim.
+    values = np.float64(mesh.centres[:, 1] > 0)
+    faces = (relief := Relief(mesh, np.zeros(2), 1)).faces(values, on_cells=True)
+    walls, border = relief.walls(faces, values), relief.lines(faces, False, np.int8(values))
+    lengths = [np.linalg.norm(each[:, 1] - each[:, 0], axis=1) for each in (walls, border)]
+    assert lengths[0] @ np.ptp(walls[..., 2], axis=1) == pytest.approx(2 + np.pi, rel=0.01)
+    assert lengths[1].sum() == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    "message",
+    [None, {"dots": [1, 2], "trails": [], "inside": 1}, {"dots": [0] * 200_001, "trails": [], "inside": 1}],
+)
+def test_unreadable_particles_are_refused(message):
+    with pytest.raises(ValueError, match="particles"):
+        Particles.read(message)

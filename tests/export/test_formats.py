@@ -1,6 +1,4 @@
-import base64
 import csv
-import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,7 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from fracviz import Cancelled, Scenario, convergence, load_scenario, read_mesh, solve
+from fracviz import Cancelled, InputWarning, Scenario, convergence, load_scenario, read_mesh, solve
 from fracviz.cli.main import main
 from fracviz.export import figures, formats
 from fracviz.export.formats import export
@@ -21,16 +19,10 @@ from fracviz.forms.scenario_file import loads
 from fracviz.lessons.lesson import built_in
 from fracviz.views.charts.studies import ChartContext
 from fracviz.views.setting import Setting
-from tests.support.client import unpack
+from tests.support.client import stored
 
 RUN = Scenario("rotating", level=2, steps=3)
 LINE = Scenario("1d", level=3, steps=3)
-
-
-def stored(path):
-    return unpack(
-        base64.b64decode(re.search(r'id="content"[^>]*>([^<]*)<', path.read_text(encoding="utf-8"))[1])
-    )
 
 
 def check_frame(solution, k, point_data, cell_data):
@@ -61,8 +53,50 @@ def test_time_series_can_be_read_back_unchanged(tmp_path, run):
     for k, entry in enumerate(entries):
         frame = meshio.read(tmp_path / entry.get("file"))
         check_frame(solution, k, frame.point_data, frame.cell_data)
-    frame = meshio.read(export(run, tmp_path / "c.vtu", t=0.6)[0])
-    check_frame(solution, 2, frame.point_data, frame.cell_data)
+        assert frame.field_data["TimeValue"] == solution.times[k]
+
+
+@pytest.mark.parametrize(("t", "step", "share"), [(0, 0, 0), (0.4, 1, 0.2), (0.666666667, 1, 1), (7, 2, 1)])
+def test_a_vtu_file_has_the_step_and_the_time_of_the_page(tmp_path, t, step, share):
+    solution, frame = solve(RUN), meshio.read(export(RUN, tmp_path / "a.vtu", t=t)[0])
+    assert (frame.field_data["TimeValue"], frame.field_data["step"]) == (min(t, 1), step + 1)
+    np.testing.assert_array_equal(frame.cell_data["control"][0], solution.control[step])
+    np.testing.assert_allclose(
+        frame.point_data["state"], [1 - share, share] @ solution.state[step : step + 2], atol=1e-14
+    )
+
+
+def test_the_tables_keep_their_released_columns_and_follow_the_chart(tmp_path):
+    def table(flags):
+        assert (
+            main(["export", str(tmp_path / "a.csv"), "--force", *f"--problem 1d --level 2 {flags}".split()])
+            == 0
+        )
+        return list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+
+    steps = table("--part series --steps 10 --compare steps=3")
+    assert ",".join(steps[0]).startswith(
+        "t_start,t_end,tracking,effort,share_at_lower,share_at_upper,state_min,state_max,control_min,control_max,converged,"
+    )
+    assert [row["run"] for row in steps] == ["current"] * 10 + ["pinned"] * 3
+    assert sum(float(row["cost_of_step"]) for row in steps[10:]) == pytest.approx(
+        solve(Scenario("1d", level=2, steps=3)).cost
+    )
+    assert all(row["effort"] == row["effort_per_unit_time"] for row in steps)
+    assert ",".join(table("")[0]).startswith(
+        "level,h,unknowns,steps,tau,control,control_rate,state,state_rate,adjoint,adjoint_rate,state_hs,state_hs_rate,against,converged,"
+    )
+    for chart, studies in [
+        ("space", {"space 1.0"}),
+        ("grading", {"both 1.0", "both 2.0"}),
+        ("graded-state", {"both 1.0", "both 2.0", "parabolic 1.0", "parabolic 2.0"}),
+    ]:
+        assert {f"{row['refine']} {row['grading']}" for row in table(f"--chart {chart}")} == studies
+
+
+def test_python_warns_about_an_argument_without_effect(tmp_path):
+    with pytest.warns(InputWarning, match="compare was ignored, because this kind of .npz file"):
+        export(RUN, tmp_path / "a.npz", compare=LINE)
 
 
 def test_arrays_tables_and_the_scenario(tmp_path):
@@ -112,7 +146,7 @@ def test_a_figure_of_an_attempt_and_of_the_heat_on_its_logarithmic_scale(tmp_pat
     drawn = count_calls(figures, "save")
     flags = "--problem rotating --level 2 --cards attempt,density --attempt 9 --start=-0.5,0 --time 0"
     main(["export", str(tmp_path / "a.svg"), *flags.split()])
-    attempt, heat = (axes.collections[0] for axes in drawn[0][0].axes[:2])
+    attempt, heat = (axes.collections[0] for axes in drawn[0][0].axes if axes.get_label() != "<colorbar>")
     assert (attempt.get_array() == 0.5).all()
     assert solve(RUN).mesh.points[heat.get_array().argmax()] == pytest.approx([-0.5, 0], abs=1e-9)
     assert heat.norm(np.array([0.01, 0.1, 1])).tolist() == pytest.approx([0, 0.5, 1])

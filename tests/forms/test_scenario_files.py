@@ -110,3 +110,9 @@ def test_lists_of_numbers():
     assert spelling.read_numbers("s", "0.1:0.3:3, 0.75 −1") == [0.1, 0.2, 0.3, 0.75, -1]
     with pytest.raises(ValueError, match="first:last:count"):
         spelling.read_numbers("s", "1:2")
+
+
+def test_a_comma_that_may_be_a_decimal_comma_is_noticed():
+    doubtful = ["0,5", "−1,5", "0,25 0,5", "0,25, 0,5", "0,25,0,5", "0,1:0,9:9", "1,5e-3"]
+    clear = ["0.5", "0 5", "0, 5", "1,0.1", "0.25,1", "1,2,3", "-2,-1", "0:1:3"]
+    assert [text for text in doubtful + clear if spelling.decimal_comma("upper", text)] == doubtful

@@ -199,3 +199,10 @@ class Visitor:
             self.downloads.append(self.download)
         if name == "scene":
             self.scenes.append((time.monotonic(), self.scene["notice"], self.parameters))
+
+
+def stored(path):
+    """The content that is packed into a snapshot or a figure."""
+    return unpack(
+        base64.b64decode(re.search(r'id="content"[^>]*>([^<]*)<', path.read_text(encoding="utf-8"))[1])
+    )

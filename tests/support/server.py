@@ -37,9 +37,16 @@ def eventually(condition, seconds=40):
 
 
 @contextmanager
-def static_host(folder):
-    """Serve a folder's files, and yield the address."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as files:
+def static_host(folder, policy=None):
+    """Serve a folder's files, with a content security policy if one is given, and yield the address."""
+
+    class Handler(SimpleHTTPRequestHandler):
+        def end_headers(self):
+            if policy:
+                self.send_header("Content-Security-Policy", policy)
+            super().end_headers()
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder)) as files:
         threading.Thread(target=files.serve_forever, daemon=True).start()
         try:
             yield f"http://127.0.0.1:{files.server_port}"

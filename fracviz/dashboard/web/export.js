@@ -11,6 +11,8 @@ const LOCKED = "The file has its own colour scales and axes, and not the ones th
 export class ExportForm {
   /** The cards that the form has offered, so that it keeps the user's choice until they change. */
   #offered = "";
+  /** The number of the newest request for an estimate. Answers to earlier ones are not shown. */
+  #asked = 0;
 
   /** @param {Toolbar} toolbar */
   constructor({ stage, lessonBar, send }) {
@@ -38,17 +40,18 @@ export class ExportForm {
       this.#offered = offered;
       const list = find("#figure-cards", root);
       list.replaceChildren(find("legend", list), ...stage.listed.map((card) => tickBox(card, visible.includes(card.name))));
-      const charts = stage.listed.filter(({ kind }) => kind === "chart");
-      const menu = findInput("#exported-chart", root);
-      menu.replaceChildren(...charts.map(({ name, title }) => new Option(title, name)));
-      menu.value = (charts.find(({ name }) => visible.includes(name)) ?? charts[0])?.name ?? "";
+      // As in export/request.py, the particles get a slider for s, because they do not depend on μ.
+      const usual = stage.scene?.runs[0].walk ? "s" : "mu";
+      for (const box of findAll("#figure-controls input", root)) Object.assign(box, { checked: box.getAttribute("value") === usual });
+      findInput("#exported-chart", root).replaceChildren();
     }
     this.#estimate();
   }
 
   /** @param {NonNullable<Status["estimate"]>} estimate */
-  show({ text, allowed, remarks = "", iframe = "" }) {
+  show({ text, allowed, number, remarks = "", iframe = "" }) {
     const { root } = this;
+    if (number !== this.#asked) return;
     setText(find("#estimate", root), text);
     find("#estimate", root).className = allowed ? "" : "mistake";
     findInput("#download", root).disabled = !allowed;
@@ -99,10 +102,24 @@ export class ExportForm {
       "figure-controls": figure && live,
       "snapshot-options": suffix === ".html" && !live,
       "lesson-choice": !figure && this.lessonBar.lesson,
-      "chart-choice": part === "convergence" && findAll("#exported-chart option", root).length > 1,
+      "chart-choice": part === "convergence" && this.#offerCharts(suffix === ".csv") > 1,
     };
     for (const [id, isShown] of Object.entries(shown)) find(`#${id}`, root).hidden = !isShown;
-    this.send("estimate", this.#choices);
+    for (const id of ["estimate", "export-remarks"]) setText(find(`#${id}`, root), "");
+    this.send("estimate", { ...this.#choices, number: ++this.#asked });
+  }
+
+  /**
+   * Fill the menu of charts, and return how many it has. It keeps the user's choice, or else takes a visible chart.
+   * @param {boolean} onlyStudies A table needs a chart of a convergence study.
+   */
+  #offerCharts(onlyStudies) {
+    const [{ stage }, menu] = [this, findInput("#exported-chart", this.root)];
+    const studies = menu.dataset.studies?.split(" ");
+    const charts = stage.listed.filter(({ name, kind }) => kind === "chart" && (!onlyStudies || studies?.includes(name)));
+    const chosen = charts.find(({ name }) => name === menu.value) ?? charts.find(({ name }) => stage.board.cards.has(name));
+    menu.replaceChildren(...charts.map(({ name, title }) => new Option(title, name, false, name === chosen?.name)));
+    return charts.length;
   }
 }
 

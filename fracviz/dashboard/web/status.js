@@ -26,7 +26,7 @@
  * @property {number} returns
  * @property {boolean} [restore] Whether the link names uploads that the browser may have kept.
  * @property {{changes: string, doubled: string | null}} tidying
- * @property {{text: string, allowed: boolean, remarks?: string, iframe?: string}} [estimate]
+ * @property {{text: string, allowed: boolean, number: number, remarks?: string, iframe?: string}} [estimate]
  */
 
 /** @typedef {ToolStatus & ServerStatus} Status */

@@ -49,8 +49,8 @@ export function readAddress(query, { names, fixed, lesson }, sliders) {
       } else if (Object.hasOwn(PLAIN_LOOK, key)) Reflect.set(found.look, key, readLook(key, text, names));
       else if (lesson && key === "step") found.step = number(key, text, [1, lesson.steps.length], true) - 1;
       else if (lesson && key === "lesson") continue;
-      else if (!Object.hasOwn(fixed, key)) throw new RangeError(`this file cannot change ${quoted(key)}`);
-      else if (!agree(fixed[key], text)) throw new RangeError(`in this file, ${key} is always ${quoted(fixed[key])}`);
+      else if (!Object.hasOwn(fixed, key)) throw new RangeError(`${quoted(key)} is not a setting of this file`);
+      else if (!agree(fixed[key], text)) throw new RangeError(`this file has ${key}=${fixed[key]} and cannot change that`);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       found.remarks.push(`Part of the address was ignored: ${error.message}.`);

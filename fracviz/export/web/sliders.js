@@ -40,7 +40,7 @@ export class Sliders {
   }
 
   get positions() {
-    return this.#parts.map(({ input }) => input.valueAsNumber);
+    return this.#parts.map(({ input }) => Number(input.value));
   }
 
   /** The value of each slider, by its key. */
@@ -52,7 +52,7 @@ export class Sliders {
   /** Move all sliders, by default to their starting positions. Return whether any of them has moved. */
   moveTo(positions = this.list.map(({ start }) => start)) {
     const before = this.positions.join();
-    this.#parts.forEach(({ input }, index) => (input.valueAsNumber = positions[index]));
+    this.#parts.forEach(({ input }, index) => (input.value = String(positions[index])));
     this.#showValues();
     return before !== positions.join();
   }
@@ -64,7 +64,7 @@ export class Sliders {
 
   #showValues() {
     this.#parts.forEach(({ input, output }, index) => {
-      output.value = input.ariaValueText = this.list[index].values[input.valueAsNumber];
+      output.value = input.ariaValueText = this.list[index].values[Number(input.value)];
     });
   }
 }

@@ -4,6 +4,7 @@ import { isEmbedded, isPage } from "./base/dom.js";
 import { loadPalette } from "./draw/palette.js";
 import { listenToKeys } from "./room/keys.js";
 import { LessonBar } from "./room/lesson.js";
+import { ignoreSwipesOnSliders } from "./room/scrolling.js";
 import { fitRoom } from "./room/switches.js";
 import { Stage } from "./stage/stage.js";
 
@@ -13,6 +14,7 @@ export function openStage(root) {
   root.classList.toggle("embedded", isEmbedded(root));
   const [stage, lessonBar] = [new Stage(root), new LessonBar(root)];
   fitRoom(stage);
+  ignoreSwipesOnSliders(root);
   listenToKeys(stage, lessonBar);
   Reflect.set(isPage(root) ? globalThis : root, "fracviz", { stage });
   return { stage, lessonBar };

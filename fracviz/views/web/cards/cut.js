@@ -45,7 +45,7 @@ export class CutCard extends SectionCard {
       .filter(({ mesh }) => mesh.dim === 2)
       .map((run) => ({ run, pieces: cutPieces(run.mesh, degrees), degrees }));
     this.choice.value = cut;
-    this.#angle.valueAsNumber = degrees;
+    this.#angle.value = String(degrees);
     this.profile.showQuantity(lines, cut);
     this.profile.plot.setAxes([this.profile.span, this.profile.range]);
   }

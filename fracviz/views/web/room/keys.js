@@ -3,6 +3,7 @@
 /** @import {Stage} from "../stage/stage.js" */
 /** @import {LessonBar} from "./lesson.js" */
 import { find, isEmbedded, isPage, themeOf } from "../base/dom.js";
+import { letKeyScroll } from "./scrolling.js";
 import { openDialog } from "./switches.js";
 
 /**
@@ -48,7 +49,8 @@ export function listenToKeys(stage, lessonBar) {
     if (isPage(root) && event.target instanceof Element && event.target.closest("#further")) return;
     const [focused] = event.composedPath();
     if (focusUses(key, focused)) return;
-    if (scrollsHost(key, root)) return letScroll(focused);
+    // Page Down scrolls the page around an embedded stage, except in presentation mode, where a clicker sends it.
+    if (key.startsWith("page") && isEmbedded(root) && !themeOf(root).matches(".presenting")) return letKeyScroll(focused);
     event.preventDefault();
     event.stopPropagation();
     keys[key]();
@@ -86,26 +88,4 @@ function focusUses(key, focused) {
   if (focused.matches("select")) return key === " " || key === "escape" || key.startsWith("arrow");
   if (key === " ") return focused.matches("button, summary, [type=checkbox]");
   return key.startsWith("arrow") && focused.matches("[type=range], [role=slider]");
-}
-
-/**
- * Whether a key should scroll the page around the stage. In presentation mode, the stage keeps a clicker's keys.
- * @type {(key: string, root: HTMLElement) => boolean}
- */
-function scrollsHost(key, root) {
-  if (!isEmbedded(root) || themeOf(root).classList.contains("presenting")) return false;
-  return key.startsWith("page") || (key === " " && isPage(root));
-}
-
-/**
- * A slider or a menu would take Page Down as a large step. It is disabled for that moment, so that the browser scrolls.
- * @param {EventTarget} focused
- */
-function letScroll(focused) {
-  if (!(focused instanceof HTMLElement && focused.matches("[type=range], select"))) return;
-  focused.toggleAttribute("disabled", true);
-  setTimeout(() => {
-    focused.removeAttribute("disabled");
-    focused.focus({ preventScroll: true });
-  });
 }

@@ -17,6 +17,7 @@ import { current, extent } from "../model/run.js";
 import { arrange } from "./layout.js";
 
 const BACK_ROW_PIXELS = 244; // The least that a leading picture may have before a class.
+const FIGURE_PIXELS = 135; // The text of the notes refers to all cards of a figure, so they fold away later.
 /** @type {Record<string, number>} In ems. These leave the rest to the pictures beside them; the attempt does so even when it leads. */
 const ENOUGH = { attempt: 21, score: 18, survival: 16 };
 
@@ -122,15 +123,9 @@ export class Board {
     const small = Math.min(innerWidth, innerHeight) <= 480;
     // A player needs the target beside the attempt, and the particles their density, even on a phone.
     const paired = small && Boolean(game ?? walk);
-    const leastLeader = small
-      ? view.usual
-        ? 90
-        : paired
-          ? 125
-          : 200
-      : presenting
-        ? Math.min(BACK_ROW_PIXELS, width / 3.9)
-        : 110;
+    const onPhone = view.usual ? 90 : paired ? 125 : 200;
+    const onPage = small ? onPhone : presenting ? Math.min(BACK_ROW_PIXELS, width / 3.9) : 110;
+    const leastLeader = this.stage.isFigure ? Math.min(onPage, FIGURE_PIXELS) : onPage;
     const room = { width, em, gap, leastLeader, leastPicture: Math.min(leastLeader, 8 * em), rows: view.usual };
     /** @type {Place[]} */
     let places = [];

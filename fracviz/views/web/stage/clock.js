@@ -78,7 +78,7 @@ export class Clock {
   #moveTo(time) {
     this.#sought = time;
     this.time = clamp(time, 0, this.duration);
-    this.#scrub.valueAsNumber = this.time / this.duration;
+    this.#scrub.value = String(this.time / this.duration);
     const digits = Math.max(2, 3 - Math.ceil(Math.log10(this.duration)));
     const { label = "t", start = 0, jumps } = this.axis ?? {};
     const now = jumps ? formatNumber(start + this.shownTime, 6) : (start + this.time).toFixed(Math.min(digits, 20));

@@ -44,7 +44,7 @@ export class Stage {
   /** @param {HTMLElement} root */
   constructor(root) {
     this.root = root;
-    /** A figure in someone's notes shows only its own cards, and packs them more tightly. */
+    /** A figure in someone's notes shows only its own cards. */
     this.isFigure = root.classList.contains("figure");
     /** @type {Walks} */
     this.walks = new Walks(this);
