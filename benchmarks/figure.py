@@ -19,6 +19,7 @@ FIGURES = 10
 _SECONDS = 4
 _FRAME = """<p style="height: 200px">Text</p>
 <iframe src="mu.html" sandbox="allow-scripts" width=700 height=400></iframe>"""
+_SMALL_FRAME = '<iframe src="mu.html" sandbox="allow-scripts" width=320 height=320></iframe>'
 # Each figure counts the pictures that it draws, and reports the count when the notes ask for it.
 _COUNTER = """<script type="module">
   let count = 0;
@@ -37,12 +38,9 @@ def processor_seconds() -> float:
     return sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children(recursive=True))
 
 
-def in_notes(folder: Path, count: int) -> tuple[list[float], float]:
-    """Return the pictures per second of each playing figure, and the share of one core that the browser uses.
-
-    The window shows the first figure only.
-    """
-    (folder / "notes.html").write_text("<!DOCTYPE html>" + _FRAME * count)
+def in_notes(folder: Path, frames: str) -> tuple[list[float], float]:
+    """Return the pictures per second of each playing figure, and the cores that the browser uses."""
+    (folder / "notes.html").write_text("<!DOCTYPE html>" + frames)
     with static_host(folder) as address, new_tab() as tab:
         tab.go(f"{address}/notes.html")
         time.sleep(_SECONDS)
@@ -79,13 +77,18 @@ def main() -> None:
             )
 
         paths[1].write_text(paths[1].read_text("utf-8").replace("</body>", _COUNTER), "utf-8")
-        ([alone], lone_load), (rates, load) = in_notes(folder, 1), in_notes(folder, FIGURES)
+        ([alone], lone_load), (rates, load) = in_notes(folder, _FRAME), in_notes(folder, _FRAME * FIGURES)
         measured = f"{max(rates):.0f} against {alone:.0f} pictures per second: {max(rates) / alone:.2f}×"
         table.add(f"one of {FIGURES} figures, against one alone", measured, "0.9×", max(rates) >= 0.9 * alone)
         table.add(
             "  figures that draw", str(sum(rate > 0 for rate in rates)), "1", sum(map(bool, rates)) == 1
         )
         table.add("  processor time", f"{load:.2f} against {lone_load:.2f} cores: {load / lone_load:.2f}×")
+        rates = [rate for rate in in_notes(folder, _SMALL_FRAME * FIGURES)[0] if rate]
+        table.add(
+            f"{len(rates)} small figures on screen at once",
+            f"{min(rates):.0f} pictures per second: {min(rates) / alone:.2f}×",
+        )
     table.show()
 
 

@@ -26,6 +26,8 @@ export class Sliders {
     this.#parts = sliders.map(({ key, name, symbol, values }) => {
       const input = element("input", { type: "range", min: 0, max: values.length - 1, ariaLabel: name, autocomplete: "off" });
       const output = element("output", { ariaHidden: "true" });
+      // The slider must keep its place while the value beside it changes.
+      output.style.minWidth = `${Math.max(...values.map(({ length }) => length))}ch`;
       const names = [element("span", { className: "name" }, name), element("span", { className: "symbol" }, symbol)];
       find("#sliders", root).append(element("label", {}, ...names, output, input));
       input.oninput = () => {
