@@ -53,9 +53,15 @@ class Stage(Component):
     _template = "dashboard/web/stage.html"
 
     def __init__(self, explorer: Explorer, cards: Sequence[str] | None = None, **params: Any) -> None:
+        # Check the cards first. Otherwise a refused stage would stay behind as a watcher of the explorer.
+        chosen = (
+            replace(explorer.setting, cards=cards, lead="").cards
+            if cards and isinstance(explorer, Explorer)
+            else ()
+        )
         with state_lock:  # A result must not arrive before the component is complete.
             super().__init__(explorer, **sized(params, height=480))
-            self._cards = replace(explorer.setting, cards=cards or (), lead="").cards
+            self._cards = chosen
 
     def _get_model(self, *arguments: Any, **options: Any) -> Any:
         self.explorer.set_view(self, self._cards)

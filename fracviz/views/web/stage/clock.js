@@ -8,6 +8,8 @@ import { positionOf, stepOf, timeOf } from "../model/run.js";
 const SECONDS_PER_LOOP = 6;
 const REST_AT_END = 0.08; // Of a loop, so that the final time can be seen.
 const BUSY_FRAME_MILLISECONDS = 70; // While the server works: on a laptop it needs the same cores.
+// With several sandboxed frames on screen, Chromium calls each of them several times for one picture.
+const LEAST_FRAME_MILLISECONDS = 5;
 
 export class Clock {
   time = 0;
@@ -117,7 +119,8 @@ export class Clock {
 
   /** @type {(now: number, before: number) => void} */
   #advance(now, before) {
-    if (!this.#due && now - before < BUSY_FRAME_MILLISECONDS && this.root.classList.contains("busy")) {
+    const isBusy = !this.#due && this.root.classList.contains("busy");
+    if (now - before < (isBusy ? BUSY_FRAME_MILLISECONDS : LEAST_FRAME_MILLISECONDS)) {
       this.#request = requestAnimationFrame((next) => this.#advance(next, before));
       return;
     }

@@ -24,6 +24,9 @@ export function figure(value, digits = 4) {
 /** @param {number} value */
 export const slope = (value) => (Number(value.toFixed(2)) + 0).toFixed(2).replace("-", "−");
 
+/** @param {number} whole `toLocaleString` would delay the first picture, because it must load its tables. */
+const grouped = (whole) => String(whole).replace(/\B(?=(\d{3})+$)/g, ",");
+
 /** @param {number} share */
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 
@@ -55,7 +58,7 @@ export function labels(runs) {
 export const facts = ({ cost, activeShare, space }) => [
   ["Cost J", figure(cost)],
   ["Active share", percent(activeShare)],
-  ["Unknowns", space.size.toLocaleString("en")],
+  ["Unknowns", grouped(space.size)],
 ];
 
 /** @type {(solutions: Solution[]) => string[][]} */
@@ -71,7 +74,7 @@ export function results(solutions) {
 
 /** @param {number} rise In percent. */
 function change(rise) {
-  const size = Math.abs(rise) >= 10 ? Math.round(Math.abs(rise)).toLocaleString("en") : figure(Math.abs(rise), 2);
+  const size = Math.abs(rise) >= 10 ? grouped(Math.round(Math.abs(rise))) : figure(Math.abs(rise), 2);
   return Math.abs(rise) < 1e-4 ? "none" : `${rise > 0 ? "+" : "−"}${size}%`;
 }
 
