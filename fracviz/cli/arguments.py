@@ -109,6 +109,7 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--surface", default="", metavar="NAMES", help="the fields to show as 3-D surfaces")
     export.add_argument("--zoom", metavar="X,Y,FACTOR", help="magnify the fields around this point")
     export.add_argument("--show-mesh", action="store_true", help="draw the mesh over the fields")
+    export.add_argument("--point", metavar="X,Y", help="the point whose values are plotted against time")
     export.add_argument("--cut", choices=CUTS, help="the field that the cut shows (default: control)")
     export.add_argument("--angle", metavar="DEGREES", help="the angle of the cut (default: 0)")
     export.add_argument(

@@ -91,7 +91,7 @@ def _setting(flags: Namespace, console: Console) -> Setting:
         cards=flags.cards,
         lead=flags.lead,
         attempt=attempts.read(vars(flags), Attempt()),
-        start=None if flags.start is None else tuple(read_numbers("start", flags.start)),
+        start=_numbers(flags, "start"),
     ).with_pinned(pinned)
 
 
@@ -102,5 +102,11 @@ def _display_options(flags: Namespace) -> DisplayOptions:
         mesh=flags.show_mesh,
         cut=flags.cut or DisplayOptions.cut,
         surface=flags.surface,
-        zoom=None if flags.zoom is None else tuple(read_numbers("zoom", flags.zoom)),
+        point=_numbers(flags, "point"),
+        zoom=_numbers(flags, "zoom"),
     )
+
+
+def _numbers(flags: Namespace, name: str) -> tuple[float, ...] | None:
+    text = getattr(flags, name)
+    return None if text is None else tuple(read_numbers(name, text))

@@ -13,8 +13,8 @@ ARRAYS = (".xdmf", ".vtu", ".pvd", ".npz")
 _VIEW = {"fields", "cards", "attempt", "moves", "start", "surface", "compare", "zoom", "show-mesh"}
 # These are the options that each kind of file reads. Their names are those of the command's flags.
 _OPTIONS = {
-    "snapshot": {*_VIEW, "chart", "lead", "time", "cut", "angle", "scheduler"},
-    "live": {*_VIEW, "chart", "lead", "time", "cut", "angle"},
+    "snapshot": {*_VIEW, "chart", "lead", "time", "cut", "angle", "point", "scheduler"},
+    "live": {*_VIEW, "chart", "lead", "time", "cut", "angle", "point"},
     "fields": {*_VIEW, "time"},
     "animation": _VIEW,
     "chart": {"chart", "cards", "lead", "compare"},
@@ -74,6 +74,10 @@ def remarks(request: ExportRequest, suffix: str) -> list[str]:
         sentences.append("It leaves out the pinned run.")
     if kind in ("fields", "animation") and "control" in shown and setting.scenario.dim == 1:
         sentences.append("The control is drawn without the bounds, −p̄/μ and the exact control.")
+    if "control" in request.look.surface and "control" in shown and kind in ("fields", "animation"):
+        sentences.append("On the surface, a line marks the active set in place of the dots and stripes.")
+    if setting.view.has("game") and suffix in (".csv", *ARRAYS):
+        sentences.append("These numbers belong to the optimal control, and not to your attempt.")
     if kind == "steps":
         sentences.append("The columns “tracking” and “effort” are costs per unit time.")
     return sentences
@@ -101,6 +105,7 @@ def unused_options(request: ExportRequest, suffix: str, given: Sequence[str]) ->
             if setting.scenario.dim == 2
             else "the domain is an interval",
         ),
+        "point": (request.look.point is not None, "the figure does not have the card point"),
         "cut": ("cut" in shown, "the file does not have the card cut"),
         "angle": ("cut" in shown, "the file does not have the card cut"),
     }
@@ -124,6 +129,8 @@ def _live_remarks(request: ExportRequest) -> list[str]:
         )
     if fixed := [name for name in charts if name not in LIVE_CHARTS]:
         sentences.append(f"The sliders do not change the {_listed(request, fixed)}.")
+    if request.controls and setting.pinned:
+        sentences.append("The sliders change only the current run, and the pinned run keeps its values.")
     if request.figure and setting.view.has("game"):
         sentences.append("The figure only shows the attempt, and the reader cannot paint.")
     if any(run.on_ball and not run.data.exact for run in setting.runs) and (

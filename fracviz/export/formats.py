@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +22,8 @@ from fracviz.solver import cautions, solve
 from fracviz.solver.capacity import check_fits, size
 from fracviz.solver.solution import Solution
 from fracviz.solver.solving import given
-from fracviz.views import wording
 from fracviz.views.cards import CARDS, MAX_CARDS, names
-from fracviz.views.charts.by_name import chart_of
 from fracviz.views.charts.studies import ChartContext
-from fracviz.views.fields import named
 from fracviz.views.setting import DisplayOptions, Setting
 
 _GIF_BYTES = 3e6
@@ -88,7 +84,7 @@ def export(
         and a caption.
     controls : sequence of str, optional
         The sliders of a live figure, from "s", "mu", "lower", "upper" and "level". The default is ``["mu"]``,
-        or ``["s"]`` for the particles.
+        or ``["s"]`` for particles and eigenfunctions.
     cards : sequence of str, optional
         The cards to show, such as ``["control", "cut"]``. By default a figure shows the state, the control
         and the adjoint.
@@ -132,10 +128,9 @@ def export(
     suffix = Path(path).suffix.lower()
     with given(*solutions), cautions.about(*solved_runs(request, suffix)), reporting(progress) as report:
         paths = write(request, Path(path), overwrite, ChartContext(report), executor)
-    used = {"time": t, "compare": compare, "cards": cards or None, "scheduler": executor}
-    for name, reason in unused_options(
-        request, suffix, [name for name in used if used[name] is not None]
-    ).items():
+    values = {"time": t, "compare": compare, "cards": cards or None, "scheduler": executor}
+    options = [name for name, value in values.items() if value is not None]
+    for name, reason in unused_options(request, suffix, options).items():
         warn(InputWarning(f"The argument {_ARGUMENTS.get(name, name)} was ignored, because {reason}."))
     return paths
 
@@ -145,7 +140,7 @@ def _scenario_of(value: Scenario | Solution, name: str) -> Scenario:
 
 
 def solved_runs(request: ExportRequest, suffix: str) -> list[Scenario]:
-    """Return the runs whose results the file shows. A live handout solves in the browser, and has none."""
+    """Return the runs whose results the file shows. A live file solves in the browser, and has none."""
     return [] if suffix == ".json" or request.live else request.runs
 
 
@@ -220,7 +215,9 @@ def write(
         elif suffix == ".csv":
             _write_table(request, partial, context)
         else:
-            _write_picture(request, partial, context)
+            from fracviz.export.pictures import write_picture  # Matplotlib is slow to import.
+
+            write_picture(request, partial, context)
     return [path]
 
 
@@ -248,39 +245,3 @@ def _write_table(request: ExportRequest, path: Path, context: ChartContext) -> N
         return tables.chart_rows(shown_cards(request, ".csv")[0], run, context)
 
     tables.write_csv(tables.compared_rows(request.setting.runs, rows_of), path)
-
-
-def _write_picture(request: ExportRequest, path: Path, context: ChartContext) -> None:
-    from fracviz.export import figures  # Matplotlib is slow to import and seldom needed.
-
-    setting, suffix = request.setting, path.suffix.lower()
-    solutions, cards = [solve(run, context.progress) for run in setting.runs], shown_cards(request, suffix)
-    if request.part in ("series", "convergence"):
-        caption = [
-            wording.caption(setting.runs, setting.titles),
-            *dict.fromkeys(map(wording.warning, solutions)),
-        ]
-        figures.save(figures.chart_figure(chart_of(setting, cards[0], context), caption), path, suffix[1:])
-        return
-    fields = [name for name in cards if name != "particles"]
-    found: list[dict[str, Any]] = [
-        named(fields, solution, context.progress, play, setting.additions)
-        for solution, play in zip(solutions, setting.plays, strict=True)
-    ]
-    for row, particles in zip(found, request.particles, strict=False):
-        row["particles"] = particles
-    cards = [name for name in cards if all(name in row for row in found)]
-    if not cards:
-        raise ValueError("this mesh is too coarse to have that eigenfunction")
-    titles = setting.card_titles  # The game renames the optimal fields.
-    rows = [
-        [row[name] if name == "particles" else replace(row[name], title=titles[name]) for name in cards]
-        for row in found
-    ]
-    options: dict[str, Any] = {"look": request.look, "names": cards, "titles": setting.titles}
-    if suffix == ".gif":
-        figures.write_gif(solutions, rows, path, context.progress, **options)
-        return
-    figure, set_time = figures.fields_figure(solutions, rows, **options)
-    set_time(request.still_time)
-    figures.save(figure, path, suffix[1:])

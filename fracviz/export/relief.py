@@ -49,11 +49,11 @@ class Relief:
         return np.dstack([self._points, heights])[:, _TRIANGLE]
 
     def walls(self, faces: Floats, values: Floats) -> Floats:
-        """Return the walls that join each flat cell to its lower neighbours, or to zero at the boundary."""
-        feet = np.where(self._beyond < 0, 0, values[self._beyond])
+        """Return the walls that join each flat cell to its lower neighbours."""
+        feet = values[self._beyond]
         walls = faces[:, _SIDES]
         walls[..., 2:, 2] = feet[..., None]
-        return np.asarray(walls[self._on_edge & ((feet < faces[:, :1, 2]) | (self._beyond < 0))])
+        return np.asarray(walls[self._on_edge & (self._beyond >= 0) & (feet < faces[:, :1, 2])])
 
     def lines(self, faces: Floats, mesh: bool, active: NDArray[np.int8] | None) -> Floats:
         """Return the edges of all cells if `mesh` is true, or else the edges around the active set."""

@@ -13,6 +13,7 @@ from fracviz.lessons.lesson import Lesson
 from fracviz.runtime.checks import choice
 from fracviz.scenario import Scenario
 from fracviz.views.cards import names
+from fracviz.views.fields import MEMBERS
 from fracviz.views.setting import DisplayOptions, Setting
 
 SLIDERS = ("s", "mu", "lower", "upper", "level")
@@ -44,7 +45,8 @@ class ExportRequest:
         if self.sliders and self.live:
             if self.figure:
                 raise ValueError(
-                    "a live figure chooses its own slider values; use --controls in place of --slider"
+                    "a live figure chooses its own slider values; use --controls in place of --slider "
+                    "(in Python, controls in place of sliders)"
                 )
             raise ValueError("a live handout has its own sliders, so you cannot give it slider values")
         if self.sliders and self.lesson:
@@ -67,8 +69,8 @@ class ExportRequest:
         object.__setattr__(self, "controls", names("controls", spelled, SLIDERS, len(SLIDERS)))
         if self.controls and not (self.live and self.figure):
             raise ValueError(
-                "only a live figure takes --controls; add both --live and --figure, "
-                "or give a snapshot the values of each slider with --slider"
+                "only a live figure takes controls; add both --live and --figure "
+                "(in Python, live=True and figure=True)"
             )
         if not self.figure:
             return
@@ -117,8 +119,9 @@ class ExportRequest:
 
 
 def default_controls(setting: Setting) -> tuple[str, ...]:
-    """Return the default sliders of a live figure. The particles do not depend on μ."""
-    return ("s",) if setting.view.has("particles") else ("mu",)
+    """Return the default sliders of a live figure. Particles and eigenfunctions do not depend on μ."""
+    view = setting.view
+    return ("s",) if view.has("particles") or view.cards[0] in MEMBERS["modes"] else ("mu",)
 
 
 def _as_list(values: Any) -> list[Any]:

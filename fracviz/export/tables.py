@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from fracviz.forms.editing import differences
 from fracviz.forms.scenario_file import to_record
 from fracviz.scenario import Scenario
 from fracviz.solver.solution import Solution
 from fracviz.study import NORMS, Study
 from fracviz.views.active_set import without_fixed_cells
 from fracviz.views.charts.studies import ChartContext, chart_studies
+from fracviz.views.wording import value_of
 
 Row = dict[str, Any]
 
@@ -54,9 +56,14 @@ def chart_rows(chart: str, scenario: Scenario, context: ChartContext) -> list[Ro
 
 
 def compared_rows(runs: Sequence[Scenario], rows_of: Callable[[Scenario], list[Row]]) -> list[Row]:
-    """Return the rows of the current run and then those of a pinned run, with a column that tells which."""
-    names = zip(("current", "pinned"), reversed(runs), strict=False)
-    return [row | {"run": name, "s": run.s, "mu": run.mu} for name, run in names for row in rows_of(run)]
+    """Return the rows of the current run and then those of a pinned run, with two columns that tell which."""
+    rows = []
+    for name, run in zip(("current", "pinned"), reversed(runs), strict=False):
+        # The text starts with "problem=", so a spreadsheet never takes a user's formula for one of its own.
+        fields = dict.fromkeys(["problem", "s", "mu", *differences(run)])
+        text = "; ".join(f"{field}={value_of(run, field)}" for field in fields).replace("−", "-")
+        rows += [row | {"run": name, "scenario": text} for row in rows_of(run)]
+    return rows
 
 
 def series_rows(solution: Solution) -> list[Row]:

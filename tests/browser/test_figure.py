@@ -271,7 +271,7 @@ def test_a_solve_that_fails_keeps_the_picture_and_its_slider(tmp_path, visit):
     run = Scenario("II", lower=0.1, upper="0.2 + r^2", level=2)
     screen = visit(export(run, tmp_path / "a.html", live=True, figure=True, controls=["lower"])[0].as_uri())
     screen.slider("Lower bound a").press("End")
-    screen.says("must not exceed")
+    screen.says("“Lower bound a” must not exceed “Upper bound b”")
     expect(screen.slider("Lower bound a")).to_have_attribute("aria-valuetext", "0.1")
     shows_cost(screen.page, run)
 

@@ -197,7 +197,8 @@ def test_components_name_what_is_wrong_with_their_arguments():
     ]:
         with pytest.raises((ValueError, TypeError), match=message):
             make()
-    explorer.param.trigger("scenes")  # A refused component that still watched the explorer would fail here.
+    # A refused component that still watched the explorer would fail at the next result.
+    assert not explorer.param.watchers.get("scenes")
 
 
 def test_a_chart_follows_the_explorer_with_its_axes_and_its_legend():

@@ -72,12 +72,12 @@ def test_a_surface_has_the_heights_of_its_field_and_a_round_rim():
     np.testing.assert_allclose(zoomed[..., 2], zoomed[..., :2] @ [2, 3], atol=1e-12)
     assert np.linalg.norm(zoomed[..., :2] - [0.5, 0], axis=2).max() == pytest.approx(0.1, rel=0.05)
 
-    # A plateau of height 1 on the upper half has walls and a border along the diameter, and walls at the rim.
+    # A plateau of height 1 on the upper half has walls and a border along the diameter.
     values = np.float64(mesh.centres[:, 1] > 0)
     faces = (relief := Relief(mesh, np.zeros(2), 1)).faces(values, on_cells=True)
     walls, border = relief.walls(faces, values), relief.lines(faces, False, np.int8(values))
     lengths = [np.linalg.norm(each[:, 1] - each[:, 0], axis=1) for each in (walls, border)]
-    assert lengths[0] @ np.ptp(walls[..., 2], axis=1) == pytest.approx(2 + np.pi, rel=0.01)
+    assert lengths[0] @ np.ptp(walls[..., 2], axis=1) == pytest.approx(2)
     assert lengths[1].sum() == pytest.approx(2)
 
 

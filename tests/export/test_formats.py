@@ -82,6 +82,7 @@ def test_the_tables_keep_their_released_columns_and_follow_the_chart(tmp_path):
     assert sum(float(row["cost_of_step"]) for row in steps[10:]) == pytest.approx(
         solve(Scenario("1d", level=2, steps=3)).cost
     )
+    assert steps[-1]["scenario"] == "problem=1d; s=0.75; mu=0.1; level=2; steps=3"
     assert all(row["effort"] == row["effort_per_unit_time"] for row in steps)
     assert ",".join(table("")[0]).startswith(
         "level,h,unknowns,steps,tau,control,control_rate,state,state_rate,adjoint,adjoint_rate,state_hs,state_hs_rate,against,converged,"

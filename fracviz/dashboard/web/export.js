@@ -40,8 +40,8 @@ export class ExportForm {
       this.#offered = offered;
       const list = find("#figure-cards", root);
       list.replaceChildren(find("legend", list), ...stage.listed.map((card) => tickBox(card, visible.includes(card.name))));
-      // As in export/request.py, the particles get a slider for s, because they do not depend on μ.
-      const usual = stage.scene?.runs[0].walk ? "s" : "mu";
+      // As in export/request.py, particles and eigenfunctions get a slider for s, because they do not depend on μ.
+      const usual = stage.scene?.runs[0].walk || stage.listed[0]?.name.startsWith("mode-") ? "s" : "mu";
       for (const box of findAll("#figure-controls input", root)) Object.assign(box, { checked: box.getAttribute("value") === usual });
       findInput("#exported-chart", root).replaceChildren();
     }

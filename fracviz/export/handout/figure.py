@@ -1,6 +1,7 @@
 """Build a live figure, which is the handout's solver with only the data that a few sliders need."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from fracviz.export.embedding import figure_texts
@@ -27,23 +28,13 @@ STUDY_CHARTS = ("convergence", "slopes", "split", "norms")  # The browser solves
 def plan_figure(request: ExportRequest) -> Plan:
     """Return the runs that the figure must be able to solve, or raise a `ValueError` if they do not fit."""
     setting = normalised(request.setting)
-    current, cards = setting.scenario, setting.view.cards
+    current = setting.scenario
     _check(request)
-    needs_study = any(name in cards for name in STUDY_CHARTS)
     for grid in S_GRIDS:
         plan = Plan(setting, is_figure=True, fixed_bytes=_FIXED_BYTES)
-        plan.paintable = {family(run) for run in setting.runs if run.strokes and not family(run).strokes}
-        plan.paintable |= {replace(base, steps=None) for base in plan.paintable}
-        fits = True
-        for run in setting.runs:
-            base, controls = family(run), request.controls if run is current else ()
-            orders = [run.s, *(grid if "s" in controls else ())]
-            if "slopes" in cards and run is current:
-                orders += S_GRIDS[1][:-1] if "s" not in controls else []
-            levels = levels_up_to(base, run.level) if needs_study or "level" in controls else [run.level]
-            bases = [base, replace(base, steps=None)] if needs_study else [base]
-            fits &= all(plan.add(bases, level, [*dict.fromkeys(orders)], BUDGET_BYTES) for level in levels)
-        if fits:
+        # The sliders change only the current run.
+        fits = _add_run(plan, current, request.controls, grid)
+        if fits and (setting.pinned is None or _add_run(plan, setting.pinned, (), grid)):
             if grid is not S_GRIDS[0]:
                 plan.remark = f"To fit into the file, s moves in steps of {figure(grid[0])}."
             return plan
@@ -53,6 +44,21 @@ def plan_figure(request: ExportRequest) -> Plan:
         f"browser and stay under {MOST_BYTES // 10**6} MB; use a lower level or fewer time steps, "
         "or export a snapshot figure"
     )
+
+
+def _add_run(plan: Plan, run: Scenario, controls: Sequence[str], grid: Sequence[float]) -> bool:
+    """Add all that the sliders and the charts need for this run, and return whether it fits."""
+    base, cards = family(run), plan.opening.view.cards
+    needs_study = any(name in cards for name in STUDY_CHARTS)
+    bases = (
+        [base, replace(base, steps=None)] if needs_study else [base]
+    )  # A study chooses its own time steps.
+    if run.strokes and not base.strokes:
+        plan.paintable.update(bases)
+    orders = [run.s, *(grid if "s" in controls else S_GRIDS[1] if "slopes" in cards else ())]
+    levels = levels_up_to(base, run.level) if needs_study or "level" in controls else [run.level]
+    # The figure can do without a level that is finer than the exported one.
+    return all(plan.add(bases, level, orders, BUDGET_BYTES) or level > run.level for level in levels)
 
 
 def live_figure(request: ExportRequest, context: ChartContext) -> str:
@@ -87,12 +93,12 @@ def _check(request: ExportRequest) -> None:
 
 def _values(name: str, request: ExportRequest, plan: Plan) -> list[float]:
     """Return the values of a slider. They are those of the page's slider, and the exported value."""
-    run: Scenario = plan.opening.scenario
+    run = plan.opening.scenario
     held = plan.held[family(run)]
     if name == "s":
         return sorted(held[run.level])
     if name == "level":
-        return sorted(held)
+        return sorted(level for level, orders in held.items() if run.s in orders)
     slider = PARAMETERS[name].slider
     assert slider
     first, last = slider.positions

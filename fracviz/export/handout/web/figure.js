@@ -8,7 +8,7 @@ import { followAddress } from "../../web/address.js";
 import { openFile, storedContent } from "../../web/file.js";
 import { Sliders } from "../../web/sliders.js";
 import { Solver } from "./solver.js";
-import { catalogue } from "./state/catalogue.js";
+import { catalogue, withPageLabels } from "./state/catalogue.js";
 import { last, settingOf, withRun } from "./state/setting.js";
 import { readValue } from "./state/spelling.js";
 
@@ -25,7 +25,7 @@ export function openFigure(started) {
   });
   const solver = new Solver(started.connection, stage, (reason, drawn) => {
     const moved = sliders.moveTo(drawn ? positions.get(drawn) : undefined);
-    showMessage(stage.root, reason);
+    showMessage(stage.root, `${withPageLabels(reason).replace(/\.$/, "")}.${moved ? " The slider has moved back." : ""}`);
     if (moved) solve();
   });
 

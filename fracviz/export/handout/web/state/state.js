@@ -6,7 +6,7 @@
 /** @import {Place} from "./links.js" */
 /** @import {Attempt, Bookmark, Scenario, Setting, Texts} from "./types.js" */
 import { PLAIN_LOOK } from "../../../../views/web/model/look.js";
-import { catalogue } from "./catalogue.js";
+import { withPageLabels } from "./catalogue.js";
 import { same } from "../../../../views/web/base/checks.js";
 import { Game, withAttempt } from "./game.js";
 import { checkOrder, placeOf, read, readSlider } from "./links.js";
@@ -228,10 +228,4 @@ function nearestOrder(run, s) {
   const orders = ordersOf(run);
   const held = orders.length >= 20 ? "in steps of 0.05" : `at ${orders.join(", ")} on this domain`;
   return `This file has s ${held}, so it shows ${s} for ${run.s}.`;
-}
-
-/** @param {string} message As in views/wording.py, the page's labels replace the names that links use. */
-function withPageLabels(message) {
-  const { labels, fieldInMessage } = catalogue.names;
-  return message.replace(new RegExp(fieldInMessage, "g"), (name) => (Object.hasOwn(labels, name) ? `“${labels[name]}”` : name));
 }
