@@ -4,13 +4,12 @@ import csv
 import io
 import re
 import zipfile
-from dataclasses import replace
+import zlib
 from urllib.parse import urlsplit
 
 import meshio
 import numpy as np
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 from PIL import Image
 from playwright.sync_api import expect
@@ -152,23 +151,42 @@ def texts_of(svg):
     return re.findall(rb"<!-- (.*?) -->", svg)
 
 
-def check_picture(path, page, request, saved):
-    """Draw the same figure here. The download must equal it, and its artists must have the page's numbers."""
-    suffix = path.suffix.replace("gif", "png")
-    (own,) = formats.write(request, path.with_name(f"own{suffix}"), True, ChartContext())
-    figure, content = saved[-1][0], path.read_bytes()
-    if path.suffix == ".gif":
-        with Image.open(path) as animation:
-            animation.seek(animation.n_frames - 1)
-            last = np.array(animation.convert("RGB"), dtype=int)
-        figure.set_dpi(80)
-        (canvas := FigureCanvasAgg(figure)).draw()
-        assert (np.abs(np.array(canvas.buffer_rgba())[..., :3] - last).max(axis=2) > 60).mean() < 0.04
-        return list(page["fields"])
-    comparable = {".png": bytes, ".svg": texts_of, ".pdf": lambda data: re.sub(rb"\(D:\d{14}", b"", data)}[
-        suffix
-    ]
-    assert comparable(content) == comparable(own.read_bytes())
+def numbers_of(path):
+    """The numbers in the drawing commands of a PDF file, or the pixels of the first and the last frame."""
+    if path.suffix == ".pdf":
+        commands = zlib.decompressobj().decompress(path.read_bytes().partition(b"stream\n")[2])
+        return np.array(re.findall(rb"-?\d+\.?\d*", commands), float)
+    with Image.open(path) as image:
+        return np.array([image.seek(k) or image.convert("RGB") for k in (0, image.n_frames - 1)], float)
+
+
+def assert_same_picture(path, other):
+    """Two processes may differ by the solver's tolerance, which can change the rounding of a few pixels."""
+    if path.suffix == ".svg":
+        assert texts_of(path.read_bytes()) == texts_of(other.read_bytes())
+        return
+    differences = np.abs(numbers_of(path) - numbers_of(other))
+    assert differences.size > 500
+    assert differences.max() < 0.01 if path.suffix == ".pdf" else (differences > 30).mean() < 2e-4
+
+
+def drawn_here(request, path):
+    """Write the same picture in this process, and return its figure at the time of the request."""
+    made, fields_figure, chart_figure = [], figures.fields_figure, figures.chart_figure
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(figures, "GIF_FRAMES", 2)
+        patch.setattr(figures, "fields_figure", lambda *a, **k: made.extend(fields_figure(*a, **k)) or made)
+        patch.setattr(figures, "chart_figure", lambda *a: made.append(chart_figure(*a)) or made[0])
+        formats.write(request, path, True, ChartContext())
+    for set_time in made[1:]:
+        set_time(request.still_time)
+    return made[0]
+
+
+def check_picture(path, page, request):
+    """The download must equal a figure that is drawn here, whose artists must have the page's numbers."""
+    figure = drawn_here(request, own := path.with_stem("own"))
+    assert_same_picture(path, own)
 
     run, words = request.setting.scenario, " ".join(text.get_text() for text in figure.findobj(Text))
     assert all(value in words for value in (f"s = {run.s:g}", f"μ = {run.mu:g}", "Disc"))
@@ -179,7 +197,11 @@ def check_picture(path, page, request, saved):
         return list(page["charts"])
     assert f"step {page['step']} of" in words
     panels = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
-    names = [name for name in page["cards"] if name in page["fields"] or name == "particles"]
+    names = [
+        name
+        for name in page["cards"]
+        if name in page["fields"] or (name == "particles" and request.particles)
+    ]
     for index, axes in enumerate(panels if names else []):
         row, name = index // len(names), names[index % len(names)]
         if name == "particles":
@@ -198,11 +220,8 @@ def check_picture(path, page, request, saved):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("query", VIEWS.values(), ids=VIEWS)
-def test_every_format_has_the_numbers_of_the_page(server, visit, tmp_path, count_calls, query):
-    screen, saved = (
-        visit(f"{server.url}?{query}", {"viewport": {"width": 1500, "height": 950}}),
-        count_calls(figures, "save"),
-    )
+def test_every_format_has_the_numbers_of_the_page(server, visit, tmp_path, query):
+    screen = visit(f"{server.url}?{query}", {"viewport": {"width": 1500, "height": 950}})
     screen.page.set_default_timeout(200_000)
     page = read_page(screen)
     opened = links.read(decode(urlsplit(screen.page.url).query), Limits(), UploadStore())
@@ -229,9 +248,10 @@ def test_every_format_has_the_numbers_of_the_page(server, visit, tmp_path, count
             held = check_table(path, page, option)
         elif suffix in (".png", ".svg", ".pdf", ".gif"):
             particles = tuple(map(Particles.read, page["particles"] if suffix != ".gif" else []))
-            look = replace(opened.look, t=1) if suffix == ".gif" else opened.look
-            request = ExportRequest(opened.setting, look, part=next(iter(words), None), particles=particles)
-            held = check_picture(path, page, request, saved)
+            request = ExportRequest(
+                opened.setting, opened.look, part=next(iter(words), None), particles=particles
+            )
+            held = check_picture(path, page, request)
         else:
             held = check_arrays(path, page)
             assert ("leaves out the pinned run" in said) == (len(page["runs"]) == 2)
