@@ -304,3 +304,22 @@ def test_a_handout_works_under_the_policy_and_lets_the_notes_scroll(notes, folde
     expect(frame.locator(".chart .legend")).to_contain_text("theory: 0.95")
     assert scrolls(screen, lambda: screen.page.keyboard.press("PageDown"))
     assert scrolls(screen, lambda: wheel(screen, middle(frame, ".sheet")))
+
+
+@pytest.mark.parametrize(("address", "first"), [("", [True, False]), ("#mu=1", [False])])
+def test_a_stored_first_picture_gives_way_to_the_solved_one(folder, visit, address, first):
+    screen = visit("about:blank", wait=False)
+    screen.page.add_init_script(
+        """window.scenes = [];
+        window.Worker = class extends Worker {
+          constructor(url) {
+            super(url);
+            this.addEventListener("message", ({ data }) => data.scene && scenes.push(data.scene.runs[0]));
+          }
+        };"""
+    )
+    screen.page.goto((folder / "live.html").as_uri() + address)
+    screen.page.wait_for_function("window.fracviz?.stage.scene && !document.body.matches('.busy')")
+    # Only a scene from Python lists its parameters.
+    assert screen.page.evaluate("scenes.map((run) => run.parameters.length > 0)") == first
+    assert len(set(screen.page.evaluate("scenes.map((run) => run.facts[0][1])"))) == 1

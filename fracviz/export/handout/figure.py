@@ -22,6 +22,7 @@ from fracviz.views.fields import MEMBERS
 from fracviz.views.wording import figure
 
 _FIXED_BYTES = 340_000  # This covers the scripts, the styles and the still picture.
+_PREVIEW_BUDGET = 1_500_000  # A figure stores its first picture only if the file stays smaller than this.
 STUDY_CHARTS = ("convergence", "slopes", "split", "norms")  # The browser solves several levels for these.
 
 
@@ -37,6 +38,7 @@ def plan_figure(request: ExportRequest) -> Plan:
         if fits and (setting.pinned is None or _add_run(plan, setting.pinned, (), grid)):
             if grid is not S_GRIDS[0]:
                 plan.remark = f"To fit into the file, s moves in steps of {figure(grid[0])}."
+            plan.store(setting, _PREVIEW_BUDGET)
             return plan
     counts = size(current)
     raise ValueError(

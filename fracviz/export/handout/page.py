@@ -101,12 +101,18 @@ def contents(
             step_context = ChartContext(step_context.progress)
         frames.append(_frame(setting, charts, not file_plan.holds(setting), step_context))
 
+    # A figure shows this scene while its solver is still starting.
+    preview = pack(_stored_scene(file_plan.opening, context)) if file_plan.has_preview else None
+
     exported = family(file_plan.opening.scenario)
     presets = () if file_plan.is_figure else PRESETS
     menu = [*presets] if exported in presets else [exported, *presets]
     return (
         catalogue.Catalogue(file_plan, lessons).content(formulas, [*stored], menu),
-        compressed(solver_data(file_plan, formulas, context.progress) | {"frames": frames}),
+        compressed(
+            solver_data(file_plan, formulas, context.progress)
+            | {"frames": frames, "preview": preview and np.frombuffer(preview, np.int8)}
+        ),
         menu,
     )
 
@@ -140,18 +146,21 @@ def _frame(setting: Setting, charts: list[str], with_scene: bool, context: Chart
             chart["note"] = _ABSENT_CHART.sub("", chart["note"])
         frame: dict[str, Any] = {"charts": contents_by_name}
         if with_scene:
-            solutions = [solve(run, context.progress) for run in setting.runs]
-            shown = scene_of(setting, solutions, context.progress)
-            for run in shown["runs"]:
-                run["fields"] = [field | {"values": _rounded(field["values"])} for field in run["fields"]]
-                run["projection"] = {name: _rounded(value) for name, value in run["projection"].items()}
             frame |= {
-                "scene": shown,
+                "scene": _stored_scene(setting, context),
                 "truth": truths(setting.runs, context.progress) if setting.view.shows_truth else {},
             }
         return np.frombuffer(pack(frame), np.int8)
 
     return stages.cache.get(("stored frame", setting, *charts, with_scene, context.allows), build)
+
+
+def _stored_scene(setting: Setting, context: ChartContext) -> dict[str, Any]:
+    shown = scene_of(setting, [solve(run, context.progress) for run in setting.runs], context.progress)
+    for run in shown["runs"]:
+        run["fields"] = [field | {"values": _rounded(field["values"])} for field in run["fields"]]
+        run["projection"] = {name: _rounded(value) for name, value in run["projection"].items()}
+    return shown
 
 
 def _rounded(values: Any) -> Any:

@@ -56,6 +56,11 @@ class Plan:
         """Estimate the size of the file in bytes."""
         return self.fixed_bytes + sum(self.costs.values())
 
+    @property
+    def has_preview(self) -> bool:
+        """Whether this is a figure that also stores its first picture."""
+        return self.is_figure and self.opening in self.stored
+
     def holds(self, setting: Setting) -> bool:
         """Return whether the browser can solve all runs of the setting."""
         return all(run.s in self.held.get(family(run), {}).get(run.level, ()) for run in setting.runs)

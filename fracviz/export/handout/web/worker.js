@@ -3,10 +3,11 @@
 /** @import {Scene, Truths} from "../../../views/web/model/types.js" */
 /** @import {Made} from "./charts/chart.js" */
 /** @import {Catalogue, Setting} from "./state/types.js" */
+import { same } from "../../../views/web/base/checks.js";
 import { chartOf, picture } from "./drawing.js";
-import { openSolverData } from "./solver/stored.js";
+import { openSolverData, storedPreview } from "./solver/stored.js";
 import { catalogue } from "./state/catalogue.js";
-import { named, viewOf } from "./state/setting.js";
+import { named, settingOf, viewOf } from "./state/setting.js";
 
 /** @typedef {Pick<MessagePort, "onmessage" | "postMessage">} Port */
 /** @typedef {{catalogue: Catalogue, solverData: string}} Opening */
@@ -14,6 +15,7 @@ import { named, viewOf } from "./state/setting.js";
 /** @typedef {{number: number, scene?: Scene, truth?: Truths, charts?: Record<string, Made>, failure?: string, done?: boolean}} Answer */
 
 const CHART_DELAY = 100; // Milliseconds. While a slider is still moving, no chart is begun.
+const FRAME_DELAY = 20; // On the page's own thread, a preview needs this time to be drawn before the solve begins.
 
 let opened = Promise.resolve();
 let newest = 0;
@@ -28,6 +30,12 @@ async function answer({ number, setting, notice }, port) {
   const send = (part) => port.postMessage({ number, ...part });
   try {
     await opened;
+    const preview = number === 1 && same(setting, settingOf(catalogue.opening)) && storedPreview();
+    if (preview) {
+      send({ scene: preview });
+      await pause(FRAME_DELAY);
+    }
+    if (newest !== number && preview) return;
     const names = named(viewOf(setting), "chart");
     send({ ...picture(setting, notice), done: !names.length });
     await pause(CHART_DELAY);

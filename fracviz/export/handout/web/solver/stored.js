@@ -35,6 +35,7 @@ import { familyOf } from "../state/reach.js";
  * @property {Record<string, StoredSpace & {modes: Record<string, StoredModes>}>} spaces
  * @property {{levels: Record<number, Tables>, exact: Record<number, Exact> | null, ball: {points: Floats, weights: Floats}}[]} families
  * @property {Int8Array[]} frames Packets.
+ * @property {Int8Array | null} preview A packet with the first scene of a figure.
  */
 
 const REMEMBERED = 80;
@@ -109,3 +110,5 @@ export function expanded({ rows, shapes, waves }, steps, width = steps) {
 
 /** @param {number} index */
 export const storedFrame = (index) => unpack(solverData.frames[index].slice().buffer);
+
+export const storedPreview = () => solverData.preview && unpack(solverData.preview.slice().buffer);
