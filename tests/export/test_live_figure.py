@@ -60,7 +60,7 @@ def test_it_holds_only_what_its_sliders_and_cards_need(figure, controls, cards, 
 
 @pytest.mark.parametrize(("control", "most"), [("mu", 800_000), ("s", 1_600_000)])
 def test_it_is_as_small_as_estimated_and_fits_into_a_data_url(figure, control, most):
-    path = figure(run := Scenario("II", 0.35), control, cards=["control", "cut"])
+    path = figure(run := Scenario("rotating", 0.35), control, cards=["control", "cut"])
     request = ExportRequest(Setting(run), live=True, figure=True, controls=[control])
     assert path.stat().st_size < most
     assert path.stat().st_size == pytest.approx(formats.estimate(request, ".html"), rel=0.1)
