@@ -4,6 +4,7 @@ import io
 import math
 import textwrap
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import IO, Any
 
@@ -122,8 +123,8 @@ def fields_figure(
 ) -> tuple[Figure, Callable[[float], None]]:
     """Return a figure with one row of fields for each run, and a function that sets its time.
 
-    `names` has the name of each column's card, by which `look` asks for surfaces. `Setting.titles` explains
-    `titles`.
+    `names` has the card name of each column. A column is a surface if its name is in `look.surface`.
+    `titles` is as in `Setting.titles`.
     """
     runs, columns = [solution.scenario for solution in solutions], max(map(len, rows))
     fields = [[field for field in row if isinstance(field, Animated)] for row in rows]
@@ -136,33 +137,19 @@ def fields_figure(
         grid, updates, is_hatched = figure.add_gridspec(len(rows), columns), [], False
         labels = wording.labels(runs, titles)
         for row, (solution, label) in enumerate(zip(solutions, labels, strict=True)):
-            on_plane = solution.mesh.dim == 2
-            for column, field in enumerate(rows[row]):
+            for column, (field, name) in enumerate(zip_longest(rows[row], names)):
                 if isinstance(field, Particles):
-                    axes, title = (
-                        figure.add_subplot(grid[row, column]),
-                        f"Particles\n{field.share_inside:.0%} inside",
-                    )
+                    axes = figure.add_subplot(grid[row, column])
                     panels.draw_particles(axes, solution, field, look)
+                    title = f"Particles\n{field.share_inside:.0%} inside"
                 else:
-                    is_surface = (
-                        on_plane
-                        and not field.decades
-                        and any(name in look.surface for name in names[column : column + 1])
-                    )
+                    draw = _way_to_draw(solution, field, name in look.surface)
+                    is_surface = draw is panels.draw_surface
                     axes = figure.add_subplot(grid[row, column], projection="3d" if is_surface else None)
-                    draw = (
-                        panels.draw_surface
-                        if is_surface
-                        else panels.draw_map
-                        if on_plane
-                        else panels.draw_curve
-                    )
                     updates.append(draw(axes, solution, field, value_range(field, fields), look))
                     is_hatched |= field.role == "control" and not is_surface
-                    title = (" · " if len(field.caption) < 12 else "\n").join(
-                        filter(None, [field.title, field.caption])
-                    )
+                    separator = " · " if len(field.caption) < 12 else "\n"
+                    title = separator.join(filter(None, [field.title, field.caption]))
                 axes.set_title(typeset(f"{title}\n{label}".strip()), fontsize=_FONT_SIZE + 1)
         if is_hatched:
             patches = [
@@ -206,6 +193,13 @@ def write_gif(
         frames.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))
     duration = 1000 * _GIF_SECONDS / GIF_FRAMES
     frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=duration, loop=0)
+
+
+def _way_to_draw(solution: Solution, field: Animated, wants_surface: bool) -> Callable[..., panels.Update]:
+    """Choose a curve, a map or a surface. As on the page, a field with a logarithmic scale stays a map."""
+    if solution.mesh.dim == 1:
+        return panels.draw_curve
+    return panels.draw_surface if wants_surface and not field.decades else panels.draw_map
 
 
 def _wrapped(paragraphs: Sequence[str], inches: float) -> str:

@@ -64,10 +64,9 @@ def snapshot(request: ExportRequest, context: ChartContext, executor: Executor |
         _still, [("Drawing the still picture", (settings[opening], t))], executor, context.progress
     )
     ordered = [frames[i] for i in range(len(settings))]
-    # The steps of a lesson have different values, so the address can repeat none of them.
-    stored |= {"frames": ordered, "lesson": lesson, "look": asdict(request.look)} | (
-        {"fixed": {}} if lesson else {}
-    )
+    stored |= {"frames": ordered, "lesson": lesson, "look": asdict(request.look)}
+    if lesson:
+        stored["fixed"] = {}  # Each step has its own values, so the file has no fixed ones.
     if request.figure:
         return offline_page("web/figure", stored, still=picture, **figure_texts(request))
     return offline_page("web/snapshot", stored, still=picture)

@@ -25,7 +25,7 @@ TITLES = {name: each.choices for name, each in PARAMETERS.items() if each.choice
 # ordinary words.
 FIELD_IN_MESSAGE = r"(?:^|(?<=but )|(?<=and )|(?<=exceed ))(\w+)(?= must | may | is |, but)"
 _LABEL_LENGTH = 18  # A formula in a run's label is shortened to this many characters.
-_CAPTION_LENGTH = 48  # In a caption, it may have this many.
+_CAPTION_LENGTH = 48  # A formula in a caption is shortened to this many characters.
 _ALWAYS_LISTED = ("problem", "domain", "s", "mu", "lower", "upper", "level", "steps", "T")
 _NOT_IN_CAPTIONS = ("problem", "placement", "optimiser", "operator")  # A caption starts with the problem.
 
@@ -114,12 +114,12 @@ def caption(runs: Sequence[Scenario], titles: Sequence[str] = (), varied: Collec
 
     current = runs[-1]
     names = [title or display_value(run, "problem") for run, title in zip_longest(runs, titles)]
-    # Automatic time steps change together with s and the level.
-    changing = {*varied, *(["steps"] if current.steps is None and {"s", "level"} & {*varied} else [])}
-    changing |= (
-        {"domain"} if current.problem == "1d" and current.on_ball else set()
-    )  # Its title names the domain.
-    text = f"{names[-1]}. {listed(current, {*_ALWAYS_LISTED, *differences(current)} - changing)}."
+    left_out = {*varied}
+    if current.steps is None and left_out & {"s", "level"}:
+        left_out.add("steps")  # Automatic time steps change together with s and the level.
+    if current.problem == "1d" and current.on_ball:
+        left_out.add("domain")  # The title of this problem already names the domain.
+    text = f"{names[-1]}. {listed(current, {*_ALWAYS_LISTED, *differences(current)} - left_out)}."
     if len(runs) == 1:
         return text
     pinned = [names[0] if names[0] != names[1] else "", listed(runs[0], {*differences(*runs), *varied})]

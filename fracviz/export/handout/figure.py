@@ -21,7 +21,6 @@ from fracviz.views.charts.studies import ChartContext
 from fracviz.views.fields import MEMBERS
 from fracviz.views.wording import figure
 
-_FIXED_BYTES = 340_000  # This covers the scripts, the styles and the still picture.
 _PREVIEW_BUDGET = 1_500_000  # A figure stores its first picture only if the file stays smaller than this.
 STUDY_CHARTS = ("convergence", "slopes", "split", "norms")  # The browser solves several levels for these.
 
@@ -32,7 +31,7 @@ def plan_figure(request: ExportRequest) -> Plan:
     current = setting.scenario
     _check(request)
     for grid in S_GRIDS:
-        plan = Plan(setting, is_figure=True, fixed_bytes=_FIXED_BYTES)
+        plan = Plan(setting, is_figure=True)
         # The sliders change only the current run.
         fits = _add_run(plan, current, request.controls, grid)
         if fits and (setting.pinned is None or _add_run(plan, setting.pinned, (), grid)):

@@ -23,10 +23,11 @@ S_GRIDS = [[step / count for step in range(1, count + 1)] for count in (20, 10, 
 
 BUDGET_BYTES = 0.97 * MOST_BYTES  # Leave a margin, because the estimates are rough.
 _FIXED_BYTES = 700_000  # This covers the scripts, the texts of the lessons and the still picture.
+_FIGURE_BYTES = 340_000  # A figure needs less, because it has no lessons and no tools.
 # After compression and base64 encoding, the file needs this many bytes for one entry of an eigenvector, for
 # one entry of a table, and for one byte of a precomputed frame. The keys are dimensions.
 _MODE_BYTES, _TABLE_BYTES, _STORED_SHARE = {1: 4.1, 2: 3.8}, 4.0, {1: 0.22, 2: 0.5}
-_CHAINED_BYTES = 1.15  # This replaces `_MODE_BYTES` if the plan chains the modes.
+_CHAINED_BYTES = 1.15  # This replaces `_MODE_BYTES` for modes that are stored relative to another s.
 _CELL_BYTES = 45
 _RESERVED_BYTES = 300_000  # A precomputed frame must leave this much for coarser levels.
 _PRESET_UNKNOWNS = {1: 127, 2: 721}  # These are the largest meshes of the presets, by dimension.
@@ -49,12 +50,15 @@ class Plan:
     remark: str = ""  # This tells the user which levels and values of s did not fit.
     costs: dict[object, float] = field(default_factory=dict)
     is_figure: bool = False
-    fixed_bytes: float = _FIXED_BYTES
+
+    @property
+    def _fixed_bytes(self) -> float:
+        return _FIGURE_BYTES if self.is_figure else _FIXED_BYTES
 
     @property
     def size(self) -> float:
         """Estimate the size of the file in bytes."""
-        return self.fixed_bytes + sum(self.costs.values())
+        return self._fixed_bytes + sum(self.costs.values())
 
     @property
     def has_preview(self) -> bool:
@@ -82,7 +86,7 @@ class Plan:
             costs |= _costs(
                 base, run, base in self.paintable, _CHAINED_BYTES if chained else _MODE_BYTES[run.dim]
             )
-        if self.fixed_bytes + sum(costs.values()) > budget:
+        if self._fixed_bytes + sum(costs.values()) > budget:
             return False
         self.costs = costs
         for base, run in runs:

@@ -152,7 +152,7 @@ def chart_studies(name: str, scenario: Scenario, context: ChartContext) -> list[
     for refine, run in product(refinements, runs):
         shown = finished(run, context, refine, norms, levels, split_all=name == "split")
         # The other norms may need a more accurate true optimum than the chart has used.
-        whole = finished(run, context, refine, NORMS, levels)
+        whole = shown if norms == NORMS else finished(run, context, refine, NORMS, levels)
         others = {
             norm: whole.errors[norm] for norm in NORMS if norm not in norms and whole.against == shown.against
         }

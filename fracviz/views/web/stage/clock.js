@@ -8,7 +8,7 @@ import { positionOf, stepOf, timeOf } from "../model/run.js";
 const SECONDS_PER_LOOP = 6;
 const REST_AT_END = 0.08; // Of a loop, so that the final time can be seen.
 const BUSY_FRAME_MILLISECONDS = 70; // While the server works: on a laptop it needs the same cores.
-// With several sandboxed frames on screen, Chromium calls each of them several times for one picture.
+// With several sandboxed frames on screen, Chromium runs each frame's animation callback several times per picture.
 const LEAST_FRAME_MILLISECONDS = 5;
 
 export class Clock {
