@@ -29,7 +29,6 @@ from fracviz.views.layout import templates
 from fracviz.views.script import joined
 from fracviz.views.wording import with_page_labels
 
-ENTRY = "dashboard/web/connect.js"
 _REM = re.compile(r"(-?[\d.]+)rem\b")
 _STATUS_PARAMETERS = {"setting", "bookmark", "drafts", "error", "look", "history_entries", "problem_changes"}
 _WATCHED = [*_STATUS_PARAMETERS, "progress", "outdated", "scenes", "packed_truth", "packed_charts", "figures"]
@@ -56,6 +55,7 @@ class Component(JSComponent):
 
     _esm = (resources.files(__package__) / "web" / "loader.js").read_text(encoding="utf-8")
     _template: ClassVar[str]
+    _entry: ClassVar[str] = "dashboard/web/connect.js"  # This module exports the function `connect`.
 
     def __init__(self, explorer: Explorer, **params: Any) -> None:
         if not isinstance(explorer, Explorer):
@@ -124,7 +124,9 @@ class Component(JSComponent):
                 .get_template(self._template)
                 .render(self._variables(), container=container, scalable=scalable)
             )
-            self.files = json.dumps({"html": html, "script": joined(ENTRY), "entry": ENTRY}).encode()
+            self.files = json.dumps(
+                {"html": html, "script": joined(self._entry), "entry": self._entry}
+            ).encode()
         self._watch()
         return super()._get_model(doc, root, parent, comm)
 

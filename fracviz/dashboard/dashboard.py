@@ -20,6 +20,7 @@ from fracviz.dashboard.host import Host
 from fracviz.dashboard.outbox import session_document, state_lock
 from fracviz.dashboard.stage import Stage, sized
 from fracviz.export.request import SLIDERS
+from fracviz.forms import attempts
 from fracviz.lessons.lesson import built_in, built_in_sources
 from fracviz.runtime.notices import collected
 from fracviz.scenario import Scenario
@@ -93,7 +94,7 @@ class Dashboard(Controls, Stage, Files):
         with state_lock:  # A result must not arrive before the component is complete.
             super().__init__(Explorer() if explorer is None else explorer, **params)
             self.host = Host(self.explorer.limits)
-            self._views_answered = self._returns = 0
+            self._views_answered = self._returns = self._echo = 0
             self._query, self._query_is_exact, self._is_for_host = "", True, False
         self.explorer.add(charts=charts, fields=fields, problems=problems, lessons=lessons)
         if cards is not None:
@@ -126,8 +127,8 @@ class Dashboard(Controls, Stage, Files):
         return (
             super()._variables()
             | tool_choices(additions=additions)
-            | page_template.room_variables(self.host)
             | {
+                "host": self.host,
                 "lessons": {name: lesson.title for name, lesson in lessons.items()},
                 "example_lesson": built_in_sources()["projection"],
                 "has_own_cards": bool(additions.charts or additions.fields),
@@ -145,6 +146,8 @@ class Dashboard(Controls, Stage, Files):
             "place": explorer.history_entries,
             "problems": explorer.problem_changes,
             "returns": self._returns,
+            "echo": self._echo,
+            "attempts": explorer.game.texts,
             "view": {
                 "cards": view.cards,
                 "lead": view.lead,
@@ -157,7 +160,10 @@ class Dashboard(Controls, Stage, Files):
     def _open_link(self) -> None:
         explorer = self.explorer
         with collected() as notices:
-            opened = links.read(query.decode(self._query), explorer.limits, explorer.uploads, explorer.home)
+            texts = query.decode(self._query)
+            opened = links.read(texts, explorer.limits, explorer.uploads, explorer.home)
+        if not texts.keys() & {*attempts.KEYS}:
+            opened.setting = explorer.game.resumed(opened.setting, opened.bookmark)
         explorer.open(opened.setting, opened.look, opened.bookmark, in_history=False)
         remarks = [*dict.fromkeys(map(str, notices))]
         if opened.complaints:
@@ -171,6 +177,20 @@ class Dashboard(Controls, Stage, Files):
             self._query = query
             self._open_link()
         super()._do_ready(confirms)
+
+    def _do_resume(self, attempts: dict[str, dict[str, str]]) -> None:
+        """Take back the attempts that the browser kept from before a reload."""
+        explorer = self.explorer
+        explorer.game.restore(attempts)
+        if self._query:
+            self._open_link()
+        else:
+            explorer.request(explorer.game.resumed(explorer.setting, explorer.bookmark))
+
+    def _do_echo(self, number: int) -> None:
+        """Put a number into the status. When it arrives, the browser knows that its moves are answered."""
+        self._echo = number
+        self._outbox.post({"stale": True})
 
     def _do_return(self, query: str) -> None:
         """Open the link that the browser reached with its Back or Forward button."""
@@ -203,7 +223,7 @@ class Dashboard(Controls, Stage, Files):
         self.explorer.reset()
 
     def _do_afresh(self) -> None:
-        self.explorer.open(self.explorer.home, DisplayOptions())
+        self.explorer.open(self.explorer.game.resumed(self.explorer.home, None), DisplayOptions())
 
     def _do_lesson(self, name: str | None, step: int = 0) -> None:
         self.explorer.open_lesson(name, step)

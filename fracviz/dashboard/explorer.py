@@ -93,7 +93,7 @@ class Explorer(State):
         super().__init__()
         self.limits = limits or Limits().from_environment()
         self.uploads = UploadStore()
-        self.editor, self._game = Editor(self.limits), Game()
+        self.editor, self.game = Editor(self.limits), Game()
         self._outbox = Outbox(self._receive)
         self.worker = Worker(self._outbox.post, "drawing", self.limits.max_seconds)
         self._views: WeakKeyDictionary[object, tuple[str, ...]] = WeakKeyDictionary()
@@ -251,6 +251,7 @@ class Explorer(State):
         setting = replace(setting, scenario=self.editor.edited(base, fields), preset=preset)
         if values.keys() & {"problem", "domain"}:
             setting = replace(setting, attempt=Attempt(), start=None)
+            setting = self.game.resumed(setting, None if leaves_lesson else self.bookmark)
         setting = self._with_view(setting, values)
         with self._transaction():
             if leaves_lesson:
@@ -285,7 +286,10 @@ class Explorer(State):
     def reset(self) -> None:
         """Restore the initial values of the current lesson step or problem."""
         if self.bookmark:
-            self.open(self.bookmark.scene.setting, self.bookmark.scene.look, self.bookmark)
+            setting = self.bookmark.scene.setting
+            if setting.attempt == Attempt():  # The step has no attempt of its own, so the player's one stays.
+                setting = replace(setting, attempt=self.setting.attempt)
+            self.open(setting, self.bookmark.scene.look, self.bookmark)
             return
         preset = self.setting.additions.problems.get(self._last_preset)
         start = preset.content if preset else self.home.scenario
@@ -306,11 +310,11 @@ class Explorer(State):
 
     def play(self, move: str, **details: Any) -> None:
         """Make a move in the game."""
-        self.request(self._game.moved(self.setting, move, **details), drops=["attempt"])
+        self.request(self.game.moved(self.setting, move, **details), drops=["attempt"])
 
     def switch_activity(self, name: str) -> None:
         """Open or close the game or the particles."""
-        self.request(self._game.switched(self.setting, name))
+        self.request(self.game.switched(self.setting, name))
 
     def open_lesson(self, name: str | None, step: int = 0) -> None:
         """Open a lesson at a step, counted from 0. If `name` is None, restore the state before the lesson."""
@@ -323,7 +327,7 @@ class Explorer(State):
         for run in bookmark.scene.setting.runs:
             self.limits.check(run)
         before = self._before_lesson if self.bookmark else self.setting
-        self.open(self._game.resumed(bookmark), bookmark.scene.look, bookmark)
+        self.open(self.game.resumed(bookmark.scene.setting, bookmark), bookmark.scene.look, bookmark)
         self._before_lesson = before
 
     def open(
@@ -336,16 +340,17 @@ class Explorer(State):
         """Open a setting that comes from a link, a file or a lesson."""
         with self._transaction():
             left_setting, left_bookmark = self.setting, self.bookmark
-            self.request(setting, drops=self.drafts, in_history=in_history)
+            for run in setting.runs:
+                self.limits.check_size(run)
+            self.game.allow_undo(setting, bookmark)
             self._write(
                 bookmark=bookmark, look=replace(look, additions=self.home.additions) if look else self.look
             )
+            self.request(setting, drops=self.drafts, in_history=in_history)
             self._change_problem()
             self._was_opened = True
             self.editor.forget()
-            if left_bookmark:
-                self._game.leave(left_bookmark, left_setting)
-            else:
+            if not left_bookmark:
                 self.editor.remember(left_setting.scenario)
                 self._before_lesson = None
 
@@ -404,6 +409,7 @@ class Explorer(State):
         if setting.additions is not self.home.additions:
             setting = replace(setting, additions=self.home.additions)
         self._last_preset = setting.preset or self._last_preset
+        self.game.keep(setting, self.bookmark)
         run = setting.scenario
         values = {name: getattr(run, name) for name in FIELDS}
         values |= {"scenario": run, "cards": setting.view.cards, "pinned": setting.pinned}

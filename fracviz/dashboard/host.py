@@ -14,6 +14,12 @@ class Host:
     # The lecturer may show one of these links instead. Each pair is a link and its network adapter.
     other_links: tuple[tuple[str, str], ...] = ()
     serves_handout: bool = False  # This is true if the server also serves a live handout.
+    has_room: bool = False  # This is true if the server collects votes and attempts.
+
+    @property
+    def links(self) -> list[str]:
+        """All links by which students may reach the page."""
+        return [link for link in (self.room_link, *dict(self.other_links)) if link]
 
 
 def handout_link(page_link: str) -> str:

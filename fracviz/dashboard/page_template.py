@@ -1,16 +1,12 @@
 """The HTML page that a served dashboard fills."""
 
-import functools
 from typing import Any
 
 import panel as pn
-import segno
 from bokeh.document import Document
 from panel.io.resources import LOCAL_DIST
 
-from fracviz.dashboard.component import ENTRY
 from fracviz.dashboard.heap import release_memory_soon
-from fracviz.dashboard.host import Host, handout_link
 from fracviz.dashboard.open_files import raise_file_limit
 from fracviz.dashboard.panel_patches import ignore_closed_sockets
 from fracviz.views.layout import TITLE, templates
@@ -25,22 +21,13 @@ def fill(document: Document, dashboard: Any, variables: dict[str, Any], title: s
     # creates would load its files from a CDN.
     document.template_variables["dist_url"] = LOCAL_DIST
     document.on_session_destroyed(lambda context: release_memory_soon())
-    variables = variables | {"entries": [ENTRY], "page_title": title or TITLE}
-    _serve(document, "dashboard/web/page.html", {"dashboard": dashboard}, variables)
+    variables = variables | {"entries": [dashboard._entry], "page_title": title or TITLE}
+    _serve(document, dashboard._template, {"dashboard": dashboard}, variables)
 
 
 def forward(document: Document, address: str) -> Document:
     """Make the page redirect the browser to another address."""
     return _serve(document, "dashboard/web/forward.html", {}, {"address": address})
-
-
-@functools.cache
-def room_variables(host: Host) -> dict[str, Any]:
-    """Return the classroom links and their QR codes for the Share dialog."""
-    links = [host.room_link, *(link for link, _ in host.other_links)]
-    links += [handout_link(link) for link in links if host.serves_handout]
-    codes = {link: segno.make(link).svg_data_uri(light="white") for link in links if link}
-    return {"host": host, "handout_link": handout_link, "room_codes": codes}
 
 
 def _serve(document: Document, path: str, items: dict[str, Any], variables: dict[str, Any]) -> Document:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fracviz.dashboard import uploads
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.links import unlinkable, write_value
 from fracviz.formula.cautions import caution
@@ -31,6 +32,7 @@ def flags(explorer: Explorer) -> dict[str, bool]:
         "paint": scenario.dim == 2 or bool(scenario.strokes) or explorer.editor.can_undo,
         "painted": bool(scenario.strokes) or explorer.editor.can_undo,
         "own-mesh": isinstance(scenario.domain, Mesh),
+        "own-lesson": bookmark is not None and bookmark.name.startswith(uploads.PREFIX),
         "not-in-link": bool(unlinkable(setting, bookmark, explorer.home)),
         "pinned": setting.pinned is not None,
         "ordinary": setting.pinned is not None and setting.pinned.s == 1,

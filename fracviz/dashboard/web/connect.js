@@ -56,6 +56,7 @@ export function connect(root, model) {
     for (const part of [page, files, controls]) part?.show(status);
   });
   greet();
+  page?.resume();
 
   return () => {
     reminders.forEach(clearTimeout);

@@ -1,4 +1,4 @@
-// The dashboard's uploads and downloads, and its dialog for sharing. dashboard/files.py is the other side.
+// The dashboard's uploads and downloads. dashboard/files.py is the other side.
 
 /** @import {Address} from "../../views/web/tools/address.js" */
 /** @import {Toolbar} from "../../views/web/tools/toolbar.js" */
@@ -8,8 +8,9 @@ import { element, find, findAll, findInput, setText } from "../../views/web/base
 import { memory } from "../../views/web/base/memory.js";
 import { Changes, showMessage } from "../../views/web/base/status.js";
 import { unpack } from "../../views/web/model/packet.js";
-import { copyLink } from "../../views/web/tools/address.js";
+import { openDialog } from "../../views/web/room/switches.js";
 import { ExportForm } from "./export.js";
+import { Share } from "./share.js";
 
 export class Files {
   #changes = new Changes();
@@ -24,6 +25,7 @@ export class Files {
     const { root } = stage;
     this.root = root;
     this.exportForm = new ExportForm(toolbar);
+    this.share = address && new Share(address);
     this.send = send;
     channel.on("download", (packet) => save(unpack(packet)));
     channel.on("kept", (packet) => address && memory.set("sessionStorage", "uploads", JSON.stringify(unpack(packet))));
@@ -38,20 +40,15 @@ export class Files {
 
     find("#save", root).onclick = () => send("export", { suffix: ".json", look: stage.look });
 
-    const showLink = () => address?.showLink(find("#link", root).dataset.base || undefined);
     find("[data-opens=share]", root).onclick = () => {
-      showLink();
+      openDialog(root, "share");
+      this.share?.fill();
       this.exportForm.open();
     };
-    find("#copy", root).onclick = () => copyLink(root);
-    root.querySelector("#room-choice")?.addEventListener("change", () => {
-      this.#showRoom(find("#room-choice option:checked", root));
-      showLink();
-    });
   }
 
   /** @param {Status} status */
-  show({ tidying, message, estimate }) {
+  show({ tidying, message, estimate, link }) {
     const { root } = this;
     if (this.#changes.isNew("tidying", [tidying, message])) {
       setText(find("#mesh-changes", root), tidying.changes);
@@ -59,19 +56,8 @@ export class Files {
       find("#doubled", root).hidden = !tidying.doubled;
       findInput("#doubled input", root).checked = tidying.doubled === "kept";
     }
+    if (this.#changes.isNew("link", link) && root.querySelector("#share[open]")) this.share?.fill();
     if (estimate) this.exportForm.show(estimate);
-  }
-
-  /** @param {HTMLOptionElement} option The address by which the room should reach the server. */
-  #showRoom({ value, dataset }) {
-    for (const [id, link, code] of [
-      ["room", value, dataset.code],
-      ["room-handout", dataset.handout, dataset.handoutCode],
-    ]) {
-      this.root.querySelector(`#${id} img`)?.setAttribute("src", code ?? "");
-      this.root.querySelector(`#${id} figcaption`)?.replaceChildren(link ?? "");
-    }
-    find("#link", this.root).dataset.base = value;
   }
 
   /** @param {File[]} files */

@@ -7,6 +7,7 @@
 import { memory } from "../../views/web/base/memory.js";
 import { Changes, showMessage, showWork } from "../../views/web/base/status.js";
 import { Address } from "../../views/web/tools/address.js";
+import { keptAttempts } from "../../views/web/tools/attempts.js";
 
 const RETRY_MILLISECONDS = 1500;
 
@@ -26,6 +27,12 @@ export class Page {
     this.address = new Address(stage, send);
     model.document.on_event("connection_lost", () => this.#reconnect());
     addEventListener("pagehide", () => send("leave"));
+  }
+
+  /** Give the server the attempts that this tab made before it was reloaded. */
+  resume() {
+    const attempts = keptAttempts();
+    if (Object.keys(attempts).length) this.send("resume", { attempts });
   }
 
   /** @param {Status} status */

@@ -6,6 +6,7 @@
 import { find } from "../../../views/web/base/dom.js";
 import { sendClicks } from "../../../views/web/base/status.js";
 import { Address, copyLink } from "../../../views/web/tools/address.js";
+import { keptAttempts } from "../../../views/web/tools/attempts.js";
 import { Toolbar } from "../../../views/web/tools/toolbar.js";
 import { Controls } from "./controls.js";
 import { offerSaving } from "./saving.js";
@@ -19,7 +20,7 @@ import { statusOf } from "./state/status.js";
 /** @type {(stage: Stage, lessonBar: LessonBar, started: {connection: Connection, catalogue: object, original: HTMLElement}) => void} */
 export function openHandout(stage, lessonBar, started) {
   Object.assign(catalogue, started.catalogue);
-  const state = new State(location.hash.slice(1));
+  const state = new State(location.hash.slice(1), keptAttempts());
   /** @type {(action: string, details?: object) => void} */
   const send = (action, details) => {
     state.receive(action, details);

@@ -95,10 +95,15 @@ export class Address {
   }
 
   /** Put the link to this very moment into the dialog for sharing. */
-  showLink(base = this.base) {
+  showLink() {
     const { root } = this.stage;
-    findInput("#link", root).value = base + this.search({ ...this.stage.look, t: this.stage.clock.time });
+    findInput("#link", root).value = this.sharedBase + this.search({ ...this.stage.look, t: this.stage.clock.time });
     setText(find("#copy", root), "Copy link");
+  }
+
+  /** The address that other people can reach. In a classroom, it is not the one that the lecturer uses. */
+  get sharedBase() {
+    return find("#link", this.stage.root).dataset.base || this.base;
   }
 
   /** The address before the state. */

@@ -41,7 +41,6 @@ export class GameTools {
       button.onclick = () => this.#take(sign === this.#sign ? 0 : sign, true);
     }
     this.#stretches.forEach((button, place) => (button.onclick = () => this.goTo(place)));
-    find("#hand-in", stage.root).onclick = () => find("[data-opens=share]", stage.root).click();
     find("#game-close", stage.root).onclick = () => find("[data-activity=game]", stage.root).click();
     this.#take(1, false);
   }

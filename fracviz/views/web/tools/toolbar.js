@@ -4,11 +4,16 @@
 /** @import {DisplayOptions} from "../model/types.js" */
 /** @import {Lesson, LessonBar} from "../room/lesson.js" */
 /** @import {Stage} from "../stage/stage.js" */
+/** @import {Address} from "./address.js" */
+/** @import {Attempts} from "./attempts.js" */
 import { find, findAll } from "../base/dom.js";
+import { memory } from "../base/memory.js";
 import { Changes, showFlags, showMessage } from "../base/status.js";
+import { keepAttempts } from "./attempts.js";
 import { Brush } from "./brush.js";
 import { Chooser } from "./chooser.js";
 import { GameTools } from "./game.js";
+import { HandIn } from "./hand_in.js";
 
 /**
  * @typedef {object} Status
@@ -17,6 +22,8 @@ import { GameTools } from "./game.js";
  * @property {Record<string, boolean>} flags For what is marked `data-when` and `data-pressed`.
  * @property {{name: string, step: number, content: Lesson, following: {name: string, title: string} | null} | null} lesson
  * @property {number} [problems] It changes whenever another problem is chosen.
+ * @property {Attempts} attempts
+ * @property {number} echo The number of the last message "echo" that has been answered.
  * @property {[DisplayOptions, number]} [look]
  */
 
@@ -26,7 +33,7 @@ export class Toolbar {
   /**
    * @param {Stage} stage
    * @param {LessonBar} lessonBar
-   * @param {{followSoon(): void} | null} address A component has none.
+   * @param {Address | null} address A component has none.
    * @param {(action: string, details?: object) => void} send
    */
   constructor(stage, lessonBar, address, send) {
@@ -36,6 +43,9 @@ export class Toolbar {
     this.brush = new Brush(stage, send);
     this.chooser = new Chooser(stage, send);
     this.game = new GameTools(stage, send);
+    this.handIn = address && new HandIn(address, send);
+    // The students' page sets this while a presenter leads the room.
+    stage.root.classList.toggle("joined", Boolean(memory.get("sessionStorage", "joined")));
 
     for (const button of findAll("button[data-lesson]", stage.root)) {
       button.onclick = () => send("lesson", { name: button.dataset.lesson });
@@ -62,8 +72,8 @@ export class Toolbar {
   }
 
   /** @param {Status} status */
-  show({ message, view, flags, lesson, problems, look }) {
-    const { stage } = this;
+  show(status) {
+    const [{ stage }, { message, view, flags, lesson, problems, look, attempts }] = [this, status];
     if (this.#changes.isNew("message", message)) {
       showMessage(stage.root, message[0]);
       if (message[0]) stage.refresh(); // Wipes the sketch of a stroke that was refused.
@@ -74,6 +84,8 @@ export class Toolbar {
     const moved = this.#changes.isNew("problems", problems);
     if (this.#changes.isNew("look", look) && look) stage.setLook(look[0]);
     else if (moved) stage.leaveProblem();
+    this.handIn?.show(status);
+    if (this.handIn && this.#changes.isNew("attempts", attempts)) keepAttempts(attempts);
   }
 
   /** @param {Status["lesson"]} lesson */

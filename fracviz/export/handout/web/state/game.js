@@ -1,11 +1,14 @@
 // As dashboard/game.py: what the buttons of the game and the particles make of a setting.
 
 /** @import {Stroke} from "../../../../views/web/tools/strokes.js" */
-/** @import {Attempt, Setting} from "./types.js" */
+/** @import {Attempt, Bookmark, Setting, Texts} from "./types.js" */
 import { catalogue } from "./catalogue.js";
 import { same } from "../../../../views/web/base/checks.js";
+import { placeOf } from "./links.js";
+import { entryOf } from "./problems.js";
+import { familyOf } from "./reach.js";
 import { activityOf, last, viewOf, withCards } from "./setting.js";
-import { NO_ATTEMPT, checkedAttempt } from "./spelling.js";
+import { NO_ATTEMPT, attemptOf, attemptTexts, checkedAttempt } from "./spelling.js";
 
 /** @typedef {{move: string, stretch: number, stroke: Stroke}} Press */
 
@@ -20,6 +23,31 @@ export class Game {
   #earlier = [];
   /** @type {{cards: string[], lead: string}} */
   #leftBehind = { cards: [], lead: "" };
+
+  /** @param {Record<string, Texts>} texts The attempt of each lesson step and problem. The browser keeps them over a reload. */
+  constructor(texts) {
+    this.texts = { ...texts };
+  }
+
+  /** @type {(setting: Setting, bookmark: Bookmark | null) => void} Store the attempt, unless the place starts with it. */
+  keep(setting, bookmark) {
+    const [key, attempt] = [keyOf(setting, bookmark), last(setting.attempts)];
+    if (same(attempt, bookmark ? last(placeOf(bookmark).setting.attempts) : NO_ATTEMPT)) delete this.texts[key];
+    else this.texts[key] = attemptTexts(attempt);
+  }
+
+  /** @type {(setting: Setting, bookmark: Bookmark | null) => Setting} With the attempt that was last made at this place. */
+  resumed(setting, bookmark) {
+    const texts = this.texts[keyOf(setting, bookmark)];
+    if (!texts || (texts.attempt && !(texts.attempt in familyOf(last(setting.runs)).attempts))) return setting;
+    return withAttempt(setting, attemptOf(texts));
+  }
+
+  /** @type {(setting: Setting, bookmark: Bookmark | null) => void} Let Undo bring back the attempt that the setting replaces. */
+  allowUndo(setting, bookmark) {
+    const [before, after] = [this.resumed(setting, bookmark), setting].map(({ attempts }) => last(attempts));
+    if (!same(before, after)) this.#earlier.push([before, after]);
+  }
 
   /** @type {(setting: Setting, activity: string) => Setting} With its cards or, if they show, with those from before. */
   switched(setting, activity) {
@@ -46,6 +74,10 @@ export class Game {
     return attempt.moves.length ? { ...attempt, moves: attempt.moves.slice(0, -1) } : NO_ATTEMPT;
   }
 }
+
+/** @type {(setting: Setting, bookmark: Bookmark | null) => string} */
+const keyOf = ({ runs }, bookmark) =>
+  bookmark ? `lesson ${bookmark.name} ${bookmark.step}` : `${entryOf(last(runs))} ${last(runs).domain}`;
 
 /** @type {(setting: Setting, name: string) => Setting} The optimal control takes the target's place, and gives it back. */
 function toggled(setting, name) {

@@ -4,10 +4,10 @@
 /** @import {Stroke} from "../../../../views/web/tools/strokes.js" */
 /** @import {Press} from "./game.js" */
 /** @import {Place} from "./links.js" */
-/** @import {Attempt, Bookmark, Scenario, Setting, Texts} from "./types.js" */
+/** @import {Bookmark, Scenario, Setting, Texts} from "./types.js" */
 import { PLAIN_LOOK } from "../../../../views/web/model/look.js";
 import { withPageLabels } from "./catalogue.js";
-import { same } from "../../../../views/web/base/checks.js";
+import { decoded, same } from "../../../../views/web/base/checks.js";
 import { Game, withAttempt } from "./game.js";
 import { checkOrder, placeOf, read, readSlider } from "./links.js";
 import { entryOf, switched } from "./problems.js";
@@ -29,19 +29,20 @@ export class State {
   bookmark = null;
   /** @type {[DisplayOptions, number] | undefined} */
   look;
-  counts = { messages: 0, places: 0, problems: 0, returns: 0, choices: 0 };
-  #game = new Game();
+  counts = { messages: 0, places: 0, problems: 0, returns: 0, choices: 0, echo: 0 };
   /** @type {Setting | null} */
   #beforeLesson = null;
-  /** @type {Map<string, Attempt>} What was played in each step of a lesson. */
-  #inSteps = new Map();
   /** @type {Map<string, Scenario>} The paint that each problem was left with. */
   #leftBehind = new Map();
   /** @type {Stroke[][]} */
   #earlierPaint = [];
 
-  /** @param {string} query */
-  constructor(query) {
+  /**
+   * @param {string} query
+   * @param {Record<string, Texts>} attempts Those that the browser kept from before a reload.
+   */
+  constructor(query, attempts = {}) {
+    this.game = new Game(attempts);
     this.#openLink(query);
   }
 
@@ -65,8 +66,8 @@ export class State {
   #handlers = {
     edit: ({ texts }) => this.#edit(texts),
     problem: ({ entry }) => this.#choose(entry),
-    move: (/** @type {Press} */ press) => this.#request(this.#game.moved(this.#wanted, press)),
-    activity: ({ name }) => this.#request(this.#game.switched(this.#wanted, name)),
+    move: (/** @type {Press} */ press) => this.#request(this.game.moved(this.#wanted, press)),
+    activity: ({ name }) => this.#request(this.game.switched(this.#wanted, name)),
     start: (/** @type {{point: Pair | null}} */ { point }) => this.#request({ ...this.#wanted, start: point }),
     pin: () => this.#request(withPinned(this.#wanted, this.#wanted.runs[1] ? null : this.#run)),
     ordinary: () => {
@@ -87,13 +88,18 @@ export class State {
     },
     undo: () => this.#paint(this.#earlierPaint.pop() ?? this.#run.strokes.slice(0, -1)),
     reset: () => {
-      if (this.bookmark) return this.#open(placeOf(this.bookmark), true);
+      if (this.bookmark) {
+        const place = placeOf(this.bookmark);
+        // If the step has no attempt of its own, the player's one stays.
+        return this.#open(same(last(place.setting.attempts), NO_ATTEMPT) ? this.#resumed(place) : place, true);
+      }
       const exported = last(placeOf(null).setting.runs);
       const { s, mu, lower, upper, level } = familyOf(exported) === familyOf(this.#run) ? exported : PLAIN;
       this.#request(withRun(this.#wanted, { ...this.#run, s, mu, lower, upper, level }));
       this.counts.places += 1;
     },
-    afresh: () => this.#open(placeOf(null), true),
+    afresh: () => this.#open(this.#resumed(placeOf(null)), true),
+    echo: ({ number }) => (this.counts.echo = number),
     lesson: ({ name, step = 0 }) => this.#turnTo(name && { name, step }),
     return: ({ query }) => {
       this.counts.returns += 1;
@@ -145,9 +151,10 @@ export class State {
       run = { ...left, s: run.s, mu: run.mu, level: left.domain === run.domain ? run.level : left.level };
     const exported = placeOf(null).setting;
     // The exported run may be one that was computed beforehand, and nothing else in its family.
-    const setting = levelsOf(run).length
+    const chosen = levelsOf(run).length
       ? withAttempt({ ...withRun(base, nearest(run)), start: null }, NO_ATTEMPT)
       : exported;
+    const setting = this.game.resumed(chosen, null);
     if (this.bookmark) return this.#open({ setting, look: PLAIN_LOOK, bookmark: null }, true);
     this.#request(setting);
     this.#earlierPaint = [];
@@ -166,17 +173,21 @@ export class State {
       const setting = this.#beforeLesson ?? placeOf(null).setting;
       return this.#open({ setting, look: PLAIN_LOOK, bookmark }, true);
     }
-    const [place, before] = [placeOf(bookmark), this.bookmark ? this.#beforeLesson : this.#wanted];
-    const played = this.#inSteps.get(JSON.stringify(bookmark));
-    this.#open({ ...place, setting: played ? withAttempt(place.setting, played) : place.setting }, true);
+    const before = this.bookmark ? this.#beforeLesson : this.#wanted;
+    this.#open(this.#resumed(placeOf(bookmark)), true);
     this.#beforeLesson = before;
+  }
+
+  /** @type {(place: Place) => Place} */
+  #resumed(place) {
+    return { ...place, setting: this.game.resumed(place.setting, place.bookmark) };
   }
 
   /** @param {string} query */
   #openLink(query) {
     const { complaints, ...place } = read(query);
     try {
-      this.#open(place);
+      this.#open(["attempt", "moves"].some((key) => key in decoded(query)) ? place : this.#resumed(place));
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       complaints.push(error.message.replace(/\.$/, ""));
@@ -197,18 +208,17 @@ export class State {
 
   /** @type {(place: Place, isNewEntry?: boolean) => void} Go to a setting that did not come from the tools. */
   #open({ setting, look, bookmark }, isNewEntry = false) {
-    const played = last(this.#wanted.attempts);
-    this.#request(setting);
-    if (this.bookmark) this.#inSteps.set(JSON.stringify(this.bookmark), played);
-    else this.#beforeLesson = null;
+    this.game.allowUndo(setting, bookmark);
+    this.#request(setting, bookmark);
+    if (!this.bookmark) this.#beforeLesson = null;
     this.bookmark = bookmark;
     this.#earlierPaint = [];
     this.look = [look, (this.look?.[1] ?? 0) + 1];
     this.counts.places += Number(isNewEntry);
   }
 
-  /** @param {Setting} wanted */
-  #request(wanted) {
+  /** @type {(wanted: Setting, bookmark?: Bookmark | null) => void} */
+  #request(wanted, bookmark = this.bookmark) {
     const asItIs = wanted.runs.every(holds) || storedPlace(wanted) >= 0;
     const runs = asItIs ? wanted.runs : nearestTogether(wanted.runs);
     const lowered = runs.findLast(
@@ -219,6 +229,7 @@ export class State {
       ? `This file solves up to level ${last(levelsOf(lowered).filter((level) => holds({ ...lowered, level })))}${here}.`
       : "";
     this.#wanted = wanted;
+    this.game.keep(wanted, bookmark);
     if (!same(this.setting, { ...wanted, runs })) this.setting = { ...wanted, runs };
   }
 }

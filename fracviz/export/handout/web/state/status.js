@@ -9,7 +9,7 @@ import { familyOf, hasExactSolution } from "./reach.js";
 import { activityOf, has, last, named, viewOf } from "./setting.js";
 
 /** @type {(state: State) => Status} */
-export function statusOf({ setting, bookmark, message, look, counts }) {
+export function statusOf({ setting, bookmark, message, look, counts, game }) {
   const [run, view, { members }] = [last(setting.runs), viewOf(setting), catalogue.names];
   const [family, step, pinned] = [familyOf(run), bookmark && placeOf(bookmark).setting, setting.runs.length > 1];
   const fields = Object.keys(members).find((name) => same(members[name], named(view, "field"))) ?? "";
@@ -21,6 +21,8 @@ export function statusOf({ setting, bookmark, message, look, counts }) {
     view: { cards: view.cards, lead: view.lead, fields, answered: counts.choices },
     lesson: lesson && { ...bookmark, content: lesson.content, following: lesson.following ?? null },
     problems: counts.problems,
+    echo: counts.echo,
+    attempts: game.texts,
     look,
     flags: {
       own: run.problem === "custom" && !bookmark,
