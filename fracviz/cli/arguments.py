@@ -206,11 +206,16 @@ def _add_serving(serve: argparse.ArgumentParser) -> None:
     serve.add_argument(
         "--classroom",
         action="store_true",
-        help="accept visitors from the network, and print a link and a QR code",
+        help="accept visitors from the network, collect votes and scores, and print a link and a QR code",
     )
     serve.add_argument("--address", help="listen only on this address of the computer")
     serve.add_argument(
         "--room-address", help="the address or host name to use in the students' link and QR code"
+    )
+    serve.add_argument(
+        "--room-file",
+        metavar="FILE",
+        help="keep the votes and scores in this file (or set FRACVIZ_ROOM_FILE)",
     )
     serve.add_argument("--passphrase", help="ask visitors for this passphrase (or set FRACVIZ_PASSPHRASE)")
     serve.add_argument("--prefix", default="", help="the path to put before /app, for use behind a proxy")

@@ -74,7 +74,8 @@ def _serve(flags: Namespace, console: Console) -> None:
     limits = replace((CLASSROOM if flags.classroom else Limits()).from_environment(), **given)
     passphrase = flags.passphrase or os.environ.get("FRACVIZ_PASSPHRASE")
     network_options = flags.port, flags.classroom, flags.address, flags.allow_websocket_origin, flags.prefix
-    serve(Options(limits, *network_options, passphrase, flags.num_procs, flags.show, flags.room_address))
+    room_options = flags.room_address, flags.room_file
+    serve(Options(limits, *network_options, passphrase, flags.num_procs, flags.show, *room_options))
 
 
 def _solve(flags: Namespace, console: Console) -> None:

@@ -22,6 +22,11 @@ class Host:
         return [link for link in (self.room_link, *dict(self.other_links)) if link]
 
 
+def sibling_link(page_link: str, route: str) -> str:
+    """Return the link to another route on the same server as the page."""
+    return page_link.removesuffix("app") + route
+
+
 def handout_link(page_link: str) -> str:
     """Return the link to the live handout on the same server as the page."""
-    return page_link.removesuffix("app") + "handout"
+    return sibling_link(page_link, "handout")

@@ -67,9 +67,9 @@ class Lesson:
         """Return what `views/web/room/lesson.js` shows."""
         steps = [
             {
-                "text": self._pieces(step.text),
-                "question": self._pieces(step.question),
-                "choices": [self._pieces(choice) for choice in step.choices],
+                "text": self.pieces(step.text),
+                "question": self.pieces(step.question),
+                "choices": [self.pieces(choice) for choice in step.choices],
                 "answer": step.answer,
                 "look": asdict(step.look),
             }
@@ -77,7 +77,8 @@ class Lesson:
         ]
         return {"title": self.title, "steps": steps}
 
-    def _pieces(self, text: str) -> list[Piece]:
+    def pieces(self, text: str) -> list[Piece]:
+        """Return one of the lesson's texts in the form that the browser typesets."""
         return [*typeset(text)] if self.has_latex or not text else [text]
 
 

@@ -6,7 +6,7 @@ overwrites it after a wrong passphrase.
 
 import hashlib
 import hmac
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -15,25 +15,48 @@ from tornado.web import Application, RequestHandler
 
 from fracviz.dashboard.page_request import with_query
 from fracviz.server.handout_route import Handout, HandoutHandler
+from fracviz.server.qr_route import QrHandler
 from fracviz.views.layout import templates
 
 _LOGIN_DAYS = 1
 
 
+def cookie_name(port: int, prefix: str) -> str:
+    """Return a name for this server's cookie, because browsers share cookies between a computer's ports."""
+    return f"fracviz-{port}-{hashlib.sha256(prefix.encode()).hexdigest()[:8]}"
+
+
 def name_cookie(application: Application, port: int, prefix: str) -> None:
-    """Give this server's cookie its own name, because browsers share cookies between a computer's ports."""
-    application.settings["login_cookie"] = f"fracviz-{port}-{hashlib.sha256(prefix.encode()).hexdigest()[:8]}"
+    """Give this server's cookie its own name."""
+    application.settings["login_cookie"] = cookie_name(port, prefix)
 
 
 def _cookie_name(handler: RequestHandler) -> str:
     return handler.settings.get("login_cookie", "user")
 
 
-def routes(passphrase: str | None, handout: Handout | None = None) -> list[tuple[Any, ...]]:
+def is_logged_in(handler: RequestHandler) -> bool:
+    """Return whether the visitor has given the passphrase."""
+    return bool(handler.get_signed_cookie(_cookie_name(handler), max_age_days=_LOGIN_DAYS))
+
+
+def log_in(handler: RequestHandler) -> None:
+    """Give the visitor the cookie that stands for the passphrase."""
+    handler.set_signed_cookie(
+        _cookie_name(handler), "class", expires_days=_LOGIN_DAYS, httponly=True, samesite="Lax"
+    )
+
+
+def routes(
+    passphrase: str | None, handout: Handout | None = None, page_links: Sequence[str] = ()
+) -> list[tuple[Any, ...]]:
     """Return the extra Tornado routes, with paths relative to the prefix."""
     patterns: list[tuple[Any, ...]] = [("/?", _Root)]
     if handout:
         patterns.append(("/handout", _GuardedHandout if passphrase else HandoutHandler, {"handout": handout}))
+    if page_links:
+        bases = tuple(link.removesuffix("app") for link in page_links)
+        patterns.append(("/qr", _GuardedQr if passphrase else QrHandler, {"bases": bases}))
     if passphrase:
         # From /app/, Panel 1.9 looks for the login one directory too deep.
         patterns += [("(?:/app)?/login", _Login, {"passphrase": passphrase}), ("/logout", _Logout)]
@@ -45,10 +68,7 @@ class PassphraseAuth(AuthProvider):
 
     @property
     def get_user(self) -> Callable[[Any], Any]:
-        return lambda handler: (
-            (handler.get_signed_cookie(_cookie_name(handler), max_age_days=_LOGIN_DAYS) or b"").decode()
-            or None
-        )
+        return lambda handler: "class" if is_logged_in(handler) else None
 
     @property
     def login_url(self) -> str:
@@ -63,8 +83,14 @@ class _Root(RequestHandler):
 
 class _GuardedHandout(HandoutHandler):
     def prepare(self) -> None:
-        if not PassphraseAuth().get_user(self):
+        if not is_logged_in(self):
             self.redirect("./login?next=handout")
+
+
+class _GuardedQr(QrHandler):
+    def prepare(self) -> None:
+        if not is_logged_in(self):
+            self.redirect("./login")
 
 
 class _Login(RequestHandler):
@@ -82,20 +108,19 @@ class _Login(RequestHandler):
         if not hmac.compare_digest(self.get_argument("password", "").encode(), self._passphrase):
             self.get(refused=True)
             return
-        self.set_signed_cookie(
-            _cookie_name(self), "class", expires_days=_LOGIN_DAYS, httponly=True, samesite="Lax"
-        )
+        log_in(self)
         self.redirect(self._destination(), status=303)
 
     def _destination(self) -> str:
         # Only the query is taken from `next`, so that a link cannot redirect to another site.
         query = urlsplit("?" + self.get_argument("next", "").partition("?")[2]).query
         under_app = self.request.path.removeprefix(getattr(self.application, "prefix", "")) != "/login"
-        page = "handout" if self.get_argument("next", "") == "handout" else "app"
+        page = wanted if (wanted := self.get_argument("next", "")) in ("handout", "join") else "app"
         return with_query(f"../{page}" if under_app else f"./{page}", query)
 
 
 class _Logout(RequestHandler):
     def get(self) -> None:
         self.clear_cookie(_cookie_name(self))
+        self.clear_cookie(f"{_cookie_name(self)}-presenter")
         self.redirect("./login")

@@ -102,5 +102,5 @@ class HandoutHandler(RequestHandler):
 
 
 if __name__ == "__main__":
-    page = handout(ExportRequest(Setting(Scenario()), live=True), ChartContext())
+    page = handout(ExportRequest(Setting(Scenario()), live=True), ChartContext(), in_classroom=True)
     sys.stdout.buffer.write(gzip.compress(page.encode(), 6, mtime=0))

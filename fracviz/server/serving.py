@@ -12,15 +12,17 @@ import webbrowser
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+import panel as pn
 import psutil
 from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.process import task_id
 
 from fracviz.dashboard.heap import share_one_heap
-from fracviz.dashboard.host import Host, handout_link
+from fracviz.dashboard.host import Host, handout_link, sibling_link
 from fracviz.dashboard.limits import Limits
 from fracviz.dashboard.open_files import raise_file_limit
 from fracviz.dashboard.page import create
@@ -28,6 +30,9 @@ from fracviz.runtime import files, interrupts
 from fracviz.runtime.checks import quoted, whole_number
 from fracviz.server import auth, connections, known_hosts, network
 from fracviz.server.handout_route import Handout
+from fracviz.server.room.presenter import Presenter
+from fracviz.server.room.routes import Room
+from fracviz.server.room.store import Store, default_path
 from fracviz.server.terminal_qr import qr_code
 
 # A browser counts as disconnected if it does not answer a ping before the next ping is due. A large transfer
@@ -49,6 +54,7 @@ class Options:
     processes: int = 1
     show: bool = False
     room_address: str | None = None
+    room_file: str | None = None
 
 
 def serve(options: Options) -> None:
@@ -70,10 +76,14 @@ def serve(options: Options) -> None:
     local_link = link("localhost" if all_addresses or local_only else address)
     room_link, *_ = [*map(link, reachable), local_link if options.classroom else ""]
     others = tuple((link(name), adapter) for name, adapter in reachable.items())[1:]
-    host = Host(options.limits, room_link, others, options.classroom)
+    store = _open_store(options)
+    host = Host(options.limits, room_link, others, options.classroom, has_room=bool(store))
+    room = store and Room(
+        store, host.limits, local_link, auth.cookie_name(port, prefix), bool(options.passphrase)
+    )
 
     def app() -> Any:
-        return create(host)
+        return Presenter(host, room.store) if room and _is_for_presenter(room) else create(host)
 
     origins = [origin.lower() for origin in (*network.origins(port, list(reachable)), *options.origins)]
     file_limit = raise_file_limit()
@@ -95,8 +105,9 @@ def serve(options: Options) -> None:
             unused_session_lifetime_milliseconds=10_000,
             websocket_ping_interval=PING_SECONDS,
             http_server_kwargs={"idle_connection_timeout": connections.IDLE_SECONDS},
-            extra_patterns=auth.routes(options.passphrase, handout),
-            **_authentication(options.passphrase),
+            extra_patterns=auth.routes(options.passphrase, handout, host.links)
+            + (room.routes() if room else []),
+            **_authentication(options.passphrase, store),
         )
     except OSError as error:
         _stop_children()
@@ -109,7 +120,7 @@ def serve(options: Options) -> None:
     auth.name_cookie(server._tornado, port, prefix)
     _stop_on_signals()  # Replace the handler that Panel 1.9 installed, because it waits for LAPACK.
     if not task_id():  # If there are several processes, only the first one prints.
-        _announce(local_link, host, options)
+        _announce(local_link, host, options, store)
         if warning := connections.file_limit_warning(file_limit):
             print(warning, flush=True)
     server.start()
@@ -127,33 +138,67 @@ def _host_name(text: str) -> str:
     return text.lower()
 
 
-def _authentication(passphrase: str | None) -> dict[str, Any]:
+def _open_store(options: Options) -> Store | None:
+    if options.room_file and not options.classroom:
+        raise ValueError("room-file is used only together with --classroom")
+    if not options.classroom:
+        return None
+    if chosen := options.room_file or os.environ.get("FRACVIZ_ROOM_FILE"):
+        return Store(Path(chosen))
+    try:
+        return Store(default_path(options.port))
+    except ValueError as error:  # The class can still be served, for example from a read-only container.
+        print(f"Warning: there will be no votes and no scores, because the server {error}.", flush=True)
+        return None
+
+
+def _is_for_presenter(room: Room) -> bool:
+    """Return whether the session that is being created belongs to the presenter's browser."""
+    request = getattr(pn.state.curdoc and pn.state.curdoc.session_context, "token_payload", {})
+    # A link can name its own session. Whoever wrote that link could then connect to the session too.
+    names_session = any(key.startswith("bokeh-") for key in request.get("arguments", ()))
+    return not names_session and room.is_presenter(request.get("cookies", {}).get(room.presenter_cookie))
+
+
+def _authentication(passphrase: str | None, store: Store | None) -> dict[str, Any]:
     if not passphrase:
         return {}
-    secret = os.environ.get("FRACVIZ_COOKIE_SECRET") or secrets.token_urlsafe(32)
-    return {"auth_provider": auth.PassphraseAuth(), "cookie_secret": secret}
+    # In a room, the logins survive a restart unless the passphrase has changed.
+    own = store.signature("login", passphrase) if store else secrets.token_urlsafe(32)
+    return {
+        "auth_provider": auth.PassphraseAuth(),
+        "cookie_secret": os.environ.get("FRACVIZ_COOKIE_SECRET") or own,
+    }
 
 
-def _announce(local_link: str, host: Host, options: Options) -> None:
+def _announce(local_link: str, host: Host, options: Options, store: Store | None = None) -> None:
     print(f"fracviz is at {local_link} (Ctrl-C stops it)")
+    own_link, entrance = local_link, "join" if store else "app"
+    if store:
+        own_link = f"{sibling_link(local_link, 'presenter')}?secret={store.secret}"
+        print(f"Presenter link: {own_link}")
+        print("Open this link to lead the room. Do not show it to the class, because it contains a secret.")
+        print(f"Votes and scores are kept in {store.path}")
+        print("To delete them, use Class on the presenter's page, or stop the server and delete that file.")
     if options.classroom or options.room_address:
-        print(f"The room's link is {host.room_link}")
-        print(qr_code(host.room_link), end="")
+        students_link = sibling_link(host.room_link, entrance)
+        print(f"The room's link is {students_link}")
+        print(qr_code(students_link), end="")
         for link, adapter in host.other_links:
-            print(f"If students cannot open that link, try {link} ({adapter})")
+            print(f"If students cannot open that link, try {sibling_link(link, entrance)} ({adapter})")
         if host.other_links:
             print("To put another link in the QR code, use Share on the page or the flag --room-address.")
         if host.serves_handout:
-            print(
-                f"A handout that solves by itself is at {handout_link(host.room_link)}, "
-                "and will be ready within a minute."
-            )
-            print(qr_code(handout_link(host.room_link)), end="")
+            link = handout_link(host.room_link)
+            print(f"A handout that solves by itself is at {link}, and will be ready within a minute.")
+            print(qr_code(link), end="")
         if "//localhost" in host.room_link:
             print("The server is not listening on any network, so students cannot reach it.")
+    if store:
+        print("Your presenter link is above the QR codes.")
     sys.stdout.flush()
     if options.show:
-        threading.Thread(target=webbrowser.open, args=(local_link,), daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=(own_link,), daemon=True).start()
 
 
 def _stop_on_signals() -> None:

@@ -67,8 +67,8 @@ def scoreboard(
     scores = []
     for optimum, attempt, label in zip(optima, attempts, labels, strict=True):
         outcome = game.played(optimum.scenario, attempt, progress)
-        points = _points(game.score(optimum, outcome.cost))
-        scores.append({"label": label, "points": points, "helped": attempt.improvements > 0})
+        own = points(game.score(optimum, outcome.cost))
+        scores.append({"label": label, "points": own, "helped": attempt.improvements > 0})
         rows.append((f"You, {label}" if compared else "You", outcome))
         if runs_differ or len(scores) == len(optima):
             rows.append(("Optimum", optimum))
@@ -99,7 +99,7 @@ def walk(solution: Solution, start: spreading.Point | None, progress: Progress) 
     }
 
 
-def _points(score: float) -> float:
+def points(score: float) -> float:
     """Round the score down to one decimal, so that only the optimum gets 100."""
     return math.floor(10 * min(max(score, 0), 100) + 1e-3) / 10
 

@@ -59,13 +59,14 @@ class Server:
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}{path}"
         self._log = tempfile.NamedTemporaryFile("w+", encoding="utf-8")  # noqa: SIM115
+        self._folder = tempfile.TemporaryDirectory()
         origin = ("--allow-websocket-origin", f"127.0.0.1:{self.port}") if command == PANEL else ()
         if ulimit:
             command = ("sh", "-c", f'ulimit {ulimit} && exec "$@"', "sh", *command)
         self.process = psutil.Popen(
             [*command, "--port", str(self.port), *origin, *flags],
             cwd=cwd,
-            env=os.environ | (env or {}),
+            env=os.environ | {"FRACVIZ_ROOM_FILE": f"{self._folder.name}/room.sqlite"} | (env or {}),
             stdout=self._log,
             stderr=subprocess.STDOUT,
         )
@@ -97,6 +98,7 @@ class Server:
                 process.kill()
             self.process.wait(30)
         self._log.close()
+        self._folder.cleanup()
 
     def __enter__(self):
         return self

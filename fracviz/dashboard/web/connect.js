@@ -20,7 +20,14 @@ const REMINDER_MILLISECONDS = [2500, 6000, 15_000];
  * Start a component, and return the function that stops it.
  * @type {(root: HTMLElement, model: Model) => () => void}
  */
-export function connect(root, model) {
+export const connect = (root, model) => start(root, model).stop;
+
+/**
+ * Start a component, and return the parts that a script can add to.
+ * @param {HTMLElement} root
+ * @param {Model} model
+ */
+export function start(root, model) {
   const channel = new Channel(model);
   const send = channel.send.bind(channel);
   if (!isPage(root)) joinHost(root);
@@ -58,11 +65,12 @@ export function connect(root, model) {
   greet();
   page?.resume();
 
-  return () => {
+  const stop = () => {
     reminders.forEach(clearTimeout);
     live?.stage.clock.setPlaying(false);
     for (const card of live?.stage.board.cards.values() ?? []) card.remove();
   };
+  return { stop, toolbar, files };
 }
 
 /** @type {(root: HTMLElement, channel: Channel) => ReturnType<typeof openStage>} */

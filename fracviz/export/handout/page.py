@@ -55,12 +55,15 @@ def planned(request: ExportRequest, budget: float = BUDGET_BYTES) -> Plan:
     )
 
 
-def handout(request: ExportRequest, context: ChartContext) -> str:
-    """Return the HTML of the handout. If it turns out too large, plan it again with a smaller budget."""
+def handout(request: ExportRequest, context: ChartContext, in_classroom: bool = False) -> str:
+    """Return the HTML of the handout. If it turns out too large, plan it again with a smaller budget.
+
+    The handout that a classroom serves may send attempts to that server. Any other handout sends nothing.
+    """
     file_plan = planned(request)
     for _ in range(_TRIES):
         with blas.serial():
-            text = _page(request, file_plan, context)
+            text = _page(request, file_plan, context, in_classroom)
         excess = len(text.encode()) - MOST_BYTES
         if excess < 0:
             return text
@@ -117,7 +120,7 @@ def contents(
     )
 
 
-def _page(request: ExportRequest, file_plan: Plan, context: ChartContext) -> str:
+def _page(request: ExportRequest, file_plan: Plan, context: ChartContext, in_classroom: bool) -> str:
     lessons = lessons_of(request)
     catalogue_content, arrays, menu = contents(file_plan, lessons, context)
     name = next((name for name, lesson in lessons.items() if lesson == request.lesson), None)
@@ -130,6 +133,7 @@ def _page(request: ExportRequest, file_plan: Plan, context: ChartContext) -> str
             still=still([solve(run, context.progress) for run in setting.runs], setting, display.t),
             catalogue=catalogue_content | {"lesson": name, "look": asdict(request.look)},
             solver_data=arrays,
+            in_classroom=in_classroom,
             problems=[*map(catalogue.title, menu)],
             lessons={name: lesson.title for name, lesson in lessons.items()},
             **tool_choices([name for name in CHARTS if name not in LIVE_CHARTS]),

@@ -1,4 +1,4 @@
-// Requests to the routes of a classroom, which are in server/room_routes.py.
+// Requests to the routes of a classroom, which are in server/room/routes.py.
 
 /** The server has answered, and its message says why it did not accept the request. */
 export class Refusal extends Error {

@@ -13,7 +13,8 @@ import { openDialog } from "./switches.js";
 export function listenToKeys(stage, lessonBar) {
   const { root } = stage;
   /** @param {number} direction */
-  const advance = (direction) => (lessonBar.lesson ? lessonBar.move(direction) : stage.clock.step(direction));
+  const advance = (direction) =>
+    lessonBar.lesson ? lessonBar.takesKey(direction) || lessonBar.move(direction) : stage.clock.step(direction);
   /** @type {(selector: string) => () => void} */
   const click = (selector) => () => find(selector, root)?.click();
   /** @type {Record<string, () => void>} */

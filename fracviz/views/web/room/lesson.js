@@ -15,6 +15,10 @@ export class LessonBar {
   step = 0;
   /** @type {(step: number) => void} */
   onStep = () => {};
+  /** @type {(direction: number) => boolean} A presenter's poll can use a key of the clicker before the lesson does. */
+  takesKey = () => false;
+  /** This is called when the answer to the last step's question is given. */
+  onEnd = () => {};
   /** @type {{text: string, take: () => void} | null} What is offered after the last step. */
   sequel = null;
   /** @type {number[]} */
@@ -92,5 +96,6 @@ export class LessonBar {
     Object.assign(find("button", this.#ending), { textContent: this.sequel?.text ?? "", hidden: !this.sequel });
     this.#ending.hidden = !this.sequel && !answer;
     setText(find("#lesson-next", this.root), "Next");
+    this.onEnd();
   }
 }

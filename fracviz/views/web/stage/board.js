@@ -114,19 +114,23 @@ export class Board {
    * The tabs of folded cards take room themselves, which may fold another.
    * @type {(needs: Need[], listed: Listed[], scene: Scene, full: string) => Place[]}
    */
-  #layOut(needs, listed, { view, runs: [{ game, walk }] }, full) {
+  #layOut(needs, listed, { view, runs }, full) {
     const { clientWidth: width, clientHeight: height } = this.#box;
     const { root } = this.stage;
+    const [{ game, walk }] = runs;
     const em = smallType(root);
     const gap = Math.round(0.45 * em);
     const presenting = themeOf(root).classList.contains("presenting");
     const small = Math.min(innerWidth, innerHeight) <= 480;
-    // A player needs the target beside the attempt, and the particles their density, even on a phone.
+    // A player needs the target and the state beside the attempt, and the particles their density, even on a phone.
     const paired = small && Boolean(game ?? walk);
     const onPhone = view.usual ? 90 : paired ? 125 : 200;
     const onPage = small ? onPhone : presenting ? Math.min(BACK_ROW_PIXELS, width / 3.9) : 110;
     const leastLeader = this.stage.isFigure ? Math.min(onPage, FIGURE_PIXELS) : onPage;
-    const room = { width, em, gap, leastLeader, leastPicture: Math.min(leastLeader, 8 * em), rows: view.usual };
+    const compact = paired && game && runs.length === 1 && height < 50 * em;
+    const brief = compact || (paired && height < 38 * em);
+    const leastPicture = Math.min(leastLeader, (compact ? 6.5 : 8) * em);
+    const room = { width, em, gap, leastLeader, leastPicture, brief, rows: view.usual };
     /** @type {Place[]} */
     let places = [];
     for (let shown = needs.map(({ name }) => name); places.length !== shown.length;) {
@@ -137,9 +141,8 @@ export class Board {
       );
       const remaining = {
         ...room,
-        brief: paired && height < 38 * em,
         height: height - this.#bar.offsetHeight - gap,
-        emphasis: Boolean((view.lead && !paired) || full),
+        emphasis: Boolean((view.lead && !paired) || compact || full),
       };
       places = arrange(
         needs.filter(({ name }) => shown.includes(name)),
@@ -189,8 +192,11 @@ export class Board {
     this.#aligned = aligned;
     const pictures = findAll(".picture:not([data-mode^=title])", this.#box);
     for (const { style } of all) style.minWidth = style.minHeight = "";
-    for (const height of new Set(pictures.map(({ offsetHeight }) => offsetHeight))) {
-      const group = pictures.filter(({ offsetHeight }) => Math.abs(offsetHeight - height) < 2);
+    const kinds = new Map(pictures.map(({ offsetHeight, dataset }) => [`${offsetHeight} ${dataset.mode}`, { offsetHeight, dataset }]));
+    for (const kind of kinds.values()) {
+      const group = pictures.filter(
+        ({ offsetHeight, dataset }) => Math.abs(offsetHeight - kind.offsetHeight) < 2 && dataset.mode === kind.dataset.mode,
+      );
       for (const [selector, side] of /** @type {const} */ ([
         [".scale", "Width"],
         ["header", "Height"],

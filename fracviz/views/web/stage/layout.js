@@ -22,7 +22,7 @@
  * @property {number} leastPicture On the short side, in pixels.
  * @property {number} leastLeader
  * @property {boolean} emphasis Whether the leader gets more room than its like.
- * @property {boolean} [brief] Whether the score may shrink to a line, to leave room for pictures.
+ * @property {boolean} [brief] Whether the score may shrink to a line, and small pictures may lose their colour scales.
  * @property {boolean} rows Whether to keep to rows where that is nearly as good.
  */
 
@@ -163,12 +163,12 @@ function grid(needs, box, room, leader) {
  * @param {{width: number, height: number}} box
  * @param {Room} room
  */
-function fit({ shape, aspect = 1, count = 1 }, box, { em, brief }) {
+function fit({ shape, aspect = 1, count = 1, rank }, box, { em, brief, emphasis }) {
   const [width, height] = [box.width / em, box.height / em];
   if (shape !== "picture") {
     const more = shape === "score" ? 3.5 * (count - 1) : 0;
     if (!LEAST[shape].some(([wide, high]) => width >= wide && height >= high + more)) {
-      const isLine = shape === "score" && brief && width >= 24 && height >= 4.4 + more;
+      const isLine = shape === "score" && brief && width >= 17 && height >= 4.4 + more;
       return isLine ? { mode: "brief", size: 2 * em } : { mode: "", size: 0 };
     }
     if (shape === "chart" && box.height < LEAST_CHART_PIXELS) return { mode: "", size: 0 };
@@ -184,18 +184,22 @@ function fit({ shape, aspect = 1, count = 1 }, box, { em, brief }) {
     "scale-below row",
     "scale-below column",
     "title-beside column",
+    ...(brief && emphasis && rank ? ["no-scale column"] : []),
   ]) {
     const [across, down] = mode.endsWith("row") ? [count, 1] : [1, count];
     const [aside, below] = [mode.startsWith("title"), mode.startsWith("scale-below")];
+    const bare = mode.startsWith("no-scale");
     const wide =
-      (width - PADDING - (below ? 0 : SCALE_BESIDE) - (aside ? TITLE_BESIDE : 0)) / across - 0.3 * (across - 1);
-    const lines = count > 1 ? (wide > 25 ? 1 : wide > 11.5 ? 2 : 3) : Math.ceil(21.5 / (width - PADDING));
+      (width - PADDING - (below || bare ? 0 : SCALE_BESIDE) - (aside ? TITLE_BESIDE : 0)) / across - 0.3 * (across - 1);
+    const lines = count > 1 ? (wide > 25 ? 1 : wide > 11.5 ? 2 : 3) : bare ? 1 : Math.ceil(21.5 / (width - PADDING));
     const high =
       (height - PADDING - (aside ? 0 : HEADER + (below ? SCALE_BELOW : 0))) / down -
       (aside ? 0.3 * (down - 1) : lines * LINE);
     const size =
       wide < LEAST_CAPTION || (aside && high < 8) ? 0 : em * Math.min(wide / aspect, high) * Math.min(aspect, 1);
     // The title leaves its usual place only for a clear gain.
+    // A picture keeps its scale if it is large enough with it. The estimate holds only if the title fits on one line.
+    if (bare && (best.size >= 9 * em || width < 10.6)) continue;
     if (size > best.size * (aside ? 1.08 : below ? 1.07 : 1)) best = { mode, size };
   }
   return best;

@@ -1,0 +1,235 @@
+"""The presenter's page. It is the usual dashboard, which also leads the room.
+
+Only a browser with the presenter's cookie gets this class. Other pages have no methods that could lead,
+reveal or clear.
+"""
+
+import asyncio
+import json
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+from urllib.parse import urlencode
+
+import param
+
+from fracviz.dashboard import links, uploads
+from fracviz.dashboard.dashboard import Dashboard
+from fracviz.dashboard.explorer import Explorer
+from fracviz.dashboard.host import Host
+from fracviz.dashboard.links import Bookmark
+from fracviz.dashboard.worker import explain
+from fracviz.mesh.mesh import Mesh
+from fracviz.runtime.checks import choice
+from fracviz.server.room import attendance, polls, scores
+from fracviz.server.room.polls import Question
+from fracviz.server.room.scoring import problem_key, read_attempt
+from fracviz.server.room.store import Database, Store
+from fracviz.views.cards import ACTIVITIES
+from fracviz.views.setting import DisplayOptions, Setting
+
+_LOOK_SECONDS = 0.15  # The page reads the room's file this often.
+_POLL_COMMANDS = {"reveal": polls.reveal, "again": polls.ask_again, "mark": polls.mark}
+
+
+@dataclass(frozen=True)
+class _Visit:
+    """A student's attempt that the presenter has opened, and what was on show before it."""
+
+    number: int
+    setting: Setting
+    bookmark: Bookmark | None
+    before: Setting
+
+
+class Presenter(Dashboard):
+    """A dashboard that tells the room what it shows, and shows the room's votes and scores."""
+
+    # These are not part of the status, because the whole status is sent again whenever a part changes.
+    votes = param.String(default="", doc="The votes on this step and on the step before it, as JSON.")
+    scores = param.String(default="", doc="The best attempts for each problem, as JSON.")
+
+    _template = "server/room/web/presenter.html"
+    _entry = "server/room/web/presenter.js"
+
+    def __init__(self, host: Host, store: Store) -> None:
+        self._store = store
+        # The display options, as part of a link. They are None until this tab has been visible.
+        self._look: str | None = None
+        self._has_news = False
+        self._led_step: Bookmark | None = None
+        self._visit: _Visit | None = None
+        self._watching: asyncio.Task[None] | None = None
+        super().__init__(Explorer(limits=host.limits))
+        self.host = host
+
+    def _variables(self) -> dict[str, Any]:
+        return super()._variables() | {"room_file": self._store.path}
+
+    @property
+    def _current_visit(self) -> _Visit | None:
+        visit, setting = self._visit, self.explorer.setting
+        if visit is None or visit.bookmark != self.explorer.bookmark or not setting.view.has("game"):
+            return None
+        is_same = (visit.setting.scenario, visit.setting.attempt) == (setting.scenario, setting.attempt)
+        return visit if is_same else None
+
+    @property
+    def _class_setting(self) -> Setting:
+        """The setting that the class works with. It does not change while a student's attempt is on show."""
+        return visit.before if (visit := self._current_visit) else self.explorer.setting
+
+    def _describe(self) -> dict[str, Any]:
+        visit = self._current_visit
+        return super()._describe() | {"shown_attempt": visit and visit.number}
+
+    def _follow(self, changed: set[str]) -> None:
+        super()._follow(changed)
+        if changed & {"setting", "bookmark"} and self._look is not None:
+            self._has_news = True  # While a slider moves, the room learns of it only a few times per second.
+            if self.explorer.bookmark != self._led_step:
+                self._lead()
+
+    def _deliver(self, updates: dict[str, Any]) -> None:
+        room, attempt = updates.pop("room", {}), updates.pop("attempt", None)
+        if updates:
+            super()._deliver(updates)
+        self.param.update(room)
+        if attempt:
+            with self._report_errors():
+                self._open_attempt(*attempt)
+
+    def _open_attempt(self, number: int, text: str) -> None:
+        explorer = self.explorer
+        setting, bookmark = read_attempt(text, explorer.limits), explorer.bookmark
+        self._visit = _Visit(number, setting, bookmark, self._class_setting)
+        explorer.open(setting, DisplayOptions(), bookmark)
+
+    def _lead(self) -> None:
+        self._has_news, self._led_step = False, self.explorer.bookmark
+        self._run(_lead, self._class_setting, self._led_step, self._look)
+
+    def _run(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """Run a function in the store. Show its failure, or pass on any updates that it returns."""
+
+        def finish(future: asyncio.Future[Any]) -> None:
+            if isinstance(error := future.exception(), Exception):
+                self._show_message(explain(error))
+            elif future.result():
+                self._outbox.post(future.result())
+
+        self._store.run(function, *arguments).add_done_callback(finish)
+
+    async def _watch_room(self) -> None:
+        document, last_heartbeat = self._outbox.document, time.monotonic()
+        known: object = None
+        while (context := getattr(document, "session_context", None)) and context.session.connection_count:
+            if self._has_news:
+                self._lead()
+            if time.monotonic() - last_heartbeat > attendance.HEARTBEAT_SECONDS:
+                last_heartbeat = time.monotonic()
+                self._run(attendance.heartbeat)
+            try:
+                found = await self._store.run(_overview, self._class_setting, self.explorer.bookmark)
+                if found != known:
+                    self._outbox.post({"room": (known := found)})
+            except Exception as error:
+                if repr(error) != known:
+                    known = repr(error)
+                    self._show_message(explain(error))
+            await asyncio.sleep(_LOOK_SECONDS)
+
+    # The following methods handle the browser's messages.
+
+    def _do_ready(self, confirms: bool = False, query: str | None = None) -> None:
+        super()._do_ready(confirms, query)
+        if self._watching is None or self._watching.done():
+            self._watching = asyncio.create_task(self._watch_room())
+
+    def _do_lead(self, look: str = "") -> None:
+        """Make this tab the one that the students follow."""
+        self._look, self._has_news = look, True
+
+    def _do_poll(self, command: str) -> None:
+        question, _ = _questions(self.explorer.bookmark)
+        if question:
+            self._lead()
+            self._run(_POLL_COMMANDS[choice("command", command, tuple(_POLL_COMMANDS))], question)
+
+    def _do_show_attempt(self, number: int) -> None:
+        self._run(lambda database: {"attempt": (number, scores.query_of(database, number))})
+
+    def _do_close_attempt(self) -> None:
+        if visit := self._current_visit:
+            look = visit.bookmark.scene.look if visit.bookmark else None
+            self.explorer.open(visit.before, look, visit.bookmark)
+
+    def _do_hide_name(self, number: int, is_hidden: bool) -> None:
+        self._run(scores.set_hidden, number, is_hidden)
+
+    def _do_clear_room(self) -> None:
+        self._run(attendance.clear)
+        self._lead()
+
+
+def _questions(bookmark: Bookmark | None) -> tuple[Question | None, Question | None]:
+    """Return the questions of the current step and of the step before it."""
+    if not bookmark:
+        return None, None
+    return Question.of(bookmark.lesson, bookmark.step), Question.of(bookmark.lesson, bookmark.step - 1)
+
+
+def _lead(database: Database, setting: Setting, bookmark: Bookmark | None, look: str | None) -> None:
+    question, previous = _questions(bookmark)
+    if question:
+        polls.ask(database, question)
+    if previous:  # The text of a step gives the answer to the question before it.
+        polls.mark(database, previous)
+    showing: dict[str, Any] = {
+        "problem": problem_key(setting.scenario),
+        "is_game": setting.view.has("game"),
+        "query": _query_for_students(setting, bookmark, look or ""),
+    }
+    if bookmark:
+        lesson = bookmark.lesson
+        showing["title"] = f"{lesson.title}, step {bookmark.step + 1} of {len(lesson.steps)}"
+        for key, index, own in (
+            ("question", bookmark.step, question),
+            ("previous", bookmark.step - 1, previous),
+        ):
+            if index >= 0 and (step := lesson.steps[index]).question:
+                showing[key] = {
+                    "id": own and own.id,
+                    "text": lesson.pieces(step.question),
+                    "choices": [*map(lesson.pieces, step.choices)],
+                    "answer": step.answer,
+                }
+    attendance.set_showing(database, showing)
+
+
+def _query_for_students(setting: Setting, bookmark: Bookmark | None, look: str) -> str | None:
+    """Return the query that opens the presenter's view, or None if no link can carry that view."""
+    if any(isinstance(run.domain, Mesh) for run in setting.runs):
+        return None
+    if bookmark and bookmark.name.startswith(uploads.PREFIX):
+        bookmark = None
+    if not setting.view.has("game"):
+        return "&".join(filter(None, (links.write(setting, bookmark), look)))
+    # In the game, the students get the problem, but neither the presenter's attempt nor the optimal control.
+    if bookmark and (step := bookmark.scene.setting).view.has("game") and step.scenario == setting.scenario:
+        return urlencode({"lesson": bookmark.name, "step": bookmark.step + 1})
+    game = ACTIVITIES["game"]
+    return links.write(replace(Setting(setting.scenario), cards=game.cards, lead=game.lead), None)
+
+
+def _overview(database: Database, setting: Setting, bookmark: Bookmark | None) -> dict[str, str]:
+    question, previous = _questions(bookmark)
+    votes = {
+        "place": bookmark and [bookmark.name, bookmark.step],
+        "students": attendance.student_count(database),
+        "question": polls.for_projector(database, question),
+        "previous": polls.for_projector(database, previous),
+    }
+    problems = scores.for_projector(database, problem_key(setting.scenario))
+    return {"votes": json.dumps(votes), "scores": json.dumps(problems)}

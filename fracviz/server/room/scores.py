@@ -1,0 +1,105 @@
+"""The attempts that students have handed in. Each function runs in the store.
+
+A student has one id for voting and another one as a player, so the file does not link votes to names.
+"""
+
+import hashlib
+import time
+from dataclasses import asdict
+from typing import Any
+
+from fracviz.server.room import attendance
+from fracviz.server.room.rules import LECTURE_HOURS, MAX_ATTEMPTS, Refusal, lecture_start
+from fracviz.server.room.scoring import Scored
+from fracviz.server.room.store import Database
+
+
+def check_allowed(database: Database, student: str, player: str) -> None:
+    """Refuse an attempt if nobody leads the room, or if the player has handed in too many."""
+    if not attendance.showing(database):
+        raise Refusal("No presenter is collecting attempts at the moment.", 409)
+    attendance.admit(database, student)
+    query = "SELECT count(*) FROM attempts WHERE player = ? AND handed_in_at > ?"
+    if database.execute(query, [player, lecture_start()]).fetchone()[0] >= MAX_ATTEMPTS:
+        raise Refusal(
+            f"You may hand in at most {MAX_ATTEMPTS} attempts in {LECTURE_HOURS} hours. "
+            "Your best score still counts.",
+            429,
+        )
+
+
+def add(
+    database: Database, student: str, player: str, name: str, revealed: bool, scored: Scored
+) -> dict[str, Any]:
+    """Store an attempt, and return the answer for the student."""
+    values = asdict(scored) | {"player": player, "name": name, "revealed": revealed, "start": lecture_start()}
+    own = "player = :player AND problem = :problem AND handed_in_at > :start"
+    # If the same attempt arrives again, the student did not get our answer or has corrected the name.
+    if not database.execute(
+        f"UPDATE attempts SET name = :name WHERE {own} AND query = :query", values
+    ).rowcount:
+        check_allowed(database, student, player)
+        database.execute(
+            "INSERT INTO attempts SELECT NULL, :player, :name, :problem, :title, :query, :score, :cost,"
+            f" :improvements, :revealed OR EXISTS (SELECT 1 FROM attempts WHERE {own} AND revealed), :now",
+            values | {"now": time.time()},
+        )
+    (best,) = database.execute(
+        f"SELECT max(score) FROM attempts WHERE {own} AND name = :name", values
+    ).fetchone()
+    sentences = [f"Your attempt is handed in. It scores {scored.score:g} of 100."]
+    if best > scored.score:
+        sentences.append(f"Your best score is still {best:g}.")
+    showing = attendance.showing(database)
+    if differs := bool(
+        showing.get("is_game") and showing["query"] is not None and showing["problem"] != scored.problem
+    ):
+        sentences.append("Your settings differ from the presenter's, so your score is in a separate list.")
+    return {"message": " ".join(sentences), "score": scored.score, "differs": differs}
+
+
+def for_projector(database: Database, current_problem: str) -> list[dict[str, Any]]:
+    """Return each problem with the best attempt under each name. The presenter's problem comes first."""
+    rows = database.execute(
+        "SELECT id, player, name, problem, title, score, improvements, revealed,"
+        " player IN (SELECT player FROM hidden) AS is_hidden"
+        " FROM attempts WHERE handed_in_at > ? ORDER BY score DESC, id",
+        [lecture_start()],
+    )
+    problems: dict[str, dict[tuple[str, str], Any]] = {}
+    for row in rows:
+        problems.setdefault(row["problem"], {}).setdefault((row["player"], row["name"]), row)
+    return [
+        {
+            "key": hashlib.sha256(problem.encode()).hexdigest()[:12],
+            "title": next(iter(best.values()))["title"],
+            "is_current": problem == current_problem,
+            "attempts": [
+                {
+                    "id": row["id"],
+                    "name": None if row["is_hidden"] else row["name"],
+                    "score": row["score"],
+                    "improved": bool(row["improvements"]),
+                    "revealed": bool(row["revealed"]),
+                }
+                for row in best.values()
+            ],
+        }
+        for problem, best in sorted(
+            problems.items(), key=lambda item: (item[0] != current_problem, -len(item[1]))
+        )
+    ]
+
+
+def query_of(database: Database, attempt: int) -> str:
+    """Return the query that shows an attempt beside the optimum."""
+    if not (row := database.execute("SELECT query FROM attempts WHERE id = ?", [attempt]).fetchone()):
+        raise Refusal("This attempt has been deleted.")
+    return str(row["query"])
+
+
+def set_hidden(database: Database, attempt: int, is_hidden: bool) -> None:
+    """Hide or show the name on an attempt. This also applies to the player's later attempts."""
+    player = "SELECT player FROM attempts WHERE id = ?"
+    change = f"REPLACE INTO hidden {player}" if is_hidden else f"DELETE FROM hidden WHERE player = ({player})"
+    database.execute(change, [attempt])
