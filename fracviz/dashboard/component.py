@@ -145,7 +145,10 @@ class Component(JSComponent):
 
     def _handle_msg(self, data: Any) -> None:
         with self._report_errors():
-            handler: Callable[..., None] = getattr(self, f"_do_{data.pop('action')}")
+            action = data.pop("action")
+            handler: Callable[..., None] | None = getattr(self, f"_do_{action}", None)
+            if handler is None:
+                raise ValueError(f"This page cannot do “{action}”.")
             handler(**data)
 
     # The following methods handle the browser's messages.

@@ -63,7 +63,7 @@ def test_one_whole_round(server, visit, device):
     assert screen.illegible() == []
 
     press("Hand in…")
-    assert outcome(visit(screen.box("Link to this state").input_value()), "~i2") == best
+    assert outcome(visit(screen.box("Link to your attempt").input_value()), "~i2") == best
     press("Close")
     for text, words in [("x +", "z: "), ("1/x", "z is not finite")]:
         screen.type("Your control", text)

@@ -4,6 +4,7 @@ import re
 from urllib.parse import urlsplit
 
 import pytest
+import segno
 from playwright.sync_api import expect
 
 from fracviz import Scenario, Stroke
@@ -142,8 +143,12 @@ def test_the_host_can_show_the_room_another_address(visit):
         screen.button("Share…").click()
         code = screen("#room img").get_attribute("src")
         screen("#room-choice select").select_option(label="127.0.0.3 (Tailscale)")
-        expect(screen("#room figcaption")).to_have_text(f"http://127.0.0.3:{server.port}/app")
+        expect(screen("#room figcaption")).to_have_text(f"http://127.0.0.3:{server.port}/join")
         expect(screen("#room-handout figcaption")).to_have_text(f"http://127.0.0.3:{server.port}/handout")
         assert screen("#link").input_value().startswith(f"http://127.0.0.3:{server.port}/app?level=1")
         assert screen("#room img").get_attribute("src") != code
+        for name, page in [("room", "join"), ("room-view", "app?level=1"), ("room-handout", "handout")]:
+            drawn = screen.page.request.get(screen(f"#{name} img").evaluate("(image) => image.src")).text()
+            wanted = segno.make(f"http://127.0.0.3:{server.port}/{page}", micro=False)
+            assert wanted.svg_inline(light="white", omitsize=True).partition("<path")[2] in drawn
         screen.page.goto("about:blank")

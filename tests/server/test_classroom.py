@@ -54,9 +54,9 @@ def listening(server):
 
 
 def test_the_room_gets_a_link_and_a_code(room):
-    room.prints(f"The room's link is http://localhost:{room.port}/heat/app\n█")
+    room.prints(f"The room's link is http://localhost:{room.port}/heat/join\n█")
     page = HTTPClient().fetch(room.url).body.decode()
-    assert 'alt="QR code of the room\'s link" src="data:image/svg+xml' in page
+    assert '<figure id="room" data-code="join">' in page
 
 
 @pytest.mark.slow
@@ -64,7 +64,7 @@ def test_a_classroom_listens_for_the_room_and_admits_its_own_origins_only():
     addresses = network.room_addresses()
     with Server("--classroom", command=WATCHED) as server:
         assert listening(server) == {"0.0.0.0"}
-        server.prints(f"The room's link is http://{[*addresses, 'localhost'][0]}:{server.port}/app")
+        server.prints(f"The room's link is http://{[*addresses, 'localhost'][0]}:{server.port}/join")
 
         async def visit():
             # Only the Origin header has the address. All connections use the loopback interface.

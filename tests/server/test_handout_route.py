@@ -32,5 +32,5 @@ def test_it_is_built_once_and_sent_compressed_behind_the_passphrase(classroom):
     assert len(compressed) < 0.8 * len(plain)
     assert b'<script id="solver-data"' in plain
     assert fetch(Cookie=cookie, If_None_Match=answers[0][1]["Etag"])[::2] == (304, b"")
-    assert b'alt="QR code of the handout" src="data:image/svg' in fetch("app", Cookie=cookie)[2]
+    assert b'data-code="handout"' in fetch("app", Cookie=cookie)[2]
     assert "Traceback" not in classroom.output

@@ -74,6 +74,7 @@ class Visitor:
     def __init__(self):
         self.status, self.scene, self.chart, self.download, self.kept = {}, None, None, None, []
         self.truth, self.downloads = None, []
+        self.votes = self.scores = None  # Only a presenter gets these.
         self.scenes = []  # (time of arrival, notice, parameters)
         self.messages = []
         self.dropped = False
@@ -186,6 +187,8 @@ class Visitor:
                 for event in content.get("events", []):
                     if event.get("attr") in ("status", "scene", "truth", "chart", "download", "kept"):
                         self._take(event["attr"], _plain(event["new"], buffers))
+                    elif event.get("attr") in ("votes", "scores"):
+                        setattr(self, event["attr"], json.loads(event["new"]))
                 self._changed.set()
         except ConnectionError:
             self.dropped = True

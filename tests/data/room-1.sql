@@ -1,0 +1,24 @@
+-- A room's file of format version 1. Later releases must open it, so do not edit it.
+PRAGMA application_id = 1718777466;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE attempts (id INTEGER PRIMARY KEY AUTOINCREMENT, player TEXT NOT NULL, name TEXT NOT NULL, problem TEXT NOT NULL, title TEXT NOT NULL, query TEXT NOT NULL, score REAL NOT NULL, cost REAL NOT NULL, improvements INTEGER NOT NULL, revealed INTEGER NOT NULL, handed_in_at REAL NOT NULL);
+INSERT INTO "attempts" VALUES(1,'c','Zoë','problem=rotating&s=0.4&mu=0.02&lower=-2&upper=2&steps=16','A rotating target. Disc, s = 0.4, μ = 0.02, a = −2, b = 2, level = 4, steps = 16, T = 1.','problem=rotating&s=0.4&mu=0.02&lower=-2&upper=2&steps=16&cards=attempt,control,target,score&attempt=3%20r%20cos%28%CE%B8%20-%20pi%20t%29',70.7,2.45536888343744541529e-01,0,0,1798200000.0);
+CREATE TABLE hidden (player TEXT PRIMARY KEY);
+INSERT INTO "hidden" VALUES('c');
+CREATE TABLE questions (id TEXT PRIMARY KEY, lesson TEXT NOT NULL, step INTEGER NOT NULL, text TEXT NOT NULL, choices TEXT NOT NULL, answer INTEGER);
+INSERT INTO "questions" VALUES('aac18b6a921ab5a8520b','A lesson',1,'Which one?','["First", "Second", "Third"]',2);
+CREATE TABLE room (secret TEXT NOT NULL, showing TEXT, led_at REAL NOT NULL);
+INSERT INTO "room" VALUES('an-example','{"problem": "problem=I", "is_game": false, "query": ""}',1798200000.0);
+CREATE TABLE rounds (id INTEGER PRIMARY KEY AUTOINCREMENT, question TEXT NOT NULL, number INTEGER NOT NULL, state TEXT NOT NULL, asked_at REAL NOT NULL);
+INSERT INTO "rounds" VALUES(1,'aac18b6a921ab5a8520b',1,'marked',1798200000.0);
+CREATE TABLE students (id TEXT PRIMARY KEY, joined_at REAL NOT NULL) WITHOUT ROWID;
+INSERT INTO "students" VALUES('a',1798200000.0);
+INSERT INTO "students" VALUES('b',1798200000.0);
+CREATE TABLE votes (round INTEGER, student TEXT, choice INTEGER NOT NULL, PRIMARY KEY (round, student)) WITHOUT ROWID;
+INSERT INTO "votes" VALUES(1,'a',1);
+INSERT INTO "votes" VALUES(1,'b',2);
+DELETE FROM "sqlite_sequence";
+INSERT INTO "sqlite_sequence" VALUES('rounds',1);
+INSERT INTO "sqlite_sequence" VALUES('attempts',1);
+COMMIT;
