@@ -1,4 +1,4 @@
-"""Load one local server with 40 active pages, and with 300 browsers: `python -m benchmarks.classroom`."""
+"""Load a local server with 40 active pages, 300 browsers, or 300 votes: `python -m benchmarks.classroom`."""
 
 import argparse
 import asyncio
@@ -12,6 +12,7 @@ from urllib.request import urlopen
 
 import numpy as np
 
+from benchmarks import voting
 from benchmarks.common import Table
 from fracviz import Scenario, solve
 from fracviz.dashboard.open_files import BROWSERS, raise_file_limit
@@ -27,8 +28,9 @@ PAUSE = 5.0
 class Student:
     """A student moves one slider at a time to a random value, so the result is seldom in the cache."""
 
-    def __init__(self, visitor: Any, seed: int) -> None:
-        self.visitor, self.scenario, self._random = visitor, Scenario("rotating"), random.Random(seed)
+    def __init__(self, visitor: Any, seed: int, scenario: Scenario | None = None) -> None:
+        self.visitor, self._random = visitor, random.Random(seed)
+        self.scenario = scenario or Scenario("rotating")
 
     async def move(self) -> float:
         """Move one slider, and return the seconds until the picture arrives."""
@@ -210,11 +212,12 @@ def main() -> None:
         default=24,
         help="the number of slider moves per page in each phase; 24 take two minutes",
     )
-    parser.add_argument("--only", choices=("class", "hall"), help="run one of the two parts")
+    parser.add_argument("--only", choices=("class", "hall", "votes"), help="run one of the three parts")
     options, table = parser.parse_args(), Table()
     parts = {
         "class": lambda server: run(server, options.moves, table),
         "hall": lambda server: connect_browsers(server, table),
+        "votes": lambda server: voting.run(server, lambda page, run: Student(page, 0, run).move, table),
     }
     raise_file_limit()  # This process also needs one open file for each connection.
     flags = ("--classroom", "--address", "127.0.0.1")

@@ -83,7 +83,9 @@ def serve(options: Options) -> None:
     )
 
     def app() -> Any:
-        return Presenter(host, room.store) if room and _is_for_presenter(room) else create(host)
+        if room and _is_for_presenter(room):
+            return Presenter(host, room.store, room.has_passphrase)
+        return create(host)
 
     origins = [origin.lower() for origin in (*network.origins(port, list(reachable)), *options.origins)]
     file_limit = raise_file_limit()

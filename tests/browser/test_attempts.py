@@ -21,7 +21,7 @@ def check_that_the_attempt_stays(screen):
     expect(score).not_to_have_text("0")
     points = score.inner_text()
 
-    screen.type("Order s", "0.5")
+    screen.type("Order s", "0.95")
     expect(score).not_to_have_text(points)
     screen.reset()
     expect(score).to_have_text(points)

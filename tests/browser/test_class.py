@@ -121,23 +121,33 @@ def test_a_whole_lecture_with_a_restart(visit, tmp_path):
             scores[name] = hand_in(phone, name)
             phone.page.get_by_role("link", name="Back to the questions").tap()
         presenter.button("Scores (3)").click()
-        expect(presenter("#ranking bdi")).to_have_text(["<i>Bo</i>", "=Ada()", "Cy"])
+        expect(presenter("#ranking bdi")).to_have_text(ranked := sorted(scores, key=scores.get, reverse=True))
         expect(presenter("#ranking mark")).to_have_text(["Improve", "Reveal"])
         assert sum(map(int, filter(None, presenter("#histogram span").all_inner_texts()))) == 3
         presenter.button("Hide the name Cy").click()
-        expect(presenter("#ranking bdi").last).to_have_text("Name hidden")
-        presenter("#ranking .attempt").nth(1).click()
+        expect(presenter("#ranking bdi").nth(ranked.index("Cy"))).to_have_text("Name hidden")
+        presenter("#ranking .attempt").nth(ranked.index("=Ada()")).click()
         expect(presenter("#shown-attempt b")).to_have_text("Attempt by =Ada()")
         expect(presenter(".gauge output")).to_have_text(f"{scores['=Ada()']:g}")
         assert {"attempt", "control"} <= set(presenter.cards)
 
+        key("PageDown")  # This closes the attempt, and does not move on.
+        expect(presenter(".gauge output")).to_have_text("0")
+        expect(bars).to_have_count(6)
         key("PageDown")
         expect(presenter("#previous-votes .right")).to_contain_text("About 70: 33% → 67%")
         expect(ada("#previous")).to_contain_text("You were right")
         expect(cy("#previous")).to_contain_text("You voted for C. The answer is B")
 
+        # The attempt is still there after the presenter has moved on, even in a new tab.
+        tab = ada.page.context.new_page()
+        tab.goto(join)
+        tab.get_by_role("link", name="Play the game").tap()
+        expect(tab.locator(".gauge output")).to_have_text(f"{scores['=Ada()']:g}")
+        tab.close()
+
         presenter.button("Class").click()
-        expect(presenter("#joined")).to_have_text("3 students have joined.")
+        expect(presenter("#joined")).to_contain_text("3 students have joined.")
         assert [(line["round"], line["votes"]) for line in table(presenter, "votes")] == [
             *zip("111222", "210021", strict=True)
         ]
@@ -208,6 +218,7 @@ def test_a_lecturers_own_lesson_survives_a_reload_and_its_last_question_is_marke
         phone.page.get_by_role("link", name="Open the presenter's view").tap()
         expect(phone.card("state")).to_be_visible()
         expect(phone("#message")).to_be_hidden()
+        expect(phone("#vote-link")).to_be_in_viewport()
         for screen in (presenter, phone):
             screen.page.goto("about:blank")
         forgive_lost_connections(phone)

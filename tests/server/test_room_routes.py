@@ -109,6 +109,24 @@ def test_only_the_presenter_can_lead(room):
     asyncio.run(run())
 
 
+def test_a_tab_knows_when_another_one_leads_and_takes_over_when_that_closes(room):
+    async def run():
+        first = await fresh_presenter(room, "lesson=beat&level=2")
+        phone, page = await student(room)
+        await phone.vote(page, 2)
+        second = await lead(room, "level=1")
+        await first.until(lambda: first.votes["is_elsewhere"])
+        page = await phone.ask("state")
+        assert page["question"] is None
+        second.close()
+        while not (page := await phone.ask(f"state?seen={page['version']}"))["question"]:
+            pass
+        assert (page["question"]["state"], page["question"]["mine"]) == ("open", 2)
+        first.close()
+
+    asyncio.run(asyncio.wait_for(run(), 100))
+
+
 def test_students_get_the_presenters_view_but_not_the_presenters_attempt(room):
     async def run():
         phone, _ = await student(room)
@@ -139,7 +157,8 @@ def test_students_get_the_presenters_view_but_not_the_presenters_attempt(room):
         presenter.send("close_attempt")
         await presenter.until(lambda: presenter.status["link"].endswith("moves=i1"))
         presenter.send("lesson", name="beat", step=1)
-        await leads_to("room/view", "../app?lesson=beat&step=2")
+        beat = "problem=rotating&s=0.4&mu=0.02&lower=-2&upper=2&steps=16&cards" + game.partition("&cards")[2]
+        await leads_to("room/view", f"../app?{beat}")
         presenter.close()
 
     asyncio.run(run())

@@ -141,7 +141,7 @@ def test_a_full_room_refuses_only_newcomers(database):
 def test_the_projector_ranks_each_players_best_attempt_by_problem(database):
     hand_in(database, "ada", "Ada", 60)
     assert "Your best score is still 60." in hand_in(database, "ada", "Ada", 40)["message"]
-    hand_in(database, "bo", "Ada", 90, improvements=2)
+    assert "uses the same name" in hand_in(database, "bo", "Ada", 90, improvements=2)["message"]
     hand_in(database, "cy", "Cy", 10, revealed=True)
     hand_in(database, "cy", "Cy", 70)  # This player has seen the optimum, whatever the browser says now.
     assert hand_in(database, "di", "Di", 99, problem="easier")["differs"]
@@ -157,6 +157,8 @@ def test_sending_an_attempt_again_only_corrects_the_name(database):
     hand_in(database, "ada", "Aad", 60)
     hand_in(database, "ada", "Ada", 60)
     assert [line["name"] for line in lines(tables.scores(database, ""))] == ["Ada"]
+    hand_in(database, "ada", "Ada L.", 30)
+    assert ranking(database, "name", "score") == [("Ada L.", 60)]
 
 
 def test_a_hidden_name_stays_hidden_when_the_player_changes_it(database):
@@ -165,9 +167,9 @@ def test_a_hidden_name_stays_hidden_when_the_player_changes_it(database):
     ((number,), _) = ranking(database, "id")
     scores.set_hidden(database, number, True)
     hand_in(database, "bo", "Ruder", 70)
-    assert ranking(database, "name") == [(None,), (None,), ("Ada",)]
+    assert ranking(database, "name") == [(None,), ("Ada",)]
     scores.set_hidden(database, number, False)
-    assert ranking(database, "name") == [("Ruder",), ("Rude",), ("Ada",)]
+    assert ranking(database, "name") == [("Ruder",), ("Ada",)]
 
 
 def test_the_number_of_attempts_is_limited(database):
@@ -208,7 +210,7 @@ def test_bad_names_are_refused(name, words):
             (name, f"'{name}")
             for name in ("=1+1", "+A1", "-2", "@SUM(A1)", "＝1", "007", "1/2", "TRUE", "May 4")
         ),
-        *((name, name) for name in ('Ada, "the first"', "Zoë", "Maya")),
+        *((name, name) for name in ('Ada, "the first"', "Zoë", "Maya", "100")),
         ("a;=1+1", "a;'=1+1"),
     ],
 )
@@ -317,6 +319,7 @@ def test_the_server_scores_an_attempt_as_the_public_functions_do():
     ("query", "words"),
     [
         ("problem=rotating", "still empty"),
+        ("lesson=beat&step=3", "the lesson's own control"),
         ("attempt=x%2B", "cannot read this attempt: z"),
         ("attempt=x&level=9", "level may be at most 6"),
         ("attempt=x&score=100", "cannot read this attempt.*score"),

@@ -62,8 +62,8 @@ export function start(root, model) {
     }
     for (const part of [page, files, controls]) part?.show(status);
   });
+  page?.resume(); // This comes first, so that the first status already has the attempts.
   greet();
-  page?.resume();
 
   const stop = () => {
     reminders.forEach(clearTimeout);

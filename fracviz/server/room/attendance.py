@@ -21,6 +21,12 @@ def heartbeat(database: Database) -> None:
     database.execute("UPDATE room SET led_at = ?", [time.time()])
 
 
+def release(database: Database, tab: str) -> None:
+    """Record that a presenter's tab has closed. If it was leading, another tab may take over."""
+    if (current := showing(database)).get("tab") == tab:
+        set_showing(database, current | {"tab": None})
+
+
 def showing(database: Database) -> dict[str, Any]:
     """Return what the presenter is showing. Without a presenter, the result is empty."""
     text, led_at = database.execute("SELECT showing, led_at FROM room").fetchone()

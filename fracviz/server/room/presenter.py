@@ -6,11 +6,11 @@ reveal or clear.
 
 import asyncio
 import json
+import secrets
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
-from urllib.parse import urlencode
 
 import param
 
@@ -53,8 +53,8 @@ class Presenter(Dashboard):
     _template = "server/room/web/presenter.html"
     _entry = "server/room/web/presenter.js"
 
-    def __init__(self, host: Host, store: Store) -> None:
-        self._store = store
+    def __init__(self, host: Host, store: Store, has_passphrase: bool) -> None:
+        self._store, self._has_passphrase, self._tab = store, has_passphrase, secrets.token_hex(8)
         # The display options, as part of a link. They are None until this tab has been visible.
         self._look: str | None = None
         self._has_news = False
@@ -65,7 +65,7 @@ class Presenter(Dashboard):
         self.host = host
 
     def _variables(self) -> dict[str, Any]:
-        return super()._variables() | {"room_file": self._store.path}
+        return super()._variables() | {"room_file": self._store.path, "has_passphrase": self._has_passphrase}
 
     @property
     def _current_visit(self) -> _Visit | None:
@@ -108,7 +108,7 @@ class Presenter(Dashboard):
 
     def _lead(self) -> None:
         self._has_news, self._led_step = False, self.explorer.bookmark
-        self._run(_lead, self._class_setting, self._led_step, self._look)
+        self._run(_lead, self._tab, self._class_setting, self._led_step, self._look)
 
     def _run(self, function: Callable[..., Any], *arguments: Any) -> None:
         """Run a function in the store. Show its failure, or pass on any updates that it returns."""
@@ -131,7 +131,9 @@ class Presenter(Dashboard):
                 last_heartbeat = time.monotonic()
                 self._run(attendance.heartbeat)
             try:
-                found = await self._store.run(_overview, self._class_setting, self.explorer.bookmark)
+                place = self._class_setting, self.explorer.bookmark
+                leader, found = await self._store.run(_overview, self._tab, *place)
+                self._has_news |= leader is None and self._look is not None
                 if found != known:
                     self._outbox.post({"room": (known := found)})
             except Exception as error:
@@ -139,6 +141,7 @@ class Presenter(Dashboard):
                     known = repr(error)
                     self._show_message(explain(error))
             await asyncio.sleep(_LOOK_SECONDS)
+        self._run(attendance.release, self._tab)
 
     # The following methods handle the browser's messages.
 
@@ -180,20 +183,23 @@ def _questions(bookmark: Bookmark | None) -> tuple[Question | None, Question | N
     return Question.of(bookmark.lesson, bookmark.step), Question.of(bookmark.lesson, bookmark.step - 1)
 
 
-def _lead(database: Database, setting: Setting, bookmark: Bookmark | None, look: str | None) -> None:
+def _lead(
+    database: Database, tab: str, setting: Setting, bookmark: Bookmark | None, look: str | None
+) -> None:
     question, previous = _questions(bookmark)
     if question:
         polls.ask(database, question)
     if previous:  # The text of a step gives the answer to the question before it.
         polls.mark(database, previous)
     showing: dict[str, Any] = {
+        "tab": tab,
         "problem": problem_key(setting.scenario),
         "is_game": setting.view.has("game"),
         "query": _query_for_students(setting, bookmark, look or ""),
     }
     if bookmark:
         lesson = bookmark.lesson
-        showing["title"] = f"{lesson.title}, step {bookmark.step + 1} of {len(lesson.steps)}"
+        showing["title"] = f"{lesson.title}, step\u00a0{bookmark.step + 1}\u00a0of\u00a0{len(lesson.steps)}"
         for key, index, own in (
             ("question", bookmark.step, question),
             ("previous", bookmark.step - 1, previous),
@@ -216,20 +222,23 @@ def _query_for_students(setting: Setting, bookmark: Bookmark | None, look: str) 
         bookmark = None
     if not setting.view.has("game"):
         return "&".join(filter(None, (links.write(setting, bookmark), look)))
-    # In the game, the students get the problem, but neither the presenter's attempt nor the optimal control.
-    if bookmark and (step := bookmark.scene.setting).view.has("game") and step.scenario == setting.scenario:
-        return urlencode({"lesson": bookmark.name, "step": bookmark.step + 1})
+    # In the game, the students get only the problem. They get neither the presenter's attempt nor the lesson,
+    # whose later steps may show good controls. So their own attempt also stays when the presenter moves on.
     game = ACTIVITIES["game"]
     return links.write(replace(Setting(setting.scenario), cards=game.cards, lead=game.lead), None)
 
 
-def _overview(database: Database, setting: Setting, bookmark: Bookmark | None) -> dict[str, str]:
-    question, previous = _questions(bookmark)
+def _overview(
+    database: Database, tab: str, setting: Setting, bookmark: Bookmark | None
+) -> tuple[str | None, dict[str, str]]:
+    """Return the tab that leads the room, and the values of the parameters `votes` and `scores`."""
+    leader, (question, previous) = attendance.showing(database).get("tab"), _questions(bookmark)
     votes = {
         "place": bookmark and [bookmark.name, bookmark.step],
+        "is_elsewhere": leader not in (tab, None),
         "students": attendance.student_count(database),
         "question": polls.for_projector(database, question),
         "previous": polls.for_projector(database, previous),
     }
     problems = scores.for_projector(database, problem_key(setting.scenario))
-    return {"votes": json.dumps(votes), "scores": json.dumps(problems)}
+    return leader, {"votes": json.dumps(votes), "scores": json.dumps(problems)}

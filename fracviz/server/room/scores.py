@@ -32,24 +32,26 @@ def add(
     database: Database, student: str, player: str, name: str, revealed: bool, scored: Scored
 ) -> dict[str, Any]:
     """Store an attempt, and return the answer for the student."""
-    values = asdict(scored) | {"player": player, "name": name, "revealed": revealed, "start": lecture_start()}
+    values = asdict(scored) | {"player": player, "name": name, "revealed": revealed}
+    values |= {"start": lecture_start(), "now": time.time()}
     own = "player = :player AND problem = :problem AND handed_in_at > :start"
     # If the same attempt arrives again, the student did not get our answer or has corrected the name.
-    if not database.execute(
-        f"UPDATE attempts SET name = :name WHERE {own} AND query = :query", values
-    ).rowcount:
+    again = f"UPDATE attempts SET name = :name, handed_in_at = :now WHERE {own} AND query = :query"
+    if not database.execute(again, values).rowcount:
         check_allowed(database, student, player)
         database.execute(
             "INSERT INTO attempts SELECT NULL, :player, :name, :problem, :title, :query, :score, :cost,"
             f" :improvements, :revealed OR EXISTS (SELECT 1 FROM attempts WHERE {own} AND revealed), :now",
-            values | {"now": time.time()},
+            values,
         )
-    (best,) = database.execute(
-        f"SELECT max(score) FROM attempts WHERE {own} AND name = :name", values
-    ).fetchone()
+    (best,) = database.execute(f"SELECT max(score) FROM attempts WHERE {own}", values).fetchone()
     sentences = [f"Your attempt is handed in. It scores {scored.score:g} of 100."]
     if best > scored.score:
         sentences.append(f"Your best score is still {best:g}.")
+    if any(other != player and used == name for other, used in _names(database).items()):
+        sentences.append(
+            "Another student uses the same name. To change yours, type another one and send again."
+        )
     showing = attendance.showing(database)
     if differs := bool(
         showing.get("is_game") and showing["query"] is not None and showing["problem"] != scored.problem
@@ -59,16 +61,17 @@ def add(
 
 
 def for_projector(database: Database, current_problem: str) -> list[dict[str, Any]]:
-    """Return each problem with the best attempt under each name. The presenter's problem comes first."""
+    """Return each problem with each player's best attempt. The presenter's problem comes first."""
     rows = database.execute(
-        "SELECT id, player, name, problem, title, score, improvements, revealed,"
+        "SELECT id, player, problem, title, score, improvements, revealed,"
         " player IN (SELECT player FROM hidden) AS is_hidden"
         " FROM attempts WHERE handed_in_at > ? ORDER BY score DESC, id",
         [lecture_start()],
     )
-    problems: dict[str, dict[tuple[str, str], Any]] = {}
+    problems: dict[str, dict[str, Any]] = {}
     for row in rows:
-        problems.setdefault(row["problem"], {}).setdefault((row["player"], row["name"]), row)
+        problems.setdefault(row["problem"], {}).setdefault(row["player"], row)
+    names = _names(database)
     return [
         {
             "key": hashlib.sha256(problem.encode()).hexdigest()[:12],
@@ -77,7 +80,7 @@ def for_projector(database: Database, current_problem: str) -> list[dict[str, An
             "attempts": [
                 {
                     "id": row["id"],
-                    "name": None if row["is_hidden"] else row["name"],
+                    "name": None if row["is_hidden"] else names[row["player"]],
                     "score": row["score"],
                     "improved": bool(row["improvements"]),
                     "revealed": bool(row["revealed"]),
@@ -89,6 +92,12 @@ def for_projector(database: Database, current_problem: str) -> list[dict[str, An
             problems.items(), key=lambda item: (item[0] != current_problem, -len(item[1]))
         )
     ]
+
+
+def _names(database: Database) -> dict[str, str]:
+    """Return the name that each player of this lecture used last."""
+    query = "SELECT player, name FROM attempts WHERE handed_in_at > ? ORDER BY handed_in_at, id"
+    return dict(database.execute(query, [lecture_start()]).fetchall())
 
 
 def query_of(database: Database, attempt: int) -> str:

@@ -53,6 +53,8 @@ def read_attempt(text: str, limits: Limits) -> Setting:
         raise Refusal(f"The server cannot read this attempt: {opened.complaints[0]}")
     if opened.setting.attempt == Attempt():
         raise Refusal("Your control is still empty. Paint on it before you hand it in.")
+    if opened.bookmark and opened.setting.attempt == opened.bookmark.scene.setting.attempt:
+        raise Refusal("This is the lesson's own control. Please hand in a control that you have made.")
     return Setting(opened.setting.scenario, cards=_BESIDE_THE_OPTIMUM, attempt=opened.setting.attempt)
 
 

@@ -13,6 +13,7 @@ from fracviz.server.room.store import Database
 
 # In some countries a spreadsheet splits a line at each semicolon, so a formula could also start there.
 _FORMULA_AFTER_SEMICOLON = re.compile(r';(?=[\s"]*[=+\-@])')
+_PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,8}")  # A spreadsheet shows such a number as it was typed.
 _LOOKS_LIKE_A_VALUE = re.compile(
     r"true|false|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*\d.*", re.I
 )
@@ -60,7 +61,8 @@ def _file(columns: str, lines: Iterable[Sequence[object]]) -> bytes:
 def _text(text: str) -> str:
     """Add an apostrophe wherever a spreadsheet could take a user's text for a formula, a number or a date."""
     text = _FORMULA_AFTER_SEMICOLON.sub(";'", text)
-    return text if text[:1].isalpha() and not _LOOKS_LIKE_A_VALUE.fullmatch(text) else f"'{text}"
+    is_word = text[:1].isalpha() and not _LOOKS_LIKE_A_VALUE.fullmatch(text)
+    return text if is_word or _PLAIN_INTEGER.fullmatch(text) else f"'{text}"
 
 
 def _time(seconds: float) -> str:

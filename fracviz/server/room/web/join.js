@@ -104,7 +104,7 @@ function show() {
   memory.set("sessionStorage", "joined", led ? "yes" : "");
   setText(find("#title", root), title);
   const waiting = led
-    ? "You have joined the class. The next question will appear here."
+    ? "You are in the class. Keep this page open, and the next question will appear here."
     : "No presenter is leading the class at the moment. When the lecture starts, its questions will appear here.";
   Object.assign(find("#waiting", root), { textContent: waiting, hidden: Boolean(question) });
   const view = isGame ? "Play the game" : led ? "Open the presenter's view" : "Open the dashboard";
@@ -138,6 +138,7 @@ function showBallot(ballot) {
   findAll("button", box).forEach((button, index) => {
     const choice = index + 1;
     Object.assign(button, { ariaPressed: String((sending ?? mine) === choice), disabled: state !== "open" });
+    button.classList.toggle("unsent", sending === choice);
     button.classList.toggle("right", answer === choice);
     button.onclick = () => {
       setUnsent({ round: Number(round), choice });
@@ -147,8 +148,9 @@ function showBallot(ballot) {
   });
   const again = `Round ${number}: the presenter is asking this question again.`;
   Object.assign(find("#round", root), { textContent: again, hidden: number === 1 || state !== "open" });
-  const refusal = refused && refused.round === round ? `${refused.message} ` : "";
-  find("#receipt", root).replaceChildren(...(sending ? ["Sending your vote…"] : [refusal, ...receiptOf(ballot)]));
+  const refusal = refused && refused.round === round && state !== "marked" && refused.message;
+  const receipt = sending ? ["Sending your vote…"] : refusal ? [refusal] : receiptOf(ballot);
+  find("#receipt", root).replaceChildren(...receipt);
 }
 
 /** @type {(ballot: Ballot) => (Node | string)[]} */

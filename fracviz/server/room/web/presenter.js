@@ -17,6 +17,7 @@ export function connect(root, model) {
   if (!toolbar) return stop;
   const { send } = toolbar;
   const [votes, scores] = [new Votes(toolbar.lessonBar, send), new Scores(root, send)];
+  toolbar.lessonBar.takesKey = (direction) => scores.closeAttempt() || votes.takesKey(direction);
   lead(toolbar);
 
   model.on("status", () => {
@@ -25,9 +26,11 @@ export function connect(root, model) {
   });
   model.on("scores", () => scores.show(JSON.parse(String(model.scores))));
   model.on("votes", () => {
-    const { students, ...polls } = JSON.parse(String(model.votes));
+    const { students, is_elsewhere: isElsewhere, ...polls } = JSON.parse(String(model.votes));
     votes.show(polls);
-    setText(find("#joined", root), students === 1 ? "1 student has joined." : `${students} students have joined.`);
+    find("#elsewhere", root).hidden = !isElsewhere;
+    find("#nobody-yet", root).hidden = students || isElsewhere;
+    setText(find("#joined span", root), students === 1 ? "1 student has joined." : `${students} students have joined.`);
   });
 
   find("#open-class", root).onclick = () => {
@@ -62,6 +65,7 @@ function lead({ stage, send }) {
   };
   tell();
   setInterval(() => tell(false), LOOK_MILLISECONDS);
+  find("#elsewhere button", stage.root).onclick = () => tell();
   addEventListener("focus", () => tell());
   document.addEventListener("visibilitychange", () => tell());
 }

@@ -60,13 +60,19 @@ export class Scores {
     const [label, attempt] = [find("#shown-attempt", this.root), this.#known.get(id ?? 0)];
     label.hidden = !attempt;
     setText(find("b", label), attempt?.name ? `Attempt by ${attempt.name}` : "A student's attempt");
+    find("span", label).replaceChildren(...(attempt ? marksOf(attempt) : []));
+  }
+
+  /** Return to the presenter's own view if an attempt is on the stage, and say whether one was. */
+  closeAttempt() {
+    if (this.#shown) this.send("close_attempt");
+    return Boolean(this.#shown);
   }
 
   #draw() {
     const { root } = this;
     const problem = this.#problems.find(({ key }) => key === this.#chosen) ?? this.#problems[0];
-    const total = this.#problems.reduce((sum, { attempts }) => sum + attempts.length, 0);
-    setText(find("#open-scores", root), total ? `Scores (${total})` : "Scores");
+    setText(find("#open-scores", root), problem ? `Scores (${problem.attempts.length})` : "Scores");
     const menu = findInput("#scored-problem", root);
     find("#no-scores", root).hidden = Boolean(problem);
     find("#results", root).hidden = menu.hidden = !problem;
@@ -88,17 +94,15 @@ export class Scores {
   }
 
   /** @type {(attempt: Attempt, all: Attempt[]) => HTMLElement} */
-  #row({ id, name, score, improved, revealed }, all) {
-    const marks = [improved && "Improve", revealed && "Reveal"].flatMap((help) =>
-      help ? [element("mark", { title: `This student used “${help}”` }, help), " "] : [],
-    );
+  #row(attempt, all) {
+    const { id, name, score } = attempt;
     const show = element(
       "button",
       { id: `attempt-${id}`, className: "attempt", onclick: () => this.send("show_attempt", { number: id }) },
       element("span", { className: "place" }, `${1 + all.findIndex((other) => other.score === score)} `),
       element("bdi", { className: name === null ? "anonymous" : "" }, name ?? HIDDEN),
       " ",
-      ...marks,
+      ...marksOf(attempt),
       element("b", {}, score.toFixed(1)),
     );
     show.dataset.closes = "";
@@ -137,6 +141,12 @@ export class Scores {
 
 /** @param {Attempt} attempt */
 const wasHelped = ({ improved, revealed }) => improved || revealed;
+
+/** @param {Attempt} attempt */
+const marksOf = ({ improved, revealed }) =>
+  [improved && "Improve", revealed && "Reveal"].flatMap((help) =>
+    help ? [element("mark", { title: `This student used “${help}”` }, help), " "] : [],
+  );
 
 /** @param {number} count */
 const players = (count) => `${count} player${count === 1 ? "" : "s"}`;

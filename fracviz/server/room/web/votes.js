@@ -26,17 +26,18 @@ export class Votes {
   constructor(lessonBar, send) {
     this.lessonBar = lessonBar;
     this.root = lessonBar.root;
-    /** @param {"reveal" | "again" | "mark"} command */
-    const order = (command) => send("poll", { command });
-    find("#show-votes", this.root).onclick = () => order("reveal");
-    find("#ask-again", this.root).onclick = () => order("again");
-    lessonBar.onEnd = () => order("mark");
-    lessonBar.takesKey = (direction) => {
-      const { state, total } = this.#polls.question ?? {};
-      const command = direction > 0 ? state === "open" && total && "reveal" : state === "shown" && "again";
-      if (command) order(command);
-      return Boolean(command);
-    };
+    this.send = send;
+    find("#show-votes", this.root).onclick = () => send("poll", { command: "reveal" });
+    find("#ask-again", this.root).onclick = () => send("poll", { command: "again" });
+    lessonBar.onEnd = () => send("poll", { command: "mark" });
+  }
+
+  /** @type {(direction: number) => boolean} Use a key of the clicker if the poll needs it, and say whether it did. */
+  takesKey(direction) {
+    const { state, total } = this.#polls.question ?? {};
+    const command = direction > 0 ? state === "open" && total && "reveal" : state === "shown" && "again";
+    if (command) this.send("poll", { command });
+    return Boolean(command);
   }
 
   /** The votes and the lesson's step arrive separately. Votes on another step must not be shown. */
@@ -103,7 +104,8 @@ function stripOf(step, poll) {
   const parts = step.choices.map((_, index) => {
     const { className, label } = choiceOf(step, poll, index);
     const percents = poll.rounds.map((round) => `${percentOf(round, index)}%`);
-    return element("span", { className, style: `--share: ${percents.at(-1)}` }, ...label, `: ${percents.join(" → ")}`);
+    const words = className ? label : label.slice(0, 1); // A wrong choice has only its letter.
+    return element("span", { className, style: `--share: ${percents.at(-1)}` }, ...words, `: ${percents.join(" → ")}`);
   });
-  return ["The class voted:", ...parts];
+  return ["Votes on the previous question:", ...parts];
 }

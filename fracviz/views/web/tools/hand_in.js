@@ -7,7 +7,7 @@ import { find, findAll, findInput, setText } from "../base/dom.js";
 import { memory } from "../base/memory.js";
 import { Refusal, askRoom } from "../base/requests.js";
 import { copyText } from "./address.js";
-import { hasRevealed, noteReveal } from "./attempts.js";
+import { hasJoined, hasRevealed, noteReveal } from "./attempts.js";
 
 const [STATUS_MILLISECONDS, SCORE_MILLISECONDS] = [4000, 120_000];
 const NOT_REACHED = "The server did not answer. Your attempt is still here, so please try again in a moment.";
@@ -60,8 +60,8 @@ export class HandIn {
     try {
       this.#isLed = (await askRoom("status", { signal: AbortSignal.timeout(STATUS_MILLISECONDS) })).led;
     } catch (error) {
-      this.#isLed = false;
-      this.#say(error instanceof Refusal ? error.message : NOT_REACHED, true);
+      this.#isLed = hasJoined(); // A student in a class can try again with the form's own button.
+      if (error instanceof Refusal || this.#isLed) this.#say(error instanceof Refusal ? error.message : NOT_REACHED, true);
     }
     this.#fill();
   }

@@ -7,9 +7,8 @@
 /** @import {Address} from "./address.js" */
 /** @import {Attempts} from "./attempts.js" */
 import { find, findAll } from "../base/dom.js";
-import { memory } from "../base/memory.js";
 import { Changes, showFlags, showMessage } from "../base/status.js";
-import { keepAttempts } from "./attempts.js";
+import { hasJoined, keepAttempts } from "./attempts.js";
 import { Brush } from "./brush.js";
 import { Chooser } from "./chooser.js";
 import { GameTools } from "./game.js";
@@ -44,8 +43,7 @@ export class Toolbar {
     this.chooser = new Chooser(stage, send);
     this.game = new GameTools(stage, send);
     this.handIn = address && new HandIn(address, send);
-    // The students' page sets this while a presenter leads the room.
-    stage.root.classList.toggle("joined", Boolean(memory.get("sessionStorage", "joined")));
+    stage.root.classList.toggle("joined", hasJoined());
 
     for (const button of findAll("button[data-lesson]", stage.root)) {
       button.onclick = () => send("lesson", { name: button.dataset.lesson });
