@@ -147,8 +147,8 @@ def test_a_lesson_of_ones_own_with_the_exact_family_and_a_precomputed_step(expor
 
 
 def test_too_low_an_estimate_is_planned_again(monkeypatch):
-    monkeypatch.setattr(page, "_page", lambda request, made, context: "x" * round(1.15 * made.size))
+    monkeypatch.setattr(page, "_page", lambda request, made, *others: "x" * round(1.15 * made.size))
     assert 8e6 < len(page.handout(live(Scenario("II", domain="l-shape")), ChartContext())) < MOST_BYTES
-    monkeypatch.setattr(page, "_page", lambda request, made, context: "x" * MOST_BYTES)
+    monkeypatch.setattr(page, "_page", lambda request, made, *others: "x" * MOST_BYTES)
     with pytest.raises(ValueError, match="need over 10 MB"):
         page.handout(live(Scenario()), ChartContext())

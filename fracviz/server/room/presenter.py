@@ -4,11 +4,12 @@ Only a browser with the presenter's cookie gets this class. Other pages have no 
 reveal or clear.
 """
 
-import asyncio
 import json
 import secrets
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +20,7 @@ from fracviz.dashboard.dashboard import Dashboard
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.links import Bookmark
+from fracviz.dashboard.outbox import state_lock
 from fracviz.dashboard.worker import explain
 from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.checks import choice
@@ -60,7 +62,7 @@ class Presenter(Dashboard):
         self._has_news = False
         self._led_step: Bookmark | None = None
         self._visit: _Visit | None = None
-        self._watching: asyncio.Task[None] | None = None
+        self._watching: threading.Thread | None = None
         super().__init__(Explorer(limits=host.limits))
         self.host = host
 
@@ -113,42 +115,50 @@ class Presenter(Dashboard):
     def _run(self, function: Callable[..., Any], *arguments: Any) -> None:
         """Run a function in the store. Show its failure, or pass on any updates that it returns."""
 
-        def finish(future: asyncio.Future[Any]) -> None:
+        def finish(future: Future[Any]) -> None:
             if isinstance(error := future.exception(), Exception):
                 self._show_message(explain(error))
             elif future.result():
                 self._outbox.post(future.result())
 
-        self._store.run(function, *arguments).add_done_callback(finish)
+        self._store.submit(function, *arguments).add_done_callback(finish)
 
-    async def _watch_room(self) -> None:
-        document, last_heartbeat = self._outbox.document, time.monotonic()
-        known: object = None
-        while (context := getattr(document, "session_context", None)) and context.session.connection_count:
-            if self._has_news:
-                self._lead()
+    @property
+    def _is_connected(self) -> bool:
+        context = getattr(self._outbox.document, "session_context", None)
+        return bool(getattr(getattr(context, "session", None), "connection_count", 0))
+
+    def _watch_room(self) -> None:
+        """Keep the room and this page up to date with each other, until the browser disconnects."""
+        last_heartbeat, failure, known = time.monotonic(), "", dict[str, str]()
+        while self._is_connected:
+            with state_lock:
+                if self._has_news:
+                    self._lead()
+                place = self._class_setting, self.explorer.bookmark
             if time.monotonic() - last_heartbeat > attendance.HEARTBEAT_SECONDS:
                 last_heartbeat = time.monotonic()
                 self._run(attendance.heartbeat)
             try:
-                place = self._class_setting, self.explorer.bookmark
-                leader, found = await self._store.run(_overview, self._tab, *place)
-                self._has_news |= leader is None and self._look is not None
+                leader, found = self._store.submit(_overview, self._tab, *place).result()
+                if leader is None and self._look is not None:
+                    self._has_news = True
                 if found != known:
                     self._outbox.post({"room": (known := found)})
             except Exception as error:
-                if repr(error) != known:
-                    known = repr(error)
+                if repr(error) != failure:
+                    failure = repr(error)
                     self._show_message(explain(error))
-            await asyncio.sleep(_LOOK_SECONDS)
+            time.sleep(_LOOK_SECONDS)
         self._run(attendance.release, self._tab)
 
     # The following methods handle the browser's messages.
 
     def _do_ready(self, confirms: bool = False, query: str | None = None) -> None:
         super()._do_ready(confirms, query)
-        if self._watching is None or self._watching.done():
-            self._watching = asyncio.create_task(self._watch_room())
+        if self._watching is None or not self._watching.is_alive():
+            self._watching = threading.Thread(target=self._watch_room, daemon=True)
+            self._watching.start()
 
     def _do_lead(self, look: str = "") -> None:
         """Make this tab the one that the students follow."""

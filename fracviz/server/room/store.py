@@ -71,22 +71,30 @@ class Store:
             ) from None
         self._requests: queue.SimpleQueue[_Request] = queue.SimpleQueue()
         self._database: Database | None = None
+        self._lock = threading.Lock()
 
     def signature(self, *words: str) -> str:
         """Return a text that only this room can compute from the words."""
         return hmac.new(self.secret.encode(), repr(words).encode(), "sha256").hexdigest()
 
-    def run(self, function: Callable[..., _Result], *arguments: Any) -> asyncio.Future[_Result]:
+    def submit(self, function: Callable[..., _Result], *arguments: Any) -> Future[_Result]:
         """Start `function(database, *arguments)`. The result arrives after the changes are on the disk."""
-        if self._database is None:
-            self._database = self._connect()
-            threading.Thread(target=self._serve, args=(self._database,), daemon=True).start()
+        with self._lock:
+            if self._database is None:
+                self._database = self._connect()
+                threading.Thread(target=self._serve, args=(self._database,), daemon=True).start()
         database, future = self._database, Future[_Result]()
         self._requests.put((lambda: function(database, *arguments), future))
-        return asyncio.wrap_future(future)
+        return future
+
+    async def run(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
+        """Submit a function, and wait for its result without blocking the event loop."""
+        return await asyncio.wrap_future(self.submit(function, *arguments))
 
     def _connect(self) -> Database:
-        database = sqlite3.connect(self.path, _LOCK_SECONDS, isolation_level=None, check_same_thread=False)
+        database = sqlite3.connect(
+            self.path, timeout=_LOCK_SECONDS, isolation_level=None, check_same_thread=False
+        )
         database.row_factory = sqlite3.Row
         database.execute("PRAGMA secure_delete = ON")  # Deleted names must not stay in the file.
         return database
