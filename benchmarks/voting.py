@@ -130,6 +130,7 @@ async def run(
     await presenter.until(lambda: presenter.scores and len(presenter.scores[0]["attempts"]) == PLAYERS)
     seconds = time.monotonic() - start
     table.add(f"{PLAYERS} attempts, until the projector has all", f"{seconds:.1f} s", "5 s", seconds <= 5)
-    faults = len(presenter.messages) + server.output.count("Traceback")
+    faults = sum("have been deleted" not in message for message in presenter.messages)
+    faults += server.output.count("Traceback")
     table.add("errors", str(faults), "0", not faults)
     presenter.close()

@@ -78,9 +78,7 @@ def serve(options: Options) -> None:
     others = tuple((link(name), adapter) for name, adapter in reachable.items())[1:]
     store = _open_store(options)
     host = Host(options.limits, room_link, others, options.classroom, has_room=bool(store))
-    room = store and Room(
-        store, host.limits, local_link, auth.cookie_name(port, prefix), bool(options.passphrase)
-    )
+    room = store and Room(store, host.limits, auth.cookie_name(port, prefix), bool(options.passphrase))
 
     def app() -> Any:
         if room and _is_for_presenter(room):
@@ -197,7 +195,7 @@ def _announce(local_link: str, host: Host, options: Options, store: Store | None
         if "//localhost" in host.room_link:
             print("The server is not listening on any network, so students cannot reach it.")
     if store:
-        print("Your presenter link is above the QR codes.")
+        print("Your presenter link is at the top of this output.")
     sys.stdout.flush()
     if options.show:
         threading.Thread(target=webbrowser.open, args=(own_link,), daemon=True).start()

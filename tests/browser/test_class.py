@@ -144,7 +144,15 @@ def test_a_whole_lecture_with_a_restart(visit, tmp_path):
         tab.goto(join)
         tab.get_by_role("link", name="Play the game").tap()
         expect(tab.locator(".gauge output")).to_have_text(f"{scores['=Ada()']:g}")
+        expect(tab.locator("#vote-link")).to_contain_text("A vote is open")
+        ada.page.get_by_role("link", name="Play the game").tap()
+        expect(ada.page).to_have_url(re.compile("moves="))
+        # An old tab that is reloaded takes over the newer attempt, and does not destroy it.
+        tab.get_by_role("button", name="Improve").tap()
+        expect(tab).to_have_url(re.compile("~i1"))
         tab.close()
+        ada.page.reload(wait_until="commit")
+        expect(ada(".gauge")).to_contain_text("with Improve")
 
         presenter.button("Class").click()
         expect(presenter("#joined")).to_contain_text("3 students have joined.")
@@ -214,6 +222,8 @@ def test_a_lecturers_own_lesson_survives_a_reload_and_its_last_question_is_marke
         presenter.page.once("dialog", lambda question: question.accept())
         presenter("#clear-room").click()
         expect(phone("#receipt")).to_contain_text("Choose one answer")
+        presenter.says("All votes and scores have been deleted.")
+        presenter.button("Class").click()
         assert table(presenter, "votes") == []
         phone.page.get_by_role("link", name="Open the presenter's view").tap()
         expect(phone.card("state")).to_be_visible()

@@ -1,7 +1,7 @@
 """Slow links, passphrases and mistyped addresses. None may lose the link."""
 
 import re
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 import segno
@@ -148,7 +148,9 @@ def test_the_host_can_show_the_room_another_address(visit):
         assert screen("#link").input_value().startswith(f"http://127.0.0.3:{server.port}/app?level=1")
         assert screen("#room img").get_attribute("src") != code
         for name, page in [("room", "join"), ("room-view", "app?level=1"), ("room-handout", "handout")]:
-            drawn = screen.page.request.get(screen(f"#{name} img").evaluate("(image) => image.src")).text()
-            wanted = segno.make(f"http://127.0.0.3:{server.port}/{page}", micro=False)
+            source = screen(f"#{name} img").evaluate("(image) => image.src")
+            (link,) = parse_qs(urlsplit(source).query)["link"]
+            assert link.partition("&t=")[0] == f"http://127.0.0.3:{server.port}/{page}"
+            drawn, wanted = screen.page.request.get(source).text(), segno.make(link, micro=False)
             assert wanted.svg_inline(light="white", omitsize=True).partition("<path")[2] in drawn
         screen.page.goto("about:blank")

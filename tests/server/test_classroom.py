@@ -254,8 +254,8 @@ def test_a_page_that_stops_answering_pings_is_dropped():
 def test_the_host_chooses_the_rooms_address_and_a_pipe_gets_no_broken_code():
     flags = "--classroom", "--address", "127.0.0.1", "--room-address", "Laptop.example"
     with Server(*flags, command=WATCHED, env={"PYTHONIOENCODING": "cp1252"}) as server:
-        server.prints(f"link is http://laptop.example:{server.port}/app\nThis output has no characters")
-        assert "?" not in server.output
+        server.prints(f"link is http://laptop.example:{server.port}/join\nThis output has no characters")
+        assert "?" not in server.output.replace("presenter?secret", "")
         assert (
             f'data-base="http://laptop.example:{server.port}/app"'
             in HTTPClient().fetch(server.url).body.decode()

@@ -144,7 +144,7 @@ def test_students_get_the_presenters_view_but_not_the_presenters_attempt(room):
         for move in ("improve", "reveal"):
             presenter.send("move", move=move)
         presenter.set("s_slider", 0.5)
-        game = "problem=II&s=0.5&level=1&cards=attempt,target,attempt-state,state,score&lead=attempt"
+        game = "problem=II&s=0.5&level=1&cards=attempt,target,attempt-state,state,score&lead=attempt&t=0.125"
         await leads_to("room/view", f"../app?{game}")
         await leads_to("room/handout", f"../handout#{game}")
 
@@ -154,6 +154,8 @@ def test_students_get_the_presenters_view_but_not_the_presenters_attempt(room):
         presenter.send("show_attempt", number=presenter.scores[0]["attempts"][0]["id"])
         await presenter.until(lambda: presenter.status["shown_attempt"])
         assert not (await phone.hand_in("Ada", game + "&attempt=y"))["differs"]
+        table = (await presenter.browser.fetch("room/scores.csv")).body.decode()
+        assert f"{room.url}?problem=II&level=2&cards=attempt,control,target,score&attempt=x" in table
         presenter.send("close_attempt")
         await presenter.until(lambda: presenter.status["link"].endswith("moves=i1"))
         presenter.send("lesson", name="beat", step=1)

@@ -12,7 +12,7 @@ _ABSENCE_SECONDS = 180  # After this time without a heartbeat, the room has no p
 
 
 def set_showing(database: Database, showing: dict[str, Any]) -> None:
-    """Store what the presenter is showing. `presenter.py` builds this description."""
+    """Store what the presenter is showing. `leading.py` builds this description."""
     database.execute("UPDATE room SET showing = ?, led_at = ?", [json.dumps(showing), time.time()])
 
 

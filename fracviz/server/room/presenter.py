@@ -4,31 +4,26 @@ Only a browser with the presenter's cookie gets this class. Other pages have no 
 reveal or clear.
 """
 
-import json
 import secrets
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import param
 
-from fracviz.dashboard import links, uploads
 from fracviz.dashboard.dashboard import Dashboard
 from fracviz.dashboard.explorer import Explorer
 from fracviz.dashboard.host import Host
 from fracviz.dashboard.links import Bookmark
 from fracviz.dashboard.outbox import state_lock
 from fracviz.dashboard.worker import explain
-from fracviz.mesh.mesh import Mesh
 from fracviz.runtime.checks import choice
-from fracviz.server.room import attendance, polls, scores
-from fracviz.server.room.polls import Question
-from fracviz.server.room.scoring import problem_key, read_attempt
+from fracviz.server.room import attendance, leading, polls, scores
+from fracviz.server.room.scoring import read_attempt
 from fracviz.server.room.store import Database, Store
-from fracviz.views.cards import ACTIVITIES
 from fracviz.views.setting import DisplayOptions, Setting
 
 _LOOK_SECONDS = 0.15  # The page reads the room's file this often.
@@ -110,7 +105,7 @@ class Presenter(Dashboard):
 
     def _lead(self) -> None:
         self._has_news, self._led_step = False, self.explorer.bookmark
-        self._run(_lead, self._tab, self._class_setting, self._led_step, self._look)
+        self._run(leading.lead, self._tab, self._class_setting, self._led_step, self._look)
 
     def _run(self, function: Callable[..., Any], *arguments: Any) -> None:
         """Run a function in the store. Show its failure, or pass on any updates that it returns."""
@@ -140,7 +135,7 @@ class Presenter(Dashboard):
                 last_heartbeat = time.monotonic()
                 self._run(attendance.heartbeat)
             try:
-                leader, found = self._store.submit(_overview, self._tab, *place).result()
+                leader, found = self._store.submit(leading.overview, self._tab, *place).result()
                 if leader is None and self._look is not None:
                     self._has_news = True
                 if found != known:
@@ -165,7 +160,7 @@ class Presenter(Dashboard):
         self._look, self._has_news = look, True
 
     def _do_poll(self, command: str) -> None:
-        question, _ = _questions(self.explorer.bookmark)
+        question, _ = leading.questions(self.explorer.bookmark)
         if question:
             self._lead()
             self._run(_POLL_COMMANDS[choice("command", command, tuple(_POLL_COMMANDS))], question)
@@ -182,73 +177,11 @@ class Presenter(Dashboard):
         self._run(scores.set_hidden, number, is_hidden)
 
     def _do_clear_room(self) -> None:
-        self._run(attendance.clear)
+        message = ["All votes and scores have been deleted.", next(self._serials)]
+
+        def clear(database: Database) -> dict[str, Any]:
+            attendance.clear(database)
+            return {"message": message}
+
+        self._run(clear)
         self._lead()
-
-
-def _questions(bookmark: Bookmark | None) -> tuple[Question | None, Question | None]:
-    """Return the questions of the current step and of the step before it."""
-    if not bookmark:
-        return None, None
-    return Question.of(bookmark.lesson, bookmark.step), Question.of(bookmark.lesson, bookmark.step - 1)
-
-
-def _lead(
-    database: Database, tab: str, setting: Setting, bookmark: Bookmark | None, look: str | None
-) -> None:
-    question, previous = _questions(bookmark)
-    if question:
-        polls.ask(database, question)
-    if previous:  # The text of a step gives the answer to the question before it.
-        polls.mark(database, previous)
-    showing: dict[str, Any] = {
-        "tab": tab,
-        "problem": problem_key(setting.scenario),
-        "is_game": setting.view.has("game"),
-        "query": _query_for_students(setting, bookmark, look or ""),
-    }
-    if bookmark:
-        lesson = bookmark.lesson
-        showing["title"] = f"{lesson.title}, step\u00a0{bookmark.step + 1}\u00a0of\u00a0{len(lesson.steps)}"
-        for key, index, own in (
-            ("question", bookmark.step, question),
-            ("previous", bookmark.step - 1, previous),
-        ):
-            if index >= 0 and (step := lesson.steps[index]).question:
-                showing[key] = {
-                    "id": own and own.id,
-                    "text": lesson.pieces(step.question),
-                    "choices": [*map(lesson.pieces, step.choices)],
-                    "answer": step.answer,
-                }
-    attendance.set_showing(database, showing)
-
-
-def _query_for_students(setting: Setting, bookmark: Bookmark | None, look: str) -> str | None:
-    """Return the query that opens the presenter's view, or None if no link can carry that view."""
-    if any(isinstance(run.domain, Mesh) for run in setting.runs):
-        return None
-    if bookmark and bookmark.name.startswith(uploads.PREFIX):
-        bookmark = None
-    if not setting.view.has("game"):
-        return "&".join(filter(None, (links.write(setting, bookmark), look)))
-    # In the game, the students get only the problem. They get neither the presenter's attempt nor the lesson,
-    # whose later steps may show good controls. So their own attempt also stays when the presenter moves on.
-    game = ACTIVITIES["game"]
-    return links.write(replace(Setting(setting.scenario), cards=game.cards, lead=game.lead), None)
-
-
-def _overview(
-    database: Database, tab: str, setting: Setting, bookmark: Bookmark | None
-) -> tuple[str | None, dict[str, str]]:
-    """Return the tab that leads the room, and the values of the parameters `votes` and `scores`."""
-    leader, (question, previous) = attendance.showing(database).get("tab"), _questions(bookmark)
-    votes = {
-        "place": bookmark and [bookmark.name, bookmark.step],
-        "is_elsewhere": leader not in (tab, None),
-        "students": attendance.student_count(database),
-        "question": polls.for_projector(database, question),
-        "previous": polls.for_projector(database, previous),
-    }
-    problems = scores.for_projector(database, problem_key(setting.scenario))
-    return leader, {"votes": json.dumps(votes), "scores": json.dumps(problems)}

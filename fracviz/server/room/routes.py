@@ -28,15 +28,8 @@ _MAX_BODY_BYTES = 10 * MAX_ATTEMPT_LENGTH
 class Room:
     """What the routes of one process share."""
 
-    def __init__(
-        self, store: Store, limits: Limits, page_link: str, cookie_name: str, has_passphrase: bool
-    ) -> None:
-        self.store, self.limits, self.page_link, self.has_passphrase = (
-            store,
-            limits,
-            page_link,
-            has_passphrase,
-        )
+    def __init__(self, store: Store, limits: Limits, cookie_name: str, has_passphrase: bool) -> None:
+        self.store, self.limits, self.has_passphrase = store, limits, has_passphrase
         self.student_cookie, self.presenter_cookie = f"{cookie_name}-student", f"{cookie_name}-presenter"
         self.requests = RequestCounter()
         self.players_being_scored: set[str] = set()
@@ -162,12 +155,11 @@ class _Table(_Handler):
             self.refuse_with_text(
                 "Only the presenter can download this file. Open the presenter link first.\n"
             )
-        write = (
-            tables.votes
-            if name == "votes"
-            else functools.partial(tables.scores, page_link=self.room.page_link)
-        )
-        content = await self.store.run(write)
+        if name == "votes":
+            content = await self.store.run(tables.votes)
+        else:
+            page_link = self.request.full_url().partition("/room/scores.csv")[0] + "/app"
+            content = await self.store.run(tables.scores, page_link)
         self.set_header("Content-Type", "text/csv; charset=utf-8")
         self.set_header("Content-Disposition", f'attachment; filename="fracviz-{name}.csv"')
         self.finish(content)

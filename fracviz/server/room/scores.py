@@ -56,7 +56,9 @@ def add(
     if differs := bool(
         showing.get("is_game") and showing["query"] is not None and showing["problem"] != scored.problem
     ):
-        sentences.append("Your settings differ from the presenter's, so your score is in a separate list.")
+        sentences.append(
+            "The presenter is showing another problem or other settings, so your score is in a separate list."
+        )
     return {"message": " ".join(sentences), "score": scored.score, "differs": differs}
 
 

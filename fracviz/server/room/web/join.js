@@ -4,7 +4,7 @@
 import { element, find, findAll, setText } from "../../../views/web/base/dom.js";
 import { typeset } from "../../../views/web/base/mathml.js";
 import { memory } from "../../../views/web/base/memory.js";
-import { Refusal, askRoom } from "../../../views/web/base/requests.js";
+import { ANSWER_MILLISECONDS, Refusal, askRoom, followRoom, pause } from "../../../views/web/base/requests.js";
 import { letterOf } from "./letters.js";
 
 /**
@@ -21,7 +21,6 @@ import { letterOf } from "./letters.js";
 /** @typedef {{version: string, led: boolean, title: string, is_game: boolean, has_view: boolean, question: Ballot | null, previous: Ballot | null}} Page */
 /** @typedef {{round: number, choice: number}} Vote */
 
-const [NEWS_MILLISECONDS, ANSWER_MILLISECONDS, RETRY_MILLISECONDS] = [35_000, 8000, 1500];
 const NOT_REACHED = "The server is not answering. This page will keep trying.";
 const root = document.body;
 
@@ -34,34 +33,6 @@ let confirmed;
 /** @type {{round: number, message: string} | undefined} */
 let refused;
 let isSending = false;
-let listening = new AbortController();
-
-/** The random delay keeps a whole class from returning in the same instant. */
-const pause = (milliseconds = RETRY_MILLISECONDS) =>
-  new Promise((resolve) => setTimeout(resolve, milliseconds * (0.5 + Math.random())));
-
-/** Ask for the page again and again. The server answers as soon as it has a version that we have not seen. */
-async function listen() {
-  for (let seen = ""; ; ) {
-    const request = (listening = new AbortController());
-    const timer = setTimeout(() => request.abort(), seen ? NEWS_MILLISECONDS : ANSWER_MILLISECONDS);
-    try {
-      confirmed = undefined;
-      page = /** @type {Page} */ (await askRoom(`state?seen=${seen}`, { signal: request.signal }));
-      seen = page.version;
-      showTrouble("");
-      show();
-    } catch (error) {
-      seen = "";
-      if (error instanceof Refusal && error.status === 401) return location.replace("login?next=join");
-      if (request.signal.reason === "woken") continue;
-      showTrouble(error instanceof Refusal ? error.message : NOT_REACHED);
-      await pause(error instanceof Refusal ? 10_000 : RETRY_MILLISECONDS);
-    } finally {
-      clearTimeout(timer);
-    }
-  }
-}
 
 /** @param {Vote | null} vote */
 function setUnsent(vote) {
@@ -170,8 +141,16 @@ function resultOf({ choices, answer, mine }) {
   return [element("b", {}, verdict), `The answer is ${letterOf(answer)}: `, ...typeset(choices[answer - 1])];
 }
 
-// A sleeping phone loses its connection without being told.
-document.addEventListener("visibilitychange", () => document.hidden || listening.abort("woken"));
-addEventListener("online", () => listening.abort("woken"));
-listen();
+followRoom(
+  (newest) => {
+    page = newest;
+    showTrouble("");
+    show();
+    confirmed = undefined; // The next request starts after that vote was stored.
+  },
+  (error) => {
+    if (error instanceof Refusal && error.status === 401) location.replace("login?next=join");
+    else showTrouble(error instanceof Refusal ? error.message : NOT_REACHED);
+  },
+);
 sendVotes();

@@ -37,6 +37,7 @@ export function connect(root, model) {
     openDialog(root, "class");
     files?.share?.fill();
   };
+  find("#class details", root).ontoggle = () => find("#clear-room", root).scrollIntoView({ block: "nearest" });
   find("#clear-room", root).onclick = () => {
     if (confirm("Delete all votes and scores, including those of earlier lectures? You cannot undo this.")) send("clear_room");
   };

@@ -72,7 +72,7 @@ export class Scores {
   #draw() {
     const { root } = this;
     const problem = this.#problems.find(({ key }) => key === this.#chosen) ?? this.#problems[0];
-    setText(find("#open-scores", root), problem ? `Scores (${problem.attempts.length})` : "Scores");
+    setText(find("#open-scores", root), problem?.is_current ? `Scores (${problem.attempts.length})` : "Scores");
     const menu = findInput("#scored-problem", root);
     find("#no-scores", root).hidden = Boolean(problem);
     find("#results", root).hidden = menu.hidden = !problem;

@@ -59,9 +59,10 @@ export class HandIn {
     if (!hasRoom) return;
     try {
       this.#isLed = (await askRoom("status", { signal: AbortSignal.timeout(STATUS_MILLISECONDS) })).led;
+      if (!this.#isLed && hasJoined()) this.#say("No presenter is collecting attempts at the moment.");
     } catch (error) {
       this.#isLed = hasJoined(); // A student in a class can try again with the form's own button.
-      if (error instanceof Refusal || this.#isLed) this.#say(error instanceof Refusal ? error.message : NOT_REACHED, true);
+      if (error instanceof Refusal) this.#say(error.message, true);
     }
     this.#fill();
   }

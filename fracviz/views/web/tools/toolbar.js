@@ -8,9 +8,10 @@
 /** @import {Attempts} from "./attempts.js" */
 import { find, findAll } from "../base/dom.js";
 import { Changes, showFlags, showMessage } from "../base/status.js";
-import { hasJoined, keepAttempts } from "./attempts.js";
+import { followOtherTabs, keepAttempts } from "./attempts.js";
 import { Brush } from "./brush.js";
 import { Chooser } from "./chooser.js";
+import { showClassLink } from "./class_link.js";
 import { GameTools } from "./game.js";
 import { HandIn } from "./hand_in.js";
 
@@ -43,7 +44,8 @@ export class Toolbar {
     this.chooser = new Chooser(stage, send);
     this.game = new GameTools(stage, send);
     this.handIn = address && new HandIn(address, send);
-    stage.root.classList.toggle("joined", hasJoined());
+    showClassLink(stage.root);
+    if (address) followOtherTabs();
 
     for (const button of findAll("button[data-lesson]", stage.root)) {
       button.onclick = () => send("lesson", { name: button.dataset.lesson });
