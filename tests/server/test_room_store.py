@@ -3,11 +3,13 @@
 import asyncio
 import csv
 import io
+import re
 import sqlite3
 import stat
 import time
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -331,3 +333,15 @@ def test_the_server_scores_an_attempt_as_the_public_functions_do():
 def test_an_attempt_that_cannot_be_scored_is_refused(query, words):
     with pytest.raises(Refusal, match=words):
         asyncio.run(scoring.score(query, Limits()))
+
+
+def test_an_unconverged_optimum_gives_no_score(monkeypatch):
+    monkeypatch.setattr(scoring.solver, "solve", lambda *arguments: SimpleNamespace(converged=False))
+    with pytest.raises(Refusal, match="did not converge"):
+        asyncio.run(scoring.score("attempt=x&level=1", Limits()))
+
+
+def test_the_manual_states_each_limit():
+    manual = (Path(__file__).parents[2] / "docs" / "votes.md").read_text(encoding="utf-8")
+    stated = re.findall(r"\| ([\d,]+) \|$", manual, re.MULTILINE)
+    assert stated == [f"{value:,}" for name, value in vars(rules).items() if name.startswith("MAX_")]
