@@ -19,6 +19,7 @@ from fracviz.server.qr_route import QrHandler
 from fracviz.views.layout import templates
 
 _LOGIN_DAYS = 1
+PRESENTER_SUFFIX = "-presenter"  # The presenter's cookie has the name of the login cookie with this ending.
 
 
 def cookie_name(port: int, prefix: str) -> str:
@@ -122,5 +123,5 @@ class _Login(RequestHandler):
 class _Logout(RequestHandler):
     def get(self) -> None:
         self.clear_cookie(_cookie_name(self))
-        self.clear_cookie(f"{_cookie_name(self)}-presenter")
+        self.clear_cookie(_cookie_name(self) + PRESENTER_SUFFIX)
         self.redirect("./login")

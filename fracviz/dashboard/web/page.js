@@ -5,11 +5,10 @@
 /** @import {Status} from "./status.js" */
 /** @import {Model} from "./transfer.js" */
 import { memory } from "../../views/web/base/memory.js";
+import { pause } from "../../views/web/base/requests.js";
 import { Changes, showMessage, showWork } from "../../views/web/base/status.js";
 import { Address } from "../../views/web/tools/address.js";
 import { keptAttempts } from "../../views/web/tools/attempts.js";
-
-const RETRY_MILLISECONDS = 1500;
 
 export class Page {
   #changes = new Changes();
@@ -59,8 +58,7 @@ export class Page {
     showWork(this.root, null);
     showMessage(this.root, "The connection to the server is lost. The page will return to this state as soon as it is back.");
     for (let isBack = false; !isBack; ) {
-      // The random delay keeps a whole class from returning in the same instant.
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS * (0.5 + Math.random())));
+      await pause();
       const answer = fetch("static/js/bokeh.min.js", { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(5000) });
       isBack = Boolean((await answer.catch(() => null))?.ok);
     }

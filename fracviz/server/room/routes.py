@@ -30,7 +30,10 @@ class Room:
 
     def __init__(self, store: Store, limits: Limits, cookie_name: str, has_passphrase: bool) -> None:
         self.store, self.limits, self.has_passphrase = store, limits, has_passphrase
-        self.student_cookie, self.presenter_cookie = f"{cookie_name}-student", f"{cookie_name}-presenter"
+        self.student_cookie, self.presenter_cookie = (
+            f"{cookie_name}-student",
+            cookie_name + auth.PRESENTER_SUFFIX,
+        )
         self.requests = RequestCounter()
         self.players_being_scored: set[str] = set()
         self._waiting: dict[asyncio.Event, str] = {}

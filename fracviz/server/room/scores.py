@@ -59,7 +59,7 @@ def add(
         sentences.append(
             "The presenter is showing another problem or other settings, so your score is in a separate list."
         )
-    return {"message": " ".join(sentences), "score": scored.score, "differs": differs}
+    return {"message": " ".join(sentences), "differs": differs}
 
 
 def for_projector(database: Database, current_problem: str) -> list[dict[str, Any]]:

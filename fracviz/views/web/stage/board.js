@@ -192,11 +192,13 @@ export class Board {
     this.#aligned = aligned;
     const pictures = findAll(".picture:not([data-mode^=title])", this.#box);
     for (const { style } of all) style.minWidth = style.minHeight = "";
-    const kinds = new Map(pictures.map(({ offsetHeight, dataset }) => [`${offsetHeight} ${dataset.mode}`, { offsetHeight, dataset }]));
-    for (const kind of kinds.values()) {
+    const done = new Set();
+    for (const first of pictures) {
+      if (done.has(first)) continue;
       const group = pictures.filter(
-        ({ offsetHeight, dataset }) => Math.abs(offsetHeight - kind.offsetHeight) < 2 && dataset.mode === kind.dataset.mode,
+        (card) => card.dataset.mode === first.dataset.mode && Math.abs(card.offsetHeight - first.offsetHeight) < 2,
       );
+      for (const card of group) done.add(card);
       for (const [selector, side] of /** @type {const} */ ([
         [".scale", "Width"],
         ["header", "Height"],
