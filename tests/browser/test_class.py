@@ -245,3 +245,17 @@ def test_the_rooms_handout_hands_in_to_the_room(classroom, handout, visit):
     expect(phone("#presenter-settings")).to_be_hidden()
     presenter.button("Scores (1)").click()
     expect(presenter("#ranking b")).to_have_text(f"{score:.1f}")
+
+
+def test_a_table_of_results_fits_beneath_the_votes_on_the_previous_question(visit):
+    with Server(*CLASSROOM, command=WATCHED) as server:
+        presenter = visit(presenter_link(server) + "&lesson=bang-bang&step=2")
+        presenter.page.keyboard.press("p")
+        vote(phone := visit(server.url.replace("/app", "/join"), PHONE, wait=False), "C")
+        presenter.button("Next").click()
+        expect(presenter("#previous-votes")).to_be_visible()
+        expect(presenter.card("results")).to_be_visible()
+        presenter.settle()
+        assert presenter.illegible() == []
+        for screen in (presenter, phone):
+            screen.page.goto("about:blank")

@@ -16,7 +16,7 @@ export class Scores {
   #shown = null;
   /** The presenter has chosen the list of this problem. */
   #chosen = "";
-  /** @type {Map<number, Attempt>} A better attempt takes an attempt off the list, but it may still be on show. */
+  /** @type {Map<number, Attempt>} The attempt on the stage leaves the list if its player hands in a better one. */
   #known = new Map();
   /** While the pointer is pressed, a new list would put another attempt under it. */
   #isPressed = false;

@@ -16,7 +16,7 @@ const ATTEMPT_IN_LINK = /&(attempt|moves)=[^&#]*/g;
 let isReloading = false;
 
 /**
- * A student who scans the room's QR code again gets a new tab. So the tabs of a class share their attempts.
+ * A student who scans the room's QR code again gets a new tab. So one student's tabs share their attempts.
  * @returns {Attempts | null}
  */
 function sharedAttempts() {

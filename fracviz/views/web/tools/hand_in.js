@@ -47,7 +47,7 @@ export class HandIn {
   }
 
   async #open() {
-    // A saved copy of the classroom's handout has the same marks, but it lies somewhere else.
+    // A saved copy of the classroom's handout also has `data-room`. Only its address shows that it has no room.
     const hasRoom = "room" in this.#box.dataset && /^https?:.*\/(app|handout)$/.test(this.address.base);
     this.#isLed = hasRoom ? undefined : false;
     this.#say("");
